@@ -1,0 +1,145 @@
+# Checks of single arguments. Each returns the value in its canonical type.
+
+# Far above real use; they keep a slip of the keyboard from exhausting memory.
+limits <- list(arms = 1e4, log_rows = 1e7, batch = 1e6, count = 1e15)
+
+is_plain_numeric <- function(x) {
+  is.numeric(x) && length(dim(x)) <= 1 && !inherits(x, "integer64")
+}
+
+is_number <- function(x) {
+  is_plain_numeric(x) && length(x) == 1 && !is.na(x)
+}
+
+# `open` names the ends of the interval that are excluded.
+check_number <- function(x, min = -Inf, max = Inf, open = character(),
+                         arg = caller_arg(x), call = caller_env()) {
+  excluded <- c(lower = min, upper = max)[open]
+  usable <- !missing(x) && is_number(x) && is.finite(x)
+  if (!usable || x < min || x > max || x %in% excluded) {
+    check_supplied(x, arg, call)
+    fail_argument(x, describe_interval(min, max, open), arg, call)
+  }
+  as.double(x)
+}
+
+describe_interval <- function(min, max, open) {
+  from <- paste(if ("lower" %in% open) "above" else "at least", min)
+  to <- paste(if ("upper" %in% open) "below" else "at most", max)
+  ends <- c(from, to)[is.finite(c(min, max))]
+  trimws(paste("a number", paste(ends, collapse = " and ")))
+}
+
+check_fraction <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_number(x, 0, 1, c("lower", "upper"), arg = arg, call = call)
+}
+
+check_count <- function(x, min = 1, max = limits$count, infinite = FALSE,
+                        arg = caller_arg(x), call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (infinite && is_number(x) && x == Inf) {
+    return(Inf)
+  }
+  if (!is_number(x) || x != trunc(x) || x < min || x > max) {
+    must <- paste(
+      "a whole number from", format_count(min), "to", format_count(max)
+    )
+    fail_argument(x, paste0(must, if (infinite) ", or Inf"), arg, call)
+  }
+  as.double(x)
+}
+
+check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (!is_plain_numeric(x) || length(x) == 0) {
+    fail_argument(x, "one or more numbers", arg, call)
+  }
+  check_each(x, is.finite(x), "finite numbers", arg, call)
+  as.double(x)
+}
+
+check_counts <- function(x, min = 1, max = limits$count,
+                         arg = caller_arg(x), call = caller_env()) {
+  force(arg)
+  x <- check_numbers(x, arg, call)
+  must <- paste(
+    "whole numbers from", format_count(min), "to", format_count(max)
+  )
+  check_each(x, x == trunc(x) & x >= min & x <= max, must, arg, call)
+  x
+}
+
+# Stops at the first element of `x` that is not `ok`.
+check_each <- function(x, ok, must, arg, call) {
+  if (!all(ok)) {
+    fail("argument", c(
+      "{.arg {arg}} must hold {must}.",
+      x = "Element {which.min(ok)} is {describe(x[[which.min(ok)]])}."
+    ), call = call)
+  }
+}
+
+check_flag <- function(x, arg = caller_arg(x), call = caller_env()) {
+  if (!rlang::is_bool(x)) {
+    fail_argument(x, "TRUE or FALSE", arg, call)
+  }
+  isTRUE(x)
+}
+
+check_string <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (!rlang::is_string(x) || !nzchar(x) || !validEnc(x)) {
+    fail_argument(x, "one piece of text", arg, call)
+  }
+  enc2utf8(as.character(x))
+}
+
+# Like match.arg(), without partial matching: the default is the first choice.
+check_choice <- function(x, choices, arg = caller_arg(x), call = caller_env()) {
+  if (identical(x, choices)) {
+    return(choices[[1]])
+  }
+  if (!rlang::is_string(x) || !x %in% choices) {
+    must <- paste("one of", toString(encodeString(choices, quote = "\"")))
+    fail_argument(x, must, arg, call)
+  }
+  as.character(x)
+}
+
+check_function <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (!is.function(x)) {
+    fail_argument(x, "a function", arg, call)
+  }
+  x
+}
+
+check_supplied <- function(x, arg, call) {
+  if (missing(x)) {
+    fail("argument", "{.arg {arg}} is missing, with no default.", call = call)
+  }
+}
+
+# Options stand after `...`, so anything in it is a misspelt or unnamed option.
+check_no_dots <- function(..., .call = caller_env()) {
+  if (...length() > 0) {
+    given <- rlang::names2(rlang::enexprs(...))
+    fail("argument", c(
+      "{.arg ...} must be empty.",
+      x = if (any(nzchar(given))) {
+        "Unknown argument{?s}: {.arg {given[nzchar(given)]}}."
+      },
+      i = "Options must be given by their full names."
+    ), call = .call)
+  }
+}
+
+check_installed <- function(packages, purpose, call = caller_env()) {
+  absent <- packages[!vapply(packages, requireNamespace, NA, quietly = TRUE)]
+  if (length(absent) > 0) {
+    fail("package", c(
+      "Can't {purpose} without the {.pkg {absent}} package{?s}.",
+      i = "Run {.code install.packages({deparse(absent)})}."
+    ), call = call)
+  }
+}

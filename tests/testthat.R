@@ -1,0 +1,4 @@
+library(testthat)
+library(goodarm)
+
+test_check("goodarm")
