@@ -61,23 +61,24 @@ check_one_spelling_each <- function(seen, call) {
   }
 }
 
-# A likely typo is one slip away from a name that is at least twice as common.
-# Such names share a stem, so matching stems avoids comparing every pair.
+# A likely typo is one slip away from another name, and occurs once or at most
+# half as often. Such names share a stem, which saves comparing every pair.
 caution_arm_typos <- function(seen) {
   stems <- spelling_stems(seen$name)
   rare <- stems$owner
   common <- rare[match(stems$stem, stems$stem)]
-  likely <- which(2 * seen$count[rare] <= seen$count[common])
+  most <- pmax(1, seen$count[common] / 2)
+  likely <- which(rare != common & seen$count[rare] <= most)
   likely <- likely[!duplicated(rare[likely])]
   if (length(likely) == 0) {
     return()
   }
   shown <- utils::head(likely[order(seen$row[rare[likely]])], 5)
   typos <- seen[rare[shown], ]
-  typos$meant <- seen$name[common[shown]]
+  typos$meant <- seen[common[shown], ]
   bullets <- sprintf(
-    "Row {typos$row[[%1$d]]} has {quote_cell(typos$name[[%1$d]])}: is it
-     {quote_cell(typos$meant[[%1$d]])}?",
+    "Row {typos$row[[%1$d]]} has {quote_cell(typos$name[[%1$d]])}, but row
+     {typos$meant$row[[%1$d]]} has {quote_cell(typos$meant$name[[%1$d]])}.",
     seq_len(nrow(typos))
   )
   caution("spelling", c(
@@ -103,7 +104,7 @@ spelling_stems <- function(names) {
   stem <- paste0(
     substr(names[owner], 1, gap - 1), substring(names[owner], gap + 1)
   )
-  punctuation <- "[_'?*]|[.,;](?!\\d)|(?<=\\pL)-(?=\\pL)"
+  punctuation <- "[_'?*\u0300-\u036f]|[.,;](?!\\d)|(?<=\\pL)-(?=\\pL)"
   stem <- fold_spelling(gsub(punctuation, "", stem, perl = TRUE))
   list(owner = owner, stem = stem)
 }
@@ -113,10 +114,12 @@ nearest_spelling <- function(name, names) {
   names[[which.min(utils::adist(shorten(name), shorten(names)))]]
 }
 
-# Without case, spaces and the invisible characters that pasted text brings.
+# Without case, full-width forms, spaces and the invisible characters that
+# pasted text brings.
 fold_spelling <- function(names) {
   blank <- "[\\s\\p{Z}\\p{Cf}\u00a0]+"
-  tolower(gsub(blank, "", valid_spelling(names), perl = TRUE))
+  names <- gsub(blank, "", valid_spelling(names), perl = TRUE)
+  tolower(chartr("\uff01-\uff5e", "!-~", names))
 }
 
 # Text read in the wrong encoding would make the regular expressions fail.

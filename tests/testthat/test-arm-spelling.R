@@ -21,10 +21,8 @@ test_that("names that differ in case or spacing are an error", {
 })
 
 test_that("messages show unseen spaces, and large row numbers in full", {
-  expect_snapshot(
-    check_arm_spelling(c("a  b", "a\u00a0b"), rows = c(1, 1e5)),
-    error = TRUE
-  )
+  spaced <- c("a  b", "a\u00a0b")
+  expect_snapshot(check_arm_spelling(spaced, rows = c(1, 1e5)), error = TRUE)
 })
 
 test_that("declared arms may be as alike as the user wants", {
@@ -45,6 +43,7 @@ test_that("a rare name one slip from a common one gets a warning", {
       class = "goodarm_warning_spelling"
     )
   }
+  expect_warning(check_arm_spelling(c("placebo", "plcebo")), "Row 2 has")
   expect_snapshot(
     check_arm_spelling(with_rare(c("placebo", "{high}"), c("plcebo", "{hgh}")))
   )
