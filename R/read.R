@@ -1,0 +1,198 @@
+#' Read outcomes from a CSV, TSV or Excel file
+#'
+#' Reads a sheet as people save it, ready for [gai_record()] or
+#' [gai_analyze()]. The format, the separator and the header row are found from
+#' the contents. A title above the header, empty rows, stray spaces and the
+#' case of the header make no difference. What is ambiguous gets a message with
+#' the row number that a spreadsheet shows.
+#'
+#' Text files need the readr package and workbooks the readxl package.
+#'
+#' @section Cells:
+#' * An outcome is a number, a percentage (`45%` is 0.45), or `TRUE`/`FALSE` or
+#'   `yes`/`no` (1 and 0). An empty cell, `NA` or `N/A` means not yet known.
+#'   Anything else, such as a date or `#DIV/0!`, is an error.
+#' * Every row needs its id and its arm, if the file has those columns. Ids
+#'   keep their leading zeros, also those that an `.xlsx` file shows through a
+#'   number format such as `0000`.
+#' * Without `arms`, names that differ only in case or spacing are an error,
+#'   and a rare name that looks like a typo of a common one gets a warning.
+#'   Only `arms` catches every misspelling.
+#' * Totals rows, rows with too few or too many cells, unclosed quotes and
+#'   repeated column names are errors.
+#' * In the old `.xls` format, error cells can't be told from empty ones, so
+#'   missing outcomes get a warning, and number formats are not read.
+#'
+#' @section Limits:
+#' A file may have up to 250 MB (an `.xlsx` file, once unzipped), 10 million
+#' rows below the header, 1,000 columns, 50 million cells and 10,000 arms. The
+#' header must be in the first 100 rows.
+#'
+#' @param path A string: the path of a local file. Text may be separated by
+#'   commas, semicolons, tabs or `|`; a workbook may be `.xlsx` or `.xls`.
+#' @param ... Must be empty.
+#' @param id,arm,outcome Strings: the names of these columns in the file,
+#'   ignoring case and spaces. A column left at its default may be absent.
+#' @param arms A character vector of the arms' names, or `NULL`. Any other name
+#'   in the arm column is an error.
+#' @param sheet The name (a string) or position (a number) of a sheet in a
+#'   workbook. `NULL` takes the one sheet that has the columns; if several do,
+#'   it is an error.
+#' @param encoding A string from [iconvlist()], such as `"windows-1251"`: the
+#'   encoding of a text file that has no byte-order mark. `NULL` recognises
+#'   UTF-8 and UTF-16, and reads anything else as Windows-1252 with a warning
+#'   that shows the result.
+#' @param decimal_mark `"."` or `","`. With `NULL`, each column's numbers
+#'   decide, and a number such as `1,250` is an error if they don't. In a
+#'   comma-separated file or a workbook, `1.250` is taken to be a decimal.
+#' @returns A data frame with a row for each non-empty row below the header.
+#'   First come those of these columns that the file has:
+#'   * `id` and `arm`: character.
+#'   * `outcome`: double, `NA` if not yet known.
+#'   * `successes` and `n`: double, for a table of counts.
+#'
+#'   The other columns follow as character, with `NA` for an empty cell. They
+#'   keep their names, except that a name already taken gets the suffix `.1`
+#'   and a column with no name is called after its position, as in `column_1`.
+#' @family trials
+#' @export
+#' @examplesIf rlang::is_installed("readr")
+#' path <- system.file("extdata", "outcomes.csv", package = "goodarm")
+#' gai_read(path, arms = c("low", "mid", "high"))
+#'
+#' # A title, other column names, semicolons and decimal commas
+#' path <- tempfile(fileext = ".csv")
+#' writeLines(c("Week 1", "", "Patient;Score", "007;0,5", "008;45%"), path)
+#' gai_read(path, id = "patient", outcome = "score")
+#' unlink(path)
+gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
+                     arms = NULL, sheet = NULL, encoding = NULL,
+                     decimal_mark = NULL) {
+  check_no_dots(...)
+  call <- environment()
+  path <- check_string(path)
+  wanted <- sheet_wanted_columns(id, arm, outcome, call)
+  check_read_options(arms, sheet, encoding, decimal_mark, call)
+  path <- check_sheet_file(path, call)
+
+  format <- sheet_format(path)
+  if (format == "text" && !is.null(sheet)) {
+    fail("argument", "{.arg sheet} is for workbooks, but this is a text file.")
+  }
+  grid <- if (format == "text") {
+    read_delimited_grid(path, wanted, encoding, call)
+  } else {
+    read_excel_grid(path, format, wanted, sheet, call)
+  }
+  data <- sheet_data(grid, wanted, arms, decimal_mark, call)
+  if (format == "xls") {
+    caution_xls_blanks(data)
+  }
+  data
+}
+
+sheet_limits <- list(bytes = 250e6, columns = 1e3, cells = 5e7, header = 100)
+
+# The file's name for each column of the result. A name that the user gave to
+# one column is no longer looked for as the default of another.
+sheet_wanted_columns <- function(id, arm, outcome, call) {
+  wanted <- c(
+    id = check_string(id, call = call),
+    arm = check_string(arm, call = call),
+    outcome = check_string(outcome, call = call),
+    successes = "successes",
+    n = "n"
+  )
+  given <- wanted != names(wanted)
+  folded <- fold_spelling(wanted)
+  if (anyDuplicated(folded[given])) {
+    fail(
+      "argument",
+      "{.arg id}, {.arg arm} and {.arg outcome} must name different columns.",
+      call = call
+    )
+  }
+  wanted[given | !folded %in% folded[given]]
+}
+
+check_read_options <- function(arms, sheet, encoding, decimal_mark, call) {
+  names_arms <- is.character(arms) && length(arms) > 0 && !anyNA(arms)
+  if (!is.null(arms) && !names_arms) {
+    fail_argument(arms, "a character vector with no NA", "arms", call)
+  }
+  if (is.numeric(sheet)) {
+    check_count(sheet, max = 1e4, call = call)
+  } else if (!is.null(sheet)) {
+    check_string(sheet, call = call)
+  }
+  if (!is.null(encoding)) {
+    check_string(encoding, call = call)
+    tryCatch(iconv("", encoding, "UTF-8"), error = function(error) {
+      fail_argument(encoding, "a name from iconvlist()", "encoding", call)
+    })
+  }
+  if (!is.null(decimal_mark)) {
+    check_string(decimal_mark, call = call)
+    check_choice(decimal_mark, c(".", ","), call = call)
+  }
+}
+
+# Returns the absolute path, which file() can't take for "stdin" or a URL.
+check_sheet_file <- function(path, call) {
+  if (grepl("^[[:alpha:]]{2,}://|\n", path)) {
+    fail("argument", c(
+      "{.arg path} must be a local file, not a URL or the data themselves.",
+      i = "Save the data to a file first."
+    ), call = call)
+  }
+  problem <- if (!file.exists(path)) {
+    "there is no such file"
+  } else if (dir.exists(path)) {
+    "it is a folder"
+  } else if (file.size(path) == 0) {
+    "it is empty"
+  } else if (!can_open_sheet(normalizePath(path))) {
+    "it is protected, or locked by another program"
+  }
+  if (!is.null(problem)) {
+    fail("file", "Can't read {.val {path}}: {problem}.", call = call)
+  }
+  check_sheet_limit(file.size(path), sheet_limits$bytes, "bytes", call)
+  normalizePath(path)
+}
+
+can_open_sheet <- function(path) {
+  opened <- try(suppressWarnings(read_sheet_bytes(path, 1)), silent = TRUE)
+  is.raw(opened)
+}
+
+read_sheet_bytes <- function(path, n = file.size(path)) {
+  connection <- file(path, "rb", raw = TRUE)
+  on.exit(close(connection))
+  readBin(connection, "raw", n)
+}
+
+# By the first bytes, since exports often have the wrong extension.
+sheet_format <- function(path) {
+  switch(paste(read_sheet_bytes(path, 4), collapse = ""),
+    "504b0304" = "xlsx",
+    "d0cf11e0" = "xls",
+    "text"
+  )
+}
+
+check_sheet_limit <- function(size, limit, unit, call) {
+  if (size > limit) {
+    fail("limit", c(
+      "The file has {format_count(size)} {unit}; the limit is
+       {format_count(limit)}.",
+      i = "Delete the rows and columns that are not needed, or split the file."
+    ), call = call)
+  }
+}
+
+check_sheet_shape <- function(rows, columns, call) {
+  check_sheet_limit(rows, limits$log_rows + sheet_limits$header, "rows", call)
+  check_sheet_limit(columns, sheet_limits$columns, "columns", call)
+  check_sheet_limit(prod(rows, columns), sheet_limits$cells, "cells", call)
+}
