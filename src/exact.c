@@ -1,0 +1,136 @@
+#include "exact.h"
+
+enum { ROWS_PER_POLL = 256 };
+
+/* Boundaries --------------------------------------------------------------- */
+
+typedef struct {
+  const Test *test;
+  Evidence fresh;
+  int64_t n;
+  Label side;
+} Question;
+
+/* As successes rise the label goes from bad through undecided to good. Says
+ * whether this many is above the question's boundary. */
+static bool is_above(const Question *question, int64_t successes) {
+  if (successes < 0 || successes > question->n) {
+    return successes > question->n;
+  }
+  Evidence evidence = question->fresh;
+  const Label label = evidence_add_counts(&evidence, question->test,
+                                          question->n, (double)successes);
+  return question->side == GOOD ? label == GOOD : label != BAD;
+}
+
+/* The first count above the boundary: gallops from a guess, then bisects. */
+static int64_t first_above(const Question *question, int64_t guess) {
+  int64_t below = guess - 1;
+  int64_t above = guess;
+  for (int64_t step = 1; !is_above(question, above); step *= 2) {
+    below = above;
+    above += step;
+  }
+  if (above == guess) {
+    for (int64_t step = 1; is_above(question, below); step *= 2) {
+      above = below;
+      below -= step;
+    }
+  }
+  while (above - below > 1) {
+    const int64_t middle = below + (above - below) / 2;
+    *(is_above(question, middle) ? &above : &below) = middle;
+  }
+  return above;
+}
+
+void exact_boundaries(const Test *test, double truth, Boundaries *table,
+                      const Host *host) {
+  Question question = {.test = test};
+  evidence_start(&question.fresh, test, truth);
+  int64_t first[SIDES] = {0, 0};
+  for (int64_t row = 0; row < table->rows; row++) {
+    if (row % ROWS_PER_POLL == 0) {
+      host->poll();
+    }
+    question.n = (int64_t)table->n[row];
+    for (question.side = GOOD; question.side <= BAD; question.side++) {
+      first[question.side] = first_above(&question, first[question.side]);
+    }
+    table->good_at_least[row] = (double)first[GOOD];
+    table->bad_at_most[row] = (double)(first[BAD] - 1);
+  }
+}
+
+/* The forward recursion ---------------------------------------------------- */
+
+/* Counts less likely than this are cut off, which keeps the band narrow. */
+static const double NEGLIGIBLE = 1e-25;
+
+/* mass[s] is the chance of s successes and no label yet, for low <= s <= high.
+ */
+typedef struct {
+  double *mass;
+  double *spare;
+  int64_t low;
+  int64_t high;
+} Band;
+
+/* Adds one outcome. The arrays have room for one entry beyond each end. */
+static void spread(Band *band, double success) {
+  double *restrict from = band->mass;
+  double *restrict to = band->spare;
+  from[band->low - 1] = from[++band->high] = 0;
+  VECTORISE
+  for (int64_t s = band->low; s <= band->high; s++) {
+    to[s] = from[s] * (1 - success) + from[s - 1] * success;
+  }
+  band->spare = band->mass;
+  band->mass = to;
+}
+
+static double remove_from_top(Band *band, double at_least,
+                              double smaller_than) {
+  double removed = 0;
+  while (band->low <= band->high && ((double)band->high >= at_least ||
+                                     band->mass[band->high] < smaller_than)) {
+    removed += band->mass[band->high--];
+  }
+  return removed;
+}
+
+static double remove_from_bottom(Band *band, double at_most,
+                                 double smaller_than) {
+  double removed = 0;
+  while (band->low <= band->high && ((double)band->low <= at_most ||
+                                     band->mass[band->low] < smaller_than)) {
+    removed += band->mass[band->low++];
+  }
+  return removed;
+}
+
+int64_t exact_distribution(const Boundaries *table, double success,
+                           double tolerance, double *const chance[SIDES],
+                           double *cut_off, const Host *host) {
+  const size_t size = (size_t)table->rows + 2;
+  Band band = {.mass = (double *)host->allocate(size, sizeof(double)) + 1,
+               .spare = (double *)host->allocate(size, sizeof(double)) + 1};
+  band.mass[0] = 1;
+  double undecided = 1;
+  int64_t n = 0;
+  *cut_off = 0;
+  while (n < table->rows && undecided > tolerance && band.low <= band.high) {
+    if (n % ROWS_PER_POLL == 0) {
+      host->poll();
+    }
+    spread(&band, success);
+    chance[GOOD][n] = remove_from_top(&band, table->good_at_least[n], 0);
+    chance[BAD][n] = remove_from_bottom(&band, table->bad_at_most[n], 0);
+    *cut_off += remove_from_top(&band, INFINITY, NEGLIGIBLE);
+    *cut_off += remove_from_bottom(&band, -INFINITY, NEGLIGIBLE);
+    undecided -= chance[GOOD][n] + chance[BAD][n];
+    n++;
+  }
+  *cut_off += remove_from_top(&band, -INFINITY, 0);
+  return n;
+}

@@ -1,0 +1,31 @@
+/* Exact planning for one arm with binary outcomes, under a rule that ignores
+ * their order. `test` points to the two sides' tests. */
+#ifndef GOODARM_EXACT_H
+#define GOODARM_EXACT_H
+
+#include "evidence.h"
+#include "host.h"
+
+/* After n[i] outcomes, good_at_least[i] successes or more reach the bar for
+ * good (n[i] + 1 if no count does), and bad_at_most[i] or fewer the bar for bad
+ * (-1 if none does). */
+typedef struct {
+  int64_t rows;
+  const double *n;
+  double *good_at_least;
+  double *bad_at_most;
+} Boundaries;
+
+/* Fills in the two limits. Fastest when n rises in small steps. */
+void exact_boundaries(const Test *test, double truth, Boundaries *table,
+                      const Host *host);
+
+/* The arm's distribution of label and sample size. The table's rows must be
+ * n = 1, 2, ...; chance[side][n - 1] receives the probability of that label at
+ * exactly n. Stops once at most `tolerance` is undecided, and returns the last
+ * n reached; `cut_off` receives all the probability not accounted for. */
+int64_t exact_distribution(const Boundaries *table, double success,
+                           double tolerance, double *const chance[SIDES],
+                           double *cut_off, const Host *host);
+
+#endif

@@ -1,0 +1,133 @@
+#include "instance.h"
+
+#include <math.h>
+#include <string.h>
+
+/* BLOCK uniform numbers, each replaced by one minus it if mirrored. */
+static void draw_levels(Stream *stream, double *restrict level) {
+  const uint64_t mirror = stream->instance->mirrored ? ~UINT64_C(0) : 0;
+  Rng rng = stream->rng;
+  uint64_t bits[BLOCK];
+#pragma GCC unroll 4
+  for (int i = 0; i < BLOCK; i++) {
+    bits[i] = rng_bits(&rng);
+  }
+  stream->rng = rng;
+  VECTORISE
+  for (int i = 0; i < BLOCK; i++) {
+    level[i] = bits_to_uniform(bits[i] ^ mirror);
+  }
+}
+
+/* Most kinds fill `outcome` with levels and then turn each into its quantile.
+ */
+
+/* Numbers: the mean. */
+static void draw_bernoulli(Stream *stream, double *restrict outcome) {
+  const double failure = 1 - stream->shape.number[0];
+  draw_levels(stream, outcome);
+  VECTORISE
+  for (int i = 0; i < BLOCK; i++) {
+    outcome[i] = outcome[i] > failure ? 1 : 0;
+  }
+}
+
+/* Numbers: the mean. The quantile function rises from 0 to 1 with slope 2. */
+static void draw_mixture(Stream *stream, double *restrict outcome) {
+  const double mass_at_zero = 0.75 - stream->shape.number[0];
+  draw_levels(stream, outcome);
+  VECTORISE
+  for (int i = 0; i < BLOCK; i++) {
+    outcome[i] = smaller(larger(2 * (outcome[i] - mass_at_zero), 0), 1);
+  }
+}
+
+/* Numbers: the two shapes. */
+static void draw_beta(Stream *stream, double *outcome) {
+  const double *shape = stream->shape.number;
+  const bool mirrored = stream->instance->mirrored;
+  for (int i = 0; i < BLOCK; i++) {
+    outcome[i] = mirrored ? 1 - rng_beta(&stream->rng, shape[1], shape[0])
+                          : rng_beta(&stream->rng, shape[0], shape[1]);
+  }
+}
+
+/* Numbers: the values in rising order, then their cumulative probabilities. */
+static void draw_categorical(Stream *stream, double *restrict outcome) {
+  draw_levels(stream, outcome);
+  const int values = stream->shape.count / 2;
+  const double *cumulative = stream->shape.number + values;
+  for (int i = 0; i < BLOCK; i++) {
+    const double level = outcome[i];
+    int first = 0;
+    for (int left = values; left > 1; left -= left / 2) {
+      first += (level > cumulative[first + left / 2 - 1]) * (left / 2);
+    }
+    outcome[i] = stream->shape.number[first];
+  }
+}
+
+/* Numbers: the pilot outcomes in rising order. */
+static void draw_empirical(Stream *stream, double *restrict outcome) {
+  draw_levels(stream, outcome);
+  const Shape pilot = stream->shape;
+  for (int i = 0; i < BLOCK; i++) {
+    outcome[i] = pilot.number[(int)(outcome[i] * pilot.count)];
+  }
+}
+
+/* Numbers: the mean. Three shapes with that mean take turns of PHASE outcomes,
+ * and an outcome far from the mean brings the next shape forward. */
+static void draw_shifting(Stream *stream, double *restrict outcome) {
+  enum { PHASE = 25, SHAPES = 3 };
+  draw_levels(stream, outcome);
+  const double mean = stream->shape.number[0];
+  const double room = fmin(mean, 1 - mean);
+  for (int i = 0; i < BLOCK; i++) {
+    const double level = outcome[i];
+    const double choice[SHAPES] = {level > 1 - mean,
+                                   mean + room * (2 * level - 1),
+                                   mean + copysign(room / 4, level - 0.5)};
+    const int64_t phase = (stream->drawn + i) / PHASE;
+    const bool surprised = fabs(stream->last - mean) > room / 2;
+    outcome[i] = stream->last = choice[(phase + surprised) % SHAPES];
+  }
+}
+
+static void draw_custom(Stream *stream, double *outcome) {
+  const Instance *instance = stream->instance;
+  const int seed = rng_seed_for_host(&stream->rng);
+  instance->ask(instance->context, stream->arm, seed, outcome);
+}
+
+static const InstanceKind KINDS[] = {
+    {.name = "bernoulli", .least_numbers = 1, .draw = draw_bernoulli},
+    {.name = "mixture", .least_numbers = 1, .draw = draw_mixture},
+    {.name = "beta", .least_numbers = 2, .draw = draw_beta},
+    {.name = "categorical", .least_numbers = 2, .draw = draw_categorical},
+    {.name = "empirical", .least_numbers = 1, .draw = draw_empirical},
+    {.name = "shifting", .least_numbers = 1, .draw = draw_shifting},
+    {.name = "custom", .least_numbers = 0, .draw = draw_custom},
+};
+
+const InstanceKind *instance_find(const char *name) {
+  for (size_t i = 0; i < sizeof KINDS / sizeof KINDS[0]; i++) {
+    if (strcmp(KINDS[i].name, name) == 0) {
+      return &KINDS[i];
+    }
+  }
+  return NULL;
+}
+
+Stream stream_start(const Instance *instance, RunKey key, int arm) {
+  return (Stream){.rng = rng_start(key, arm, 0),
+                  .instance = instance,
+                  .shape = instance->shape[arm],
+                  .arm = arm,
+                  .last = NAN};
+}
+
+void stream_draw(Stream *stream, double *outcome) {
+  stream->instance->kind->draw(stream, outcome);
+  stream->drawn += BLOCK;
+}

@@ -1,0 +1,51 @@
+/* Small tools for the hot loops. */
+#ifndef GOODARM_NUMERIC_H
+#define GOODARM_NUMERIC_H
+
+#include <math.h>
+#include <stdint.h>
+
+/* Outcomes are drawn and weighed this many at a time. ?instance_custom quotes
+ * it, and changing it changes the results of custom instances. */
+enum { BLOCK = 128 };
+
+/* Marks a loop whose iterations are independent. */
+#ifdef _OPENMP
+#define VECTORISE _Pragma("omp simd")
+#else
+#define VECTORISE
+#endif
+
+typedef union {
+  uint64_t bits;
+  double value;
+} Word;
+
+/* One instruction each, unlike fmax() and fmin(). A NaN as `first` yields
+ * `second`. */
+static inline double larger(double first, double second) {
+  return first > second ? first : second;
+}
+
+static inline double smaller(double first, double second) {
+  return first < second ? first : second;
+}
+
+/* Exact, and unlike larger(x, 0) never compiled to a branch. */
+static inline double positive_part(double x) {
+  return (x + fabs(x)) / 2;
+}
+
+static inline int64_t least(int64_t first, int64_t second) {
+  return first < second ? first : second;
+}
+
+static inline int64_t power_of_two_from(int64_t smallest) {
+  int64_t power = 1;
+  while (power < smallest) {
+    power *= 2;
+  }
+  return power;
+}
+
+#endif

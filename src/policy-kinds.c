@@ -1,0 +1,126 @@
+/* The table of policies. ?policies gives each index in full. */
+#include <math.h>
+#include <string.h>
+
+#include "policy.h"
+
+enum { ALPHA = 0 };
+
+/* Defines streak_<form>, with its test of the i-th state inlined. */
+#define DEFINE_STREAK(form, is_above)                                          \
+  static int streak_##form(const double *mean, const Terms *terms, int count,  \
+                           double clock, double bound) {                       \
+    int i = 0;                                                                 \
+    while (i < count && (is_above)) {                                          \
+      i++;                                                                     \
+    }                                                                          \
+    return i;                                                                  \
+  }
+
+/* MOSS-anytime ------------------------------------------------------------- */
+
+static Terms terms_moss(const Policy *policy, double n) {
+  return (Terms){.scale = (1 + policy->parameter[ALPHA]) / (2 * n),
+                 .offset = log(policy->arms * n)};
+}
+
+static inline double squared_bonus(Terms terms, double clock) {
+  return positive_part(clock - terms.offset) * terms.scale;
+}
+
+static double index_moss(double mean, Terms terms, double clock) {
+  return mean + sqrt(squared_bonus(terms, clock));
+}
+
+/* Compares signed squares, to save the root. */
+DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
+                        (bound - mean[i]) * fabs(bound - mean[i]))
+
+/* The mean plus a bonus: UCB, HDoC and LUCB-G ------------------------------ */
+
+static inline double index_bonus(double mean, Terms terms, double clock) {
+  return mean + (terms.scale * clock + terms.offset);
+}
+
+DEFINE_STREAK(bonus, index_bonus(mean[i], terms[i], clock) > bound)
+
+static Terms terms_hoeffding(const Policy *policy, double n) {
+  (void)policy;
+  return (Terms){.scale = sqrt(1 / (2 * n))};
+}
+
+static double clock_ucb(double t) {
+  return sqrt(log(1 + t * log(t) * log(t)));
+}
+
+static double clock_hdoc(double t) {
+  return sqrt(log(t));
+}
+
+static Terms terms_lucb_g(const Policy *policy, double n) {
+  const double log_level =
+      log(4.0 * policy->arms * n * n) - log(policy->parameter[ALPHA]);
+  return (Terms){.offset = sqrt(log_level / (2 * n))};
+}
+
+/* The standardised distance from the threshold: APT-G and APGAI ------------ */
+
+static Terms terms_distance(const Policy *policy, double n) {
+  return (Terms){.scale = sqrt(n), .offset = policy->threshold};
+}
+
+static inline double index_apgai(double mean, Terms terms, double clock) {
+  (void)clock;
+  return terms.scale * (mean - terms.offset);
+}
+
+DEFINE_STREAK(apgai, index_apgai(mean[i], terms[i], clock) > bound)
+
+static inline double index_apt_g(double mean, Terms terms, double clock) {
+  return -fabs(index_apgai(mean, terms, clock));
+}
+
+DEFINE_STREAK(apt_g, index_apt_g(mean[i], terms[i], clock) > bound)
+
+/* The others --------------------------------------------------------------- */
+
+static double priority_oracle(const Policy *policy, int arm) {
+  return policy->truth[arm];
+}
+
+static double priority_uniform(const Policy *policy, int arm) {
+  (void)policy, (void)arm;
+  return 0;
+}
+
+static double draw_thompson(const Tally *tally, Rng *rng) {
+  return rng_beta(rng, 1 + tally->sum, 1 + (tally->known - tally->sum));
+}
+
+#define INDEX(form)                                                            \
+  .choice = BY_INDEX, .index = index_##form, .streak = streak_##form
+
+static const PolicyKind KINDS[] = {
+    {.name = "moss", INDEX(moss), .terms = terms_moss, .clock = log},
+    {.name = "ucb", INDEX(bonus), .terms = terms_hoeffding, .clock = clock_ucb},
+    {.name = "hdoc",
+     INDEX(bonus),
+     .terms = terms_hoeffding,
+     .clock = clock_hdoc},
+    {.name = "lucb_g", INDEX(bonus), .terms = terms_lucb_g},
+    {.name = "apt_g", INDEX(apt_g), .terms = terms_distance},
+    {.name = "apgai", INDEX(apgai), .terms = terms_distance},
+    {.name = "oracle", .choice = BY_PRIORITY, .priority = priority_oracle},
+    {.name = "uniform", .choice = BY_PRIORITY, .priority = priority_uniform},
+    {.name = "thompson", .choice = BY_DRAW, .draw = draw_thompson},
+    {.name = "custom", .choice = BY_HOST},
+};
+
+const PolicyKind *policy_find(const char *name) {
+  for (size_t i = 0; i < sizeof KINDS / sizeof KINDS[0]; i++) {
+    if (strcmp(KINDS[i].name, name) == 0) {
+      return &KINDS[i];
+    }
+  }
+  return NULL;
+}

@@ -1,0 +1,25 @@
+/* From a log to the state of its trial. */
+#ifndef GOODARM_REPLAY_H
+#define GOODARM_REPLAY_H
+
+#include "checkpoint.h"
+
+typedef struct {
+  const Design *design;
+  RunKey key;
+  Log log;
+  uint64_t salt;
+  /* A shortcut if it fits; replaced by one at the end of the log. */
+  Checkpoint checkpoint;
+  int64_t room;         /* for this many more assignments */
+  double *trace[SIDES]; /* optional; see Trial */
+} Replay;
+
+/* The first row, counted from 1, that the engine cannot take, or 0. */
+int64_t replay_find_damage(const Design *design, const Log *log);
+
+/* Outcomes recorded between the same two assignments are taken in row order,
+ * so the state is a function of the log alone. The log must be undamaged. */
+Trial replay_run(Replay *replay, const Host *host);
+
+#endif
