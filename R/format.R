@@ -38,3 +38,8 @@ cat_table <- function(table, most = 60) {
     cat("... and ", count_of(nrow(table) - most, "more row"), "\n", sep = "")
   }
 }
+
+# Whole numbers from 100 up, and three significant digits below.
+format_mean <- function(x) {
+  ifelse(!is.na(x) & abs(x) >= 100, format_count(x), format_number(x))
+}

@@ -1,0 +1,66 @@
+# The engine's calls to functions that users supply. Whoever enters the engine
+# with one must preserve R's seed, which is set before each call.
+
+callbacks_of <- function(part) {
+  Filter(is.function, part$args)
+}
+
+has_callback <- function(part) {
+  length(callbacks_of(part)) > 0
+}
+
+# The generator is named because parallel workers start with another.
+call_user <- function(name, seed, code, call) {
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  withCallingHandlers(code, error = function(error) {
+    fail("callback", "Your {.arg {name}} failed.", call = call, parent = error)
+  })
+}
+
+policy_callback <- function(design, arms, call) {
+  choose <- design$policy$args$choose
+  force(call)
+  function(state, seed) {
+    state$open <- state$open == 1
+    state$mean <- replace(from_unit(state$mean, design), state$n == 0, NA)
+    state <- list2DF(c(list(arm = arms), state))
+    choice <- call_user("choose", seed, choose(state), call)
+    position <- if (is_identifier(choice) && length(choice) == 1) {
+      match(choice, if (is.numeric(choice)) seq_along(arms) else arms)
+    }
+    if (!isTRUE(state$open[position])) {
+      fail("callback", c(
+        "{.arg choose} must return the name or row number of an open arm.",
+        x = "It returned {describe(choice)}.",
+        i = "Open now: {.val {arms[state$open]}}."
+      ), call = call)
+    }
+    position
+  }
+}
+
+# BLOCK in src/numeric.h.
+draws_per_call <- 128L
+
+instance_callback <- function(instance, design, call) {
+  draw <- instance$args$draw
+  range <- design$range
+  force(call)
+  function(arm, seed) {
+    drawn <- call_user("draw", seed, draw(arm, draws_per_call), call)
+    complete <- (is.numeric(drawn) || is.logical(drawn)) &&
+      length(drawn) == draws_per_call
+    usable <- if (complete) {
+      !is.na(drawn) & drawn >= range[[1]] & drawn <= range[[2]]
+    }
+    if (!complete || !all(usable)) {
+      fail("callback", c(
+        "{.code draw(arm, n)} must return {.arg n} numbers in the range
+        {describe_range(range)}.",
+        x = "For arm {.val {names(instance$means)[arm]}} it returned
+          {describe(if (complete) drawn[[which.min(usable)]] else drawn)}."
+      ), call = call)
+    }
+    as.double(drawn)
+  }
+}

@@ -1,0 +1,135 @@
+#' Policies: which arm to pull next
+#'
+#' A policy affects how soon labels come and how well participants fare, but
+#' never the error rate: any policy that looks only at the past keeps the
+#' guarantee.
+#'
+#' Each arm is first pulled once. After that the policy takes the open arm with
+#' the largest index. Below, \eqn{n} counts the arm's assignments, pending ones
+#' included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
+#' 1; \eqn{\xi} is the threshold, \eqn{K} the number of arms, and \eqn{t} the
+#' number of the assignment. Ties go to the arm with the fewest assignments,
+#' and then by an order drawn at random for each run.
+#'
+#' * `policy_moss()`, the paper's choice, finds a good arm early and keeps
+#'   regret low:
+#'   \eqn{\hat\mu + \sqrt{(1 + \alpha) \max(0, \log(t / (K n))) / (2n)}}.
+#' * `policy_ucb()`: \eqn{\hat\mu + \sqrt{\log(1 + t \log^2 t) / (2n)}}.
+#' * `policy_hdoc()`: \eqn{\hat\mu + \sqrt{\log t / (2n)}}.
+#' * `policy_lucb_g()`: \eqn{\hat\mu + \sqrt{\log(4 K n^2 / \alpha) / (2n)}}.
+#' * `policy_apt_g()`: \eqn{-\sqrt{n} |\xi - \hat\mu|}.
+#' * `policy_apgai()`, after Jourdan and Reda: \eqn{\sqrt{n} (\hat\mu - \xi)}.
+#' * `policy_thompson()`: a draw from the beta distribution whose shapes are one
+#'   plus the known successes and one plus the known failures.
+#' * `policy_uniform()`: the arm with the fewest assignments.
+#' * `policy_oracle()`: the arm with the best true mean, with no opening round.
+#'   It is a benchmark for simulations.
+#' * `policy_custom()`: the arm that your function picks.
+#'
+#' HDoC, LUCB-G and APT-G are from Kano et al. (2019), and [gai_methods()] pairs
+#' them with their own rule.
+#'
+#' @param alpha A number: the constant in the index.
+#' @param choose A function of one data frame, which has a row per arm with
+#'   `arm`, `open`, `assigned`, `n` (known outcomes), `mean` (`NA` if there is
+#'   none), `log_e_good` and `log_e_bad`. It returns the name or the row number
+#'   of an open arm. R's generator is seeded before each call, so a random
+#'   choice follows the seed of the trial or simulation.
+#' @return A policy, of class `gai_policy`, for [gai_design()].
+#' @family designs
+#' @examples
+#' policy_moss()
+#'
+#' greedy <- policy_custom(function(arms) {
+#'   open <- arms[arms$open, ]
+#'   open$arm[which.max(open$mean)]
+#' })
+#' design <- gai_design(0.5, policy = greedy, max_n = 200)
+#' gai_run(design, instance_bernoulli(c(0.2, 0.8)), seed = 1)
+#' @name policies
+NULL
+
+#' @rdname policies
+#' @export
+policy_moss <- function(alpha = 0.05) {
+  alpha <- check_number(alpha, min = 0, max = 1e6)
+  new_policy("moss", "MOSS-anytime", list(alpha = alpha))
+}
+
+#' @rdname policies
+#' @export
+policy_ucb <- function() {
+  new_policy("ucb", "UCB")
+}
+
+#' @rdname policies
+#' @export
+policy_hdoc <- function() {
+  new_policy("hdoc", "HDoC")
+}
+
+#' @rdname policies
+#' @export
+policy_lucb_g <- function(alpha = 0.05) {
+  alpha <- check_fraction(alpha)
+  new_policy("lucb_g", "LUCB-G", list(alpha = alpha), revisits = FALSE)
+}
+
+#' @rdname policies
+#' @export
+policy_apt_g <- function() {
+  new_policy("apt_g", "APT-G", revisits = FALSE)
+}
+
+#' @rdname policies
+#' @export
+policy_apgai <- function() {
+  new_policy("apgai", "APGAI", revisits = FALSE)
+}
+
+#' @rdname policies
+#' @export
+policy_thompson <- function() {
+  new_policy("thompson", "Thompson", draws = TRUE)
+}
+
+#' @rdname policies
+#' @export
+policy_uniform <- function() {
+  new_policy("uniform", "uniform")
+}
+
+#' @rdname policies
+#' @export
+policy_oracle <- function() {
+  new_policy("oracle", "oracle", needs_truth = TRUE)
+}
+
+#' @rdname policies
+#' @export
+policy_custom <- function(choose) {
+  choose <- check_function(choose)
+  new_policy("custom", "custom", list(choose = choose), revisits = FALSE)
+}
+
+# `name` is the entry in src/policy-kinds.c, which gets the numeric `args` in
+# order. A policy `revisits` if no arm at the threshold can keep it from the
+# good arms for ever, and `draws` if it makes a random draw per arm and pull.
+new_policy <- function(name, title, args = list(), revisits = TRUE,
+                       draws = FALSE, needs_truth = FALSE) {
+  new_object(list(
+    name = name, args = args, title = title, revisits = revisits,
+    draws = draws, needs_truth = needs_truth
+  ), "gai_policy")
+}
+
+check_policy <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_object(x, "gai_policy", "a policy, such as `policy_moss()`", arg, call)
+  rebuild(x, "policy", call)
+}
+
+#' @export
+print.gai_policy <- function(x, ...) {
+  cat("<goodarm policy> ", describe_part(check_policy(x)), "\n", sep = "")
+  invisible(x)
+}

@@ -1,0 +1,192 @@
+#' Summarise simulations
+#'
+#' `as.data.frame()` gives a row per run, and `summary()` condenses them. All
+#' times count assignments.
+#'
+#' @param x,object Sims from [gai_simulate()].
+#' @param ... Must be empty for `summary()`; ignored otherwise.
+#' @return `as.data.frame()` returns a row per design, instance and `run`:
+#'
+#'   * `first_good`, `second_good`: when those good labels came.
+#'   * `stop`: when every arm was labelled, or `n_good` was reached.
+#'   * `regret`: the sum, up to the first good label, of how far each pulled
+#'     arm's mean falls short of the best.
+#'   * `wrong`: whether any label was wrong.
+#'   * `censored`: whether `max_n` ended the run first.
+#'   * `n`: the assignments used.
+#'
+#'   A time that never came is `NA`, and so is the regret up to it.
+#'
+#'   `summary()` returns a data frame with a row per design, instance and
+#'   `metric`. `reached` is the share of runs in which the metric exists;
+#'   `mean`, `sd`, `se` and the quantiles `q10`, `median` and `q90` describe
+#'   those runs, wrong ones included. `wrong` and `censored` are shares of all
+#'   runs.
+#' @family simulation
+#' @examples
+#' design <- gai_design(threshold = 0.5, max_n = 4000)
+#' sims <- gai_simulate(design, instance_synthetic(), runs = 100, seed = 1)
+#' summary(sims)
+#' head(as.data.frame(sims))
+#' @export
+summary.gai_sims <- function(object, ...) {
+  check_no_dots(...)
+  table <- by_cell(check_sims(object), function(cell) {
+    runs <- cell_runs(cell)
+    new_table(
+      metric = metrics, !!!bind_tables(lapply(runs[metrics], describe_metric)),
+      wrong = mean(runs$wrong), censored = mean(runs$censored)
+    )
+  })
+  class(table) <- c("gai_sims_summary", class(table))
+  table
+}
+
+#' @rdname summary.gai_sims
+#' @export
+as.data.frame.gai_sims <- function(x, ...) {
+  by_cell(check_sims(x), cell_runs)
+}
+
+metrics <- c("first_good", "second_good", "stop", "regret")
+
+check_sims <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_object(x, "gai_sims", "the result of `gai_simulate()`", arg, call)
+  check_parts(
+    runs = is_number(x[["runs"]]), seed = is_number(x[["seed"]]),
+    cells = is.list(x[["cells"]]) && length(x[["cells"]]) > 0,
+    .call = call
+  )
+  x$cells <- lapply(x$cells, check_cell, x$runs, call)
+  x
+}
+
+check_cell <- function(cell, runs, call) {
+  check_parts(cells = is.list(cell) && is.list(cell$results), .call = call)
+  cell$design <- check_design(cell$design, "design", call)
+  cell$instance <- check_instance(cell$instance, "instance", call)
+  per_arm <- cell$results[c("label", "time", "earned_by", "n", "mean")]
+  check_parts(
+    names = is.list(cell$names) &&
+      rlang::is_string(cell$names$design) &&
+      rlang::is_string(cell$names$instance),
+    results = all(vapply(per_arm, is.numeric, NA)) &&
+      all(lengths(per_arm) == runs * length(cell$instance$means)),
+    labels = all(per_arm$label >= 1 & per_arm$label <= length(label_levels)),
+    regret = rlang::is_double(cell$results$regret, n = runs),
+    .call = call
+  )
+  cell
+}
+
+by_cell <- function(sims, tabulate) {
+  bind_tables(lapply(sims$cells, function(cell) {
+    new_table(!!!cell$names, !!!tabulate(cell))
+  }))
+}
+
+# A field of the results as a matrix of arms by runs.
+cell_matrix <- function(cell, values) {
+  matrix(values, nrow = length(cell$instance$means))
+}
+
+cell_has_label <- function(cell, label) {
+  codes <- match(label, label_levels, nomatch = 0)
+  cell_matrix(cell, cell$results$label == codes)
+}
+
+cell_is_wrong <- function(cell) {
+  cell_has_label(cell, wrong_labels(cell$instance$means, cell$design))
+}
+
+# For each run, the `ranks`-th smallest of the `times` where `among` is TRUE.
+ranked_times <- function(times, among, ranks) {
+  cells <- which(among)
+  run <- (cells - 1) %/% nrow(among) + 1
+  sorted <- times[cells][order(run, times[cells])]
+  count <- colSums(among)
+  before <- cumsum(count) - count
+  lapply(ranks, function(rank) sorted[replace(before + rank, count < rank, NA)])
+}
+
+cell_runs <- function(cell) {
+  good <- cell_has_label(cell, "good")
+  times <- ranked_times(cell$results$time, good, 1:2)
+  used <- colSums(cell_matrix(cell, cell$results$n))
+  censored <- colSums(cell_has_label(cell, "undecided")) > 0 &
+    colSums(good) < cell$design$n_good
+  new_table(
+    run = seq_along(used), first_good = times[[1]], second_good = times[[2]],
+    stop = replace(used, censored, NA),
+    regret = cell$results$regret * diff(cell$design$range),
+    wrong = colSums(cell_is_wrong(cell)) > 0, censored = censored, n = used
+  )
+}
+
+describe_metric <- function(values) {
+  reached <- values[!is.na(values)]
+  quantiles <- stats::quantile(reached, c(0.1, 0.5, 0.9), names = FALSE)
+  new_table(
+    mean = if (length(reached) > 0) mean(reached) else NA_real_,
+    sd = stats::sd(reached), se = stats::sd(reached) / sqrt(length(reached)),
+    q10 = quantiles[[1]], median = quantiles[[2]], q90 = quantiles[[3]],
+    reached = length(reached) / length(values)
+  )
+}
+
+#' @export
+print.gai_sims <- function(x, ...) {
+  table <- summary(x)
+  cat(
+    "<goodarm sims> ", count_of(x$runs, "run"), " each, seed ",
+    as_text(x$seed), "\n",
+    sep = ""
+  )
+  shown <- ifelse(
+    table$reached == 0, "-",
+    paste0(format_mean(table$mean), " (", format_mean(table$sd), ")")
+  )
+  partial <- table$reached > 0 & table$reached < 1
+  shown[partial] <- paste0(shown[partial], "*")
+  cells <- table[table$metric == metrics[[1]], ]
+  ever <- intersect(metrics, c("stop", table$metric[table$reached > 0]))
+  cat_by_instance(new_table(
+    instance = cells$instance, design = cells$design,
+    !!!split(shown, table$metric)[ever], wrong = format_percent(cells$wrong),
+    censored = if (any(cells$censored > 0)) format_percent(cells$censored)
+  ))
+  cat_paragraph(
+    "Mean (SD) over runs; times count assignments.",
+    if (any(partial)) "* Only over the runs that got that far; see summary()."
+  )
+  invisible(x)
+}
+
+#' @export
+print.gai_sims_summary <- function(x, ...) {
+  table <- as.data.frame(x)
+  shares <- c("reached", "wrong", "censored")
+  if (!all(c("design", "instance", "metric", shares) %in% names(table))) {
+    return(print(table, ...))
+  }
+  figures <- setdiff(names(Filter(is.numeric, table)), shares)
+  table[figures] <- lapply(table[figures], format_mean)
+  table[shares] <- lapply(table[shares], format_percent)
+  cat_by_instance(table[x$reached > 0 | x$metric == "stop", ], drop = shares[-1])
+  flagged <- unique(table[x$wrong > 0 | x$censored > 0, c("design", "instance", shares[-1])])
+  if (nrow(flagged) == 0) {
+    cat("No run had a wrong label or was censored.\n")
+  } else {
+    cat("\nRuns with a wrong label, or ended by max_n:\n")
+    cat_table(flagged)
+  }
+  invisible(x)
+}
+
+cat_by_instance <- function(table, drop = NULL) {
+  for (name in unique(table$instance)) {
+    cat("Instance: ", encodeString(name), "\n", sep = "")
+    columns <- setdiff(names(table), c("instance", drop))
+    cat_table(table[table$instance == name, columns], most = 200)
+  }
+}

@@ -1,0 +1,105 @@
+# What a simulation will cost, so that a hopeless one is refused at once.
+# The figures are rough: they need only tell minutes from days.
+
+# The pulls that each arm needs for its label; Inf if it may never get one.
+pulls_per_arm <- function(design, instance) {
+  side <- nearer_sides(design, instance)
+  rule <- design$rule
+  gap <- side$mean - side$threshold
+  rate <- if (rule$bets) {
+    limit <- rule$args$truncation %||% 1
+    divergence(side$threshold + pmin(gap, limit * (1 - side$threshold)), side$threshold) +
+      pmax(gap - limit * (1 - side$threshold), 0) * limit / side$threshold
+  } else {
+    2 * gap^2
+  }
+  learning <- log1p(1 / rate) * if (rule$bets) 0.5 else 3
+  pulls <- (log_bar(design, length(gap)) + learning) / rate
+  pulls <- pulls + sqrt(pulls * (rule$args$prior_n %||% 1))
+  sd <- sqrt(side$threshold * (1 - side$threshold))
+  replace(pulls, gap <= rule$resolution * sd, Inf)
+}
+
+pulls_per_run <- function(design, instance) {
+  pulls <- pulls_per_arm(design, instance)
+  good <- sort(pulls[is_good_arm(instance$means, design)])
+  finds_good <- design$policy$revisits || design$min_prob > 0
+  needed <- if (design$n_good <= length(good) && finds_good) {
+    good[seq_len(design$n_good)]
+  } else {
+    pulls
+  }
+  min(sum(needed) + length(pulls) + design$batch + design$delay, design$max_n)
+}
+
+seconds_per_pull <- function(design, instance) {
+  arms <- length(instance$means)
+  one_at_a_time <- design$batch == 1 && design$delay == 0 &&
+    design$min_prob == 0 && !design$restart && design$error == "fwer"
+  nanoseconds <- c(
+    engine = if (one_at_a_time) 10 else 50 + 2 * arms,
+    draws = if (design$policy$draws) 40 * arms,
+    choose = if (has_callback(design$policy)) 5e4,
+    draw = if (has_callback(instance)) 200
+  )
+  sum(nanoseconds) / 1e9
+}
+
+check_ends <- function(problem, call) {
+  design <- problem$design
+  if (is.finite(pulls_per_run(design, problem$instance))) {
+    return(invisible())
+  }
+  fail("endless", c(
+    "A run of {problem_title(problem)} might never end.",
+    x = "{describe_stuck_arms(design, problem$instance)}",
+    i = "Set {.arg max_n} or a {.arg margin} in {.fn gai_design}."
+  ), call = call)
+}
+
+describe_stuck_arms <- function(design, instance, among = TRUE) {
+  stuck <- among & is.infinite(pulls_per_arm(design, instance))
+  arms <- encodeString(names(instance$means)[stuck], quote = "\"")
+  sprintf(
+    "%s %s %s at the threshold, or too near it to be labelled.",
+    if (length(arms) == 1) "Arm" else "Arms", join_words(arms, most = 4),
+    if (length(arms) == 1) "is" else "are"
+  )
+}
+
+check_workload <- function(problems, runs, call) {
+  each <- function(measure) {
+    vapply(problems, function(p) measure(p$design, p$instance), 0)
+  }
+  lapply(problems, check_ends, call)
+
+  # A run's results, and the copy made as they are put together.
+  arms <- each(function(design, instance) length(instance$means))
+  gigabytes <- 2 * runs * sum(36 * arms + 8) / 1e9
+  if (gigabytes > limit_option("goodarm.max_memory", 4, call)) {
+    fail("limit", c(
+      "The results would need about {format_count(gigabytes)} GB of memory.",
+      i = "Use fewer {.arg runs}, or raise {.code options(goodarm.max_memory)}."
+    ), call = call)
+  }
+
+  seconds <- runs * sum(each(pulls_per_run) * each(seconds_per_pull))
+  hours <- seconds / 3600 / min(runs, max(1, count_workers()))
+  if (hours > limit_option("goodarm.max_hours", 24, call)) {
+    fail("limit", c(
+      "This simulation would take about {format_count(hours)} hours.",
+      x = "A run needs up to {format_count(signif(max(each(pulls_per_run)), 2))}
+        pulls.",
+      i = "Set {.arg max_n} or a {.arg margin}, use fewer {.arg runs}, or raise
+        {.code options(goodarm.max_hours)}."
+    ), call = call)
+  }
+}
+
+limit_option <- function(name, default, call) {
+  limit <- getOption(name, default)
+  if (!is_number(limit)) {
+    fail_argument(limit, "a number", name, call)
+  }
+  limit
+}

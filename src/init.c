@@ -1,0 +1,21 @@
+#include "r-glue.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+/* The cast through void (*)(void) tells compilers that it is meant. */
+#define ROUTINE(name, arguments)                                               \
+  { #name, (DL_FUNC)(void (*)(void))goodarm_##name, arguments }
+
+static const R_CallMethodDef ROUTINES[] = {
+    ROUTINE(simulate, 3),     ROUTINE(run, 3),      ROUTINE(replay, 3),
+    ROUTINE(e_process, 2),    ROUTINE(interval, 1), ROUTINE(boundaries, 2),
+    ROUTINE(distribution, 2), {NULL, NULL, 0}};
+
+attribute_visible void R_init_goodarm(DllInfo *dll);
+
+void R_init_goodarm(DllInfo *dll) {
+  R_registerRoutines(dll, NULL, ROUTINES, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+}

@@ -1,0 +1,45 @@
+#include "exact.h"
+#include "r-glue.h"
+
+/* The Boundaries at job$n, for an arm whose mean is job$truth. */
+SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec) {
+  const Design design = unpack_design(design_spec);
+  if (!design.test->kind->settle) {
+    fail_damaged("rule");
+  }
+  SEXP n = typed_field(job_spec, "n", REALSXP, ANY_LENGTH);
+  const char *names[] = {"good_at_least", "bad_at_most", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  Boundaries table = {.rows = XLENGTH(n), .n = REAL_RO(n)};
+  table.good_at_least = new_numbers(out, GOOD, table.rows);
+  table.bad_at_most = new_numbers(out, BAD, table.rows);
+  exact_boundaries(design.test, number_field(job_spec, "truth"), &table,
+                   &R_HOST);
+  UNPROTECT(1);
+  return out;
+}
+
+/* The chance of each label at each n, for boundaries at n = 1, 2, ... */
+SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec) {
+  SEXP good = typed_field(table_spec, "good_at_least", REALSXP, ANY_LENGTH);
+  const R_xlen_t rows = XLENGTH(good);
+  const Boundaries table = {.rows = rows,
+                            .good_at_least = REAL(good),
+                            .bad_at_most = REAL(typed_field(
+                                table_spec, "bad_at_most", REALSXP, rows))};
+  const char *names[] = {"good", "bad", "cut_off", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *chance[SIDES];
+  for (int side = 0; side < SIDES; side++) {
+    chance[side] = new_numbers(out, side, rows);
+  }
+  double *cut_off = new_numbers(out, SIDES, 1);
+  const int64_t last = exact_distribution(
+      &table, number_field(job_spec, "truth"),
+      number_field(job_spec, "tolerance"), chance, cut_off, &R_HOST);
+  for (int side = 0; side < SIDES; side++) {
+    SET_VECTOR_ELT(out, side, Rf_xlengthgets(VECTOR_ELT(out, side), last));
+  }
+  UNPROTECT(1);
+  return out;
+}

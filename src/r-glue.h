@@ -1,0 +1,58 @@
+/* Between R's objects and the core's. R has checked the user's input; the
+ * checks here only make sure that a damaged object cannot crash the core. */
+#ifndef GOODARM_R_GLUE_H
+#define GOODARM_R_GLUE_H
+
+#define R_NO_REMAP
+#define STRICT_R_HEADERS
+#include <R.h>
+#include <Rinternals.h>
+
+#include "design.h"
+#include "host.h"
+#include "instance.h"
+
+/* r-values.c */
+
+enum { ANY_LENGTH = -1 };
+
+extern const Host R_HOST;
+
+/* Signals the package's error for a damaged object. */
+__attribute__((noreturn)) void fail_damaged(const char *part);
+
+/* R_NilValue if the list has no such field. */
+SEXP field(SEXP list, const char *name);
+SEXP typed_field(SEXP list, const char *name, int type, R_xlen_t length);
+const double *numbers_field(SEXP list, const char *name, R_xlen_t length);
+const char *text_field(SEXP list, const char *name);
+double number_field(SEXP list, const char *name);
+bool flag_field(SEXP list, const char *name);
+/* Inf becomes a count that is never reached. */
+int64_t count_field(SEXP list, const char *name, double min, double max);
+
+/* Allocates element `position` of a list, and returns its data. */
+double *new_numbers(SEXP list, int position, R_xlen_t length);
+int *new_integers(SEXP list, int position, R_xlen_t length);
+
+static inline double or_missing(double number) {
+  return isnan(number) ? NA_REAL : number;
+}
+
+/* r-unpack.c. The results point into the R objects. */
+
+Design unpack_design(SEXP spec);
+Instance unpack_instance(SEXP spec, int arms);
+RunKey unpack_key(SEXP spec);
+
+/* The routines that init.c registers. */
+
+SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
+SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
+SEXP goodarm_replay(SEXP design_spec, SEXP log_spec, SEXP job_spec);
+SEXP goodarm_e_process(SEXP design_spec, SEXP data);
+SEXP goodarm_interval(SEXP data);
+SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
+
+#endif

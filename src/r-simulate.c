@@ -1,0 +1,100 @@
+#include <limits.h>
+
+#include "r-glue.h"
+#include "simulate.h"
+#include "stepper.h"
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+static int usable_threads(const Job *job, int64_t wanted) {
+#ifdef _OPENMP
+  if (!job->design->ask && !job->instance->ask) {
+    const int64_t most = least(omp_get_num_procs(), omp_get_thread_limit());
+    return (int)least(least(wanted, most), job->runs);
+  }
+#endif
+  (void)job, (void)wanted;
+  return 1;
+}
+
+static void report_progress(SEXP tick, int64_t completed) {
+  R_CheckUserInterrupt();
+  if (tick != R_NilValue) {
+    SEXP count = PROTECT(Rf_ScalarReal((double)completed));
+    Rf_eval(PROTECT(Rf_lang2(tick, count)), R_BaseEnv);
+    UNPROTECT(2);
+  }
+}
+
+/* Runs job$runs runs from job$run on; returns the fields of Results. */
+SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
+  const Design design = unpack_design(design_spec);
+  const Instance instance = unpack_instance(instance_spec, design.arms);
+  Job job = {.design = &design,
+             .instance = &instance,
+             .first = unpack_key(job_spec),
+             .runs = count_field(job_spec, "runs", 1, INT_MAX),
+             .plain = flag_field(job_spec, "plain")};
+  job.threads =
+      usable_threads(&job, count_field(job_spec, "threads", 1, INFINITY));
+
+  const char *names[] = {"label", "time",   "earned_by", "n",
+                         "mean",  "regret", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  const R_xlen_t cells = job.runs * design.arms;
+  job.results.label = new_integers(out, 0, cells);
+  job.results.time = new_numbers(out, 1, cells);
+  job.results.earned_by = new_numbers(out, 2, cells);
+  job.results.n = new_numbers(out, 3, cells);
+  job.results.mean = new_numbers(out, 4, cells);
+  job.results.regret = new_numbers(out, 5, job.runs);
+  job.results.missing = NA_REAL;
+
+  Simulation *simulation = simulation_start(&job, &R_HOST);
+  for (int64_t completed = 0; completed < job.runs;) {
+    completed = simulation_advance(simulation);
+    report_progress(field(job_spec, "tick"), completed);
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+static void resize_columns(SEXP columns, R_xlen_t rows) {
+  for (R_xlen_t i = 0; i < XLENGTH(columns); i++) {
+    SET_VECTOR_ELT(columns, i, Rf_xlengthgets(VECTOR_ELT(columns, i), rows));
+  }
+}
+
+/* The pulls of one run, or NULL if it has more than job$most_rows. */
+SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
+  enum { ARM, OUTCOME, PROBABILITY, FIRST_ROWS = 1024, PULLS_PER_POLL = 256 };
+  const Design design = unpack_design(design_spec);
+  const Instance instance = unpack_instance(instance_spec, design.arms);
+  const int64_t most_rows = count_field(job_spec, "most_rows", 1, INT_MAX);
+  Stepper stepper = stepper_allocate(&design, &instance, &R_HOST);
+  stepper_start(&stepper, unpack_key(job_spec));
+
+  const char *names[] = {"arm", "outcome", "probability", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  new_integers(out, ARM, FIRST_ROWS);
+  new_numbers(out, OUTCOME, FIRST_ROWS);
+  new_numbers(out, PROBABILITY, FIRST_ROWS);
+  R_xlen_t row = 0;
+  for (; !trial_is_finished(&stepper.trial) && row < most_rows; row++) {
+    if (row % PULLS_PER_POLL == 0) {
+      R_CheckUserInterrupt();
+    }
+    if (row == XLENGTH(VECTOR_ELT(out, ARM))) {
+      resize_columns(out, 2 * row);
+    }
+    const Pull pull = stepper_pull(&stepper);
+    INTEGER(VECTOR_ELT(out, ARM))[row] = pull.arm + 1;
+    REAL(VECTOR_ELT(out, OUTCOME))[row] = pull.outcome;
+    REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(pull.probability);
+  }
+  resize_columns(out, row);
+  UNPROTECT(1);
+  return trial_is_finished(&stepper.trial) ? out : R_NilValue;
+}
