@@ -1,0 +1,130 @@
+#' Labels and their evidence
+#'
+#' @param x A [trial][gai_trial], or sims from [gai_simulate()].
+#' @param ... Must be empty.
+#' @return A data frame with a row per arm:
+#'
+#'   * `arm`, and `label`: a factor with levels `good`, `bad` and `undecided`.
+#'   * `time`: the assignments made when the label came, or `NA`.
+#'   * `n` and `mean`: the number and the plain mean of the arm's outcomes.
+#'     Adaptive sampling biases a mean; [confint()][confint.gai_trial] is valid.
+#'
+#'   A trial also has:
+#'
+#'   * `log_e_good`, `log_e_bad`: the log evidence, frozen once there is a label.
+#'   * `p_good`, `p_bad`: anytime p-values for "the arm is not good" and "the arm
+#'     is not bad", from the highest evidence so far and adjusted for all arms.
+#'     With `error = "fwer"`, a label comes when one falls to `delta`.
+#'
+#'   Sims have that row for every `design`, `instance` and `run`, and `wrong`.
+#' @family trials
+#' @examples
+#' design <- gai_design(threshold = 0.5)
+#' gai_labels(gai_run(design, instance_synthetic(), seed = 1))
+#' gai_labels(gai_simulate(design, instance_synthetic(), runs = 2, seed = 1))
+#' @export
+gai_labels <- function(x, ...) {
+  check_supplied(x, "x", environment())
+  check_no_dots(...)
+  UseMethod("gai_labels")
+}
+
+#' @export
+gai_labels.default <- function(x, ...) {
+  fail_argument(x, "a trial or the result of `gai_simulate()`", "x", caller_env())
+}
+
+#' @export
+gai_labels.gai_trial <- function(x, ...) {
+  trial <- check_trial(x)
+  label_table(trial, replay(trial))
+}
+
+#' @export
+gai_labels.gai_sims <- function(x, ...) {
+  sims <- check_sims(x)
+  table <- by_cell(sims, function(cell) {
+    arms <- names(cell$instance$means)
+    results <- cell$results
+    new_table(
+      run = rep(seq_len(sims$runs), each = length(arms)),
+      arm = rep(arms, sims$runs), label = results$label, time = results$time,
+      n = results$n, mean = from_unit(results$mean, cell$design),
+      wrong = as.vector(cell_is_wrong(cell))
+    )
+  })
+  table$label <- as_label(table$label)
+  table
+}
+
+label_table <- function(trial, state) {
+  arms <- length(trial$arms)
+  known <- which(!is.na(trial$log$outcome))
+  arm <- trial$log$arm[known]
+  size <- row_sizes(trial)[known]
+  n <- sum_by(size, arm, arms)
+  total <- sum_by(size * trial$log$outcome[known], arm, arms)
+  p_value <- function(peak) {
+    pmin(1, bar_multiplier(trial$design, arms) * exp(-peak))
+  }
+  new_table(
+    arm = trial$arms, label = as_label(state$arms$label),
+    time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
+    log_e_good = state$arms$log_e_good, log_e_bad = state$arms$log_e_bad,
+    p_good = p_value(state$arms$peak_good), p_bad = p_value(state$arms$peak_bad)
+  )
+}
+
+#' A trial's log
+#'
+#' @param trial A [trial][gai_trial].
+#' @param ... Must be empty.
+#' @param type A string: `"assignments"`, or the `"changes"` made by
+#'   [gai_amend()], [gai_pause()] and [gai_resume()].
+#' @return A data frame. For `"assignments"`, a row per assignment, in order:
+#'
+#'   * `id`, `arm` and `outcome`.
+#'   * `status`: `"recorded"`, `"amended"`, `"pending"` or `"lost"`.
+#'   * `probability`: the chance that the arm had, given the past and the run's
+#'     order for ties. It is `NA` for imported rows, and for Thompson and custom
+#'     policies after the opening round.
+#'   * `recorded_at`: the assignments made when the outcome was recorded.
+#'
+#'   A count table has a row per group, with its mean as `outcome`, and also
+#'   `successes` and `n`.
+#'
+#'   For `"changes"`: `time`, `action`, `arm`, `id`, `old`, `new` and `reason`.
+#' @family trials
+#' @examples
+#' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
+#' head(gai_log(trial))
+#' @export
+gai_log <- function(trial, ..., type = c("assignments", "changes")) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  type <- check_choice(type, c("assignments", "changes"))
+  replay(trial)
+  log <- trial$log
+  changes <- trial$changes
+  if (type == "changes") {
+    return(new_table(
+      time = changes$time, action = changes$action,
+      arm = trial$arms[changes$arm], id = log$id[changes$row],
+      !!!changes[c("old", "new", "reason")]
+    ))
+  }
+  status <- rep("recorded", count_rows(trial))
+  status[changes$row[changes$action == "amend"]] <- "amended"
+  status[is_lost(trial)] <- "lost"
+  status[is.na(log$recorded_at)] <- "pending"
+  new_table(
+    id = log$id, arm = trial$arms[log$arm], outcome = log$outcome,
+    status = status, probability = log$probability,
+    recorded_at = log$recorded_at, successes = log[["successes"]], n = log[["n"]]
+  )
+}
+
+is_lost <- function(trial) {
+  log <- trial$log
+  is.na(log$outcome) & !is.na(log$recorded_at) & !is_count_table(trial)
+}

@@ -1,0 +1,161 @@
+#' Record and correct outcomes
+#'
+#' `gai_record()` enters outcomes, in any order and at any time. Entering the
+#' same outcome again changes nothing, so a growing sheet can be recorded whole,
+#' again and again. A different outcome for a recorded id is an error;
+#' `gai_amend()` makes such a correction, and keeps the old value and the reason
+#' in [gai_log()].
+#'
+#' Failures are often known sooner than successes. So that this cannot bias the
+#' labels, an arm's evidence takes its outcomes in order of assignment and waits
+#' at the first that is pending. If an outcome will never come, record it as
+#' lost: it then counts as the worst value for "good" and the best for "bad",
+#' which is valid whatever the reason. The design's `batch` and `delay` also
+#' hold in a live trial, so an outcome may wait for the next review.
+#'
+#' An amendment replays the trial as if the new value had been recorded in the
+#' first place. The assignments stay as they were, and there is a warning if a
+#' label changes. Amend to correct mistakes, by the same standard for welcome
+#' and unwelcome values.
+#'
+#' @param trial A [trial][gai_trial].
+#' @param id A vector of assigned ids.
+#' @param outcome A numeric or logical vector, one per `id`, within the design's
+#'   range. In `gai_amend()`, `NA` marks the outcome as lost.
+#' @param ... Must be empty.
+#' @param missing A string: what an `NA` outcome means. `"pending"` leaves that
+#'   id as it is, `"worst_case"` records it as lost, and `"error"` refuses it.
+#' @param arm Optionally, the arm that your records show for each `id`. It is an
+#'   error if that is not the arm assigned.
+#' @param reason A string: why the outcome is corrected.
+#' @return The new trial.
+#' @family trials
+#' @examples
+#' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
+#' trial <- gai_assign(trial, n = 4)
+#' trial <- gai_record(trial, id = 1:4, outcome = c(1, 0, NA, NA))
+#' trial <- gai_record(trial, id = 3, outcome = NA, missing = "worst_case")
+#' trial <- gai_amend(trial, id = 2, outcome = 1, reason = "Typing error")
+#' gai_log(trial)
+#' @export
+gai_record <- function(trial, id, outcome, ...,
+                       missing = c("pending", "worst_case", "error"),
+                       arm = NULL) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  check_individual(trial)
+  missing <- check_choice(missing, c("pending", "worst_case", "error"))
+  rows <- find_rows(trial, id)
+  outcome <- check_row_outcomes(outcome, rows, trial, missing == "error")
+  check_row_arms(arm, rows, trial)
+
+  given <- !is.na(outcome) | missing == "worst_case"
+  rows <- rows[given]
+  outcome <- outcome[given]
+  fresh <- is.na(trial$log$recorded_at[rows]) & !duplicated(rows)
+  if (any(fresh)) {
+    trial$log$outcome[rows[fresh]] <- outcome[fresh]
+    trial$log$recorded_at[rows[fresh]] <- count_rows(trial)
+  }
+  check_no_conflict(trial, rows, outcome)
+  trial
+}
+
+#' @rdname gai_record
+#' @export
+gai_amend <- function(trial, id, outcome, reason) {
+  call <- environment()
+  trial <- check_trial(trial)
+  check_individual(trial)
+  rows <- find_rows(trial, id)
+  outcome <- check_row_outcomes(outcome, rows, trial, refuse_na = FALSE)
+  reason <- check_string(reason)
+  id <- trial$log$id[rows]
+  check_distinct_ids(id, "id", call)
+  check_rows(
+    id, !is.na(trial$log$recorded_at[rows]), "id", "still pending", call,
+    hint = "Use {.fn gai_record} for a first outcome."
+  )
+
+  before <- replay(trial)$arms$label
+  differs <- !same_outcome(trial$log$outcome[rows], outcome, trial$design)
+  rows <- rows[differs]
+  trial$changes <- append_rows(trial$changes, new_changes(
+    count_rows(trial), "amend", trial$log$arm[rows], rows,
+    old = trial$log$outcome[rows], new = outcome[differs], reason = reason
+  ))
+  trial$log$outcome[rows] <- outcome[differs]
+  trial <- refresh(trial)
+  warn_of_new_labels(trial, before, after = replay(trial)$arms$label)
+  trial
+}
+
+check_row_outcomes <- function(outcome, rows, trial, refuse_na,
+                               call = caller_env()) {
+  check_supplied(outcome, "outcome", call)
+  outcome <- check_outcomes(
+    outcome, trial$design$range, "outcome", call,
+    na_hint = if (refuse_na) "Use {.arg missing} to say what that means."
+  )
+  check_one_per_id(outcome, rows, "outcome", call)
+  outcome
+}
+
+check_one_per_id <- function(x, rows, arg, call) {
+  if (length(x) != length(rows)) {
+    fail("argument", c(
+      "{.arg {arg}} must have one value per {.arg id}.",
+      x = "It has {length(x)}, and {.arg id} has {length(rows)}."
+    ), call = call)
+  }
+}
+
+check_row_arms <- function(arm, rows, trial, call = caller_env()) {
+  if (!is.null(arm)) {
+    arm <- check_text_column(arm, "arm", call)
+    check_one_per_id(arm, rows, "arm", call)
+    check_rows(
+      arm, arm == trial$arms[trial$log$arm[rows]], "arm",
+      "not the arm that was assigned", call,
+      hint = "{.fn gai_log} lists the assignments."
+    )
+  }
+}
+
+# Spreadsheets keep 15 digits, so the last bits do not count.
+same_outcome <- function(x, y, design) {
+  close <- abs(x - y) <= 1e-14 * max(abs(design$range))
+  ifelse(is.na(close), is.na(x) & is.na(y), close)
+}
+
+check_no_conflict <- function(trial, rows, outcome, call = caller_env()) {
+  held <- trial$log$outcome[rows]
+  clash <- which(!same_outcome(held, outcome, trial$design))
+  if (length(clash) > 0) {
+    fail("conflict", c(
+      "Id {.val {trial$log$id[rows[clash[1]]]}} already has another outcome.",
+      x = "It is {describe_outcome(held[clash[1]])}, not
+        {describe_outcome(outcome[clash[1]])}.",
+      x = if (length(clash) > 1) "{length(clash) - 1} more differ{?s/}.",
+      i = "Nothing was recorded. Use {.fn gai_amend} to correct an outcome."
+    ), call = call)
+  }
+}
+
+describe_outcome <- function(outcome) {
+  if (is.na(outcome)) "lost" else describe(outcome)
+}
+
+warn_of_new_labels <- function(trial, before, after) {
+  changed <- which(before != after)
+  if (length(changed) > 0) {
+    lines <- sprintf(
+      "Arm {.val {trial$arms[%d]}} was %s and is now %s.",
+      changed, label_levels[before[changed]], label_levels[after[changed]]
+    )
+    caution("label", c(
+      "The amendment changes {length(changed)} label{?s}.",
+      rlang::set_names(lines, "!")
+    ))
+  }
+}

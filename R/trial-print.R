@@ -1,0 +1,151 @@
+# A trial's state in words, for printing and reports.
+
+describe_finish <- function(trial, state) {
+  labels <- as_label(state$arms$label)
+  if (!any(labels == "undecided")) {
+    "every arm is labelled"
+  } else if (sum(labels == "good") >= trial$design$n_good) {
+    paste("it has", count_of(sum(labels == "good"), "good label"))
+  } else {
+    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
+  }
+}
+
+describe_progress <- function(trial, state) {
+  assigned <- sum(row_sizes(trial))
+  counts <- c(
+    pending = sum(is.na(trial$log$recorded_at)), lost = sum(is_lost(trial))
+  )
+  counts <- counts[counts > 0]
+  paste0(
+    toString(c(
+      count_of(length(trial$arms), "arm"), count_of(assigned, "assignment"),
+      paste(format_count(counts), names(counts))
+    )),
+    if (is.na(state$finished_at)) "; open" else "; finished"
+  )
+}
+
+describe_bar <- function(trial) {
+  design <- trial$design
+  sprintf(
+    "Good means %s %s. A label needs a log evidence of %.2f%s (%s rule, delta = %s).",
+    good_side(design), format_number(design$threshold, 7),
+    log_bar(design, length(trial$arms)),
+    if (design$error == "fdr") ", less the log of the labels on its side" else "",
+    design$rule$title, format_number(design$delta, 7)
+  )
+}
+
+# What keeps each open arm's evidence from being up to date, if anything.
+describe_waits <- function(trial, state) {
+  log <- trial$log
+  awaited <- state$arms$awaited
+  recorded <- !is.na(log$recorded_at)
+  behind <- which(recorded & seq_along(log$arm) >= awaited[log$arm])
+  held <- tabulate(log$arm[behind], length(trial$arms))
+  pending <- which(!is.na(awaited) & !recorded[awaited])
+  early <- which(recorded[awaited])
+  c(
+    sprintf(
+      "%s waits for id %s%s.", describe_each(trial$arms[pending]),
+      describe_each(log$id[awaited[pending]]),
+      ifelse(
+        held[pending] > 0,
+        paste(", which holds up", count_of(held[pending], "recorded outcome")), ""
+      )
+    ),
+    if (length(early) > 0) {
+      sprintf(
+        "Held for a later review: %s.",
+        count_of(sum(held[early]), "recorded outcome")
+      )
+    }
+  )
+}
+
+describe_each <- function(values) {
+  vapply(values, describe, "", USE.NAMES = FALSE)
+}
+
+describe_notes <- function(trial, state) {
+  paused <- is_paused(trial)
+  amended <- sum(trial$changes$action == "amend")
+  late <- sum(row_sizes(trial)) - state$finished_at
+  c(
+    if (!is.na(state$finished_at)) {
+      sprintf(
+        "Finished at assignment %s: %s.", format_count(state$finished_at),
+        describe_finish(trial, state)
+      )
+    },
+    if (isTRUE(late > 0)) {
+      sprintf("Only in the estimates: %s after that.", count_of(late, "assignment"))
+    },
+    if (any(paused)) sprintf("Paused: %s.", join_words(describe_each(trial$arms[paused]))),
+    if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
+    if (trial$dropped > 0) {
+      sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
+    },
+    describe_waits(trial, state)
+  )
+}
+
+# The columns of gai_labels() and confint() as text.
+format_labels <- function(table) {
+  blank_missing <- function(text, values) replace(text, is.na(values), "")
+  formats <- list(
+    time = format_count, n = format_count,
+    log_e_good = function(x) sprintf("%.2f", x),
+    p_good = function(x) format_number(x, 2)
+  )
+  formats$log_e_bad <- formats$log_e_good
+  formats$p_bad <- formats$p_good
+  for (name in names(Filter(is.numeric, table))) {
+    formatter <- formats[[name]] %||% function(x) format(x, digits = 3)
+    table[[name]] <- blank_missing(formatter(table[[name]]), table[[name]])
+  }
+  table
+}
+
+#' @export
+print.gai_trial <- function(x, ...) {
+  trial <- check_trial(x)
+  state <- replay(trial)
+  table <- label_table(trial, state)
+  cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
+  cat_table(format_labels(table[!startsWith(names(table), "p_")]))
+  cat_paragraph(describe_bar(trial))
+  notes <- describe_notes(trial, state)
+  writeLines(utils::head(notes, 15))
+  if (length(notes) > 15) {
+    cat("... and more arms wait; see gai_pending().\n")
+  }
+  invisible(x)
+}
+
+#' @export
+as.data.frame.gai_trial <- function(x, ...) {
+  gai_labels(x)
+}
+
+#' @export
+summary.gai_trial <- function(object, ..., level = 0.95) {
+  check_no_dots(...)
+  labels <- gai_labels(object)
+  table <- new_table(
+    !!!labels[c("arm", "label", "time", "n", "mean")],
+    !!!confint(object, level = level)[c("lower", "upper")],
+    !!!labels[c("p_good", "p_bad")]
+  )
+  note <- sprintf(
+    "The intervals (%s) and p-values hold for all arms and all times at once.",
+    format_percent(level, 7)
+  )
+  new_explained(table, "gai_trial_summary", note)
+}
+
+#' @export
+print.gai_trial_summary <- function(x, ...) {
+  print_explained(x, format_labels)
+}

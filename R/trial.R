@@ -1,0 +1,165 @@
+#' Start a trial
+#'
+#' A trial is one experiment. This function starts a live one; [gai_analyze()]
+#' makes one from existing data and [gai_run()] from a simulation. All three use
+#' the same engine, so what was planned is what runs.
+#'
+#' A trial is its design, its seed and its log. Functions that change it return
+#' a new trial, so assign their result; if they fail, nothing has changed.
+#' Anyone who has the trial can work out the next assignment, so keep it from
+#' those who enrol participants. `vignette("live-trial")` walks through a study.
+#'
+#' @param design A [design][gai_design], without the oracle policy or rule.
+#' @param arms A character vector or factor of distinct names, or the number of
+#'   arms. Arms cannot be added later: their number is part of the guarantee.
+#' @inheritParams gai_simulate
+#' @return A trial, of class `gai_trial`. `as.data.frame()` gives
+#'   [gai_labels()], and `summary()` adds the intervals of
+#'   [confint()][confint.gai_trial].
+#' @family trials
+#' @examples
+#' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
+#' trial <- gai_trial(design, arms = c("low", "mid", "high"), seed = 1)
+#' trial <- gai_assign(trial, n = 6)
+#' trial <- gai_record(trial, id = 2:6, outcome = c(0, 1, 1, 0, 1))
+#' trial
+#' @export
+gai_trial <- function(design, arms, ..., seed = NULL) {
+  check_no_dots(...)
+  design <- check_design(design)
+  check_real_data(design)
+  arms <- check_arms(arms)
+  new_trial(design, arms, check_seed(seed))
+}
+
+# `imported` rows came from gai_analyze(), which `dropped` others. `truth` and
+# `run` come from gai_run(). src/checkpoint.h explains the checkpoint.
+new_trial <- function(design, arms, seed, log = new_log(),
+                      changes = new_changes(), run = 1, truth = NULL,
+                      imported = 0, dropped = 0, call = caller_env()) {
+  trial <- new_object(list(
+    design = design, arms = arms, seed = seed, run = run, truth = truth,
+    imported = as.double(imported), dropped = as.double(dropped), log = log,
+    changes = changes, checkpoint = raw()
+  ), "gai_trial")
+  refresh(check_trial(trial, call = call), call)
+}
+
+# Columns with a row per assignment; src/log.h explains them. A lost outcome is
+# NA but has a `recorded_at`.
+new_log <- function(id = integer(), arm = integer(), probability = double(),
+                    outcome = double(), recorded_at = integer()) {
+  list(
+    id = id, arm = arm, probability = probability, outcome = outcome,
+    recorded_at = recorded_at
+  )
+}
+
+# Amendments, pauses and resumptions, made after `time` assignments.
+new_changes <- function(time = integer(), action = character(),
+                        arm = integer(), row = integer(), old = double(),
+                        new = double(), reason = character()) {
+  as.list(new_table(
+    time = time, action = action, arm = arm, row = row, old = old, new = new,
+    reason = reason
+  ))
+}
+
+append_rows <- function(columns, more) {
+  Map(c, columns, more)
+}
+
+has_columns <- function(columns, types) {
+  is.list(columns) && all(names(types) %in% names(columns)) &&
+    identical(vapply(columns[names(types)], typeof, ""), types) &&
+    length(unique(lengths(columns))) == 1
+}
+
+column_types <- function(columns) {
+  vapply(columns, typeof, "")
+}
+
+# The values in the log are checked by the engine, at each replay.
+check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
+  check_object(x, "gai_trial", "a trial, as from `gai_trial()`", arg, call)
+  check_parts(design = inherits(x[["design"]], "gai_design"), .call = call)
+  x$design <- check_design(x$design, arg, call)
+  arms <- x[["arms"]]
+  changes <- x[["changes"]]
+  truth <- x[["truth"]]
+  needs_truth <- x$design$policy$needs_truth || x$design$rule$needs_truth
+  check_parts(
+    arms = is.character(arms) && length(arms) > 0 && !any(is_blank(arms)) &&
+      !anyDuplicated(arms),
+    numbers = all(vapply(x[c("seed", "run", "imported", "dropped")], is_number, NA)),
+    truth = if (is.null(truth)) !needs_truth else is_sound_truth(truth, x),
+    log = is_sound_log(x[["log"]]),
+    changes = has_columns(changes, column_types(new_changes())) &&
+      all(changes$arm %in% seq_along(arms)) &&
+      all(changes$action %in% c("amend", "pause", "resume")) &&
+      all(changes$row >= 1 & changes$row <= count_rows(x), na.rm = TRUE),
+    .call = call
+  )
+  if (!is.raw(x[["checkpoint"]])) {
+    x$checkpoint <- raw()
+  }
+  x
+}
+
+is_sound_truth <- function(truth, trial) {
+  range <- trial$design$range
+  is.double(truth) && length(truth) == length(trial$arms) &&
+    all(truth >= range[[1]] & truth <= range[[2]])
+}
+
+is_sound_log <- function(log) {
+  has_columns(log, column_types(new_log()[-1])) &&
+    typeof(log[["id"]]) %in% c("integer", "character")
+}
+
+count_rows <- function(trial) {
+  length(trial$log$arm)
+}
+
+is_count_table <- function(trial) {
+  !is.null(trial$log[["n"]])
+}
+
+# The assignments that each row of the log stands for.
+row_sizes <- function(trial) {
+  trial$log[["n"]] %||% rep(1, count_rows(trial))
+}
+
+check_individual <- function(trial, call = caller_env()) {
+  if (is_count_table(trial)) {
+    fail("argument", c(
+      "{.arg trial} was made from a count table, so it has no assignments.",
+      i = "Add rows to the table and call {.fn gai_analyze} again."
+    ), call = call)
+  }
+}
+
+is_paused <- function(trial) {
+  changes <- trial$changes
+  switched <- changes$action != "amend"
+  paused <- logical(length(trial$arms))
+  paused[changes$arm[switched]] <- changes$action[switched] == "pause"
+  paused
+}
+
+# Runs the engine over the log; src/r-replay.c lists what comes back.
+replay <- function(trial, assign = 0, trace = FALSE, call = caller_env()) {
+  spec <- design_spec(trial$design, trial$arms, trial[["truth"]], call)
+  job <- trial[c("seed", "run")]
+  release <- getNamespaceVersion("goodarm")
+  job$salt <- rlang::hash(list(spec[names(spec) != "ask"], job, release))
+  .Call(C_replay, spec, trial$log, c(job, list(
+    imported = trial$imported, checkpoint = trial$checkpoint,
+    paused = is_paused(trial), assign = assign, trace = trace
+  )))
+}
+
+refresh <- function(trial, call = caller_env()) {
+  trial$checkpoint <- replay(trial, call = call)$checkpoint
+  trial
+}
