@@ -1,0 +1,183 @@
+#' Exact distribution of each arm's label and sample size
+#'
+#' For binary outcomes and a rule that ignores their order, an arm's evidence
+#' depends only on its count of successes. A forward recursion over those counts
+#' gives the chance of each label at each sample size, with no simulation.
+#'
+#' The recursion stops when less than 1e-10 is left, or at the design's `max_n`,
+#' here read as a limit on each arm. It does not apply with the plug-in rule,
+#' `batch`, `delay`, `restart`, `error = "fdr"` or an `n_good` that can end the
+#' trial early, nor to problems that need millions of outcomes on one arm.
+#'
+#' @inheritParams gai_simulate
+#' @param by A string: `"arm"` for a row per arm, or `"n"` for a row per arm and
+#'   sample size.
+#' @return A data frame with `design`, `instance`, `arm`, and the chances of the
+#'   labels `good` and `bad`. By `"n"` they are for a label at exactly `n`. By
+#'   `"arm"` they are totals, beside the probability `cut_off`, the arm's `mean`,
+#'   and the `expected_n`, `median_n` and 90% quantile `q90_n` of its sample
+#'   size.
+#' @family planning
+#' @examples
+#' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
+#' arms <- instance_bernoulli(c(low = 0.3, high = 0.65))
+#' gai_exact(design, arms)
+#' autoplot(gai_exact(design, arms, by = "n"))
+#' @export
+gai_exact <- function(design, instance, ..., by = c("arm", "n")) {
+  call <- environment()
+  check_no_dots(...)
+  problems <- check_problems(design, instance)
+  by <- check_choice(by, c("arm", "n"))
+  table <- bind_tables(lapply(problems, function(problem) {
+    check_ends(problem, call)
+    choose_method("exact", problem, "all_labels", Inf, call)
+    means <- problem$instance$means
+    chances <- exact_chances(problem, Inf)[match(means, unique(means))]
+    bind_tables(Map(function(arm, mean, chance) {
+      rows <- if (by == "arm") {
+        c(list(mean = mean), summarise_chance(chance))
+      } else {
+        c(list(n = seq_along(chance$good)), chance[c("good", "bad")])
+      }
+      new_table(!!!problem$names, arm = arm, !!!rows)
+    }, names(means), means, chances))
+  }))
+  new_plan(table, "gai_exact", switch(by,
+    arm = "Each arm's chance of each label, and its sample size. Exact but for
+      the probability cut off.",
+    n = "The chance that an arm takes each label at exactly n of its outcomes."
+  ))
+}
+
+summarise_chance <- function(chance) {
+  ended <- cumsum(chance$good + chance$bad)
+  list(
+    good = sum(chance$good), bad = sum(chance$bad), cut_off = chance$cut_off,
+    expected_n = expected_up_to(ended, length(ended)),
+    median_n = match(TRUE, ended >= 0.5), q90_n = match(TRUE, ended >= 0.9)
+  )
+}
+
+# The mean of min(N, n), where ended[i] is the chance that N is at most i.
+expected_up_to <- function(ended, n) {
+  1 + sum(1 - utils::head(ended, n - 1))
+}
+
+exact_tolerance <- 1e-10
+
+# The outcomes after which an arm is nearly sure to have its label.
+exact_reach <- function(problem, horizon) {
+  pulls <- pulls_per_arm(problem$design, problem$instance)
+  ceiling(pmin(12 * pulls + 20, horizon, problem$design$max_n))
+}
+
+# Why the exact method does not apply, or NULL.
+exact_obstacle <- function(problem, goal, horizon) {
+  design <- problem$design
+  arms <- length(problem$instance$means)
+  reach <- exact_reach(problem, horizon)
+  distinct <- !duplicated(problem$instance$means)
+  obstacles <- c(
+    "the outcomes are not binary, at the two ends of the range" =
+      !is_binary(problem$instance, design),
+    "the rule depends on the order of the outcomes" = !design$rule$ignores_order,
+    "the time to this goal depends on the policy" =
+      goal != "all_labels" && arms > 1,
+    "with batches or delay, an arm's sample size depends on the policy" =
+      design$batch > 1 || design$delay > 0,
+    "with restarts or FDR control, one arm's label acts on the others" =
+      design$restart || design$error == "fdr",
+    "n_good can end the trial before every arm is labelled" =
+      design$n_good < arms,
+    "the samples are too large for the recursion" =
+      sum(reach[distinct]^1.5) > 1e10 || sum(reach) > 6e7
+  )
+  if (any(obstacles)) names(which(obstacles))[[1]]
+}
+
+choose_method <- function(method, problem, goal, horizon, call) {
+  obstacle <- exact_obstacle(problem, goal, horizon)
+  if (method == "exact" && !is.null(obstacle)) {
+    fail("method", c(
+      "There is no exact answer for {problem_title(problem)}.",
+      x = "It needs simulation, because {obstacle}."
+    ), call = call)
+  }
+  if (method == "simulate" || !is.null(obstacle)) "simulate" else "exact"
+}
+
+# For each distinct mean, the chances of `good` and `bad` at n = 1, 2, ..., and
+# the probability `cut_off`. `unknown` is the part of that which might lie
+# within the horizon.
+exact_chances <- function(problem, horizon) {
+  design <- problem$design
+  means <- problem$instance$means
+  reach <- exact_reach(problem, horizon)[!duplicated(means)]
+  horizon <- min(horizon, design$max_n)
+  spec <- design_spec(design, names(means))
+  table_for <- function(truth, rows) {
+    .Call(C_boundaries, spec, list(n = as.double(seq_len(rows)), truth = truth))
+  }
+  shared <- if (!design$rule$needs_truth) table_for(0, max(reach))
+  Map(function(truth, rows) {
+    job <- list(truth = truth, tolerance = exact_tolerance)
+    chance <- .Call(C_distribution, shared %||% table_for(truth, rows), job)
+    while (chance$cut_off > 2 * exact_tolerance && length(chance$good) < horizon) {
+      rows <- min(2 * length(chance$good), horizon)
+      chance <- .Call(C_distribution, table_for(truth, rows), job)
+    }
+    chance$unknown <- if (length(chance$good) < horizon) chance$cut_off else 0
+    chance
+  }, unit_means(unique(means), design), reach)
+}
+
+# For n = 1, 2, ...: the chance of having met the goal (`met`) and of having
+# labelled every arm (`ended`), each good to within `error`. Arms' sample sizes
+# are independent, so the total is their convolution.
+exact_goal <- function(problem, goal, horizon) {
+  means <- problem$instance$means
+  chances <- exact_chances(problem, horizon)
+  copies <- tabulate(match(means, unique(means)))
+  wrong <- wrong_labels(unique(means), problem$design)
+  any_label <- lapply(chances, function(chance) chance$good + chance$bad)
+  wanted <- Map(function(chance, wrong) {
+    counts <- !c("good", "bad") %in% c(wrong, if (goal != "all_labels") "bad")
+    counts[[1]] * chance$good + counts[[2]] * chance$bad
+  }, chances, wrong)
+  size <- convolution_size(any_label, copies)
+  unknown <- vapply(chances, `[[`, 0, "unknown")
+  list(
+    met = convolve_all(wanted, copies, size),
+    ended = convolve_all(any_label, copies, size),
+    error = sum(copies * unknown) + exact_tolerance
+  )
+}
+
+# The transform is circular. Chernoff's bound gives a length past which at most
+# `exact_tolerance` of the total lies, and so at most that wraps round.
+convolution_size <- function(masses, copies) {
+  longest <- max(lengths(masses))
+  bound <- function(log_tilt) {
+    tilt <- exp(log_tilt) / longest
+    moments <- vapply(masses, function(mass) {
+      max(1, sum(mass * exp(tilt * seq_along(mass))))
+    }, 0)
+    (sum(copies * log(moments)) - log(exact_tolerance)) / tilt
+  }
+  chernoff <- stats::optimize(bound, c(-3, 6), tol = 0.05)$objective
+  needed <- min(chernoff, sum(copies * lengths(masses)))
+  stats::nextn(ceiling(max(needed, longest)) + 1)
+}
+
+# The distribution function, at 1, 2, ..., of a sum of independent counts.
+convolve_all <- function(masses, copies, size) {
+  transform <- 1
+  for (i in seq_along(masses)) {
+    padded <- c(0, masses[[i]], numeric(size - length(masses[[i]]) - 1))
+    transform <- transform * stats::fft(padded)^copies[[i]]
+  }
+  mass <- Re(stats::fft(transform, inverse = TRUE))[-1] / size
+  # Rounding leaves noise of about 1e-17 where there is no mass.
+  pmin(cumsum(replace(mass, mass < 1e-16, 0)), 1)
+}

@@ -1,0 +1,102 @@
+# What all plots share.
+
+#' @importFrom ggplot2 aes autoplot
+#' @export
+ggplot2::autoplot
+
+# The plot() method of every class that has an autoplot() method.
+draw <- function(x, ...) {
+  plot <- autoplot(x, ...)
+  print(plot)
+  invisible(plot)
+}
+
+theme_goodarm <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      strip.background = ggplot2::element_rect(fill = "grey95"),
+      panel.spacing.x = ggplot2::unit(1, "lines"),
+      plot.caption = ggplot2::element_text(hjust = 0),
+      plot.caption.position = "plot"
+    )
+}
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+safe_colours <- c(
+  "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+)
+
+label_colours <- c(good = "#0072B2", bad = "#D55E00", undecided = "grey50")
+
+scale_by_name <- function(names, title, aesthetics = c("colour", "fill")) {
+  if (length(unique(names)) <= length(safe_colours)) {
+    ggplot2::scale_colour_manual(
+      title,
+      values = safe_colours, labels = shorten, aesthetics = aesthetics
+    )
+  } else {
+    ggplot2::scale_colour_viridis_d(
+      title,
+      end = 0.9, labels = shorten, aesthetics = aesthetics
+    )
+  }
+}
+
+scale_by_label <- function(aesthetics = "colour") {
+  ggplot2::scale_colour_manual(
+    "Label",
+    values = label_colours, aesthetics = aesthetics
+  )
+}
+
+# Cuts the middle out of long names, as names often differ only at one end.
+shorten <- function(names, width = 28) {
+  names <- gsub("[[:cntrl:]]", " ", as.character(names))
+  long <- which(nchar(names, "width") > width)
+  letters <- nchar(names[long])
+  kept <- pmax(1, floor((width - 3) / 2 * letters / nchar(names[long], "width")))
+  names[long] <- paste0(
+    substr(names[long], 1, kept), "...", substring(names[long], letters - kept + 1)
+  )
+  make.unique(names, sep = " ")
+}
+
+axis_counts <- function(breaks) {
+  replace(format(breaks, big.mark = ",", scientific = FALSE, trim = TRUE), is.na(breaks), NA)
+}
+
+scale_x_counts <- function(title, ...) {
+  ggplot2::scale_x_continuous(title, labels = axis_counts, n.breaks = 4, ...)
+}
+
+scale_y_chance <- function(title) {
+  ggplot2::scale_y_continuous(title, labels = format_percent, limits = c(0, 1))
+}
+
+# Names down the side, the first at the top; crowded ones are thinned out.
+scale_y_names <- function(title = NULL) {
+  ggplot2::scale_y_discrete(
+    title,
+    limits = rev, labels = shorten,
+    guide = ggplot2::guide_axis(check.overlap = TRUE)
+  )
+}
+
+facet_by_name <- function(column, ...) {
+  ggplot2::facet_wrap(column, labeller = ggplot2::as_labeller(shorten), ...)
+}
+
+# Text columns become factors in their order of appearance.
+plot_data <- function(table) {
+  table <- plain_table(table)
+  text <- vapply(table, is.character, NA)
+  table[text] <- lapply(table[text], in_order)
+  table
+}
+
+# At most about `most` of the positions, evenly spread, with the first and last.
+thin <- function(positions, most = 600) {
+  count <- length(positions)
+  positions[unique(round(seq(1, count, length.out = min(count, most))))]
+}
