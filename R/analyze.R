@@ -102,7 +102,10 @@ add_counts <- function(log, data, successes, n, design, call = caller_env()) {
 
 check_count_column <- function(x, name, call) {
   if (!is_plain_numeric(x)) {
-    fail("data", "{.field {name}} must be numeric, not {describe(x)}.", call = call)
+    fail(
+      "data", "{.field {name}} must be numeric, not {describe(x)}.",
+      call = call
+    )
   }
   whole <- !is.na(x) & x == trunc(x) & x >= 0 & x <= 1e11
   check_rows(x, whole, name, "not a count", call)

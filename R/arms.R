@@ -5,7 +5,7 @@ as_text <- function(x) {
   if (is.double(x) && !is.object(x)) {
     distinct <- unique(x)
     whole <- distinct == trunc(distinct) & abs(distinct) <= 2^53
-    text <- sprintf(ifelse(whole %in% TRUE, "%.0f", "%.15g"), distinct)
+    text <- sprintf(c("%.15g", "%.0f")[1 + whole %in% TRUE], distinct)
     replace(text, is.na(distinct), NA)[match(x, distinct)]
   } else {
     enc2utf8(as.character(x))

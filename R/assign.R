@@ -52,7 +52,7 @@ gai_pending <- function(trial) {
 
 check_new_ids <- function(id, n, trial, call = caller_env()) {
   numbered <- is.null(id)
-  id <- if (numbered) count_rows(trial) + seq_len(n) else check_ids(id, "id", call)
+  id <- check_ids(id %||% (count_rows(trial) + seq_len(n)), "id", call)
   if (length(id) != n) {
     fail(
       "argument", "{.arg id} must have {n} value{?s}, not {length(id)}.",
@@ -62,7 +62,7 @@ check_new_ids <- function(id, n, trial, call = caller_env()) {
   check_distinct_ids(id, "id", call)
   check_rows(
     id, is.na(match_ids(id, trial$log$id)), "id", "already assigned", call,
-    hint = if (numbered) "Ids count from 1 by default; give your own in {.arg id}."
+    hint = if (numbered) "By default ids count from 1. Give your own."
   )
   id
 }
@@ -79,5 +79,7 @@ explain_shortfall <- function(trial, state, made, wanted, call = caller_env()) {
   if (made == 0) {
     fail("finished", cause, call = call)
   }
-  caution("finished", c("Only {made} of {wanted} assignments were made.", cause))
+  caution(
+    "finished", c("Only {made} of {wanted} assignments were made.", cause)
+  )
 }

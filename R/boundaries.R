@@ -35,7 +35,7 @@ gai_boundaries <- function(design, arms, n) {
     check_has_boundaries(design, means, call)
     spec <- design_spec(design, arms, call = call)
     bind_tables(lapply(if (by_arm) seq_along(arms) else 1, function(arm) {
-      truth <- if (design$rule$needs_truth) unit_means(means[[arm]], design) else 0
+      truth <- unit_means(means[[arm]] %||% design$threshold, design)
       limits <- .Call(C_boundaries, spec, list(n = n, truth = truth))
       new_table(
         design = name, arm = if (by_arm) arms[[arm]], n = n,
@@ -71,6 +71,9 @@ check_has_boundaries <- function(design, means, call) {
     "The oracle rule needs the true means. Give an instance as {.arg arms}."
   }
   if (!is.null(obstacle)) {
-    fail("method", c("This design has no boundary table.", i = obstacle), call = call)
+    fail(
+      "method", c("This design has no boundary table.", i = obstacle),
+      call = call
+    )
   }
 }

@@ -40,7 +40,8 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
     ))
   }
   grid <- expand.grid(
-    metric = c(metrics, if (censored) "n"), design = setdiff(designs, reference),
+    metric = c(metrics, if (censored) "n"),
+    design = setdiff(designs, reference),
     instance = unique(runs$instance), stringsAsFactors = FALSE
   )
   bind_tables(Map(function(metric, design, instance) {
@@ -59,7 +60,8 @@ paired_ratio <- function(own, reference, level) {
   own <- own[both]
   reference <- reference[both]
   ratio <- mean(own) / mean(reference)
-  se <- stats::sd(own / mean(own) - reference / mean(reference)) / sqrt(sum(both))
+  influence <- own / mean(own) - reference / mean(reference)
+  se <- stats::sd(influence) / sqrt(sum(both))
   quantile <- stats::qt((1 + level) / 2, df = max(sum(both) - 1, 1))
   figures <- ratio * exp(c(ratio = 0, lower = -1, upper = 1) * quantile * se)
   figures[["ratio"]] <- ratio

@@ -56,7 +56,9 @@ interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
     } else {
       size - log$successes[rows]
     }
-    data <- list(value = value, size = size, multiplier = 2 * arms, miss = 1 - level)
+    data <- list(
+      value = value, size = size, multiplier = 2 * arms, miss = 1 - level
+    )
     from_unit(.Call(C_interval, data), design)
   }, double(2))
   if (design$direction == "lower") {

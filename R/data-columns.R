@@ -19,6 +19,7 @@ check_log_size <- function(rows, call) {
 
 pull_column <- function(data, name, arg = caller_arg(name),
                         call = caller_env()) {
+  force(arg)
   name <- check_string(name, arg, call)
   matches <- sum(names(data) == name, na.rm = TRUE)
   if (matches != 1) {
@@ -37,7 +38,7 @@ check_rows <- function(x, ok, name, problem, call, hint = NULL) {
     fail("data", c(
       "{.field {name}} in row {which.min(ok)} is {problem}.",
       x = "It is {describe(x[[which.min(ok)]])}.",
-      x = if (sum(!ok) > 1) "So {?is/are} {sum(!ok) - 1} more row{?s}.",
+      x = if (sum(!ok) > 1) "{sum(!ok) - 1} more row{?s} {?has/have} this fault.",
       i = hint
     ), call = call)
   }

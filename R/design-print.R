@@ -13,7 +13,9 @@ part_parameters <- function(part) {
 describe_part <- function(part, noun = NULL) {
   values <- part_parameters(part)
   settings <- if (length(values) > 0) {
-    sprintf("(%s)", toString(paste(names(values), "=", format_number(values, 7))))
+    sprintf(
+      "(%s)", toString(paste(names(values), "=", format_number(values, 7)))
+    )
   }
   paste(c(part$title, noun, settings), collapse = " ")
 }
@@ -51,7 +53,9 @@ describe_guarantee <- function(design) {
 
 describe_allocation <- function(design) {
   c(
-    sprintf("Arms are chosen by the %s.", describe_part(design$policy, "policy")),
+    sprintf(
+      "Arms are chosen by the %s.", describe_part(design$policy, "policy")
+    ),
     if (design$min_prob > 0) {
       sprintf(
         "Every open arm has at least a %s chance at each assignment.",

@@ -2,8 +2,8 @@
 #'
 #' A design is a protocol: what makes an arm good, how often a label may be
 #' wrong, how arms are chosen, and when to stop. The defaults are the algorithm
-#' of Cho, Meier, Gan and Kallus (2025); `rule = rule_portfolio()` gives the same
-#' guarantee with fewer samples.
+#' of Cho, Meier, Gan and Kallus (2025); `rule = rule_portfolio()` gives the
+#' same guarantee with fewer samples.
 #'
 #' Every option keeps the error guarantee, and a combination that would not is
 #' refused. `vignette("guarantees")` gives the argument for each.

@@ -37,35 +37,47 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
   job <- check_job(runs, seed, threads)
   table <- bind_tables(Map(function(design, name) {
     rest <- check_others(others %||% design$threshold, arms, design, call)
-    # From the largest possible gap down, each 0.5% smaller than the last.
-    gaps <- (scale_ends(design)[[2]] - design$threshold) / 1.005^(0:2047)
-    curve_at <- remember(function(step) {
-      instance <- binary_instance(c(design$threshold + gaps[[step]], rest), design)
-      problem <- check_problems(stats::setNames(list(design), name), instance, call)
-      power_curve(problem[[1]], n, "first_good", method, job, call)
-    })
-    gap_for <- function(figure) {
-      gaps[vapply(seq_along(n), function(i) {
-        last_true(function(step) rep_len(curve_at(step)[[figure]], length(n))[[i]] >= power, length(gaps))
-      }, 0)]
-    }
-    gap <- gap_for("power")
-    new_table(
-      design = name, n = n, gap = abs(gap), lower = abs(gap_for("upper")),
-      upper = abs(gap_for("lower")), mean = design$threshold + gap,
-      power = power, method = curve_at(1)$method
-    )
+    gaps <- search_gaps(design, name, rest, n, power, method, job, call)
+    new_table(design = name, n = n, !!!gaps)
   }, designs, names(designs)))
 
   too_few <- "Even an arm with no failures falls short of that power. Raise n."
   report_obstacles(
     lapply(is.na(table$gap), function(failed) if (failed) too_few),
-    sprintf("design %s at n = %s", describe_each(table$design), format_count(table$n)),
+    sprintf(
+      "design %s at n = %s", describe_each(table$design), format_count(table$n)
+    ),
     call
   )
   new_plan(table, "gai_detectable", paste(
-    describe_assumptions(arms, others, power), describe_methods(table$method, job)
+    describe_assumptions(arms, others, power),
+    describe_methods(table$method, job)
   ))
+}
+
+# Bisects a grid that falls from the largest possible gap in steps of 0.5%.
+# Every step uses the same seed, and serves every n and both limits.
+search_gaps <- function(design, name, others, n, power, method, job, call) {
+  gaps <- (scale_ends(design)[[2]] - design$threshold) / 1.005^(0:2047)
+  designs <- stats::setNames(list(design), name)
+  curve_at <- remember(function(step) {
+    means <- c(design$threshold + gaps[[step]], others)
+    problem <- check_problems(designs, binary_instance(means, design), call)
+    curve <- power_curve(problem[[1]], n, "first_good", method, job, call)
+    new_table(n = n, !!!curve)
+  })
+  smallest_by <- function(figure) {
+    gaps[vapply(seq_along(n), function(row) {
+      suffices <- function(step) curve_at(step)[[figure]][[row]] >= power
+      last_true(suffices, length(gaps))
+    }, 0)]
+  }
+  gap <- smallest_by("power")
+  list(
+    gap = abs(gap), lower = abs(smallest_by("upper")),
+    upper = abs(smallest_by("lower")), mean = design$threshold + gap,
+    power = power, method = curve_at(1)$method
+  )
 }
 
 check_others <- function(others, arms, design, call) {
@@ -115,8 +127,8 @@ describe_assumptions <- function(arms, others, power) {
     paste("at", join_words(format_number(others, 7)))
   }
   paste0(
-    "An arm whose mean is this far beyond the threshold has a ",
-    format_percent(power, 7), " chance of being labelled good within n ",
+    "An arm whose mean is this far beyond the threshold has a chance of ",
+    format_percent(power, 7), " of being labelled good within n ",
     "assignments, with no wrong label before it. This assumes binary outcomes",
     if (arms > 1) paste(" and", count_of(arms - 1, "other arm"), rest), "."
   )

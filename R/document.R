@@ -17,7 +17,8 @@ trial_document <- function(trial) {
   list(
     type = document_type, format = format_version, design = design,
     arms = trial$arms, seed = trial$seed, run = trial$run,
-    truth = trial[["truth"]], imported = trial$imported, dropped = trial$dropped,
+    truth = trial[["truth"]], imported = trial$imported,
+    dropped = trial$dropped,
     changes = with_names(trial$changes), log = with_names(trial$log)
   )
 }

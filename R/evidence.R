@@ -45,7 +45,9 @@ e_power <- function(mean, threshold) {
   call <- environment()
   means <- check_numbers(mean)
   threshold <- check_numbers(threshold)
-  check_each(means, means >= 0 & means <= 1, "numbers from 0 to 1", "mean", call)
+  check_each(
+    means, means >= 0 & means <= 1, "numbers from 0 to 1", "mean", call
+  )
   check_each(
     threshold, threshold > 0 & threshold < 1,
     "numbers strictly between 0 and 1", "threshold", call

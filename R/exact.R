@@ -14,9 +14,9 @@
 #'   sample size.
 #' @return A data frame with `design`, `instance`, `arm`, and the chances of the
 #'   labels `good` and `bad`. By `"n"` they are for a label at exactly `n`. By
-#'   `"arm"` they are totals, beside the probability `cut_off`, the arm's `mean`,
-#'   and the `expected_n`, `median_n` and 90% quantile `q90_n` of its sample
-#'   size.
+#'   `"arm"` they are totals, beside the probability `cut_off`, the arm's
+#'   `mean`, and the `expected_n`, `median_n` and 90% quantile `q90_n` of its
+#'   sample size.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -81,7 +81,7 @@ exact_obstacle <- function(problem, goal, horizon) {
   obstacles <- c(
     "the outcomes are not binary, at the two ends of the range" =
       !is_binary(problem$instance, design),
-    "the rule depends on the order of the outcomes" = !design$rule$ignores_order,
+    "the rule depends on the order of outcomes" = !design$rule$ignores_order,
     "the time to this goal depends on the policy" =
       goal != "all_labels" && arms > 1,
     "with batches or delay, an arm's sample size depends on the policy" =
@@ -123,8 +123,9 @@ exact_chances <- function(problem, horizon) {
   Map(function(truth, rows) {
     job <- list(truth = truth, tolerance = exact_tolerance)
     chance <- .Call(C_distribution, shared %||% table_for(truth, rows), job)
-    while (chance$cut_off > 2 * exact_tolerance && length(chance$good) < horizon) {
-      rows <- min(2 * length(chance$good), horizon)
+    rows <- length(chance$good)
+    while (chance$cut_off > 2 * exact_tolerance && rows < horizon) {
+      rows <- min(2 * rows, horizon)
       chance <- .Call(C_distribution, table_for(truth, rows), job)
     }
     chance$unknown <- if (length(chance$good) < horizon) chance$cut_off else 0

@@ -24,7 +24,11 @@ goal_arms <- function(problem, goal) {
 # Whether the goal has no chance at any sample size.
 lacks_good_arm <- function(problem, goal) {
   wrong <- wrong_labels(problem$instance$means, problem$design)
-  if (goal == "first_good") all(wrong %in% "good") else !any(goal_arms(problem, goal))
+  if (goal == "first_good") {
+    all(wrong %in% "good")
+  } else {
+    !any(goal_arms(problem, goal))
+  }
 }
 
 # Why no sample size can be planned for the goal, or NULL if none is evident.

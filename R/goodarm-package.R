@@ -36,7 +36,10 @@
 #' | `worker` | A parallel worker failed |
 #' | `package` | A suggested package is needed |
 #'
-#' Warnings have the class `goodarm_warning`.
+#' Warnings have the class `goodarm_warning`, and one more that begins
+#' `goodarm_warning_` and ends in `censored`, `empty`, `finished`, `label` or
+#' `unreachable`; or, for data and files, `spelling`, `encoding`, `rows` or
+#' `xls`.
 #'
 #' @importFrom rlang %||% .data caller_arg caller_env
 #' @useDynLib goodarm, .registration = TRUE, .fixes = "C_"

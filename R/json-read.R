@@ -41,7 +41,9 @@ read_trial_bytes <- function(path, call) {
 }
 
 parse_trial_json <- function(bytes) {
-  starts_with <- function(...) identical(bytes[seq_len(...length())], as.raw(c(...)))
+  starts_with <- function(...) {
+    identical(bytes[seq_len(...length())], as.raw(c(...)))
+  }
   text <- if (starts_with(0xff, 0xfe) || starts_with(0xfe, 0xff)) {
     iconv(list(bytes), "UTF-16", "UTF-8")
   } else if (starts_with(0xef, 0xbb, 0xbf)) {
@@ -54,7 +56,9 @@ parse_trial_json <- function(bytes) {
 
   # The parser recurses, so a deep enough file would overflow the C stack.
   not_brackets <- "\"(?:[^\"\\\\]++|\\\\.)*+\"|[^\\[\\]{}\"/]++"
-  brackets <- charToRaw(gsub(not_brackets, "", text, perl = TRUE, useBytes = TRUE))
+  brackets <- charToRaw(
+    gsub(not_brackets, "", text, perl = TRUE, useBytes = TRUE)
+  )
   step <- c(1L, 1L, -1L, -1L)[match(as.integer(brackets), utf8ToInt("[{]}"))]
   stopifnot("Its brackets are not a trial's." = all(cumsum(step) <= 8))
   jsonlite::parse_json(text)
@@ -84,12 +88,15 @@ json_columns <- function(table, types) {
   names <- unlist(table$columns)
   rows <- table$rows
   stopifnot(
-    "A row is incomplete." = is.list(rows) && all(lengths(rows) == length(names))
+    is.list(rows),
+    "A row is incomplete." = all(lengths(rows) == length(names))
   )
   cells <- as.list(unlist(rows, recursive = FALSE))
   cells[lengths(cells) == 0] <- NA
   lapply(stats::setNames(seq_along(names), names), function(j) {
-    values <- unlist(cells[seq(j, by = length(names), length.out = length(rows))])
+    values <- unlist(
+      cells[seq(j, by = length(names), length.out = length(rows))]
+    )
     type <- types[names[[j]]]
     if (is.na(type)) values %||% integer() else as.vector(values, type)
   })

@@ -43,7 +43,7 @@ json_table <- function(name, columns, after) {
 }
 
 json_values <- function(x) {
-  distinct <- unique(x[!is.na(x)])
+  distinct <- unique(x[!is.na(x) & !is.infinite(x)])
   text <- switch(typeof(x),
     character = json_strings(distinct),
     double = json_numbers(distinct),

@@ -11,10 +11,11 @@
 #'
 #'   A trial also has:
 #'
-#'   * `log_e_good`, `log_e_bad`: the log evidence, frozen once there is a label.
-#'   * `p_good`, `p_bad`: anytime p-values for "the arm is not good" and "the arm
-#'     is not bad", from the highest evidence so far and adjusted for all arms.
-#'     With `error = "fwer"`, a label comes when one falls to `delta`.
+#'   * `log_e_good`, `log_e_bad`: the log evidence, frozen once there is a
+#'     label.
+#'   * `p_good`, `p_bad`: anytime p-values for "the arm is not good" and "the
+#'     arm is not bad", from the highest evidence so far and adjusted for all
+#'     arms. With `error = "fwer"`, a label comes when one falls to `delta`.
 #'
 #'   Sims have that row for every `design`, `instance` and `run`, and `wrong`.
 #' @family trials
@@ -31,13 +32,16 @@ gai_labels <- function(x, ...) {
 
 #' @export
 gai_labels.default <- function(x, ...) {
-  fail_argument(x, "a trial or the result of `gai_simulate()`", "x", caller_env())
+  fail_argument(
+    x, "a trial or the result of `gai_simulate()`", "x", caller_env()
+  )
 }
 
 #' @export
 gai_labels.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
-  label_table(trial, replay(trial))
+  state <- replay(trial)
+  label_table(trial, state)
 }
 
 #' @export
@@ -120,7 +124,8 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   new_table(
     id = log$id, arm = trial$arms[log$arm], outcome = log$outcome,
     status = status, probability = log$probability,
-    recorded_at = log$recorded_at, successes = log[["successes"]], n = log[["n"]]
+    recorded_at = log$recorded_at, successes = log[["successes"]],
+    n = log[["n"]]
   )
 }
 

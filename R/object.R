@@ -76,7 +76,8 @@ check_named_list <- function(x, class, check, name_of, arg, call) {
   repeated <- anyDuplicated(given, incomparables = "")
   if (repeated > 0) {
     fail(
-      "argument", "{.arg {arg}} has two elements named {.val {given[repeated]}}.",
+      "argument",
+      "{.arg {arg}} has two elements named {.val {given[repeated]}}.",
       call = call
     )
   }

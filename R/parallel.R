@@ -20,7 +20,9 @@ count_workers <- function() {
 split_job <- function(job, chunks) {
   edges <- round(seq(0, job$runs, length.out = min(chunks, job$runs) + 1))
   Map(function(before, runs) {
-    utils::modifyList(job, list(run = job$run + before, runs = runs, threads = 1))
+    utils::modifyList(
+      job, list(run = job$run + before, runs = runs, threads = 1)
+    )
   }, utils::head(edges, -1), diff(edges))
 }
 

@@ -16,7 +16,8 @@ report_obstacles <- function(obstacles, titles, call) {
   }
   if (length(failed) > 0) {
     caution("unreachable", c(
-      "The goal can't be reached in {length(failed)} row{?s}, left as NA.", lines
+      "The goal can't be reached in {length(failed)} row{?s}, left as NA.",
+      lines
     ))
   }
 }
@@ -28,7 +29,7 @@ describe_methods <- function(methods, job) {
     },
     if ("simulate" %in% methods) {
       sprintf(
-        "Simulated figures come from %s (seed %s), with 95%% Monte Carlo limits.",
+        "Simulated figures use %s (seed %s), with 95%% Monte Carlo limits.",
         count_of(job$runs, "run"), as_text(job$seed)
       )
     }
@@ -72,9 +73,9 @@ describe_sample_size <- function(plan, problem, job) {
     ),
     sprintf(
       "A study that stops %s is expected to use %s%s.",
-      if (row$goal == "first_good") "at its first good label" else "once it can",
+      if (row$goal == "first_good") "at one good label" else "as designed",
       format_count(row$expected_n),
-      if (simulated) sprintf(" (standard error %s)", format_mean(row$expected_se)) else ""
+      if (simulated) paste0(" (SE ", format_mean(row$expected_se), ")") else ""
     ),
     sprintf(
       "The asymptotic figure of Cho et al. (2025, Theorem 4) is %s.",
@@ -92,11 +93,13 @@ describe_fixed <- function(row) {
     "fewer than this design, both at most and on average"
   } else if (row$fixed_n < row$n) {
     "fewer than this design's maximum, but more than it uses on average"
+  } else if (row$fixed_n == row$n) {
+    "the same as this design's maximum"
   } else {
-    "no fewer than this design's maximum"
+    "more than this design's maximum"
   }
   sprintf(
-    "A fixed design with equal allocation and exact binomial tests needs %s: %s.",
+    "A fixed design (equal allocation, exact binomial tests) needs %s: %s.",
     format_count(row$fixed_n), verdict
   )
 }

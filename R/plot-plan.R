@@ -19,20 +19,21 @@
 #' @export
 autoplot.gai_plan <- function(object, type = NULL, ...) {
   check_no_dots(...)
+  # Each plot, with the columns that it needs.
+  band <- c("n", "lower", "upper")
   plots <- list(
-    power = list(plot_power, "instance", "power", "lower", "upper", "goal", "n"),
-    sample_size = list(
-      plot_sample_size, "instance", "n", "lower", "upper", "expected_n", "fixed_n"
-    ),
-    detectable = list(plot_detectable, "n", "gap", "lower", "upper"),
+    power = list(plot_power, band, "instance", "power", "goal"),
+    sample_size = list(plot_sizes, band, "instance", "expected_n", "fixed_n"),
+    detectable = list(plot_detectable, band, "gap"),
     boundaries = list(plot_boundaries, "n", "good_at_least", "bad_at_most"),
     exact = list(plot_exact, "instance", "arm", "good", "bad")
   )
-  own <- names(plots)[inherits(object, paste0("gai_", names(plots)), TRUE) > 0]
+  own <- names(plots)[paste0("gai_", names(plots)) %in% class(object)]
+  check_parts(class = length(own) == 1, .call = environment())
   plot <- plots[[check_choice(type %||% own, own, "type")]]
-  absent <- setdiff(c("design", unlist(plot[-1])), names(object))
-  if (length(absent) > 0 || nrow(object) == 0) {
-    fail("argument", "{.arg object} has lost rows or columns that the plot needs.")
+  needed <- c("design", unlist(plot[-1]))
+  if (!all(needed %in% names(object)) || nrow(object) == 0) {
+    fail("argument", "{.arg object} needs rows, and columns {.field {needed}}.")
   }
   plot[[1]](plot_data(object)) + theme_goodarm()
 }
@@ -48,6 +49,7 @@ plot.gai_plan <- function(x, ...) {
 plot_bands <- function(table, y) {
   by_instance <- nlevels(table$design) == 1 && nlevels(table$instance) > 1
   colour <- if (by_instance) "instance" else "design"
+  faceted <- !by_instance && nlevels(table$instance) > 1
   few <- length(unique(table$n)) <= 12
   ggplot2::ggplot(table, aes(
     .data$n, .data[[y]],
@@ -63,7 +65,7 @@ plot_bands <- function(table, y) {
       )
     }) +
     (if (few) ggplot2::geom_pointrange(size = 0.2, na.rm = TRUE)) +
-    (if (!by_instance && nlevels(table$instance) > 1) facet_by_name("instance")) +
+    (if (faceted) facet_by_name("instance")) +
     scale_by_name(table[[colour]], if (by_instance) "Instance" else "Design") +
     scale_x_counts("Assignments")
 }
@@ -83,7 +85,7 @@ plot_detectable <- function(table) {
     ggplot2::labs(y = "Smallest detectable gap from the threshold")
 }
 
-plot_sample_size <- function(table) {
+plot_sizes <- function(table) {
   figures <- c(
     n = "Planned maximum", expected_n = "Expected use", fixed_n = "Fixed design"
   )
@@ -99,7 +101,7 @@ plot_sample_size <- function(table) {
     ) +
     facet_by_name("design") +
     scale_by_name(figures, NULL, "colour") +
-    ggplot2::labs(shape = NULL) +
+    ggplot2::scale_shape_manual(NULL, values = c(16, 2, 0)) +
     ggplot2::expand_limits(x = 0) +
     scale_x_counts("Assignments") +
     scale_y_names()
@@ -145,11 +147,16 @@ plot_exact <- function(table) {
     )
   }
   # A label can come only at some n, so zeros and the far tail are left out.
-  peak <- stats::ave(long$value, long$design, long$instance, long$arm, FUN = max)
+  peak <- stats::ave(
+    long$value, long$design, long$instance, long$arm,
+    FUN = max
+  )
   long <- long[long$value > peak / 1000, ]
+  panels <- c(panels, if (nlevels(long$arm) <= 12) "arm")
+  faceted <- nrow(long) > 0 && length(panels) > 0
   ggplot2::ggplot(long, aes(.data$n, .data$value, colour = .data$figure)) +
     ggplot2::geom_point(size = 0.4) +
-    (if (nrow(long) > 0) facet_by_name(c(panels, "arm"), scales = "free")) +
+    (if (faceted) facet_by_name(panels, scales = "free")) +
     scale_by_label() +
     scale_x_counts("Outcomes of the arm") +
     ggplot2::labs(y = "Chance of the label at exactly that outcome")

@@ -36,7 +36,7 @@ autoplot.gai_sims <- function(object,
       sims, c(regret = "Up to the first good label"), "Regret, in outcome units"
     )
   )
-  plot + theme_goodarm()
+  plot + theme_goodarm() + ggplot2::theme(legend.position = "bottom")
 }
 
 #' @rdname autoplot.gai_sims
@@ -60,6 +60,7 @@ plot_boxes <- function(sims, titles, axis) {
   groups <- long[c("design", "instance", "metric")]
   reached <- stats::aggregate(list(share = !is.na(long$value)), groups, mean)
   short <- reached[reached$share < 1, ]
+  room <- if (nrow(short) > 0) 0.4 else 0.06
   ggplot2::ggplot(long[!is.na(long$value), ], aes(y = .data$design)) +
     ggplot2::geom_blank(aes(0), reached) +
     ggplot2::geom_boxplot(
@@ -74,10 +75,10 @@ plot_boxes <- function(sims, titles, axis) {
       instance ~ metric,
       scales = "free_x", labeller = ggplot2::as_labeller(shorten)
     ) +
-    scale_x_counts(axis, expand = ggplot2::expansion(c(0.04, 0.06 + 0.2 * (nrow(short) > 0)))) +
+    scale_x_counts(axis, expand = ggplot2::expansion(c(0.04, room))) +
     scale_y_names() +
     ggplot2::labs(caption = if (nrow(short) > 0) {
-      "A percentage is the share of runs that got that far; its box shows only those."
+      "Percentages: the share of runs that got that far, and are in the box."
     })
 }
 
@@ -89,7 +90,12 @@ plot_finished <- function(sims) {
     new_table(n = n, chance = findInterval(n, stops) / sims$runs)
   }))
   ggplot2::ggplot(curves, aes(.data$n, .data$chance, colour = .data$design)) +
-    ggplot2::geom_step() +
+    # Designs can have the same curve, and one must show through the other.
+    ggplot2::geom_step(aes(linetype = .data$design)) +
+    ggplot2::scale_linetype_manual(
+      "Design",
+      values = rep_len(1:6, nlevels(curves$design)), labels = shorten
+    ) +
     facet_by_name("instance", scales = "free_x") +
     scale_by_name(curves$design, "Design", "colour") +
     scale_x_counts("Assignments") +

@@ -52,22 +52,24 @@ scale_by_label <- function(aesthetics = "colour") {
 
 # Cuts the middle out of long names, as names often differ only at one end.
 shorten <- function(names, width = 28) {
-  names <- gsub("[[:cntrl:]]", " ", as.character(names))
-  long <- which(nchar(names, "width") > width)
-  letters <- nchar(names[long])
-  kept <- pmax(1, floor((width - 3) / 2 * letters / nchar(names[long], "width")))
-  names[long] <- paste0(
-    substr(names[long], 1, kept), "...", substring(names[long], letters - kept + 1)
-  )
-  make.unique(names, sep = " ")
+  distinct <- unique(as.character(names))
+  text <- gsub("[[:cntrl:]]", " ", distinct)
+  long <- nchar(text, "width") > width
+  size <- nchar(text)
+  kept <- floor((width - 3) / 2 * size / pmax(nchar(text, "width"), 1))
+  cut <- paste0(substr(text, 1, kept), "...", substring(text, size - kept + 1))
+  make.unique(ifelse(long, cut, text), sep = " ")[match(names, distinct)]
 }
 
 axis_counts <- function(breaks) {
-  replace(format(breaks, big.mark = ",", scientific = FALSE, trim = TRUE), is.na(breaks), NA)
+  format(breaks, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
 
 scale_x_counts <- function(title, ...) {
-  ggplot2::scale_x_continuous(title, labels = axis_counts, n.breaks = 4, ...)
+  ggplot2::scale_x_continuous(
+    title,
+    labels = axis_counts, guide = ggplot2::guide_axis(check.overlap = TRUE), ...
+  )
 }
 
 scale_y_chance <- function(title) {

@@ -52,6 +52,11 @@ arm_paths <- function(trial, labels, value) {
 plot_paths <- function(paths) {
   by_arm <- nlevels(paths$arm) <= length(safe_colours)
   colour <- if (by_arm) "arm" else "label"
+  colours <- if (by_arm) {
+    scale_by_name(paths$arm, "Arm", "colour")
+  } else {
+    scale_by_label()
+  }
   moved <- paths$arm %in% paths$arm[!paths$last]
   ggplot2::ggplot(paths, aes(
     .data$time, .data$value,
@@ -59,7 +64,8 @@ plot_paths <- function(paths) {
   )) +
     ggplot2::geom_step(data = paths[moved, ], alpha = if (by_arm) 1 else 0.6) +
     ggplot2::geom_point(data = paths[paths$last, ]) +
-    (if (by_arm) scale_by_name(paths$arm, "Arm", "colour") else scale_by_label()) +
+    colours +
+    ggplot2::expand_limits(x = c(0, 4)) +
     scale_x_counts("Assignments in the trial") +
     theme_goodarm()
 }
@@ -91,8 +97,9 @@ plot_allocation <- function(trial) {
 
 plot_intervals <- function(trial, level) {
   design <- trial$design
+  state <- replay(trial)
   table <- plot_data(cbind(
-    label_table(trial, replay(trial)), interval_table(trial, level)[-1]
+    label_table(trial, state), interval_table(trial, level)[-1]
   ))
   empty <- table$lower > table$upper
   ggplot2::ggplot(table, aes(y = .data$arm, colour = .data$label)) +
@@ -105,7 +112,8 @@ plot_intervals <- function(trial, level) {
     scale_by_label() +
     scale_y_names() +
     ggplot2::labs(x = "Mean outcome", caption = paste(
-      format_percent(level, 7), "intervals, valid for all arms and times at once.",
+      format_percent(level, 7),
+      "intervals, valid for all arms and times at once.",
       "The dashed line is the threshold.",
       if (any(empty)) "\nA point with no line has an empty interval."
     )) +

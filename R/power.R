@@ -14,10 +14,10 @@
 #'   single arm, under the conditions in [gai_exact()], and is an error
 #'   elsewhere. `"simulate"` applies to any design. `"auto"` is exact where it
 #'   can be.
-#' @param runs A whole number: the runs to simulate. The default gives a power to
-#'   about 0.01, and a sample size to about 3%.
-#' @return A data frame with a row per `design`, `instance` and `n`: `power`, its
-#'   `lower` and `upper` limits, the `goal` and the `method` used. For a
+#' @param runs A whole number: the runs to simulate. The default gives a power
+#'   to about 0.01, and a sample size to about 3%.
+#' @return A data frame with a row per `design`, `instance` and `n`: `power`,
+#'   its `lower` and `upper` limits, the `goal` and the `method` used. For a
 #'   simulation the limits are a 95% Monte Carlo interval; for the exact method
 #'   they bound the probability cut off.
 #' @family planning

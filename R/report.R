@@ -26,9 +26,8 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   title <- check_string(title)
   level <- check_fraction(level)
   check_installed(c("htmltools", "jsonlite"), "write a report")
-  if (file.exists(destination) && !grepl("[.]html?$", path, ignore.case = TRUE) &&
-    file.size(destination) > 0 && !is_report(destination)) {
-    fail("conflict", "Won't replace {.file {path}}: it is not a report.")
+  if (isTRUE(file.size(destination) > 0) && !is_html(destination)) {
+    fail("conflict", "Won't replace {.file {path}}: it is not an HTML file.")
   }
   tags <- htmltools::tags
   body <- tags$body(
@@ -36,7 +35,7 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
     report_records(trial), report_code(trial, level)
   )
   write_atomically(c(
-    report_doctype, "<html lang=\"en\"><head><meta charset=\"utf-8\">",
+    "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
     as.character(tags$title(title)), "<style>", report_style, "</style></head>",
     as.character(body), "</html>"
@@ -44,10 +43,9 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   invisible(path)
 }
 
-report_doctype <- "<!DOCTYPE html>"
-
-is_report <- function(path) {
-  identical(readBin(path, "raw", nchar(report_doctype)), charToRaw(report_doctype))
+is_html <- function(path) {
+  grepl("[.]html?$", path, ignore.case = TRUE) ||
+    identical(readBin(path, "raw", 14), charToRaw("<!DOCTYPE html"))
 }
 
 report_style <- c(
@@ -79,12 +77,13 @@ report_results <- function(trial, level) {
     tags$h2("Design"),
     tags$p(paste(describe_design(trial$design), collapse = " ")),
     tags$p(
-      "The guarantee assumes that each arm's mean stayed constant, and that the",
-      "range, the threshold and the arms were fixed before the data were seen."
+      "The guarantee assumes that each arm's mean stayed constant, and that",
+      "the range, the threshold and the arms were fixed in advance."
     ),
     tags$h2("Labels and intervals"),
     html_table(format_labels(plain_table(summary))),
-    tags$p(describe_bar(trial), attr(summary, "explanation")$paragraphs),
+    tags$p(paste(describe_bar(trial), collapse = " ")),
+    tags$p(attr(summary, "explanation")$paragraphs),
     tags$ul(lapply(notes, tags$li))
   )
 }
@@ -114,7 +113,9 @@ report_records <- function(trial) {
     tags$h2("Log"),
     tags$details(
       open = if (nrow(shown) <= 50) NA,
-      tags$summary(format_count(nrow(shown)), "of", count_of(count_rows(trial), "row")),
+      tags$summary(
+        format_count(nrow(shown)), "of", count_of(count_rows(trial), "row")
+      ),
       html_table(shown)
     )
   )
@@ -160,7 +161,10 @@ html_table <- function(table) {
 
 html_plot <- function(plot, description, height = 4) {
   path <- withr::local_tempfile(fileext = ".png")
-  ggplot2::ggsave(path, plot, width = 8, height = height, dpi = 110, bg = "white")
+  ggplot2::ggsave(
+    path, plot,
+    width = 8, height = height, dpi = 110, bg = "white"
+  )
   image <- readBin(path, "raw", file.size(path))
   htmltools::tags$img(src = data_uri(image, "image/png"), alt = description)
 }

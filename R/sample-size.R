@@ -16,9 +16,9 @@
 #'     Monte Carlo standard error `expected_se`. For `"first_good"` the study is
 #'     taken to stop at its first good label.
 #'   * `asymptotic_n`: the figure from [gai_lower_bound()].
-#'   * `fixed_n`: for binary outcomes, the total for a fixed design with the same
-#'     goal and power. It gives all arms equal numbers and runs one-sided exact
-#'     binomial tests, each at `delta` over the number of arms.
+#'   * `fixed_n`: for binary outcomes, the total for a fixed design with the
+#'     same goal and power. It gives all arms equal numbers and runs one-sided
+#'     exact binomial tests, each at `delta` over the number of arms.
 #'   * `power`, `goal`, and the `method` used.
 #' @family planning
 #' @examples
@@ -61,11 +61,13 @@ plan_sample_size <- function(problem, power, goal, method, job, call) {
   }
   planned <- is.null(found$obstacle)
   figures <- c("n", "lower", "upper", "expected_n", "expected_se")
+  figures <- lapply(rlang::set_names(figures), function(name) {
+    found[[name]] %||% NA_real_
+  })
+  fixed_n <- if (planned) fixed_sample_size(problem, goal, power) else NA_real_
   row <- new_table(
-    !!!problem$names,
-    !!!lapply(stats::setNames(nm = figures), function(x) found[[x]] %||% NA_real_),
-    asymptotic_n = asymptotic_sample_size(problem, goal),
-    fixed_n = if (planned) fixed_sample_size(problem, goal, power) else NA_real_,
+    !!!problem$names, !!!figures,
+    asymptotic_n = asymptotic_sample_size(problem, goal), fixed_n = fixed_n,
     power = power, goal = goal, method = if (planned) method else NA_character_
   )
   list(row = row, obstacle = found$obstacle)
@@ -99,37 +101,47 @@ exact_sample_size <- function(problem, power, goal, most) {
   )
 }
 
-# The horizon grows until it holds the answer. A few runs go first, so that a
-# goal that stays out of reach is given up quickly.
+# A few runs go first to find the horizon, so that a goal that stays out of
+# reach is given up quickly.
 simulated_sample_size <- function(problem, power, goal, most, job, call) {
   batch <- problem$design$batch
   in_batches <- function(n) ceiling(n / batch) * batch
-  guess <- pulls_for_goal(problem, goal)
-  horizon <- min(in_batches(2 * guess), most)
-  farthest <- min(in_batches(128 * guess), most)
-  for (runs in unique(c(min(100, job$runs), job$runs))) {
-    ranks <- quantile_ranks(runs, power)
-    repeat {
-      found <- simulate_goal(problem, goal, horizon, replace(job, "runs", runs), call)
-      met <- sum(is.finite(found$time))
-      possible <- met + sum(found$open)
-      wanted <- if (runs == job$runs) ranks[["upper"]] else ranks[["n"]]
-      if (met >= min(wanted, possible) || possible < ranks[["n"]] || horizon >= farthest) {
-        break
-      }
-      horizon <- min(2 * horizon, farthest)
-    }
-    hopeless <- binomial_interval(met, runs)$upper < power / 2
-    if (met < ranks[["n"]] && (runs == job$runs || hopeless)) {
-      capped <- possible >= ranks[["n"]]
-      return(list(obstacle = describe_ceiling(problem, met / runs, capped, horizon)))
-    }
+  guess <- in_batches(pulls_for_goal(problem, goal))
+  horizons <- unique(pmin(guess * 2^(1:7), most))
+  pilot <- replace(job, "runs", min(100, job$runs))
+  found <- simulate_until(
+    problem, goal, horizons, pilot, pilot$runs * power, call
+  )
+  met <- sum(is.finite(found$time))
+  ranks <- quantile_ranks(job$runs, power)
+  if (binomial_interval(met, pilot$runs)$upper >= power || !any(found$open)) {
+    horizons <- horizons[horizons >= found$horizon]
+    found <- simulate_until(
+      problem, goal, horizons, job, ranks[["upper"]], call
+    )
+  }
+  reached <- mean(is.finite(found$time))
+  if (reached < power) {
+    capped <- reached + mean(found$open) >= power
+    obstacle <- describe_ceiling(problem, reached, capped, found$horizon)
+    return(list(obstacle = obstacle))
   }
   sizes <- in_batches(c(1, sort(found$time), Inf)[ranks + 1])
   used <- pmin(found$used, sizes[[1]])
   c(as.list(stats::setNames(sizes, names(ranks))), list(
-    expected_n = mean(used), expected_se = stats::sd(used) / sqrt(runs)
+    expected_n = mean(used), expected_se = stats::sd(used) / sqrt(job$runs)
   ))
+}
+
+# Tries the horizons in turn, until `wanted` runs meet the goal or no more can.
+simulate_until <- function(problem, goal, horizons, job, wanted, call) {
+  for (horizon in horizons) {
+    found <- simulate_goal(problem, goal, horizon, job, call)
+    if (sum(is.finite(found$time)) >= wanted || !any(found$open)) {
+      break
+    }
+  }
+  c(found, horizon = horizon)
 }
 
 # The order statistics that estimate a quantile and bound it with 95% chance.
@@ -153,7 +165,7 @@ describe_ceiling <- function(problem, power, capped, horizon = Inf) {
     )
   } else if (horizon + design$batch > design$max_n) {
     sprintf(
-      "The power is only %s at max_n = %s. Raise max_n.",
+      "The power is about %s at max_n = %s. Raise max_n.",
       format_percent(power), format_count(design$max_n)
     )
   } else {

@@ -54,7 +54,7 @@ check_sims <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_sims", "the result of `gai_simulate()`", arg, call)
   check_parts(
     runs = is_number(x[["runs"]]), seed = is_number(x[["seed"]]),
-    cells = is.list(x[["cells"]]) && length(x[["cells"]]) > 0,
+    cells = rlang::is_bare_list(x[["cells"]]) && length(x[["cells"]]) > 0,
     .call = call
   )
   x$cells <- lapply(x$cells, check_cell, x$runs, call)
@@ -62,14 +62,18 @@ check_sims <- function(x, arg = caller_arg(x), call = caller_env()) {
 }
 
 check_cell <- function(cell, runs, call) {
-  check_parts(cells = is.list(cell) && is.list(cell$results), .call = call)
+  check_parts(
+    cells = rlang::is_bare_list(cell) && rlang::is_bare_list(cell[["results"]]),
+    .call = call
+  )
   cell$design <- check_design(cell$design, "design", call)
   cell$instance <- check_instance(cell$instance, "instance", call)
   per_arm <- cell$results[c("label", "time", "earned_by", "n", "mean")]
   check_parts(
-    names = is.list(cell$names) &&
-      rlang::is_string(cell$names$design) &&
-      rlang::is_string(cell$names$instance),
+    names = is.list(cell$names) && identical(
+      lapply(cell$names, rlang::is_string),
+      list(design = TRUE, instance = TRUE)
+    ),
     results = all(vapply(per_arm, is.numeric, NA)) &&
       all(lengths(per_arm) == runs * length(cell$instance$means)),
     labels = all(per_arm$label >= 1 & per_arm$label <= length(label_levels)),
@@ -172,8 +176,10 @@ print.gai_sims_summary <- function(x, ...) {
   figures <- setdiff(names(Filter(is.numeric, table)), shares)
   table[figures] <- lapply(table[figures], format_mean)
   table[shares] <- lapply(table[shares], format_percent)
-  cat_by_instance(table[x$reached > 0 | x$metric == "stop", ], drop = shares[-1])
-  flagged <- unique(table[x$wrong > 0 | x$censored > 0, c("design", "instance", shares[-1])])
+  faults <- c("wrong", "censored")
+  cat_by_instance(table[x$reached > 0 | x$metric == "stop", ], drop = faults)
+  flagged <- table[x$wrong > 0 | x$censored > 0, ]
+  flagged <- unique(flagged[c("design", "instance", faults)])
   if (nrow(flagged) == 0) {
     cat("No run had a wrong label or was censored.\n")
   } else {

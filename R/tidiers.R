@@ -13,9 +13,9 @@
 #'   counts the `arms`, the `assigned`, `pending` and `lost` outcomes and the
 #'   `good`, `bad` and `undecided` arms, and says if the trial is `finished`.
 #'
-#'   For sims, `tidy()` gives the table of [summary.gai_sims()]. `glance()` gives
-#'   one row that counts the `designs`, `instances`, `runs` of each pair and
-#'   `pulls` in all, with the `seed` and the shares `wrong` and `censored`.
+#'   For sims, `tidy()` gives the table of [summary.gai_sims()]. `glance()`
+#'   gives one row that counts the `designs`, `instances`, `runs` of each pair
+#'   and `pulls` in all, with the `seed` and the shares `wrong` and `censored`.
 #' @examples
 #' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
 #' tidy(trial, conf.int = TRUE)

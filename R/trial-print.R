@@ -28,12 +28,17 @@ describe_progress <- function(trial, state) {
 
 describe_bar <- function(trial) {
   design <- trial$design
-  sprintf(
-    "Good means %s %s. A label needs a log evidence of %.2f%s (%s rule, delta = %s).",
-    good_side(design), format_number(design$threshold, 7),
-    log_bar(design, length(trial$arms)),
-    if (design$error == "fdr") ", less the log of the labels on its side" else "",
-    design$rule$title, format_number(design$delta, 7)
+  c(
+    sprintf(
+      "Good means %s %s. A label needs a log evidence of %.2f",
+      good_side(design), format_number(design$threshold, 7),
+      log_bar(design, length(trial$arms))
+    ),
+    if (design$error == "fdr") "less the log of the number of such labels",
+    sprintf(
+      "(%s rule, delta = %s).", design$rule$title,
+      format_number(design$delta, 7)
+    )
   )
 }
 
@@ -52,7 +57,8 @@ describe_waits <- function(trial, state) {
       describe_each(log$id[awaited[pending]]),
       ifelse(
         held[pending] > 0,
-        paste(", which holds up", count_of(held[pending], "recorded outcome")), ""
+        paste(", which holds up", count_of(held[pending], "recorded outcome")),
+        ""
       )
     ),
     if (length(early) > 0) {
@@ -69,7 +75,7 @@ describe_each <- function(values) {
 }
 
 describe_notes <- function(trial, state) {
-  paused <- is_paused(trial)
+  paused <- describe_each(trial$arms[is_paused(trial)])
   amended <- sum(trial$changes$action == "amend")
   late <- sum(row_sizes(trial)) - state$finished_at
   c(
@@ -80,9 +86,11 @@ describe_notes <- function(trial, state) {
       )
     },
     if (isTRUE(late > 0)) {
-      sprintf("Only in the estimates: %s after that.", count_of(late, "assignment"))
+      sprintf(
+        "Only in the estimates: %s after that.", count_of(late, "assignment")
+      )
     },
-    if (any(paused)) sprintf("Paused: %s.", join_words(describe_each(trial$arms[paused]))),
+    if (length(paused) > 0) sprintf("Paused: %s.", join_words(paused)),
     if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
     if (trial$dropped > 0) {
       sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))

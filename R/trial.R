@@ -70,7 +70,7 @@ append_rows <- function(columns, more) {
 }
 
 has_columns <- function(columns, types) {
-  is.list(columns) && all(names(types) %in% names(columns)) &&
+  rlang::is_bare_list(columns) && all(names(types) %in% names(columns)) &&
     identical(vapply(columns[names(types)], typeof, ""), types) &&
     length(unique(lengths(columns))) == 1
 }
@@ -85,19 +85,16 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_parts(design = inherits(x[["design"]], "gai_design"), .call = call)
   x$design <- check_design(x$design, arg, call)
   arms <- x[["arms"]]
-  changes <- x[["changes"]]
   truth <- x[["truth"]]
+  numbers <- unclass(x)[c("seed", "run", "imported", "dropped")]
   needs_truth <- x$design$policy$needs_truth || x$design$rule$needs_truth
   check_parts(
     arms = is.character(arms) && length(arms) > 0 && !any(is_blank(arms)) &&
       !anyDuplicated(arms),
-    numbers = all(vapply(x[c("seed", "run", "imported", "dropped")], is_number, NA)),
+    numbers = all(vapply(numbers, rlang::is_scalar_integerish, NA, TRUE)),
     truth = if (is.null(truth)) !needs_truth else is_sound_truth(truth, x),
     log = is_sound_log(x[["log"]]),
-    changes = has_columns(changes, column_types(new_changes())) &&
-      all(changes$arm %in% seq_along(arms)) &&
-      all(changes$action %in% c("amend", "pause", "resume")) &&
-      all(changes$row >= 1 & changes$row <= count_rows(x), na.rm = TRUE),
+    changes = is_sound_changes(x[["changes"]], x),
     .call = call
   )
   if (!is.raw(x[["checkpoint"]])) {
@@ -115,6 +112,16 @@ is_sound_truth <- function(truth, trial) {
 is_sound_log <- function(log) {
   has_columns(log, column_types(new_log()[-1])) &&
     typeof(log[["id"]]) %in% c("integer", "character")
+}
+
+is_sound_changes <- function(changes, trial) {
+  has_columns(changes, column_types(new_changes())) && all(
+    changes$arm %in% seq_along(trial$arms),
+    changes$action %in% c("amend", "pause", "resume"),
+    changes$action != "amend" |
+      changes$row >= 1 & changes$row <= count_rows(trial),
+    !is.infinite(c(changes$old, changes$new))
+  )
 }
 
 count_rows <- function(trial) {

@@ -7,9 +7,7 @@ pulls_per_arm <- function(design, instance) {
   rule <- design$rule
   gap <- side$mean - side$threshold
   rate <- if (rule$bets) {
-    limit <- rule$args$truncation %||% 1
-    divergence(side$threshold + pmin(gap, limit * (1 - side$threshold)), side$threshold) +
-      pmax(gap - limit * (1 - side$threshold), 0) * limit / side$threshold
+    betting_rate(side$mean, side$threshold, rule$args$truncation %||% 0.99)
   } else {
     2 * gap^2
   }
@@ -17,7 +15,14 @@ pulls_per_arm <- function(design, instance) {
   pulls <- (log_bar(design, length(gap)) + learning) / rate
   pulls <- pulls + sqrt(pulls * (rule$args$prior_n %||% 1))
   sd <- sqrt(side$threshold * (1 - side$threshold))
-  replace(pulls, gap <= rule$resolution * sd, Inf)
+  replace(pulls, rate == 0 | gap <= rule$resolution * sd, Inf)
+}
+
+# The growth of the best bet on a binary arm that risks at most `fraction`.
+betting_rate <- function(mean, threshold, fraction) {
+  risked <- pmin((mean - threshold) / (1 - threshold), fraction)
+  gained <- risked * (1 - threshold) / threshold
+  pmax(mean * log1p(gained) + (1 - mean) * log1p(-risked), 0)
 }
 
 pulls_per_run <- function(design, instance) {
@@ -83,13 +88,13 @@ check_workload <- function(problems, runs, call) {
     ), call = call)
   }
 
-  seconds <- runs * sum(each(pulls_per_run) * each(seconds_per_pull))
+  pulls <- each(pulls_per_run)
+  seconds <- runs * sum(pulls * each(seconds_per_pull))
   hours <- seconds / 3600 / min(runs, max(1, count_workers()))
   if (hours > limit_option("goodarm.max_hours", 24, call)) {
     fail("limit", c(
       "This simulation would take about {format_count(hours)} hours.",
-      x = "A run needs up to {format_count(signif(max(each(pulls_per_run)), 2))}
-        pulls.",
+      x = "A run needs about {format_count(signif(max(pulls), 2))} pulls.",
       i = "Set {.arg max_n} or a {.arg margin}, use fewer {.arg runs}, or raise
         {.code options(goodarm.max_hours)}."
     ), call = call)

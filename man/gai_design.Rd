@@ -76,8 +76,8 @@ list of the paper's five designs: \code{minimax} (its own), \code{opt} (the orac
 \description{
 A design is a protocol: what makes an arm good, how often a label may be
 wrong, how arms are chosen, and when to stop. The defaults are the algorithm
-of Cho, Meier, Gan and Kallus (2025); \code{rule = rule_portfolio()} gives the same
-guarantee with fewer samples.
+of Cho, Meier, Gan and Kallus (2025); \code{rule = rule_portfolio()} gives the
+same guarantee with fewer samples.
 }
 \details{
 Every option keeps the error guarantee, and a combination that would not is

@@ -19,9 +19,9 @@ sample size.}
 \value{
 A data frame with \code{design}, \code{instance}, \code{arm}, and the chances of the
 labels \code{good} and \code{bad}. By \code{"n"} they are for a label at exactly \code{n}. By
-\code{"arm"} they are totals, beside the probability \code{cut_off}, the arm's \code{mean},
-and the \code{expected_n}, \code{median_n} and 90\% quantile \code{q90_n} of its sample
-size.
+\code{"arm"} they are totals, beside the probability \code{cut_off}, the arm's
+\code{mean}, and the \code{expected_n}, \code{median_n} and 90\% quantile \code{q90_n} of its
+sample size.
 }
 \description{
 For binary outcomes and a rule that ignores their order, an arm's evidence

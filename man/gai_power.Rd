@@ -34,8 +34,8 @@ single arm, under the conditions in \code{\link[=gai_exact]{gai_exact()}}, and i
 elsewhere. \code{"simulate"} applies to any design. \code{"auto"} is exact where it
 can be.}
 
-\item{runs}{A whole number: the runs to simulate. The default gives a power to
-about 0.01, and a sample size to about 3\%.}
+\item{runs}{A whole number: the runs to simulate. The default gives a power
+to about 0.01, and a sample size to about 3\%.}
 
 \item{seed}{A whole number, or \code{NULL} to draw one from R's generator, so that
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
@@ -43,8 +43,8 @@ about 0.01, and a sample size to about 3\%.}
 \item{threads}{A whole number: the most threads to use.}
 }
 \value{
-A data frame with a row per \code{design}, \code{instance} and \code{n}: \code{power}, its
-\code{lower} and \code{upper} limits, the \code{goal} and the \code{method} used. For a
+A data frame with a row per \code{design}, \code{instance} and \code{n}: \code{power},
+its \code{lower} and \code{upper} limits, the \code{goal} and the \code{method} used. For a
 simulation the limits are a 95\% Monte Carlo interval; for the exact method
 they bound the probability cut off.
 }

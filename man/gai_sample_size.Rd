@@ -34,8 +34,8 @@ single arm, under the conditions in \code{\link[=gai_exact]{gai_exact()}}, and i
 elsewhere. \code{"simulate"} applies to any design. \code{"auto"} is exact where it
 can be.}
 
-\item{runs}{A whole number: the runs to simulate. The default gives a power to
-about 0.01, and a sample size to about 3\%.}
+\item{runs}{A whole number: the runs to simulate. The default gives a power
+to about 0.01, and a sample size to about 3\%.}
 
 \item{seed}{A whole number, or \code{NULL} to draw one from R's generator, so that
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
@@ -50,9 +50,9 @@ A data frame with a row per \code{design} and \code{instance}:
 Monte Carlo standard error \code{expected_se}. For \code{"first_good"} the study is
 taken to stop at its first good label.
 \item \code{asymptotic_n}: the figure from \code{\link[=gai_lower_bound]{gai_lower_bound()}}.
-\item \code{fixed_n}: for binary outcomes, the total for a fixed design with the same
-goal and power. It gives all arms equal numbers and runs one-sided exact
-binomial tests, each at \code{delta} over the number of arms.
+\item \code{fixed_n}: for binary outcomes, the total for a fixed design with the
+same goal and power. It gives all arms equal numbers and runs one-sided
+exact binomial tests, each at \code{delta} over the number of arms.
 \item \code{power}, \code{goal}, and the \code{method} used.
 }
 }

@@ -33,9 +33,9 @@ For a trial, \code{tidy()} gives \code{\link[=gai_labels]{gai_labels()}}. \code{
 counts the \code{arms}, the \code{assigned}, \code{pending} and \code{lost} outcomes and the
 \code{good}, \code{bad} and \code{undecided} arms, and says if the trial is \code{finished}.
 
-For sims, \code{tidy()} gives the table of \code{\link[=summary.gai_sims]{summary.gai_sims()}}. \code{glance()} gives
-one row that counts the \code{designs}, \code{instances}, \code{runs} of each pair and
-\code{pulls} in all, with the \code{seed} and the shares \code{wrong} and \code{censored}.
+For sims, \code{tidy()} gives the table of \code{\link[=summary.gai_sims]{summary.gai_sims()}}. \code{glance()}
+gives one row that counts the \code{designs}, \code{instances}, \code{runs} of each pair
+and \code{pulls} in all, with the \code{seed} and the shares \code{wrong} and \code{censored}.
 }
 \description{
 Methods for the generics that broom uses.

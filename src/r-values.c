@@ -3,10 +3,11 @@
 
 #include "r-glue.h"
 
-/* The padding keeps two threads' memory off the same cache line. */
+/* The padding keeps two threads' memory off the same cache line. It goes in
+ * front so that a sanitizer still sees an overrun. */
 static void *allocate(size_t count, size_t size) {
   enum { PADDING = 128 };
-  return R_alloc(count * size + PADDING, 1);
+  return R_alloc(PADDING + count * size, 1) + PADDING;
 }
 
 const Host R_HOST = {.allocate = allocate, .poll = R_CheckUserInterrupt};

@@ -1,0 +1,104 @@
+test_that("every policy and rule follows the plain R loop, pull for pull", {
+  policies <- built_in_policies()
+  designs <- all_designs(
+    0.5, 0.2, policies = policies[names(policies) != "thompson"]
+  )
+  arms <- list(
+    instance_bernoulli(c(0.15, 0.85, 0.85)),
+    instance_beta(c(0.2, 0.9, 0.8), 0.2)
+  )
+  for (i in seq_along(designs)) {
+    for (instance in arms) {
+      expect_same_as_reference(designs[[i]], instance, seed = i)
+    }
+  }
+})
+
+test_that("every option follows the plain R loop, pull for pull", {
+  options <- list(
+    list(n_good = 1), list(max_n = 37), list(restart = TRUE),
+    list(margin = 0.1),
+    list(error = "fdr"), list(batch = 7), list(delay = 11),
+    list(batch = 5, delay = 3, max_n = 83), list(batch = 16, n_good = 1),
+    list(restart = TRUE, batch = 4, delay = 6), list(error = "fdr", batch = 9)
+  )
+  arms <- instance_shifting(c(0.1, 0.2, 0.7, 0.75, 0.8))
+  for (i in seq_along(options)) {
+    for (rule in list(rule_plugin(), rule_portfolio())) {
+      design <- do.call(gai_design, c(list(0.45, rule = rule), options[[i]]))
+      expect_same_as_reference(design, arms, seed = i)
+    }
+  }
+})
+
+# The engine one pull at a time, and whatever path gai_simulate() takes.
+expect_paths_agree <- function(designs, instances, runs) {
+  job <- check_job(runs, seed = 11, threads = 2)
+  problems <- check_problems(designs, instances)
+  results <- function(plain) {
+    cells <- simulate_problems(problems, replace(job, "plain", plain))
+    lapply(cells, `[[`, "results")
+  }
+  testthat::expect_identical(results(FALSE), results(TRUE))
+}
+
+test_that("the fast path matches the engine for every policy, rule and arm", {
+  means <- c(0.3, 0.3, 0.4, 0.62, 0.7)
+  instances <- list(
+    instance_bernoulli(means), instance_mixture(means),
+    instance_beta(means, 0.2), instance_shifting(means),
+    instance_categorical(0:4 / 4, rbind(5:1, 1:5, c(1, 0, 0, 0, 3))),
+    instance_empirical(data.frame(arm = 1:2, outcome = c(0, 1, 0.2, 0.3))),
+    instance_custom(function(arm, n) runif(n)^c(0.4, 3)[arm], c(1 / 1.4, 0.25))
+  )
+  expect_paths_agree(all_designs(0.5), instances, runs = 3)
+})
+
+test_that("the fast path matches the engine under each option that it takes", {
+  arms <- instance_bernoulli(c(0.3, 0.5, 0.5, 0.6, 0.7))
+  for (max_n in c(1, 4, 5, 6, 128, 129, 700)) {
+    expect_paths_agree(all_designs(0.5, max_n = max_n), arms, runs = 3)
+  }
+  expect_paths_agree(all_designs(0.5, margin = 0.15), arms, runs = 10)
+  expect_paths_agree(all_designs(0.5, 0.99, margin = 0.45), arms, runs = 10)
+  expect_paths_agree(all_designs(0.4, n_good = 2), arms, runs = 5)
+  expect_paths_agree(all_designs(0.5, 1e-300), easy_arms(), runs = 1)
+  expect_paths_agree(
+    all_designs(0.4, range = c(-1, 3), direction = "lower", max_n = 3000), arms,
+    2
+  )
+})
+
+test_that("the fast path matches the engine with one arm, many, or long runs", {
+  expect_paths_agree(all_designs(0.5), instance_bernoulli(0.7), runs = 3)
+  crowd <- instance_bernoulli(rep(c(0, 0.1, 0.5, 0.9, 1), 26))
+  expect_paths_agree(all_designs(0.5, max_n = 6000), crowd, runs = 1)
+  # Past the end of the tables of terms and clocks.
+  policies <- built_in_policies()[c("moss", "hdoc", "apt_g")]
+  designs <- all_designs(0.5, max_n = 3e5, policies = policies)
+  expect_paths_agree(designs, instance_bernoulli(c(0.5, 0.499)), runs = 1)
+})
+
+test_that("ties are broken at random, never by position", {
+  sims <- gai_simulate(
+    gai_design(0.5, max_n = 1), instance_bernoulli(rep(0.5, 4)),
+    runs = 4000, seed = 1
+  )
+  labels <- gai_labels(sims)
+  expect_near(tapply(labels$n, labels$arm, mean), 0.25, sqrt(0.1875 / 4000))
+})
+
+test_that("max_n is met exactly around multiples of the batch", {
+  arms <- instance_bernoulli(c(0.5, 0.5, 0.5))
+  for (batch in c(1, 2, 8, 128)) {
+    for (max_n in setdiff(outer(batch * 1:2, -1:1, "+"), 0)) {
+      for (delay in c(0, 1, batch, 300)) {
+        design <- portfolio(
+          0.5, 1e-9, batch = batch, max_n = max_n, delay = delay
+        )
+        trial <- gai_run(design, arms, seed = 1)
+        expect_equal(sum(replay(trial)$arms$weighed), max_n)
+      }
+    }
+  }
+})

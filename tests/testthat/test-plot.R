@@ -1,0 +1,118 @@
+# Drawing is what brings out ggplot2's warnings and deprecations.
+expect_draws <- function(plot) {
+  withr::local_options(lifecycle_verbosity = "error")
+  withr::local_png(withr::local_tempfile())
+  testthat::expect_silent(print(plot))
+}
+
+# The data drawn by the first layer with this geom.
+drawn <- function(plot, geom) {
+  is_it <- vapply(plot$layers, function(layer) inherits(layer$geom, geom), NA)
+  ggplot2::layer_data(plot, which(is_it)[[1]])
+}
+
+named_arms <- function(count) {
+  names <- c(awkward_names[1:2], paste(strrep("long", 20), seq_len(count)))
+  instance_bernoulli(
+    stats::setNames(seq(0.1, 0.9, length.out = count), names[1:count])
+  )
+}
+
+test_that("every trial plot draws, whatever the trial", {
+  counts <- data.frame(arm = c("a", "b"), wins = c(3, 0), size = c(10, 0))
+  trials <- list(
+    gai_trial(portfolio(), 2), busy_trial(),
+    gai_run(gai_methods(0.5)$hdoc, named_arms(2), seed = 1),
+    gai_run(portfolio(max_n = 900, error = "fdr"), named_arms(50), seed = 1),
+    gai_analyze(portfolio(), counts, successes = "wins", n = "size"),
+    gai_analyze(
+      portfolio(), data.frame(arm = "a", outcome = rep(0:1, each = 99))
+    )
+  )
+  for (trial in trials) {
+    for (type in c("evidence", "allocation", "intervals")) {
+      expect_draws(autoplot(trial, type))
+    }
+  }
+})
+
+test_that("every plot of sims draws, censored or not", {
+  designs <- list(portfolio(max_n = 1), portfolio(max_n = 500))
+  for (sims in list(
+    gai_simulate(designs, list(named_arms(2), named_arms(50)), 10, seed = 1),
+    gai_simulate(designs[[1]], named_arms(2), 1, seed = 1),
+    gai_simulate(all_designs(0.5)[1:9], easy_arms(), 5, seed = 1)
+  )) {
+    for (type in c("stopping", "finished", "allocation", "regret")) {
+      expect_draws(autoplot(sims, type))
+    }
+  }
+})
+
+test_that("trial and sims plots show the numbers in their tables", {
+  trial <- gai_run(portfolio(), easy_arms(), seed = 1)
+  labels <- gai_labels(trial)
+  evidence <- autoplot(trial)
+  expect_equal(
+    drawn(evidence, "GeomPoint")$y, c(labels$log_e_good, labels$log_e_bad)
+  )
+  expect_equal(unique(drawn(evidence, "GeomHline")$yintercept), log(80))
+  expect_equal(drawn(autoplot(trial, "allocation"), "GeomPoint")$y, labels$n)
+  expect_equal(
+    drawn(autoplot(trial, "intervals"), "GeomLinerange")$xmin,
+    confint(trial)$lower
+  )
+  sims <- gai_simulate(portfolio(), easy_arms(), seed = 1)
+  expect_equal(
+    drawn(autoplot(sims), "GeomBoxplot")$xmiddle, summary(sims)$median[1:3]
+  )
+  withr::local_pdf(NULL)
+  expect_s3_class(expect_invisible(plot(sims, type = "regret")), "ggplot")
+})
+
+test_that("plan plots show the numbers in their tables", {
+  designs <- list(gai_design(0.5), portfolio())
+  curve <- gai_power(designs, easy_arms(), 1:4 * 20, runs = 200, seed = 1)
+  expect_equal(
+    drawn(autoplot(curve), "GeomLine")[c("x", "y")], curve[c("n", "power")],
+    ignore_attr = TRUE
+  )
+  expect_equal(drawn(autoplot(curve), "GeomRibbon")$ymin, curve$lower)
+  expect_equal(drawn(autoplot(curve), "GeomRibbon")$ymax, curve$upper)
+
+  sizes <- gai_sample_size(designs, easy_arms(), runs = 200, seed = 1)
+  expect_setequal(
+    drawn(autoplot(sizes), "GeomPoint")$x,
+    c(sizes$n, sizes$expected_n, sizes$fixed_n)
+  )
+
+  gaps <- gai_detectable(portfolio(), 1, c(50, 100))
+  expect_equal(drawn(autoplot(gaps), "GeomLine")$y, gaps$gap)
+
+  limits <- gai_boundaries(portfolio(), 2, 1:50)
+  both <- c(limits$good_at_least, limits$bad_at_most)
+  expect_equal(drawn(autoplot(limits), "GeomStep")$y, both[!is.na(both)])
+
+  chances <- gai_exact(portfolio(), easy_arms(), by = "n")
+  expect_true(
+    all(
+      drawn(autoplot(chances), "GeomPoint")$y %in% c(chances$good, chances$bad)
+    )
+  )
+
+  others <- list(
+    curve[1, ], gai_boundaries(portfolio(), 2, 1),
+    gai_exact(portfolio(), easy_arms())
+  )
+  for (plan in c(list(curve, sizes, gaps, limits, chances), others)) {
+    expect_draws(autoplot(plan))
+  }
+  expect_refused(autoplot(curve["n"]), "argument")
+})
+
+test_that("long names are shortened and stay distinct", {
+  names <- paste0(strrep("a", 30), 1:3, strrep("b", 30))
+  short <- shorten(c(names, names[[1]], "brief"))
+  expect_lte(max(nchar(short)), 30)
+  expect_equal(match(short, short), c(1, 2, 3, 1, 5))
+})
