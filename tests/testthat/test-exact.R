@@ -23,7 +23,8 @@ test_that("on a tiny horizon the recursion equals enumeration", {
       )
     }
     exact <- gai_exact(
-      replace(design, "max_n", horizon), instance_bernoulli(means), by = "n"
+      replace(design, "max_n", horizon), instance_bernoulli(means),
+      by = "n"
     )
     own <- exact[exact$arm == "b", ]
     expect_equal(own$good, chance_of(0.8, "good")[own$n])
@@ -35,7 +36,8 @@ test_that("on a tiny horizon the recursion equals enumeration", {
       1:horizon, function(n) sum(joint[row(joint) + col(joint) <= n]), 0
     )
     curve <- gai_power(
-      design, instance_bernoulli(means), 1:horizon, goal = "all_labels",
+      design, instance_bernoulli(means), 1:horizon,
+      goal = "all_labels",
       method = "exact"
     )
     expect_equal(curve$power, by_hand)
@@ -87,7 +89,8 @@ test_that("exact and simulated answers agree", {
   )
   both <- lapply(c("exact", "simulate"), function(method) {
     gai_power(
-      designs, instances, 25 * 2^(0:5), goal = "all_labels", method = method,
+      designs, instances, 25 * 2^(0:5),
+      goal = "all_labels", method = method,
       seed = 1
     )
   })

@@ -11,7 +11,8 @@ test_that("identical arms share a batch of 1,000 evenly", {
 
 test_that("every open arm meets min_prob, and the log has the probabilities", {
   design <- portfolio(
-    0.5, 1e-300, min_prob = 0.1, max_n = 3000, policy = policy_oracle()
+    0.5, 1e-300,
+    min_prob = 0.1, max_n = 3000, policy = policy_oracle()
   )
   log <- gai_log(
     gai_run(design, instance_bernoulli(c(0.45, 0.5, 0.55)), seed = 1)

@@ -25,6 +25,7 @@ test_that("every published mean is matched within four standard errors", {
 })
 
 test_that("the portfolio beats the paper's rule in all seven settings", {
+  skip_on_cran()
   rows <- subset(published_results, table == "main" & rule == "plugin")
   expect_equal(nrow(rows), 7)
   for (row in split(rows, seq_len(nrow(rows)))) {
@@ -39,6 +40,7 @@ test_that("the portfolio beats the paper's rule in all seven settings", {
 })
 
 test_that("the portfolio is no slower on problems unlike the paper's", {
+  skip_on_cran()
   stop_ratio <- function(threshold, instance, runs) {
     designs <- list(gai_design(threshold), portfolio(threshold))
     ratios <- gai_compare(gai_simulate(designs, instance, runs, seed = 1))

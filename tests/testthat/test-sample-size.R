@@ -25,9 +25,11 @@ test_that("a plan is whole batches, and has its power on a fresh seed", {
       expect_true(
         plan$lower <= plan$n && plan$n <= plan$upper && plan$expected_n < plan$n
       )
-      power_at <- function(n) mean(
-        met_goal(replace(design, "max_n", n), easy_arms(), goal, 1000, 2)
-      )
+      power_at <- function(n) {
+        mean(
+          met_goal(replace(design, "max_n", n), easy_arms(), goal, 1000, 2)
+        )
+      }
       se <- sqrt(0.16 / 1000 + 0.16 / 4000)
       expect_gt(power_at(plan$n), 0.8 - 4 * se)
       expect_lt(power_at(plan$n - design$batch), 0.8 + 4 * se)
@@ -39,7 +41,8 @@ test_that("one set of runs gives the power of the design capped at each n", {
   design <- portfolio(delta = 1e-4, batch = 7, delay = 10)
   sizes <- c(100, 203, 300, 451)
   curve <- gai_power(
-    design, easy_arms(), sizes, goal = "all_good", runs = 200, seed = 1
+    design, easy_arms(), sizes,
+    goal = "all_good", runs = 200, seed = 1
   )
   capped <- vapply(sizes, function(n) {
     mean(met_goal(replace(design, "max_n", n), easy_arms(), "all_good", 200, 1))
@@ -54,7 +57,8 @@ test_that("one set of runs gives the power of the design capped at each n", {
 test_that("the two methods plan alike, to a few percent", {
   plan <- function(method) {
     gai_sample_size(
-      portfolio(), instance_synthetic(), goal = "all_labels", method = method,
+      portfolio(), instance_synthetic(),
+      goal = "all_labels", method = method,
       seed = 1
     )
   }
@@ -64,7 +68,8 @@ test_that("the two methods plan alike, to a few percent", {
   expect_near(simulated$expected_n, exact$expected_n, simulated$expected_se)
   expect_lt(simulated$upper / simulated$lower, 1.08)
   curve <- gai_power(
-    portfolio(), instance_synthetic(), exact$n - 1:0, goal = "all_labels"
+    portfolio(), instance_synthetic(), exact$n - 1:0,
+    goal = "all_labels"
   )
   expect_equal(curve$power >= 0.8, c(FALSE, TRUE))
 })
@@ -77,15 +82,18 @@ test_that("the fixed design is the smallest that has the power", {
         0:size, function(x) binom.test(x, size, 0.4, side)$p.value <= 0.025, NA
       )
     }
-    chance <- function(arm, side) sum(
-      dbinom(0:size, size, means[[arm]])[rejects(side)]
-    )
+    chance <- function(arm, side) {
+      sum(
+        dbinom(0:size, size, means[[arm]])[rejects(side)]
+      )
+    }
     chance(2, "greater") *
       if (goal == "all_labels") chance(1, "less") else 1 - chance(1, "greater")
   }
   for (goal in c("first_good", "all_good", "all_labels")) {
     plan <- gai_sample_size(
-      portfolio(0.4), instance_bernoulli(means), goal = goal, seed = 1
+      portfolio(0.4), instance_bernoulli(means),
+      goal = goal, seed = 1
     )
     powers <- vapply(seq_len(plan$fixed_n / 2), power_by_hand, 0, goal)
     expect_equal(which(powers >= 0.8), plan$fixed_n / 2)
@@ -96,9 +104,12 @@ test_that("the fixed design is the smallest that has the power", {
 })
 
 test_that("an unreachable goal gets its reason", {
-  size <- function(design, means, ...) gai_sample_size(
-    design, instance_bernoulli(means), ..., seed = 1
-  )
+  size <- function(design, means, ...) {
+    gai_sample_size(
+      design, instance_bernoulli(means), ...,
+      seed = 1
+    )
+  }
   expect_snapshot(error = TRUE, {
     size(portfolio(), c(0.3, 0.5))
     size(portfolio(), c(0.5, 0.7), goal = "all_labels")
@@ -108,7 +119,8 @@ test_that("an unreachable goal gets its reason", {
     size(portfolio(delta = 0.9), c(0.4, 0.6), power = 0.99)
     size(portfolio(delta = 0.9), c(0.4, 0.6), power = 0.99, goal = "all_labels")
     size(
-      portfolio(policy = policy_apt_g()), c(0.5, 0.5, 0.5, 0.8), power = 0.99
+      portfolio(policy = policy_apt_g()), c(0.5, 0.5, 0.5, 0.8),
+      power = 0.99
     )
   })
   instances <- list(
@@ -124,7 +136,8 @@ test_that("an unreachable goal gets its reason", {
 
 test_that("a detectable gap has the power asked for, in either direction", {
   found <- gai_detectable(
-    portfolio(0.3), 3, c(100, 400), others = c(0.1, 0.25), seed = 1
+    portfolio(0.3), 3, c(100, 400),
+    others = c(0.1, 0.25), seed = 1
   )
   expect_true(all(found$lower <= found$gap & found$gap <= found$upper))
   for (row in 1:2) {

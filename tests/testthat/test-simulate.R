@@ -109,12 +109,17 @@ test_that("hopeless simulations are refused at once, with the remedy", {
   )
 })
 
-test_that("long work shows progress only when asked to", {
-  withr::local_options(cli.progress_show_after = -1, cli.progress_clear = FALSE)
-  simulate <- function() invisible(gai_simulate(portfolio(), easy_arms()))
-  expect_silent(simulate())
-  withr::local_options(goodarm.progress = TRUE)
-  expect_match(capture_messages(simulate()), "Simulating", all = FALSE)
+test_that("there is a progress bar only in an interactive session", {
+  bars <- NULL
+  arms <- instance_custom(means = 1, function(arm, n) {
+    bars <<- cli::cli_progress_num()
+    rep(1, n)
+  })
+  for (interactive in c(FALSE, TRUE)) {
+    withr::local_options(rlang_interactive = interactive)
+    gai_simulate(portfolio(), arms, runs = 1)
+    expect_equal(c(bars, cli::cli_progress_num()), c(interactive, 0))
+  }
 })
 
 test_that("one long run can be interrupted, and R goes on", {

@@ -1,0 +1,83 @@
+/* The core with no R around it: the generator against its published outputs,
+ * and the fast path against the engine in memory of exactly the right size. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "simulate.h"
+
+enum { ARMS = 5, RUNS = 6, CELLS = ARMS * RUNS, MOST_BLOCKS = 64 };
+
+static void *blocks[MOST_BLOCKS];
+static int blocks_used;
+
+static void *allocate(size_t count, size_t size) {
+  return blocks[blocks_used++] = malloc(count * size);
+}
+
+typedef struct {
+  double time[CELLS], earned_by[CELLS], n[CELLS], mean[CELLS], regret[RUNS];
+  int label[CELLS];
+} Output;
+
+static void simulate(const char *policy, const char *rule, bool plain,
+                     Output *out) {
+  static const double mean[ARMS] = {0.1, 0.4, 0.4, 0.5, 0.7};
+  const double parameter[MOST_PARAMETERS] = {0.9, 1};
+  Shape shape[ARMS];
+  for (int arm = 0; arm < ARMS; arm++) {
+    shape[arm] = (Shape){&mean[arm], 1};
+  }
+  const Instance instance = {.kind = instance_find("shifting"), .shape = shape};
+  Design design = {.arms = ARMS,
+                   .policy = {policy_find(policy), {0.05}, ARMS, 0.5, mean},
+                   .n_good = ARMS,
+                   .max_n = 20000,
+                   .batch = 1,
+                   .span = 1};
+  for (Label side = GOOD; side <= BAD; side++) {
+    design.test[side] =
+        test_make(rule_find(rule), parameter, side, 0.5, bar_of(ARMS, 0.05));
+  }
+  const Job job = {.design = &design,
+                   .instance = &instance,
+                   .runs = RUNS,
+                   .threads = 2,
+                   .plain = plain,
+                   .results = {out->label, out->time, out->earned_by, out->n,
+                               out->mean, out->regret, -1}};
+  const Host host = {.allocate = allocate};
+  Simulation *simulation = simulation_start(&job, &host);
+  while (simulation_advance(simulation) < RUNS) {
+  }
+  while (blocks_used > 0) {
+    free(blocks[--blocks_used]);
+  }
+}
+
+static bool generator_is_right(void) {
+  Rng rng = {{1, 2, 3, 4}};
+  return rng_bits(&rng) == 41943041 && rng_bits(&rng) == 58720359 &&
+         rng_bits(&rng) == UINT64_C(3588806011781223) &&
+         rng_bits(&rng) == UINT64_C(3591011842654386) &&
+         scramble(UINT64_C(0x9e3779b97f4a7c15)) == UINT64_C(0xe220a8397b1dcdaf);
+}
+
+int main(void) {
+  const char *policies[] = {"moss", "hdoc", "apt_g", "oracle", "thompson"};
+  const char *rules[] = {"plugin", "oracle", "hoeffding", "portfolio"};
+  int failures = !generator_is_right();
+  for (size_t p = 0; p < sizeof policies / sizeof *policies; p++) {
+    for (size_t r = 0; r < sizeof rules / sizeof *rules; r++) {
+      Output fast;
+      Output plain;
+      simulate(policies[p], rules[r], false, &fast);
+      simulate(policies[p], rules[r], true, &plain);
+      if (memcmp(&fast, &plain, sizeof fast) != 0) {
+        printf("The paths differ for %s with %s.\n", policies[p], rules[r]);
+        failures++;
+      }
+    }
+  }
+  return failures > 0;
+}
