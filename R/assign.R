@@ -34,7 +34,7 @@ gai_assign <- function(trial, n = 1, id = NULL) {
   if (made < n) {
     explain_shortfall(trial, state, made, n)
   }
-  trial$log <- append_rows(trial$log, new_log(
+  trial <- log_append(trial, new_log(
     id[seq_len(made)], state$new_arm, state$new_probability,
     rep(NA_real_, made), rep(NA_integer_, made)
   ))
@@ -46,8 +46,11 @@ gai_assign <- function(trial, n = 1, id = NULL) {
 gai_pending <- function(trial) {
   trial <- check_trial(trial)
   replay(trial)
-  rows <- which(is.na(trial$log$recorded_at))
-  new_table(id = trial$log$id[rows], arm = trial$arms[trial$log$arm[rows]])
+  rows <- which(is_pending(trial))
+  new_table(
+    id = log_column(trial, "id", rows),
+    arm = trial$arms[log_column(trial, "arm", rows)]
+  )
 }
 
 check_new_ids <- function(id, n, trial, call = caller_env()) {
@@ -61,7 +64,7 @@ check_new_ids <- function(id, n, trial, call = caller_env()) {
   }
   check_distinct_ids(id, "id", call)
   check_rows(
-    id, is.na(match_ids(id, trial$log$id)), "id", "already assigned", call,
+    id, is.na(match_ids(id, trial)), "id", "already assigned", call,
     hint = if (numbered) "By default ids count from 1. Give your own."
   )
   id

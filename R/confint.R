@@ -44,7 +44,7 @@ confint.gai_trial <- function(object, parm, level = 0.95, ...) {
 
 interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
   design <- trial$design
-  log <- trial$log
+  log <- whole_log(trial)
   arms <- length(trial$arms)
   ends <- vapply(rows_by(log$arm, arms)[shown], function(rows) {
     rows <- rows[cumsum(is.na(log$recorded_at[rows])) == 0]

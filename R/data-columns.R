@@ -36,9 +36,9 @@ pull_column <- function(data, name, arg = caller_arg(name),
 check_rows <- function(x, ok, name, problem, call, hint = NULL) {
   if (!all(ok)) {
     fail("data", c(
-      "{.field {name}} in row {which.min(ok)} is {problem}.",
-      x = "It is {describe(x[[which.min(ok)]])}.",
-      x = if (sum(!ok) > 1) "{sum(!ok) - 1} more row{?s} {?has/have} this fault.",
+      "{.field {name}} in row {which.min(ok)} is {problem}:
+      {describe(x[[which.min(ok)]])}.",
+      x = if (sum(!ok) > 1) "{sum(!ok) - 1} more row{?s} {?is/are} too.",
       i = hint
     ), call = call)
   }

@@ -102,13 +102,20 @@ gai_methods <- function(threshold, delta = 0.05, ...) {
 
 design_settings <- setdiff(names(formals(gai_design)), "...")
 
+# A live trial has the same design checked at every step.
+last_checked <- new.env(parent = emptyenv())
+
 check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_design", "a design from `gai_design()`", arg, call)
+  if (identical(x, last_checked$design)) {
+    return(x)
+  }
   settings <- stats::setNames(unclass(x)[design_settings], design_settings)
-  withCallingHandlers(
+  last_checked$design <- withCallingHandlers(
     do.call("gai_design", settings, quote = TRUE),
     error = function(error) fail_damaged("design", call, parent = error)
   )
+  last_checked$design
 }
 
 check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {

@@ -19,7 +19,7 @@ trial_document <- function(trial) {
     arms = trial$arms, seed = trial$seed, run = trial$run,
     truth = trial[["truth"]], imported = trial$imported,
     dropped = trial$dropped,
-    changes = with_names(trial$changes), log = with_names(trial$log)
+    changes = with_names(trial$changes), log = with_names(whole_log(trial))
   )
 }
 
@@ -38,6 +38,7 @@ document_trial <- function(document, call) {
     table$arm <- match(table$arm, document$arms)
     table
   }
+  check_parts(log = is_sound_log(with_positions(document$log)), .call = call)
   new_trial(
     check_design(new_object(design, "gai_design"), call = call),
     document$arms, document$seed,

@@ -14,24 +14,24 @@ check_distinct_ids <- function(id, name, call) {
   check_rows(id, !duplicated(id), name, "used twice", call)
 }
 
-# Like match(), but hashes the few ids sought, not the many in the log.
-match_ids <- function(id, known) {
-  if (is.character(known)) {
+# The rows that have these ids, or NA.
+match_ids <- function(id, trial) {
+  if (is.character(trial$pages[[1]]$id)) {
     id <- as.character(id)
   } else if (is.character(id)) {
     number <- suppressWarnings(as.integer(id))
     id <- replace(number, which(as.character(number) != id), NA)
   }
   if (length(id) == 1) {
-    return(match(id, known))
+    .Call(C_find_id, list(id = id, pages = trial$pages))
+  } else {
+    match(id, log_column(trial, "id"))
   }
-  candidates <- which(known %in% id)
-  candidates[match(id, known[candidates])]
 }
 
 find_rows <- function(trial, id, call = caller_env()) {
   id <- check_ids(id, "id", call)
-  rows <- match_ids(id, trial$log$id)
+  rows <- match_ids(id, trial)
   check_rows(
     id, !is.na(rows), "id", "not in the trial", call,
     hint = "{.fn gai_log} lists the ids that have been assigned."

@@ -63,11 +63,12 @@ gai_labels.gai_sims <- function(x, ...) {
 
 label_table <- function(trial, state) {
   arms <- length(trial$arms)
-  known <- which(!is.na(trial$log$outcome))
-  arm <- trial$log$arm[known]
+  outcome <- log_column(trial, "outcome")
+  known <- which(!is.na(outcome))
+  arm <- log_column(trial, "arm", known)
   size <- row_sizes(trial)[known]
   n <- sum_by(size, arm, arms)
-  total <- sum_by(size * trial$log$outcome[known], arm, arms)
+  total <- sum_by(size * outcome[known], arm, arms)
   p_value <- function(peak) {
     pmin(1, bar_multiplier(trial$design, arms) * exp(-peak))
   }
@@ -108,7 +109,7 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   trial <- check_trial(trial)
   type <- check_choice(type, c("assignments", "changes"))
   replay(trial)
-  log <- trial$log
+  log <- whole_log(trial)
   changes <- trial$changes
   if (type == "changes") {
     return(new_table(
@@ -127,9 +128,4 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
     recorded_at = log$recorded_at, successes = log[["successes"]],
     n = log[["n"]]
   )
-}
-
-is_lost <- function(trial) {
-  log <- trial$log
-  is.na(log$outcome) & !is.na(log$recorded_at) & !is_count_table(trial)
 }

@@ -37,7 +37,9 @@ plot.gai_trial <- function(x, ...) {
 # A path per arm from (0, 0): `value` at the rows where it is not NA.
 arm_paths <- function(trial, labels, value) {
   time <- cumsum(row_sizes(trial))
-  rows <- lapply(rows_by(trial$log$arm, length(trial$arms)), function(rows) {
+  rows <- lapply(rows_by(
+    log_column(trial, "arm"), length(trial$arms)
+  ), function(rows) {
     thin(rows[!is.na(value[rows])])
   })
   arm <- rep(seq_along(rows), lengths(rows) + 1)
@@ -90,7 +92,7 @@ plot_evidence <- function(trial) {
 
 plot_allocation <- function(trial) {
   labels <- replay(trial)$arms$label
-  so_far <- stats::ave(row_sizes(trial), trial$log$arm, FUN = cumsum)
+  so_far <- stats::ave(row_sizes(trial), log_column(trial, "arm"), FUN = cumsum)
   plot_paths(arm_paths(trial, labels, so_far)) +
     ggplot2::scale_y_continuous("Assignments to the arm", labels = axis_counts)
 }

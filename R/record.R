@@ -52,11 +52,9 @@ gai_record <- function(trial, id, outcome, ...,
   given <- !is.na(outcome) | missing == "worst_case"
   rows <- rows[given]
   outcome <- outcome[given]
-  fresh <- is.na(trial$log$recorded_at[rows]) & !duplicated(rows)
-  if (any(fresh)) {
-    trial$log$outcome[rows[fresh]] <- outcome[fresh]
-    trial$log$recorded_at[rows[fresh]] <- count_rows(trial)
-  }
+  fresh <- is_pending(trial, rows) & !duplicated(rows)
+  trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
+  trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
   trial
 }
@@ -70,21 +68,22 @@ gai_amend <- function(trial, id, outcome, reason) {
   rows <- find_rows(trial, id)
   outcome <- check_row_outcomes(outcome, rows, trial, refuse_na = FALSE)
   reason <- check_string(reason)
-  id <- trial$log$id[rows]
+  id <- log_column(trial, "id", rows)
   check_distinct_ids(id, "id", call)
   check_rows(
-    id, !is.na(trial$log$recorded_at[rows]), "id", "still pending", call,
+    id, !is_pending(trial, rows), "id", "still pending", call,
     hint = "Use {.fn gai_record} for a first outcome."
   )
 
   before <- replay(trial)$arms$label
-  differs <- !same_outcome(trial$log$outcome[rows], outcome, trial$design)
+  old <- log_column(trial, "outcome", rows)
+  differs <- !same_outcome(old, outcome, trial$design)
   rows <- rows[differs]
   trial$changes <- append_rows(trial$changes, new_changes(
-    count_rows(trial), "amend", trial$log$arm[rows], rows,
-    old = trial$log$outcome[rows], new = outcome[differs], reason = reason
+    count_rows(trial), "amend", log_column(trial, "arm", rows), rows,
+    old = old[differs], new = outcome[differs], reason = reason
   ))
-  trial$log$outcome[rows] <- outcome[differs]
+  trial <- log_replace(trial, "outcome", rows, outcome[differs])
   trial <- refresh(trial)
   warn_of_new_labels(trial, before, after = replay(trial)$arms$label)
   trial
@@ -115,7 +114,7 @@ check_row_arms <- function(arm, rows, trial, call = caller_env()) {
     arm <- check_text_column(arm, "arm", call)
     check_one_per_id(arm, rows, "arm", call)
     check_rows(
-      arm, arm == trial$arms[trial$log$arm[rows]], "arm",
+      arm, arm == trial$arms[log_column(trial, "arm", rows)], "arm",
       "not the arm that was assigned", call,
       hint = "{.fn gai_log} lists the assignments."
     )
@@ -129,11 +128,12 @@ same_outcome <- function(x, y, design) {
 }
 
 check_no_conflict <- function(trial, rows, outcome, call = caller_env()) {
-  held <- trial$log$outcome[rows]
+  held <- log_column(trial, "outcome", rows)
   clash <- which(!same_outcome(held, outcome, trial$design))
   if (length(clash) > 0) {
     fail("conflict", c(
-      "Id {.val {trial$log$id[rows[clash[1]]]}} already has another outcome.",
+      "Id {.val {log_column(trial, 'id', rows[clash[1]])}} already has another
+      outcome.",
       x = "It is {describe_outcome(held[clash[1]])}, not
         {describe_outcome(outcome[clash[1]])}.",
       x = if (length(clash) > 1) "{length(clash) - 1} more differ{?s/}.",

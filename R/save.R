@@ -97,12 +97,14 @@ what_is_lacking <- function(trial, saved) {
   starts_with <- function(own, theirs, rows = seq_along(theirs[[1]])) {
     identical(lapply(own, `[`, rows), lapply(theirs, `[`, rows))
   }
-  assignments <- function(x) list(as.character(x$log$id), x$log$arm)
+  assignments <- function(x) {
+    list(as.character(log_column(x, "id")), log_column(x, "arm"))
+  }
   records <- function(x) {
-    list(first_outcomes(x), x$log$recorded_at, x$log[["n"]])
+    list(first_outcomes(x), log_column(x, "recorded_at"), row_sizes(x))
   }
   header <- function(x) trial_document(x)[c("design", "arms", "seed", "run")]
-  recorded <- which(!is.na(saved$log$recorded_at))
+  recorded <- which(!is_pending(saved))
   if (!identical(header(trial), header(saved))) {
     "a different trial"
   } else if (!starts_with(assignments(trial), assignments(saved))) {
@@ -117,6 +119,6 @@ what_is_lacking <- function(trial, saved) {
 # The outcomes before any amendment.
 first_outcomes <- function(trial) {
   amended <- rev(which(trial$changes$action == "amend"))
-  outcomes <- trial$log$outcome
+  outcomes <- log_column(trial, "outcome")
   replace(outcomes, trial$changes$row[amended], trial$changes$old[amended])
 }

@@ -52,7 +52,7 @@ glance.gai_trial <- function(x, ...) {
   state <- replay(trial)
   new_table(
     arms = length(trial$arms), assigned = sum(row_sizes(trial)),
-    pending = sum(is.na(trial$log$recorded_at)), lost = sum(is_lost(trial)),
+    pending = sum(is_pending(trial)), lost = sum(is_lost(trial)),
     !!!c(table(as_label(state$arms$label))),
     finished = !is.na(state$finished_at)
   )

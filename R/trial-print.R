@@ -14,7 +14,7 @@ describe_finish <- function(trial, state) {
 describe_progress <- function(trial, state) {
   assigned <- sum(row_sizes(trial))
   counts <- c(
-    pending = sum(is.na(trial$log$recorded_at)), lost = sum(is_lost(trial))
+    pending = sum(is_pending(trial)), lost = sum(is_lost(trial))
   )
   counts <- counts[counts > 0]
   paste0(
@@ -44,7 +44,7 @@ describe_bar <- function(trial) {
 
 # What keeps each open arm's evidence from being up to date, if anything.
 describe_waits <- function(trial, state) {
-  log <- trial$log
+  log <- whole_log(trial)
   awaited <- state$arms$awaited
   recorded <- !is.na(log$recorded_at)
   behind <- which(recorded & seq_along(log$arm) >= awaited[log$arm])

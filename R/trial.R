@@ -39,20 +39,11 @@ new_trial <- function(design, arms, seed, log = new_log(),
                       imported = 0, dropped = 0, call = caller_env()) {
   trial <- new_object(list(
     design = design, arms = arms, seed = seed, run = run, truth = truth,
-    imported = as.double(imported), dropped = as.double(dropped), log = log,
+    imported = as.double(imported), dropped = as.double(dropped),
+    pages = paginate(log),
     changes = changes, checkpoint = raw()
   ), "gai_trial")
   refresh(check_trial(trial, call = call), call)
-}
-
-# Columns with a row per assignment; src/log.h explains them. A lost outcome is
-# NA but has a `recorded_at`.
-new_log <- function(id = integer(), arm = integer(), probability = double(),
-                    outcome = double(), recorded_at = integer()) {
-  list(
-    id = id, arm = arm, probability = probability, outcome = outcome,
-    recorded_at = recorded_at
-  )
 }
 
 # Amendments, pauses and resumptions, made after `time` assignments.
@@ -63,20 +54,6 @@ new_changes <- function(time = integer(), action = character(),
     time = time, action = action, arm = arm, row = row, old = old, new = new,
     reason = reason
   ))
-}
-
-append_rows <- function(columns, more) {
-  Map(c, columns, more)
-}
-
-has_columns <- function(columns, types) {
-  rlang::is_bare_list(columns) && all(names(types) %in% names(columns)) &&
-    identical(vapply(columns[names(types)], typeof, ""), types) &&
-    length(unique(lengths(columns))) == 1
-}
-
-column_types <- function(columns) {
-  vapply(columns, typeof, "")
 }
 
 # The values in the log are checked by the engine, at each replay.
@@ -93,7 +70,7 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
       !anyDuplicated(arms),
     numbers = all(vapply(numbers, rlang::is_scalar_integerish, NA, TRUE)),
     truth = if (is.null(truth)) !needs_truth else is_sound_truth(truth, x),
-    log = is_sound_log(x[["log"]]),
+    log = are_sound_pages(x[["pages"]]),
     changes = is_sound_changes(x[["changes"]], x),
     .call = call
   )
@@ -109,11 +86,6 @@ is_sound_truth <- function(truth, trial) {
     all(truth >= range[[1]] & truth <= range[[2]])
 }
 
-is_sound_log <- function(log) {
-  has_columns(log, column_types(new_log()[-1])) &&
-    typeof(log[["id"]]) %in% c("integer", "character")
-}
-
 is_sound_changes <- function(changes, trial) {
   has_columns(changes, column_types(new_changes())) && all(
     changes$arm %in% seq_along(trial$arms),
@@ -122,19 +94,6 @@ is_sound_changes <- function(changes, trial) {
       changes$row >= 1 & changes$row <= count_rows(trial),
     !is.infinite(c(changes$old, changes$new))
   )
-}
-
-count_rows <- function(trial) {
-  length(trial$log$arm)
-}
-
-is_count_table <- function(trial) {
-  !is.null(trial$log[["n"]])
-}
-
-# The assignments that each row of the log stands for.
-row_sizes <- function(trial) {
-  trial$log[["n"]] %||% rep(1, count_rows(trial))
 }
 
 check_individual <- function(trial, call = caller_env()) {
@@ -160,7 +119,8 @@ replay <- function(trial, assign = 0, trace = FALSE, call = caller_env()) {
   job <- trial[c("seed", "run")]
   release <- getNamespaceVersion("goodarm")
   job$salt <- rlang::hash(list(spec[names(spec) != "ask"], job, release))
-  .Call(C_replay, spec, trial$log, c(job, list(
+  .Call(C_replay, spec, c(job, list(
+    pages = trial$pages, rows = count_rows(trial),
     imported = trial$imported, checkpoint = trial$checkpoint,
     paused = is_paused(trial), assign = assign, trace = trace
   )))

@@ -62,6 +62,6 @@ Warnings have the class \code{goodarm_warning}, and one more that begins
 }
 
 \author{
-\strong{Maintainer}: goodarm authors \email{maintainers@users.noreply.goodarm.example} [copyright holder]
+\strong{Maintainer}: goodarm authors \email{maintainers@goodarm.example} [copyright holder]
 
 }

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Raise it when the saved bytes change their meaning but not their size. */
+enum { REVISION = 1 };
+
 /* Followed by the tallies, the arms and the window's entries. */
 typedef struct {
   uint64_t seal;
@@ -10,7 +13,7 @@ typedef struct {
 } Header;
 
 static inline uint64_t stir(uint64_t hash, uint64_t word) {
-  return rotate_left(hash ^ word, 29) * UINT64_C(0x9fb21c651e98df25);
+  return ROTATE_LEFT(hash ^ word, 29) * UINT64_C(0x9fb21c651e98df25);
 }
 
 /* Covers the log as it stood just after assignment `rows`. */
@@ -18,11 +21,11 @@ static uint64_t hash_log(const Log *log, int64_t rows) {
   uint64_t times = log->imported < rows ? (uint64_t)log->imported : 0;
   uint64_t outcomes = 0;
   for (int64_t row = 0; row < rows; row++) {
-    const int recorded_at = log->recorded_at[row];
+    const int recorded_at = LOG_AT(log, recorded_at, row);
     const bool seen = recorded_at >= 0 && recorded_at < rows;
-    const Word outcome = {.value = log->outcome[row]};
+    const Word outcome = {.value = LOG_AT(log, outcome, row)};
     const uint64_t time = seen ? (uint64_t)recorded_at : 0;
-    times = stir(times, time << 32U | (uint64_t)log->arm[row]);
+    times = stir(times, time << 32U | (uint64_t)LOG_AT(log, arm, row));
     outcomes = stir(outcomes, seen && !isnan(outcome.value) ? outcome.bits : 1);
   }
   return scramble(times) ^ outcomes;
@@ -30,8 +33,8 @@ static uint64_t hash_log(const Log *log, int64_t rows) {
 
 static uint64_t seal_of(Checkpoint checkpoint, const Log *log, int64_t rows,
                         uint64_t salt) {
-  const uint64_t layout[] = {sizeof(Header), sizeof(Tally), sizeof(Arm),
-                             sizeof(Entry), hash_log(log, rows)};
+  const uint64_t layout[] = {REVISION,    sizeof(Header), sizeof(Tally),
+                             sizeof(Arm), sizeof(Entry),  hash_log(log, rows)};
   uint64_t hash = salt;
   for (size_t i = 0; i < sizeof layout / sizeof layout[0]; i++) {
     hash = stir(hash, layout[i]);
@@ -44,19 +47,17 @@ static uint64_t seal_of(Checkpoint checkpoint, const Log *log, int64_t rows,
   return scramble(hash);
 }
 
-bool checkpoint_fits(Checkpoint checkpoint, const Log *log, uint64_t salt,
-                     Window *window) {
+Window checkpoint_window(Checkpoint checkpoint, const Log *log, uint64_t salt) {
+  const Window empty = {0, 0};
   Header header;
   if (checkpoint.size < sizeof header || checkpoint.size % sizeof salt != 0) {
-    return false;
+    return empty;
   }
   memcpy(&header, checkpoint.bytes, sizeof header);
-  if (header.window.to < 0 || header.window.to > log->rows ||
-      header.seal != seal_of(checkpoint, log, header.window.to, salt)) {
-    return false;
-  }
-  *window = header.window;
-  return true;
+  const bool fits =
+      header.window.to >= 0 && header.window.to <= log->rows &&
+      header.seal == seal_of(checkpoint, log, header.window.to, salt);
+  return fits ? header.window : empty;
 }
 
 static const unsigned char *read_bytes(const unsigned char *from, void *to,

@@ -21,10 +21,9 @@ typedef struct {
   int64_t to;
 } Window;
 
-/* Says whether the checkpoint fits, and if so gives its window. `salt` stands
- * for the design, the seed and the version of the engine. */
-bool checkpoint_fits(Checkpoint checkpoint, const Log *log, uint64_t salt,
-                     Window *window);
+/* Empty, from 0 to 0, if the checkpoint does not fit. `salt` stands for the
+ * design, the seed and the release. */
+Window checkpoint_window(Checkpoint checkpoint, const Log *log, uint64_t salt);
 
 /* It must fit. */
 void checkpoint_restore(Checkpoint checkpoint, Trial *trial);

@@ -3,27 +3,13 @@
 #include <math.h>
 #include <string.h>
 
-/* BLOCK uniform numbers, each replaced by one minus it if mirrored. */
-static void draw_levels(Stream *stream, double *restrict level) {
-  const uint64_t mirror = stream->instance->mirrored ? ~UINT64_C(0) : 0;
-  Rng rng = stream->rng;
-  uint64_t bits[BLOCK];
-#pragma GCC unroll 4
-  for (int i = 0; i < BLOCK; i++) {
-    bits[i] = rng_bits(&rng);
-  }
-  stream->rng = rng;
-  VECTORISE
-  for (int i = 0; i < BLOCK; i++) {
-    level[i] = bits_to_uniform(bits[i] ^ mirror);
-  }
+/* Most kinds fill `outcome` with levels, and turn each into its quantile. */
+static void draw_levels(Stream *stream, double *outcome) {
+  block_rng_fill(&stream->levels, stream->instance->mirrored, outcome);
 }
 
-/* Most kinds fill `outcome` with levels and then turn each into its quantile.
- */
-
 /* Numbers: the mean. */
-static void draw_bernoulli(Stream *stream, double *restrict outcome) {
+WIDE static void draw_bernoulli(Stream *stream, double *restrict outcome) {
   const double failure = 1 - stream->shape.number[0];
   draw_levels(stream, outcome);
   VECTORISE
@@ -33,7 +19,7 @@ static void draw_bernoulli(Stream *stream, double *restrict outcome) {
 }
 
 /* Numbers: the mean. The quantile function rises from 0 to 1 with slope 2. */
-static void draw_mixture(Stream *stream, double *restrict outcome) {
+WIDE static void draw_mixture(Stream *stream, double *restrict outcome) {
   const double mass_at_zero = 0.75 - stream->shape.number[0];
   draw_levels(stream, outcome);
   VECTORISE
@@ -120,11 +106,13 @@ const InstanceKind *instance_find(const char *name) {
 }
 
 Stream stream_start(const Instance *instance, RunKey key, int arm) {
-  return (Stream){.rng = rng_start(key, arm, 0),
-                  .instance = instance,
-                  .shape = instance->shape[arm],
-                  .arm = arm,
-                  .last = NAN};
+  Stream stream = {.rng = rng_start(key, arm, 0),
+                   .instance = instance,
+                   .shape = instance->shape[arm],
+                   .arm = arm,
+                   .last = NAN};
+  block_rng_start(&stream.levels, key, arm);
+  return stream;
 }
 
 void stream_draw(Stream *stream, double *outcome) {

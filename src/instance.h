@@ -16,7 +16,8 @@ typedef struct Instance Instance;
 
 /* One arm's outcomes in one run. They depend on no other arm and no design. */
 typedef struct {
-  Rng rng;
+  BlockRng levels;
+  Rng rng; /* for kinds that need more than one number per outcome */
   const Instance *instance;
   Shape shape;
   int arm;

@@ -16,6 +16,21 @@ enum { BLOCK = 128 };
 #define VECTORISE
 #endif
 
+/* Compiles a function twice, and lets the loader pick the version with 256-bit
+ * instructions if the processor has them. The results are the same, as no
+ * multiply and add are fused. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
+/* Four numbers at a time. The compiler splits them for narrower processors. */
+enum { LANES = 4 };
+typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
+typedef uint64_t QuadBits
+    __attribute__((vector_size(32), aligned(8), may_alias));
+
 typedef union {
   uint64_t bits;
   double value;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { EFFECT = 0 };
+enum { EFFECT = 0, STRIDE = 4 };
 
 /* Saved trials replay with this grid, so it must not change. ?rules quotes it.
  */
@@ -14,6 +14,7 @@ static const double ALL_IN_WEIGHT = 1.5;
 void portfolio_place(Test *test, const double *fraction, const double *weight) {
   double total = 0;
   double widest = 0;
+  double highest = 0;
   for (int g = 0; g < BETS; g++) {
     total += weight[g];
   }
@@ -25,8 +26,10 @@ void portfolio_place(Test *test, const double *fraction, const double *weight) {
           log2(1 + test->stake[g] * (outcome - test->threshold));
       test->log2_gain[outcome][g] = gain;
       widest = fmax(widest, fabs(gain));
+      highest = fmax(highest, gain);
     }
   }
+  test->stride_discount = 0.999 * exp2(-(STRIDE - 1) * highest);
   test->period = BLOCK;
   while (test->period > 1 && (double)test->period * widest > HEADROOM_BITS) {
     test->period /= 2;
@@ -79,55 +82,47 @@ void portfolio_start(const Test *test, Wealth *wealth, double truth) {
   wealth_start(wealth, test->weight, BETS, test->bar);
 }
 
-/* Four bets at a time. The compiler splits them up for narrower processors. */
-typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
+/* A macro, since passing wide vectors to a function depends on the processor.
+ */
+#define SETTLE_BETS(outcome)                                                   \
+  do {                                                                         \
+    const double excess = (outcome)-threshold;                                 \
+    value[0] *= 1 + stake[0] * excess;                                         \
+    value[1] *= 1 + stake[1] * excess;                                         \
+    value[2] *= 1 + stake[2] * excess;                                         \
+    value[3] *= 1 + stake[3] * excess;                                         \
+  } while (0)
 
-/* As portfolio_absorb(), for outcomes that fit within the headroom. */
-static inline __attribute__((always_inline)) int
-compound(const Test *test, Wealth *wealth, const double *outcome, int count) {
+/* As portfolio_absorb(), for outcomes that fit within the headroom. Far from
+ * the bar, the bets are added up only after every STRIDE outcomes. */
+WIDE static int compound(const Test *test, Wealth *wealth,
+                         const double *outcome, int count) {
   const Quad *placed = (const Quad *)test->stake;
   const Quad stake[] = {placed[0], placed[1], placed[2], placed[3]};
   Quad *stored = (Quad *)wealth->value;
   Quad value[] = {stored[0], stored[1], stored[2], stored[3]};
   const double threshold = test->threshold;
   const double target = wealth->target;
+  const double far = target * test->stride_discount;
   double total = wealth->total;
-  int i = 0;
-  for (; i < count; i++) {
-    const double excess = outcome[i] - threshold;
-    value[0] *= 1 + stake[0] * excess;
-    value[1] *= 1 + stake[1] * excess;
-    value[2] *= 1 + stake[2] * excess;
-    value[3] *= 1 + stake[3] * excess;
+  int taken = 0;
+  do {
+    if (total < far && taken + STRIDE <= count) {
+      SETTLE_BETS(outcome[taken++]);
+      SETTLE_BETS(outcome[taken++]);
+      SETTLE_BETS(outcome[taken++]);
+    }
+    SETTLE_BETS(outcome[taken++]);
     const Quad sum = (value[0] + value[1]) + (value[2] + value[3]);
     total = (sum[0] + sum[2]) + (sum[1] + sum[3]);
-    if (total >= target) {
-      break;
-    }
-  }
+  } while (total < target && taken < count);
   stored[0] = value[0];
   stored[1] = value[1];
   stored[2] = value[2];
   stored[3] = value[3];
   wealth->total = total;
-  return i;
+  return total < target ? count : taken - 1;
 }
-
-/* The same code with 256-bit instructions, and so the same results. Windows is
- * left out because GCC does not align the stack for them there. */
-#if defined(__x86_64__) && !defined(_WIN32)
-__attribute__((target("avx2"))) static int compound_wide(const Test *test,
-                                                         Wealth *wealth,
-                                                         const double *outcome,
-                                                         int count) {
-  return compound(test, wealth, outcome, count);
-}
-#define COMPOUND(...)                                                          \
-  (__builtin_cpu_supports("avx2") ? compound_wide(__VA_ARGS__)                 \
-                                  : compound(__VA_ARGS__))
-#else
-#define COMPOUND compound
-#endif
 
 int portfolio_absorb(const Test *test, Wealth *wealth, Stretch stretch) {
   int done = 0;
@@ -138,7 +133,7 @@ int portfolio_absorb(const Test *test, Wealth *wealth, Stretch stretch) {
     }
     const int room = (int)test->period - into_period;
     const int count = stretch.count - done < room ? stretch.count - done : room;
-    const int reached = COMPOUND(test, wealth, stretch.outcome + done, count);
+    const int reached = compound(test, wealth, stretch.outcome + done, count);
     if (reached < count) {
       return done + reached;
     }

@@ -49,7 +49,8 @@ RunKey unpack_key(SEXP spec);
 
 SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
 SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
-SEXP goodarm_replay(SEXP design_spec, SEXP log_spec, SEXP job_spec);
+SEXP goodarm_replay(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_find_id(SEXP job_spec);
 SEXP goodarm_e_process(SEXP design_spec, SEXP data);
 SEXP goodarm_interval(SEXP data);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);

@@ -8,29 +8,41 @@
 /* The fields of the result. */
 enum { ARMS, FINISHED_AT, CHECKPOINT, TRACE, NEW_ARM, NEW_PROBABILITY };
 
-static Log unpack_log(SEXP spec, const Design *design, int64_t imported) {
-  SEXP arm = typed_field(spec, "arm", INTSXP, ANY_LENGTH);
-  const R_xlen_t rows = XLENGTH(arm);
-  Log log = {.rows = rows,
-             .arm = INTEGER_RO(arm),
-             .outcome = numbers_field(spec, "outcome", rows),
-             .recorded_at =
-                 INTEGER_RO(typed_field(spec, "recorded_at", INTSXP, rows)),
-             .imported = imported};
-  if (field(spec, "n") != R_NilValue) {
-    log.size = numbers_field(spec, "n", rows);
-    log.successes = numbers_field(spec, "successes", rows);
-    if (!design->test->kind->settle) {
-      fail_damaged("rule");
-    }
+static Page unpack_page(SEXP spec, R_xlen_t rows, bool counts) {
+  SEXP recorded_at = typed_field(spec, "recorded_at", INTSXP, rows);
+  return (Page){.arm = INTEGER_RO(typed_field(spec, "arm", INTSXP, rows)),
+                .outcome = numbers_field(spec, "outcome", rows),
+                .recorded_at = INTEGER_RO(recorded_at),
+                .size = counts ? numbers_field(spec, "n", rows) : NULL,
+                .successes =
+                    counts ? numbers_field(spec, "successes", rows) : NULL};
+}
+
+static Log unpack_log(SEXP job_spec, const Design *design) {
+  Log log = {.rows = count_field(job_spec, "rows", 0, INT_MAX),
+             .imported = count_field(job_spec, "imported", 0, INT_MAX)};
+  const R_xlen_t count = log.rows / PAGE_ROWS + 1;
+  SEXP pages = typed_field(job_spec, "pages", VECSXP, count);
+  const bool counts = field(VECTOR_ELT(pages, 0), "n") != R_NilValue;
+  if (counts && !design->test->kind->settle) {
+    fail_damaged("rule");
   }
-  const int64_t damaged = replay_find_damage(design, &log);
+  Page *page = R_HOST.allocate((size_t)count, sizeof(Page));
+  for (R_xlen_t i = 0; i < count; i++) {
+    const R_xlen_t rows = least(PAGE_ROWS, log.rows - i * PAGE_ROWS);
+    page[i] = unpack_page(VECTOR_ELT(pages, i), rows, counts);
+  }
+  log.page = page;
+  return log;
+}
+
+static void prepare(Replay *replay) {
+  const int64_t damaged = replay_prepare(replay);
   if (damaged > 0) {
     char part[64];
     (void)snprintf(part, sizeof part, "log, row %.0f", (double)damaged);
     fail_damaged(part);
   }
-  return log;
 }
 
 static uint64_t hash_text(const char *text) {
@@ -129,13 +141,12 @@ static SEXP pack_checkpoint(Checkpoint checkpoint, SEXP old) {
 
 /* The state of a trial after its log and job$assign more assignments. The
  * checkpoint and the trace are for the log alone. */
-SEXP goodarm_replay(SEXP design_spec, SEXP log_spec, SEXP job_spec) {
+SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   SEXP checkpoint = typed_field(job_spec, "checkpoint", RAWSXP, ANY_LENGTH);
-  const int64_t imported = count_field(job_spec, "imported", 0, INT_MAX);
   Replay replay = {.design = &design,
                    .key = unpack_key(job_spec),
-                   .log = unpack_log(log_spec, &design, imported),
+                   .log = unpack_log(job_spec, &design),
                    .salt = hash_text(text_field(job_spec, "salt")),
                    .checkpoint = {RAW(checkpoint), (size_t)XLENGTH(checkpoint)},
                    .room = count_field(job_spec, "assign", 0, INT_MAX)};
@@ -147,6 +158,7 @@ SEXP goodarm_replay(SEXP design_spec, SEXP log_spec, SEXP job_spec) {
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);
   }
+  prepare(&replay);
   Trial trial = replay_run(&replay, &R_HOST);
   trial.trace[GOOD] = trial.trace[BAD] = NULL;
   SET_VECTOR_ELT(out, CHECKPOINT,

@@ -7,16 +7,23 @@ static bool is_sound_count(double size, double successes) {
   return size >= 0 && size <= most && successes >= 0 && successes <= size;
 }
 
-int64_t replay_find_damage(const Design *design, const Log *log) {
+int64_t replay_prepare(Replay *replay) {
+  const Design *design = replay->design;
+  const Log *log = &replay->log;
+  if (!replay->trace[GOOD] && !log->page->size) {
+    replay->window = checkpoint_window(replay->checkpoint, log, replay->salt);
+  }
+  /* The checkpoint vouches for the rows before its window. */
   const double low = smaller(design->origin, design->end);
   const double high = larger(design->origin, design->end);
-  for (int64_t row = 0; row < log->rows; row++) {
-    const int recorded_at = log->recorded_at[row];
-    const double outcome = log->outcome[row];
-    if (log->arm[row] < 1 || log->arm[row] > design->arms || outcome < low ||
-        outcome > high || recorded_at > log->rows ||
+  for (int64_t row = replay->window.from; row < log->rows; row++) {
+    const int recorded_at = LOG_AT(log, recorded_at, row);
+    const double outcome = LOG_AT(log, outcome, row);
+    if (LOG_AT(log, arm, row) < 1 || LOG_AT(log, arm, row) > design->arms ||
+        outcome < low || outcome > high || recorded_at > log->rows ||
         (recorded_at >= 0 && recorded_at <= row) ||
-        (log->size && !is_sound_count(log->size[row], log->successes[row]))) {
+        (log->page->size && !is_sound_count(LOG_AT(log, size, row),
+                                            LOG_AT(log, successes, row)))) {
       return row + 1;
     }
   }
@@ -28,11 +35,12 @@ static void replay_counts(Trial *trial, const Log *log, const Host *host) {
     if (row % ROWS_PER_POLL == 0) {
       host->poll();
     }
-    const double successes = trial->design->span > 0
-                                 ? log->successes[row]
-                                 : log->size[row] - log->successes[row];
-    trial_add_counts(trial, log->arm[row] - 1, (int64_t)log->size[row],
-                     successes);
+    const double successes =
+        trial->design->span > 0
+            ? LOG_AT(log, successes, row)
+            : LOG_AT(log, size, row) - LOG_AT(log, successes, row);
+    trial_add_counts(trial, LOG_AT(log, arm, row) - 1,
+                     (int64_t)LOG_AT(log, size, row), successes);
   }
 }
 
@@ -53,8 +61,8 @@ static Schedule make_schedule(const Log *log, Window window, const Host *host) {
     schedule.first[time] = NO_ROW;
   }
   for (int64_t row = log->rows - 1; row >= window.from; row--) {
-    if (log->recorded_at[row] >= window.to) {
-      int *first = &schedule.first[log->recorded_at[row] - window.to];
+    if (LOG_AT(log, recorded_at, row) >= window.to) {
+      int *first = &schedule.first[LOG_AT(log, recorded_at, row) - window.to];
       schedule.next[row - window.from] = *first;
       *first = (int)row;
     }
@@ -67,7 +75,8 @@ static void record_arrivals(Trial *trial, const Log *log,
   const int64_t now = trial->progress.assigned;
   for (int row = schedule->first[now - schedule->window.to]; row != NO_ROW;
        row = schedule->next[row - schedule->window.from]) {
-    trial_record(trial, row, design_to_unit(trial->design, log->outcome[row]));
+    trial_record(trial, row,
+                 design_to_unit(trial->design, LOG_AT(log, outcome, row)));
   }
   if (now == log->imported) {
     trial_look(trial);
@@ -76,17 +85,15 @@ static void record_arrivals(Trial *trial, const Log *log,
 
 Trial replay_run(Replay *replay, const Host *host) {
   const Log *log = &replay->log;
-  Window window = {0, 0};
-  const bool resumes =
-      !replay->trace[GOOD] && !log->size &&
-      checkpoint_fits(replay->checkpoint, log, replay->salt, &window);
+  const Window window = replay->window;
+  const bool resumes = window.to > 0;
   Trial trial = trial_allocate(replay->design,
                                log->rows - window.from + replay->room, host);
   trial.audited = true;
   trial.trace[GOOD] = replay->trace[GOOD];
   trial.trace[BAD] = replay->trace[BAD];
   trial_start(&trial, replay->key);
-  if (log->size) {
+  if (log->page->size) {
     replay_counts(&trial, log, host);
     return trial;
   }
@@ -99,7 +106,7 @@ Trial replay_run(Replay *replay, const Host *host) {
       host->poll();
     }
     record_arrivals(&trial, log, &schedule);
-    trial_assign(&trial, log->arm[row] - 1);
+    trial_assign(&trial, LOG_AT(log, arm, row) - 1);
   }
   if (!resumes || window.to < log->rows) {
     replay->checkpoint =

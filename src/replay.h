@@ -11,12 +11,14 @@ typedef struct {
   uint64_t salt;
   /* A shortcut if it fits; replaced by one at the end of the log. */
   Checkpoint checkpoint;
+  Window window;        /* the checkpoint's, or empty if that is of no use */
   int64_t room;         /* for this many more assignments */
   double *trace[SIDES]; /* optional; see Trial */
 } Replay;
 
-/* The first row, counted from 1, that the engine cannot take, or 0. */
-int64_t replay_find_damage(const Design *design, const Log *log);
+/* Call this first. It sets the window, and returns the first row, counted from
+ * 1, that the engine cannot take, or 0. */
+int64_t replay_prepare(Replay *replay);
 
 /* Outcomes recorded between the same two assignments are taken in row order,
  * so the state is a function of the log alone. The log must be undamaged. */

@@ -24,6 +24,29 @@ Rng rng_start(RunKey key, int stream, int64_t position) {
   return rng;
 }
 
+void block_rng_start(BlockRng *rng, RunKey key, int stream) {
+  for (int lane = 0; lane < LANES; lane++) {
+    const Rng own = rng_start(key, stream, 1 + lane);
+    for (int i = 0; i < 4; i++) {
+      rng->word[i][lane] = own.word[i];
+    }
+  }
+}
+
+WIDE static void fill(BlockRng *rng, uint64_t flip, double *uniform) {
+  QuadBits word[] = {rng->word[0], rng->word[1], rng->word[2], rng->word[3]};
+  for (int i = 0; i < BLOCK; i += LANES) {
+    const QuadBits bits = XOSHIRO_OUTPUT(word) ^ flip;
+    XOSHIRO_STEP(QuadBits, word);
+    *(Quad *)(uniform + i) = (Quad)BITS_OF_ONE_TO_TWO(bits) - ALMOST_ONE;
+  }
+  *rng = (BlockRng){{word[0], word[1], word[2], word[3]}};
+}
+
+void block_rng_fill(BlockRng *rng, bool mirrored, double *uniform) {
+  fill(rng, mirrored ? ~UINT64_C(0) : 0, uniform);
+}
+
 int rng_seed_for_host(Rng *rng) {
   return (int)(rng_bits(rng) >> 33U);
 }

@@ -3,11 +3,18 @@
 #ifndef GOODARM_RNG_H
 #define GOODARM_RNG_H
 
+#include <stdbool.h>
+
 #include "numeric.h"
 
 typedef struct {
   uint64_t word[4];
 } Rng;
+
+/* LANES generators that take turns. */
+typedef struct {
+  QuadBits word[4];
+} BlockRng;
 
 typedef struct {
   int64_t seed;
@@ -17,32 +24,35 @@ typedef struct {
 /* Arm a draws from stream a; the policy's stream lies apart from them all. */
 enum { POLICY_STREAM = -1 };
 
-static inline uint64_t rotate_left(uint64_t bits, unsigned by) {
-  return (bits << by) | (bits >> (64U - by));
-}
+/* Macros, so that they serve one generator or LANES of them side by side. */
+#define ROTATE_LEFT(bits, by) ((bits) << (by) | (bits) >> (64 - (by)))
+#define XOSHIRO_OUTPUT(word)                                                   \
+  (ROTATE_LEFT((word)[0] + (word)[3], 23) + (word)[0])
+#define XOSHIRO_STEP(Type, word)                                               \
+  do {                                                                         \
+    const Type carry = (word)[1] << 17;                                        \
+    (word)[2] ^= (word)[0];                                                    \
+    (word)[3] ^= (word)[1];                                                    \
+    (word)[1] ^= (word)[2];                                                    \
+    (word)[0] ^= (word)[3];                                                    \
+    (word)[2] ^= carry;                                                        \
+    (word)[3] = ROTATE_LEFT((word)[3], 45);                                    \
+  } while (0)
+
+/* The top 52 bits as a double in [1, 2). Less ALMOST_ONE it lies strictly
+ * inside (0, 1), and inverting the bits gives exactly one minus that. */
+#define BITS_OF_ONE_TO_TWO(bits) ((bits) >> 12 | UINT64_C(1023) << 52)
+#define ALMOST_ONE (1 - 0x1p-53)
 
 static inline uint64_t rng_bits(Rng *rng) {
-  uint64_t *word = rng->word;
-  const uint64_t result = rotate_left(word[0] + word[3], 23) + word[0];
-  const uint64_t carry = word[1] << 17U;
-  word[2] ^= word[0];
-  word[3] ^= word[1];
-  word[1] ^= word[2];
-  word[0] ^= word[3];
-  word[2] ^= carry;
-  word[3] = rotate_left(word[3], 45);
-  return result;
-}
-
-/* The top 52 bits as a number strictly inside (0, 1). Inverting those bits
- * gives exactly one minus it. */
-static inline double bits_to_uniform(uint64_t bits) {
-  const Word in_one_to_two = {.bits = (bits >> 12U) | (UINT64_C(1023) << 52U)};
-  return in_one_to_two.value - (1 - 0x1p-53);
+  const uint64_t bits = XOSHIRO_OUTPUT(rng->word);
+  XOSHIRO_STEP(uint64_t, rng->word);
+  return bits;
 }
 
 static inline double rng_uniform(Rng *rng) {
-  return bits_to_uniform(rng_bits(rng));
+  const Word word = {.bits = BITS_OF_ONE_TO_TWO(rng_bits(rng))};
+  return word.value - ALMOST_ONE;
 }
 
 /* One of 0, ..., count - 1. */
@@ -55,6 +65,12 @@ uint64_t scramble(uint64_t bits);
 
 /* `position` addresses independent generators within one stream. */
 Rng rng_start(RunKey key, int stream, int64_t position);
+
+/* Uses the stream's positions 1 to LANES. */
+void block_rng_start(BlockRng *rng, RunKey key, int stream);
+
+/* BLOCK uniform numbers, each replaced by one minus it if `mirrored`. */
+void block_rng_fill(BlockRng *rng, bool mirrored, double *uniform);
 
 /* A seed for R's generator, for the functions that users supply. */
 int rng_seed_for_host(Rng *rng);

@@ -58,7 +58,8 @@ static int compound(const Test *test, Wealth *wealth, const double *factor,
 }
 
 /* The best bet for a Bernoulli arm whose mean is the estimate so far. */
-static int absorb_plugin(const Test *test, Wealth *wealth, Stretch stretch) {
+WIDE static int absorb_plugin(const Test *test, Wealth *wealth,
+                              Stretch stretch) {
   int idle = 0;
   while (idle < stretch.count) {
     const double excess =
@@ -93,7 +94,8 @@ static void start_oracle(const Test *test, Wealth *wealth, double truth) {
   wealth->stake = smaller(larger(stake, 0), largest_stake(test));
 }
 
-static int absorb_oracle(const Test *test, Wealth *wealth, Stretch stretch) {
+WIDE static int absorb_oracle(const Test *test, Wealth *wealth,
+                              Stretch stretch) {
   if (wealth->stake == 0) {
     return stretch.count;
   }

@@ -25,6 +25,7 @@ typedef struct {
   double stake[BETS]; /* negative on the bad side */
   double weight[BETS];
   double log2_gain[2][BETS]; /* after an outcome of 0, and of 1 */
+  double stride_discount;    /* undoes the most that a few outcomes can gain */
   int64_t period;            /* outcomes between rescalings: a power of two */
 } Test;
 

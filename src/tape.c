@@ -10,7 +10,7 @@ void tape_start(Tape *tape, const Design *design, const Instance *instance,
   evidence_start(&tape->evidence, design->test, design_truth(design, arm));
 }
 
-static void prepare_index(Tape *tape, Tables *tables) {
+WIDE static void prepare_index(Tape *tape, Tables *tables) {
   const double before = (double)tape->before;
   tape->mean[0] = tape->sum[0] / larger(before, 1);
   VECTORISE

@@ -2,12 +2,13 @@
 
 #include <math.h>
 
-/* A bet is parked once it is PARKED_BITS behind, give or take a step; its debt
- * is a whole number of steps. Even after using up the headroom it stays above
- * 2^-1022, and far more than 2^53 times smaller than the total. */
-enum { PARKED_BITS = 700, STEP_BITS = 64, WIDEST_SHIFT = 4096 };
-static const double PARKED = 0x1p-700;
-static const double STEP = 0x1p64;
+/* A bet that falls below FLOOR is raised by a step and owes it; one in debt
+ * that rises above CEILING pays a step back. Even after using up the headroom,
+ * a value stays above 2^-1022, and one in debt is lost in the total's rounding.
+ */
+enum { FLOOR_BITS = 790, STEP_BITS = HEADROOM_BITS, WIDEST_SHIFT = 4096 };
+static const double FLOOR = 0x1p-790;
+static const double CEILING = 0x1p-565;
 
 static const double LOG_TWO = 0.693147180559945309417;
 
@@ -48,8 +49,9 @@ static void align(Wealth *wealth, const int64_t *exponent, int bets, Bar bar) {
   }
   for (int g = 0; g < bets; g++) {
     const int64_t behind = wealth->scale - exponent[g];
-    const int64_t hidden = behind > PARKED_BITS ? behind - PARKED_BITS : 0;
-    wealth->debt[g] = hidden / STEP_BITS * STEP_BITS;
+    const int64_t steps =
+        behind < FLOOR_BITS ? 0 : 1 + (behind - FLOOR_BITS) / STEP_BITS;
+    wealth->debt[g] = steps * STEP_BITS;
     wealth->value[g] = ldexp(wealth->value[g], (int)(wealth->debt[g] - behind));
   }
   update_totals(wealth, bets, bar);
@@ -64,23 +66,25 @@ void wealth_set(Wealth *wealth, const double *log2_worth, int bets, Bar bar) {
   align(wealth, exponent, bets, bar);
 }
 
-/* Moves bets that have strayed from the parking place back towards it. */
-static void repark(Wealth *wealth, int bets) {
-  for (int g = 0; g < bets; g++) {
-    while (wealth->value[g] < PARKED / STEP) {
-      wealth->value[g] *= STEP;
-      wealth->debt[g] += STEP_BITS;
-    }
-    while (wealth->debt[g] > 0 && wealth->value[g] > PARKED * STEP) {
-      wealth->value[g] /= STEP;
-      wealth->debt[g] -= STEP_BITS;
-    }
+/* For a full set of bets; a single one is never behind. Comparisons give masks
+ * of all ones, and adding to an exponent field multiplies by a power of two. */
+WIDE static void settle_debts(Wealth *wealth) {
+  enum { MANTISSA_BITS = 52 };
+  for (int g = 0; g < BETS; g += LANES) {
+    Quad *value = (Quad *)&wealth->value[g];
+    QuadBits *debt = (QuadBits *)&wealth->debt[g];
+    const QuadBits borrows = (QuadBits)(*value < FLOOR);
+    const QuadBits repays =
+        (QuadBits)(*value > CEILING) & (QuadBits)(*debt != 0);
+    const QuadBits shift = (borrows & STEP_BITS) - (repays & STEP_BITS);
+    *value = (Quad)((QuadBits)*value + (shift << MANTISSA_BITS));
+    *debt += shift;
   }
 }
 
 void wealth_rescale(Wealth *wealth, int bets, Bar bar) {
   if (!wealth_has_drifted(wealth->total)) {
-    repark(wealth, bets);
+    settle_debts(wealth);
     return;
   }
   int64_t exponent[BETS];

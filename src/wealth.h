@@ -3,8 +3,8 @@
 #ifndef GOODARM_WEALTH_H
 #define GOODARM_WEALTH_H
 
+#include "numeric.h"
 #include <stdbool.h>
-#include <stdint.h>
 
 enum { BETS = 16 };
 
@@ -41,7 +41,8 @@ void wealth_start(Wealth *wealth, const double *weight, int bets, Bar bar);
 /* Sets each bet's worth from its base-two logarithm. */
 void wealth_set(Wealth *wealth, const double *log2_worth, int bets, Bar bar);
 
-/* Restores the headroom, if any of it is in use. */
+/* Restores the headroom. A single bet may be passed only once it has drifted.
+ */
 void wealth_rescale(Wealth *wealth, int bets, Bar bar);
 
 double wealth_log(const Wealth *wealth);

@@ -9,8 +9,9 @@ test_that("a trial fed a run's outcomes makes that run", {
   for (design in designs) {
     run <- gai_run(design, arms, seed = 8)
     trial <- gai_trial(design, run$arms, seed = 8)
-    for (id in run$log$id) {
-      trial <- gai_record(gai_assign(trial), id, run$log$outcome[[id]])
+    outcomes <- gai_log(run)$outcome
+    for (id in seq_along(outcomes)) {
+      trial <- gai_record(gai_assign(trial), id, outcomes[[id]])
     }
     expect_identical(gai_log(trial), gai_log(run))
     expect_identical(gai_labels(trial), gai_labels(run))
@@ -59,6 +60,25 @@ test_that("ids stay as they were given", {
   expect_refused(
     gai_record(gai_assign(gai_trial(portfolio(), 2)), "01", 1), "data"
   )
+})
+
+test_that("a log that spans pages behaves as one", {
+  outcome <- withr::with_seed(1, runif(2 * page_rows + 1))
+  start <- gai_trial(portfolio(delta = 1e-12), 2, seed = 1)
+  trial <- Reduce(gai_assign, c(page_rows - 1, 1, 1, page_rows), start)
+  expect_identical(trial, gai_assign(start, length(outcome)))
+  edges <- c(2, 1, 1) * page_rows + c(1, 0, 1)
+  for (id in c(as.list(edges), list(rev(seq_along(outcome))))) {
+    trial <- gai_record(trial, id, outcome[id])
+  }
+  trial <- gai_amend(gai_assign(trial, id = "x"), "8192", 1, "Checked")
+  log <- gai_log(trial)
+  expect_identical(log$id, c(as.character(seq_along(outcome)), "x"))
+  expect_identical(log$outcome, c(replace(outcome, 8192, 1), NA))
+  replayed <- gai_analyze(
+    trial$design, log, missing = "pending", arms = trial$arms
+  )
+  expect_identical(gai_labels(replayed), gai_labels(trial))
 })
 
 test_that("an amendment keeps the old value, and warns if a label changes", {
@@ -183,7 +203,7 @@ test_that("a checkpoint that does not fit is ignored", {
     expect_identical(gai_labels(broken), labels)
   }
   for (edit in list(
-    quote(log$outcome[1] <- 1), quote(design$threshold <- 0.2)
+    quote(pages[[1]]$outcome[1] <- 1), quote(design$threshold <- 0.2)
   )) {
     edited <- structure(
       eval(bquote(within(unclass(trial), .(edit)))), class = "gai_trial"

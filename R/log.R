@@ -1,0 +1,117 @@
+# A trial's log is kept in pages of equal size, so that a step in a long trial
+# copies one page and not the whole log.
+
+# PAGE_ROWS in src/log.h. Stored trials depend on it.
+page_rows <- 8192L
+
+# Columns with a row per assignment; src/log.h explains them. A lost outcome is
+# NA but has a `recorded_at`. A count table also has `successes` and `n`.
+new_log <- function(id = integer(), arm = integer(), probability = double(),
+                    outcome = double(), recorded_at = integer()) {
+  list(
+    id = id, arm = arm, probability = probability, outcome = outcome,
+    recorded_at = recorded_at
+  )
+}
+
+# Every page is full but the last, which may be empty.
+paginate <- function(log) {
+  rows <- length(log$arm)
+  lapply(seq(0, rows, by = page_rows), function(before) {
+    lapply(log, `[`, before + seq_len(min(page_rows, rows - before)))
+  })
+}
+
+are_sound_pages <- function(pages) {
+  if (!rlang::is_bare_list(pages) || length(pages) == 0 ||
+    !is_sound_log(pages[[1]])) {
+    return(FALSE)
+  }
+  types <- column_types(pages[[1]])
+  columns <- unlist(unname(pages), recursive = FALSE)
+  last <- length(columns[[length(columns)]])
+  sizes <- c(rep(page_rows, length(pages) - 1), min(last, page_rows - 1L))
+  identical(column_types(columns), rep(types, length(pages))) &&
+    all(lengths(columns) == rep(sizes, each = length(types)))
+}
+
+is_sound_log <- function(log) {
+  has_columns(log, column_types(new_log()[-1])) &&
+    typeof(log[["id"]]) %in% c("integer", "character")
+}
+
+has_columns <- function(columns, types) {
+  rlang::is_bare_list(columns) && all(names(types) %in% names(columns)) &&
+    identical(column_types(columns[names(types)]), types) &&
+    length(unique(lengths(columns))) == 1
+}
+
+column_types <- function(columns) {
+  vapply(columns, typeof, "")
+}
+
+append_rows <- function(columns, more) {
+  Map(c, columns, more)
+}
+
+count_rows <- function(trial) {
+  last <- length(trial$pages)
+  (last - 1L) * page_rows + length(trial$pages[[last]]$arm)
+}
+
+is_count_table <- function(trial) {
+  !is.null(trial$pages[[1]][["n"]])
+}
+
+whole_log <- function(trial) {
+  as.list(bind_tables(trial$pages))
+}
+
+# One column; `rows` must exist.
+log_column <- function(trial, name, rows = NULL) {
+  pages <- trial$pages
+  if (length(rows) > 0) {
+    skipped <- (min(rows) - 1) %/% page_rows
+    pages <- pages[(skipped + 1):ceiling(max(rows) / page_rows)]
+    rows <- rows - skipped * page_rows
+  }
+  column <- unlist(lapply(pages, `[[`, name), use.names = FALSE)
+  if (is.null(rows)) column else column[rows]
+}
+
+log_replace <- function(trial, name, rows, values) {
+  values <- rep_len(values, length(rows))
+  page <- (rows - 1L) %/% page_rows + 1L
+  for (own in split(seq_along(rows), page)) {
+    number <- page[[own[[1]]]]
+    positions <- rows[own] - (number - 1L) * page_rows
+    trial$pages[[number]][[name]][positions] <- values[own]
+  }
+  trial
+}
+
+log_append <- function(trial, more) {
+  last <- length(trial$pages)
+  # The first text id turns all the earlier ones into text.
+  if (is.character(more$id) && !is.character(trial$pages[[last]]$id)) {
+    trial$pages <- paginate(append_rows(whole_log(trial), more))
+  } else {
+    tail <- paginate(append_rows(trial$pages[[last]], more))
+    trial$pages <- c(trial$pages[-last], tail)
+  }
+  trial
+}
+
+# The assignments that each row stands for.
+row_sizes <- function(trial) {
+  log_column(trial, "n") %||% rep(1, count_rows(trial))
+}
+
+is_pending <- function(trial, rows = NULL) {
+  is.na(log_column(trial, "recorded_at", rows))
+}
+
+is_lost <- function(trial) {
+  is.na(log_column(trial, "outcome")) & !is_pending(trial) &
+    !is_count_table(trial)
+}
