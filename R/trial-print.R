@@ -104,7 +104,7 @@ format_labels <- function(table) {
   blank_missing <- function(text, values) replace(text, is.na(values), "")
   formats <- list(
     time = format_count, n = format_count,
-    log_e_good = function(x) sprintf("%.2f", x),
+    log_e_good = function(x) sprintf("%.2f", round(x, 2) + 0),
     p_good = function(x) format_number(x, 2)
   )
   formats$log_e_bad <- formats$log_e_good

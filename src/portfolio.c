@@ -8,8 +8,10 @@ enum { EFFECT = 0, STRIDE = 4 };
  */
 static const double LARGEST_FRACTION = 0.99;
 static const double SMALLEST_SIZE = 0.0005;
-static const double FULL_WEIGHT_SIZE = 0.1;
-static const double ALL_IN_WEIGHT = 1.5;
+static const double LIKELIEST_SIZE = 0.125;
+static const double RISE = 1.35;
+static const double FALL = 0.5;
+static const double LEAN_TO_ALL_IN = 0.4;
 
 void portfolio_place(Test *test, const double *fraction, const double *weight) {
   double total = 0;
@@ -53,9 +55,11 @@ static void favour(double suited, double *fraction, double *weight) {
 }
 
 /* A bet's size is its stake times the Bernoulli SD: the standardised gap that
- * it suits. Bets fall from nearly all-in to SMALLEST_SIZE, in steps that widen
- * where little weight lies. The all-in bet has no larger neighbour to share
- * the extreme arms with, so it counts for more. */
+ * it suits. Bets fall from nearly all-in to SMALLEST_SIZE in widening steps.
+ * Weight per unit of log size rises as a power up to LIKELIEST_SIZE and falls
+ * after it, but rises again near all-in, for arms that hardly ever fail. The
+ * constants were tuned for a small mean sample size over many problems,
+ * subject to never losing to the plug-in rule; see vignette("guarantees"). */
 void portfolio_prepare(Test *test) {
   const double size_of_all_in = sqrt((1 - test->reach) / test->reach);
   const double smallest = smaller(SMALLEST_SIZE / size_of_all_in, 0.01);
@@ -63,12 +67,13 @@ void portfolio_prepare(Test *test) {
   double weight[BETS];
   for (int g = 0; g < BETS; g++) {
     const double along = g / (BETS - 1.0);
-    const double depth = along * (2 + along) / 3;
+    const double depth = along * (0.55 + 0.45 * along);
+    const double step = 0.55 + 0.9 * along;
     fraction[g] = LARGEST_FRACTION * pow(smallest / LARGEST_FRACTION, depth);
-    const double size = fraction[g] * size_of_all_in;
-    weight[g] = smaller(size / FULL_WEIGHT_SIZE, 1) / cbrt(larger(size, 1));
+    const double size = fraction[g] * size_of_all_in / LIKELIEST_SIZE;
+    weight[g] = step * pow(size, size < 1 ? RISE : -FALL) /
+                pow(1.01 - fraction[g], LEAN_TO_ALL_IN);
   }
-  weight[0] *= ALL_IN_WEIGHT;
   if (test->parameter[EFFECT] > 0) {
     const double suited = test->parameter[EFFECT] / (1 - test->reach);
     favour(larger(smaller(suited, LARGEST_FRACTION), smallest), fraction,

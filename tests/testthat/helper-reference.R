@@ -17,9 +17,10 @@ reference_index <- function(policy, mean, n, t, arms, threshold, truth) {
 reference_bets <- function(threshold) {
   all_in <- sqrt((1 - threshold) / threshold)
   along <- 0:15 / 15
-  fraction <- 0.99 * (0.0005 / all_in / 0.99)^(along * (2 + along) / 3)
-  size <- fraction * all_in
-  weight <- pmin(size / 0.1, 1) / pmax(size, 1)^(1 / 3) * c(1.5, rep(1, 15))
+  fraction <- 0.99 * (0.0005 / all_in / 0.99)^(0.55 * along + 0.45 * along^2)
+  size <- fraction * all_in / 0.125
+  weight <- (0.55 + 0.9 * along) * pmin(size^1.35, size^-0.5) /
+    (1.01 - fraction)^0.4
   list(stake = fraction / threshold, weight = weight / sum(weight))
 }
 
