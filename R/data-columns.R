@@ -60,9 +60,9 @@ check_text_column <- function(x, name, call) {
 # Returns doubles. NA is let through only if `na_hint` is NULL.
 check_outcomes <- function(x, range, name, call, na_hint = NULL) {
   if (!is_plain_numeric(x) && !(is.logical(x) && is.null(dim(x)))) {
-    kind <- if (is.character(x)) "text" else paste("a", class(x)[[1]])
     fail("data", c(
-      "{.field {name}} must be numeric or logical, not {kind}.",
+      "{.field {name}} must be numeric or logical, not
+      {if (is.character(x)) 'text' else paste('a', class(x)[[1]])}.",
       i = if (is.factor(x) || is.character(x)) {
         "Convert it first, as in {.code outcome == \"yes\"}."
       }

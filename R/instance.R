@@ -70,11 +70,13 @@ instance_beta <- function(means, sd) {
   size <- means * (1 - means) / sd^2 - 1
   possible <- sd >= 1e-8 & size >= 1e-8
   if (!all(possible)) {
-    arm <- which.min(possible)
+    mean <- means[which.min(possible)]
     fail("argument", c(
-      "No beta distribution has this {.arg sd} for arm {.val {names(arm)}}.",
-      i = "With a mean of {means[arm]} it must lie above 0 and below
-        {signif(sqrt(means[arm] * (1 - means[arm])), 3)}."
+      "No beta distribution has this {.arg sd} for arm {.val {names(mean)}}.",
+      i = paste(
+        "With a mean of {mean} it must lie above 0 and below",
+        paste0(signif(sqrt(mean * (1 - mean)), 3), ".")
+      )
     ))
   }
   shapes <- Map(c, means * size, (1 - means) * size)

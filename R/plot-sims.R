@@ -45,12 +45,10 @@ plot.gai_sims <- function(x, ...) {
   draw(x, ...)
 }
 
-# `titles` is named by the metrics. One that no run reached is left out, unless
-# it is the last.
+# `titles` is named by the metrics.
 plot_boxes <- function(sims, titles, axis) {
   runs <- by_cell(sims, cell_runs)
-  shown <- vapply(runs[names(titles)], function(x) any(!is.na(x)), NA)
-  titles <- titles[replace(shown, length(shown), TRUE)]
+  titles <- titles[names(titles) %in% shown_metrics(sims)]
   long <- plot_data(bind_tables(lapply(names(titles), function(metric) {
     new_table(
       !!!runs[c("design", "instance")],

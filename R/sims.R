@@ -127,6 +127,14 @@ cell_runs <- function(cell) {
   )
 }
 
+# A second good label is worth showing only if one could be right.
+shown_metrics <- function(sims) {
+  could_be_good <- vapply(sims$cells, function(cell) {
+    sum(!wrong_labels(cell$instance$means, cell$design) %in% "good")
+  }, 0)
+  setdiff(metrics, if (all(could_be_good < 2)) "second_good")
+}
+
 describe_metric <- function(values) {
   reached <- values[!is.na(values)]
   quantiles <- stats::quantile(reached, c(0.1, 0.5, 0.9), names = FALSE)
@@ -136,63 +144,4 @@ describe_metric <- function(values) {
     q10 = quantiles[[1]], median = quantiles[[2]], q90 = quantiles[[3]],
     reached = length(reached) / length(values)
   )
-}
-
-#' @export
-print.gai_sims <- function(x, ...) {
-  table <- summary(x)
-  cat(
-    "<goodarm sims> ", count_of(x$runs, "run"), " each, seed ",
-    as_text(x$seed), "\n",
-    sep = ""
-  )
-  shown <- ifelse(
-    table$reached == 0, "-",
-    paste0(format_mean(table$mean), " (", format_mean(table$sd), ")")
-  )
-  partial <- table$reached > 0 & table$reached < 1
-  shown[partial] <- paste0(shown[partial], "*")
-  cells <- table[table$metric == metrics[[1]], ]
-  ever <- intersect(metrics, c("stop", table$metric[table$reached > 0]))
-  cat_by_instance(new_table(
-    instance = cells$instance, design = cells$design,
-    !!!split(shown, table$metric)[ever], wrong = format_percent(cells$wrong),
-    censored = if (any(cells$censored > 0)) format_percent(cells$censored)
-  ))
-  cat_paragraph(
-    "Mean (SD) over runs; times count assignments.",
-    if (any(partial)) "* Only over the runs that got that far; see summary()."
-  )
-  invisible(x)
-}
-
-#' @export
-print.gai_sims_summary <- function(x, ...) {
-  table <- as.data.frame(x)
-  shares <- c("reached", "wrong", "censored")
-  if (!all(c("design", "instance", "metric", shares) %in% names(table))) {
-    return(print(table, ...))
-  }
-  figures <- setdiff(names(Filter(is.numeric, table)), shares)
-  table[figures] <- lapply(table[figures], format_mean)
-  table[shares] <- lapply(table[shares], format_percent)
-  faults <- c("wrong", "censored")
-  cat_by_instance(table[x$reached > 0 | x$metric == "stop", ], drop = faults)
-  flagged <- table[x$wrong > 0 | x$censored > 0, ]
-  flagged <- unique(flagged[c("design", "instance", faults)])
-  if (nrow(flagged) == 0) {
-    cat("No run had a wrong label or was censored.\n")
-  } else {
-    cat("\nRuns with a wrong label, or ended by max_n:\n")
-    cat_table(flagged)
-  }
-  invisible(x)
-}
-
-cat_by_instance <- function(table, drop = NULL) {
-  for (name in unique(table$instance)) {
-    cat("Instance: ", encodeString(name), "\n", sep = "")
-    columns <- setdiff(names(table), c("instance", drop))
-    cat_table(table[table$instance == name, columns], most = 200)
-  }
 }

@@ -33,7 +33,7 @@ static inline double design_to_unit(const Design *design, double outcome) {
 }
 
 static inline double design_truth(const Design *design, int arm) {
-  return design->policy.truth ? design->policy.truth[arm] : (double)NAN;
+  return design->policy.truth ? design->policy.truth[arm] : NOT_A_NUMBER;
 }
 
 #endif

@@ -126,11 +126,11 @@ int64_t exact_distribution(const Boundaries *table, double success,
     spread(&band, success);
     chance[GOOD][n] = remove_from_top(&band, table->good_at_least[n], 0);
     chance[BAD][n] = remove_from_bottom(&band, table->bad_at_most[n], 0);
-    *cut_off += remove_from_top(&band, INFINITY, NEGLIGIBLE);
-    *cut_off += remove_from_bottom(&band, -INFINITY, NEGLIGIBLE);
+    *cut_off += remove_from_top(&band, HUGE_VAL, NEGLIGIBLE);
+    *cut_off += remove_from_bottom(&band, -HUGE_VAL, NEGLIGIBLE);
     undecided -= chance[GOOD][n] + chance[BAD][n];
     n++;
   }
-  *cut_off += remove_from_top(&band, -INFINITY, 0);
+  *cut_off += remove_from_top(&band, -HUGE_VAL, 0);
   return n;
 }

@@ -110,7 +110,7 @@ Stream stream_start(const Instance *instance, RunKey key, int arm) {
                    .instance = instance,
                    .shape = instance->shape[arm],
                    .arm = arm,
-                   .last = NAN};
+                   .last = NOT_A_NUMBER};
   block_rng_start(&stream.levels, key, arm);
   return stream;
 }

@@ -61,7 +61,7 @@ double interval_end(Sample sample, Label side, Bar bar, const Host *host) {
     const double mean = (rejected + kept) / 2;
     const Test test = test_against(mean, side, bar);
     Wealth wealth;
-    portfolio_start(&test, &wealth, NAN);
+    portfolio_start(&test, &wealth, NOT_A_NUMBER);
     const bool rejects = sample.size ? counts_reject(sample, &test, &wealth)
                                      : outcomes_reject(sample, &test, &wealth);
     *(rejects ? &rejected : &kept) = mean;

@@ -9,6 +9,9 @@
  * it, and changing it changes the results of custom instances. */
 enum { BLOCK = 128 };
 
+/* NAN itself is a float. */
+#define NOT_A_NUMBER ((double)NAN)
+
 /* Marks a loop whose iterations are independent. */
 #ifdef _OPENMP
 #define VECTORISE _Pragma("omp simd")

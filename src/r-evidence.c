@@ -13,7 +13,7 @@ SEXP goodarm_e_process(SEXP design_spec, SEXP data) {
   double *good = new_numbers(out, GOOD, XLENGTH(value));
   double *bad = new_numbers(out, BAD, XLENGTH(value));
   Evidence evidence;
-  evidence_start(&evidence, design.test, NAN);
+  evidence_start(&evidence, design.test, NOT_A_NUMBER);
   for (R_xlen_t i = 0; i < XLENGTH(value); i++) {
     if (i % OUTCOMES_PER_POLL == 0) {
       R_CheckUserInterrupt();

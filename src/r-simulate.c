@@ -38,7 +38,7 @@ SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
              .runs = count_field(job_spec, "runs", 1, INT_MAX),
              .plain = flag_field(job_spec, "plain")};
   job.threads =
-      usable_threads(&job, count_field(job_spec, "threads", 1, INFINITY));
+      usable_threads(&job, count_field(job_spec, "threads", 1, HUGE_VAL));
 
   const char *names[] = {"label", "time",   "earned_by", "n",
                          "mean",  "regret", ""};

@@ -103,8 +103,8 @@ static void unpack_tests(SEXP spec, Test *test) {
 Design unpack_design(SEXP spec) {
   const double *ends = numbers_field(spec, "ends", 2);
   Design design = {.arms = (int)count_field(spec, "arms", 1, MOST_SEATS),
-                   .n_good = count_field(spec, "n_good", 1, INFINITY),
-                   .max_n = count_field(spec, "max_n", 1, INFINITY),
+                   .n_good = count_field(spec, "n_good", 1, HUGE_VAL),
+                   .max_n = count_field(spec, "max_n", 1, HUGE_VAL),
                    .batch = count_field(spec, "batch", 1, INT_MAX),
                    .delay = count_field(spec, "delay", 0, INT_MAX),
                    .min_prob = number_field(spec, "min_prob"),

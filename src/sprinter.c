@@ -45,7 +45,7 @@ void sprinter_start(Sprinter *sprinter, RunKey key) {
   sprinter->finished = false;
   sprinter->open = design->arms;
   sprinter->tied = sprinter->next_turn = 0;
-  sprinter->result.regret = NAN;
+  sprinter->result.regret = NOT_A_NUMBER;
   policy_start(policy, sprinter->tally, key);
   for (int arm = 0; arm < design->arms; arm++) {
     tape_start(&sprinter->tape[arm], design, sprinter->instance, key, arm);

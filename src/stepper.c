@@ -13,7 +13,7 @@ Stepper stepper_allocate(const Design *design, const Instance *instance,
 
 void stepper_start(Stepper *stepper, RunKey key) {
   trial_start(&stepper->trial, key);
-  stepper->result.regret = NAN;
+  stepper->result.regret = NOT_A_NUMBER;
   for (int arm = 0; arm < stepper->trial.design->arms; arm++) {
     stepper->stream[arm] = stream_start(stepper->instance, key, arm);
     stepper->result.arm[arm] = (ArmResult){.label = UNDECIDED};

@@ -14,7 +14,7 @@ typedef struct {
   int seats; /* a power of two */
 } Tournament;
 
-#define EMPTY_SEAT (-(double)INFINITY)
+#define EMPTY_SEAT (-HUGE_VAL)
 
 /* A key is a little above its number, and carries the seat in its lowest bits.
  * The slack also covers any rounding in comparisons with the number. */

@@ -79,7 +79,7 @@ int trial_choose(const Trial *trial, double *probability) {
     spare = fmax(0, 1 - available * min_prob);
   }
   *probability =
-      certain ? min_prob + (chosen == favoured) * spare : (double)NAN;
+      certain ? min_prob + (chosen == favoured) * spare : NOT_A_NUMBER;
   return chosen;
 }
 

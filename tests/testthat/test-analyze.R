@@ -48,9 +48,9 @@ test_that("logical and integer outcomes, factors and tibbles just work", {
 
 test_that("each way with missing outcomes does what it says", {
   data <- data.frame(arm = "a", outcome = c(1, 1, NA, 1, 0))
-  labels <- function(missing) gai_labels(
-    gai_analyze(portfolio(), data, missing = missing)
-  )
+  labels <- function(missing) {
+    gai_labels(gai_analyze(portfolio(), data, missing = missing))
+  }
   last <- function(x) utils::tail(e_process(x, 0.5, rule = rule_portfolio()), 1)
   expect_equal(labels("pending")$log_e_good, last(c(1, 1))$log_e_good)
   expect_equal(labels("drop")$log_e_good, last(c(1, 1, 1, 0))$log_e_good)

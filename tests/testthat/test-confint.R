@@ -16,9 +16,9 @@ test_that("an end is where the bets' highest wealth meets the bar", {
   )
   fraction <- 0.95 * (0.0005 / 0.95)^(0:15 / 15)
   weight <- prop.table(pmin(1, fraction / 0.02))
-  peak <- function(x, mean) max(
-    apply(1 + outer(x / mean - 1, fraction), 2, cumprod) %*% weight
-  )
+  peak <- function(x, mean) {
+    max(apply(1 + outer(x / mean - 1, fraction), 2, cumprod) %*% weight)
+  }
   ends <- confint(trial, "a", level = 0.9)
   expect_equal(peak(x, ends$lower), 4 / 0.1, tolerance = 1e-6)
   expect_equal(peak(1 - x, 1 - ends$upper), 4 / 0.1, tolerance = 1e-6)
@@ -26,9 +26,9 @@ test_that("an end is where the bets' highest wealth meets the bar", {
 
 test_that("intervals wait at a pending outcome, and allow for a lost one", {
   x <- rep(c(1, 0, 1), 20)
-  ends <- function(x, ...) confint(
-    gai_analyze(portfolio(), data.frame(arm = "a", outcome = x), ...)
-  )
+  ends <- function(x, ...) {
+    confint(gai_analyze(portfolio(), data.frame(arm = "a", outcome = x), ...))
+  }
   expect_equal(ends(replace(x, 31, NA), missing = "pending"), ends(x[1:30]))
   lost <- ends(replace(x, 31:32, NA), missing = "worst_case")
   expect_equal(lost$lower, ends(replace(x, 31:32, 0))$lower)

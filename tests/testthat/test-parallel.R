@@ -51,9 +51,9 @@ test_that("a worker that dies is an error, never a short result", {
 
 test_that("threads are safe in a forked process", {
   skip_on_os("windows")
-  simulate <- function(i) gai_simulate(
-    portfolio(), easy_arms(), seed = i, threads = 2
-  )
+  simulate <- function(i) {
+    gai_simulate(portfolio(), easy_arms(), seed = i, threads = 2)
+  }
   alone <- lapply(1:2, simulate)
   expect_identical(parallel::mclapply(1:2, simulate, mc.cores = 2), alone)
 })

@@ -21,9 +21,9 @@ test_that("mirrored and rescaled data give the same labels at the same times", {
 
 test_that("mirrored and rescaled simulations are the same runs", {
   means <- c(0.1, 0.45, 0.6)
-  simulate <- function(instance, ...) gai_simulate(
-    all_designs(...), instance, 5, seed = 1
-  )
+  simulate <- function(instance, ...) {
+    gai_simulate(all_designs(...), instance, 5, seed = 1)
+  }
   plain <- simulate(instance_bernoulli(means), 0.3)
   mirrored <- simulate(instance_bernoulli(1 - means), 0.7, direction = "lower")
   ratings <- instance_categorical(c(1, 5), cbind(1 - means, means))
