@@ -30,7 +30,8 @@
 #'   observed: the arm's own mean only if being missing is unrelated to the
 #'   value.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
-#'   uses the row numbers.
+#'   uses a column named `id` if it has a distinct value in every row, and
+#'   otherwise the row numbers.
 #' @param successes,n Optionally, strings: the names of the columns of a count
 #'   table.
 #' @param seed A whole number. It matters only if you go on to [gai_assign()].
@@ -56,8 +57,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   missing <- check_choice(missing, c("error", "pending", "worst_case", "drop"))
   found <- check_arm_column(pull_column(data, arm), arms, arm, call)
   rows <- seq_len(nrow(data))
-  ids <- if (is.null(id)) rows else check_ids(pull_column(data, id), id, call)
-  check_distinct_ids(ids, id, call)
+  ids <- find_ids(data, id, call)
   log <- new_log(ids, found$position, rep(NA_real_, nrow(data)), NULL, rows)
   log <- if (is.null(successes) && is.null(n)) {
     add_outcomes(log, pull_column(data, outcome), outcome, design, missing)
@@ -68,6 +68,21 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     design, found$arms, check_seed(seed), log,
     imported = length(log$arm), dropped = nrow(data) - length(log$arm)
   )
+}
+
+find_ids <- function(data, id, call) {
+  read <- function(id) {
+    ids <- check_ids(pull_column(data, id, call = call), id, call)
+    check_distinct_ids(ids, id, call)
+    ids
+  }
+  if (!is.null(id)) {
+    return(read(id))
+  }
+  usable <- if ("id" %in% names(data)) {
+    tryCatch(read("id"), goodarm_error_data = function(error) NULL)
+  }
+  usable %||% seq_len(nrow(data))
 }
 
 add_outcomes <- function(log, values, name, design, missing,

@@ -78,7 +78,19 @@ check_outcomes <- function(x, range, name, call, na_hint = NULL) {
   if (!is.null(na_hint)) {
     check_rows(x, !is.na(x), name, "missing", call, na_hint)
   }
+  warn_of_proportions(x, range, name)
   x
+}
+
+# Spreadsheets, and so gai_read(), hold "45%" as 0.45.
+warn_of_proportions <- function(x, range, name) {
+  positive <- if (range[[2]] == 100) x[which(x > 0)]
+  if (length(positive) > 1 && all(positive <= 1)) {
+    caution("scale", c(
+      "{.field {name}} is never above 1, but the range goes up to 100.",
+      i = "If these are proportions, multiply them by 100."
+    ))
+  }
 }
 
 # The arms, and each row's position among them.

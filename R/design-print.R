@@ -31,13 +31,17 @@ describe_question <- function(design) {
       describe_range(design$range), good_side(design),
       format_number(design$threshold, 7)
     ),
-    if (design$margin > 0) {
-      sprintf(
-        "Within %s of that threshold either label is acceptable.",
-        format_number(design$margin, 7)
-      )
-    }
+    describe_margin(design)
   )
+}
+
+describe_margin <- function(design) {
+  if (design$margin > 0) {
+    sprintf(
+      "Within %s of that threshold either label is acceptable.",
+      format_number(design$margin, 7)
+    )
+  }
 }
 
 describe_guarantee <- function(design) {

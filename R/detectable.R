@@ -41,7 +41,10 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
     new_table(design = name, n = n, !!!gaps)
   }, designs, names(designs)))
 
-  too_few <- "Even an arm with no failures falls short of that power. Raise n."
+  too_few <- paste(
+    "Even an arm with no failures falls short of that power.",
+    "Raise n, and the design's max_n if it has one."
+  )
   report_obstacles(
     lapply(is.na(table$gap), function(failed) if (failed) too_few),
     sprintf(
@@ -63,7 +66,7 @@ search_gaps <- function(design, name, others, n, power, method, job, call) {
   curve_at <- remember(function(step) {
     means <- c(design$threshold + gaps[[step]], others)
     problem <- check_problems(designs, binary_instance(means, design), call)
-    curve <- power_curve(problem[[1]], n, "first_good", method, job, call)
+    curve <- power_curve(problem[[1]], n, "the_good_arm", method, job, call)
     new_table(n = n, !!!curve)
   })
   smallest_by <- function(figure) {

@@ -1,5 +1,7 @@
 # Planning goals: what each asks for, and when a run has met it.
 
+# There is also "the_good_arm", for gai_detectable(). With a margin it differs
+# from "first_good", which an arm just short of the threshold can meet.
 goals <- c("first_good", "all_good", "all_labels")
 
 describe_goal <- function(goal) {
@@ -15,7 +17,8 @@ goal_arms <- function(problem, goal) {
   means <- problem$instance$means
   good <- is_good_arm(means, problem$design)
   switch(goal,
-    first_good = good,
+    first_good = ,
+    the_good_arm = good,
     all_good = good & wrong_labels(means, problem$design) %in% "bad",
     all_labels = rep(TRUE, length(means))
   )
@@ -65,6 +68,15 @@ pulls_for_goal <- function(problem, goal) {
   sum(pmin(pulls, deciding) + 1) + design$batch + design$delay
 }
 
+# The study that a plan describes.
+design_for_goal <- function(design, goal, n) {
+  design$max_n <- min(design$max_n, n)
+  if (goal == "first_good" || goal == "the_good_arm" && design$margin == 0) {
+    design$n_good <- 1
+  }
+  design
+}
+
 # Simulates up to `horizon` assignments. For each run, `time` is the sample size
 # that meets the goal with no wrong label (Inf if none up to the horizon does),
 # `open` says if a larger one still might, and `used` counts the assignments.
@@ -72,10 +84,7 @@ pulls_for_goal <- function(problem, goal) {
 # A label is dated by the assignment whose outcome earned it. A trial cut off at
 # that size would earn it in follow-up, so one run serves every size.
 simulate_goal <- function(problem, goal, horizon, job, call) {
-  problem$design$max_n <- min(problem$design$max_n, horizon)
-  if (goal == "first_good") {
-    problem$design$n_good <- 1
-  }
+  problem$design <- design_for_goal(problem$design, goal, horizon)
   cell <- simulate_problems(list(problem), job, call)[[1]]
   time_of <- function(among, rank) {
     time <- ranked_times(cell$results$earned_by, among, rank)[[1]]
@@ -85,6 +94,7 @@ simulate_goal <- function(problem, goal, horizon, job, call) {
   needed <- goal_arms(problem, goal)
   met <- switch(goal,
     first_good = time_of(good, 1),
+    the_good_arm = ,
     all_good = time_of(good & needed, sum(needed)),
     all_labels = time_of(!cell_has_label(cell, "undecided"), length(needed))
   )

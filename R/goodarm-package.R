@@ -38,8 +38,8 @@
 #'
 #' Warnings have the class `goodarm_warning`, and one more that begins
 #' `goodarm_warning_` and ends in `censored`, `empty`, `finished`, `label` or
-#' `unreachable`; or, for data and files, `spelling`, `encoding`, `rows` or
-#' `xls`.
+#' `unreachable`; or, for data and files, `scale`, `spelling`, `encoding`,
+#' `rows` or `xls`.
 #'
 #' @importFrom rlang %||% .data caller_arg caller_env
 #' @useDynLib goodarm, .registration = TRUE, .fixes = "C_"

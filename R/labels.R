@@ -13,9 +13,10 @@
 #'
 #'   * `log_e_good`, `log_e_bad`: the log evidence, frozen once there is a
 #'     label.
-#'   * `p_good`, `p_bad`: anytime p-values for "the arm is not good" and "the
-#'     arm is not bad", from the highest evidence so far and adjusted for all
-#'     arms. With `error = "fwer"`, a label comes when one falls to `delta`.
+#'   * `p_good`, `p_bad`: anytime p-values against each label being wrong, from
+#'     the highest evidence so far and adjusted for all arms. With a `margin`
+#'     they test its far edge, not the threshold. With `error = "fwer"`, a label
+#'     comes when one falls to `delta`.
 #'
 #'   Sims have that row for every `design`, `instance` and `run`, and `wrong`.
 #' @family trials

@@ -72,8 +72,8 @@ describe_sample_size <- function(plan, problem, job) {
       }
     ),
     sprintf(
-      "A study that stops %s is expected to use %s%s.",
-      if (row$goal == "first_good") "at one good label" else "as designed",
+      "%s It is expected to use %s%s.",
+      describe_stopping(design_for_goal(design, row$goal, row$n)),
       format_count(row$expected_n),
       if (simulated) paste0(" (SE ", format_mean(row$expected_se), ")") else ""
     ),
@@ -81,11 +81,11 @@ describe_sample_size <- function(plan, problem, job) {
       "The asymptotic figure of Cho et al. (2025, Theorem 4) is %s.",
       format_count(row$asymptotic_n)
     ),
-    describe_fixed(row)
+    describe_fixed(row, design)
   ))
 }
 
-describe_fixed <- function(row) {
+describe_fixed <- function(row, design) {
   if (is.na(row$fixed_n)) {
     return(NULL)
   }
@@ -93,6 +93,11 @@ describe_fixed <- function(row) {
     "fewer than this design, both at most and on average"
   } else if (row$fixed_n < row$n) {
     "fewer than this design's maximum, but more than it uses on average"
+  } else if (design$error == "fdr") {
+    paste(
+      "that is to bound the chance of any error; a fixed design that",
+      "controlled only the false discovery rate could need fewer"
+    )
   } else if (row$fixed_n == row$n) {
     "the same as this design's maximum"
   } else {

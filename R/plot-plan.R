@@ -126,7 +126,7 @@ plot_boundaries <- function(table) {
     (if (dense) ggplot2::geom_step() else ggplot2::geom_point()) +
     (if (nrow(long) > 0) facet_by_name(c("design", if (by_arm) "arm"))) +
     ggplot2::expand_limits(x = 0, y = 0) +
-    scale_by_label() +
+    (if (nrow(long) > 0) scale_by_label()) +
     scale_x_counts("Outcomes of the arm") +
     ggplot2::scale_y_continuous("Successes", labels = axis_counts) +
     ggplot2::labs(caption = "An arm goes on while it stays between the two.")
@@ -157,7 +157,7 @@ plot_exact <- function(table) {
   ggplot2::ggplot(long, aes(.data$n, .data$value, colour = .data$figure)) +
     ggplot2::geom_point(size = 0.4) +
     (if (faceted) facet_by_name(panels, scales = "free")) +
-    scale_by_label() +
+    (if (nrow(long) > 0) scale_by_label()) +
     scale_x_counts("Outcomes of the arm") +
     ggplot2::labs(y = "Chance of the label at exactly that outcome")
 }

@@ -72,19 +72,19 @@ policy_hdoc <- function() {
 #' @export
 policy_lucb_g <- function(alpha = 0.05) {
   alpha <- check_fraction(alpha)
-  new_policy("lucb_g", "LUCB-G", list(alpha = alpha), revisits = FALSE)
+  new_policy("lucb_g", "LUCB-G", list(alpha = alpha))
 }
 
 #' @rdname policies
 #' @export
 policy_apt_g <- function() {
-  new_policy("apt_g", "APT-G", revisits = FALSE)
+  new_policy("apt_g", "APT-G")
 }
 
 #' @rdname policies
 #' @export
 policy_apgai <- function() {
-  new_policy("apgai", "APGAI", revisits = FALSE)
+  new_policy("apgai", "APGAI")
 }
 
 #' @rdname policies
@@ -109,17 +109,16 @@ policy_oracle <- function() {
 #' @export
 policy_custom <- function(choose) {
   choose <- check_function(choose)
-  new_policy("custom", "custom", list(choose = choose), revisits = FALSE)
+  new_policy("custom", "custom", list(choose = choose))
 }
 
 # `name` is the entry in src/policy-kinds.c, which gets the numeric `args` in
-# order. A policy `revisits` if no arm at the threshold can keep it from the
-# good arms for ever, and `draws` if it makes a random draw per arm and pull.
-new_policy <- function(name, title, args = list(), revisits = TRUE,
-                       draws = FALSE, needs_truth = FALSE) {
+# order. A policy `draws` if it makes a random draw per arm and pull.
+new_policy <- function(name, title, args = list(), draws = FALSE,
+                       needs_truth = FALSE) {
   new_object(list(
-    name = name, args = args, title = title, revisits = revisits,
-    draws = draws, needs_truth = needs_truth
+    name = name, args = args, title = title, draws = draws,
+    needs_truth = needs_truth
   ), "gai_policy")
 }
 

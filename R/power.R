@@ -7,7 +7,8 @@
 #'
 #' @inheritParams gai_simulate
 #' @param n A vector of whole numbers: total assignments, over all arms.
-#' @param goal A string. `"first_good"`: one arm is labelled good.
+#' @param goal A string. `"first_good"`: one arm is labelled good; with a
+#'   `margin` that may be an arm just short of the threshold.
 #'   `"all_good"`: every good arm is; with a `margin`, every arm that is good by
 #'   the margin. `"all_labels"`: every arm has its label.
 #' @param method A string. `"exact"` applies to the goal `"all_labels"`, or to a
@@ -76,10 +77,20 @@ power_curve <- function(problem, n, goal, method, job, call) {
   c(curve, method = method)
 }
 
+describe_early_stop <- function(design, goal) {
+  if (goal != "first_good" && is.finite(design$n_good)) {
+    sprintf("n_good = %s may end a study first.", format_count(design$n_good))
+  }
+}
+
 describe_power_limits <- function(problem, n, goal) {
   max_n <- problem$design$max_n
+  obstacle <- goal_obstacle(problem, goal)
   limits <- c(
-    goal_obstacle(problem, goal),
+    obstacle %||% describe_early_stop(problem$design, goal),
+    if (!any(goal_arms(problem, goal)) && !lacks_good_arm(problem, goal)) {
+      "The power comes from arms within the margin."
+    },
     if (max(n) > max_n) {
       sprintf("Power stops rising at max_n = %s.", format_count(max_n))
     }

@@ -31,8 +31,8 @@
 #' @param path A string: the path of a local file. Text may be separated by
 #'   commas, semicolons, tabs or `|`; a workbook may be `.xlsx` or `.xls`.
 #' @param ... Must be empty.
-#' @param id,arm,outcome Strings: the names of these columns in the file,
-#'   ignoring case and spaces. A column left at its default may be absent.
+#' @param id,arm,outcome,successes,n Strings: the names of these columns in the
+#'   file, ignoring case and spaces. A column left at its default may be absent.
 #' @param arms A character vector of the arms' names, or `NULL`. Any other name
 #'   in the arm column is an error.
 #' @param sheet The name (a string) or position (a number) of a sheet in a
@@ -66,12 +66,13 @@
 #' gai_read(path, id = "patient", outcome = "score")
 #' unlink(path)
 gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
+                     successes = "successes", n = "n",
                      arms = NULL, sheet = NULL, encoding = NULL,
                      decimal_mark = NULL) {
   check_no_dots(...)
   call <- environment()
   path <- check_string(path)
-  wanted <- sheet_wanted_columns(id, arm, outcome, call)
+  wanted <- sheet_wanted_columns(id, arm, outcome, successes, n, call)
   check_read_options(arms, sheet, encoding, decimal_mark, call)
   path <- check_sheet_file(path, call)
 
@@ -95,20 +96,20 @@ sheet_limits <- list(bytes = 250e6, columns = 1e3, cells = 5e7, header = 100)
 
 # The file's name for each column of the result. A name that the user gave to
 # one column is no longer looked for as the default of another.
-sheet_wanted_columns <- function(id, arm, outcome, call) {
+sheet_wanted_columns <- function(id, arm, outcome, successes, n, call) {
   wanted <- c(
     id = check_string(id, call = call),
     arm = check_string(arm, call = call),
     outcome = check_string(outcome, call = call),
-    successes = "successes",
-    n = "n"
+    successes = check_string(successes, call = call),
+    n = check_string(n, call = call)
   )
   given <- wanted != names(wanted)
   folded <- fold_spelling(wanted)
   if (anyDuplicated(folded[given])) {
     fail(
       "argument",
-      "{.arg id}, {.arg arm} and {.arg outcome} must name different columns.",
+      "{.arg {names(wanted)[given]}} must name different columns.",
       call = call
     )
   }

@@ -18,7 +18,9 @@
 #'   * `asymptotic_n`: the figure from [gai_lower_bound()].
 #'   * `fixed_n`: for binary outcomes, the total for a fixed design with the
 #'     same goal and power. It gives all arms equal numbers and runs one-sided
-#'     exact binomial tests, each at `delta` over the number of arms.
+#'     exact binomial tests, each at `delta` over the number of arms. That
+#'     bounds the chance of any error, so with `error = "fdr"` it is an upper
+#'     bound.
 #'   * `power`, `goal`, and the `method` used.
 #' @family planning
 #' @examples
@@ -91,7 +93,7 @@ exact_sample_size <- function(problem, power, goal, most) {
   if (is.na(n)) {
     unfinished <- 1 - exact$ended[[length(met)]]
     capped <- is.finite(most) && max(met) + unfinished >= power
-    return(list(obstacle = describe_ceiling(problem, max(met), capped)))
+    return(list(obstacle = describe_ceiling(problem, goal, max(met), capped)))
   }
   upper <- size_for(power + exact$error)
   list(
@@ -123,8 +125,14 @@ simulated_sample_size <- function(problem, power, goal, most, job, call) {
   reached <- mean(is.finite(found$time))
   if (reached < power) {
     capped <- reached + mean(found$open) >= power
-    obstacle <- describe_ceiling(problem, reached, capped, found$horizon)
+    obstacle <- describe_ceiling(problem, goal, reached, capped, found$horizon)
     return(list(obstacle = obstacle))
+  }
+  if (sum(is.finite(found$time), found$open) < ranks[["upper"]]) {
+    return(list(obstacle = sprintf(
+      "%s can't show that any size has this power. Use more runs.",
+      count_of(job$runs, "run")
+    )))
   }
   sizes <- in_batches(c(1, sort(found$time), Inf)[ranks + 1])
   used <- pmin(found$used, sizes[[1]])
@@ -154,14 +162,14 @@ quantile_ranks <- function(runs, power) {
 }
 
 # `capped` says that more assignments might still have reached the power.
-describe_ceiling <- function(problem, power, capped, horizon = Inf) {
+describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
   design <- problem$design
   if (!capped) {
     sprintf(
       "The power can't pass about %s: the other runs %s. %s",
       format_percent(power, 5),
       "give a wrong label first or stop short of the goal",
-      "Ask for less power, or lower delta."
+      describe_early_stop(design, goal) %||% "Ask for less, or lower delta."
     )
   } else if (horizon + design$batch > design$max_n) {
     sprintf(

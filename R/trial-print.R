@@ -30,8 +30,11 @@ describe_bar <- function(trial) {
   design <- trial$design
   c(
     sprintf(
-      "Good means %s %s. A label needs a log evidence of %.2f",
-      good_side(design), format_number(design$threshold, 7),
+      "Good means %s %s.", good_side(design), format_number(design$threshold, 7)
+    ),
+    describe_margin(design),
+    sprintf(
+      "A label needs a log evidence of %.2f",
       log_bar(design, length(trial$arms))
     ),
     if (design$error == "fdr") "less the log of the number of such labels",
@@ -110,7 +113,7 @@ format_labels <- function(table) {
   formats$log_e_bad <- formats$log_e_good
   formats$p_bad <- formats$p_good
   for (name in names(Filter(is.numeric, table))) {
-    formatter <- formats[[name]] %||% function(x) format(x, digits = 3)
+    formatter <- formats[[name]] %||% function(x) format(zapsmall(x, 3))
     table[[name]] <- blank_missing(formatter(table[[name]]), table[[name]])
   }
   table
@@ -150,6 +153,13 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
     "The intervals (%s) and p-values hold for all arms and all times at once.",
     format_percent(level, 7)
   )
+  if (object$design$margin > 0) {
+    note <- paste(
+      note,
+      "Each p-value tests against the far edge of the margin, not against",
+      "the threshold."
+    )
+  }
   new_explained(table, "gai_trial_summary", note)
 }
 

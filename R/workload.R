@@ -25,16 +25,16 @@ betting_rate <- function(mean, threshold, fraction) {
   pmax(mean * log1p(gained) + (1 - mean) * log1p(-risked), 0)
 }
 
+# Even with `n_good`, a run in which a good arm is labelled bad goes on to the
+# others, so one arm that never ends is enough to make this Inf.
 pulls_per_run <- function(design, instance) {
   pulls <- pulls_per_arm(design, instance)
   good <- sort(pulls[is_good_arm(instance$means, design)])
-  finds_good <- design$policy$revisits || design$min_prob > 0
-  needed <- if (design$n_good <= length(good) && finds_good) {
-    good[seq_len(design$n_good)]
-  } else {
-    pulls
-  }
-  min(sum(needed) + length(pulls) + design$batch + design$delay, design$max_n)
+  usual <- if (design$n_good <= length(good)) good[1:design$n_good] else pulls
+  totals <- c(sum(usual), sum(pulls)) + length(pulls) + design$batch +
+    design$delay
+  unlucky <- max(design$delta / 10, 1e-300)
+  sum(c(1 - unlucky, unlucky) * pmin(totals, design$max_n))
 }
 
 seconds_per_pull <- function(design, instance) {

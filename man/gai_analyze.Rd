@@ -40,7 +40,8 @@ observed: the arm's own mean only if being missing is unrelated to the
 value.}
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
-uses the row numbers.}
+uses a column named \code{id} if it has a distinct value in every row, and
+otherwise the row numbers.}
 
 \item{successes, n}{Optionally, strings: the names of the columns of a count
 table.}

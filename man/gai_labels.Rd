@@ -24,9 +24,10 @@ A trial also has:
 \itemize{
 \item \code{log_e_good}, \code{log_e_bad}: the log evidence, frozen once there is a
 label.
-\item \code{p_good}, \code{p_bad}: anytime p-values for "the arm is not good" and "the
-arm is not bad", from the highest evidence so far and adjusted for all
-arms. With \code{error = "fwer"}, a label comes when one falls to \code{delta}.
+\item \code{p_good}, \code{p_bad}: anytime p-values against each label being wrong, from
+the highest evidence so far and adjusted for all arms. With a \code{margin}
+they test its far edge, not the threshold. With \code{error = "fwer"}, a label
+comes when one falls to \code{delta}.
 }
 
 Sims have that row for every \code{design}, \code{instance} and \code{run}, and \code{wrong}.

@@ -25,7 +25,8 @@ gai_power(
 
 \item{...}{Must be empty.}
 
-\item{goal}{A string. \code{"first_good"}: one arm is labelled good.
+\item{goal}{A string. \code{"first_good"}: one arm is labelled good; with a
+\code{margin} that may be an arm just short of the threshold.
 \code{"all_good"}: every good arm is; with a \code{margin}, every arm that is good by
 the margin. \code{"all_labels"}: every arm has its label.}
 

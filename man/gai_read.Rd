@@ -10,6 +10,8 @@ gai_read(
   id = "id",
   arm = "arm",
   outcome = "outcome",
+  successes = "successes",
+  n = "n",
   arms = NULL,
   sheet = NULL,
   encoding = NULL,
@@ -22,8 +24,8 @@ commas, semicolons, tabs or \code{|}; a workbook may be \code{.xlsx} or \code{.x
 
 \item{...}{Must be empty.}
 
-\item{id, arm, outcome}{Strings: the names of these columns in the file,
-ignoring case and spaces. A column left at its default may be absent.}
+\item{id, arm, outcome, successes, n}{Strings: the names of these columns in the
+file, ignoring case and spaces. A column left at its default may be absent.}
 
 \item{arms}{A character vector of the arms' names, or \code{NULL}. Any other name
 in the arm column is an error.}

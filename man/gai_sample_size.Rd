@@ -25,7 +25,8 @@ gai_sample_size(
 
 \item{...}{Must be empty.}
 
-\item{goal}{A string. \code{"first_good"}: one arm is labelled good.
+\item{goal}{A string. \code{"first_good"}: one arm is labelled good; with a
+\code{margin} that may be an arm just short of the threshold.
 \code{"all_good"}: every good arm is; with a \code{margin}, every arm that is good by
 the margin. \code{"all_labels"}: every arm has its label.}
 
@@ -52,7 +53,9 @@ taken to stop at its first good label.
 \item \code{asymptotic_n}: the figure from \code{\link[=gai_lower_bound]{gai_lower_bound()}}.
 \item \code{fixed_n}: for binary outcomes, the total for a fixed design with the
 same goal and power. It gives all arms equal numbers and runs one-sided
-exact binomial tests, each at \code{delta} over the number of arms.
+exact binomial tests, each at \code{delta} over the number of arms. That
+bounds the chance of any error, so with \code{error = "fdr"} it is an upper
+bound.
 \item \code{power}, \code{goal}, and the \code{method} used.
 }
 }

@@ -57,8 +57,8 @@ Every error has the class \code{goodarm_error}, and one more that gives its kind
 
 Warnings have the class \code{goodarm_warning}, and one more that begins
 \code{goodarm_warning_} and ends in \code{censored}, \code{empty}, \code{finished}, \code{label} or
-\code{unreachable}; or, for data and files, \code{spelling}, \code{encoding}, \code{rows} or
-\code{xls}.
+\code{unreachable}; or, for data and files, \code{scale}, \code{spelling}, \code{encoding},
+\code{rows} or \code{xls}.
 }
 
 \author{

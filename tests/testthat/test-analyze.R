@@ -46,6 +46,30 @@ test_that("logical and integer outcomes, factors and tibbles just work", {
   expect_equal(labels(plain[0, ], arms = "a")$n, 0)
 })
 
+test_that("a column of ids is kept, if it is one", {
+  data <- data.frame(id = c("2", "1"), arm = c("a", "b"), outcome = NA)
+  ids <- function(data) {
+    gai_pending(gai_analyze(portfolio(), data, missing = "pending"))$id
+  }
+  expect_identical(ids(data), c("2", "1"))
+  expect_identical(ids(transform(data, id = "same")), 1:2)
+})
+
+test_that("proportions on a scale of percentages get a warning", {
+  design <- portfolio(50, range = c(0, 100))
+  data <- data.frame(arm = "a", outcome = c(0.9, 0.45))
+  expect_warning(gai_analyze(design, data), class = "goodarm_warning_scale")
+  expect_silent(gai_analyze(design, transform(data, outcome = 100 * outcome)))
+})
+
+test_that("a count table goes from a file to its labels", {
+  skip_if_not_installed("readr")
+  path <- withr::local_tempfile(lines = c("Arm,Cured,Treated", "a,80,100"))
+  counts <- gai_read(path, successes = "cured", n = "treated")
+  trial <- gai_analyze(portfolio(), counts, successes = "successes", n = "n")
+  expect_equal(gai_labels(trial)$mean, 0.8)
+})
+
 test_that("each way with missing outcomes does what it says", {
   data <- data.frame(arm = "a", outcome = c(1, 1, NA, 1, 0))
   labels <- function(missing) {

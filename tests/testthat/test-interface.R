@@ -62,7 +62,7 @@ good_calls <- function() {
     gai_record = list(trial = trial, id = "003", outcome = 1),
     gai_report = list(trial = gai_trial(design, 2), path = "report.html"),
     gai_resume = list(trial = trial, arm = "mid"), gai_run = both,
-    gai_sample_size = c(both, runs = 5),
+    gai_sample_size = c(both, runs = 30),
     gai_save = list(trial = trial, path = "new.json"),
     gai_simulate = c(both, runs = 2),
     gai_trial = list(design = design, arms = 2),

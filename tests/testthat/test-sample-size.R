@@ -154,6 +154,27 @@ test_that("a detectable gap has the power asked for, in either direction", {
   expect_refused(gai_detectable(portfolio(), 3, 100, others = 0.6), "argument")
 })
 
+test_that("with a margin, only the good arm's label counts as detection", {
+  design <- portfolio(margin = 0.1)
+  found <- gai_detectable(design, 5, 500, seed = 1)
+  arms <- instance_bernoulli(c(found$mean, rep(0.5, 4)))
+  capped <- replace(design, "max_n", 500)
+  labels <- gai_labels(gai_simulate(capped, arms, 2000, seed = 2))
+  found_it <- labels$label[labels$arm == "arm1"] == "good"
+  expect_near(mean(found_it), 0.8, sqrt(2 * 0.16 / 2000))
+})
+
+test_that("a plan claims no more than its runs and its yardstick can show", {
+  expect_refused(
+    gai_sample_size(portfolio(delta = 1e-9), easy_arms(), 0.9999, runs = 100),
+    "unreachable", "more runs"
+  )
+  fdr <- portfolio(error = "fdr")
+  arms <- instance_bernoulli(rep(0.6, 5))
+  plan <- gai_sample_size(fdr, arms, goal = "all_labels", seed = 1)
+  expect_match(paste(capture.output(plan), collapse = " "), "could need fewer")
+})
+
 test_that("plans print as paragraphs, and as plain tables once changed", {
   plan <- gai_sample_size(portfolio(), instance_bernoulli(0.7))
   expect_snapshot({

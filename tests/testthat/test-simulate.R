@@ -100,13 +100,8 @@ test_that("hopeless simulations are refused at once, with the remedy", {
   expect_refused(
     gai_simulate(portfolio(), instance_bernoulli(0.5001)), "endless"
   )
-  lingers <- gai_design(0.5, n_good = 1, policy = policy_apt_g())
-  expect_refused(gai_simulate(lingers, stuck), "endless")
-  expect_false(
-    anyNA(
-      as.data.frame(gai_simulate(portfolio(n_good = 1), stuck, seed = 1))$stop
-    )
-  )
+  # The good arm might be labelled bad, which would leave only the other.
+  expect_refused(gai_simulate(portfolio(n_good = 1), stuck), "endless")
 })
 
 test_that("there is a progress bar only in an interactive session", {
