@@ -39,7 +39,7 @@ static void replay_counts(Trial *trial, const Log *log, const Host *host) {
         trial->design->span > 0
             ? LOG_AT(log, successes, row)
             : LOG_AT(log, size, row) - LOG_AT(log, successes, row);
-    trial_add_counts(trial, LOG_AT(log, arm, row) - 1,
+    trial_add_counts(trial, row, LOG_AT(log, arm, row) - 1,
                      (int64_t)LOG_AT(log, size, row), successes);
   }
 }

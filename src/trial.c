@@ -177,8 +177,7 @@ static void release_due(Trial *trial) {
   }
 }
 
-static void count_assignments(Trial *trial, int arm, int64_t n) {
-  trial->arm[arm].assigned += n;
+static void count_assignments(Trial *trial, int64_t n) {
   trial->progress.assigned += n;
   if (trial->progress.assigned >= trial->design->max_n) {
     label_finish(trial);
@@ -199,7 +198,7 @@ void trial_assign(Trial *trial, int arm) {
     tally->terms =
         design->policy.kind->terms(&design->policy, (double)tally->pulls);
   }
-  count_assignments(trial, arm, 1);
+  count_assignments(trial, 1);
   if (design->batch == 1 || progress->assigned % design->batch == 0) {
     progress->due = progress->assigned - design->delay;
   }
@@ -221,11 +220,12 @@ void trial_look(Trial *trial) {
   release_due(trial);
 }
 
-void trial_add_counts(Trial *trial, int arm, int64_t n, double successes) {
+void trial_add_counts(Trial *trial, int64_t row, int arm, int64_t n,
+                      double successes) {
   const bool wanted =
       !trial_is_finished(trial) && trial->arm[arm].label == UNDECIDED;
-  const int64_t row = trial->progress.released++;
-  count_assignments(trial, arm, n);
+  count_assignments(trial, n);
+  /* Nothing waits in line. */
   trial->progress.first_in_line = trial->progress.assigned;
   if (wanted) {
     const Label reached = evidence_add_counts(

@@ -14,7 +14,7 @@
 enum { NO_ROW = -1 };
 
 /* The structures below are saved as bytes, so they hold no pointer and are
- * laid out without padding. */
+ * have no hidden padding. */
 
 typedef enum { PENDING, RECORDED, KNOWN } Status;
 
@@ -26,7 +26,6 @@ typedef struct {
 } Entry;
 
 typedef struct {
-  int64_t assigned; /* restarts do not clear it */
   int64_t first_in_line;
   int64_t last_in_line;
   int64_t time;      /* assignments made when the label came */
@@ -35,7 +34,7 @@ typedef struct {
   double peak_log_e[SIDES];
   Evidence evidence;
   Label label;
-  int unused;
+  int padding;
 } Arm;
 
 typedef struct {
@@ -81,7 +80,8 @@ void trial_record(Trial *trial, int64_t row, double outcome);
 void trial_look(Trial *trial);
 
 /* One row of a count table. Not to be mixed with trial_assign(). */
-void trial_add_counts(Trial *trial, int arm, int64_t n, double successes);
+void trial_add_counts(Trial *trial, int64_t row, int arm, int64_t n,
+                      double successes);
 
 /* The row whose outcome an open arm's evidence is waiting for, or NO_ROW. */
 int64_t trial_awaited(const Trial *trial, int arm);
