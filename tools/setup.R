@@ -57,6 +57,8 @@ install_missing <- function(fields, programs = character()) {
   }
   use_writable_library()
   if (length(still_missing(versions)) > 0) {
+    # Otherwise fs, which testthat needs, asks for a system library.
+    Sys.setenv(USE_BUNDLED_LIBUV = "1")
     utils::install.packages(
       still_missing(versions),
       repos = cran_mirror(), Ncpus = 2
