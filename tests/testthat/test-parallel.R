@@ -44,9 +44,9 @@ test_that("a worker that dies is an error, never a short result", {
     gai_simulate(portfolio(), instance_custom(draw, 0.7), runs = 8, seed = 1)
   }
   expect_refused(simulate(function(arm, n) 2), "callback")
-  expect_refused(
-    simulate(function(arm, n) tools::pskill(Sys.getpid())), "worker"
-  )
+  # Recent versions of future also warn of it.
+  die <- function(arm, n) tools::pskill(Sys.getpid())
+  expect_refused(suppressWarnings(simulate(die)), "worker")
 })
 
 test_that("threads are safe in a forked process", {
