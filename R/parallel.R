@@ -10,7 +10,7 @@ is_forked <- function() {
 
 # Zero unless the user has set a parallel plan. Job schedulers report Inf.
 count_workers <- function() {
-  if (!isNamespaceLoaded("future") || inherits(future::plan(), "uniprocess")) {
+  if (!isNamespaceLoaded("future") || inherits(future::plan(), "sequential")) {
     return(0)
   }
   min(future::nbrOfWorkers(), 100)
