@@ -129,8 +129,8 @@ take_steps <- function(trial, ids) {
     length(ids)
   }
 }
-numbered <- gai_analyze(endless, data[1:1e5, ])
-named <- gai_analyze(endless, data[1:1e5, ], id = "id")
+numbered <- gai_analyze(endless, data[1:1e5, c("arm", "outcome")])
+named <- gai_analyze(endless, data[1:1e5, ])
 plan <- function(...) {
   once(function() gai_sample_size(portfolio, instance_dose_finding(), ...))
 }
