@@ -45,7 +45,7 @@ gai_assign <- function(trial, n = 1, id = NULL) {
 #' @export
 gai_pending <- function(trial) {
   trial <- check_trial(trial)
-  replay(trial)
+  check_log_values(trial)
   rows <- which(is_pending(trial))
   new_table(
     id = log_column(trial, "id", rows),

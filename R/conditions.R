@@ -34,6 +34,10 @@ describe <- function(x) {
   }
 }
 
+describe_each <- function(values) {
+  vapply(values, describe, "", USE.NAMES = FALSE)
+}
+
 fail_argument <- function(x, must, arg, call) {
   fail(
     "argument", "{.arg {arg}} must be {must}, not {describe(x)}.",

@@ -28,7 +28,7 @@
 confint.gai_trial <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   trial <- check_trial(object)
-  replay(trial)
+  check_log_values(trial)
   shown <- if (missing(parm)) seq_along(trial$arms) else find_arms(trial, parm)
   table <- interval_table(trial, check_fraction(level), shown)
   empty <- table$arm[table$lower > table$upper]

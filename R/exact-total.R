@@ -1,8 +1,9 @@
 # The exact distribution of the total sample size, from each arm's own.
 
 # For n = 1, 2, ...: the chance of having met the goal (`met`) and of having
-# labelled every arm (`ended`), each good to within `error`. Arms' sample sizes
-# are independent, so the total is their convolution.
+# labelled every arm (`ended()`, worked out only if asked for), each good to
+# within `error`. Arms' sample sizes are independent, so the total is their
+# convolution.
 exact_goal <- function(problem, goal, horizon) {
   means <- problem$instance$means
   chances <- exact_chances(problem, horizon)
@@ -17,7 +18,7 @@ exact_goal <- function(problem, goal, horizon) {
   unknown <- vapply(chances, `[[`, 0, "unknown")
   list(
     met = convolve_all(wanted, copies, size),
-    ended = convolve_all(any_label, copies, size),
+    ended = function() convolve_all(any_label, copies, size),
     error = sum(copies * unknown) + exact_tolerance
   )
 }

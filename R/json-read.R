@@ -41,18 +41,9 @@ read_trial_bytes <- function(path, call) {
 }
 
 parse_trial_json <- function(bytes) {
-  starts_with <- function(...) {
-    identical(bytes[seq_len(...length())], as.raw(c(...)))
-  }
-  text <- if (starts_with(0xff, 0xfe) || starts_with(0xfe, 0xff)) {
-    iconv(list(bytes), "UTF-16", "UTF-8")
-  } else if (starts_with(0xef, 0xbb, 0xbf)) {
-    rawToChar(bytes[-(1:3)])
-  } else {
-    rawToChar(bytes)
-  }
-  Encoding(text) <- "UTF-8"
-  stopifnot("The text is not UTF-8." = !is.na(text) && validUTF8(text))
+  text <- decode_sheet(bytes, sheet_marked_encoding(bytes) %||% "UTF-8")
+  stopifnot("The text is not UTF-8." = !is.na(text))
+  text <- sub("^\ufeff", "", text, perl = TRUE)
 
   # The parser recurses, so a deep enough file would overflow the C stack.
   not_brackets <- "\"(?:[^\"\\\\]++|\\\\.)*+\"|[^\\[\\]{}\"/]++"

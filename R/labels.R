@@ -109,7 +109,7 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   check_no_dots(...)
   trial <- check_trial(trial)
   type <- check_choice(type, c("assignments", "changes"))
-  replay(trial)
+  check_log_values(trial)
   log <- whole_log(trial)
   changes <- trial$changes
   if (type == "changes") {

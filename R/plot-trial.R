@@ -24,7 +24,10 @@ autoplot.gai_trial <- function(object,
   switch(check_choice(type, c("evidence", "allocation", "intervals")),
     evidence = plot_evidence(trial),
     allocation = plot_allocation(trial),
-    intervals = plot_intervals(trial, level)
+    intervals = plot_intervals(
+      cbind(gai_labels(trial), interval_table(trial, level)[-1]),
+      trial$design, level
+    )
   )
 }
 
@@ -97,12 +100,9 @@ plot_allocation <- function(trial) {
     ggplot2::scale_y_continuous("Assignments to the arm", labels = axis_counts)
 }
 
-plot_intervals <- function(trial, level) {
-  design <- trial$design
-  state <- replay(trial)
-  table <- plot_data(cbind(
-    label_table(trial, state), interval_table(trial, level)[-1]
-  ))
+# `table` has the columns of gai_labels() and confint().
+plot_intervals <- function(table, design, level) {
+  table <- plot_data(table)
   empty <- table$lower > table$upper
   ggplot2::ggplot(table, aes(y = .data$arm, colour = .data$label)) +
     ggplot2::geom_vline(xintercept = design$threshold, linetype = "dashed") +

@@ -30,9 +30,11 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
     fail("conflict", "Won't replace {.file {path}}: it is not an HTML file.")
   }
   tags <- htmltools::tags
+  summary <- summary(trial, level = level)
   body <- tags$body(
-    tags$h1(title), report_results(trial, level), report_plots(trial, level),
-    report_records(trial), report_code(trial, level)
+    tags$h1(title), report_results(trial, summary),
+    report_plots(trial, summary, level), report_records(trial),
+    report_code(trial, level)
   )
   write_atomically(c(
     "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
@@ -58,10 +60,9 @@ report_style <- c(
   "pre { background: #f5f5f5; padding: 1rem; overflow-x: auto; }"
 )
 
-report_results <- function(trial, level) {
+report_results <- function(trial, summary) {
   tags <- htmltools::tags
   state <- replay(trial)
-  summary <- summary(trial, level = level)
   empty <- describe_each(summary$arm[summary$lower > summary$upper])
   notes <- c(
     describe_notes(trial, state),
@@ -88,7 +89,7 @@ report_results <- function(trial, level) {
   )
 }
 
-report_plots <- function(trial, level) {
+report_plots <- function(trial, summary, level) {
   if (count_rows(trial) == 0) {
     return(NULL)
   }
@@ -96,7 +97,8 @@ report_plots <- function(trial, level) {
     htmltools::tags$h2("Plots"),
     html_plot(plot_evidence(trial), "Evidence for each arm against the bar"),
     html_plot(
-      plot_intervals(trial, level), "Each arm's mean and interval",
+      plot_intervals(summary, trial$design, level),
+      "Each arm's mean and interval",
       height = min(2 + 0.2 * length(trial$arms), 14)
     ),
     html_plot(plot_allocation(trial), "Assignments to each arm over time")

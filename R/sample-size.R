@@ -91,7 +91,7 @@ exact_sample_size <- function(problem, power, goal, most) {
   size_for <- function(power) as.double(match(TRUE, met >= power))
   n <- size_for(power)
   if (is.na(n)) {
-    unfinished <- 1 - exact$ended[[length(met)]]
+    unfinished <- 1 - exact$ended()[[length(met)]]
     capped <- is.finite(most) && max(met) + unfinished >= power
     return(list(obstacle = describe_ceiling(problem, goal, max(met), capped)))
   }
@@ -99,7 +99,7 @@ exact_sample_size <- function(problem, power, goal, most) {
   list(
     n = n, lower = size_for(power - exact$error),
     upper = if (is.na(upper)) Inf else upper,
-    expected_n = expected_up_to(exact$ended, n), expected_se = 0
+    expected_n = expected_up_to(exact$ended(), n), expected_se = 0
   )
 }
 

@@ -73,10 +73,6 @@ describe_waits <- function(trial, state) {
   )
 }
 
-describe_each <- function(values) {
-  vapply(values, describe, "", USE.NAMES = FALSE)
-}
-
 describe_notes <- function(trial, state) {
   paused <- describe_each(trial$arms[is_paused(trial)])
   amended <- sum(trial$changes$action == "amend")

@@ -126,6 +126,12 @@ replay <- function(trial, assign = 0, trace = FALSE, call = caller_env()) {
   )))
 }
 
+# For readers of the log that have no other use for the engine.
+check_log_values <- function(trial, call = caller_env()) {
+  replay(trial, call = call)
+  invisible()
+}
+
 refresh <- function(trial, call = caller_env()) {
   trial$checkpoint <- replay(trial, call = call)$checkpoint
   trial

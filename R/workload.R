@@ -64,7 +64,7 @@ check_ends <- function(problem, call) {
 
 describe_stuck_arms <- function(design, instance, among = TRUE) {
   stuck <- among & is.infinite(pulls_per_arm(design, instance))
-  arms <- encodeString(names(instance$means)[stuck], quote = "\"")
+  arms <- describe_each(names(instance$means)[stuck])
   sprintf(
     "%s %s %s at the threshold, or too near it to be labelled.",
     if (length(arms) == 1) "Arm" else "Arms", join_words(arms, most = 4),

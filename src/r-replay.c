@@ -87,15 +87,6 @@ static SEXP pack_labels(const Trial *trial) {
   return out;
 }
 
-static bool any_available(const Trial *trial) {
-  for (int arm = 0; arm < trial->design->arms; arm++) {
-    if (trial->tally[arm].available) {
-      return true;
-    }
-  }
-  return false;
-}
-
 /* Makes up to `wanted` assignments; a look on the way may end them early. */
 static void assign_more(Trial *trial, R_xlen_t wanted, SEXP paused, SEXP out) {
   enum { ASSIGNMENTS_PER_POLL = 256 };
@@ -105,7 +96,8 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP paused, SEXP out) {
   int *arm = new_integers(out, NEW_ARM, wanted);
   double *probability = new_numbers(out, NEW_PROBABILITY, wanted);
   R_xlen_t made = 0;
-  for (; made < wanted && !trial_is_finished(trial) && any_available(trial);
+  for (; made < wanted && !trial_is_finished(trial) &&
+         trial_count_available(trial) > 0;
        made++) {
     if (made % ASSIGNMENTS_PER_POLL == 0) {
       R_CheckUserInterrupt();

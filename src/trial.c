@@ -28,7 +28,7 @@ void trial_start(Trial *trial, RunKey key) {
 
 /* Choosing ----------------------------------------------------------------- */
 
-static int count_available(const Trial *trial) {
+int trial_count_available(const Trial *trial) {
   int count = 0;
   for (int arm = 0; arm < trial->design->arms; arm++) {
     count += trial->tally[arm].available;
@@ -73,7 +73,7 @@ int trial_choose(const Trial *trial, double *probability) {
   int chosen = favoured;
   double spare = 1;
   if (min_prob > 0) {
-    const int available = count_available(trial);
+    const int available = trial_count_available(trial);
     const double share = rng_uniform(&rng) / min_prob;
     chosen = share < available ? nth_available(trial, (int)share) : favoured;
     spare = fmax(0, 1 - available * min_prob);

@@ -65,6 +65,9 @@ struct Trial {
 Trial trial_allocate(const Design *design, int64_t window, const Host *host);
 void trial_start(Trial *trial, RunKey key);
 
+/* The arms that are open and not paused. */
+int trial_count_available(const Trial *trial);
+
 /* The arm for the next assignment; some arm must be available. `probability`
  * receives the chance it had, or NaN if that has no closed form. */
 int trial_choose(const Trial *trial, double *probability);
