@@ -152,11 +152,10 @@ plot_exact <- function(table) {
     FUN = max
   )
   long <- long[long$value > peak / 1000, ]
-  panels <- c(panels, if (nlevels(long$arm) <= 12) "arm")
-  faceted <- nrow(long) > 0 && length(panels) > 0
+  panels <- c(panels, if (nlevels(long$arm) <= 12) "arm" else "figure")
   ggplot2::ggplot(long, aes(.data$n, .data$value, colour = .data$figure)) +
     ggplot2::geom_point(size = 0.4) +
-    (if (faceted) facet_by_name(panels, scales = "free")) +
+    (if (nrow(long) > 0) facet_by_name(panels, scales = "free")) +
     (if (nrow(long) > 0) scale_by_label()) +
     scale_x_counts("Outcomes of the arm") +
     ggplot2::labs(y = "Chance of the label at exactly that outcome")
