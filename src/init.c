@@ -1,4 +1,6 @@
 #include "r-glue.h"
+#include "r-optimal.h"
+#include "r-store.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -8,9 +10,15 @@
   { #name, (DL_FUNC)(void (*)(void))goodarm_##name, arguments }
 
 static const R_CallMethodDef ROUTINES[] = {
-    ROUTINE(simulate, 3),   ROUTINE(run, 3),          ROUTINE(replay, 2),
-    ROUTINE(find_id, 1),    ROUTINE(e_process, 2),    ROUTINE(interval, 1),
-    ROUTINE(boundaries, 2), ROUTINE(distribution, 2), {NULL, NULL, 0}};
+    ROUTINE(simulate, 3),
+    ROUTINE(run, 3),
+    ROUTINE(replay, 2),
+    ROUTINE(find_id, 1),
+    ROUTINE(e_process, 2),
+    ROUTINE(interval, 1),
+    ROUTINE(boundaries, 2),
+    ROUTINE(distribution, 2),
+    STORE_ROUTINES OPTIMAL_ROUTINES{NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

@@ -3,8 +3,12 @@
 #ifndef GOODARM_R_GLUE_H
 #define GOODARM_R_GLUE_H
 
+#ifndef R_NO_REMAP
 #define R_NO_REMAP
+#endif
+#ifndef STRICT_R_HEADERS
 #define STRICT_R_HEADERS
+#endif
 #include <R.h>
 #include <Rinternals.h>
 

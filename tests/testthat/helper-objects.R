@@ -74,3 +74,10 @@ skip_unless_installed_copy <- function() {
     system.file("Meta", package = "goodarm") == "", "goodarm is not installed"
   )
 }
+
+# Statistical and exhaustive tests run with `Rscript tools/check.R --long`.
+skip_unless_long <- function() {
+  testthat::skip_if_not(
+    identical(Sys.getenv("GOODARM_LONG_TESTS"), "true"), "a long test"
+  )
+}
