@@ -4,6 +4,8 @@
 
 #include "r-glue.h"
 
-#define OPTIMAL_ROUTINES
+SEXP goodarm_optimal_search(SEXP setting_spec);
+
+#define OPTIMAL_ROUTINES ROUTINE(optimal_search, 1),
 
 #endif

@@ -1,0 +1,204 @@
+#include "optimal-guide.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Backward induction ------------------------------------------------------- */
+
+/* Outlooks are conditional on the count, so they cannot underflow as a path's
+ * probability does. The two truths meet only in this ratio, kept as a log. */
+typedef struct {
+  double per_success;
+  double per_failure;
+} LogRatio;
+
+typedef struct {
+  double good;
+  double bad;
+  double going_on;
+} Costs;
+
+/* The cost of each choice at a count, up to a common factor. */
+static Costs costs_at(const Guide *guide, LogRatio ratio, int n, int count) {
+  const double log_ratio =
+      count * ratio.per_success + (n - count) * ratio.per_failure;
+  double likelihood[TRUTHS] = {1, 1};
+  likelihood[log_ratio > 0 ? AT_THRESHOLD : AT_TARGET] = exp(-fabs(log_ratio));
+  Costs costs = {.good = likelihood[AT_THRESHOLD] * guide->price[AT_THRESHOLD],
+                 .bad = likelihood[AT_TARGET] * guide->price[AT_TARGET]};
+  const Outlook *ahead = &guide->row[count];
+  for (int truth = 0; truth < TRUTHS; truth++) {
+    costs.going_on += likelihood[truth] *
+                      (guide->setting->weight[truth] * ahead->outcomes[truth] +
+                       guide->price[truth] * ahead->error[truth]);
+  }
+  return costs;
+}
+
+/* Going on is best on an interval of counts, so only its ends are examined. */
+static Limits stop_where_cheaper(const Guide *guide, LogRatio ratio, int n,
+                                 Limits limits) {
+  for (; limits.good - limits.bad > 1; limits.good--) {
+    const Costs costs = costs_at(guide, ratio, n, limits.good - 1);
+    if (costs.good > costs.going_on || costs.good > costs.bad) {
+      break;
+    }
+  }
+  for (; limits.good - limits.bad > 1; limits.bad++) {
+    const Costs costs = costs_at(guide, ratio, n, limits.bad + 1);
+    if (costs.bad > costs.going_on) {
+      break;
+    }
+  }
+  return limits;
+}
+
+/* The lowest count at which good is the cheaper label at the cap. */
+static int cheapest_at_cap(const Guide *guide, LogRatio ratio) {
+  const double cap = guide->setting->cap;
+  const double log_prices =
+      log(guide->price[AT_THRESHOLD] / guide->price[AT_TARGET]);
+  const double count = (log_prices - cap * ratio.per_failure) /
+                       (ratio.per_success - ratio.per_failure);
+  return (int)fmin(fmax(ceil(count), 0), cap + 1);
+}
+
+/* Turns the row of outlooks at n + 1 into that of going on at n. */
+static void step_back(Guide *guide, int n) {
+  const Setting setting = *guide->setting;
+  const Limits next = guide->limits[n + 1];
+  const double wait = next_look(&setting, n + 1) - (n + 1);
+  Outlook good = STOP_GOOD;
+  Outlook bad = STOP_BAD;
+  for (int truth = 0; truth < TRUTHS; truth++) {
+    good.outcomes[truth] = bad.outcomes[truth] = wait;
+  }
+  Outlook *row = guide->row;
+  for (int beyond = 0; beyond <= LEEWAY; beyond++) {
+    row[next.good + beyond] = good;
+    row[next.bad - beyond] = bad;
+  }
+  for (int count = next.bad - LEEWAY; count < next.good + LEEWAY; count++) {
+    Outlook *here = &row[count];
+    const Outlook *above = here + 1;
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      const double success = setting.mean[truth];
+      here->error[truth] =
+          (1 - success) * here->error[truth] + success * above->error[truth];
+      here->outcomes[truth] = 1 + (1 - success) * here->outcomes[truth] +
+                              success * above->outcomes[truth];
+    }
+  }
+}
+
+static void solve(Guide *guide, int good_at_cap) {
+  const Setting *setting = guide->setting;
+  const double *mean = setting->mean;
+  const LogRatio ratio = {
+      .per_success = log(mean[AT_TARGET] / mean[AT_THRESHOLD]),
+      .per_failure = log1p(-mean[AT_TARGET]) - log1p(-mean[AT_THRESHOLD])};
+  if (good_at_cap == ANY_COUNT) {
+    good_at_cap = cheapest_at_cap(guide, ratio);
+  }
+  guide->limits[setting->cap] =
+      (Limits){.good = good_at_cap, .bad = good_at_cap - 1};
+  for (int n = setting->cap - 1; n >= 0; n--) {
+    step_back(guide, n);
+    Limits limits = certain_before(guide->limits[n + 1], n);
+    if (is_look(setting, n)) {
+      limits = stop_where_cheaper(guide, ratio, n, limits);
+      GoingOn *kept = &guide->going_on[n];
+      memcpy(kept->near_good, &guide->row[limits.good - LEEWAY],
+             sizeof kept->near_good);
+      memcpy(kept->near_bad, &guide->row[limits.bad + 1 - LEEWAY],
+             sizeof kept->near_bad);
+    }
+    guide->limits[n] = limits;
+  }
+  guide->start = guide->row[0];
+}
+
+Guide guide_new(const Setting *setting, const Host *host) {
+  const size_t rows = (size_t)setting->cap + 1;
+  const size_t margin = LEEWAY + 1;
+  Outlook *row = host->allocate(rows + 2 * margin, sizeof(Outlook));
+  return (Guide){.setting = setting,
+                 .limits = host->allocate(rows, sizeof(Limits)),
+                 .going_on = host->allocate(rows, sizeof(GoingOn)),
+                 .row = row + margin};
+}
+
+/* The prices --------------------------------------------------------------- */
+
+/* The guide's priced size is concave in the prices, and its slopes are the
+ * errors' excesses. It has kinks and a narrow ridge, which do not trouble the
+ * ellipsoid method. Prices are in units of the cap over the error allowed. */
+
+enum { MOST_CUTS = 400 };
+static const double FIRST_RADIUS = 1e4;
+static const double PRECISION = 1e-7;
+
+/* The points centre + axes u, for u in the unit disc. */
+typedef struct {
+  double centre[TRUTHS];
+  double axes[TRUTHS][TRUTHS];
+} Ellipse;
+
+/* Shrinks to the smallest ellipse around the half that lies up the slope.
+ * Returns the most that the slope could gain within the old one. */
+static double keep_upper_half(Ellipse *ellipse, const double slope[TRUTHS]) {
+  double up[TRUTHS];
+  for (int axis = 0; axis < TRUTHS; axis++) {
+    up[axis] =
+        slope[0] * ellipse->axes[0][axis] + slope[1] * ellipse->axes[1][axis];
+  }
+  const double gain = hypot(up[0], up[1]);
+  const double along = 2.0 / 3;
+  const double across = 2 / sqrt(3);
+  for (int truth = 0; truth < TRUTHS && gain > 0; truth++) {
+    double *axes = ellipse->axes[truth];
+    const double reach = (axes[0] * up[0] + axes[1] * up[1]) / gain;
+    ellipse->centre[truth] += reach / 3;
+    for (int axis = 0; axis < TRUTHS; axis++) {
+      axes[axis] =
+          across * axes[axis] + (along - across) * reach * up[axis] / gain;
+    }
+  }
+  return gain;
+}
+
+double guide_fit(Guide *guide, int good_at_cap, double to_beat,
+                 const Host *host) {
+  const Setting *setting = guide->setting;
+  Ellipse ellipse = {.centre = {1, 1},
+                     .axes = {{FIRST_RADIUS, 0}, {0, FIRST_RADIUS}}};
+  Guide best = *guide;
+  double highest = -HUGE_VAL;
+  for (int cut = 0; cut < MOST_CUTS && highest <= to_beat; cut++) {
+    double slope[TRUTHS] = {ellipse.centre[0] <= 0, ellipse.centre[1] <= 0};
+    if (slope[0] + slope[1] > 0) { /* prices must be positive */
+      keep_upper_half(&ellipse, slope);
+      continue;
+    }
+    host->poll();
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      guide->price[truth] =
+          ellipse.centre[truth] * setting->cap / setting->error[truth];
+    }
+    solve(guide, good_at_cap);
+    const double size = priced_size(guide, &guide->start);
+    if (size > highest) {
+      highest = size;
+      best = *guide;
+    }
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      slope[truth] = guide->start.error[truth] / setting->error[truth] - 1;
+    }
+    if (setting->cap * keep_upper_half(&ellipse, slope) < PRECISION * highest) {
+      break;
+    }
+  }
+  *guide = best;
+  solve(guide, good_at_cap);
+  return highest;
+}

@@ -1,0 +1,66 @@
+/* The best boundaries when errors have a price in place of a limit. */
+#ifndef GOODARM_OPTIMAL_GUIDE_H
+#define GOODARM_OPTIMAL_GUIDE_H
+
+#include "host.h"
+#include "optimal-limits.h"
+
+/* How many counts from the guide's limits the search may stray. */
+enum { LEEWAY = 2 };
+
+/* Asks the guide to choose its own limit at the cap. */
+enum { ANY_COUNT = -1 };
+
+/* What lies ahead of an arm under each true mean. */
+typedef struct {
+  double error[TRUTHS];    /* the chance of the wrong label */
+  double outcomes[TRUTHS]; /* the expected number still to come */
+} Outlook;
+
+/* The outlook on taking another outcome and then following the guide, for the
+ * counts around a look's limits. Each array starts at the count LEEWAY below
+ * the lowest count above the limit. */
+typedef struct {
+  Outlook near_good[2 * LEEWAY];
+  Outlook near_bad[2 * LEEWAY];
+} GoingOn;
+
+typedef struct {
+  const Setting *setting;
+  double price[TRUTHS]; /* of each error, in outcomes */
+  Limits *limits;       /* between looks, the counts whose label is certain */
+  GoingOn *going_on;    /* indexed by n */
+  Outlook start;        /* before the first outcome */
+  Outlook *row;         /* working space, indexed by the count */
+} Guide;
+
+static const Outlook STOP_GOOD = {.error = {[AT_THRESHOLD] = 1}};
+static const Outlook STOP_BAD = {.error = {[AT_TARGET] = 1}};
+
+Guide guide_new(const Setting *setting, const Host *host);
+
+/* Finds the prices at which the guide comes closest to both errors, with
+ * `good_at_cap` as its last limit. Returns a floor under the mean size of all
+ * such boundaries that keep the errors, and gives up once that passes
+ * `to_beat`. */
+double guide_fit(Guide *guide, int good_at_cap, double to_beat,
+                 const Host *host);
+
+/* What the search minimises. */
+static inline double mean_size(const Setting *setting, const Outlook *outlook) {
+  return setting->weight[AT_THRESHOLD] * outlook->outcomes[AT_THRESHOLD] +
+         setting->weight[AT_TARGET] * outlook->outcomes[AT_TARGET];
+}
+
+/* The Lagrangian: the mean size, with a charge for each error's excess and a
+ * refund for its shortfall. */
+static inline double priced_size(const Guide *guide, const Outlook *outlook) {
+  double size = mean_size(guide->setting, outlook);
+  for (int truth = 0; truth < TRUTHS; truth++) {
+    size += guide->price[truth] *
+            (outlook->error[truth] - guide->setting->error[truth]);
+  }
+  return size;
+}
+
+#endif

@@ -1,0 +1,56 @@
+/* The terms that the parts of the optimal rule's search share. */
+#ifndef GOODARM_OPTIMAL_LIMITS_H
+#define GOODARM_OPTIMAL_LIMITS_H
+
+#include <stdbool.h>
+
+/* The two true means that the search weighs. */
+enum { AT_THRESHOLD, AT_TARGET, TRUTHS };
+
+typedef struct {
+  double mean[TRUTHS];   /* rising, and strictly between 0 and 1 */
+  double error[TRUTHS];  /* the largest chance of the wrong label */
+  double weight[TRUTHS]; /* of each expected sample size; they add up to 1 */
+  int cap;
+  int cohort;
+} Setting;
+
+/* After n outcomes an arm is good with `good` successes or more, and bad with
+ * `bad` or fewer; -1 <= bad < good <= n + 1. Arrays of these are indexed by n,
+ * from 0 to the cap. */
+typedef struct {
+  int good;
+  int bad;
+} Limits;
+
+static inline int lesser(int a, int b) {
+  return a < b ? a : b;
+}
+static inline int greater(int a, int b) {
+  return a > b ? a : b;
+}
+
+/* The first look at or after n outcomes. There is none before the first. */
+static inline int next_look(const Setting *setting, int n) {
+  const int cohorts = (greater(n, 1) + setting->cohort - 1) / setting->cohort;
+  return lesser(cohorts * setting->cohort, setting->cap);
+}
+
+static inline bool is_look(const Setting *setting, int n) {
+  return next_look(setting, n) == n;
+}
+
+/* The counts at n whose label is certain, given those at n + 1. */
+static inline Limits certain_before(Limits next, int n) {
+  return (Limits){.good = lesser(next.good, n + 1),
+                  .bad = greater(next.bad - 1, -1)};
+}
+
+/* Rewrites the limits without changing any path's label. Afterwards an arm
+ * stops at the first look at which its label is certain, and never between
+ * looks. From look to look neither limit falls, and none lies more than one
+ * beyond the counts that can occur. Once every path has ended, the remaining
+ * looks repeat the last limits. */
+void make_canonical(const Setting *setting, Limits *limits);
+
+#endif

@@ -1,0 +1,52 @@
+#include "r-optimal.h"
+
+#include "optimal-search.h"
+
+/* Far above the limit that R sets, and far below any overflow. */
+enum { MOST_ROWS = 100000 };
+
+/* A mean of 0 or 1 has no finite log ratio. Moving it inwards only makes the
+ * errors safer. */
+static const double EDGE = 1e-12;
+
+static double share_field(SEXP list, const char *name) {
+  const double share = number_field(list, name);
+  if (!(share >= 0 && share <= 1)) {
+    fail_damaged(name);
+  }
+  return share;
+}
+
+static Setting unpack_setting(SEXP spec) {
+  const double null_weight = share_field(spec, "null_weight");
+  const Setting setting = {
+      .mean = {fmax(share_field(spec, "threshold"), EDGE),
+               fmin(share_field(spec, "target"), 1 - EDGE)},
+      .error = {share_field(spec, "alpha"), share_field(spec, "beta")},
+      .weight = {null_weight, 1 - null_weight},
+      .cap = (int)count_field(spec, "cap", 1, MOST_ROWS),
+      .cohort = (int)count_field(spec, "cohort", 1, MOST_ROWS)};
+  if (setting.mean[AT_THRESHOLD] >= setting.mean[AT_TARGET]) {
+    fail_damaged("target");
+  }
+  return setting;
+}
+
+/* The boundaries at n = 1, ..., cap, or NULL if none are found. */
+SEXP goodarm_optimal_search(SEXP setting_spec) {
+  const Setting setting = unpack_setting(setting_spec);
+  Limits *limits = R_HOST.allocate((size_t)setting.cap + 1, sizeof(Limits));
+  if (!optimal_search(&setting, limits, &R_HOST)) {
+    return R_NilValue;
+  }
+  const char *names[] = {"good_at_least", "bad_at_most", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *good = new_numbers(out, 0, setting.cap);
+  double *bad = new_numbers(out, 1, setting.cap);
+  for (int n = 1; n <= setting.cap; n++) {
+    good[n - 1] = limits[n].good;
+    bad[n - 1] = limits[n].bad;
+  }
+  UNPROTECT(1);
+  return out;
+}
