@@ -1,5 +1,5 @@
 # The engine's calls to functions that users supply. Whoever enters the engine
-# with one must preserve R's seed, which is set before each call.
+# with one must call local_user_rng(), as R's seed is set before each call.
 
 callbacks_of <- function(part) {
   Filter(is.function, part$args)
@@ -7,14 +7,6 @@ callbacks_of <- function(part) {
 
 has_callback <- function(part) {
   length(callbacks_of(part)) > 0
-}
-
-# The generator is named because parallel workers start with another.
-call_user <- function(name, seed, code, call) {
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  withCallingHandlers(code, error = function(error) {
-    fail("callback", "Your {.arg {name}} failed.", call = call, parent = error)
-  })
 }
 
 policy_callback <- function(design, arms, call) {

@@ -42,7 +42,7 @@ callback_needs <- function(problems) {
 }
 
 simulate_on_workers <- function(problems, job, progress, call) {
-  withr::local_preserve_seed()
+  local_user_rng()
   needs <- callback_needs(problems)
   launch <- function(chunk) {
     task <- list(.work = simulate_chunk, .problems = problems, .chunk = chunk)
