@@ -1,11 +1,22 @@
-# Installs what the tests need, and runs them on this checkout. An argument
-# selects test files by a regular expression.
+# Installs what the tests need, and runs the quick ones on this checkout.
+#   Rscript tools/check.R [--long] [pattern]
+# --long adds the long tests. A regular expression selects test files.
+arguments <- commandArgs(trailingOnly = TRUE)
+filter <- setdiff(arguments, "--long")
+if (length(filter) > 1 || any(startsWith(filter, "-"))) {
+  stop("Usage: Rscript tools/check.R [--long] [pattern]")
+}
+
 source("tools/setup.R")
 install_missing(c("Imports", "Suggests"), programs = "pandoc")
 use_checkout()
 
-Sys.setenv(NOT_CRAN = "true")
-filter <- commandArgs(trailingOnly = TRUE)
+Sys.setenv(
+  NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true")
+)
+if ("--long" %in% arguments) {
+  Sys.setenv(GOODARM_LONG_TESTS = "true")
+}
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(filter) > 0) filter[[1]],

@@ -47,22 +47,35 @@ cran_mirror <- function() {
   replace(repos, repos == "@CRAN@", default)
 }
 
-# `programs` are commands, each in the Debian package of the same name.
+# A newer rlang can break an older ggplot2, such as Debian's. So unless ggplot2
+# is replaced too, rlang is not on offer, and what needs a newer one fails.
+cran_install <- function(packages) {
+  repos <- cran_mirror()
+  available <- utils::available.packages(repos = repos)
+  if (nzchar(system.file(package = "ggplot2")) && !"ggplot2" %in% packages) {
+    available <- available[rownames(available) != "rlang", , drop = FALSE]
+  }
+  # Otherwise fs, which testthat needs, asks for a system library.
+  Sys.setenv(USE_BUNDLED_LIBUV = "1")
+  utils::install.packages(
+    packages,
+    repos = repos, available = available, Ncpus = 2
+  )
+}
+
+# `programs` are Debian packages, named by their command where that differs.
 install_missing <- function(fields, programs = character()) {
   versions <- declared(fields)
-  programs <- programs[Sys.which(programs) == ""]
+  commands <- programs
+  commands[nzchar(names(programs))] <- setdiff(names(programs), "")
+  programs <- programs[Sys.which(commands) == ""]
   wanted <- c(sprintf("r-cran-%s", tolower(still_missing(versions))), programs)
   if (length(wanted) > 0 && can_use_apt()) {
     apt_install(wanted)
   }
   use_writable_library()
   if (length(still_missing(versions)) > 0) {
-    # Otherwise fs, which testthat needs, asks for a system library.
-    Sys.setenv(USE_BUNDLED_LIBUV = "1")
-    utils::install.packages(
-      still_missing(versions),
-      repos = cran_mirror(), Ncpus = 2
-    )
+    cran_install(still_missing(versions))
   }
   if (length(still_missing(versions)) > 0) {
     stop("Could not install: ", toString(still_missing(versions)))
@@ -75,6 +88,7 @@ install_goodarm <- function(library = .libPaths()[[1]]) {
   dir.create(copy, recursive = TRUE)
   parts <- c("DESCRIPTION", "LICENSE", "NAMESPACE", "R", "data", "inst", "man")
   file.copy(c(parts, "src"), copy, recursive = TRUE)
+  Sys.setenv(MAKEFLAGS = Sys.getenv("MAKEFLAGS", "-j2"))
   output <- suppressWarnings(system2(
     file.path(R.home("bin"), "R"),
     c("CMD", "INSTALL", "--preclean", "-l", shQuote(library), shQuote(copy)),

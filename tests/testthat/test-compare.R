@@ -1,4 +1,5 @@
 test_that("the paired interval covers the true ratio, and is tight", {
+  skip_unless_long()
   designs <- list(strict = portfolio(delta = 0.001), loose = portfolio())
   arms <- instance_bernoulli(c(0.3, 0.7))
   exact <- gai_exact(designs, arms)

@@ -42,7 +42,13 @@ expect_paths_agree <- function(designs, instances, runs) {
   testthat::expect_identical(results(FALSE), results(TRUE))
 }
 
+test_that("the fast path matches the engine for every policy and rule", {
+  arms <- instance_bernoulli(c(0.3, 0.3, 0.4, 0.62, 0.7))
+  expect_paths_agree(all_designs(0.5), arms, runs = 3)
+})
+
 test_that("the fast path matches the engine for every policy, rule and arm", {
+  skip_unless_long()
   means <- c(0.3, 0.3, 0.4, 0.62, 0.7)
   instances <- list(
     instance_bernoulli(means), instance_mixture(means),
@@ -55,6 +61,7 @@ test_that("the fast path matches the engine for every policy, rule and arm", {
 })
 
 test_that("the fast path matches the engine under each option that it takes", {
+  skip_unless_long()
   arms <- instance_bernoulli(c(0.3, 0.5, 0.5, 0.6, 0.7))
   for (max_n in c(1, 4, 5, 6, 128, 129, 700)) {
     expect_paths_agree(all_designs(0.5, max_n = max_n), arms, runs = 3)
@@ -70,6 +77,7 @@ test_that("the fast path matches the engine under each option that it takes", {
 })
 
 test_that("the fast path matches the engine with one arm, many, or long runs", {
+  skip_unless_long()
   expect_paths_agree(all_designs(0.5), instance_bernoulli(0.7), runs = 3)
   crowd <- instance_bernoulli(rep(c(0, 0.1, 0.5, 0.9, 1), 26))
   expect_paths_agree(all_designs(0.5, max_n = 6000), crowd, runs = 1)

@@ -21,6 +21,7 @@ test_that("e_process() takes logical outcomes, a range and no data", {
 })
 
 test_that("wealth survives huge swings, and a bet far behind comes back", {
+  skip_unless_long()
   x <- rep(c(0, 1, 0), c(20000, 200000, 500))
   for (threshold in c(1e-6, 0.5, 0.99)) {
     for (rule in list(rule_portfolio(), rule_plugin())) {

@@ -5,6 +5,7 @@ order_free_designs <- list(
 )
 
 test_that("on a tiny horizon the recursion equals enumeration", {
+  skip_unless_long()
   horizon <- 8
   paths <- as.matrix(expand.grid(rep(list(0:1), horizon)))
   means <- c(a = 0.1, b = 0.8)
@@ -45,6 +46,7 @@ test_that("on a tiny horizon the recursion equals enumeration", {
 })
 
 test_that("the boundaries agree with gai_analyze() on both sides, at every n", {
+  skip_unless_long()
   for (design in order_free_designs) {
     table <- gai_boundaries(design, arms = 4, n = c(1:60, 5000, 1e9))
     for (row in split(table, seq_len(nrow(table)))) {

@@ -79,6 +79,11 @@ good_calls <- function() {
   )
 }
 
+checked_names <- function(calls) {
+  names <- union(getNamespaceExports("goodarm"), names(calls))
+  setdiff(names, c("autoplot", "glance", "tidy"))
+}
+
 local_sandbox <- function(frame = parent.frame()) {
   for (package in c("htmltools", "jsonlite", "readr")) {
     testthat::skip_if_not_installed(package)
@@ -92,12 +97,19 @@ local_sandbox <- function(frame = parent.frame()) {
   withr::local_options(no_traces, .local_envir = frame)
 }
 
-test_that("every export answers any argument with a result or our error", {
-  skip_on_cran()
+test_that("every export has a call that works", {
   local_sandbox()
   calls <- good_calls()
-  names <- union(getNamespaceExports("goodarm"), names(calls))
-  for (name in setdiff(names, c("autoplot", "glance", "tidy"))) {
+  for (name in checked_names(calls)) {
+    expect_error(suppressWarnings(do.call(name, as.list(calls[[name]]))), NA)
+  }
+})
+
+test_that("every export answers any argument with a result or our error", {
+  skip_unless_long()
+  local_sandbox()
+  calls <- good_calls()
+  for (name in checked_names(calls)) {
     args <- as.list(calls[[name]])
     expect_error(suppressWarnings(do.call(name, args)), NA)
     found <- lapply(setdiff(names(formals(name)), "..."), function(arg) {
@@ -125,7 +137,7 @@ field_paths <- function(x, path = integer()) {
 }
 
 test_that("hand-edited objects get a result or our error", {
-  skip_on_cran()
+  skip_unless_long()
   local_sandbox()
   design <- portfolio(max_n = 60)
   arms <- instance_categorical(0:1, rbind(1:2, 2:1))

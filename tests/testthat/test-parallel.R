@@ -13,6 +13,7 @@ test_that("any chunking gives the same runs", {
 })
 
 test_that("a future plan does the work, and changes no result", {
+  skip_unless_long()
   skip_unless_installed_copy()
   skip_if_not_installed("future")
   # A function at top level that needs a variable at top level.
@@ -36,6 +37,7 @@ test_that("a future plan does the work, and changes no result", {
 })
 
 test_that("a worker that dies is an error, never a short result", {
+  skip_unless_long()
   skip_unless_installed_copy()
   skip_if_not_installed("future")
   local_workers(2)

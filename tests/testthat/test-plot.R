@@ -1,24 +1,5 @@
-# Drawing is what brings out ggplot2's warnings and deprecations.
-expect_draws <- function(plot) {
-  withr::local_options(lifecycle_verbosity = "error")
-  withr::local_png(withr::local_tempfile())
-  testthat::expect_silent(print(plot))
-}
-
-# The data drawn by the first layer with this geom.
-drawn <- function(plot, geom) {
-  is_it <- vapply(plot$layers, function(layer) inherits(layer$geom, geom), NA)
-  ggplot2::layer_data(plot, which(is_it)[[1]])
-}
-
-named_arms <- function(count) {
-  names <- c(awkward_names[1:2], paste(strrep("long", 20), seq_len(count)))
-  instance_bernoulli(
-    stats::setNames(seq(0.1, 0.9, length.out = count), names[1:count])
-  )
-}
-
 test_that("every trial plot draws, whatever the trial", {
+  skip_unless_long()
   counts <- data.frame(arm = c("a", "b"), wins = c(3, 0), size = c(10, 0))
   trials <- list(
     gai_trial(portfolio(), 2), busy_trial(),
@@ -36,20 +17,7 @@ test_that("every trial plot draws, whatever the trial", {
   }
 })
 
-test_that("every plot of sims draws, censored or not", {
-  designs <- list(portfolio(max_n = 1), portfolio(max_n = 500))
-  for (sims in list(
-    gai_simulate(designs, list(named_arms(2), named_arms(50)), 10, seed = 1),
-    gai_simulate(designs[[1]], named_arms(2), 1, seed = 1),
-    gai_simulate(all_designs(0.5)[1:9], easy_arms(), 5, seed = 1)
-  )) {
-    for (type in c("stopping", "finished", "allocation", "regret")) {
-      expect_draws(autoplot(sims, type))
-    }
-  }
-})
-
-test_that("trial and sims plots show the numbers in their tables", {
+test_that("trial plots show the numbers in their tables", {
   trial <- gai_run(portfolio(), easy_arms(), seed = 1)
   labels <- gai_labels(trial)
   evidence <- autoplot(trial)
@@ -62,15 +30,10 @@ test_that("trial and sims plots show the numbers in their tables", {
     drawn(autoplot(trial, "intervals"), "GeomLinerange")$xmin,
     confint(trial)$lower
   )
-  sims <- gai_simulate(portfolio(), easy_arms(), seed = 1)
-  expect_equal(
-    drawn(autoplot(sims), "GeomBoxplot")$xmiddle, summary(sims)$median[1:3]
-  )
-  withr::local_pdf(NULL)
-  expect_s3_class(expect_invisible(plot(sims, type = "regret")), "ggplot")
 })
 
 test_that("plan plots show the numbers in their tables", {
+  skip_unless_long()
   designs <- list(gai_design(0.5), portfolio())
   curve <- gai_power(designs, easy_arms(), 1:4 * 20, runs = 200, seed = 1)
   expect_equal(

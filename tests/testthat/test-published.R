@@ -8,6 +8,7 @@ simulate_published <- function(row, design, runs) {
 }
 
 test_that("every published mean is matched within four standard errors", {
+  skip_unless_long()
   rows <- published_results[!duplicated(published_results[2:6]), ]
   expect_equal(nrow(unique(published_results[-1])), nrow(rows))
   for (row in split(rows, seq_len(nrow(rows)))) {
@@ -25,7 +26,7 @@ test_that("every published mean is matched within four standard errors", {
 })
 
 test_that("the portfolio beats the paper's rule in all seven settings", {
-  skip_on_cran()
+  skip_unless_long()
   rows <- subset(published_results, table == "main" & rule == "plugin")
   expect_equal(nrow(rows), 7)
   for (row in split(rows, seq_len(nrow(rows)))) {
@@ -40,7 +41,7 @@ test_that("the portfolio beats the paper's rule in all seven settings", {
 })
 
 test_that("the portfolio is no slower on problems unlike the paper's", {
-  skip_on_cran()
+  skip_unless_long()
   stop_ratio <- function(threshold, instance, runs) {
     designs <- list(gai_design(threshold), portfolio(threshold))
     ratios <- gai_compare(gai_simulate(designs, instance, runs, seed = 1))

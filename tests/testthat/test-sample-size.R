@@ -15,6 +15,7 @@ met_goal <- function(design, instance, goal, runs, seed) {
 }
 
 test_that("a plan is whole batches, and has its power on a fresh seed", {
+  skip_unless_long()
   designs <- list(
     gai_design(0.5), portfolio(), portfolio(batch = 4, delay = 15)
   )
@@ -104,6 +105,7 @@ test_that("the fixed design is the smallest that has the power", {
 })
 
 test_that("an unreachable goal gets its reason", {
+  skip_unless_long()
   size <- function(design, means, ...) {
     gai_sample_size(
       design, instance_bernoulli(means), ...,
@@ -135,6 +137,7 @@ test_that("an unreachable goal gets its reason", {
 })
 
 test_that("a detectable gap has the power asked for, in either direction", {
+  skip_unless_long()
   found <- gai_detectable(
     portfolio(0.3), 3, c(100, 400),
     others = c(0.1, 0.25), seed = 1
@@ -155,6 +158,7 @@ test_that("a detectable gap has the power asked for, in either direction", {
 })
 
 test_that("with a margin, only the good arm's label counts as detection", {
+  skip_unless_long()
   design <- portfolio(margin = 0.1)
   found <- gai_detectable(design, 5, 500, seed = 1)
   arms <- instance_bernoulli(c(found$mean, rep(0.5, 4)))
@@ -165,6 +169,7 @@ test_that("with a margin, only the good arm's label counts as detection", {
 })
 
 test_that("a plan claims no more than its runs and its yardstick can show", {
+  skip_unless_long()
   expect_refused(
     gai_sample_size(portfolio(delta = 1e-9), easy_arms(), 0.9999, runs = 100),
     "unreachable", "more runs"
@@ -189,6 +194,7 @@ test_that("plans print as paragraphs, and as plain tables once changed", {
 })
 
 test_that("the scripts that users copy run", {
+  skip_unless_long()
   withr::local_dir(withr::local_tempdir())
   withr::local_pdf(NULL)
   run <- function(name) {

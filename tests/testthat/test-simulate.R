@@ -118,6 +118,7 @@ test_that("there is a progress bar only in an interactive session", {
 })
 
 test_that("one long run can be interrupted, and R goes on", {
+  skip_unless_long()
   skip_unless_installed_copy()
   skip_on_os("windows")
   worker <- callr::r_bg(function() {

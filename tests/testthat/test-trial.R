@@ -158,7 +158,34 @@ evidence_by_hand <- function(log, design) {
   good[[match(TRUE, crossed, nomatch = length(good))]]
 }
 
+# Returns the trial that the calls leave.
+expect_random_calls_replay <- function(design, steps) {
+  trial <- gai_trial(design, c("a", "b", "c"))
+  path <- withr::local_tempfile()
+  for (step in seq_len(steps)) {
+    trial <- tryCatch(
+      suppressWarnings(random_call(trial)),
+      goodarm_error = function(error) trial
+    )
+    testthat::expect_identical(
+      replay(trial), replay(replace(trial, "checkpoint", list(raw())))
+    )
+    if (step %% 15 == 0) {
+      gai_save(trial, path)
+      testthat::expect_identical(gai_load(path), trial)
+    }
+  }
+  trial
+}
+
+test_that("a short random sequence of calls agrees with a replay", {
+  skip_if_not_installed("jsonlite")
+  withr::local_seed(1)
+  expect_random_calls_replay(portfolio(batch = 4, delay = 3), steps = 30)
+})
+
 test_that("random sequences of calls agree with a replay of the log", {
+  skip_unless_long()
   skip_if_not_installed("jsonlite")
   withr::local_seed(1)
   designs <- list(
@@ -168,23 +195,7 @@ test_that("random sequences of calls agree with a replay of the log", {
     portfolio(restart = TRUE, n_good = 2), portfolio(max_n = 40, margin = 0.1)
   )
   for (i in seq_along(designs)) {
-    trial <- gai_trial(designs[[i]], c("a", "b", "c"))
-    path <- withr::local_tempfile()
-    for (step in 1:120) {
-      trial <- tryCatch(
-        suppressWarnings(random_call(trial)),
-        goodarm_error = function(error) trial
-      )
-      expect_identical(
-        replay(trial), replay(replace(trial, "checkpoint", list(raw())))
-      )
-      if (step %% 15 == 0) {
-        expect_identical(gai_load({
-          gai_save(trial, path)
-          path
-        }), trial)
-      }
-    }
+    trial <- expect_random_calls_replay(designs[[i]], steps = 120)
     expect_gt(glance(trial)$assigned, 20)
     if (i <= 2) {
       log <- gai_log(trial)

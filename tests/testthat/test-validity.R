@@ -30,7 +30,15 @@ sharp_rules <- list(
   rule_portfolio(effect = 0.1)
 )
 
+test_that("every rule keeps its error rate with one arm at the threshold", {
+  designs <- lapply(sharp_rules, function(rule) {
+    gai_design(0.3, delta, rule = rule, max_n = 300)
+  })
+  expect_valid(designs, worst_cases(1)[1:2])
+})
+
 test_that("every rule keeps its error rate at the threshold and the margin", {
+  skip_unless_long()
   for (margin in c(0, 0.05)) {
     designs <- lapply(sharp_rules, function(rule) {
       gai_design(0.3, delta, rule = rule, margin = margin, max_n = 2000)
@@ -46,6 +54,7 @@ test_that("the suite fails when the bar is too low", {
 })
 
 test_that("every policy keeps the error rate", {
+  skip_unless_long()
   designs <- lapply(built_in_policies(), function(policy) {
     portfolio(0.3, delta, policy = policy, max_n = 500)
   })
@@ -55,6 +64,7 @@ test_that("every policy keeps the error rate", {
 })
 
 test_that("every option keeps the error rate", {
+  skip_unless_long()
   options <- list(
     list(restart = TRUE), list(batch = 25), list(delay = 40), list(n_good = 1),
     list(min_prob = 0.2), list(direction = "lower"), list(range = c(-1, 2)),
@@ -72,6 +82,7 @@ test_that("every option keeps the error rate", {
 })
 
 test_that("restarts keep the error rate when other arms set them off", {
+  skip_unless_long()
   design <- portfolio(
     0.3, delta, restart = TRUE, policy = policy_uniform(), max_n = 1500
   )
@@ -79,6 +90,7 @@ test_that("restarts keep the error rate when other arms set them off", {
 })
 
 test_that("the false discovery rate is kept, and buys earlier labels", {
+  skip_unless_long()
   means <- rep(c(0.3, 0.6), c(8, 4))
   for (instance in list(instance_bernoulli(means), instance_shifting(means))) {
     for (rule in list(rule_plugin(sides = 1), rule_portfolio())) {
@@ -98,6 +110,7 @@ test_that("the false discovery rate is kept, and buys earlier labels", {
 })
 
 test_that("late successes do not bias the labels", {
+  skip_unless_long()
   withr::local_seed(1)
   for (error in c("fwer", "fdr")) {
     design <- portfolio(0.5, delta, error = error)
@@ -120,6 +133,7 @@ test_that("late successes do not bias the labels", {
 })
 
 test_that("outcomes lost for their value do not bias the labels", {
+  skip_unless_long()
   withr::local_seed(1)
   for (rule in list(rule_plugin(sides = 1), rule_portfolio())) {
     design <- gai_design(0.5, delta, rule = rule)
@@ -141,6 +155,7 @@ test_that("outcomes lost for their value do not bias the labels", {
 })
 
 test_that("count tables keep the error rate over many looks", {
+  skip_unless_long()
   withr::local_seed(1)
   wrong <- replicate(300, {
     data <- data.frame(arm = "only", wins = rbinom(200, 5, 0.3), size = 5)
@@ -153,6 +168,7 @@ test_that("count tables keep the error rate over many looks", {
 })
 
 test_that("intervals cover all means at once, and p-values are valid", {
+  skip_unless_long()
   design <- portfolio(0.3, 1e-9, policy = policy_apgai(), max_n = 400)
   for (instance in worst_cases(2)[c(1, 3)]) {
     errors <- vapply(1:200, function(run) {
