@@ -4,37 +4,82 @@
 #' is fixed when its bar is first reached. Later rows, and rows after the design
 #' would have stopped, still count in the estimates and intervals.
 #'
-#' The rows must be in the order of assignment. Sorting them by outcome, or by
-#' anything that depends on it, voids the guarantee. The design's policy plays
-#' no part, since the data say which arm came next.
+#' The rows must be in the order of assignment, or be put into it by `order_by`
+#' or `period`. Sorting them by outcome, or by anything that depends on it,
+#' voids the guarantee. The design's policy plays no part, since the data say
+#' which arm came next.
 #'
-#' @section Count tables:
+#' Columns from SPSS or Stata files, as the haven package reads them, keep their
+#' meaning: arms are named by their labels, unless `arms` gives the codes, and
+#' a value declared missing is missing.
+#'
+#' @section Count tables and weights:
 #' With `successes` and `n`, each row is a group of binary outcomes for one arm,
 #' and a success is the top of the design's range. An arm may have several rows,
-#' each with new outcomes; the evidence is looked at after every row. The order
-#' within a row is unknown, so the rule must ignore order, as
-#' [rule_portfolio()] and [rule_hoeffding()] do. `batch` and `delay` do not
-#' apply, and `restart` is refused.
+#' each with new outcomes; the evidence is looked at after every row, or once if
+#' each arm has one row. A row with both counts blank has no outcomes.
 #'
+#' With `weights`, each row is an outcome and the number of times it occurred,
+#' as in a table of ratings. Without `period`, the whole table is one look.
+#'
+#' Both have lost the order of the outcomes, so [rule_plugin()] and `restart`
+#' are refused, and `batch` and `delay` do not apply.
+#'
+#' @section Periods and a control:
+#' A period is a group of assignments whose make-up was fixed before it began: a
+#' cohort, a day, or a day within a site. It is one look, and an arm is compared
+#' with a control only within it, so the means may drift between periods.
+#'
+#' Periods are taken in time order if the first column of `period` holds dates
+#' or numbers, also as text such as `"31/01/2024"` or `"week 2"`. Otherwise they
+#' follow a factor's levels, or else their first rows. So name the column of
+#' time first. An arm's counts within a period are added up. `restart` is
+#' refused.
+#'
+#' With a control and no `period`, each arm's i-th row is paired with the
+#' control's i-th. That needs means that are constant over time, and is refused
+#' with `error = "fdr"`. A count table must then have one row per arm.
+#'
+#' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
+#' @inheritParams suspicions
 #' @param data A data frame.
 #' @param arm,outcome Strings: the names of those columns. Outcomes are numeric
 #'   or logical.
 #' @param arms A vector of all the arms' names. Declare it if an arm may have no
 #'   rows yet, since their number is part of the guarantee. `NULL` takes a
 #'   factor's levels, or else the names found.
-#' @param missing A string: what an `NA` outcome means. `"error"` refuses it.
-#'   `"pending"` makes the arm's evidence wait there. `"worst_case"` counts it
-#'   against both labels, and is valid whatever the reason. `"drop"` leaves the
-#'   row out, so the labels are about the mean of the outcomes that get
-#'   observed: the arm's own mean only if being missing is unrelated to the
-#'   value.
+#' @param missing A string: what an `NA` outcome means.
+#'   * `"error"` refuses it. If you leave `missing` out, values that an SPSS
+#'     file declares missing are taken as `"worst_case"`, with a warning.
+#'   * `"pending"` makes the arm's evidence wait there. Use it while outcomes
+#'     are still coming in.
+#'   * `"worst_case"` counts it against both labels. With a rule that ignores
+#'     order, such as [rule_portfolio()], that is valid whatever the reason.
+#'     With one whose bets depend on the past, such as [rule_plugin()], giving
+#'     up on an outcome must not depend on the arm's later outcomes.
+#'   * `"drop"` leaves the row out, so the labels are about the mean of the
+#'     outcomes that get observed: the arm's own mean only if being missing is
+#'     unrelated to the value. The blanks must be final.
+#'
+#'   Counts and weights take only `"error"` and `"drop"`.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
 #'   uses a column named `id` if it has a distinct value in every row, and
 #'   otherwise the row numbers.
 #' @param successes,n Optionally, strings: the names of the columns of a count
-#'   table.
+#'   table. They are not needed if the columns have these names and there is no
+#'   `outcome` column, as in a count table from [gai_read()].
 #' @param seed A whole number. It matters only if you go on to [gai_assign()].
+#' @param period Optionally, a character vector: the names of one or more
+#'   columns that together say which period a row belongs to.
+#' @param cumulative `TRUE` if a count table holds each arm's running totals
+#'   (within each site, if `period` names a day and a site), or `FALSE` if every
+#'   row has new outcomes. `NULL` is `FALSE`, with a warning if the counts look
+#'   like running totals.
+#' @param weights Optionally, a string: the name of a column of whole numbers
+#'   that say how many times each row's outcome occurred.
+#' @param order_by Optionally, a string: the name of a column of dates, times or
+#'   numbers that gives the order of assignment. Ties keep their order.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -44,100 +89,87 @@
 #'
 #' counts <- data.frame(arm = c("a", "b"), cured = c(48, 12), treated = 100)
 #' gai_analyze(design, counts, successes = "cured", n = "treated")
+#'
+#' # Totals to date, a month at a time
+#' totals <- data.frame(
+#'   month = c("2024-01", "2024-02", "2024-03"), arm = "a",
+#'   successes = c(9, 21, 30), n = c(20, 40, 60)
+#' )
+#' gai_analyze(design, totals, period = "month", cumulative = TRUE)
+#'
+#' # How many people gave each rating
+#' stars <- gai_design(3, range = c(1, 5), rule = rule_portfolio())
+#' ratings <- data.frame(arm = "a", outcome = 1:5, people = c(4, 6, 20, 45, 25))
+#' gai_analyze(stars, ratings, weights = "people")
 #' @export
 gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
                         arms = NULL,
                         missing = c("error", "pending", "worst_case", "drop"),
-                        id = NULL, successes = NULL, n = NULL, seed = 1) {
+                        id = NULL, successes = NULL, n = NULL, seed = 1,
+                        period = NULL, cumulative = NULL, weights = NULL,
+                        order_by = NULL, accept = NULL) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
   check_real_data(design)
   check_data(data)
-  missing <- check_choice(missing, c("error", "pending", "worst_case", "drop"))
-  found <- check_arm_column(pull_column(data, arm), arms, arm, call)
-  rows <- seq_len(nrow(data))
-  ids <- find_ids(data, id, call)
-  log <- new_log(ids, found$position, rep(NA_real_, nrow(data)), NULL, rows)
-  log <- if (is.null(successes) && is.null(n)) {
-    add_outcomes(log, pull_column(data, outcome), outcome, design, missing)
-  } else {
-    add_counts(log, data, successes, n, design)
-  }
-  new_trial(
-    design, found$arms, check_seed(seed), log,
-    imported = length(log$arm), dropped = nrow(data) - length(log$arm)
+  seed <- check_seed(seed)
+  request <- list(
+    design = design, data = data, call = call, accept = check_accept(accept),
+    columns = choose_columns(data, outcome, successes, n, weights, call),
+    missing = check_choice(missing, missing_choices),
+    missing_is_default = identical(missing, missing_choices),
+    cumulative = if (!is.null(cumulative)) check_flag(cumulative),
+    period = period, order_by = order_by
   )
-}
+  check_request(request)
 
-find_ids <- function(data, id, call) {
-  read <- function(id) {
-    ids <- check_ids(pull_column(data, id, call = call), id, call)
-    check_distinct_ids(ids, id, call)
-    ids
-  }
-  if (!is.null(id)) {
-    return(read(id))
-  }
-  usable <- if ("id" %in% names(data)) {
-    tryCatch(read("id"), goodarm_error_data = function(error) NULL)
-  }
-  usable %||% seq_len(nrow(data))
-}
-
-add_outcomes <- function(log, values, name, design, missing,
-                         call = caller_env()) {
-  log$outcome <- check_outcomes(
-    values, design$range, name, call,
-    na_hint = if (missing == "error") {
-      "Set {.arg missing} to {.val pending}, {.val worst_case} or {.val drop}."
-    }
+  found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
+  request$arms <- found$arms
+  request$arms_are_declared <- !is.null(arms)
+  rows <- list(
+    row = seq_len(nrow(data)), id = find_ids(data, id, call),
+    arm = found$position
   )
-  absent <- is.na(log$outcome)
-  if (missing == "pending") {
-    log$recorded_at[absent] <- NA
-  } else if (missing == "drop") {
-    log <- lapply(log, `[`, !absent)
-    log$recorded_at <- seq_along(log$arm)
-  }
-  log
+  periods <- find_periods(data, period, call)
+  rows$period <- periods$code
+  rows <- sort_rows(rows, request)
+  rows <- switch(request$columns$shape,
+    outcomes = import_outcomes(rows, request),
+    counts = import_counts(rows, request),
+    weights = import_weights(rows, request)
+  )
+  dropped <- nrow(data) - length(rows$row)
+  imported_trial(group_rows(rows, request), periods, dropped, seed, request)
 }
 
-add_counts <- function(log, data, successes, n, design, call = caller_env()) {
-  check_order_is_ignored(design, call)
-  wins <- pull_column(data, successes, call = call)
-  sizes <- check_count_column(pull_column(data, n, call = call), n, call)
-  wins <- check_count_column(wins, successes, call)
-  check_rows(wins, wins <= sizes, successes, "more than the row's total", call)
-  share <- replace(wins / sizes, sizes == 0, NA)
-  mean <- design$range[[1]] + share * diff(design$range)
-  log$outcome <- pmin(mean, design$range[[2]])
-  c(log, list(successes = wins, n = sizes))
+missing_choices <- c("error", "pending", "worst_case", "drop")
+
+# While data are imported, `rows` is a list of columns: those of a log, and
+# `row`, the number that the user knows each by.
+take_rows <- function(rows, index) {
+  lapply(rows, `[`, index)
 }
 
-check_count_column <- function(x, name, call) {
-  if (!is_plain_numeric(x)) {
-    fail(
-      "data", "{.field {name}} must be numeric, not {describe(x)}.",
-      call = call
-    )
+imported_trial <- function(rows, periods, dropped, seed, request) {
+  size <- length(rows$row)
+  waiting <- request$missing == "pending" & is.na(rows$outcome) &
+    is.null(rows[["n"]])
+  log <- new_log(
+    rows$id, rows$arm, rep(NA_real_, size), rows$outcome,
+    recorded_at = replace(seq_len(size), waiting, NA)
+  )
+  log$successes <- rows[["successes"]]
+  log$n <- rows[["n"]]
+  # A period may have lost all its rows.
+  codes <- unique(rows$period)
+  log$period <- if (!is.null(codes)) match(rows$period, codes)
+  trial <- list(
+    request$design, request$arms, seed, log,
+    imported = size, dropped = dropped, call = request$call
+  )
+  if ("periods" %in% names(formals(new_trial))) {
+    trial$periods <- periods$names[codes]
   }
-  whole <- !is.na(x) & x == trunc(x) & x >= 0 & x <= 1e11
-  check_rows(x, whole, name, "not a count", call)
-  as.double(x)
-}
-
-check_order_is_ignored <- function(design, call) {
-  cause <- if (!design$rule$ignores_order) {
-    "the {design$rule$title} rule"
-  } else if (design$restart) {
-    "{.arg restart}"
-  }
-  if (!is.null(cause)) {
-    fail("guarantee", c(
-      paste0("A count table can't be analysed with ", cause, "."),
-      i = "It depends on the order of the outcomes, which the table has lost.",
-      i = "Use {.fn rule_portfolio}, without restarts."
-    ), call = call)
-  }
+  do.call(new_trial, trial, quote = TRUE)
 }

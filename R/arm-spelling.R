@@ -16,6 +16,7 @@ check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
     ), call = call)
   }
   check_one_spelling_each(seen, call)
+  caution_same_numbers(seen)
   caution_arm_typos(seen)
   invisible()
 }
@@ -58,6 +59,26 @@ check_one_spelling_each <- function(seen, call) {
       i = "Mend the data or, if both are real, declare every arm in
            {.arg arms}."
     ), call = call)
+  }
+}
+
+# "5", "05" and "5.0" are one dose, and so are "0,5 mg" and ".5 mg".
+caution_same_numbers <- function(seen) {
+  plain <- gsub("(?<=\\d),(?=\\d)", ".", fold_spelling(seen$name), perl = TRUE)
+  trailing <- "(?:\\.0*|\\.\\d*[1-9]\\K0+)(?![\\d.])"
+  plain <- gsub(trailing, "", plain, perl = TRUE)
+  plain <- gsub("(?<![\\d.])0+(?=[\\d.])", "", plain, perl = TRUE)
+  usual <- match(plain, plain)
+  odd <- match(TRUE, usual != seq_along(usual) & grepl("\\d", plain))
+  if (!is.na(odd)) {
+    usual <- usual[[odd]]
+    caution("spelling", c(
+      "{quote_cell(seen$name[[odd]])} in row {seen$row[[odd]]} and
+       {quote_cell(seen$name[[usual]])} in row {seen$row[[usual]]} look like one
+       arm, but were taken as two.",
+      i = "Mend the data or, if both are real, declare every arm in
+           {.arg arms}."
+    ))
   }
 }
 

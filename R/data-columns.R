@@ -18,7 +18,7 @@ check_log_size <- function(rows, call) {
 }
 
 pull_column <- function(data, name, arg = caller_arg(name),
-                        call = caller_env()) {
+                        call = caller_env(), hint = NULL) {
   force(arg)
   name <- check_string(name, arg, call)
   matches <- sum(names(data) == name, na.rm = TRUE)
@@ -26,7 +26,8 @@ pull_column <- function(data, name, arg = caller_arg(name),
     fail("data", c(
       "{.arg data} must have one column named {.val {name}}, not {matches}.",
       i = if (length(data) > 0) "Its columns are {.val {names(data)}}.",
-      i = "Name the right one with {.arg {arg}}."
+      i = "Name the right one with {.arg {arg}}.",
+      i = hint
     ), call = call)
   }
   data[[name]]
@@ -52,6 +53,9 @@ check_text_column <- function(x, name, call) {
       call = call
     )
   }
+  if (inherits(x, "integer64")) {
+    check_installed("bit64", "read a column of 64-bit integers", call)
+  }
   text <- as_text(x)
   check_rows(text, !is_blank(text), name, "missing or not valid text", call)
   text
@@ -59,6 +63,7 @@ check_text_column <- function(x, name, call) {
 
 # Returns doubles. NA is let through only if `na_hint` is NULL.
 check_outcomes <- function(x, range, name, call, na_hint = NULL) {
+  x <- plain_values(x, call)
   if (!is_plain_numeric(x) && !(is.logical(x) && is.null(dim(x)))) {
     fail("data", c(
       "{.field {name}} must be numeric or logical, not
@@ -71,6 +76,10 @@ check_outcomes <- function(x, range, name, call, na_hint = NULL) {
   x <- as.double(x)
   check_rows(x, !is.nan(x), name, "not a number", call)
   check_rows(
+    x, !is.infinite(x), name, "infinite", call,
+    hint = "Look for a division by zero, or the logarithm of zero."
+  )
+  check_rows(
     x, is.na(x) | (x >= range[[1]] & x <= range[[2]]), name,
     paste("outside the range", describe_range(range)), call,
     hint = "Mend the value, or set {.arg range} to the scale's true ends."
@@ -78,27 +87,15 @@ check_outcomes <- function(x, range, name, call, na_hint = NULL) {
   if (!is.null(na_hint)) {
     check_rows(x, !is.na(x), name, "missing", call, na_hint)
   }
-  warn_of_proportions(x, range, name)
   x
-}
-
-# Spreadsheets, and so gai_read(), hold "45%" as 0.45.
-warn_of_proportions <- function(x, range, name) {
-  positive <- if (range[[2]] == 100) x[which(x > 0)]
-  if (length(positive) > 1 && all(positive <= 1)) {
-    caution("scale", c(
-      "{.field {name}} is never above 1, but the range goes up to 100.",
-      i = "If these are proportions, multiply them by 100."
-    ))
-  }
 }
 
 # The arms, and each row's position among them.
 check_arm_column <- function(x, arms, name, call) {
-  text <- check_text_column(x, name, call)
   if (!is.null(arms)) {
     arms <- check_arm_names(arms, "arms", call)
   }
+  text <- check_text_column(labelled_names(x, arms), name, call)
   found <- arms %||% if (is.factor(x)) enc2utf8(levels(x)) else unique(text)
   if (length(found) == 0) {
     fail("data", "There are no arms: {.arg data} has no rows.", call = call)

@@ -9,7 +9,9 @@
 #'   \[0.25, 0.75\].
 #' * `instance_beta()`: continuous outcomes in \[0, 1\].
 #' * `instance_categorical()`: a rating scale.
-#' * `instance_empirical()`: each arm resamples its own pilot data.
+#' * `instance_empirical()`: each arm resamples its own pilot data, which need a
+#'   row per participant. An arm whose outcomes are all alike, such as one with
+#'   no successes, gets a warning: it would be simulated with no variance.
 #' * `instance_shifting()`: a stress test in \[0, 1\]. An arm moves between a
 #'   Bernoulli, a uniform and a narrow two-point distribution with time and
 #'   with its last outcome, while its conditional mean stays the same.
@@ -31,6 +33,8 @@
 #'   `arm`. It is called on one thread, for blocks of 128 outcomes that may not
 #'   all be used. R's generator is seeded before each call, so results follow
 #'   the simulation's seed.
+#' @param ... Must be empty.
+#' @inheritParams suspicions
 #' @return An instance, of class `gai_instance`. `as.data.frame()` gives a row
 #'   per arm with `arm` and `mean`.
 #' @family instances
@@ -103,28 +107,6 @@ instance_categorical <- function(values, weights) {
 
 #' @rdname instances
 #' @export
-instance_empirical <- function(data, arm = "arm", outcome = "outcome") {
-  call <- environment()
-  check_data(data)
-  arms <- pull_column(data, arm)
-  if (is.factor(arms)) {
-    arms <- droplevels(arms)
-  }
-  # Declaring a factor's levels accepts their spelling as it stands.
-  arms <- check_arm_column(arms, if (length(arms)) levels(arms), arm, call)
-  pilot <- check_outcomes(
-    pull_column(data, outcome), c(-1, 1) * .Machine$double.xmax, outcome, call,
-    na_hint = "Remove the rows that have no outcome."
-  )
-  group <- as_factor(arms$position, arms$arms)
-  shapes <- lapply(split(pilot, group), sort)
-  args <- list(data = new_table(arm = group, outcome = pilot))
-  means <- vapply(shapes, mean, 0)
-  new_instance("empirical", args, means, shapes, unique(pilot))
-}
-
-#' @rdname instances
-#' @export
 instance_shifting <- function(means) {
   means <- check_means(means, 0, 1)
   new_instance("shifting", list(means = means), means)
@@ -190,7 +172,11 @@ new_instance <- function(name, args, means, shapes = as.list(means),
 check_instance <- function(x, arg = caller_arg(x), call = caller_env()) {
   what <- "an instance, such as `instance_bernoulli(c(0.4, 0.6))`"
   check_object(x, "gai_instance", what, arg, call)
-  instance <- rebuild(x, "instance", call)
+  # Any doubt about pilot data was raised when the instance was made.
+  instance <- suppressWarnings(
+    rebuild(x, "instance", call),
+    classes = "goodarm_warning"
+  )
   check_parts(means = all.equal(instance$means, x[["means"]]), .call = call)
   instance
 }

@@ -1,6 +1,7 @@
 # The cells of one column as ids, arms or numbers. A column is a list of its
 # `role` in the result, its `name` in the file, and for each cell its `text`,
-# its place in `rows` and, in a workbook, its value in `numbers`.
+# its place in `rows`, whether it `follows_header` and, in a workbook, its value
+# in `numbers`.
 
 # Stops at the first cell that is `bad`, and counts the others.
 check_sheet_cells <- function(column, bad, problem, remedy, call) {
@@ -69,7 +70,24 @@ parse_sheet_labels <- function(column, declared, call) {
   sub("^=\"(.*)\"$", "\\1", column$text, perl = TRUE)
 }
 
-parse_sheet_numbers <- function(column, decimal_mark, decimal_point, call) {
+parse_sheet_numbers <- function(column, options, decimal_point, call) {
+  codes <- options$codes
+  if (column$role != "outcome") {
+    codes <- codes[is.na(codes)]
+  }
+  code <- match_cell_codes(column$text, codes)
+  values <- as.double(codes[code])
+  cells <- c("rows", "text", "numbers", "follows_header")
+  column[cells] <- take_rows(column[cells], is.na(code))
+  mark <- options$decimal_mark
+  values[is.na(code)] <- parse_uncoded_cells(column, mark, decimal_point, call)
+  if (column$role == "outcome") {
+    caution_words_among_scores(column, values)
+  }
+  values
+}
+
+parse_uncoded_cells <- function(column, decimal_mark, decimal_point, call) {
   check_sheet_errors(column, call)
   values <- column$numbers %||% rep(NA_real_, length(column$text))
   typed <- is.na(values)
@@ -90,10 +108,20 @@ parse_sheet_numbers <- function(column, decimal_mark, decimal_point, call) {
   values
 }
 
+is_only_first_text <- function(column, unread) {
+  identical(unread, column$follows_header) &&
+    !any(sheet_matches(column$text[unread], "^\\W*\\d"))
+}
+
+is_blank_cell <- function(text) {
+  sheet_matches(text, "(?i)^(?:NA|N/A)?$")
+}
+
 check_sheet_outcomes <- function(column, values, decimal_mark, call) {
-  unknown <- sheet_matches(column$text, "(?i)^(?:NA|N/A)?$")
+  unknown <- is_blank_cell(column$text)
+  unread <- !is.finite(values) & !unknown
   check_sheet_cells(
-    column, !is.finite(values) & !unknown,
+    column, unread,
     paste0(
       "An outcome must be a number",
       if (!is.null(decimal_mark)) {
@@ -101,7 +129,12 @@ check_sheet_outcomes <- function(column, values, decimal_mark, call) {
       },
       ", a percentage, TRUE/FALSE or yes/no."
     ),
-    "Mend the cell, or leave it empty if the outcome is not yet known.", call
+    paste(
+      "Mend the cell, or say what it means in {.arg values} or {.arg na}.",
+      if (is_only_first_text(column, unread)) {
+        "If the row is part of the header, set {.arg header_rows}."
+      }
+    ), call
   )
   percent <- endsWith(column$text, "%")
   check_sheet_cells(
@@ -114,8 +147,8 @@ check_sheet_outcomes <- function(column, values, decimal_mark, call) {
 check_sheet_counts <- function(column, values, call) {
   whole <- is.finite(values) & values >= 0 & values == trunc(values)
   check_sheet_cells(
-    column, !whole | endsWith(column$text, "%"),
+    column, !(whole | is_blank_cell(column$text)) | endsWith(column$text, "%"),
     "A count must be a whole number, 0 or more.",
-    "Mend the cell, or delete the row.", call
+    "Mend the cell, or name it in {.arg na} if it means a missing count.", call
   )
 }

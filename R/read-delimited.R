@@ -5,6 +5,9 @@ read_delimited_grid <- function(path, wanted, encoding, call) {
   # Excel obeys a first line such as "sep=;" and does not show it as a row.
   text <- gsub_bytes("^\"?sep=.\"?\n", "", decoded$text)
   separator <- sheet_separator(text, wanted)
+  spaced <- if (!separator$finds_names) tabs_for_spaces(text, wanted)
+  text <- spaced %||% text
+  separator <- if (is.null(spaced)) separator$mark else "\t"
   widths <- sheet_row_widths(text, separator, call)
   check_sheet_shape(length(widths), max(widths), call)
 
@@ -29,18 +32,23 @@ gsub_bytes <- function(pattern, replacement, text) {
 # A single column gets the tab, which leaves its decimal commas alone.
 sheet_separator <- function(text, wanted) {
   separators <- c("\t", ";", ",", "|")
-  start <- rawToChar(utils::head(charToRaw(text), 1e6))
-  lines <- strsplit(start, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  lines <- gsub_bytes("\"", "", utils::head(lines, sheet_limits$header))
-  lines <- iconv(lines, "UTF-8", "UTF-8", sub = "")
+  lines <- first_lines(text)
   rows <- lapply(separators, strsplit, x = lines, fixed = TRUE)
   names_found <- vapply(rows, function(cells) {
     max(0, vapply(cells, count_wanted_names, 0, wanted))
   }, 0)
-  if (any(names_found > 0)) {
-    return(separators[[which.max(names_found)]])
-  }
-  separators[[which.max(vapply(rows, function(row) sum(lengths(row)), 0))]]
+  finds_names <- any(names_found > 0)
+  cells <- vapply(rows, function(row) sum(lengths(row)), 0)
+  best <- which.max(if (finds_names) names_found else cells)
+  list(mark = separators[[best]], finds_names = finds_names)
+}
+
+# Those that may hold the header, without their quotes.
+first_lines <- function(text) {
+  start <- rawToChar(utils::head(charToRaw(text), 1e6))
+  lines <- strsplit(start, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  lines <- gsub_bytes("\"", "", utils::head(lines, sheet_limits$header))
+  iconv(lines, "UTF-8", "UTF-8", sub = "")
 }
 
 # Regular expressions for the start of a cell, and for a whole cell in quotes.
@@ -89,12 +97,10 @@ parse_delimited <- function(text, separator, width) {
     paste0("\n_", separator),
     text
   )
-  # readr is several times faster on a file than on the same bytes in memory.
-  path <- withr::local_tempfile()
-  writeBin(charToRaw(text), path)
+  Encoding(text) <- "UTF-8"
   # The warnings are about short rows, which sheet_data() judges.
   table <- suppressWarnings(readr::with_edition(1, readr::read_delim(
-    path,
+    I(text),
     delim = separator, col_types = strrep("c", width + 1), na = character(),
     progress = FALSE
   )))

@@ -6,10 +6,9 @@ read_excel_grid <- function(path, format, wanted, sheet, call) {
     check_sheet_limit(sum(unzipped), sheet_limits$bytes, "bytes unzipped", call)
   }
   # readxl trusts the extension over the contents.
-  if (!identical(readxl::format_from_ext(path), format)) {
+  if (!identical(readxl::excel_format(path), format)) {
     copy <- withr::local_tempfile(fileext = paste0(".", format))
-    file.copy(path, copy, copy.mode = FALSE)
-    path <- copy
+    path <- copy_workbook(path, copy, format, call)
   }
   position <- choose_excel_sheet(path, sheet, wanted, call)
   if (format == "xls") {
@@ -21,6 +20,18 @@ read_excel_grid <- function(path, format, wanted, sheet, call) {
   read_excel_cells(path, position, NA, call) |>
     restore_xlsx_zeros(xml) |>
     restore_xlsx_errors(xml)
+}
+
+# On a full disk, file.copy() can report success for part of a file.
+copy_workbook <- function(path, copy, format, call) {
+  try(suppressWarnings(file.copy(path, copy, copy.mode = FALSE)), silent = TRUE)
+  if (!identical(file.size(copy), file.size(path))) {
+    fail("file", c(
+      "Can't copy the workbook to the temporary folder, which may be full.",
+      i = "It needs no copy if you change its name to end in .{format}."
+    ), call = call)
+  }
+  copy
 }
 
 try_workbook <- function(code, call) {

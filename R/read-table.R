@@ -3,12 +3,16 @@
 # - decimal_point: whether 1.250 can be taken for a decimal;
 # - widths (text files): the number of cells in each row;
 # - numbers (workbooks): a matrix of the cells stored as numbers, else NA.
-sheet_data <- function(grid, wanted, arms, decimal_mark, call) {
+sheet_data <- function(grid, wanted, options, call) {
   header <- find_sheet_header(grid$cells, wanted, call)
   names <- grid$cells[header, ]
   columns <- match_sheet_columns(names, header, wanted, call)
-  rows <- which(rowSums(grid$cells != "") > 0)
-  rows <- rows[rows > header]
+  depth <- options$header_rows %||%
+    count_header_rows(grid$cells, header, columns)
+  # A day on which nothing was counted may have only its date.
+  needed <- if ("successes" %in% names(columns)) columns else seq_along(names)
+  rows <- which(rowSums(grid$cells[, needed, drop = FALSE] != "") > 0)
+  rows <- rows[rows >= header + depth]
   check_sheet_limit(length(rows), limits$log_rows, "rows of data", call)
   check_sheet_widths(grid, header, rows, call)
   caution_rows_above(grid$cells, header, columns)
@@ -16,16 +20,17 @@ sheet_data <- function(grid, wanted, arms, decimal_mark, call) {
   data <- Map(function(role, position) {
     column <- list(
       role = role, rows = rows, text = grid$cells[rows, position],
-      name = names[[position]], numbers = grid$numbers[rows, position]
+      name = names[[position]], numbers = grid$numbers[rows, position],
+      follows_header = rows == header + depth
     )
     switch(role,
       id = parse_sheet_labels(column, NULL, call),
-      arm = parse_sheet_labels(column, arms, call),
-      parse_sheet_numbers(column, decimal_mark, grid$decimal_point, call)
+      arm = parse_sheet_labels(column, options$arms, call),
+      parse_sheet_numbers(column, options, grid$decimal_point, call)
     )
   }, names(columns), columns)
   if ("arm" %in% names(data)) {
-    check_arm_spelling(data$arm, arms, rows, call)
+    check_arm_spelling(data$arm, options$arms, rows, call)
   }
   data <- c(data, sheet_other_columns(grid$cells, names, rows, columns))
   list2DF(rlang::set_names(data, make.unique(names(data))), length(rows))
@@ -40,70 +45,6 @@ tidy_sheet_cells <- function(cells) {
   tidy <- trimws(tidy, whitespace = "[\\h\\v\u200b\ufeff]")
   cells[untidy] <- tidy[match(cells[untidy], distinct)]
   cells
-}
-
-count_wanted_names <- function(cells, wanted) {
-  found <- fold_spelling(wanted) %in% fold_spelling(tidy_sheet_cells(cells))
-  # Without `successes`, "n" is an ordinary name, or short for "no".
-  sum(found[names(wanted) != "n" | any(found[names(wanted) == "successes"])])
-}
-
-sheet_header_scores <- function(cells, wanted) {
-  top <- seq_len(min(nrow(cells), sheet_limits$header))
-  vapply(top, function(row) count_wanted_names(cells[row, ], wanted), 0)
-}
-
-# The first row with the most wanted names, as a title may have one of them.
-find_sheet_header <- function(cells, wanted, call) {
-  scores <- sheet_header_scores(cells, wanted)
-  if (any(scores > 0)) {
-    return(which.max(scores))
-  }
-  filled <- rowSums(cells[seq_along(scores), , drop = FALSE] != "")
-  fail("file", c(
-    "Can't find a header in the first {sheet_limits$header} rows: no cell is
-     {.or {quote_cell(wanted[names(wanted) != 'n'])}}.",
-    x = if (any(filled > 0)) {
-      "Row {which.max(filled)} has {quote_row(cells[which.max(filled), ])}."
-    } else {
-      "Those rows are empty."
-    },
-    i = "Give the file's column names in {.arg id}, {.arg arm} and
-         {.arg outcome}."
-  ), call = call)
-}
-
-quote_row <- function(cells) {
-  join_words(quote_cell(cells[nzchar(cells)]))
-}
-
-# The position in the header of each wanted column that is there.
-match_sheet_columns <- function(names, header, wanted, call) {
-  folded <- fold_spelling(names)
-  # Only the wanted names are matched loosely, so only they can clash loosely.
-  keys <- ifelse(folded %in% fold_spelling(wanted), folded, names)
-  twice <- anyDuplicated(keys, incomparables = "")
-  if (twice > 0) {
-    fail("file", c(
-      "The header in row {header} has {quote_cell(names[[twice]])} twice, in
-       columns {match(keys[[twice]], keys)} and {twice}.",
-      i = "Rename or delete one of them."
-    ), call = call)
-  }
-  columns <- match(fold_spelling(wanted), folded)
-  names(columns) <- names(wanted)
-  absent <- match(TRUE, is.na(columns) & wanted != names(wanted))
-  if (!is.na(absent)) {
-    fail("file", c(
-      "{.arg {names(wanted)[[absent]]}} names the column
-       {quote_cell(wanted[[absent]])}, which the file does not have.",
-      i = "The header in row {header} has {quote_row(names)}."
-    ), call = call)
-  }
-  if (is.na(columns["successes"])) {
-    columns <- columns[names(columns) != "n"]
-  }
-  columns[!is.na(columns)]
 }
 
 # In a text file, a separator too few or too many shifts cells into the wrong

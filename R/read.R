@@ -6,18 +6,24 @@
 #' case of the header make no difference. What is ambiguous gets a message with
 #' the row number that a spreadsheet shows.
 #'
+#' The extra header rows of a Qualtrics or SurveyMonkey export are skipped. A
+#' sheet with one column per arm must first be stacked into a column of arms and
+#' one of outcomes. For SPSS, Stata and SAS files, use the haven package.
+#'
 #' Text files need the readr package and workbooks the readxl package.
 #'
 #' @section Cells:
 #' * An outcome is a number, a percentage (`45%` is 0.45), or `TRUE`/`FALSE` or
 #'   `yes`/`no` (1 and 0). An empty cell, `NA` or `N/A` means not yet known.
-#'   Anything else, such as a date or `#DIV/0!`, is an error.
+#'   Anything else, such as a date or `#DIV/0!`, is an error, unless `na` or
+#'   `values` names it. Words such as `no` or `F` among scores get a warning.
+#' * A count may be empty, as on a day with no data.
 #' * Every row needs its id and its arm, if the file has those columns. Ids
 #'   keep their leading zeros, also those that an `.xlsx` file shows through a
 #'   number format such as `0000`.
 #' * Without `arms`, names that differ only in case or spacing are an error,
-#'   and a rare name that looks like a typo of a common one gets a warning.
-#'   Only `arms` catches every misspelling.
+#'   and a rare name that looks like a typo of a common one gets a warning, as
+#'   do `5` and `5.0`. Only `arms` catches every misspelling.
 #' * Totals rows, rows with too few or too many cells, unclosed quotes and
 #'   repeated column names are errors.
 #' * In the old `.xls` format, error cells can't be told from empty ones, so
@@ -29,7 +35,8 @@
 #' header must be in the first 100 rows.
 #'
 #' @param path A string: the path of a local file. Text may be separated by
-#'   commas, semicolons, tabs or `|`; a workbook may be `.xlsx` or `.xls`.
+#'   commas, semicolons, tabs, `|` or spaces; a workbook may be `.xlsx` or
+#'   `.xls`.
 #' @param ... Must be empty.
 #' @param id,arm,outcome,successes,n Strings: the names of these columns in the
 #'   file, ignoring case and spaces. A column left at its default may be absent.
@@ -45,11 +52,18 @@
 #' @param decimal_mark `"."` or `","`. With `NULL`, each column's numbers
 #'   decide, and a number such as `1,250` is an error if they don't. In a
 #'   comma-separated file or a workbook, `1.250` is taken to be a decimal.
+#' @param na A character or numeric vector: more codes for a missing outcome or
+#'   count, such as `c("-", "99")`.
+#' @param values A named numeric vector that turns the outcome column's words or
+#'   codes into outcomes, such as `c(cured = 1, failed = 0)`. Here and in `na`,
+#'   case and spaces make no difference.
+#' @param header_rows A whole number: how many rows the header takes up,
+#'   counting from the one with the names. `NULL` decides from the contents.
 #' @returns A data frame with a row for each non-empty row below the header.
 #'   First come those of these columns that the file has:
 #'   * `id` and `arm`: character.
 #'   * `outcome`: double, `NA` if not yet known.
-#'   * `successes` and `n`: double, for a table of counts.
+#'   * `successes` and `n`: double, for a table of counts; `NA` if empty.
 #'
 #'   The other columns follow as character, with `NA` for an empty cell. They
 #'   keep their names, except that a name already taken gets the suffix `.1`
@@ -64,19 +78,31 @@
 #' path <- tempfile(fileext = ".csv")
 #' writeLines(c("Week 1", "", "Patient;Score", "007;0,5", "008;45%"), path)
 #' gai_read(path, id = "patient", outcome = "score")
+#'
+#' # Words for outcomes, and a code for a missing one
+#' writeLines(c("arm,outcome", "low,Cured", "low,Failed", "high,-"), path)
+#' gai_read(path, values = c(cured = 1, failed = 0), na = "-")
 #' unlink(path)
 gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
                      successes = "successes", n = "n",
                      arms = NULL, sheet = NULL, encoding = NULL,
-                     decimal_mark = NULL) {
+                     decimal_mark = NULL, na = NULL, values = NULL,
+                     header_rows = NULL) {
   check_no_dots(...)
   call <- environment()
   path <- check_string(path)
   wanted <- sheet_wanted_columns(id, arm, outcome, successes, n, call)
   check_read_options(arms, sheet, encoding, decimal_mark, call)
+  options <- list(
+    arms = arms, decimal_mark = decimal_mark,
+    codes = check_cell_codes(na, values, call),
+    header_rows = if (!is.null(header_rows)) {
+      check_count(header_rows, max = sheet_limits$header)
+    }
+  )
   path <- check_sheet_file(path, call)
 
-  format <- sheet_format(path)
+  format <- sheet_format(path, call)
   if (format == "text" && !is.null(sheet)) {
     fail("argument", "{.arg sheet} is for workbooks, but this is a text file.")
   }
@@ -85,7 +111,7 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
   } else {
     read_excel_grid(path, format, wanted, sheet, call)
   }
-  data <- sheet_data(grid, wanted, arms, decimal_mark, call)
+  data <- sheet_data(grid, wanted, options, call)
   if (format == "xls") {
     caution_xls_blanks(data)
   }
@@ -136,64 +162,4 @@ check_read_options <- function(arms, sheet, encoding, decimal_mark, call) {
     check_string(decimal_mark, call = call)
     check_choice(decimal_mark, c(".", ","), call = call)
   }
-}
-
-# Returns the absolute path, which file() can't take for "stdin" or a URL.
-check_sheet_file <- function(path, call) {
-  if (grepl("^[[:alpha:]]{2,}://|\n", path)) {
-    fail("argument", c(
-      "{.arg path} must be a local file, not a URL or the data themselves.",
-      i = "Save the data to a file first."
-    ), call = call)
-  }
-  problem <- if (!file.exists(path)) {
-    "there is no such file"
-  } else if (dir.exists(path)) {
-    "it is a folder"
-  } else if (file.size(path) == 0) {
-    "it is empty"
-  } else if (!can_open_sheet(normalizePath(path))) {
-    "it is protected, or locked by another program"
-  }
-  if (!is.null(problem)) {
-    fail("file", "Can't read {.val {path}}: {problem}.", call = call)
-  }
-  check_sheet_limit(file.size(path), sheet_limits$bytes, "bytes", call)
-  normalizePath(path)
-}
-
-can_open_sheet <- function(path) {
-  opened <- try(suppressWarnings(read_sheet_bytes(path, 1)), silent = TRUE)
-  is.raw(opened)
-}
-
-read_sheet_bytes <- function(path, n = file.size(path)) {
-  connection <- file(path, "rb", raw = TRUE)
-  on.exit(close(connection))
-  readBin(connection, "raw", n)
-}
-
-# By the first bytes, since exports often have the wrong extension.
-sheet_format <- function(path) {
-  switch(paste(read_sheet_bytes(path, 4), collapse = ""),
-    "504b0304" = "xlsx",
-    "d0cf11e0" = "xls",
-    "text"
-  )
-}
-
-check_sheet_limit <- function(size, limit, unit, call) {
-  if (size > limit) {
-    fail("limit", c(
-      "The file has {format_count(size)} {unit}; the limit is
-       {format_count(limit)}.",
-      i = "Delete the rows and columns that are not needed, or split the file."
-    ), call = call)
-  }
-}
-
-check_sheet_shape <- function(rows, columns, call) {
-  check_sheet_limit(rows, limits$log_rows + sheet_limits$header, "rows", call)
-  check_sheet_limit(columns, sheet_limits$columns, "columns", call)
-  check_sheet_limit(prod(rows, columns), sheet_limits$cells, "cells", call)
 }

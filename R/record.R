@@ -9,9 +9,15 @@
 #' Failures are often known sooner than successes. So that this cannot bias the
 #' labels, an arm's evidence takes its outcomes in order of assignment and waits
 #' at the first that is pending. If an outcome will never come, record it as
-#' lost: it then counts as the worst value for "good" and the best for "bad",
-#' which is valid whatever the reason. The design's `batch` and `delay` also
-#' hold in a live trial, so an outcome may wait for the next review.
+#' lost: it then counts as the worst value for "good" and the best for "bad".
+#' With a rule that ignores order, such as [rule_portfolio()], that is valid
+#' whatever the reason. Where bets depend on the past, as in [rule_plugin()] and
+#' [rule_deadline()], the decision must not depend on the arm's later outcomes:
+#' follow a rule fixed in advance. Writing an outcome off once later ones are
+#' known then draws a warning.
+#'
+#' The design's `batch` and `delay` also hold in a live trial, so an outcome may
+#' wait for the next review.
 #'
 #' An amendment replays the trial as if the new value had been recorded in the
 #' first place. The assignments stay as they were, and there is a warning if a
@@ -21,13 +27,15 @@
 #' @param trial A [trial][gai_trial].
 #' @param id A vector of assigned ids.
 #' @param outcome A numeric or logical vector, one per `id`, within the design's
-#'   range. In `gai_amend()`, `NA` marks the outcome as lost.
+#'   range, and at one of its ends under [rule_optimal()]. In `gai_amend()`,
+#'   `NA` marks the outcome as lost.
 #' @param ... Must be empty.
 #' @param missing A string: what an `NA` outcome means. `"pending"` leaves that
 #'   id as it is, `"worst_case"` records it as lost, and `"error"` refuses it.
 #' @param arm Optionally, the arm that your records show for each `id`. It is an
 #'   error if that is not the arm assigned.
 #' @param reason A string: why the outcome is corrected.
+#' @inheritParams suspicions
 #' @return The new trial.
 #' @family trials
 #' @examples
@@ -40,13 +48,15 @@
 #' @export
 gai_record <- function(trial, id, outcome, ...,
                        missing = c("pending", "worst_case", "error"),
-                       arm = NULL) {
+                       arm = NULL, accept = NULL) {
   check_no_dots(...)
   trial <- check_trial(trial)
   check_individual(trial)
   missing <- check_choice(missing, c("pending", "worst_case", "error"))
+  accept <- check_accept(accept)
   rows <- find_rows(trial, id)
-  outcome <- check_row_outcomes(outcome, rows, trial, missing == "error")
+  refuse_na <- missing == "error"
+  outcome <- check_row_outcomes(outcome, rows, trial, refuse_na, accept)
   check_row_arms(arm, rows, trial)
 
   given <- !is.na(outcome) | missing == "worst_case"
@@ -56,17 +66,21 @@ gai_record <- function(trial, id, outcome, ...,
   trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
   trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
+  review_write_offs(trial, rows[fresh & is.na(outcome)], accept)
+  review_skew(trial, rows[fresh], accept)
   trial
 }
 
 #' @rdname gai_record
 #' @export
-gai_amend <- function(trial, id, outcome, reason) {
+gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL) {
   call <- environment()
+  check_no_dots(...)
+  accept <- check_accept(accept)
   trial <- check_trial(trial)
   check_individual(trial)
   rows <- find_rows(trial, id)
-  outcome <- check_row_outcomes(outcome, rows, trial, refuse_na = FALSE)
+  outcome <- check_row_outcomes(outcome, rows, trial, refuse_na = FALSE, accept)
   reason <- check_string(reason)
   id <- log_column(trial, "id", rows)
   check_distinct_ids(id, "id", call)
@@ -85,15 +99,16 @@ gai_amend <- function(trial, id, outcome, reason) {
   ))
   trial <- log_replace(trial, "outcome", rows, outcome[differs])
   trial <- refresh(trial)
+  review_write_offs(trial, rows[is.na(outcome[differs])], accept)
   warn_of_new_labels(trial, before, after = replay(trial)$arms$label)
   trial
 }
 
-check_row_outcomes <- function(outcome, rows, trial, refuse_na,
+check_row_outcomes <- function(outcome, rows, trial, refuse_na, accept,
                                call = caller_env()) {
   check_supplied(outcome, "outcome", call)
-  outcome <- check_outcomes(
-    outcome, trial$design$range, "outcome", call,
+  outcome <- check_design_outcomes(
+    outcome, trial$design, "outcome", accept, call,
     na_hint = if (refuse_na) "Use {.arg missing} to say what that means."
   )
   check_one_per_id(outcome, rows, "outcome", call)
@@ -111,7 +126,7 @@ check_one_per_id <- function(x, rows, arg, call) {
 
 check_row_arms <- function(arm, rows, trial, call = caller_env()) {
   if (!is.null(arm)) {
-    arm <- check_text_column(arm, "arm", call)
+    arm <- check_text_column(labelled_names(arm, trial$arms), "arm", call)
     check_one_per_id(arm, rows, "arm", call)
     check_rows(
       arm, arm == trial$arms[log_column(trial, "arm", rows)], "arm",
@@ -123,7 +138,7 @@ check_row_arms <- function(arm, rows, trial, call = caller_env()) {
 
 # Spreadsheets keep 15 digits, so the last bits do not count.
 same_outcome <- function(x, y, design) {
-  close <- abs(x - y) <= 1e-14 * max(abs(design$range))
+  close <- abs(x - y) <= 1e-14 * pmax(outcome_reach(design), abs(x))
   ifelse(is.na(close), is.na(x) & is.na(y), close)
 }
 

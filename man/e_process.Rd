@@ -5,12 +5,20 @@
 \alias{e_power}
 \title{The sequential test on its own}
 \usage{
-e_process(x, threshold, ..., rule = rule_plugin(), range = c(0, 1))
+e_process(
+  x,
+  threshold,
+  ...,
+  rule = rule_plugin(),
+  range = c(0, 1),
+  accept = NULL
+)
 
 e_power(mean, threshold)
 }
 \arguments{
-\item{x}{A numeric or logical vector of outcomes, in order.}
+\item{x}{A numeric or logical vector of outcomes, in order of assignment.
+There is a warning if they look sorted.}
 
 \item{threshold}{A number strictly inside \code{range}; for \code{e_power()}, a numeric
 vector strictly between 0 and 1.}
@@ -21,6 +29,9 @@ vector strictly between 0 and 1.}
 
 \item{range}{Two numbers: the lowest and the highest possible outcome. They
 must be known in advance, not taken from the data.}
+
+\item{accept}{Optionally, a character vector: the kinds of
+\link[=suspicions]{warning about data} not to give.}
 
 \item{mean}{A numeric vector between 0 and 1.}
 }

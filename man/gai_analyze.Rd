@@ -15,7 +15,12 @@ gai_analyze(
   id = NULL,
   successes = NULL,
   n = NULL,
-  seed = 1
+  seed = 1,
+  period = NULL,
+  cumulative = NULL,
+  weights = NULL,
+  order_by = NULL,
+  accept = NULL
 )
 }
 \arguments{
@@ -32,21 +37,49 @@ or logical.}
 rows yet, since their number is part of the guarantee. \code{NULL} takes a
 factor's levels, or else the names found.}
 
-\item{missing}{A string: what an \code{NA} outcome means. \code{"error"} refuses it.
-\code{"pending"} makes the arm's evidence wait there. \code{"worst_case"} counts it
-against both labels, and is valid whatever the reason. \code{"drop"} leaves the
-row out, so the labels are about the mean of the outcomes that get
-observed: the arm's own mean only if being missing is unrelated to the
-value.}
+\item{missing}{A string: what an \code{NA} outcome means.
+\itemize{
+\item \code{"error"} refuses it. If you leave \code{missing} out, values that an SPSS
+file declares missing are taken as \code{"worst_case"}, with a warning.
+\item \code{"pending"} makes the arm's evidence wait there. Use it while outcomes
+are still coming in.
+\item \code{"worst_case"} counts it against both labels. With a rule that ignores
+order, such as \code{\link[=rule_portfolio]{rule_portfolio()}}, that is valid whatever the reason.
+With one whose bets depend on the past, such as \code{\link[=rule_plugin]{rule_plugin()}}, giving
+up on an outcome must not depend on the arm's later outcomes.
+\item \code{"drop"} leaves the row out, so the labels are about the mean of the
+outcomes that get observed: the arm's own mean only if being missing is
+unrelated to the value. The blanks must be final.
+}
+
+Counts and weights take only \code{"error"} and \code{"drop"}.}
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
 uses a column named \code{id} if it has a distinct value in every row, and
 otherwise the row numbers.}
 
 \item{successes, n}{Optionally, strings: the names of the columns of a count
-table.}
+table. They are not needed if the columns have these names and there is no
+\code{outcome} column, as in a count table from \code{\link[=gai_read]{gai_read()}}.}
 
 \item{seed}{A whole number. It matters only if you go on to \code{\link[=gai_assign]{gai_assign()}}.}
+
+\item{period}{Optionally, a character vector: the names of one or more
+columns that together say which period a row belongs to.}
+
+\item{cumulative}{\code{TRUE} if a count table holds each arm's running totals
+(within each site, if \code{period} names a day and a site), or \code{FALSE} if every
+row has new outcomes. \code{NULL} is \code{FALSE}, with a warning if the counts look
+like running totals.}
+
+\item{weights}{Optionally, a string: the name of a column of whole numbers
+that say how many times each row's outcome occurred.}
+
+\item{order_by}{Optionally, a string: the name of a column of dates, times or
+numbers that gives the order of assignment. Ties keep their order.}
+
+\item{accept}{Optionally, a character vector: the kinds of
+\link[=suspicions]{warning about data} not to give.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -57,18 +90,67 @@ is fixed when its bar is first reached. Later rows, and rows after the design
 would have stopped, still count in the estimates and intervals.
 }
 \details{
-The rows must be in the order of assignment. Sorting them by outcome, or by
-anything that depends on it, voids the guarantee. The design's policy plays
-no part, since the data say which arm came next.
+The rows must be in the order of assignment, or be put into it by \code{order_by}
+or \code{period}. Sorting them by outcome, or by anything that depends on it,
+voids the guarantee. The design's policy plays no part, since the data say
+which arm came next.
+
+Columns from SPSS or Stata files, as the haven package reads them, keep their
+meaning: arms are named by their labels, unless \code{arms} gives the codes, and
+a value declared missing is missing.
 }
-\section{Count tables}{
+\section{Count tables and weights}{
 
 With \code{successes} and \code{n}, each row is a group of binary outcomes for one arm,
 and a success is the top of the design's range. An arm may have several rows,
-each with new outcomes; the evidence is looked at after every row. The order
-within a row is unknown, so the rule must ignore order, as
-\code{\link[=rule_portfolio]{rule_portfolio()}} and \code{\link[=rule_hoeffding]{rule_hoeffding()}} do. \code{batch} and \code{delay} do not
-apply, and \code{restart} is refused.
+each with new outcomes; the evidence is looked at after every row, or once if
+each arm has one row. A row with both counts blank has no outcomes.
+
+With \code{weights}, each row is an outcome and the number of times it occurred,
+as in a table of ratings. Without \code{period}, the whole table is one look.
+
+Both have lost the order of the outcomes, so \code{\link[=rule_plugin]{rule_plugin()}} and \code{restart}
+are refused, and \code{batch} and \code{delay} do not apply.
+}
+
+\section{Periods and a control}{
+
+A period is a group of assignments whose make-up was fixed before it began: a
+cohort, a day, or a day within a site. It is one look, and an arm is compared
+with a control only within it, so the means may drift between periods.
+
+Periods are taken in time order if the first column of \code{period} holds dates
+or numbers, also as text such as \code{"31/01/2024"} or \code{"week 2"}. Otherwise they
+follow a factor's levels, or else their first rows. So name the column of
+time first. An arm's counts within a period are added up. \code{restart} is
+refused.
+
+With a control and no \code{period}, each arm's i-th row is paired with the
+control's i-th. That needs means that are constant over time, and is refused
+with \code{error = "fdr"}. A count table must then have one row per arm.
+}
+
+\section{Warnings about data}{
+
+Each has the class \verb{goodarm_warning_<kind>}. Once you have looked into one
+and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
+   Kind \tab Suspicion \cr
+   \code{order} \tab An arm's outcomes look sorted, or its dates are out of order \cr
+   \code{repeats} \tab An id occurs twice in an arm, or counts were pasted twice \cr
+   \code{totals} \tab A row or an arm adds up the others \cr
+   \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
+   \code{scale} \tab Percentages were given as fractions \cr
+   \code{missing} \tab Rows were dropped, or declared missing by their file \cr
+   \code{lost} \tab An outcome was written off after later ones were known \cr
+   \code{period} \tab There are dates and a control, but no \code{period} \cr
+   \code{skew} \tab Outcomes with no bounds and no control are plainly skewed \cr
+   \code{pilot} \tab An arm's pilot data show too little variation \cr
+}
+
+
+Only one changes the analysis. If the outcomes look sorted, and the data's
+one column of dates undoes that, the rows are taken in date order.
+\code{accept = "order"} keeps them as they stand.
 }
 
 \examples{
@@ -78,6 +160,18 @@ gai_analyze(design, outcomes)
 
 counts <- data.frame(arm = c("a", "b"), cured = c(48, 12), treated = 100)
 gai_analyze(design, counts, successes = "cured", n = "treated")
+
+# Totals to date, a month at a time
+totals <- data.frame(
+  month = c("2024-01", "2024-02", "2024-03"), arm = "a",
+  successes = c(9, 21, 30), n = c(20, 40, 60)
+)
+gai_analyze(design, totals, period = "month", cumulative = TRUE)
+
+# How many people gave each rating
+stars <- gai_design(3, range = c(1, 5), rule = rule_portfolio())
+ratings <- data.frame(arm = "a", outcome = 1:5, people = c(4, 6, 20, 45, 25))
+gai_analyze(stars, ratings, weights = "people")
 }
 \seealso{
 Other trials: 

@@ -15,12 +15,16 @@ gai_read(
   arms = NULL,
   sheet = NULL,
   encoding = NULL,
-  decimal_mark = NULL
+  decimal_mark = NULL,
+  na = NULL,
+  values = NULL,
+  header_rows = NULL
 )
 }
 \arguments{
 \item{path}{A string: the path of a local file. Text may be separated by
-commas, semicolons, tabs or \code{|}; a workbook may be \code{.xlsx} or \code{.xls}.}
+commas, semicolons, tabs, \code{|} or spaces; a workbook may be \code{.xlsx} or
+\code{.xls}.}
 
 \item{...}{Must be empty.}
 
@@ -42,6 +46,16 @@ that shows the result.}
 \item{decimal_mark}{\code{"."} or \code{","}. With \code{NULL}, each column's numbers
 decide, and a number such as \verb{1,250} is an error if they don't. In a
 comma-separated file or a workbook, \code{1.250} is taken to be a decimal.}
+
+\item{na}{A character or numeric vector: more codes for a missing outcome or
+count, such as \code{c("-", "99")}.}
+
+\item{values}{A named numeric vector that turns the outcome column's words or
+codes into outcomes, such as \code{c(cured = 1, failed = 0)}. Here and in \code{na},
+case and spaces make no difference.}
+
+\item{header_rows}{A whole number: how many rows the header takes up,
+counting from the one with the names. \code{NULL} decides from the contents.}
 }
 \value{
 A data frame with a row for each non-empty row below the header.
@@ -49,7 +63,7 @@ First come those of these columns that the file has:
 \itemize{
 \item \code{id} and \code{arm}: character.
 \item \code{outcome}: double, \code{NA} if not yet known.
-\item \code{successes} and \code{n}: double, for a table of counts.
+\item \code{successes} and \code{n}: double, for a table of counts; \code{NA} if empty.
 }
 
 The other columns follow as character, with \code{NA} for an empty cell. They
@@ -64,6 +78,10 @@ case of the header make no difference. What is ambiguous gets a message with
 the row number that a spreadsheet shows.
 }
 \details{
+The extra header rows of a Qualtrics or SurveyMonkey export are skipped. A
+sheet with one column per arm must first be stacked into a column of arms and
+one of outcomes. For SPSS, Stata and SAS files, use the haven package.
+
 Text files need the readr package and workbooks the readxl package.
 }
 \section{Cells}{
@@ -71,13 +89,15 @@ Text files need the readr package and workbooks the readxl package.
 \itemize{
 \item An outcome is a number, a percentage (\verb{45\%} is 0.45), or \code{TRUE}/\code{FALSE} or
 \code{yes}/\code{no} (1 and 0). An empty cell, \code{NA} or \code{N/A} means not yet known.
-Anything else, such as a date or \verb{#DIV/0!}, is an error.
+Anything else, such as a date or \verb{#DIV/0!}, is an error, unless \code{na} or
+\code{values} names it. Words such as \code{no} or \code{F} among scores get a warning.
+\item A count may be empty, as on a day with no data.
 \item Every row needs its id and its arm, if the file has those columns. Ids
 keep their leading zeros, also those that an \code{.xlsx} file shows through a
 number format such as \code{0000}.
 \item Without \code{arms}, names that differ only in case or spacing are an error,
-and a rare name that looks like a typo of a common one gets a warning.
-Only \code{arms} catches every misspelling.
+and a rare name that looks like a typo of a common one gets a warning, as
+do \code{5} and \code{5.0}. Only \code{arms} catches every misspelling.
 \item Totals rows, rows with too few or too many cells, unclosed quotes and
 repeated column names are errors.
 \item In the old \code{.xls} format, error cells can't be told from empty ones, so
@@ -101,6 +121,10 @@ gai_read(path, arms = c("low", "mid", "high"))
 path <- tempfile(fileext = ".csv")
 writeLines(c("Week 1", "", "Patient;Score", "007;0,5", "008;45\%"), path)
 gai_read(path, id = "patient", outcome = "score")
+
+# Words for outcomes, and a code for a missing one
+writeLines(c("arm,outcome", "low,Cured", "low,Failed", "high,-"), path)
+gai_read(path, values = c(cured = 1, failed = 0), na = "-")
 unlink(path)
 \dontshow{\}) # examplesIf}
 }

@@ -11,10 +11,11 @@ gai_record(
   outcome,
   ...,
   missing = c("pending", "worst_case", "error"),
-  arm = NULL
+  arm = NULL,
+  accept = NULL
 )
 
-gai_amend(trial, id, outcome, reason)
+gai_amend(trial, id, outcome, reason, ..., accept = NULL)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
@@ -22,7 +23,8 @@ gai_amend(trial, id, outcome, reason)
 \item{id}{A vector of assigned ids.}
 
 \item{outcome}{A numeric or logical vector, one per \code{id}, within the design's
-range. In \code{gai_amend()}, \code{NA} marks the outcome as lost.}
+range, and at one of its ends under \code{\link[=rule_optimal]{rule_optimal()}}. In \code{gai_amend()},
+\code{NA} marks the outcome as lost.}
 
 \item{...}{Must be empty.}
 
@@ -31,6 +33,9 @@ id as it is, \code{"worst_case"} records it as lost, and \code{"error"} refuses 
 
 \item{arm}{Optionally, the arm that your records show for each \code{id}. It is an
 error if that is not the arm assigned.}
+
+\item{accept}{Optionally, a character vector: the kinds of
+\link[=suspicions]{warning about data} not to give.}
 
 \item{reason}{A string: why the outcome is corrected.}
 }
@@ -48,9 +53,15 @@ in \code{\link[=gai_log]{gai_log()}}.
 Failures are often known sooner than successes. So that this cannot bias the
 labels, an arm's evidence takes its outcomes in order of assignment and waits
 at the first that is pending. If an outcome will never come, record it as
-lost: it then counts as the worst value for "good" and the best for "bad",
-which is valid whatever the reason. The design's \code{batch} and \code{delay} also
-hold in a live trial, so an outcome may wait for the next review.
+lost: it then counts as the worst value for "good" and the best for "bad".
+With a rule that ignores order, such as \code{\link[=rule_portfolio]{rule_portfolio()}}, that is valid
+whatever the reason. Where bets depend on the past, as in \code{\link[=rule_plugin]{rule_plugin()}} and
+\code{\link[=rule_deadline]{rule_deadline()}}, the decision must not depend on the arm's later outcomes:
+follow a rule fixed in advance. Writing an outcome off once later ones are
+known then draws a warning.
+
+The design's \code{batch} and \code{delay} also hold in a live trial, so an outcome may
+wait for the next review.
 
 An amendment replays the trial as if the new value had been recorded in the
 first place. The assignments stay as they were, and there is a warning if a

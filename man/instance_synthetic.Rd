@@ -33,6 +33,6 @@ instance_dose_finding()
 }
 \seealso{
 Other instances: 
-\code{\link{instances}}
+\code{\link{instance_empirical}()}
 }
 \concept{instances}

@@ -13,8 +13,8 @@ test_that("a run's log replays to its labels", {
 
 test_that("a label is fixed at the first crossing; later rows are estimates", {
   data <- data.frame(arm = "a", outcome = rep(1:0, c(20, 80)))
-  labels <- gai_labels(gai_analyze(portfolio(), data))
-  log_e <- e_process(data$outcome, 0.5, rule = rule_portfolio())$log_e_good
+  labels <- gai_labels(gai_analyze(portfolio(), data, accept = "order"))
+  log_e <- e_process(rep(1, 20), 0.5, rule = rule_portfolio())$log_e_good
   time <- match(TRUE, log_e >= log(20))
   expect_equal(as.character(labels$label), "good")
   expect_equal(
@@ -66,14 +66,17 @@ test_that("a count table goes from a file to its labels", {
   skip_if_not_installed("readr")
   path <- withr::local_tempfile(lines = c("Arm,Cured,Treated", "a,80,100"))
   counts <- gai_read(path, successes = "cured", n = "treated")
-  trial <- gai_analyze(portfolio(), counts, successes = "successes", n = "n")
+  trial <- gai_analyze(portfolio(), counts)
   expect_equal(gai_labels(trial)$mean, 0.8)
 })
 
 test_that("each way with missing outcomes does what it says", {
   data <- data.frame(arm = "a", outcome = c(1, 1, NA, 1, 0))
+  analyze <- function(missing) {
+    gai_analyze(portfolio(), data, missing = missing, accept = "missing")
+  }
   labels <- function(missing) {
-    gai_labels(gai_analyze(portfolio(), data, missing = missing))
+    gai_labels(analyze(missing))
   }
   last <- function(x) utils::tail(e_process(x, 0.5, rule = rule_portfolio()), 1)
   expect_equal(labels("pending")$log_e_good, last(c(1, 1))$log_e_good)
@@ -82,9 +85,7 @@ test_that("each way with missing outcomes does what it says", {
     labels("worst_case")$log_e_good, last(c(1, 1, 0, 1, 0))$log_e_good
   )
   expect_equal(labels("worst_case")$log_e_bad, last(c(1, 1, 1, 1, 0))$log_e_bad)
-  expect_output(
-    print(gai_analyze(portfolio(), data, missing = "drop")), "Dropped: 1 row"
-  )
+  expect_output(print(analyze("drop")), "Dropped: 1 row")
 })
 
 test_that("a count table has the evidence of its rows, at their ends only", {
@@ -99,9 +100,8 @@ test_that("a count table has the evidence of its rows, at their ends only", {
     for (direction in c("higher", "lower")) {
       design <- gai_design(0.4, 1e-9, rule = rule, direction = direction)
       trial <- gai_analyze(design, counts, successes = "wins", n = "size")
-      expect_equal(
-        gai_labels(trial)[1:7], gai_labels(gai_analyze(design, rows))[1:7]
-      )
+      by_row <- gai_analyze(design, rows, accept = "order")
+      expect_equal(gai_labels(trial)[1:7], gai_labels(by_row)[1:7])
     }
   }
   expect_refused(gai_assign(trial), "argument", "count table")

@@ -49,6 +49,15 @@ test_that("a rare name one slip from a common one gets a warning", {
   )
 })
 
+test_that("one dose written in two ways gets a warning", {
+  pairs <- list(c("5", "5.0"), c("5", "05"), c("0.5 mg", "0,50 mg"))
+  for (pair in pairs) {
+    expect_suspicion(check_arm_spelling(pair), "spelling", "like one arm")
+    expect_silent(check_arm_spelling(pair, arms = pair))
+  }
+  expect_silent(check_arm_spelling(c("0", "5", "50", "0.5", "0.05", "5.05")))
+})
+
 test_that("names that differ as real arms do get no warning", {
   pairs <- list(
     c("dose 10", "dose 20"), c("dose 1", "dose 10"), c("1.5 mg", "15 mg"),

@@ -55,7 +55,8 @@ test_that("arms take their names from means, rows and data", {
   expect_equal(instance_categorical(1:2, weights)$means, c(x = 1.5, y = 2))
   pilot <- data.frame(dose = c(1e5, 5, 1e5), score = c(TRUE, FALSE, FALSE))
   expect_equal(
-    instance_empirical(pilot, "dose", "score")$means, c("100000" = 0.5, "5" = 0)
+    instance_empirical(pilot, "dose", "score", accept = "pilot")$means,
+    c("100000" = 0.5, "5" = 0)
   )
   expect_equal(
     unname(instance_synthetic(10)$means),

@@ -28,7 +28,8 @@ test_that("the contents decide the format, not the extension", {
 })
 
 test_that("stored numbers keep their value among cells of text", {
-  data <- read_fixture("sheets.xlsx", sheet = "mixed")
+  data <- read_fixture("sheets.xlsx", sheet = "mixed") |>
+    expect_suspicion("words")
   expect_identical(data$outcome, c(0.5, 1, 1, 1.125))
 })
 

@@ -1,16 +1,5 @@
 skip_if_not_installed("readr")
 
-read_bytes <- function(bytes, ...) {
-  path <- withr::local_tempfile(fileext = ".csv")
-  writeBin(bytes, path)
-  gai_read(path, ...)
-}
-
-read_text <- function(text, ..., saved_as = "UTF-8") {
-  text <- enc2utf8(paste0(text, "\n", collapse = ""))
-  read_bytes(iconv(text, "UTF-8", saved_as, toRaw = TRUE)[[1]], ...)
-}
-
 read_outcomes <- function(outcomes, ..., separator = ";") {
   ids <- c("id", seq_along(outcomes))
   read_text(paste(ids, c("outcome", outcomes), sep = separator), ...)$outcome
@@ -136,7 +125,7 @@ test_that("count tables have numeric counts", {
     data.frame(arm = "low", successes = 3, n = 20)
   )
   expect_identical(read_text(c("outcome,N", "1,some"))$N, "some")
-  for (cell in c("", "-1", "2.5", "100%")) {
+  for (cell in c("some", "-1", "2.5", "100%")) {
     expect_error(
       read_text(c("arm,successes,n", paste0("low,", cell, ",20"))),
       class = "goodarm_error_data"

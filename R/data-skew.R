@@ -1,0 +1,75 @@
+# With no bounds and no control, symmetry is what makes a label about the mean.
+
+needs_symmetry <- function(design) {
+  is_unbounded_range(design$range) && is.null(design[["control"]])
+}
+
+suspect_skew <- function(rows, design, arms, accept) {
+  if (!needs_symmetry(design) || "skew" %in% accept) {
+    return()
+  }
+  known <- which(!is.na(rows$outcome))
+  by_arm <- lapply(rows_by(rows$arm[known], length(arms)), function(own) {
+    spread_out(rows$outcome[known[own]], rows[["n"]][known[own]])
+  })
+  arm <- find_skewed_arm(by_arm)
+  if (is.null(arm)) {
+    return()
+  }
+  suspect("skew", c(
+    "The outcomes are plainly skewed.",
+    x = "Arm {.val {arms[arm]}} has a mean of
+         {format_number(mean(by_arm[[arm]]))} and a median of
+         {format_number(stats::median(by_arm[[arm]]))}.",
+    i = "With no bounds and no control, a label then concerns a centre that is
+         not the mean, but lies nearer the median.",
+    i = "For the mean, give a finite {.arg range} or a {.arg control}. Or
+         transform the outcomes and the threshold, as with {.fn log}."
+  ), "that centre is what you want", accept)
+}
+
+# A live trial is looked at each time it has grown by half, which keeps
+# recording fast, and false alarms and repeats of the warning few.
+review_skew <- function(trial, recorded, accept) {
+  milestones <- round(30 * 1.5^(0:40))
+  if (needs_symmetry(trial$design) && any(recorded %in% milestones)) {
+    suspect_skew(logged_outcomes(trial), trial$design, trial$arms, accept)
+  }
+}
+
+# Single outcomes with the same distribution, and no more than can show skew.
+spread_out <- function(x, weights = NULL) {
+  if (is.null(weights)) {
+    return(x[evenly_spaced(length(x), 2e4)])
+  }
+  x[findInterval(evenly_spaced(sum(weights), 2e4) - 1, cumsum(weights)) + 1]
+}
+
+# Ranks, since heavy tails alone can make any moment large. The moment is still
+# asked to agree, since light tails and rounding can mislead the ranks.
+find_skewed_arm <- function(by_arm) {
+  tested <- which(lengths(by_arm) >= 8 & vapply(by_arm, varies, NA))
+  if (length(tested) == 0) {
+    return(NULL)
+  }
+  parts <- vapply(by_arm[tested], skew_sums, numeric(5))
+  # The arms together, and then each alone.
+  parts <- as.data.frame(t(cbind(rowSums(parts), parts)))
+  z <- parts$lean / sqrt(parts$variance)
+  tests <- c(1, rep(length(tested), length(tested)))
+  bar <- stats::qnorm(2e-3 / tests, lower.tail = FALSE)
+  plain <- abs(z) > bar & abs(parts$lean) > 0.2 * parts$weight &
+    sign(z) * parts$cubes > 0.8 * parts$n
+  if (any(plain, na.rm = TRUE)) tested[[which.max(abs(z[-1]))]]
+}
+
+# The outcomes farthest from the centre weigh most, by their side of it.
+skew_sums <- function(x) {
+  x <- x / max(abs(x))
+  offset <- x - mean(x, trim = 0.25)
+  score <- sign(offset) * (rank(abs(offset)) / length(x))^3
+  c(
+    lean = sum(score), variance = sum(score^2), weight = sum(abs(score)),
+    cubes = sum(((x - mean(x)) / stats::sd(x))^3), n = length(x)
+  )
+}

@@ -1,0 +1,93 @@
+test_that("ids that are repeated within an arm are named", {
+  once <- data.frame(id = 1:10, arm = "a", outcome = c(1, 1, 1, 0, 1))
+  thrice <- rbind(once, once, once)
+  expect_suspicion(gai_analyze(portfolio(), thrice), "repeats", "rows 11 to 30")
+  expect_identical(
+    verdicts(expect_silent(gai_analyze(portfolio(), unique(thrice)))),
+    "undecided 10"
+  )
+  expect_silent(gai_analyze(portfolio(), thrice, accept = "repeats"))
+  expect_silent(gai_analyze(portfolio(), rbind(once, transform(once, arm = 2))))
+})
+
+test_that("fractions are noticed even if one is over 100%", {
+  design <- portfolio(50, range = c(0, 100))
+  data <- data.frame(arm = "a", outcome = c(0.8, 0.95, 1.04, 0.7))
+  expect_suspicion(gai_analyze(design, data), "scale", "Multiply")
+  expect_silent(gai_analyze(design, data, accept = "scale"))
+  expect_silent(gai_analyze(portfolio(1, range = c(0, 100)), data))
+})
+
+test_that("a value that its file declares missing is no outcome", {
+  design <- portfolio(5, range = c(0, 10))
+  data <- data.frame(arm = rep("a", 30))
+  codes <- rep(c(2, 9), c(10, 20))
+  for (column in list(
+    spss_column(codes, na_values = 9), spss_column(codes, na_range = c(8, Inf))
+  )) {
+    data$outcome <- column
+    trial <- expect_suspicion(
+      gai_analyze(design, data), "missing", "rows 11 to 30"
+    )
+    expect_equal(unlist(gai_labels(trial)[c("n", "mean")]), c(n = 10, mean = 2))
+    expect_equal(sum(gai_log(trial)$status == "lost"), 20)
+  }
+  expect_silent(gai_analyze(design, data, missing = "pending"))
+  expect_refused(gai_analyze(design, data, missing = "error"), "data", "row 11")
+})
+
+test_that("labelled arms show their labels, unless codes are declared", {
+  data <- data.frame(outcome = c(1, 0, 1))
+  data$arm <- spss_column(1:3, labels = c(Drug = 1, Placebo = 2, Unused = 4))
+  arms <- function(...) gai_analyze(portfolio(), data, ...)$arms
+  expect_identical(arms(), c("Drug", "Placebo", "3"))
+  expect_identical(arms(arms = c("1", "2", "3")), c("1", "2", "3"))
+  expect_identical(arms(arms = rev(arms())), c("3", "Placebo", "Drug"))
+})
+
+test_that("dropping blanks gets a warning that points to pending", {
+  data <- data.frame(arm = "a", outcome = c(1, NA, 0))
+  drop <- function(...) gai_analyze(portfolio(), ..., missing = "drop")
+  expect_suspicion(drop(data), "missing", "row 2.*pending")
+  expect_silent(drop(data, accept = "missing"))
+  expect_silent(drop(data[-2, ]))
+  expect_refused(drop(data, accept = "all"), "argument")
+})
+
+test_that("a late write-off gets a warning if bets depend on the past", {
+  start <- function(design) {
+    trial <- gai_assign(gai_trial(design, "a", seed = 1), n = 4)
+    gai_record(trial, c(1, 3), c(1, 0))
+  }
+  lose <- function(trial, id, ...) {
+    gai_record(trial, id, NA, missing = "worst_case", ...)
+  }
+  trial <- start(gai_design(0.5))
+  lost <- expect_suspicion(lose(trial, 2), "lost", "id \"2\"")
+  expect_silent(lose(lost, 2))
+  expect_silent(lose(trial, 4))
+  expect_silent(lose(trial, 2, accept = "lost"))
+  expect_silent(lose(start(portfolio()), 2))
+  expect_suspicion(gai_amend(trial, 1, NA, "Withdrew"), "lost")
+  expect_silent(gai_amend(trial, 1, NA, "Withdrew", accept = "lost"))
+  expect_suspicion(
+    gai_analyze(gai_design(0.5), gai_log(trial), missing = "worst_case"),
+    "lost", "row 2"
+  )
+})
+
+test_that("pilot data with no variance get a warning, once", {
+  means <- data.frame(arm = c("a", "b"), outcome = c(0.6, 0.4))
+  expect_suspicion(instance_empirical(means), "pilot", "instance_bernoulli")
+  none <- data.frame(arm = c("a", "b"), outcome = c(0, 1, 0, 0))[rep(1:4, 5), ]
+  instance <- expect_suspicion(instance_empirical(none), "pilot", "26%")
+  expect_silent(summary(instance))
+  expect_silent(instance_empirical(none, accept = "pilot"))
+  daily <- data.frame(arm = "a", outcome = c(0.4, 0.5), visitors = 90)
+  expect_suspicion(instance_empirical(daily), "counts")
+})
+
+test_that("a column per arm is recognised", {
+  wide <- data.frame(id = 1:2, drug = c(1, 0), placebo = 0)
+  expect_refused(gai_analyze(portfolio(), wide), "data", "stack")
+})
