@@ -1,11 +1,33 @@
 # Where runs are done: forked processes, and the workers of a future plan.
 
-# OpenMP's threads do not survive a fork, and starting more there can hang.
+# The process that loaded the package, which .onLoad() fills in.
+loader <- new.env(parent = emptyenv())
+
+# OpenMP's threads do not survive a fork, and starting more there can hang. They
+# may be another library's, so a fork before the package was loaded counts too.
 is_forked <- function() {
+  loader$is_fork || Sys.getpid() != loader$pid
+}
+
+# Whether parallel made this process by a fork, or Linux says that anything did.
+began_as_fork <- function() {
   is_child <- if (isNamespaceLoaded("parallel")) {
     get0("isChild", asNamespace("parallel"), inherits = FALSE)
   }
-  is.function(is_child) && is_child()
+  is.function(is_child) && is_child() || has_fork_flag()
+}
+
+# After the program's name in brackets, the seventh field holds the kernel's
+# flags. PF_FORKNOEXEC, worth 64, means "forked, and has run no new program".
+has_fork_flag <- function(path = "/proc/self/stat") {
+  flags <- tryCatch(
+    suppressWarnings({
+      fields <- sub(".*[)] ", "", readLines(path), useBytes = TRUE)
+      as.numeric(strsplit(fields, " ")[[1]][[7]])
+    }),
+    error = function(error) NA
+  )
+  isTRUE(flags %/% 64 %% 2 == 1)
 }
 
 # Zero unless the user has set a parallel plan. Job schedulers report Inf.
@@ -26,7 +48,9 @@ split_job <- function(job, chunks) {
   }, utils::head(edges, -1), diff(edges))
 }
 
-# The variables and packages that the user's own functions refer to.
+# The names and packages that the user's own functions refer to. A closure takes
+# its own variables along, so workers need only the global value of each name:
+# sent as a global, a closure's value would replace that of another function.
 callback_needs <- function(problems) {
   functions <- unlist(lapply(problems, function(problem) {
     c(callbacks_of(problem$design$policy), callbacks_of(problem$instance))
@@ -34,27 +58,58 @@ callback_needs <- function(problems) {
   needs <- lapply(functions, function(.callback) {
     future::getGlobalsAndPackages(quote(.callback), envir = environment())
   })
-  globals <- do.call(c, unname(lapply(needs, function(x) unclass(x$globals))))
+  used <- unique(unlist(lapply(needs, function(need) names(need$globals))))
   list(
-    globals = globals[!duplicated(names(globals))],
+    globals = Filter(function(name) exists(name, globalenv()), used),
     packages = unique(c("goodarm", unlist(lapply(needs, `[[`, "packages"))))
   )
+}
+
+loaded_version <- function() {
+  unname(getNamespaceVersion("goodarm"))
+}
+
+# This code is sent to the worker, but calls the worker's goodarm. So it uses
+# nothing of that until it knows the version.
+work_on_chunk <- function(problems, chunk, wanted) {
+  version <- unname(getNamespaceVersion("goodarm"))
+  list(
+    version = version,
+    results = if (version == wanted) lapply(problems, simulate_chunk, chunk)
+  )
+}
+
+launch_chunk <- function(chunk, problems, needs) {
+  task <- list(
+    .work = work_on_chunk, .arguments = list(problems, chunk, loaded_version())
+  )
+  future::future(
+    quote(base::do.call(.work, .arguments)),
+    substitute = FALSE, seed = NULL, packages = needs$packages,
+    globals = c(names(task), needs$globals),
+    envir = list2env(task, parent = globalenv())
+  )
+}
+
+collect_chunk <- function(future, call) {
+  work <- future::value(future)
+  if (work$version != loaded_version()) {
+    fail("worker", c(
+      "A parallel worker has goodarm {work$version}, but this session has
+      {loaded_version()}, so there are no results.",
+      i = "Install the same version everywhere, restart R, and set
+        {.fn future::plan} again."
+    ), call = call)
+  }
+  work$results
 }
 
 simulate_on_workers <- function(problems, job, progress, call) {
   local_user_rng()
   needs <- callback_needs(problems)
-  launch <- function(chunk) {
-    task <- list(.work = simulate_chunk, .problems = problems, .chunk = chunk)
-    future::future(
-      quote(lapply(.problems, .work, .chunk)),
-      substitute = FALSE, seed = NULL, packages = needs$packages,
-      globals = c(task, needs$globals), envir = globalenv()
-    )
-  }
   completed <- 0
   collect <- function(future, chunk) {
-    results <- future::value(future)
+    results <- collect_chunk(future, call)
     completed <<- completed + chunk$runs * length(problems)
     progress(completed)
     results
@@ -72,7 +127,7 @@ simulate_on_workers <- function(problems, job, progress, call) {
         parts[[oldest]] <- collect(futures[[oldest]], chunks[[oldest]])
       }
       if (i <= length(chunks)) {
-        futures[[i]] <- launch(chunks[[i]])
+        futures[[i]] <- launch_chunk(chunks[[i]], problems, needs)
       }
     },
     error = function(error) fail_worker(error, call)
