@@ -1,15 +1,22 @@
 #' Plot simulations
 #'
-#' Designs stand side by side, with a panel per instance.
+#' Designs stand side by side, with a panel per instance. They go by the names
+#' in the lists that you gave to [gai_simulate()]. Unnamed ones are described in
+#' words, and lettered in order where they would read alike.
 #'
 #' @param object,x Sims from [gai_simulate()].
-#' @param type A string. `"stopping"`: the distributions of the times of the
-#'   first and second good labels and of the stop. `"finished"`: the chance of
-#'   having stopped by each number of assignments. `"allocation"`: each arm's
-#'   mean number of assignments. `"regret"`: the distribution of the regret.
+#' @param type A string. `"stopping"`: the distributions of the number of
+#'   participants at the first and second good labels and at the stop.
+#'   `"finished"`: the chance of having stopped by each number of participants.
+#'   `"allocation"`: each arm's mean number of participants. `"regret"`: the
+#'   distribution of the regret up to the first good label.
 #' @param ... Must be empty; `plot()` passes it to `autoplot()`.
-#' @return A ggplot. `plot()` draws it and returns it invisibly. Where runs did
-#'   not get as far as a box's metric, the share that did is written beside it.
+#' @return A ggplot. `plot()` draws it and returns it invisibly.
+#'
+#'   A box describes the runs that got that far, and their share is written
+#'   beside it unless all did. If they are fewer than half, or fewer than five,
+#'   each is a tick instead. A panel that no run reached is left out, and the
+#'   caption says so.
 #' @family plots
 #' @examples
 #' designs <- gai_methods(threshold = 0.5)[c("minimax", "hdoc")]
@@ -25,18 +32,18 @@ autoplot.gai_sims <- function(object,
   check_no_dots(...)
   sims <- check_sims(object)
   type <- check_choice(type, c("stopping", "finished", "allocation", "regret"))
-  plot <- switch(type,
+  switch(type,
     stopping = plot_boxes(sims, c(
       first_good = "First good label", second_good = "Second good label",
       stop = "Stop"
-    ), "Assignments"),
+    ), "Participants"),
     finished = plot_finished(sims),
     allocation = plot_shares(sims),
     regret = plot_boxes(
-      sims, c(regret = "Up to the first good label"), "Regret, in outcome units"
+      sims, c(regret = "First good label"),
+      "Regret up to the first good label, in outcome units"
     )
   )
-  plot + theme_goodarm() + ggplot2::theme(legend.position = "bottom")
 }
 
 #' @rdname autoplot.gai_sims
@@ -45,70 +52,130 @@ plot.gai_sims <- function(x, ...) {
   draw(x, ...)
 }
 
-# `titles` is named by the metrics.
-plot_boxes <- function(sims, titles, axis) {
-  runs <- by_cell(sims, cell_runs)
-  titles <- titles[names(titles) %in% shown_metrics(sims)]
-  long <- plot_data(bind_tables(lapply(names(titles), function(metric) {
-    new_table(
-      !!!runs[c("design", "instance")],
-      metric = titles[[metric]], value = runs[[metric]]
+# by_cell(), ready to plot.
+sims_data <- function(sims, tabulate) {
+  kinds <- vapply(sims$cells, function(cell) cell$instance$name, "")
+  names(kinds) <- vapply(sims$cells, function(cell) cell$names$instance, "")
+  readable_data(by_cell(sims, tabulate), kinds)
+}
+
+# How many panels stand side by side.
+panels_across <- function(table, columns, most = 3) {
+  panels <- if (length(columns) > 0) nrow(unique(table[columns])) else 1
+  min(panels, if (panels == 4) 2 else most)
+}
+
+# The more panels stand side by side, the less each has room for.
+strip_labeller <- function(across) {
+  ggplot2::as_labeller(function(names) wrap_names(names, max(20, 56 / across)))
+}
+
+narrow_counts <- function(title, across, ...) {
+  scale_x_counts(title, breaks = count_breaks(max(2, 6 %/% across)), ...)
+}
+
+wrap_panels <- function(columns, across, scales = "free_x") {
+  if (length(columns) > 0) {
+    ggplot2::facet_wrap(
+      columns,
+      scales = scales, ncol = across, labeller = strip_labeller(across)
     )
-  })))
-  groups <- long[c("design", "instance", "metric")]
-  reached <- stats::aggregate(list(share = !is.na(long$value)), groups, mean)
-  short <- reached[reached$share < 1, ]
-  room <- if (nrow(short) > 0) 0.4 else 0.06
-  ggplot2::ggplot(long[!is.na(long$value), ], aes(y = .data$design)) +
-    ggplot2::geom_blank(aes(0), reached) +
-    ggplot2::geom_boxplot(
-      aes(.data$value),
-      orientation = "y", fill = "#CFE5F3", outlier.size = 0.5, width = 0.6
-    ) +
-    ggplot2::geom_text(
-      aes(Inf, label = format_percent(.data$share)), short,
-      hjust = 1.1, size = 3, colour = label_colours[["bad"]]
-    ) +
-    ggplot2::facet_grid(
-      instance ~ metric,
-      scales = "free_x", labeller = ggplot2::as_labeller(shorten)
-    ) +
-    scale_x_counts(axis, expand = ggplot2::expansion(c(0.04, room))) +
-    scale_y_names() +
-    ggplot2::labs(caption = if (nrow(short) > 0) {
-      "Percentages: the share of runs that got that far, and are in the box."
-    })
+  }
+}
+
+theme_sims <- function(...) {
+  theme_goodarm() + ggplot2::theme(
+    legend.position = "bottom", legend.key.height = ggplot2::unit(0.8, "lines"),
+    ...
+  )
+}
+
+# Tells designs apart by colour, and for print in grey by the aesthetic `also`.
+design_legend <- function(designs, colour, also = NULL, values = NULL) {
+  widest <- max(nchar(shorten(levels(designs)), "width"))
+  guide <- ggplot2::guide_legend(
+    ncol = min(nlevels(designs), 80 %/% (widest + 6)), byrow = TRUE
+  )
+  list(
+    scale_by_name(designs, "Design", colour, labels = wrap_names),
+    if (!is.null(also)) {
+      ggplot2::scale_discrete_manual(
+        also,
+        name = "Design", values = rep_len(values, nlevels(designs)),
+        labels = wrap_names
+      )
+    },
+    do.call(ggplot2::guides, rlang::rep_named(c(colour, also), list(guide)))
+  )
 }
 
 plot_finished <- function(sims) {
-  curves <- plot_data(by_cell(sims, function(cell) {
+  curves <- sims_data(sims, function(cell) {
     runs <- cell_runs(cell)
     stops <- sort(runs$stop)
     n <- unique(c(0, thin(stops), max(runs$n)))
     new_table(n = n, chance = findInterval(n, stops) / sims$runs)
-  }))
-  ggplot2::ggplot(curves, aes(.data$n, .data$chance, colour = .data$design)) +
-    # Designs can have the same curve, and one must show through the other.
-    ggplot2::geom_step(aes(linetype = .data$design)) +
-    ggplot2::scale_linetype_manual(
-      "Design",
-      values = rep_len(1:6, nlevels(curves$design)), labels = shorten
-    ) +
-    facet_by_name("instance", scales = "free_x") +
-    scale_by_name(curves$design, "Design", "colour") +
-    scale_x_counts("Assignments") +
-    scale_y_chance("Chance of having finished")
+  })
+  panels <- intersect("instance", names(curves))
+  across <- panels_across(curves, panels)
+  ggplot2::ggplot(curves, aes(.data$n, .data$chance)) +
+    (if ("design" %in% names(curves)) {
+      list(
+        # Designs can have the same curve, and one must show through the other.
+        ggplot2::geom_step(aes(colour = .data$design, linetype = .data$design)),
+        design_legend(curves$design, "colour", "linetype", 1:6)
+      )
+    } else {
+      ggplot2::geom_step(colour = safe_colours[[1]])
+    }) +
+    wrap_panels(panels, across) +
+    narrow_counts("Participants", across) +
+    scale_y_chance("Chance of having finished") +
+    theme_sims()
 }
 
 plot_shares <- function(sims) {
-  shares <- plot_data(by_cell(sims, function(cell) {
+  shares <- sims_data(sims, function(cell) {
     pulls <- cell_matrix(cell, cell$results$n)
     new_table(arm = names(cell$instance$means), n = rowMeans(pulls))
-  }))
-  ggplot2::ggplot(shares, aes(.data$n, .data$arm, fill = .data$design)) +
-    ggplot2::geom_col(position = ggplot2::position_dodge2(reverse = TRUE)) +
-    facet_by_name("instance", scales = "free") +
-    scale_by_name(shares$design, "Design", "fill") +
-    scale_x_counts("Mean assignments per run") +
-    scale_y_names()
+  })
+  arms <- max(lengths(lapply(sims$cells, function(cell) cell$instance$means)))
+  designs <- nlevels(shares[["design"]])
+  panels <- intersect("instance", names(shares))
+  across <- panels_across(shares, panels, most = 2)
+  # Where bars would be too thin to tell apart, points stand in for them.
+  marks <- if (designs > 1 && designs * arms > 40) share_points else share_bars
+  ggplot2::ggplot(shares, aes(.data$n, .data$arm)) +
+    marks(shares, "Expected number of participants", across) +
+    wrap_panels(panels, across, scales = "free") +
+    scale_y_names("Arm", labels = if (arms > 6) shorten else wrap_names) +
+    theme_sims(axis.text.y = ggplot2::element_text(size = if (arms > 20) 7))
+}
+
+share_bars <- function(shares, axis, across) {
+  bars <- if ("design" %in% names(shares)) {
+    list(
+      ggplot2::geom_col(
+        aes(fill = .data$design),
+        position = ggplot2::position_dodge2(reverse = TRUE), width = 0.7
+      ),
+      design_legend(shares$design, "fill")
+    )
+  } else {
+    ggplot2::geom_col(fill = safe_colours[[1]], width = 0.7)
+  }
+  list(bars, narrow_counts(axis, across))
+}
+
+# Arms near the threshold can take so many that the rest would pile up at zero.
+share_points <- function(shares, axis, across) {
+  list(
+    ggplot2::geom_point(aes(colour = .data$design, shape = .data$design)),
+    design_legend(shares$design, "colour", "shape", c(1, 2, 0, 3:6, 8)),
+    if (min(shares$n) >= 1 && max(shares$n) > 100 * min(shares$n)) {
+      scale_x_log_counts(axis, expand = ggplot2::expansion(0.08))
+    } else {
+      narrow_counts(axis, across, limits = c(0, NA))
+    }
+  )
 }

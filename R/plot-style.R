@@ -29,16 +29,17 @@ safe_colours <- c(
 
 label_colours <- c(good = "#0072B2", bad = "#D55E00", undecided = "grey50")
 
-scale_by_name <- function(names, title, aesthetics = c("colour", "fill")) {
+scale_by_name <- function(names, title, aesthetics = c("colour", "fill"),
+                          labels = shorten) {
   if (length(unique(names)) <= length(safe_colours)) {
     ggplot2::scale_colour_manual(
       title,
-      values = safe_colours, labels = shorten, aesthetics = aesthetics
+      values = safe_colours, labels = labels, aesthetics = aesthetics
     )
   } else {
     ggplot2::scale_colour_viridis_d(
       title,
-      end = 0.9, labels = shorten, aesthetics = aesthetics
+      end = 0.9, labels = labels, aesthetics = aesthetics
     )
   }
 }
@@ -58,16 +59,49 @@ shorten <- function(names, width = 28) {
   size <- nchar(text)
   kept <- floor((width - 3) / 2 * size / pmax(nchar(text, "width"), 1))
   cut <- paste0(substr(text, 1, kept), "...", substring(text, size - kept + 1))
-  make.unique(ifelse(long, cut, text), sep = " ")[match(names, distinct)]
+  text[long] <- cut[long]
+  make.unique(text, sep = " ")[match(names, distinct)]
+}
+
+# For where there is room: a name is cut only if three lines cannot hold it.
+wrap_names <- function(names, width = 28) {
+  lines <- strwrap(shorten(names, 4 * width), width + 1, simplify = FALSE)
+  fits <- vapply(lines, function(own) {
+    length(own) <= 3 && all(nchar(own, "width") <= width)
+  }, NA)
+  ifelse(fits, vapply(lines, paste, "", collapse = "\n"), shorten(names, width))
 }
 
 axis_counts <- function(breaks) {
   format(breaks, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
 
-scale_x_counts <- function(title, ...) {
+# About `n` round numbers, whole if possible. None is so near the right edge
+# that its label would run into the next panel's, or off the page.
+count_breaks <- function(n = 5) {
+  function(limits) {
+    for (wanted in n + 0:3) {
+      breaks <- pretty(limits, wanted)
+      along <- (breaks - limits[[1]]) / diff(limits)
+      breaks <- breaks[which(along >= 0 & along <= 1 - 0.2 / n)]
+      if (length(breaks) >= min(n, 3)) break
+    }
+    whole <- breaks[abs(breaks - round(breaks)) < 1e-9]
+    if (length(whole) >= 2) whole else breaks
+  }
+}
+
+scale_x_counts <- function(title, ..., breaks = count_breaks()) {
   ggplot2::scale_x_continuous(
     title,
+    breaks = breaks, labels = axis_counts,
+    guide = ggplot2::guide_axis(check.overlap = TRUE), ...
+  )
+}
+
+scale_x_log_counts <- function(title, ...) {
+  ggplot2::scale_x_log10(
+    paste(title, "(log scale)"),
     labels = axis_counts, guide = ggplot2::guide_axis(check.overlap = TRUE), ...
   )
 }
@@ -77,10 +111,10 @@ scale_y_chance <- function(title) {
 }
 
 # Names down the side, the first at the top; crowded ones are thinned out.
-scale_y_names <- function(title = NULL) {
+scale_y_names <- function(title = NULL, labels = shorten) {
   ggplot2::scale_y_discrete(
     title,
-    limits = rev, labels = shorten,
+    limits = rev, labels = labels,
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   )
 }

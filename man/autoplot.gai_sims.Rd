@@ -12,19 +12,26 @@
 \arguments{
 \item{object, x}{Sims from \code{\link[=gai_simulate]{gai_simulate()}}.}
 
-\item{type}{A string. \code{"stopping"}: the distributions of the times of the
-first and second good labels and of the stop. \code{"finished"}: the chance of
-having stopped by each number of assignments. \code{"allocation"}: each arm's
-mean number of assignments. \code{"regret"}: the distribution of the regret.}
+\item{type}{A string. \code{"stopping"}: the distributions of the number of
+participants at the first and second good labels and at the stop.
+\code{"finished"}: the chance of having stopped by each number of participants.
+\code{"allocation"}: each arm's mean number of participants. \code{"regret"}: the
+distribution of the regret up to the first good label.}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}
 }
 \value{
-A ggplot. \code{plot()} draws it and returns it invisibly. Where runs did
-not get as far as a box's metric, the share that did is written beside it.
+A ggplot. \code{plot()} draws it and returns it invisibly.
+
+A box describes the runs that got that far, and their share is written
+beside it unless all did. If they are fewer than half, or fewer than five,
+each is a tick instead. A panel that no run reached is left out, and the
+caption says so.
 }
 \description{
-Designs stand side by side, with a panel per instance.
+Designs stand side by side, with a panel per instance. They go by the names
+in the lists that you gave to \code{\link[=gai_simulate]{gai_simulate()}}. Unnamed ones are described in
+words, and lettered in order where they would read alike.
 }
 \examples{
 designs <- gai_methods(threshold = 0.5)[c("minimax", "hdoc")]

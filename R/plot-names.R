@@ -1,0 +1,77 @@
+# Results name an unnamed design "moss_portfolio", and an unnamed instance
+# "bernoulli". Plots say it in words, or not at all.
+
+policy_words <- c(
+  moss = "MOSS", ucb = "UCB", hdoc = "HDoC", lucb_g = "LUCB-G", apt_g = "APT-G",
+  apgai = "APGAI", thompson = "Thompson", uniform = "Uniform",
+  oracle = "Oracle", blocks = "Blocks", custom = "Custom"
+)
+
+rule_words <- c(
+  portfolio = "portfolio", plugin = "plug-in", oracle = "oracle",
+  hoeffding = "Hoeffding", optimal = "optimal", deadline = "deadline"
+)
+
+design_words <- c(
+  stats::setNames(
+    c(outer(policy_words, rule_words, sprintf, fmt = "%s, %s rule")),
+    outer(names(policy_words), names(rule_words), paste, sep = "_")
+  ),
+  # The names in gai_methods().
+  minimax = "Minimax", opt = "Oracle",
+  policy_words[c("hdoc", "lucb_g", "apt_g")]
+)
+
+instance_words <- c(
+  bernoulli = "Binary outcomes", mixture = "Mixture outcomes",
+  beta = "Beta outcomes", normal = "Normal outcomes",
+  categorical = "Categorical outcomes", empirical = "Pilot data",
+  shifting = "Shifting outcomes", custom = "Custom outcomes"
+)
+
+# plot_data(), with words for the made-up names in `design` and `instance`. A
+# column whose only name is made up says nothing, and is dropped: draw an axis,
+# strip or legend for those that are left. `kinds`, where known, gives the kind
+# of each instance by its name, which settles whether a user chose that name.
+readable_data <- function(table, kinds = NULL) {
+  table <- plot_data(table)
+  words <- list(design = design_words, instance = instance_words)
+  for (column in intersect(names(words), names(table))) {
+    names <- levels(table[[column]])
+    made_up <- if (column == "instance" && !is.null(kinds)) {
+      name_stem(names) == kinds[names]
+    } else {
+      looks_made_up(names, words[[column]])
+    }
+    levels(table[[column]]) <- in_words(names, made_up, words[[column]])
+    if (length(names) == 1 && made_up) {
+      table[[column]] <- NULL
+    }
+  }
+  table
+}
+
+# Without the number that tells a repeated name apart.
+name_stem <- function(names) {
+  sub(" [1-9][0-9]{0,5}$", "", names)
+}
+
+# Beside a name of the user's, an everyday word such as "normal" is theirs too.
+looks_made_up <- function(names, words) {
+  known <- name_stem(names) %in% names(words)
+  known & (all(known) | grepl("_|^bernoulli|^hdoc", names))
+}
+
+# Repeats are lettered: counted from 1, they would contradict the table's names.
+in_words <- function(names, made_up, words) {
+  stems <- name_stem(names[made_up])
+  number <- as.integer(substring(names[made_up], nchar(stems) + 2))
+  number[is.na(number)] <- 0L
+  mark <- ifelse(number < length(LETTERS), LETTERS[number + 1], number)
+  repeated <- stems %in% stems[number > 0]
+  names[made_up] <- paste0(
+    words[stems], ifelse(repeated, paste0(" (", mark, ")"), "")
+  )
+  own_first <- order(made_up)
+  replace(names, own_first, make.unique(names[own_first], sep = " "))
+}
