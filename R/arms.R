@@ -1,17 +1,5 @@
 # Arms' names, and other identifiers that must stay text.
 
-# Numbers are written in full, so that 100000 is not "1e+05".
-as_text <- function(x) {
-  if (is.double(x) && !is.object(x)) {
-    distinct <- unique(x)
-    whole <- distinct == trunc(distinct) & abs(distinct) <= 2^53
-    text <- sprintf(c("%.15g", "%.0f")[1 + whole %in% TRUE], distinct)
-    replace(text, is.na(distinct), NA)[match(x, distinct)]
-  } else {
-    enc2utf8(as.character(x))
-  }
-}
-
 is_identifier <- function(x) {
   (is.character(x) || is.factor(x) || is.numeric(x)) && length(dim(x)) <= 1
 }

@@ -91,7 +91,11 @@ check_string <- function(x, arg = caller_arg(x), call = caller_env()) {
   if (!rlang::is_string(x) || !nzchar(x) || !validEnc(x)) {
     fail_argument(x, "one piece of text", arg, call)
   }
-  enc2utf8(as.character(x))
+  as_utf8(as.character(x))
+}
+
+check_path <- function(x, arg = caller_arg(x), call = caller_env()) {
+  path.expand(as_native(check_string(x, arg, call)))
 }
 
 # Like match.arg(), without partial matching: the default is the first choice.

@@ -7,7 +7,26 @@ check_ids <- function(id, name, call) {
     all(id == trunc(id) & abs(id) <= .Machine$integer.max)) {
     return(as.integer(id))
   }
-  check_text_column(id, name, call)
+  text <- check_text_column(id, name, call)
+  if (is_plain_numeric(id) && is.double(id)) {
+    warn_of_long_ids(as.double(id), text, name)
+  }
+  text
+}
+
+# From 2^53 up, R has rounded a number before we see it. Fractions are kept to
+# 15 digits.
+warn_of_long_ids <- function(id, text, name) {
+  long <- which(abs(id) >= 2^53 | as.double(text) != id)
+  if (length(long) > 0) {
+    caution("digits", c(
+      "{.field {name}} in row {long[[1]]} has more digits than a number keeps,
+      so different ids may be taken for one.",
+      x = "It is kept as {.val {text[[long[[1]]]]}}.",
+      x = if (length(long) > 1) "{length(long) - 1} more {?is/are} as long.",
+      i = "Give the ids as text, as {.fn gai_read} does."
+    ))
+  }
 }
 
 check_distinct_ids <- function(id, name, call) {
