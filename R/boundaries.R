@@ -36,7 +36,7 @@ gai_boundaries <- function(design, arms, n) {
     spec <- design_spec(design, arms, call = call)
     bind_tables(lapply(if (by_arm) seq_along(arms) else 1, function(arm) {
       truth <- unit_means(means[[arm]] %||% design$threshold, design)
-      limits <- .Call(C_boundaries, spec, list(n = n, truth = truth))
+      limits <- .Call(C_boundaries, spec, list(n = n, truth = truth, arm = 1))
       new_table(
         design = name, arm = if (by_arm) arms[[arm]], n = n,
         !!!lapply(limits, function(x) replace(x, x < 0 | x > n, NA)),

@@ -14,7 +14,10 @@ policy_callback <- function(design, arms, call) {
   force(call)
   function(state, seed) {
     state$open <- state$open == 1
-    state$mean <- replace(from_unit(state$mean, design), state$n == 0, NA)
+    if (!is_bounded(design)) {
+      state$mean <- null_contrasts(design, arms)$good + atanh(2 * state$mean - 1)
+    }
+    state$mean <- from_contrast(state$mean, design)
     state <- list2DF(c(list(arm = arms), state))
     choice <- call_user("choose", seed, choose(state), call)
     position <- if (is_identifier(choice) && length(choice) == 1) {
@@ -37,17 +40,20 @@ draws_per_call <- 128L
 instance_callback <- function(instance, design, call) {
   draw <- instance$args$draw
   range <- design$range
+  binary <- has_search(design)
   force(call)
   function(arm, seed) {
     drawn <- call_user("draw", seed, draw(arm, draws_per_call), call)
     complete <- (is.numeric(drawn) || is.logical(drawn)) &&
       length(drawn) == draws_per_call
     usable <- if (complete) {
-      !is.na(drawn) & drawn >= range[[1]] & drawn <= range[[2]]
+      is.finite(drawn) & drawn >= range[[1]] & drawn <= range[[2]] &
+        (!binary | drawn %in% range)
     }
     if (!complete || !all(usable)) {
       fail("callback", c(
-        "{.code draw(arm, n)} must return {.arg n} numbers in the range
+        "{.code draw(arm, n)} must return {.arg n} numbers
+        {if (binary) 'at the ends of' else 'in'} the range
         {describe_range(range)}.",
         x = "For arm {.val {names(instance$means)[arm]}} it returned
           {describe(if (complete) drawn[[which.min(usable)]] else drawn)}."

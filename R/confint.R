@@ -7,9 +7,14 @@
 #' An arm's interval uses its outcomes in order of assignment, up to the first
 #' that is pending, and counts a lost one as the worst case at each end.
 #'
+#' With a control they are for the difference from it, and use the periods or
+#' blocks that are complete; the control's own is `NA`. With no bounds on the
+#' outcomes, an end is infinite until there are enough data.
+#'
 #' The intervals are a separate statement from the labels. They guard against
 #' every wrong mean, not one threshold, so a labelled arm's interval may still
-#' cover the threshold. An interval whose ends have crossed is empty: the arm's
+#' cover the threshold. For bounds that agree with the labels, see `at_least` and
+#' `at_most` in [summary()][gai_trial]. An interval whose ends have crossed is empty: the arm's
 #' mean was not constant, or this is one of the rare errors.
 #'
 #' @param object A [trial][gai_trial].
@@ -28,10 +33,9 @@
 confint.gai_trial <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   trial <- check_trial(object)
-  check_log_values(trial)
   shown <- if (missing(parm)) seq_along(trial$arms) else find_arms(trial, parm)
   table <- interval_table(trial, check_fraction(level), shown)
-  empty <- table$arm[table$lower > table$upper]
+  empty <- table$arm[which(table$lower > table$upper)]
   if (length(empty) > 0) {
     caution("empty", c(
       "{length(empty)} interval{?s} {?is/are} empty: {.val {empty}}.",
@@ -43,26 +47,29 @@ confint.gai_trial <- function(object, parm, level = 0.95, ...) {
 }
 
 interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
-  design <- trial$design
-  log <- whole_log(trial)
-  arms <- length(trial$arms)
-  ends <- vapply(rows_by(log$arm, arms)[shown], function(rows) {
-    rows <- rows[cumsum(is.na(log$recorded_at[rows])) == 0]
-    size <- log[["n"]][rows]
-    value <- if (is.null(size)) {
-      to_unit(log$outcome[rows], design)
-    } else if (design$direction == "higher") {
-      log$successes[rows]
-    } else {
-      size - log$successes[rows]
-    }
-    data <- list(
-      value = value, size = size, multiplier = 2 * arms, miss = 1 - level
-    )
-    from_unit(.Call(C_interval, data), design)
-  }, double(2))
-  if (design$direction == "lower") {
-    ends <- ends[2:1, , drop = FALSE]
-  }
-  new_table(arm = trial$arms[shown], lower = ends[1, ], upper = ends[2, ])
+  compared <- length(trial$arms) - has_control(trial$design)
+  ends <- engine_limits(
+    "intervals", trial, shown, list(multiplier = 2 * compared, miss = 1 - level)
+  )
+  ends <- lower_then_upper(ends[shown, , drop = FALSE], trial$design)
+  new_table(arm = trial$arms[shown], lower = ends[, 1], upper = ends[, 2])
+}
+
+# A matrix on the user's scale, with a row per arm and the limits from the tests
+# for good and for bad. See src/r-bounds.c.
+engine_limits <- function(routine, trial, shown, job = list(),
+                          call = caller_env()) {
+  spec <- trial_spec(trial, call)
+  job$shown <- seq_along(trial$arms) %in% shown &
+    !is_control(trial$design, trial$arms)
+  job <- c(log_spec(trial, spec), job)
+  limits <- switch(routine,
+    intervals = .Call(C_intervals, spec, job),
+    bounds = .Call(C_bounds, spec, job)
+  )
+  from_contrast(limits, trial$design)
+}
+
+lower_then_upper <- function(limits, design) {
+  if (design$direction == "lower") limits[, 2:1, drop = FALSE] else limits
 }

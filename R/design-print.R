@@ -6,16 +6,16 @@ describe_range <- function(range) {
 
 # The numeric arguments of a policy or a rule.
 part_parameters <- function(part) {
-  vapply(Filter(is.numeric, part$args), identity, 0)
+  c(numeric(), unlist(Filter(is.numeric, part$args)))
 }
 
 # "plug-in rule (truncation = 0.98, prior_n = 1, sides = 2)".
 describe_part <- function(part, noun = NULL) {
-  values <- part_parameters(part)
+  values <- vapply(Filter(is.numeric, part$args), function(x) {
+    paste(format_number(x, 7), collapse = " or ")
+  }, "")
   settings <- if (length(values) > 0) {
-    sprintf(
-      "(%s)", toString(paste(names(values), "=", format_number(values, 7)))
-    )
+    sprintf("(%s)", toString(paste(names(values), "=", values)))
   }
   paste(c(part$title, noun, settings), collapse = " ")
 }

@@ -8,8 +8,37 @@
 #' Every option keeps the error guarantee, and a combination that would not is
 #' refused. `vignette("guarantees")` gives the argument for each.
 #'
-#' @param threshold A number strictly inside `range`. An arm is good if its mean
-#'   is beyond it, and bad otherwise.
+#' @section A budget:
+#' A real study has at most `max_per_arm` participants on an arm, and wants to
+#' drop one as soon as it is unlikely to reach a worthwhile `target`. With a
+#' target there are two promises: the chance that any arm at or short of the
+#' threshold is labelled good is at most `delta` (the family-wise type I error),
+#' and each arm at or beyond the target is labelled bad with chance at most
+#' `beta`. Between the two, neither label is wrong. [gai_budget()] finds the cap
+#' that also gives such an arm the power `1 - beta` to be labelled good.
+#'
+#' @section A control:
+#' With `control`, the threshold, target and margin are differences from the
+#' control's mean. A threshold of 0 asks for superiority, one on the better side
+#' for a minimum worthwhile difference, and one on the worse side for
+#' non-inferiority.
+#'
+#' Assignments then come in blocks, in random order within each, and an arm is
+#' compared only with the control in the same block. So the means may drift as
+#' they like, if the differences stay constant. A block holds the policy's next
+#' choices up to the first that it would repeat, and the control once; under
+#' [policy_blocks()] the control has as many places as the arm with most.
+#' `min_prob` applies to those choices.
+#'
+#' @section Outcomes with no bounds:
+#' If `range` has an infinite end, each outcome is squashed around the value
+#' tested, on the scale of `sd`. A poor guess of `sd` costs samples, never the
+#' guarantee. Symmetry replaces the range as the assumption: for a skewed outcome
+#' with no control, a label concerns a centre between the median and the mean.
+#' Against a control any shape will do, if the treatment only shifts it.
+#'
+#' @param threshold A number strictly inside `range`, or numbers named by arm. An
+#'   arm is good if its mean is beyond it, and bad otherwise.
 #' @param delta A number between 0 and 1: the error rate.
 #' @param ... Must be empty, so that a misspelt option is an error. For
 #'   `gai_methods()`, options of `gai_design()` other than `policy` and `rule`.
@@ -22,7 +51,8 @@
 #'   paper's Theorem 4 does. It costs samples, and raises the bar to
 #'   \eqn{K (K + 1) / (2 \delta)} where that is higher.
 #' @param range Two numbers: the lowest and the highest possible outcome. They
-#'   must be known in advance, not taken from the data.
+#'   must be known in advance, not taken from the data. Either may be infinite,
+#'   if you give `sd`.
 #' @param direction A string: whether `"higher"` or `"lower"` means are good.
 #' @param margin A number on the outcome's scale. An arm less than this far from
 #'   the threshold may take either label, so that every arm gets one.
@@ -34,6 +64,17 @@
 #'   assignments have been made.
 #' @param min_prob A number: every open arm has at least this chance at every
 #'   assignment. At most one over the number of arms.
+#' @param target `NULL`, a number beyond the threshold, or numbers named by arm:
+#'   the mean that would be worth having. `bad` then means short of it. Not with
+#'   `margin`.
+#' @param beta A number between 0 and 1: with a `target`, the largest chance that
+#'   an arm which reaches it is labelled bad.
+#' @param max_per_arm A whole number or `Inf`, or such numbers named by arm: no
+#'   arm gets more assignments. A control gets what the others need.
+#' @param control `NULL`, or a string: the name of the arm that the others are
+#'   compared with.
+#' @param sd `NULL`, or a number: a guess of one outcome's standard deviation. An
+#'   infinite `range` needs it, and it helps [rule_deadline()] with any.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row. `gai_methods()` returns a
 #'   list of the paper's five designs: `minimax` (its own), `opt` (the oracle),
@@ -48,6 +89,19 @@
 #'   rule = rule_portfolio(), batch = 20, max_n = 2000
 #' )
 #'
+#' # A phase II trial: which doses beat a historical 20%?
+#' gai_design(
+#'   threshold = 0.2, target = 0.4, max_per_arm = 49,
+#'   rule = rule_optimal(), policy = policy_blocks()
+#' )
+#'
+#' # Which doses lower blood pressure more than placebo does?
+#' gai_design(
+#'   threshold = 0, target = -6, control = "placebo", direction = "lower",
+#'   range = c(-Inf, Inf), sd = 12, max_per_arm = 80,
+#'   rule = rule_deadline(), policy = policy_blocks()
+#' )
+#'
 #' names(gai_methods(threshold = 0.5))
 #' @export
 gai_design <- function(threshold, delta = 0.05, ...,
@@ -55,10 +109,12 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        n_good = Inf, max_n = Inf, restart = FALSE,
                        range = c(0, 1), direction = c("higher", "lower"),
                        margin = 0, error = c("fwer", "fdr"),
-                       batch = 1, delay = 0, min_prob = 0) {
+                       batch = 1, delay = 0, min_prob = 0,
+                       target = NULL, beta = 0.2, max_per_arm = Inf,
+                       control = NULL, sd = NULL) {
   check_no_dots(...)
   design <- new_object(list(
-    threshold = check_number(threshold),
+    threshold = check_by_arm(threshold, check_number),
     delta = check_fraction(delta),
     policy = check_policy(policy),
     rule = check_rule(rule),
@@ -71,10 +127,14 @@ gai_design <- function(threshold, delta = 0.05, ...,
     error = check_choice(error, c("fwer", "fdr")),
     batch = check_count(batch, max = limits$batch),
     delay = check_count(delay, min = 0, max = limits$batch),
-    min_prob = check_number(min_prob, min = 0, max = 1)
+    min_prob = check_number(min_prob, min = 0, max = 1),
+    target = if (!is.null(target)) check_by_arm(target, check_number),
+    beta = check_fraction(beta),
+    max_per_arm = check_by_arm(max_per_arm, check_count, infinite = TRUE),
+    control = if (!is.null(control)) check_string(control),
+    sd = if (!is.null(sd)) check_number(sd, min = 1e-100, max = 1e100)
   ), "gai_design")
-  check_within_range(design)
-  check_guarantee(design)
+  check_settings_agree(design)
   design
 }
 
@@ -110,7 +170,10 @@ check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
   if (identical(x, last_checked$design)) {
     return(x)
   }
-  settings <- stats::setNames(unclass(x)[design_settings], design_settings)
+  # Format 1 ends at `min_prob`, and the later settings take their defaults.
+  last <- if (x[["format"]] < 2) "min_prob" else rev(design_settings)[[1]]
+  stored <- design_settings[seq_len(match(last, design_settings))]
+  settings <- stats::setNames(unclass(x)[stored], stored)
   last_checked$design <- withCallingHandlers(
     do.call("gai_design", settings, quote = TRUE),
     error = function(error) fail_damaged("design", call, parent = error)
@@ -121,55 +184,6 @@ check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
 check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
   name_of <- function(design) paste0(design$policy$name, "_", design$rule$name)
   check_named_list(x, "gai_design", check_design, name_of, arg, call)
-}
-
-check_range <- function(range, call = caller_env()) {
-  ends <- check_numbers(range, "range", call)
-  if (length(ends) != 2 || diff(ends) <= 0 || !is.finite(diff(ends))) {
-    fail("argument", c(
-      "{.arg range} must be the lowest possible outcome, then the highest.",
-      x = "It is {.val {ends}}."
-    ), call = call)
-  }
-  ends
-}
-
-# Nearer to an end than this, the largest safe bet outgrows the arithmetic.
-closest_to_end <- 1e-9
-
-check_within_range <- function(design, call = caller_env()) {
-  is_inside <- function(x) all(x >= closest_to_end & x <= 1 - closest_to_end)
-  culprit <- if (!is_inside(to_unit(design$threshold, design))) {
-    "{.arg threshold} ({design$threshold})"
-  } else if (!is_inside(unit_thresholds(design))) {
-    "{.arg threshold} plus or minus {.arg margin} ({design$margin})"
-  }
-  if (!is.null(culprit)) {
-    fail("argument", c(
-      paste(culprit, "must lie strictly inside {.arg range}."),
-      i = "The range is {describe_range(design$range)}."
-    ), call = call)
-  }
-  if (isTRUE(design$rule$args$effect > diff(design$range))) {
-    fail("argument", "{.arg effect} is wider than {.arg range}.", call = call)
-  }
-}
-
-check_guarantee <- function(design, call = caller_env()) {
-  if (design$error == "fdr" && !design$rule$bets) {
-    fail("guarantee", c(
-      "The {design$rule$title} rule can't control the false discovery rate.",
-      i = "The procedure needs e-values, which this rule does not give.",
-      i = "Use {.fn rule_portfolio}, or {.code error = \"fwer\"}."
-    ), call = call)
-  }
-  if (design$error == "fdr" && design$restart) {
-    fail("guarantee", c(
-      "The false discovery rate can't be controlled with {.arg restart}.",
-      i = "The procedure pays for one e-value per arm, and each restart
-        makes another."
-    ), call = call)
-  }
 }
 
 check_real_data <- function(design, call = caller_env()) {
@@ -183,21 +197,36 @@ check_real_data <- function(design, call = caller_env()) {
   }
 }
 
-check_min_prob <- function(design, arms, call = caller_env()) {
-  if (design$min_prob * arms > 1 + 1e-12) {
-    fail("argument", c(
-      "{arms} arms can't each have a {.arg min_prob} of {design$min_prob}.",
-      i = "It can be at most 1/{arms}."
-    ), call = call)
-  }
-}
-
-# The bar is this over delta.
+# The bar for good is this over delta. `arms` counts them all, any control too.
 bar_multiplier <- function(design, arms) {
+  arms <- arms - has_control(design)
   chances <- (design$rule$args$sides %||% 1) * arms
   if (design$restart) max(chances, arms * (arms + 1) / 2) else chances
 }
 
-log_bar <- function(design, arms) {
-  log(bar_multiplier(design, arms)) - log(design$delta)
+# Each label's bar is its multiplier over its error.
+bar_parts <- function(design, arms) {
+  multiplier <- bar_multiplier(design, arms)
+  if (has_target(design)) {
+    list(multipliers = c(multiplier, 1), errors = c(design$delta, design$beta))
+  } else {
+    list(multipliers = rep(multiplier, 2), errors = rep(design$delta, 2))
+  }
+}
+
+log_bar <- function(design, arms, side = "good") {
+  bars <- bar_parts(design, arms)
+  (log(bars$multipliers) - log(bars$errors))[match(side, label_levels)]
+}
+
+has_control <- function(design) {
+  !is.null(design$control)
+}
+
+has_target <- function(design) {
+  !is.null(design$target)
+}
+
+is_bounded <- function(design) {
+  all(is.finite(design$range))
 }

@@ -58,15 +58,22 @@ lower_bounds <- function(design, instance) {
   c(good, all_labels = sum(cost))
 }
 
-# For each arm, the test that it can pass sooner, mirrored if need be so that
-# its mean is at or above that test's threshold.
+# For each arm, the mean score and the null of the test that it can pass sooner,
+# mirrored if need be so that the first is the larger. Both are NA for a control.
 nearer_sides <- function(design, instance) {
-  mean <- unit_means(instance$means, design)
-  edge <- unit_thresholds(design)
-  rising <- divergence(pmax(mean, edge[[1]]), edge[[1]]) >
-    divergence(pmin(mean, edge[[2]]), edge[[2]])
+  means <- instance$means
+  mean <- snap(to_contrast(arm_contrasts(means, design), design))
+  edge <- null_contrasts(design, names(means))
+  good <- bad <- mean
+  if (!is_bounded(design)) {
+    good <- 0.5 + squashed_moment(mean - edge$good)
+    bad <- 0.5 + squashed_moment(mean - edge$bad)
+    edge <- list(good = 0.5, bad = 0.5)
+  }
+  rising <- divergence(pmax(good, edge$good), edge$good) >
+    divergence(pmin(bad, edge$bad), edge$bad)
   list(
-    mean = ifelse(rising, mean, 1 - mean),
-    threshold = ifelse(rising, edge[[1]], 1 - edge[[2]])
+    mean = ifelse(rising, good, 1 - bad),
+    threshold = ifelse(rising, edge$good, 1 - edge$bad)
   )
 }

@@ -117,7 +117,8 @@ exact_chances <- function(problem, horizon) {
   horizon <- min(horizon, design$max_n)
   spec <- design_spec(design, names(means))
   table_for <- function(truth, rows) {
-    .Call(C_boundaries, spec, list(n = as.double(seq_len(rows)), truth = truth))
+    job <- list(n = as.double(seq_len(rows)), truth = truth, arm = 1)
+    .Call(C_boundaries, spec, job)
   }
   shared <- if (!design$rule$needs_truth) table_for(0, max(reach))
   Map(function(truth, rows) {

@@ -6,7 +6,7 @@ fixed_power <- function(per_arm, problem, goal) {
   design <- problem$design
   means <- problem$instance$means
   level <- design$delta / length(means)
-  edge <- unit_thresholds(design)
+  edge <- unlist(null_contrasts(design))
   good_from <- stats::qbinom(level, per_arm, edge[[1]], lower.tail = FALSE) + 1
   bad_to <- per_arm - 1 -
     stats::qbinom(level, per_arm, 1 - edge[[2]], lower.tail = FALSE)

@@ -5,9 +5,13 @@
 #' @return A data frame with a row per arm:
 #'
 #'   * `arm`, and `label`: a factor with levels `good`, `bad` and `undecided`.
+#'     A control's is `NA`.
 #'   * `time`: the assignments made when the label came, or `NA`.
 #'   * `n` and `mean`: the number and the plain mean of the arm's outcomes.
 #'     Adaptive sampling biases a mean; [confint()][confint.gai_trial] is valid.
+#'   * With a control, `difference`: the arm's mean less the control's. In a
+#'     trial it is taken within each period or block and then averaged, so under
+#'     drift it is not the difference of the two `mean`s.
 #'
 #'   A trial also has:
 #'
@@ -16,7 +20,8 @@
 #'   * `p_good`, `p_bad`: anytime p-values against each label being wrong, from
 #'     the highest evidence so far and adjusted for all arms. With a `margin`
 #'     they test its far edge, not the threshold. With `error = "fwer"`, a label
-#'     comes when one falls to `delta`.
+#'     comes when one falls to `delta`. With a `target`, `p_bad` tests that, is
+#'     not adjusted, and brings its label at `beta`.
 #'
 #'   Sims have that row for every `design`, `instance` and `run`, and `wrong`.
 #' @family trials
@@ -48,13 +53,18 @@ gai_labels.gai_trial <- function(x, ...) {
 #' @export
 gai_labels.gai_sims <- function(x, ...) {
   sims <- check_sims(x)
+  any_control <- any(vapply(sims$cells, function(x) has_control(x$design), NA))
   table <- by_cell(sims, function(cell) {
     arms <- names(cell$instance$means)
     results <- cell$results
+    control <- is_control(cell$design, arms)
+    means <- cell_matrix(cell, from_unit(results$mean, cell$design))
+    baseline <- rep(means[match(TRUE, control), ], each = length(arms))
     new_table(
       run = rep(seq_len(sims$runs), each = length(arms)),
-      arm = rep(arms, sims$runs), label = results$label, time = results$time,
-      n = results$n, mean = from_unit(results$mean, cell$design),
+      arm = rep(arms, sims$runs), label = replace(results$label, control, NA),
+      time = results$time, n = results$n, mean = as.vector(means),
+      difference = if (any_control) replace(c(means) - baseline, control, NA),
       wrong = as.vector(cell_is_wrong(cell))
     )
   })
@@ -70,14 +80,16 @@ label_table <- function(trial, state) {
   size <- row_sizes(trial)[known]
   n <- sum_by(size, arm, arms)
   total <- sum_by(size * outcome[known], arm, arms)
-  p_value <- function(peak) {
-    pmin(1, bar_multiplier(trial$design, arms) * exp(-peak))
-  }
+  multipliers <- bar_parts(trial$design, arms)$multipliers
+  tested <- function(x) replace(x, is_control(trial$design, trial$arms), NA)
   new_table(
     arm = trial$arms, label = as_label(state$arms$label),
     time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
-    log_e_good = state$arms$log_e_good, log_e_bad = state$arms$log_e_bad,
-    p_good = p_value(state$arms$peak_good), p_bad = p_value(state$arms$peak_bad)
+    difference = if (has_control(trial$design)) period_differences(trial),
+    log_e_good = tested(state$arms$log_e_good),
+    log_e_bad = tested(state$arms$log_e_bad),
+    p_good = tested(pmin(1, multipliers[[1]] * exp(-state$arms$peak_good))),
+    p_bad = tested(pmin(1, multipliers[[2]] * exp(-state$arms$peak_bad)))
   )
 }
 
@@ -93,8 +105,10 @@ label_table <- function(trial, state) {
 #'   * `status`: `"recorded"`, `"amended"`, `"pending"` or `"lost"`.
 #'   * `probability`: the chance that the arm had, given the past and the run's
 #'     order for ties. It is `NA` for imported rows, and for Thompson and custom
-#'     policies after the opening round.
+#'     policies after the opening round. In a block it is given the block's
+#'     make-up.
 #'   * `recorded_at`: the assignments made when the outcome was recorded.
+#'   * `period`, if there are any: its name, or the number of the block.
 #'
 #'   A count table has a row per group, with its mean as `outcome`, and also
 #'   `successes` and `n`.
@@ -127,6 +141,6 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
     id = log$id, arm = trial$arms[log$arm], outcome = log$outcome,
     status = status, probability = log$probability,
     recorded_at = log$recorded_at, successes = log[["successes"]],
-    n = log[["n"]]
+    n = log[["n"]], period = period_names(trial, log[["period"]])
   )
 }

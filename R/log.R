@@ -5,7 +5,8 @@
 page_rows <- 8192L
 
 # Columns with a row per assignment; src/log.h explains them. A lost outcome is
-# NA but has a `recorded_at`. A count table also has `successes` and `n`.
+# NA but has a `recorded_at`. It may also have `period`. Rows that stand for
+# several outcomes have `n`, and in a count table `successes` too.
 new_log <- function(id = integer(), arm = integer(), probability = double(),
                     outcome = double(), recorded_at = integer()) {
   list(
@@ -37,7 +38,8 @@ are_sound_pages <- function(pages) {
 
 is_sound_log <- function(log) {
   has_columns(log, column_types(new_log()[-1])) &&
-    typeof(log[["id"]]) %in% c("integer", "character")
+    typeof(log[["id"]]) %in% c("integer", "character") &&
+    is.integer(log[["period"]] %||% 0L)
 }
 
 has_columns <- function(columns, types) {
@@ -51,7 +53,7 @@ column_types <- function(columns) {
 }
 
 append_rows <- function(columns, more) {
-  Map(c, columns, more)
+  Map(c, columns, more[names(columns)])
 }
 
 count_rows <- function(trial) {

@@ -1,7 +1,8 @@
 # What all stored objects share: a format version, and a check on the way in.
 
-# Raise it, and migrate in check_object(), if a stored field changes meaning.
-format_version <- 1L
+# Raise it if a stored field is added or changes meaning. check_design() and
+# check_trial() migrate older formats; everything else is rebuilt as it is used.
+format_version <- 2L
 
 new_object <- function(fields, class) {
   structure(c(list(format = format_version), fields), class = class)

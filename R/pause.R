@@ -4,6 +4,11 @@
 #' can be recorded, and they can still earn it a label. Pausing, for whatever
 #' reason, keeps the guarantee.
 #'
+#' A control cannot be paused. If another arm is paused partway through a block
+#' with a control, the places that it had left there count as lost outcomes,
+#' since the block's results so far may be the reason. [gai_log()] lists them as
+#' a `"forfeit"`.
+#'
 #' @param trial A [trial][gai_trial].
 #' @param arm A character vector: the names of the arms.
 #' @param ... Must be empty.
@@ -33,6 +38,12 @@ switch_arms <- function(trial, arm, action, reason, call) {
   trial <- check_trial(trial, "trial", call)
   check_individual(trial, call)
   position <- find_arms(trial, arm, call = call)
+  if (action == "pause" && any(is_control(trial$design, trial$arms[position]))) {
+    fail("guarantee", c(
+      "The control, {.val {trial$design$control}}, can't be paused.",
+      i = "The other arms earn evidence only beside it. Pause them instead."
+    ), call = call)
+  }
   if (!is.null(reason)) {
     reason <- check_string(reason, call = call)
   }
@@ -41,5 +52,22 @@ switch_arms <- function(trial, arm, action, reason, call) {
     count_rows(trial), action, position, NA_integer_, NA_real_, NA_real_,
     reason %||% NA_character_
   ))
-  trial
+  if (action == "pause") give_up_places(trial, position, call) else trial
+}
+
+give_up_places <- function(trial, paused, call) {
+  if (is.null(trial$block)) {
+    return(trial)
+  }
+  places <- tabulate(match(trial$block, paused), length(paused))
+  state <- replay(trial, call = call)
+  costs <- places > 0 & as_label(state$arms$label[paused]) == "undecided" &
+    has_control(trial$design) & is.na(state$finished_at)
+  trial$changes <- append_rows(trial$changes, new_changes(
+    count_rows(trial), "forfeit", paused[costs], NA_integer_, NA_real_,
+    as.double(places[costs]), NA_character_
+  ))
+  left <- trial$block[!trial$block %in% paused]
+  trial["block"] <- list(if (length(left) > 0) left)
+  refresh(trial, call)
 }

@@ -4,12 +4,20 @@
 #' never the error rate: any policy that looks only at the past keeps the
 #' guarantee.
 #'
-#' Each arm is first pulled once. After that the policy takes the open arm with
+#' Only `policy_blocks()` randomises as a trialist means it: permuted blocks,
+#' each holding every open arm the same number of times. The others follow a
+#' guessable order, but for Thompson's draws, `min_prob`, and the random order
+#' within the blocks that any design with a control has.
+#'
+#' Under the others each arm is first pulled once. After that the policy takes
+#' the open arm with
 #' the largest index. Below, \eqn{n} counts the arm's assignments, pending ones
 #' included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
 #' 1; \eqn{\xi} is the threshold, \eqn{K} the number of arms, and \eqn{t} the
 #' number of the assignment. Ties go to the arm with the fewest assignments,
-#' and then by an order drawn at random for each run.
+#' and then by an order drawn at random for each run. Where thresholds differ,
+#' each mean is measured from its own. With a control or with no bounds, the mean
+#' is that of the scores on which the test for good bets.
 #'
 #' * `policy_moss()`, the paper's choice, finds a good arm early and keeps
 #'   regret low:
@@ -30,10 +38,15 @@
 #' them with their own rule.
 #'
 #' @param alpha A number: the constant in the index.
+#' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
+#'   it, with equal chances, how many times it holds each arm; several values
+#'   make the end of a block harder to guess.
 #' @param choose A function of one data frame, which has a row per arm with
 #'   `arm`, `open`, `assigned`, `n` (known outcomes), `mean` (`NA` if there is
 #'   none), `log_e_good` and `log_e_bad`. It returns the name or the row number
-#'   of an open arm. R's generator is seeded before each call, so a random
+#'   of an open arm. With a control, `n` counts pairs and `mean` is their
+#'   difference; with no bounds it is a centre that discounts outlying values.
+#'   R's generator is seeded before each call, so a random
 #'   choice follows the seed of the trial or simulation.
 #' @return A policy, of class `gai_policy`, for [gai_design()].
 #' @family designs
@@ -48,6 +61,13 @@
 #' gai_run(design, instance_bernoulli(c(0.2, 0.8)), seed = 1)
 #' @name policies
 NULL
+
+#' @rdname policies
+#' @export
+policy_blocks <- function(repeats = 1:2) {
+  repeats <- check_counts(repeats, max = 100)
+  new_policy("blocks", "permuted-block", list(repeats = repeats))
+}
 
 #' @rdname policies
 #' @export
@@ -90,7 +110,7 @@ policy_apgai <- function() {
 #' @rdname policies
 #' @export
 policy_thompson <- function() {
-  new_policy("thompson", "Thompson", draws = TRUE)
+  new_policy("thompson", "Thompson")
 }
 
 #' @rdname policies
@@ -112,14 +132,12 @@ policy_custom <- function(choose) {
   new_policy("custom", "custom", list(choose = choose))
 }
 
-# `name` is the entry in src/policy-kinds.c, which gets the numeric `args` in
-# order. A policy `draws` if it makes a random draw per arm and pull.
-new_policy <- function(name, title, args = list(), draws = FALSE,
-                       needs_truth = FALSE) {
-  new_object(list(
-    name = name, args = args, title = title, draws = draws,
-    needs_truth = needs_truth
-  ), "gai_policy")
+# `name` is the entry in src/policy.c, which gets the numeric `args` in order.
+new_policy <- function(name, title, args = list(), needs_truth = FALSE) {
+  new_object(
+    list(name = name, args = args, title = title, needs_truth = needs_truth),
+    "gai_policy"
+  )
 }
 
 check_policy <- function(x, arg = caller_arg(x), call = caller_env()) {

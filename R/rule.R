@@ -3,10 +3,19 @@
 #' A rule keeps two scores for each arm, the evidence that it is good and the
 #' evidence that it is bad, and gives the label whose score first reaches a bar.
 #' With \eqn{K} arms the bar is \eqn{K / \delta}, times `sides` for the rules
-#' that have it. `vignette("guarantees")` has the formulas and the arguments.
+#' that have it; with a `target` the bar for bad is \eqn{1 / \beta}.
+#' `vignette("guarantees")` has the formulas and the arguments.
 #'
-#' * `rule_portfolio()` needs the fewest samples, and is the one to use unless
-#'   you are reproducing the paper. It adds up the wealth of 16 constant bets,
+#' * `rule_optimal()` is for binary outcomes and a budget: a design with `target`
+#'   and `max_per_arm`, of up to 5,000. Among the boundaries that decide every
+#'   arm by the cap and keep both errors, it searches for those with the smallest
+#'   expected sample size. [gai_boundaries()] prints them, and a trial stores
+#'   them. Its futility boundary is binding, so counts are accepted only at its
+#'   own looks. After a lost outcome an arm may end undecided.
+#' * `rule_deadline()` is for any other study with a budget, also against a
+#'   control. It aims its bets at reaching the bar by the cap, learning the
+#'   variance as it goes. An arm may end undecided at the cap.
+#' * `rule_portfolio()` is for a study with no cap. It adds up the wealth of 16 constant bets,
 #'   and so adapts to the variance as well as the mean. It ignores the order of
 #'   outcomes, which allows count tables and exact planning. With \eqn{\xi} the
 #'   threshold on a scale of 0 to 1, it may never detect a gap below
@@ -29,7 +38,13 @@
 #' @param effect `NULL`, or a positive number: the gap from the threshold that
 #'   you expect, on the outcome's scale. Half of the starting wealth goes to the
 #'   bet that suits a binary arm with that gap. A poor guess costs at most about
-#'   as much as halving `delta`, and never the guarantee.
+#'   as much as halving `delta`, and never the guarantee. With a `target`, `NULL`
+#'   takes the gap to that.
+#' @param cohort A whole number: an arm is looked at after every `cohort` of its
+#'   outcomes, and at the cap.
+#' @param null_weight A number from 0 to 1: the weight of the expected sample
+#'   size at the threshold in what is minimised. The rest is on that at the
+#'   target.
 #' @return A rule, of class `gai_rule`, for [gai_design()] or [e_process()].
 #' @family designs
 #' @examples
@@ -37,6 +52,28 @@
 #' gai_design(threshold = 0.5, rule = rule_portfolio(effect = 0.05))
 #' @name rules
 NULL
+
+#' @rdname rules
+#' @export
+rule_optimal <- function(cohort = 1, null_weight = 0.5) {
+  args <- list(
+    cohort = check_count(cohort, max = optimal_most_cap),
+    null_weight = check_number(null_weight, min = 0, max = 1)
+  )
+  new_rule(
+    "optimal", "optimal", args,
+    needs_budget = TRUE, takes_contrasts = FALSE
+  )
+}
+
+#' @rdname rules
+#' @export
+rule_deadline <- function() {
+  new_rule(
+    "deadline", "deadline",
+    ignores_order = FALSE, takes_counts = TRUE, needs_budget = TRUE
+  )
+}
 
 #' @rdname rules
 #' @export
@@ -65,7 +102,10 @@ rule_oracle <- function(truncation = 0.98, sides = 2) {
     truncation = check_fraction(truncation),
     sides = check_count(sides, max = 2)
   )
-  new_rule("oracle", "oracle", args, needs_truth = TRUE)
+  new_rule(
+    "oracle", "oracle", args,
+    needs_truth = TRUE, takes_contrasts = FALSE
+  )
 }
 
 #' @rdname rules
@@ -74,16 +114,20 @@ rule_hoeffding <- function() {
   new_rule("hoeffding", "Hoeffding", bets = FALSE)
 }
 
-# `name` is the entry in src/rule.c, which gets the numeric `args` in order.
-# A rule that `bets` yields e-values. `resolution` is the smallest gap, in
+# `name` is the entry in src/rule.c, which gets the numeric `args` in order
+# unless question_spec() says otherwise. A rule that `bets` yields e-values. One
+# that `takes_contrasts` takes a control, and outcomes with no bounds. One that
+# `needs_budget` needs a target and a cap. `resolution` is the smallest gap, in
 # Bernoulli SDs, that it is sure to detect.
 new_rule <- function(name, title, args = list(), bets = TRUE,
-                     ignores_order = TRUE, needs_truth = FALSE,
-                     resolution = 0) {
+                     ignores_order = TRUE, takes_counts = ignores_order,
+                     takes_contrasts = TRUE, needs_truth = FALSE,
+                     needs_budget = FALSE, resolution = 0) {
   new_object(list(
     name = name, args = args, title = title, bets = bets,
-    ignores_order = ignores_order, needs_truth = needs_truth,
-    resolution = resolution
+    ignores_order = ignores_order, takes_counts = takes_counts,
+    takes_contrasts = takes_contrasts, needs_truth = needs_truth,
+    needs_budget = needs_budget, resolution = resolution
   ), "gai_rule")
 }
 

@@ -11,8 +11,9 @@
 #'   * `stop`: when every arm was labelled, or `n_good` was reached.
 #'   * `regret`: the sum, up to the first good label, of how far each pulled
 #'     arm's mean falls short of the best.
-#'   * `wrong`: whether any label was wrong.
-#'   * `censored`: whether `max_n` ended the run first.
+#'   * `wrong`: whether any label was wrong. With a `target` that includes bad
+#'     labels, which `beta` bounds; [gai_operating()] keeps the two apart.
+#'   * `censored`: whether `max_n` or `max_per_arm` ended the run first.
 #'   * `n`: the assignments used.
 #'
 #'   A time that never came is `NA`, and so is the regret up to it.
@@ -94,8 +95,10 @@ cell_matrix <- function(cell, values) {
   matrix(values, nrow = length(cell$instance$means))
 }
 
+# `label` is one label, or one per arm. A control has none.
 cell_has_label <- function(cell, label) {
-  codes <- match(label, label_levels, nomatch = 0)
+  control <- is_control(cell$design, names(cell$instance$means))
+  codes <- match(label, label_levels, nomatch = 0) * !control
   cell_matrix(cell, cell$results$label == codes)
 }
 
@@ -122,7 +125,7 @@ cell_runs <- function(cell) {
   new_table(
     run = seq_along(used), first_good = times[[1]], second_good = times[[2]],
     stop = replace(used, censored, NA),
-    regret = cell$results$regret * diff(cell$design$range),
+    regret = cell$results$regret * abs(unit_scale(cell$design)$span),
     wrong = colSums(cell_is_wrong(cell)) > 0, censored = censored, n = used
   )
 }
@@ -130,7 +133,8 @@ cell_runs <- function(cell) {
 # A second good label is worth showing only if one could be right.
 shown_metrics <- function(sims) {
   could_be_good <- vapply(sims$cells, function(cell) {
-    sum(!wrong_labels(cell$instance$means, cell$design) %in% "good")
+    sum(!wrong_labels(cell$instance$means, cell$design) %in% "good") -
+      has_control(cell$design)
   }, 0)
   setdiff(metrics, if (all(could_be_good < 2)) "second_good")
 }

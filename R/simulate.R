@@ -70,14 +70,15 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1) {
     ))
   }
   rows <- seq_along(pulls$arm)
+  log <- new_log(rows, pulls$arm, pulls$probability, pulls$outcome, rows)
+  log$period <- if (has_control(design)) cumsum(pulls$opens)
   new_trial(
-    design, names(instance$means), job$seed,
-    log = new_log(rows, pulls$arm, pulls$probability, pulls$outcome, rows),
+    design, names(instance$means), job$seed, log,
     run = job$run, truth = unname(instance$means)
   )
 }
 
-# `plain` bypasses the fast path, for the tests that hold the two together.
+# `plain` bypasses the quick runs, for the tests that hold the two together.
 check_job <- function(runs, seed, threads, call = caller_env()) {
   list(
     runs = check_count(runs, max = .Machine$integer.max, call = call),
@@ -111,10 +112,10 @@ simulate_chunk <- function(problem, job, call = NULL) {
   .Call(C_simulate, spec$design, spec$instance, job)
 }
 
-# R's seed is put back when `frame` exits.
+# R's generator is put back when `frame` exits.
 local_specs <- function(design, instance, call, frame = caller_env()) {
   if (has_callback(design$policy) || has_callback(instance)) {
-    withr::local_preserve_seed(frame)
+    local_user_rng(frame)
   }
   means <- instance$means
   list(

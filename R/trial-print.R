@@ -1,11 +1,14 @@
 # A trial's state in words, for printing and reports.
 
 describe_finish <- function(trial, state) {
-  labels <- as_label(state$arms$label)
+  compared <- !is.na(state$arms$label)
+  labels <- as_label(state$arms$label[compared])
   if (!any(labels == "undecided")) {
     "every arm is labelled"
   } else if (sum(labels == "good") >= trial$design$n_good) {
     paste("it has", count_of(sum(labels == "good"), "good label"))
+  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
+    "every arm is labelled or has reached its cap"
   } else {
     paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
   }
@@ -94,7 +97,7 @@ describe_notes <- function(trial, state) {
     if (trial$dropped > 0) {
       sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
     },
-    describe_waits(trial, state)
+    describe_unmatched(trial), describe_waits(trial, state)
   )
 }
 
@@ -139,11 +142,14 @@ as.data.frame.gai_trial <- function(x, ...) {
 #' @export
 summary.gai_trial <- function(object, ..., level = 0.95) {
   check_no_dots(...)
-  labels <- gai_labels(object)
+  object <- check_trial(object)
+  state <- replay(object)
+  labels <- label_table(object, state)
   table <- new_table(
     !!!labels[c("arm", "label", "time", "n", "mean")],
     !!!confint(object, level = level)[c("lower", "upper")],
-    !!!labels[c("p_good", "p_bad")]
+    !!!labels[c("p_good", "p_bad")], !!!bound_table(object, state),
+    difference = labels[["difference"]]
   )
   note <- sprintf(
     "The intervals (%s) and p-values hold for all arms and all times at once.",

@@ -32,21 +32,32 @@ gai_trial <- function(design, arms, ..., seed = NULL) {
   new_trial(design, arms, check_seed(seed))
 }
 
-# `imported` rows came from gai_analyze(), which `dropped` others. `truth` and
-# `run` come from gai_run(). src/checkpoint.h explains the checkpoint.
+# `imported` rows came from gai_analyze(), which `dropped` others. `periods`
+# names their periods. `truth` and `run` come from gai_run(). `block` holds the
+# arms of the places left in the current block, and `boundaries` those that were
+# searched for. src/checkpoint.h explains the checkpoint.
 new_trial <- function(design, arms, seed, log = new_log(),
                       changes = new_changes(), run = 1, truth = NULL,
-                      imported = 0, dropped = 0, call = caller_env()) {
+                      imported = 0, dropped = 0, periods = NULL, block = NULL,
+                      boundaries = NULL, call = caller_env()) {
+  check_arms_fit(design, arms, call)
+  if (has_control(design) && is.null(log[["n"]] %||% log[["period"]])) {
+    log$period <- seq_along(log$arm)
+  }
   trial <- new_object(list(
     design = design, arms = arms, seed = seed, run = run, truth = truth,
     imported = as.double(imported), dropped = as.double(dropped),
-    pages = paginate(log),
-    changes = changes, checkpoint = raw()
+    pages = paginate(log), changes = changes, checkpoint = raw(),
+    periods = periods, block = block,
+    boundaries = boundaries %||% search_design(design, arms, call)
   ), "gai_trial")
-  refresh(check_trial(trial, call = call), call)
+  trial <- refresh(check_trial(trial, call = call), call)
+  check_at_looks(trial, call)
+  trial
 }
 
-# Amendments, pauses and resumptions, made after `time` assignments.
+# Amendments, pauses and resumptions, made after `time` assignments. A forfeit
+# has in `new` the places that a pause cost; see src/forfeit.h.
 new_changes <- function(time = integer(), action = character(),
                         arm = integer(), row = integer(), old = double(),
                         new = double(), reason = character()) {
@@ -61,6 +72,9 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_trial", "a trial, as from `gai_trial()`", arg, call)
   check_parts(design = inherits(x[["design"]], "gai_design"), .call = call)
   x$design <- check_design(x$design, arg, call)
+  if (x$format < 2) {
+    x[c("format", "periods", "block", "boundaries")] <- list(2L, NULL, NULL, NULL)
+  }
   arms <- x[["arms"]]
   truth <- x[["truth"]]
   numbers <- unclass(x)[c("seed", "run", "imported", "dropped")]
@@ -72,6 +86,9 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
     truth = if (is.null(truth)) !needs_truth else is_sound_truth(truth, x),
     log = are_sound_pages(x[["pages"]]),
     changes = is_sound_changes(x[["changes"]], x),
+    periods = is.character(x[["periods"]] %||% ""),
+    block = is.double(x[["block"]] %||% 0),
+    boundaries = are_sound_boundaries(x[["boundaries"]], x$design, arms),
     .call = call
   )
   if (!is.raw(x[["checkpoint"]])) {
@@ -89,7 +106,7 @@ is_sound_truth <- function(truth, trial) {
 is_sound_changes <- function(changes, trial) {
   has_columns(changes, column_types(new_changes())) && all(
     changes$arm %in% seq_along(trial$arms),
-    changes$action %in% c("amend", "pause", "resume"),
+    changes$action %in% c("amend", "pause", "resume", "forfeit"),
     changes$action != "amend" |
       changes$row >= 1 & changes$row <= count_rows(trial),
     !is.infinite(c(changes$old, changes$new))
@@ -107,32 +124,8 @@ check_individual <- function(trial, call = caller_env()) {
 
 is_paused <- function(trial) {
   changes <- trial$changes
-  switched <- changes$action != "amend"
+  switched <- changes$action %in% c("pause", "resume")
   paused <- logical(length(trial$arms))
   paused[changes$arm[switched]] <- changes$action[switched] == "pause"
   paused
-}
-
-# Runs the engine over the log; src/r-replay.c lists what comes back.
-replay <- function(trial, assign = 0, trace = FALSE, call = caller_env()) {
-  spec <- design_spec(trial$design, trial$arms, trial[["truth"]], call)
-  job <- trial[c("seed", "run")]
-  release <- getNamespaceVersion("goodarm")
-  job$salt <- rlang::hash(list(spec[names(spec) != "ask"], job, release))
-  .Call(C_replay, spec, c(job, list(
-    pages = trial$pages, rows = count_rows(trial),
-    imported = trial$imported, checkpoint = trial$checkpoint,
-    paused = is_paused(trial), assign = assign, trace = trace
-  )))
-}
-
-# For readers of the log that have no other use for the engine.
-check_log_values <- function(trial, call = caller_env()) {
-  replay(trial, call = call)
-  invisible()
-}
-
-refresh <- function(trial, call = caller_env()) {
-  trial$checkpoint <- replay(trial, call = call)$checkpoint
-  trial
 }

@@ -1,7 +1,8 @@
 # What a simulation will cost, so that a hopeless one is refused at once.
 # The figures are rough: they need only tell minutes from days.
 
-# The pulls that each arm needs for its label; Inf if it may never get one.
+# The pulls that each arm needs for its label, cap or no cap; Inf if it may never
+# get one. A control needs as many as the slowest arm.
 pulls_per_arm <- function(design, instance) {
   side <- nearer_sides(design, instance)
   rule <- design$rule
@@ -15,7 +16,8 @@ pulls_per_arm <- function(design, instance) {
   pulls <- (log_bar(design, length(gap)) + learning) / rate
   pulls <- pulls + sqrt(pulls * (rule$args$prior_n %||% 1))
   sd <- sqrt(side$threshold * (1 - side$threshold))
-  replace(pulls, rate == 0 | gap <= rule$resolution * sd, Inf)
+  pulls[which(rate == 0 | gap <= rule$resolution * sd)] <- Inf
+  replace(pulls, is.na(gap), max(pulls, na.rm = TRUE))
 }
 
 # The growth of the best bet on a binary arm that risks at most `fraction`.
@@ -28,7 +30,9 @@ betting_rate <- function(mean, threshold, fraction) {
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
 # others, so one arm that never ends is enough to make this Inf.
 pulls_per_run <- function(design, instance) {
-  pulls <- pulls_per_arm(design, instance)
+  arms <- names(instance$means)
+  caps <- pmin(arm_caps(design, arms), max(design$max_per_arm))
+  pulls <- pmin(pulls_per_arm(design, instance), caps)
   good <- sort(pulls[is_good_arm(instance$means, design)])
   usual <- if (design$n_good <= length(good)) good[1:design$n_good] else pulls
   totals <- c(sum(usual), sum(pulls)) + length(pulls) + design$batch +
@@ -37,17 +41,9 @@ pulls_per_run <- function(design, instance) {
   sum(c(1 - unlucky, unlucky) * pmin(totals, design$max_n))
 }
 
-seconds_per_pull <- function(design, instance) {
-  arms <- length(instance$means)
-  one_at_a_time <- design$batch == 1 && design$delay == 0 &&
-    design$min_prob == 0 && !design$restart && design$error == "fwer"
-  nanoseconds <- c(
-    engine = if (one_at_a_time) 10 else 50 + 2 * arms,
-    draws = if (design$policy$draws) 40 * arms,
-    choose = if (has_callback(design$policy)) 5e4,
-    draw = if (has_callback(instance)) 200
-  )
-  sum(nanoseconds) / 1e9
+seconds_per_pull <- function(design, instance, call) {
+  spec <- design_spec(design, names(instance$means), instance$means, call)
+  .Call(C_cost, spec, instance_spec(instance, design, call)) / 1e9
 }
 
 check_ends <- function(problem, call) {
@@ -58,12 +54,14 @@ check_ends <- function(problem, call) {
   fail("endless", c(
     "A run of {problem_title(problem)} might never end.",
     x = "{describe_stuck_arms(design, problem$instance)}",
-    i = "Set {.arg max_n} or a {.arg margin} in {.fn gai_design}."
+    i = "Set {.arg max_n}, {.arg max_per_arm}, a {.arg target} or a
+      {.arg margin} in {.fn gai_design}."
   ), call = call)
 }
 
 describe_stuck_arms <- function(design, instance, among = TRUE) {
-  stuck <- among & is.infinite(pulls_per_arm(design, instance))
+  stuck <- among & is.infinite(pulls_per_arm(design, instance)) &
+    !is_control(design, names(instance$means))
   arms <- describe_each(names(instance$means)[stuck])
   sprintf(
     "%s %s %s at the threshold, or too near it to be labelled.",
@@ -73,8 +71,8 @@ describe_stuck_arms <- function(design, instance, among = TRUE) {
 }
 
 check_workload <- function(problems, runs, call) {
-  each <- function(measure) {
-    vapply(problems, function(p) measure(p$design, p$instance), 0)
+  each <- function(measure, ...) {
+    vapply(problems, function(p) measure(p$design, p$instance, ...), 0)
   }
   lapply(problems, check_ends, call)
 
@@ -89,7 +87,7 @@ check_workload <- function(problems, runs, call) {
   }
 
   pulls <- each(pulls_per_run)
-  seconds <- runs * sum(pulls * each(seconds_per_pull))
+  seconds <- runs * sum(pulls * each(seconds_per_pull, call))
   hours <- seconds / 3600 / min(runs, max(1, count_workers()))
   if (hours > limit_option("goodarm.max_hours", 24, call)) {
     fail("limit", c(

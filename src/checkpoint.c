@@ -3,13 +3,14 @@
 #include <string.h>
 
 /* Raise it when the saved bytes change their meaning but not their size. */
-enum { REVISION = 1 };
+enum { REVISION = 2 };
 
-/* Followed by the tallies, the arms and the window's entries. */
+/* Followed by the arms' parts and the window's entries. */
 typedef struct {
   uint64_t seal;
   Window window;
   Progress progress;
+  Cursors at;
 } Header;
 
 static inline uint64_t stir(uint64_t hash, uint64_t word) {
@@ -27,14 +28,18 @@ static uint64_t hash_log(const Log *log, int64_t rows) {
     const uint64_t time = seen ? (uint64_t)recorded_at : 0;
     times = stir(times, time << 32U | (uint64_t)LOG_AT(log, arm, row));
     outcomes = stir(outcomes, seen && !isnan(outcome.value) ? outcome.bits : 1);
+    if (log->page->period) {
+      times = stir(times, (uint64_t)LOG_AT(log, period, row));
+    }
   }
   return scramble(times) ^ outcomes;
 }
 
 static uint64_t seal_of(Checkpoint checkpoint, const Log *log, int64_t rows,
                         uint64_t salt) {
-  const uint64_t layout[] = {REVISION,    sizeof(Header), sizeof(Tally),
-                             sizeof(Arm), sizeof(Entry),  hash_log(log, rows)};
+  const uint64_t layout[] = {REVISION,      sizeof(Header),
+                             sizeof(Tally), sizeof(ArmEvidence),
+                             sizeof(Entry), hash_log(log, rows)};
   uint64_t hash = salt;
   for (size_t i = 0; i < sizeof layout / sizeof layout[0]; i++) {
     hash = stir(hash, layout[i]);
@@ -60,51 +65,79 @@ Window checkpoint_window(Checkpoint checkpoint, const Log *log, uint64_t salt) {
   return fits ? header.window : empty;
 }
 
-static const unsigned char *read_bytes(const unsigned char *from, void *to,
-                                       size_t size) {
-  memcpy(to, from, size);
-  return from + size;
+void checkpoint_seal(Checkpoint checkpoint, const Log *log, uint64_t salt) {
+  const uint64_t seal = seal_of(checkpoint, log, log->rows, salt);
+  memcpy(checkpoint.bytes, &seal, sizeof seal);
 }
 
-static unsigned char *write_bytes(unsigned char *to, const void *from,
-                                  size_t size) {
-  memcpy(to, from, size);
-  return to + size;
+/* An array with an element of `size` bytes per arm. */
+typedef struct {
+  void *array;
+  size_t size;
+} Part;
+
+enum { PARTS = 7 };
+
+typedef struct {
+  Part part[PARTS];
+} Parts;
+
+static Parts parts_of(Trial *trial) {
+  Study *study = &trial->study;
+  return (Parts){{{study->allocator.tally, sizeof(Tally)},
+                  {study->arm, sizeof(ArmProgress)},
+                  {study->labels.label, sizeof(Label)},
+                  {study->labels.log_e[GOOD], sizeof(double)},
+                  {study->labels.log_e[BAD], sizeof(double)},
+                  {trial->weighing.arm, sizeof(ArmEvidence)},
+                  {trial->line, sizeof(Line)}}};
 }
 
-void checkpoint_restore(Checkpoint checkpoint, Trial *trial) {
-  const size_t arms = (size_t)trial->design->arms;
+Window checkpoint_restore(Checkpoint checkpoint, Trial *trial) {
+  const size_t arms = (size_t)trial->study.design->arms;
+  const Parts parts = parts_of(trial);
   Header header;
-  const unsigned char *at =
-      read_bytes(checkpoint.bytes, &header, sizeof header);
-  trial->progress = header.progress;
-  at = read_bytes(at, trial->tally, arms * sizeof(Tally));
-  at = read_bytes(at, trial->arm, arms * sizeof(Arm));
-  for (int64_t row = header.window.from; row < header.window.to; row++) {
-    at = read_bytes(at, trial_entry(trial, row), sizeof(Entry));
+  memcpy(&header, checkpoint.bytes, sizeof header);
+  trial->study.progress = header.progress;
+  trial->at = header.at;
+  const unsigned char *at = checkpoint.bytes + sizeof header;
+  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
+    memcpy(part->array, at, arms * part->size);
+    at += arms * part->size;
   }
+  for (int64_t row = header.window.from; row < header.window.to; row++) {
+    memcpy(trial_entry(trial, row), at, sizeof(Entry));
+    at += sizeof(Entry);
+  }
+  labels_restore(&trial->study.labels);
+  allocator_restore(&trial->study.allocator);
+  return header.window;
 }
 
-Checkpoint checkpoint_take(const Trial *trial, int64_t from, const Log *log,
-                           uint64_t salt, const Host *host) {
-  Header header = {.window = {from, trial->progress.assigned},
-                   .progress = trial->progress};
-  Window *window = &header.window;
-  while (window->from < window->to &&
-         trial_entry(trial, window->from)->status == KNOWN) {
-    window->from++;
+Checkpoint checkpoint_take(Trial *trial, int64_t from, const Host *host) {
+  const size_t arms = (size_t)trial->study.design->arms;
+  const Parts parts = parts_of(trial);
+  const Window window = {trial_oldest_needed(trial, from),
+                         trial->study.progress.assigned};
+  const Header header = {0, window, trial->study.progress, trial->at};
+  size_t size =
+      sizeof header + (size_t)(window.to - window.from) * sizeof(Entry);
+  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
+    size += arms * part->size;
   }
-  const size_t arms = (size_t)trial->design->arms;
-  const size_t size = sizeof header + arms * (sizeof(Tally) + sizeof(Arm)) +
-                      (size_t)(window->to - window->from) * sizeof(Entry);
-  const Checkpoint checkpoint = {host->allocate(size, 1), size};
-  unsigned char *at = write_bytes(checkpoint.bytes, &header, sizeof header);
-  at = write_bytes(at, trial->tally, arms * sizeof(Tally));
-  at = write_bytes(at, trial->arm, arms * sizeof(Arm));
-  for (int64_t row = window->from; row < window->to; row++) {
-    at = write_bytes(at, trial_entry(trial, row), sizeof(Entry));
+  const size_t padding = -size % sizeof header.seal;
+  const Checkpoint checkpoint = {host->allocate(size + padding, 1),
+                                 size + padding};
+  memcpy(checkpoint.bytes, &header, sizeof header);
+  unsigned char *at = checkpoint.bytes + sizeof header;
+  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
+    memcpy(at, part->array, arms * part->size);
+    at += arms * part->size;
   }
-  header.seal = seal_of(checkpoint, log, window->to, salt);
-  write_bytes(checkpoint.bytes, &header, sizeof header);
+  for (int64_t row = window.from; row < window.to; row++) {
+    memcpy(at, trial_entry(trial, row), sizeof(Entry));
+    at += sizeof(Entry);
+  }
+  memset(at, 0, padding);
   return checkpoint;
 }

@@ -25,11 +25,14 @@ typedef struct {
  * design, the seed and the release. */
 Window checkpoint_window(Checkpoint checkpoint, const Log *log, uint64_t salt);
 
-/* It must fit. */
-void checkpoint_restore(Checkpoint checkpoint, Trial *trial);
+/* The trial must have been started, with the same design. A checkpoint holds no
+ * block, and no random stream. Returns its window. */
+Window checkpoint_restore(Checkpoint checkpoint, Trial *trial);
 
 /* No row before `from` may still be needed. The memory is the host's. */
-Checkpoint checkpoint_take(const Trial *trial, int64_t from, const Log *log,
-                           uint64_t salt, const Host *host);
+Checkpoint checkpoint_take(Trial *trial, int64_t from, const Host *host);
+
+/* Only for one taken just after the log's last assignment. */
+void checkpoint_seal(Checkpoint checkpoint, const Log *log, uint64_t salt);
 
 #endif

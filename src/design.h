@@ -1,39 +1,45 @@
-/* A protocol for a given number of arms, on the engine's scale: outcomes lie
- * in [0, 1] and higher is better. */
+/* A protocol for a given set of arms, on the engine's scale. */
 #ifndef GOODARM_DESIGN_H
 #define GOODARM_DESIGN_H
 
-#include <math.h>
-
 #include "policy.h"
+#include "score.h"
 
-typedef struct Trial Trial;
+/* What is asked of an arm. Arms that are asked the same share one. */
+typedef struct {
+  Claim claim[SIDES];
+  int64_t cap;
+} Question;
 
 typedef struct {
-  int arms;
+  int arms;    /* any control included */
+  int control; /* or NO_ARM */
+  const Question *const *question;
+  Scale scale;
   Policy policy;
-  Test test[SIDES];
+  /* One label on its own needs log_bar. If the side's false discovery rate is
+   * controlled, R labels together need shared_log_bar[side][R], and its tests
+   * have a bar below all of those; otherwise that pointer is NULL. */
+  double log_bar[SIDES];
+  const double *shared_log_bar[SIDES];
+  bool has_target;
   int64_t n_good;
   int64_t max_n;
   int64_t batch;
   int64_t delay;
   double min_prob;
   bool restart;
-  bool fdr;
-  double origin; /* the worst outcome on the user's scale */
-  double end;    /* the best */
-  double span;   /* end - origin: negative if lower is better */
   /* For a BY_HOST policy: returns an available arm. Main thread only. */
-  int (*ask)(void *context, const Trial *trial, int seed);
+  int (*ask)(void *context, const void *trial, int seed);
   void *context;
 } Design;
 
-static inline double design_to_unit(const Design *design, double outcome) {
-  return (outcome - design->origin) / design->span;
-}
-
 static inline double design_truth(const Design *design, int arm) {
   return design->policy.truth ? design->policy.truth[arm] : NOT_A_NUMBER;
+}
+
+static inline bool design_controls_fdr(const Design *design) {
+  return design->shared_log_bar[GOOD] != NULL;
 }
 
 #endif

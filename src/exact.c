@@ -5,57 +5,66 @@ enum { ROWS_PER_POLL = 256 };
 /* Boundaries --------------------------------------------------------------- */
 
 typedef struct {
-  const Test *test;
-  Evidence fresh;
+  const Design *design;
+  const Claim *claim;
+  Evidence fresh[SIDES];
   int64_t n;
   Label side;
-} Question;
+} Search;
 
 /* As successes rise the label goes from bad through undecided to good. Says
- * whether this many is above the question's boundary. */
-static bool is_above(const Question *question, int64_t successes) {
-  if (successes < 0 || successes > question->n) {
-    return successes > question->n;
+ * whether this many is above the search's boundary. */
+static bool is_above(const Search *search, int64_t successes) {
+  if (successes < 0 || successes > search->n) {
+    return successes > search->n;
   }
-  Evidence evidence = question->fresh;
-  const Label label = evidence_add_counts(&evidence, question->test,
-                                          question->n, (double)successes);
-  return question->side == GOOD ? label == GOOD : label != BAD;
+  const Totals counts = {(double)search->n, (double)successes};
+  Reading reading;
+  for (int side = 0; side < SIDES; side++) {
+    const Test *test = &search->claim[side].test;
+    Evidence evidence = search->fresh[side];
+    const bool reached = evidence_add_counts(&evidence, test, counts);
+    reading.log_e[side] = evidence_read(&evidence, test, reached);
+  }
+  const Label label = label_earned(search->design, reading);
+  return search->side == GOOD ? label == GOOD : label != BAD;
 }
 
 /* The first count above the boundary: gallops from a guess, then bisects. */
-static int64_t first_above(const Question *question, int64_t guess) {
+static int64_t first_above(const Search *search, int64_t guess) {
   int64_t below = guess - 1;
   int64_t above = guess;
-  for (int64_t step = 1; !is_above(question, above); step *= 2) {
+  for (int64_t step = 1; !is_above(search, above); step *= 2) {
     below = above;
     above += step;
   }
   if (above == guess) {
-    for (int64_t step = 1; is_above(question, below); step *= 2) {
+    for (int64_t step = 1; is_above(search, below); step *= 2) {
       above = below;
       below -= step;
     }
   }
   while (above - below > 1) {
     const int64_t middle = below + (above - below) / 2;
-    *(is_above(question, middle) ? &above : &below) = middle;
+    *(is_above(search, middle) ? &above : &below) = middle;
   }
   return above;
 }
 
-void exact_boundaries(const Test *test, double truth, Boundaries *table,
-                      const Host *host) {
-  Question question = {.test = test};
-  evidence_start(&question.fresh, test, truth);
+void exact_boundaries(const Design *design, int arm, double truth,
+                      Boundaries *table, const Host *host) {
+  Search search = {.design = design, .claim = design->question[arm]->claim};
+  for (int side = 0; side < SIDES; side++) {
+    evidence_start(&search.fresh[side], &search.claim[side].test, truth);
+  }
   int64_t first[SIDES] = {0, 0};
   for (int64_t row = 0; row < table->rows; row++) {
     if (row % ROWS_PER_POLL == 0) {
       host->poll();
     }
-    question.n = (int64_t)table->n[row];
-    for (question.side = GOOD; question.side <= BAD; question.side++) {
-      first[question.side] = first_above(&question, first[question.side]);
+    search.n = (int64_t)table->n[row];
+    for (search.side = GOOD; search.side <= BAD; search.side++) {
+      first[search.side] = first_above(&search, first[search.side]);
     }
     table->good_at_least[row] = (double)first[GOOD];
     table->bad_at_most[row] = (double)(first[BAD] - 1);

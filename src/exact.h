@@ -1,10 +1,9 @@
 /* Exact planning for one arm with binary outcomes, under a rule that ignores
- * their order. `test` points to the two sides' tests. */
+ * their order. */
 #ifndef GOODARM_EXACT_H
 #define GOODARM_EXACT_H
 
-#include "evidence.h"
-#include "host.h"
+#include "label.h"
 
 /* After n[i] outcomes, good_at_least[i] successes or more reach the bar for
  * good (n[i] + 1 if no count does), and bad_at_most[i] or fewer the bar for bad
@@ -16,9 +15,9 @@ typedef struct {
   double *bad_at_most;
 } Boundaries;
 
-/* Fills in the two limits. Fastest when n rises in small steps. */
-void exact_boundaries(const Test *test, double truth, Boundaries *table,
-                      const Host *host);
+/* Fills in the arm's two limits. Fastest when n rises in small steps. */
+void exact_boundaries(const Design *design, int arm, double truth,
+                      Boundaries *table, const Host *host);
 
 /* The arm's distribution of label and sample size. The table's rows must be
  * n = 1, 2, ...; chance[side][n - 1] receives the probability of that label at

@@ -15,7 +15,9 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(replay, 2),
     ROUTINE(find_id, 1),
     ROUTINE(e_process, 2),
-    ROUTINE(interval, 1),
+    ROUTINE(intervals, 2),
+    ROUTINE(bounds, 2),
+    ROUTINE(cost, 2),
     ROUTINE(boundaries, 2),
     ROUTINE(distribution, 2),
     STORE_ROUTINES OPTIMAL_ROUTINES{NULL, NULL, 0}};

@@ -80,6 +80,18 @@ static void draw_shifting(Stream *stream, double *restrict outcome) {
   }
 }
 
+/* Numbers: the mean and the standard deviation. */
+static void draw_normal(Stream *stream, double *outcome) {
+  const double *shape = stream->shape.number;
+  const double sd = stream->instance->mirrored ? -shape[1] : shape[1];
+  for (int i = 0; i < BLOCK; i += 2) {
+    rng_normals(&stream->rng, outcome + i);
+  }
+  for (int i = 0; i < BLOCK; i++) {
+    outcome[i] = shape[0] + sd * outcome[i];
+  }
+}
+
 static void draw_custom(Stream *stream, double *outcome) {
   const Instance *instance = stream->instance;
   const int seed = rng_seed_for_host(&stream->rng);
@@ -93,6 +105,7 @@ static const InstanceKind KINDS[] = {
     {.name = "categorical", .least_numbers = 2, .draw = draw_categorical},
     {.name = "empirical", .least_numbers = 1, .draw = draw_empirical},
     {.name = "shifting", .least_numbers = 1, .draw = draw_shifting},
+    {.name = "normal", .least_numbers = 2, .draw = draw_normal},
     {.name = "custom", .least_numbers = 0, .draw = draw_custom},
 };
 
@@ -106,12 +119,14 @@ const InstanceKind *instance_find(const char *name) {
 }
 
 Stream stream_start(const Instance *instance, RunKey key, int arm) {
-  Stream stream = {.rng = rng_start(key, arm, 0),
+  const RngStream source = rng_stream(key, arm);
+  const int64_t world = instance->worlds > 1 ? key.run % instance->worlds : 0;
+  Stream stream = {.rng = rng_at(source, 0),
                    .instance = instance,
-                   .shape = instance->shape[arm],
+                   .shape = instance->shape[world * instance->arms + arm],
                    .arm = arm,
                    .last = NOT_A_NUMBER};
-  block_rng_start(&stream.levels, key, arm);
+  block_rng_start(&stream.levels, source);
   return stream;
 }
 

@@ -34,7 +34,11 @@ typedef struct {
 
 struct Instance {
   const InstanceKind *kind;
+  /* A shape per arm, for each of the worlds that the runs take in turn. Only a
+   * forecast, which is unsure of the means, has more than one. */
   const Shape *shape;
+  int arms;
+  int64_t worlds;
   /* When lower is better, quantiles are taken from the top, so that a
    * mirrored problem meets exactly the mirrored outcomes. */
   bool mirrored;

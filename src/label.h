@@ -1,24 +1,37 @@
-/* From evidence to labels, and what a label does to the trial. */
+/* From readings of the evidence to labels. Nothing else gives one. */
 #ifndef GOODARM_LABEL_H
 #define GOODARM_LABEL_H
 
-#include "trial.h"
+#include "design.h"
+#include "evidence.h"
 
-/* Gives an open arm no evidence and an empty line. */
-void label_reset_arm(Trial *trial, int arm);
+typedef struct {
+  const Design *design;
+  Label *label;
+  int count[SIDES];
+  /* The arms labelled since the caller last set `fresh_count` to zero. */
+  int *fresh;
+  int fresh_count;
+  /* For the false discovery rate: each open arm's latest reading, the arms for
+   * which that is not BELOW_BAR, and the highest to rise since the last review.
+   */
+  double *log_e[SIDES];
+  int *candidate[SIDES];
+  int candidates[SIDES];
+  double risen[SIDES];
+} Labels;
 
-/* Acts on the arm's evidence after `row` was weighed. `reached` is the label
- * whose full bar it reached, if any. */
-void label_update(Trial *trial, int arm, Label reached, int64_t row);
+Labels labels_allocate(const Design *design, const Host *host);
+void labels_start(Labels *labels);
 
-/* Ends the assignments, unless they have ended. */
-void label_finish(Trial *trial);
+/* Works out the rest, after `label` and `log_e` have been copied in. */
+void labels_restore(Labels *labels);
 
-/* Whether these counts of good and bad labels are all the design asks for. */
-static inline bool label_goal_met(const Design *design,
-                                  const int64_t *labelled) {
-  return labelled[GOOD] >= design->n_good ||
-         labelled[GOOD] + labelled[BAD] == design->arms;
-}
+/* The label that a reading earns whatever the other arms show. */
+Label label_earned(const Design *design, Reading reading);
+
+/* A look is a note for each open arm whose evidence moved, then one review. */
+void labels_note(Labels *labels, int arm, Reading reading);
+void labels_review(Labels *labels);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef GOODARM_LOG_H
 #define GOODARM_LOG_H
 
-#include <stdint.h>
+#include "period.h"
 
 enum { PAGE_ROWS = 8192 };
 
@@ -11,7 +11,9 @@ typedef struct {
   const double *outcome; /* on the user's scale; NaN if pending or lost */
   /* The rows assigned when the outcome was recorded; negative while pending. */
   const int *recorded_at;
-  /* For a count table only, else NULL. */
+  /* The rest may be NULL. A row with a negative period is one by itself. */
+  const int *period;
+  /* A row stands for `size` outcomes: all equal to `outcome`, or binary. */
   const double *size;
   const double *successes;
 } Page;
@@ -21,9 +23,30 @@ typedef struct {
   int64_t rows;
   /* The rows that came in as a finished data set, and so end with a look. */
   int64_t imported;
+  /* With no column of periods: one runs on until an arm comes round again. */
+  bool in_rounds;
 } Log;
 
 #define LOG_AT(log, column, row)                                               \
   ((log)->page[(uint64_t)(row) / PAGE_ROWS].column[(uint64_t)(row) % PAGE_ROWS])
+
+static inline bool log_has_periods(const Log *log) {
+  return log->page->period || log->page->size;
+}
+
+/* The first row, counted from 1, from `from` on that no engine can take, or 0.
+ */
+int64_t log_first_damaged(const Log *log, const Design *design, int64_t from);
+
+/* For each row, whether it is the last of its period. The memory is the host's.
+ */
+const bool *log_period_ends(const Log *log, int arms, const Host *host);
+
+/* The most members that one of those periods can have. */
+int64_t log_largest_period(const Log *log, const bool *ends);
+
+/* Writes the members of one row, at most two, and returns how many. */
+int log_members(const Log *log, const Scale *scale, int64_t row,
+                Member *member);
 
 #endif

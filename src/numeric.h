@@ -2,6 +2,14 @@
 #ifndef GOODARM_NUMERIC_H
 #define GOODARM_NUMERIC_H
 
+/* A fused multiply-add rounds once where a multiply and an add round twice, and
+ * that can move a label. Every processor must give the same results. */
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#elif defined(__GNUC__)
+#pragma GCC optimize("fp-contract=off")
+#endif
+
 #include <math.h>
 #include <stdint.h>
 
@@ -20,8 +28,7 @@ enum { BLOCK = 128 };
 #endif
 
 /* Compiles a function twice, and lets the loader pick the version with 256-bit
- * instructions if the processor has them. The results are the same, as no
- * multiply and add are fused. */
+ * instructions if the processor has them. The results are the same. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define WIDE __attribute__((target_clones("avx2", "default")))
 #else
@@ -56,6 +63,10 @@ static inline double positive_part(double x) {
 
 static inline int64_t least(int64_t first, int64_t second) {
   return first < second ? first : second;
+}
+
+static inline int64_t greatest(int64_t first, int64_t second) {
+  return first > second ? first : second;
 }
 
 static inline int64_t power_of_two_from(int64_t smallest) {

@@ -1,64 +1,127 @@
+/* The table of policies. ?policies gives each index in full. */
+#include <math.h>
+#include <string.h>
+
 #include "policy.h"
 
-void tally_clear(const Policy *policy, Tally *tally) {
-  *tally = (Tally){.mean = policy->threshold,
-                   .rank = tally->rank,
-                   .available = tally->available};
+enum { ALPHA = 0 };
+
+/* Defines streak_<form>, with its test of the i-th state inlined. */
+#define DEFINE_STREAK(form, is_above)                                          \
+  static int streak_##form(const double *mean, int step, const Terms *terms,   \
+                           int count, double clock, double bound) {            \
+    int i = 0;                                                                 \
+    for (; i < count && (is_above); i++) {                                     \
+      mean += step;                                                            \
+    }                                                                          \
+    return i;                                                                  \
+  }
+
+/* MOSS-anytime ------------------------------------------------------------- */
+
+static Terms terms_moss(const Policy *policy, double n) {
+  return (Terms){.scale = (1 + policy->parameter[ALPHA]) / (2 * n),
+                 .offset = log(policy->compared * n)};
 }
 
-void policy_start(const Policy *policy, Tally *tally, RunKey key) {
-  Rng rng = rng_start(key, POLICY_STREAM, 0);
-  for (int arm = 0; arm < policy->arms; arm++) {
-    /* Fisher and Yates's shuffle, inside out. */
-    const int other = rng_below(&rng, arm + 1);
-    tally[arm].rank = tally[other].rank;
-    tally[other].rank = arm;
-    tally[arm].available = true;
-    tally_clear(policy, &tally[arm]);
-  }
+static inline double squared_bonus(Terms terms, double clock) {
+  return positive_part(clock - terms.offset) * terms.scale;
 }
 
-int policy_open(const Policy *policy, const Tally *tally) {
-  int first = NO_ARM;
-  if (policy->kind->choice == BY_PRIORITY) {
-    return first;
-  }
-  for (int arm = 0; arm < policy->arms; arm++) {
-    if (tally[arm].pulls == 0 && tally[arm].available &&
-        (first == NO_ARM || tally[arm].rank < tally[first].rank)) {
-      first = arm;
+static double index_moss(double mean, Terms terms, double clock) {
+  return mean + sqrt(squared_bonus(terms, clock));
+}
+
+/* Compares signed squares, to save the root. */
+DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
+                        (bound - *mean) * fabs(bound - *mean))
+
+/* The mean plus a bonus: UCB, HDoC and LUCB-G ------------------------------ */
+
+static inline double index_bonus(double mean, Terms terms, double clock) {
+  return mean + (terms.scale * clock + terms.offset);
+}
+
+DEFINE_STREAK(bonus, index_bonus(*mean, terms[i], clock) > bound)
+
+static Terms terms_hoeffding(const Policy *policy, double n) {
+  (void)policy;
+  return (Terms){.scale = sqrt(1 / (2 * n))};
+}
+
+static double clock_ucb(double t) {
+  return sqrt(log(1 + t * log(t) * log(t)));
+}
+
+static double clock_hdoc(double t) {
+  return sqrt(log(t));
+}
+
+static Terms terms_lucb_g(const Policy *policy, double n) {
+  const double log_level =
+      log(4.0 * policy->compared * n * n) - log(policy->parameter[ALPHA]);
+  return (Terms){.offset = sqrt(log_level / (2 * n))};
+}
+
+/* The standardised distance from the threshold: APT-G and APGAI ------------ */
+
+static Terms terms_distance(const Policy *policy, double n) {
+  return (Terms){.scale = sqrt(n), .offset = policy->threshold};
+}
+
+static inline double index_apgai(double mean, Terms terms, double clock) {
+  (void)clock;
+  return terms.scale * (mean - terms.offset);
+}
+
+DEFINE_STREAK(apgai, index_apgai(*mean, terms[i], clock) > bound)
+
+static inline double index_apt_g(double mean, Terms terms, double clock) {
+  return -fabs(index_apgai(mean, terms, clock));
+}
+
+DEFINE_STREAK(apt_g, index_apt_g(*mean, terms[i], clock) > bound)
+
+/* The others --------------------------------------------------------------- */
+
+static double priority_oracle(const Policy *policy, int arm) {
+  return policy->truth[arm] + policy->shift[arm];
+}
+
+static double priority_uniform(const Policy *policy, int arm) {
+  (void)policy, (void)arm;
+  return 0;
+}
+
+static double draw_thompson(const Tally *tally, Rng *rng) {
+  return rng_beta(rng, 1 + tally->sum, 1 + (tally->known - tally->sum));
+}
+
+#define INDEX(form)                                                            \
+  .choice = BY_INDEX, .index = index_##form, .streak = streak_##form
+
+static const PolicyKind KINDS[] = {
+    {.name = "moss", INDEX(moss), .terms = terms_moss, .clock = log},
+    {.name = "ucb", INDEX(bonus), .terms = terms_hoeffding, .clock = clock_ucb},
+    {.name = "hdoc",
+     INDEX(bonus),
+     .terms = terms_hoeffding,
+     .clock = clock_hdoc},
+    {.name = "lucb_g", INDEX(bonus), .terms = terms_lucb_g},
+    {.name = "apt_g", INDEX(apt_g), .terms = terms_distance},
+    {.name = "apgai", INDEX(apgai), .terms = terms_distance},
+    {.name = "oracle", .choice = BY_PRIORITY, .priority = priority_oracle},
+    {.name = "uniform", .choice = BY_PRIORITY, .priority = priority_uniform},
+    {.name = "thompson", .choice = BY_DRAW, .draw = draw_thompson},
+    {.name = "blocks", .choice = BY_BLOCK},
+    {.name = "custom", .choice = BY_HOST},
+};
+
+const PolicyKind *policy_find(const char *name) {
+  for (size_t i = 0; i < sizeof KINDS / sizeof KINDS[0]; i++) {
+    if (strcmp(KINDS[i].name, name) == 0) {
+      return &KINDS[i];
     }
   }
-  return first;
-}
-
-static double score(const Policy *policy, const Tally *tally, int arm,
-                    double clock, Rng *rng) {
-  const PolicyKind *kind = policy->kind;
-  switch (kind->choice) {
-  case BY_INDEX:
-    return kind->index(tally[arm].mean, tally[arm].terms, clock);
-  case BY_PRIORITY:
-    return kind->priority(policy, arm);
-  default:
-    return kind->draw(&tally[arm], rng);
-  }
-}
-
-int policy_pick(const Policy *policy, const Tally *tally, int64_t t, Rng *rng) {
-  const double clock = policy_clock(policy, t);
-  int best = NO_ARM;
-  double best_score = 0;
-  for (int arm = 0; arm < policy->arms; arm++) {
-    if (!tally[arm].available) {
-      continue;
-    }
-    const double own = score(policy, tally, arm, clock, rng);
-    if (best == NO_ARM ||
-        tally_beats(&tally[arm], own, &tally[best], best_score)) {
-      best = arm;
-      best_score = own;
-    }
-  }
-  return best;
+  return NULL;
 }

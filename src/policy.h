@@ -3,7 +3,6 @@
 #define GOODARM_POLICY_H
 
 #include "rng.h"
-#include "rule.h"
 
 enum { NO_ARM = -1 };
 
@@ -17,21 +16,27 @@ typedef struct {
 /* What a policy knows of an arm. */
 typedef struct {
   int64_t pulls; /* assigned, pending ones included */
-  double known;  /* outcomes that have arrived */
+  double known;  /* scores that have arrived */
   double sum;    /* their total */
-  double mean;   /* their mean, or the threshold if there is none */
+  double mean;   /* their mean, shifted, or the threshold if there is none */
   Terms terms;
-  int rank;      /* in the run's random order, the last tie-break */
-  int available; /* open, and not paused */
+  int rank;       /* in the run's random order, the last tie-break */
+  bool available; /* open, under its cap and not paused */
+  bool stale;     /* `mean` and `terms` are behind the rest */
+  bool planned;   /* it is in the block that is being made up */
+  bool padding;
 } Tally;
 
 typedef struct PolicyKind PolicyKind;
 
 typedef struct {
   const PolicyKind *kind;
-  double parameter[MOST_PARAMETERS]; /* in the R constructor's order */
-  int arms;
+  const double *parameter; /* in the R constructor's order */
+  int parameters;
+  int compared; /* the arms, less any control */
+  /* An arm's mean is moved by its shift, which puts its own threshold here. */
   double threshold;
+  const double *shift;
   const double *truth; /* the arms' means, or NULL if the data are real */
 } Policy;
 
@@ -40,6 +45,8 @@ typedef enum {
   BY_INDEX,
   /* The largest priority, which never changes. It needs no opening round. */
   BY_PRIORITY,
+  /* Permuted blocks. The parameters are the times that one may hold an arm. */
+  BY_BLOCK,
   /* The largest of one random draw per arm. */
   BY_DRAW,
   /* The host is asked. */
@@ -53,10 +60,10 @@ struct PolicyKind {
   Terms (*terms)(const Policy *policy, double n);
   double (*clock)(double t);
   double (*index)(double mean, Terms terms, double clock);
-  /* How many of these states, from the first on, have an index above `bound`.
-   * It may err either way within rounding. */
-  int (*streak)(const double *mean, const Terms *terms, int count, double clock,
-                double bound);
+  /* How many of the states (mean[i * step], terms[i]), from the first on, have
+   * an index above `bound`. It may err either way within rounding. */
+  int (*streak)(const double *mean, int step, const Terms *terms, int count,
+                double clock, double bound);
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */
@@ -65,10 +72,6 @@ struct PolicyKind {
 
 /* NULL if there is no such kind. */
 const PolicyKind *policy_find(const char *name);
-
-static inline double policy_clock(const Policy *policy, int64_t t) {
-  return policy->kind->clock ? policy->kind->clock((double)t) : 0;
-}
 
 /* Ties go to the arm with fewer pulls, then to the run's random order. */
 static inline bool tally_beats(const Tally *tally, double score,
@@ -81,18 +84,5 @@ static inline bool tally_beats(const Tally *tally, double score,
   }
   return tally->rank < rival->rank;
 }
-
-/* Clears the tallies and draws the run's order. */
-void policy_start(const Policy *policy, Tally *tally, RunKey key);
-
-/* Forgets an arm's pulls, and keeps its rank and availability. */
-void tally_clear(const Policy *policy, Tally *tally);
-
-/* The next available arm of the opening round, or NO_ARM after it. */
-int policy_open(const Policy *policy, const Tally *tally);
-
-/* The arm for pull t, after the opening round. Some arm must be available.
- * Not for BY_HOST; only BY_DRAW uses `rng`. */
-int policy_pick(const Policy *policy, const Tally *tally, int64_t t, Rng *rng);
 
 #endif

@@ -1,10 +1,11 @@
 #include "exact.h"
 #include "r-glue.h"
 
-/* The Boundaries at job$n, for an arm whose mean is job$truth. */
+/* The Boundaries at job$n, for the arm job$arm if its mean is job$truth. */
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
-  if (!design.test->kind->settle) {
+  const int arm = (int)count_field(job_spec, "arm", 1, design.arms) - 1;
+  if (!design.question[arm]->claim[GOOD].test.kind->settle) {
     fail_damaged("rule");
   }
   SEXP n = typed_field(job_spec, "n", REALSXP, ANY_LENGTH);
@@ -13,7 +14,7 @@ SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec) {
   Boundaries table = {.rows = XLENGTH(n), .n = REAL_RO(n)};
   table.good_at_least = new_numbers(out, GOOD, table.rows);
   table.bad_at_most = new_numbers(out, BAD, table.rows);
-  exact_boundaries(design.test, number_field(job_spec, "truth"), &table,
+  exact_boundaries(&design, arm, number_field(job_spec, "truth"), &table,
                    &R_HOST);
   UNPROTECT(1);
   return out;

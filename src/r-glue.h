@@ -12,9 +12,8 @@
 #include <R.h>
 #include <Rinternals.h>
 
-#include "design.h"
-#include "host.h"
 #include "instance.h"
+#include "replay.h"
 
 /* r-values.c */
 
@@ -49,14 +48,30 @@ Design unpack_design(SEXP spec);
 Instance unpack_instance(SEXP spec, int arms);
 RunKey unpack_key(SEXP spec);
 
+/* r-callback.c */
+
+int ask_policy(void *function, const void *trial, int seed);
+void ask_instance(void *function, int arm, int seed, double *outcome);
+
+/* r-log.c */
+
+/* Ready for replay_run(), once any trace and room are set and it is checked. */
+Replay unpack_replay(SEXP job_spec, const Design *design);
+void check_replay(Replay *replay);
+
+/* The places left in a block, as arms counted from 1. Not protected. */
+SEXP pack_block(Block block);
+
 /* The routines that init.c registers. */
 
 SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
+SEXP goodarm_cost(SEXP design_spec, SEXP instance_spec);
 SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
 SEXP goodarm_replay(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_find_id(SEXP job_spec);
 SEXP goodarm_e_process(SEXP design_spec, SEXP data);
-SEXP goodarm_interval(SEXP data);
+SEXP goodarm_intervals(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_bounds(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 

@@ -2,7 +2,6 @@
 
 #include "r-glue.h"
 #include "simulate.h"
-#include "stepper.h"
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -28,12 +27,38 @@ static void report_progress(SEXP tick, int64_t completed) {
   }
 }
 
+/* The trial in job$origin, if there is one. */
+static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
+  if (field(job_spec, "origin") == R_NilValue) {
+    return NULL;
+  }
+  Replay replay = unpack_replay(field(job_spec, "origin"), design);
+  check_replay(&replay);
+  Trial trial;
+  replay_run(&replay, &trial, &R_HOST);
+  const int64_t from = replay.log.page->size ? trial.study.progress.assigned
+                                             : replay.window.from;
+  Origin *origin = R_HOST.allocate(1, sizeof(Origin));
+  *origin = (Origin){checkpoint_take(&trial, from, &R_HOST),
+                     trial.study.allocator.block, trial.needs};
+  return origin;
+}
+
+/* Roughly the nanoseconds that one assignment takes. */
+SEXP goodarm_cost(SEXP design_spec, SEXP instance_spec) {
+  const Design design = unpack_design(design_spec);
+  const Instance instance = unpack_instance(instance_spec, design.arms);
+  const Job job = {.design = &design, .instance = &instance};
+  return Rf_ScalarReal(simulation_cost(&job));
+}
+
 /* Runs job$runs runs from job$run on; returns the fields of Results. */
 SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   const Instance instance = unpack_instance(instance_spec, design.arms);
   Job job = {.design = &design,
              .instance = &instance,
+             .origin = unpack_origin(job_spec, &design),
              .first = unpack_key(job_spec),
              .runs = count_field(job_spec, "runs", 1, INT_MAX),
              .plain = flag_field(job_spec, "plain")};
@@ -69,32 +94,45 @@ static void resize_columns(SEXP columns, R_xlen_t rows) {
 
 /* The pulls of one run, or NULL if it has more than job$most_rows. */
 SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
-  enum { ARM, OUTCOME, PROBABILITY, FIRST_ROWS = 1024, PULLS_PER_POLL = 256 };
+  enum {
+    ARM,
+    OUTCOME,
+    PROBABILITY,
+    OPENS,
+    FIRST_ROWS = 1024,
+    PULLS_PER_POLL = 256
+  };
   const Design design = unpack_design(design_spec);
   const Instance instance = unpack_instance(instance_spec, design.arms);
   const int64_t most_rows = count_field(job_spec, "most_rows", 1, INT_MAX);
-  Stepper stepper = stepper_allocate(&design, &instance, &R_HOST);
-  stepper_start(&stepper, unpack_key(job_spec));
+  PlainRun run = plain_run_allocate(&design, &instance, NULL,
+                                    (double)design.max_n, &R_HOST);
+  plain_run_start(&run, unpack_key(job_spec));
+  const Study *study = &run.trial.study;
 
-  const char *names[] = {"arm", "outcome", "probability", ""};
+  const char *names[] = {"arm", "outcome", "probability", "opens", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   new_integers(out, ARM, FIRST_ROWS);
   new_numbers(out, OUTCOME, FIRST_ROWS);
   new_numbers(out, PROBABILITY, FIRST_ROWS);
+  new_integers(out, OPENS, FIRST_ROWS);
   R_xlen_t row = 0;
-  for (; !trial_is_finished(&stepper.trial) && row < most_rows; row++) {
+  for (; !study_is_finished(study) && row < most_rows; row++) {
     if (row % PULLS_PER_POLL == 0) {
       R_CheckUserInterrupt();
     }
     if (row == XLENGTH(VECTOR_ELT(out, ARM))) {
       resize_columns(out, 2 * row);
     }
-    const Pull pull = stepper_pull(&stepper);
+    INTEGER(VECTOR_ELT(out, OPENS))
+    [row] = study->progress.period_from == NO_ROW;
+    double probability = 0;
+    const Pull pull = plain_run_pull(&run, &probability);
     INTEGER(VECTOR_ELT(out, ARM))[row] = pull.arm + 1;
     REAL(VECTOR_ELT(out, OUTCOME))[row] = pull.outcome;
-    REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(pull.probability);
+    REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(probability);
   }
   resize_columns(out, row);
   UNPROTECT(1);
-  return trial_is_finished(&stepper.trial) ? out : R_NilValue;
+  return study_is_finished(study) ? out : R_NilValue;
 }

@@ -1,81 +1,20 @@
-/* Designs and instances from the lists that R/engine.R builds, and the calls
- * back to the functions that users supply. */
+/* Designs and instances from the lists that R/engine.R builds. */
 #include <limits.h>
 
 #include "r-glue.h"
-#include "tournament.h"
-#include "trial.h"
-
-static SEXP pack_arms(const Trial *trial) {
-  enum { OPEN, ASSIGNED, KNOWN_N, MEAN, LOG_E_GOOD, LOG_E_BAD, COLUMNS };
-  const char *names[] = {"open",       "assigned",  "n", "mean",
-                         "log_e_good", "log_e_bad", ""};
-  const int arms = trial->design->arms;
-  SEXP state = PROTECT(Rf_mkNamed(VECSXP, names));
-  double *column[COLUMNS];
-  for (int i = 0; i < COLUMNS; i++) {
-    column[i] = new_numbers(state, i, arms);
-  }
-  for (int arm = 0; arm < arms; arm++) {
-    const Tally *tally = &trial->tally[arm];
-    column[OPEN][arm] = tally->available;
-    column[ASSIGNED][arm] = (double)tally->pulls;
-    column[KNOWN_N][arm] = tally->known;
-    column[MEAN][arm] = tally->mean;
-    column[LOG_E_GOOD][arm] = trial->arm[arm].log_e[GOOD];
-    column[LOG_E_BAD][arm] = trial->arm[arm].log_e[BAD];
-  }
-  UNPROTECT(1);
-  return state;
-}
-
-/* The result is not protected. */
-static SEXP call_with_seed(SEXP function, SEXP argument, int seed) {
-  PROTECT(argument);
-  SEXP seed_value = PROTECT(Rf_ScalarInteger(seed));
-  SEXP call = PROTECT(Rf_lang3(function, argument, seed_value));
-  SEXP result = Rf_eval(call, R_BaseEnv);
-  UNPROTECT(3);
-  return result;
-}
-
-static int ask_policy(void *function, const Trial *trial, int seed) {
-  SEXP choice = PROTECT(call_with_seed(function, pack_arms(trial), seed));
-  const int arm = Rf_asInteger(choice);
-  UNPROTECT(1);
-  if (arm < 1 || arm > trial->design->arms ||
-      !trial->tally[arm - 1].available) {
-    fail_damaged("choose");
-  }
-  return arm - 1;
-}
-
-static void ask_instance(void *function, int arm, int seed, double *outcome) {
-  SEXP drawn =
-      PROTECT(call_with_seed(function, Rf_ScalarInteger(arm + 1), seed));
-  if (TYPEOF(drawn) != REALSXP || XLENGTH(drawn) != BLOCK) {
-    fail_damaged("draw");
-  }
-  REAL_GET_REGION(drawn, 0, BLOCK, outcome);
-  UNPROTECT(1);
-}
-
-static void unpack_parameters(SEXP spec, const char *name, double *parameter) {
-  SEXP given = typed_field(spec, name, REALSXP, ANY_LENGTH);
-  for (int i = 0; i < MOST_PARAMETERS; i++) {
-    parameter[i] = i < XLENGTH(given) ? REAL_ELT(given, i) : 0;
-  }
-}
 
 static void unpack_policy(SEXP spec, Design *design) {
   Policy *policy = &design->policy;
   policy->kind = policy_find(text_field(spec, "policy"));
+  SEXP parameters = typed_field(spec, "policy_parameters", REALSXP, ANY_LENGTH);
   if (!policy->kind) {
     fail_damaged("policy");
   }
-  policy->arms = design->arms;
+  policy->parameter = REAL_RO(parameters);
+  policy->parameters = LENGTH(parameters);
+  policy->compared = design->arms - (design->control != NO_ARM);
   policy->threshold = number_field(spec, "threshold");
-  unpack_parameters(spec, "policy_parameters", policy->parameter);
+  policy->shift = numbers_field(spec, "shifts", design->arms);
   if (field(spec, "truth") != R_NilValue) {
     policy->truth = numbers_field(spec, "truth", design->arms);
   }
@@ -85,36 +24,93 @@ static void unpack_policy(SEXP spec, Design *design) {
   }
 }
 
-static void unpack_tests(SEXP spec, Test *test) {
+/* Sets the side's bars, and returns the one for its tests. */
+static Bar unpack_bar(SEXP spec, Design *design, Label side) {
+  const double multiplier = numbers_field(spec, "multipliers", SIDES)[side];
+  const double error = numbers_field(spec, "errors", SIDES)[side];
+  const int compared = design->policy.compared;
+  design->log_bar[side] = bar_log(bar_of(multiplier, error));
+  if (numbers_field(spec, "fdr", SIDES)[side] == 0) {
+    return bar_of(multiplier, error);
+  }
+  double *shared = R_HOST.allocate((size_t)compared + 1, sizeof(double));
+  for (int labels = 0; labels <= compared; labels++) {
+    shared[labels] = design->log_bar[side] - log(labels);
+  }
+  design->shared_log_bar[side] = shared;
+  return bar_of(0.999 * multiplier / compared, error);
+}
+
+static Question unpack_question(SEXP spec, const Scale *scale,
+                                const RuleKind *kind, const Bar *bar) {
+  Question question = {.cap = count_field(spec, "cap", 1, HUGE_VAL)};
+  for (Label side = GOOD; side <= BAD; side++) {
+    SEXP parameters =
+        typed_field(spec, side == GOOD ? "good" : "bad", REALSXP, ANY_LENGTH);
+    if (LENGTH(parameters) < kind->least_parameters) {
+      fail_damaged("rule");
+    }
+    const double null = numbers_field(spec, "nulls", SIDES)[side];
+    question.claim[side] = claim_make(scale, kind, side, null, bar[side]);
+    Test *test = &question.claim[side].test;
+    test->parameter = REAL_RO(parameters);
+    test->parameters = LENGTH(parameters);
+    test->plan = kind->prepare ? kind->prepare(test, &R_HOST) : NULL;
+  }
+  return question;
+}
+
+/* The control is asked nothing; it gets the first question, with no cap. */
+static void unpack_questions(SEXP spec, Design *design) {
   const RuleKind *kind = rule_find(text_field(spec, "rule"));
-  if (!kind) {
+  SEXP specs = typed_field(spec, "questions", VECSXP, ANY_LENGTH);
+  const int count = LENGTH(specs);
+  if (!kind || count == 0) {
     fail_damaged("rule");
   }
-  double parameter[MOST_PARAMETERS];
-  unpack_parameters(spec, "rule_parameters", parameter);
-  const double *threshold = numbers_field(spec, "thresholds", SIDES);
-  const Bar bar =
-      bar_of(number_field(spec, "multiplier"), number_field(spec, "delta"));
-  for (Label side = GOOD; side <= BAD; side++) {
-    test[side] = test_make(kind, parameter, side, threshold[side], bar);
+  const Bar bar[] = {unpack_bar(spec, design, GOOD),
+                     unpack_bar(spec, design, BAD)};
+  Question *distinct = R_HOST.allocate((size_t)count + 1, sizeof(Question));
+  for (int i = 0; i < count; i++) {
+    distinct[i + 1] =
+        unpack_question(VECTOR_ELT(specs, i), &design->scale, kind, bar);
   }
+  distinct[0] = distinct[1];
+  distinct[0].cap = INT64_MAX;
+  const int *asked =
+      INTEGER_RO(typed_field(spec, "asked", INTSXP, design->arms));
+  const Question **question =
+      R_HOST.allocate((size_t)design->arms, sizeof(void *));
+  for (int arm = 0; arm < design->arms; arm++) {
+    if (asked[arm] < 0 || asked[arm] > count) {
+      fail_damaged("asked");
+    }
+    question[arm] = &distinct[asked[arm]];
+  }
+  design->question = question;
 }
 
 Design unpack_design(SEXP spec) {
-  const double *ends = numbers_field(spec, "ends", 2);
-  Design design = {.arms = (int)count_field(spec, "arms", 1, MOST_SEATS),
+  const double *range = numbers_field(spec, "range", 2);
+  const int arms = (int)count_field(spec, "arms", 1, MOST_SLOTS);
+  const int control = (int)count_field(spec, "control", 0, arms) - 1;
+  Design design = {.arms = arms,
+                   .control = control,
+                   .scale = {.origin = number_field(spec, "origin"),
+                             .span = number_field(spec, "span"),
+                             .lowest = range[0],
+                             .highest = range[1],
+                             .bounded = isfinite(range[1] - range[0]),
+                             .paired = control != NO_ARM},
+                   .has_target = flag_field(spec, "has_target"),
                    .n_good = count_field(spec, "n_good", 1, HUGE_VAL),
                    .max_n = count_field(spec, "max_n", 1, HUGE_VAL),
                    .batch = count_field(spec, "batch", 1, INT_MAX),
                    .delay = count_field(spec, "delay", 0, INT_MAX),
                    .min_prob = number_field(spec, "min_prob"),
-                   .restart = flag_field(spec, "restart"),
-                   .fdr = flag_field(spec, "fdr"),
-                   .origin = ends[0],
-                   .end = ends[1],
-                   .span = ends[1] - ends[0]};
+                   .restart = flag_field(spec, "restart")};
   unpack_policy(spec, &design);
-  unpack_tests(spec, design.test);
+  unpack_questions(spec, &design);
   return design;
 }
 
@@ -123,17 +119,21 @@ Instance unpack_instance(SEXP spec, int arms) {
   if (!kind) {
     fail_damaged("kind");
   }
-  SEXP shapes = typed_field(spec, "shapes", VECSXP, arms);
-  Shape *shape = R_HOST.allocate((size_t)arms, sizeof(Shape));
-  for (int arm = 0; arm < arms; arm++) {
+  const int64_t worlds = count_field(spec, "worlds", 1, INT_MAX);
+  SEXP shapes = typed_field(spec, "shapes", VECSXP, worlds * arms);
+  Shape *shape = R_HOST.allocate((size_t)XLENGTH(shapes), sizeof(Shape));
+  for (R_xlen_t arm = 0; arm < XLENGTH(shapes); arm++) {
     SEXP numbers = VECTOR_ELT(shapes, arm);
     if (TYPEOF(numbers) != REALSXP || XLENGTH(numbers) < kind->least_numbers) {
       fail_damaged("shapes");
     }
     shape[arm] = (Shape){REAL_RO(numbers), LENGTH(numbers)};
   }
-  Instance instance = {
-      .kind = kind, .shape = shape, .mirrored = flag_field(spec, "mirrored")};
+  Instance instance = {.kind = kind,
+                       .shape = shape,
+                       .arms = arms,
+                       .worlds = worlds,
+                       .mirrored = flag_field(spec, "mirrored")};
   if (kind == instance_find("custom")) {
     instance.ask = ask_instance;
     instance.context = typed_field(spec, "ask", CLOSXP, ANY_LENGTH);

@@ -2,47 +2,53 @@
 
 enum { ROWS_PER_POLL = 1 << 12 };
 
-static bool is_sound_count(double size, double successes) {
-  const double most = 1e11; /* times the rows of a log, still within int64_t */
-  return size >= 0 && size <= most && successes >= 0 && successes <= size;
-}
-
 int64_t replay_prepare(Replay *replay) {
-  const Design *design = replay->design;
   const Log *log = &replay->log;
   if (!replay->trace[GOOD] && !log->page->size) {
     replay->window = checkpoint_window(replay->checkpoint, log, replay->salt);
   }
   /* The checkpoint vouches for the rows before its window. */
-  const double low = smaller(design->origin, design->end);
-  const double high = larger(design->origin, design->end);
-  for (int64_t row = replay->window.from; row < log->rows; row++) {
-    const int recorded_at = LOG_AT(log, recorded_at, row);
-    const double outcome = LOG_AT(log, outcome, row);
-    if (LOG_AT(log, arm, row) < 1 || LOG_AT(log, arm, row) > design->arms ||
-        outcome < low || outcome > high || recorded_at > log->rows ||
-        (recorded_at >= 0 && recorded_at <= row) ||
-        (log->page->size && !is_sound_count(LOG_AT(log, size, row),
-                                            LOG_AT(log, successes, row)))) {
-      return row + 1;
-    }
-  }
-  return 0;
+  return log_first_damaged(log, replay->design, replay->window.from);
 }
 
-static void replay_counts(Trial *trial, const Log *log, const Host *host) {
+/* Rows that stand for many outcomes ---------------------------------------- */
+
+/* They need no ledger: each period is weighed as it ends, until one has to wait
+ * for a pending row. */
+static void replay_groups(Trial *trial, const Log *log, const bool *ends,
+                          const Host *host) {
+  Study *study = &trial->study;
+  Period period = {.member = trial->members,
+                   .counts = log->page->successes != NULL};
+  bool waits = false;
+  bool is_late = false;
   for (int64_t row = 0; row < log->rows; row++) {
-    if (row % ROWS_PER_POLL == 0) {
-      host->poll();
+    const int arm = LOG_AT(log, arm, row) - 1;
+    if (!is_late && weighing_wants(&trial->weighing, study, arm)) {
+      waits |= LOG_AT(log, recorded_at, row) < 0;
+      period.count += log_members(log, &study->design->scale, row,
+                                  period.member + period.count);
     }
-    const double successes =
-        trial->design->span > 0
-            ? LOG_AT(log, successes, row)
-            : LOG_AT(log, size, row) - LOG_AT(log, successes, row);
-    trial_add_counts(trial, row, LOG_AT(log, arm, row) - 1,
-                     (int64_t)LOG_AT(log, size, row), successes);
+    study_open_period(study);
+    allocator_count(&study->allocator, arm, (int64_t)LOG_AT(log, size, row));
+    study_assign(study, arm, (int64_t)LOG_AT(log, size, row));
+    if (ends[row]) {
+      host->poll();
+      study_close_period(study);
+      period.spare = period.member + period.count;
+      if (!waits) {
+        weigh_period(&trial->weighing, study, period, trial->key, row);
+      }
+      period.count = 0;
+      period.first_row = row + 1;
+      is_late = study_is_finished(study);
+    }
   }
+  const int64_t end = study->progress.assigned;
+  trial->at = (Cursors){.released = end, .first_in_line = end, .checked = end};
 }
+
+/* Rows of one outcome ------------------------------------------------------ */
 
 /* The rows still to be recorded, as a list for each time from window.to on. */
 typedef struct {
@@ -70,48 +76,94 @@ static Schedule make_schedule(const Log *log, Window window, const Host *host) {
   return schedule;
 }
 
-static void record_arrivals(Trial *trial, const Log *log,
-                            const Schedule *schedule) {
-  const int64_t now = trial->progress.assigned;
+/* All that happened between the latest assignment and the next. */
+static void catch_up(Trial *trial, const Replay *replay,
+                     const Schedule *schedule, const bool *ends) {
+  const Log *log = &replay->log;
+  const int64_t now = trial->study.progress.assigned;
+  for (int i = 0; i < replay->forfeits.count; i++) {
+    const Forfeit forfeit = replay->forfeits.forfeit[i];
+    if (forfeit.time == now) {
+      study_use_places(&trial->study, forfeit.arm, forfeit.places);
+    }
+  }
+  if (ends && now > 0 && now < log->rows && ends[now - 1]) {
+    trial_close_period(trial);
+  }
   for (int row = schedule->first[now - schedule->window.to]; row != NO_ROW;
        row = schedule->next[row - schedule->window.from]) {
-    trial_record(trial, row,
-                 design_to_unit(trial->design, LOG_AT(log, outcome, row)));
+    trial_record(
+        trial, row,
+        scale_value(&replay->design->scale, LOG_AT(log, outcome, row)));
   }
   if (now == log->imported) {
     trial_look(trial);
   }
 }
 
-Trial replay_run(Replay *replay, const Host *host) {
+static void replay_rows(Trial *trial, Replay *replay, const bool *ends,
+                        const Host *host) {
   const Log *log = &replay->log;
   const Window window = replay->window;
   const bool resumes = window.to > 0;
-  Trial trial = trial_allocate(replay->design,
-                               log->rows - window.from + replay->room, host);
-  trial.audited = true;
-  trial.trace[GOOD] = replay->trace[GOOD];
-  trial.trace[BAD] = replay->trace[BAD];
-  trial_start(&trial, replay->key);
-  if (log->page->size) {
-    replay_counts(&trial, log, host);
-    return trial;
-  }
   if (resumes) {
-    checkpoint_restore(replay->checkpoint, &trial);
+    checkpoint_restore(replay->checkpoint, trial);
   }
   const Schedule schedule = make_schedule(log, window, host);
   for (int64_t row = window.to; row < log->rows; row++) {
     if (row % ROWS_PER_POLL == 0) {
       host->poll();
     }
-    record_arrivals(&trial, log, &schedule);
-    trial_assign(&trial, LOG_AT(log, arm, row) - 1);
+    catch_up(trial, replay, &schedule, ends);
+    trial_assign(trial, LOG_AT(log, arm, row) - 1);
   }
   if (!resumes || window.to < log->rows) {
-    replay->checkpoint =
-        checkpoint_take(&trial, window.from, log, replay->salt, host);
+    replay->checkpoint = checkpoint_take(trial, window.from, host);
+    checkpoint_seal(replay->checkpoint, log, replay->salt);
   }
-  record_arrivals(&trial, log, &schedule);
-  return trial;
+  catch_up(trial, replay, &schedule, ends);
+}
+
+/* What the log does not show ----------------------------------------------- */
+
+static void resume_allocation(Trial *trial, const Replay *replay) {
+  Allocator *allocator = &trial->study.allocator;
+  for (int arm = 0; arm < replay->design->arms; arm++) {
+    if (replay->paused[arm]) {
+      allocator_close(allocator, arm);
+    }
+  }
+  for (int i = 0; i < replay->block.left; i++) {
+    const int arm = replay->block.place[i];
+    block_add(&allocator->block, arm,
+              allocator->tally[arm].available ||
+                  arm == replay->design->control);
+  }
+  trial_close_full_period(trial);
+}
+
+void replay_run(Replay *replay, Trial *trial, const Host *host) {
+  const Design *design = replay->design;
+  const Log *log = &replay->log;
+  const bool *ends = log_has_periods(log) || design->control != NO_ARM
+                         ? log_period_ends(log, design->arms, host)
+                         : NULL;
+  const TrialNeeds needs = {
+      .window = log->rows - replay->window.from + replay->room,
+      .largest_period = ends ? log_largest_period(log, ends) : 0,
+      .weighted = log->page->size && !log->page->successes,
+      .pulls = (double)replay->room,
+      .forfeits = replay->forfeits};
+  *trial = trial_allocate(design, needs, host);
+  trial->weighing.audited = true;
+  trial->weighing.trace[GOOD] = replay->trace[GOOD];
+  trial->weighing.trace[BAD] = replay->trace[BAD];
+  trial_start(trial, replay->key);
+  if (ends && log->page->size) {
+    replay_groups(trial, log, ends, host);
+  } else {
+    replay_rows(trial, replay, ends, host);
+  }
+  resume_allocation(trial, replay);
+  trial->weighing.trace[GOOD] = trial->weighing.trace[BAD] = NULL;
 }

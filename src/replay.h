@@ -8,20 +8,26 @@ typedef struct {
   const Design *design;
   RunKey key;
   Log log;
+  /* What the log does not show: the places left in the last block, each arm's
+   * being paused, and the places that pauses have cost. */
+  Block block;
+  const int *paused;
+  Forfeits forfeits;
   uint64_t salt;
   /* A shortcut if it fits; replaced by one at the end of the log. */
   Checkpoint checkpoint;
   Window window;        /* the checkpoint's, or empty if that is of no use */
   int64_t room;         /* for this many more assignments */
-  double *trace[SIDES]; /* optional; see Trial */
+  double *trace[SIDES]; /* optional; see Weighing */
 } Replay;
 
 /* Call this first. It sets the window, and returns the first row, counted from
  * 1, that the engine cannot take, or 0. */
 int64_t replay_prepare(Replay *replay);
 
-/* Outcomes recorded between the same two assignments are taken in row order,
- * so the state is a function of the log alone. The log must be undamaged. */
-Trial replay_run(Replay *replay, const Host *host);
+/* Leaves the trial ready for its next assignment. Outcomes recorded between the
+ * same two assignments are taken in row order, so the state is a function of
+ * the log alone. The log must be undamaged. */
+void replay_run(Replay *replay, Trial *trial, const Host *host);
 
 #endif

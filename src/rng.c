@@ -2,31 +2,18 @@
 
 #include <math.h>
 
-static const uint64_t GOLDEN_STEP = UINT64_C(0x9e3779b97f4a7c15);
-
-uint64_t scramble(uint64_t bits) {
-  bits = (bits ^ (bits >> 30U)) * UINT64_C(0xbf58476d1ce4e5b9);
-  bits = (bits ^ (bits >> 27U)) * UINT64_C(0x94d049bb133111eb);
-  return bits ^ (bits >> 31U);
-}
-
-Rng rng_start(RunKey key, int stream, int64_t position) {
-  const int64_t address[] = {key.seed, key.run, stream, position};
+RngStream rng_stream(RunKey key, int stream) {
+  const int64_t address[] = {key.seed, key.run, stream};
   uint64_t hash = 0;
-  for (int part = 0; part < 4; part++) {
+  for (int part = 0; part < 3; part++) {
     hash = scramble(hash + GOLDEN_STEP + (uint64_t)address[part]);
   }
-  Rng rng;
-  for (int i = 0; i < 4; i++) {
-    hash += GOLDEN_STEP;
-    rng.word[i] = scramble(hash);
-  }
-  return rng;
+  return (RngStream){hash};
 }
 
-void block_rng_start(BlockRng *rng, RunKey key, int stream) {
+void block_rng_start(BlockRng *rng, RngStream stream) {
   for (int lane = 0; lane < LANES; lane++) {
-    const Rng own = rng_start(key, stream, 1 + lane);
+    const Rng own = rng_at(stream, 1 + lane);
     for (int i = 0; i < 4; i++) {
       rng->word[i][lane] = own.word[i];
     }
@@ -51,8 +38,8 @@ int rng_seed_for_host(Rng *rng) {
   return (int)(rng_bits(rng) >> 33U);
 }
 
-/* Marsaglia's polar method, which yields two independent normals at once. */
-static void draw_normals(Rng *rng, double normal[2]) {
+/* Marsaglia's polar method. */
+void rng_normals(Rng *rng, double normal[2]) {
   double square = 0;
   do {
     normal[0] = 2 * rng_uniform(rng) - 1;
@@ -80,7 +67,7 @@ static double draw_gamma(Rng *rng, double shape, double normal) {
       return centre * cube;
     }
     double fresh[2];
-    draw_normals(rng, fresh);
+    rng_normals(rng, fresh);
     normal = fresh[0];
   }
 }
@@ -94,7 +81,7 @@ static double draw_log_gamma(Rng *rng, double shape, double normal) {
 
 double rng_beta(Rng *rng, double shape1, double shape2) {
   double normal[2];
-  draw_normals(rng, normal);
+  rng_normals(rng, normal);
   if (shape1 < 1 || shape2 < 1) {
     const double first = draw_log_gamma(rng, shape1, normal[0]);
     return 1 / (1 + exp(draw_log_gamma(rng, shape2, normal[1]) - first));

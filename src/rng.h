@@ -21,8 +21,14 @@ typedef struct {
   int64_t run;
 } RunKey;
 
-/* Arm a draws from stream a; the policy's stream lies apart from them all. */
-enum { POLICY_STREAM = -1 };
+/* Arm a draws its outcomes from stream a, and cuts its large periods with
+ * stream CUT_STREAMS - a. */
+enum { POLICY_STREAM = -1, BLOCK_STREAM = -2, CUT_STREAMS = -3 };
+
+/* One stream of one run: the address of a generator, but for its position. */
+typedef struct {
+  uint64_t hash;
+} RngStream;
 
 /* Macros, so that they serve one generator or LANES of them side by side. */
 #define ROTATE_LEFT(bits, by) ((bits) << (by) | (bits) >> (64 - (by)))
@@ -61,19 +67,36 @@ static inline int rng_below(Rng *rng, int count) {
 }
 
 /* The finaliser of SplitMix64: a bijection that scatters nearby inputs. */
-uint64_t scramble(uint64_t bits);
+static inline uint64_t scramble(uint64_t bits) {
+  bits = (bits ^ (bits >> 30U)) * UINT64_C(0xbf58476d1ce4e5b9);
+  bits = (bits ^ (bits >> 27U)) * UINT64_C(0x94d049bb133111eb);
+  return bits ^ (bits >> 31U);
+}
+
+#define GOLDEN_STEP UINT64_C(0x9e3779b97f4a7c15)
+
+RngStream rng_stream(RunKey key, int stream);
 
 /* `position` addresses independent generators within one stream. */
-Rng rng_start(RunKey key, int stream, int64_t position);
+static inline Rng rng_at(RngStream stream, int64_t position) {
+  const uint64_t hash =
+      scramble(stream.hash + GOLDEN_STEP + (uint64_t)position);
+  return (Rng){{scramble(hash + GOLDEN_STEP), scramble(hash + 2 * GOLDEN_STEP),
+                scramble(hash + 3 * GOLDEN_STEP),
+                scramble(hash + 4 * GOLDEN_STEP)}};
+}
 
 /* Uses the stream's positions 1 to LANES. */
-void block_rng_start(BlockRng *rng, RunKey key, int stream);
+void block_rng_start(BlockRng *rng, RngStream stream);
 
 /* BLOCK uniform numbers, each replaced by one minus it if `mirrored`. */
 void block_rng_fill(BlockRng *rng, bool mirrored, double *uniform);
 
 /* A seed for R's generator, for the functions that users supply. */
 int rng_seed_for_host(Rng *rng);
+
+/* Two independent standard normals. */
+void rng_normals(Rng *rng, double normal[2]);
 
 /* Both shapes must be positive. */
 double rng_beta(Rng *rng, double shape1, double shape2);

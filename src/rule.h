@@ -1,83 +1,119 @@
-/* Rules: sequential one-sided tests of a mean in [0, 1]. An arm faces two, and
- * the test for "bad" is the mirror image of the test for "good". */
+/* Rules: sequential one-sided tests of the mean of scores in [0, 1]. An arm
+ * faces two, and the test for "bad" is the mirror image of that for "good". */
 #ifndef GOODARM_RULE_H
 #define GOODARM_RULE_H
 
+#include "host.h"
 #include "numeric.h"
 #include "wealth.h"
 
 typedef enum { GOOD = 0, BAD = 1, UNDECIDED = 2 } Label;
-enum { SIDES = 2, MOST_PARAMETERS = 4 };
+enum { SIDES = 2 };
 
 typedef struct RuleKind RuleKind;
 
-/* What all arms share of one side's test. */
+/* What stays the same while one side's test runs. */
 typedef struct {
   const RuleKind *kind;
-  double parameter[MOST_PARAMETERS]; /* in the R constructor's order */
-  double sign;                       /* +1 for good, -1 for bad */
+  const double *parameter; /* as R/engine.R gives them */
+  int parameters;
+  const void *plan; /* the rule's own, from its `prepare` */
+  Label side;
+  double sign; /* +1 for good, -1 for bad */
   double threshold;
-  double reach; /* from the threshold to the worst outcome for this side */
+  double reach; /* from the threshold to the worst score for this side */
   double pace;  /* a little under 1 / (1 - reach) */
   Bar bar;
   double log_bar;
-  /* For rules that hold constant bets. */
-  double stake[BETS]; /* negative on the bad side */
-  double weight[BETS];
-  double log2_gain[2][BETS]; /* after an outcome of 0, and of 1 */
-  double stride_discount;    /* undoes the most that a few outcomes can gain */
-  int64_t period;            /* outcomes between rescalings: a power of two */
 } Test;
 
-/* At most BLOCK consecutive outcomes of one arm, of which `n` came before.
- * sum[i] is the arm's total before outcome[i], and sum[count] after the last.
- */
+/* What changes. `memo` means what the rule says that it means. */
 typedef struct {
-  const double *outcome;
+  double memo;
+  Wealth wealth;
+} RuleState;
+
+/* The number and the total of an arm's scores so far. */
+typedef struct {
+  double n;
+  double sum;
+} Totals;
+
+/* At most BLOCK consecutive scores of one arm, of which `n` came before.
+ * sum[i] is the arm's total before score[i], and sum[count] after the last. */
+typedef struct {
+  const double *score;
   const double *sum;
   int64_t n;
   int count;
 } Stretch;
 
+/* Scores in no order, which count as `totals.n` outcomes: the sum of their
+ * weights. One set of bets is placed on them all. */
+typedef struct {
+  const double *score;
+  const double *weight;
+  int count;
+  Totals totals;
+} Group;
+
 struct RuleKind {
   const char *name;
-  /* Optional: fills in the test's bets. */
-  void (*prepare)(Test *test);
+  int least_parameters;
+  /* Optional: makes the test's plan. */
+  const void *(*prepare)(const Test *test, const Host *host);
   /* `truth` is the arm's mean, or NaN if the data are real. */
-  void (*start)(const Test *test, Wealth *wealth, double truth);
-  /* Takes outcomes up to the first that reaches the bar, and returns its
+  void (*start)(const Test *test, RuleState *state, double truth);
+  /* Takes scores up to the first that reaches the bar, and returns its
    * position, or `count` if none does. However a sequence is cut into
    * stretches, the results are the same to the last bit. */
-  int (*absorb)(const Test *test, Wealth *wealth, Stretch stretch);
-  /* Only for rules that ignore order: jumps to the state after n binary
-   * outcomes, and says whether that reaches the bar. */
-  bool (*settle)(const Test *test, Wealth *wealth, double n, double successes);
-  double (*log_evidence)(const Test *test, const Wealth *wealth, double n,
-                         double sum);
+  int (*absorb)(const Test *test, RuleState *state, Stretch stretch);
+  /* Takes the whole group, and says whether that reaches the bar. */
+  bool (*absorb_group)(const Test *test, RuleState *state, Totals before,
+                       const Group *group);
+  /* Only for rules that ignore order: jumps to the state after binary scores
+   * with these totals, and says whether that reaches the bar. */
+  bool (*settle)(const Test *test, RuleState *state, Totals totals);
+  /* Only for rules with a single bet: its stake on the next `size` scores. */
+  double (*stake)(const Test *test, const RuleState *state, Totals before,
+                  double size);
+  double (*log_evidence)(const Test *test, const RuleState *state,
+                         Totals totals);
 };
+
+/* Each is defined in its rule-<name>.c. */
+extern const RuleKind PLUGIN_RULE, ORACLE_RULE, HOEFFDING_RULE, PORTFOLIO_RULE,
+    OPTIMAL_RULE, DEADLINE_RULE;
 
 /* NULL if there is no such kind. */
 const RuleKind *rule_find(const char *name);
 
-/* The threshold must lie strictly inside (0, 1). */
-Test test_make(const RuleKind *kind, const double *parameter, Label side,
-               double threshold, Bar bar);
+/* A test with no parameters or plan yet. The threshold must lie strictly
+ * inside (0, 1). */
+Test test_make(const RuleKind *kind, Label side, double threshold, Bar bar);
 
-/* How far an outcome lies beyond the threshold, in this side's favour. */
-static inline double test_excess(const Test *test, double outcome) {
-  return test->sign * (outcome - test->threshold);
+/* The `log_evidence` of every rule that bets. */
+double rule_log_wealth(const Test *test, const RuleState *state, Totals totals);
+
+/* How far a score lies beyond the threshold, in this side's favour. */
+static inline double test_excess(const Test *test, double score) {
+  return test->sign * (score - test->threshold);
 }
 
-/* The same for the total of n outcomes. */
+/* The same for the total of n scores. */
 static inline double test_total_excess(const Test *test, double n, double sum) {
   return test->sign * (sum - n * test->threshold);
 }
 
-/* A number of outcomes, at most `most`, too few to raise the total excess by
+/* A number of scores, at most `most`, too few to raise the total excess by
  * `distance`. A rule may pass over them if nothing happens below that. */
-static inline int test_outcomes_within(const Test *test, double distance,
-                                       int most) {
+static inline int test_scores_within(const Test *test, double distance,
+                                     int most) {
   return (int)smaller(distance * test->pace, most);
+}
+
+static inline Totals totals_plus(Totals first, Totals second) {
+  return (Totals){first.n + second.n, first.sum + second.sum};
 }
 
 #endif

@@ -1,76 +1,95 @@
 #include "simulate.h"
 
-#include "sprinter.h"
-#include "stepper.h"
+#include "quick-run.h"
 
-/* Work is counted in pulls of the fast path, a few nanoseconds each. Threads
- * look up after each quantum, and the first to do a slice ends it for all. */
-enum { QUANTUM = 1 << 14, SLICE = 1 << 21, IDLE = -1 };
+/* Work is counted in rough nanoseconds. Threads look up after each quantum, and
+ * the first to do a slice ends it for all. */
+enum { QUANTUM = 1 << 17, SLICE = 1 << 24, IDLE = -1 };
+enum { QUICK_PULL = 10, PLAIN_PULL = 60, ONE_DRAW = 40, HOST_CALL = 50000 };
 
 typedef struct {
   int64_t run; /* counted from 0 within the job, or IDLE */
   int64_t completed;
+  const Study *study;
+  const double *sum;
   union {
-    Sprinter sprinter;
-    Stepper stepper;
+    QuickRun quick;
+    PlainRun plain;
   } by;
 } Worker;
 
 struct Simulation {
   Job job;
-  bool sprints;
-  int64_t work_per_pull;
+  bool is_quick;
+  int64_t cost;
   int64_t next_run;
   int slice_is_over;
   Worker **worker;
 };
 
-static int64_t work_per_pull(const Design *design, bool sprints) {
-  enum { ENGINE = 8, DRAW = 8, HOST = 4096 };
-  switch (design->policy.kind->choice) {
-  case BY_HOST:
-    return HOST;
-  case BY_DRAW:
-    return ENGINE + (int64_t)DRAW * design->arms;
-  default:
-    return sprints ? 1 + design->arms / 256 : ENGINE + design->arms;
+static bool is_quick(const Job *job) {
+  return !job->plain && !job->origin &&
+         quick_run_suits(job->design, job->instance);
+}
+
+double simulation_cost(const Job *job) {
+  const Design *design = job->design;
+  const bool draws = design->policy.kind->choice == BY_DRAW;
+  const bool draws_by_host = job->instance->ask != NULL;
+  return (is_quick(job) ? QUICK_PULL : PLAIN_PULL) + design->arms / 32.0 +
+         (draws ? ONE_DRAW * design->arms : 0) + (design->ask ? HOST_CALL : 0) +
+         (draws_by_host ? (double)HOST_CALL / BLOCK : 0);
+}
+
+static Worker *allocate_worker(const Job *job, const Host *host) {
+  const double pulls = (double)job->design->max_n;
+  Worker *worker = host->allocate(1, sizeof(Worker));
+  worker->run = IDLE;
+  worker->completed = 0;
+  if (is_quick(job)) {
+    QuickRun *run = &worker->by.quick;
+    *run = quick_run_allocate(job->design, job->instance, pulls, host);
+    worker->study = &run->study;
+    worker->sum = run->sum;
+  } else {
+    PlainRun *run = &worker->by.plain;
+    *run = plain_run_allocate(job->design, job->instance, job->origin, pulls,
+                              host);
+    worker->study = &run->trial.study;
+    worker->sum = run->sum;
   }
+  return worker;
 }
 
 Simulation *simulation_start(const Job *job, const Host *host) {
   Simulation *simulation = host->allocate(1, sizeof(Simulation));
-  const bool sprints = !job->plain && sprinter_suits(job->design);
   *simulation = (Simulation){
       .job = *job,
-      .sprints = sprints,
-      .work_per_pull = work_per_pull(job->design, sprints),
+      .is_quick = is_quick(job),
+      .cost = (int64_t)simulation_cost(job),
       .worker = host->allocate((size_t)job->threads, sizeof(Worker *))};
   for (int i = 0; i < job->threads; i++) {
-    Worker *worker = simulation->worker[i] = host->allocate(1, sizeof(Worker));
-    worker->run = IDLE;
-    worker->completed = 0;
-    if (sprints) {
-      worker->by.sprinter = sprinter_allocate(job->design, job->instance, host);
-    } else {
-      worker->by.stepper = stepper_allocate(job->design, job->instance, host);
-    }
+    simulation->worker[i] = allocate_worker(job, host);
   }
   return simulation;
 }
 
-static void publish(const Job *job, int64_t run, const RunResult *result) {
+static void publish(const Job *job, const Worker *worker) {
   const Results *out = &job->results;
+  const Study *study = worker->study;
   for (int arm = 0; arm < job->design->arms; arm++) {
-    const ArmResult *own = &result->arm[arm];
-    const int64_t cell = run * job->design->arms + arm;
-    const bool labelled = own->label != UNDECIDED;
-    out->label[cell] = (int)own->label + 1;
-    out->time[cell] = labelled ? (double)own->time : out->missing;
-    out->earned_by[cell] = labelled ? (double)own->earned_by : out->missing;
-    out->n[cell] = (double)own->n;
-    out->mean[cell] = own->n > 0 ? own->sum / (double)own->n : out->missing;
+    const ArmProgress *own = &study->arm[arm];
+    const int64_t cell = worker->run * job->design->arms + arm;
+    const bool open = study_is_open(study, arm);
+    const double n = (double)own->assigned;
+    out->label[cell] = (int)study->labels.label[arm] + 1;
+    out->time[cell] = open ? out->missing : (double)own->time;
+    out->earned_by[cell] = open ? out->missing : (double)own->earned_by;
+    out->n[cell] = n;
+    out->mean[cell] = n > 0 ? worker->sum[arm] / n : out->missing;
   }
-  out->regret[run] = isnan(result->regret) ? out->missing : result->regret;
+  const double regret = study->progress.regret;
+  out->regret[worker->run] = isnan(regret) ? out->missing : regret;
 }
 
 /* Says whether there was a run left to take. */
@@ -85,10 +104,10 @@ static bool take_run(Simulation *simulation, Worker *worker) {
   }
   const RunKey first = simulation->job.first;
   const RunKey key = {first.seed, first.run + run};
-  if (simulation->sprints) {
-    sprinter_start(&worker->by.sprinter, key);
+  if (simulation->is_quick) {
+    quick_run_start(&worker->by.quick, key);
   } else {
-    stepper_start(&worker->by.stepper, key);
+    plain_run_start(&worker->by.plain, key);
   }
   worker->run = run;
   return true;
@@ -97,31 +116,22 @@ static bool take_run(Simulation *simulation, Worker *worker) {
 /* Makes at most `most` pulls of the worker's run; returns how many. */
 static int64_t continue_run(Simulation *simulation, Worker *worker,
                             int64_t most) {
-  const RunResult *finished = NULL;
-  int64_t pulls = 0;
-  if (simulation->sprints) {
-    Sprinter *sprinter = &worker->by.sprinter;
-    const int64_t before = sprinter->assigned;
-    sprinter_advance(sprinter, most);
-    pulls = sprinter->assigned - before;
-    finished = sprinter->finished ? &sprinter->result : NULL;
+  const int64_t before = worker->study->progress.assigned;
+  if (simulation->is_quick) {
+    quick_run_advance(&worker->by.quick, most);
   } else {
-    Stepper *stepper = &worker->by.stepper;
-    for (; pulls < most && !trial_is_finished(&stepper->trial); pulls++) {
-      stepper_pull(stepper);
-    }
-    finished = trial_is_finished(&stepper->trial) ? &stepper->result : NULL;
+    plain_run_advance(&worker->by.plain, most);
   }
-  if (finished) {
-    publish(&simulation->job, worker->run, finished);
+  if (study_is_finished(worker->study)) {
+    publish(&simulation->job, worker);
     worker->run = IDLE;
     worker->completed++;
   }
-  return pulls;
+  return worker->study->progress.assigned - before;
 }
 
 static void work_a_slice(Simulation *simulation, Worker *worker) {
-  const int64_t pulls = 1 + QUANTUM / simulation->work_per_pull;
+  const int64_t pulls = 1 + QUANTUM / simulation->cost;
   int64_t work = 0;
   int is_over = false;
   while (!is_over && work < SLICE) {
@@ -129,9 +139,9 @@ static void work_a_slice(Simulation *simulation, Worker *worker) {
       if (!take_run(simulation, worker)) {
         return;
       }
-      work += (int64_t)BLOCK * simulation->job.design->arms;
+      work += (int64_t)BLOCK * QUICK_PULL * simulation->job.design->arms;
     }
-    work += continue_run(simulation, worker, pulls) * simulation->work_per_pull;
+    work += continue_run(simulation, worker, pulls) * simulation->cost;
 #ifdef _OPENMP
 #pragma omp atomic read
 #endif

@@ -3,8 +3,7 @@
 #ifndef GOODARM_SIMULATE_H
 #define GOODARM_SIMULATE_H
 
-#include "host.h"
-#include "run.h"
+#include "plain-run.h"
 
 /* Matrices of arms by runs, but for `regret`. Means and regret are on the
  * engine's scale, and what does not exist is `missing`. */
@@ -21,14 +20,18 @@ typedef struct {
 typedef struct {
   const Design *design;
   const Instance *instance;
+  const Origin *origin; /* or NULL */
   RunKey first;
   int64_t runs;
   int threads; /* must be 1 if the design or the instance asks the host */
-  bool plain;  /* use the stepper even where the sprinter suits */
+  bool plain;  /* make plain runs even where quick ones would do */
   Results results;
 } Job;
 
 typedef struct Simulation Simulation;
+
+/* Roughly what one assignment costs, in nanoseconds, host calls included. */
+double simulation_cost(const Job *job);
 
 Simulation *simulation_start(const Job *job, const Host *host);
 

@@ -1,125 +1,97 @@
-/* When each outcome reaches the policy and the rule. What the rule then makes
- * of it is in label.c. */
 #include "trial.h"
 
-#include "label.h"
+enum { ENDS_PERIOD = -2 };
 
-Trial trial_allocate(const Design *design, int64_t window, const Host *host) {
-  const int64_t capacity = power_of_two_from(window);
+Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host) {
   const size_t arms = (size_t)design->arms;
-  return (Trial){.design = design,
-                 .tally = host->allocate(arms, sizeof(Tally)),
-                 .arm = host->allocate(arms, sizeof(Arm)),
+  const int64_t capacity =
+      power_of_two_from(needs.window + block_capacity(design));
+  Trial trial = {.study = study_allocate(design, needs.pulls, host),
+                 .weighing = {.arm = host->allocate(arms, sizeof(ArmEvidence)),
+                              .audited = design->ask != NULL},
+                 .line = host->allocate(arms, sizeof(Line)),
                  .ledger = host->allocate((size_t)capacity, sizeof(Entry)),
                  .ledger_mask = capacity - 1,
-                 .audited = design->fdr || design->ask};
+                 .needs = needs};
+  if (needs.largest_period > 0 || design->control != NO_ARM) {
+    const int64_t members = needs.largest_period + block_capacity(design) +
+                            forfeited_places(needs.forfeits);
+    trial.members = host->allocate((size_t)members, sizeof(Member[2]));
+    trial.weighing.work =
+        period_work_allocate(design, members, needs.weighted, host);
+  }
+  return trial;
+}
+
+static void reset_arm(Trial *trial, int arm) {
+  trial->line[arm] = (Line){NO_ROW, NO_ROW};
+  weighing_reset_arm(&trial->weighing, trial->study.design, arm);
 }
 
 void trial_start(Trial *trial, RunKey key) {
-  const Design *design = trial->design;
+  study_start(&trial->study, key);
+  trial->study.allocator.trial = trial;
   trial->key = key;
-  trial->progress = (Progress){.finished_at = INT64_MAX};
-  policy_start(&design->policy, trial->tally, key);
-  for (int arm = 0; arm < design->arms; arm++) {
-    trial->arm[arm] = (Arm){.label = UNDECIDED};
-    label_reset_arm(trial, arm);
+  trial->at = (Cursors){0};
+  for (int arm = 0; arm < trial->study.design->arms; arm++) {
+    trial->weighing.arm[arm] = (ArmEvidence){0};
+    reset_arm(trial, arm);
   }
 }
 
-/* Choosing ----------------------------------------------------------------- */
-
-int trial_count_available(const Trial *trial) {
-  int count = 0;
-  for (int arm = 0; arm < trial->design->arms; arm++) {
-    count += trial->tally[arm].available;
+/* Outcomes still pending are dropped too: being late may depend on them. */
+static void restart(Trial *trial) {
+  trial->at.restarted_at = trial->study.progress.assigned;
+  allocator_restart(&trial->study.allocator);
+  for (int arm = 0; arm < trial->study.design->arms; arm++) {
+    if (study_is_open(&trial->study, arm)) {
+      reset_arm(trial, arm);
+    }
   }
-  return count;
-}
-
-static int nth_available(const Trial *trial, int n) {
-  int arm = 0;
-  while (!trial->tally[arm].available || n-- > 0) {
-    arm++;
-  }
-  return arm;
-}
-
-/* `certain` says whether the past alone fixed the choice. */
-static int favourite(const Trial *trial, Rng *rng, bool *certain) {
-  const Design *design = trial->design;
-  const Choice choice = design->policy.kind->choice;
-  const int opener = policy_open(&design->policy, trial->tally);
-  *certain = opener != NO_ARM || choice == BY_INDEX || choice == BY_PRIORITY;
-  if (opener != NO_ARM) {
-    return opener;
-  }
-  if (choice == BY_HOST) {
-    return design->ask(design->context, trial, rng_seed_for_host(rng));
-  }
-  const int64_t t = trial->progress.assigned - trial->progress.restarted_at + 1;
-  return policy_pick(&design->policy, trial->tally, t, rng);
-}
-
-int trial_choose(const Trial *trial, double *probability) {
-  const double min_prob = trial->design->min_prob;
-  /* Each assignment has its own generator, so a replay need not repeat the
-   * draws of the earlier ones. */
-  Rng rng = {{0}};
-  if (min_prob > 0 || trial->design->policy.kind->choice >= BY_DRAW) {
-    rng = rng_start(trial->key, POLICY_STREAM, trial->progress.assigned + 1);
-  }
-  bool certain = false;
-  const int favoured = favourite(trial, &rng, &certain);
-  int chosen = favoured;
-  double spare = 1;
-  if (min_prob > 0) {
-    const int available = trial_count_available(trial);
-    const double share = rng_uniform(&rng) / min_prob;
-    chosen = share < available ? nth_available(trial, (int)share) : favoured;
-    spare = fmax(0, 1 - available * min_prob);
-  }
-  *probability =
-      certain ? min_prob + (chosen == favoured) * spare : NOT_A_NUMBER;
-  return chosen;
 }
 
 /* Lines -------------------------------------------------------------------- */
 
 /* An arm's outcomes are weighed in the order of assignment, because the order
  * of arrival may depend on their values. With FDR control or restarts one
- * arm's label acts on the others, so all arms then share one line. */
-static bool shares_one_line(const Design *design) {
-  return design->fdr || design->restart;
+ * arm's label acts on the others, and a period is one look at them all, so all
+ * arms then share one line. */
+static bool shares_one_line(const Trial *trial) {
+  const Design *design = trial->study.design;
+  return trial->members || design_controls_fdr(design) || design->restart;
 }
 
-static bool is_wanted(const Trial *trial, int64_t row) {
-  return row >= trial->progress.restarted_at &&
-         row < trial->progress.finished_at &&
-         trial->arm[trial_entry(trial, row)->arm].label == UNDECIDED;
+static inline bool is_wanted(const Trial *trial, int64_t row) {
+  return row >= trial->at.restarted_at &&
+         row < trial->study.progress.finished_at &&
+         weighing_wants(&trial->weighing, &trial->study,
+                        trial_entry(trial, row)->arm);
 }
 
 static void weigh(Trial *trial, int64_t row) {
   const Entry *entry = trial_entry(trial, row);
-  const Label reached = evidence_add(&trial->arm[entry->arm].evidence,
-                                     trial->design->test, entry->outcome);
-  label_update(trial, entry->arm, reached, row);
+  if (weigh_outcome(&trial->weighing, &trial->study, entry->arm, entry->value,
+                    row) &&
+      trial->study.design->restart) {
+    restart(trial);
+  }
 }
 
 static void join_line(Trial *trial, int64_t row) {
-  Arm *arm = &trial->arm[trial_entry(trial, row)->arm];
-  if (arm->first_in_line == NO_ROW) {
-    arm->first_in_line = row;
+  Line *line = &trial->line[trial_entry(trial, row)->arm];
+  if (line->first == NO_ROW) {
+    line->first = row;
   } else {
-    trial_entry(trial, arm->last_in_line)->next = row;
+    trial_entry(trial, line->last)->next = row;
   }
-  arm->last_in_line = row;
+  line->last = row;
 }
 
-static void serve_own_line(Trial *trial, Arm *arm) {
-  while (arm->first_in_line != NO_ROW &&
-         trial_entry(trial, arm->first_in_line)->status == KNOWN) {
-    const int64_t row = arm->first_in_line;
-    arm->first_in_line = trial_entry(trial, row)->next;
+static void serve_own_line(Trial *trial, Line *line) {
+  while (line->first != NO_ROW &&
+         trial_entry(trial, line->first)->status == KNOWN) {
+    const int64_t row = line->first;
+    line->first = trial_entry(trial, row)->next;
     if (is_wanted(trial, row)) {
       weigh(trial, row);
     }
@@ -127,8 +99,8 @@ static void serve_own_line(Trial *trial, Arm *arm) {
 }
 
 static void serve_shared_line(Trial *trial) {
-  int64_t *row = &trial->progress.first_in_line;
-  for (; *row < trial->progress.assigned; ++*row) {
+  int64_t *row = &trial->at.first_in_line;
+  for (; *row < trial->study.progress.assigned; ++*row) {
     if (is_wanted(trial, *row)) {
       if (trial_entry(trial, *row)->status != KNOWN) {
         return;
@@ -138,98 +110,141 @@ static void serve_shared_line(Trial *trial) {
   }
 }
 
-int64_t trial_awaited(const Trial *trial, int arm) {
-  const int64_t row = shares_one_line(trial->design)
-                          ? trial->progress.first_in_line
-                          : trial->arm[arm].first_in_line;
-  const bool waiting = trial->arm[arm].label == UNDECIDED && row != NO_ROW &&
-                       row < trial->progress.assigned && is_wanted(trial, row);
-  return waiting ? row : NO_ROW;
+/* The period from the first in line to the last row checked. */
+static void weigh_checked_period(Trial *trial) {
+  const Cursors at = trial->at;
+  Member *member = trial->members;
+  const int lost = forfeited_members(trial->needs.forfeits, at.first_in_line,
+                                     at.checked, member);
+  int count = 0;
+  for (int i = 0; i < lost; i++) {
+    member[count] = member[i];
+    count += weighing_wants(&trial->weighing, &trial->study, member[i].arm);
+  }
+  for (int64_t row = at.first_in_line; row < at.checked; row++) {
+    const Entry *entry = trial_entry(trial, row);
+    member[count] = (Member){entry->value, 1, row, entry->arm};
+    count += is_wanted(trial, row);
+  }
+  const Period period = {member, member + count, count, at.first_in_line,
+                         false};
+  weigh_period(&trial->weighing, &trial->study, period, trial->key,
+               at.checked - 1);
 }
 
-/* Assigning and recording -------------------------------------------------- */
-
-static void make_known(Trial *trial, int64_t row) {
-  Entry *entry = trial_entry(trial, row);
-  entry->status = KNOWN;
-  if (row >= trial->progress.restarted_at && !isnan(entry->outcome)) {
-    Tally *tally = &trial->tally[entry->arm];
-    tally->known += 1;
-    tally->sum += entry->outcome;
-    tally->mean = tally->sum / tally->known;
-  }
-  if (shares_one_line(trial->design)) {
-    serve_shared_line(trial);
-  } else {
-    serve_own_line(trial, &trial->arm[entry->arm]);
-  }
-}
-
-/* A finished trial waits for no look, so pending outcomes are followed up. */
-static void release_due(Trial *trial) {
-  Progress *progress = &trial->progress;
-  while (progress->released <
-         (trial_is_finished(trial) ? progress->assigned : progress->due)) {
-    const int64_t row = progress->released++;
-    if (trial_entry(trial, row)->status == RECORDED) {
-      make_known(trial, row);
+static void serve_periods(Trial *trial) {
+  Cursors *at = &trial->at;
+  for (;; at->checked++) {
+    if (at->checked > at->first_in_line &&
+        trial_entry(trial, at->checked - 1)->next == ENDS_PERIOD) {
+      weigh_checked_period(trial);
+      at->first_in_line = at->checked;
+    }
+    if (at->checked == at->released ||
+        (trial_entry(trial, at->checked)->status != KNOWN &&
+         is_wanted(trial, at->checked))) {
+      return;
     }
   }
 }
 
-static void count_assignments(Trial *trial, int64_t n) {
-  trial->progress.assigned += n;
-  if (trial->progress.assigned >= trial->design->max_n) {
-    label_finish(trial);
+int64_t trial_awaited(const Trial *trial, int arm) {
+  int64_t row = trial->line[arm].first;
+  if (shares_one_line(trial)) {
+    row = trial->members ? trial->at.checked : trial->at.first_in_line;
   }
+  const bool waiting = weighing_wants(&trial->weighing, &trial->study, arm) &&
+                       row != NO_ROW && row < trial->study.progress.assigned &&
+                       is_wanted(trial, row);
+  return waiting ? row : NO_ROW;
+}
+
+int64_t trial_oldest_needed(const Trial *trial, int64_t from) {
+  const int64_t end =
+      trial->members ? trial->at.first_in_line : trial->study.progress.assigned;
+  while (from < end && trial_entry(trial, from)->status == KNOWN) {
+    from++;
+  }
+  return from;
+}
+
+/* Assigning and recording -------------------------------------------------- */
+
+/* Outside periods, the policy need not wait in line. */
+static void tell_policy(Trial *trial, const Entry *entry) {
+  const Design *design = trial->study.design;
+  Allocator *allocator = &trial->study.allocator;
+  const Tally *tally = &allocator->tally[entry->arm];
+  const double score =
+      score_of(&design->scale, &design->question[entry->arm]->claim[GOOD],
+               entry->value, 0);
+  allocator_learn(allocator, entry->arm,
+                  (Totals){tally->known + 1, tally->sum + score});
+}
+
+static inline void make_known(Trial *trial, int64_t row) {
+  Entry *entry = trial_entry(trial, row);
+  entry->status = KNOWN;
+  if (trial->members) {
+    return;
+  }
+  if (row >= trial->at.restarted_at && !isnan(entry->value)) {
+    tell_policy(trial, entry);
+  }
+  if (shares_one_line(trial)) {
+    serve_shared_line(trial);
+  } else {
+    serve_own_line(trial, &trial->line[entry->arm]);
+  }
+}
+
+/* A label may end the study, which makes more rows due. */
+static void release_due(Trial *trial) {
+  Cursors *at = &trial->at;
+  do {
+    while (at->released < study_due(&trial->study)) {
+      const int64_t row = at->released++;
+      if (trial_entry(trial, row)->status == RECORDED) {
+        make_known(trial, row);
+      }
+    }
+    if (trial->members) {
+      serve_periods(trial);
+    }
+  } while (at->released < study_due(&trial->study));
 }
 
 void trial_assign(Trial *trial, int arm) {
-  const Design *design = trial->design;
-  Progress *progress = &trial->progress;
-  const int64_t row = progress->assigned;
+  Study *study = &trial->study;
+  const int64_t row = study->progress.assigned;
   *trial_entry(trial, row) = (Entry){.next = NO_ROW, .arm = arm};
-  if (!shares_one_line(design)) {
+  if (trial->members) {
+    study_open_period(study);
+  } else if (!shares_one_line(trial)) {
     join_line(trial, row);
   }
-  Tally *tally = &trial->tally[arm];
-  tally->pulls++;
-  if (design->policy.kind->choice == BY_INDEX) {
-    tally->terms =
-        design->policy.kind->terms(&design->policy, (double)tally->pulls);
-  }
-  count_assignments(trial, 1);
-  if (design->batch == 1 || progress->assigned % design->batch == 0) {
-    progress->due = progress->assigned - design->delay;
-  }
+  allocator_count(&study->allocator, arm, 1);
+  study_assign(study, arm, 1);
   release_due(trial);
 }
 
-void trial_record(Trial *trial, int64_t row, double outcome) {
+void trial_record(Trial *trial, int64_t row, double value) {
   Entry *entry = trial_entry(trial, row);
-  entry->outcome = outcome;
+  entry->value = value;
   entry->status = RECORDED;
-  if (row < trial->progress.released) {
+  if (row < trial->at.released) {
     make_known(trial, row);
     release_due(trial);
   }
 }
 
-void trial_look(Trial *trial) {
-  trial->progress.due = trial->progress.assigned;
+void trial_close_period(Trial *trial) {
+  trial_entry(trial, trial->study.progress.assigned - 1)->next = ENDS_PERIOD;
+  study_close_period(&trial->study);
   release_due(trial);
 }
 
-void trial_add_counts(Trial *trial, int64_t row, int arm, int64_t n,
-                      double successes) {
-  const bool wanted =
-      !trial_is_finished(trial) && trial->arm[arm].label == UNDECIDED;
-  count_assignments(trial, n);
-  /* Nothing waits in line. */
-  trial->progress.first_in_line = trial->progress.assigned;
-  if (wanted) {
-    const Label reached = evidence_add_counts(
-        &trial->arm[arm].evidence, trial->design->test, n, successes);
-    label_update(trial, arm, reached, row);
-  }
+void trial_look(Trial *trial) {
+  trial->study.progress.due = trial->study.progress.assigned;
+  release_due(trial);
 }

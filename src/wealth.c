@@ -66,6 +66,15 @@ void wealth_set(Wealth *wealth, const double *log2_worth, int bets, Bar bar) {
   align(wealth, exponent, bets, bar);
 }
 
+void wealth_grow(Wealth *wealth, const double *log2_gain, int bets, Bar bar) {
+  double log2_worth[BETS];
+  for (int g = 0; g < bets; g++) {
+    log2_worth[g] = (double)(wealth->scale - wealth->debt[g]) +
+                    log2(wealth->value[g]) + log2_gain[g];
+  }
+  wealth_set(wealth, log2_worth, bets, bar);
+}
+
 /* For a full set of bets; a single one is never behind. Comparisons give masks
  * of all ones, and adding to an exponent field multiplies by a power of two. */
 WIDE static void settle_debts(Wealth *wealth) {

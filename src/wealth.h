@@ -20,7 +20,6 @@ typedef struct {
 typedef struct {
   double total;  /* of the values */
   double target; /* the bar, on the scale of the values */
-  double stake;  /* for a rule whose one bet differs between arms */
   int64_t scale;
   double value[BETS];
   int64_t debt[BETS];
@@ -33,6 +32,10 @@ static inline bool wealth_has_drifted(double total) {
   return total < 0x1p-64 || total > 0x1p64;
 }
 
+static inline bool wealth_reaches_bar(const Wealth *wealth) {
+  return wealth->total >= wealth->target;
+}
+
 Bar bar_of(double multiplier, double delta);
 double bar_log(Bar bar);
 
@@ -40,6 +43,9 @@ void wealth_start(Wealth *wealth, const double *weight, int bets, Bar bar);
 
 /* Sets each bet's worth from its base-two logarithm. */
 void wealth_set(Wealth *wealth, const double *log2_worth, int bets, Bar bar);
+
+/* Multiplies each bet's worth by two to the power of its `log2_gain`. */
+void wealth_grow(Wealth *wealth, const double *log2_gain, int bets, Bar bar);
 
 /* Restores the headroom. A single bet may be passed only once it has drifted.
  */

@@ -1,6 +1,4 @@
-#include "portfolio.h"
-
-#include <math.h>
+#include "rule-portfolio.h"
 
 enum { EFFECT = 0, STRIDE = 4 };
 
@@ -13,29 +11,29 @@ static const double RISE = 1.35;
 static const double FALL = 0.5;
 static const double LEAN_TO_ALL_IN = 0.4;
 
-void portfolio_place(Test *test, const double *fraction, const double *weight) {
+Portfolio portfolio_place(const Test *test, const Bets *bets) {
+  Portfolio plan = {.period = BLOCK, .bets = *bets};
   double total = 0;
   double widest = 0;
   double highest = 0;
   for (int g = 0; g < BETS; g++) {
-    total += weight[g];
+    total += bets->weight[g];
   }
   for (int g = 0; g < BETS; g++) {
-    test->stake[g] = test->sign * fraction[g] / test->reach;
-    test->weight[g] = weight[g] / total;
-    for (int outcome = 0; outcome < 2; outcome++) {
-      const double gain =
-          log2(1 + test->stake[g] * (outcome - test->threshold));
-      test->log2_gain[outcome][g] = gain;
+    plan.stake[g] = test->sign * bets->fraction[g] / test->reach;
+    plan.share[g] = bets->weight[g] / total;
+    for (int score = 0; score < 2; score++) {
+      const double gain = log2(1 + plan.stake[g] * (score - test->threshold));
+      plan.log2_gain[score][g] = gain;
       widest = fmax(widest, fabs(gain));
       highest = fmax(highest, gain);
     }
   }
-  test->stride_discount = 0.999 * exp2(-(STRIDE - 1) * highest);
-  test->period = BLOCK;
-  while (test->period > 1 && (double)test->period * widest > HEADROOM_BITS) {
-    test->period /= 2;
+  plan.stride_discount = 0.999 * exp2(-(STRIDE - 1) * highest);
+  while (plan.period > 1 && (double)plan.period * widest > HEADROOM_BITS) {
+    plan.period /= 2;
   }
+  return plan;
 }
 
 /* Moves the nearest bet to the fraction that suits an anticipated gap, and
@@ -60,11 +58,12 @@ static void favour(double suited, double *fraction, double *weight) {
  * after it, but rises again near all-in, for arms that hardly ever fail. The
  * constants were tuned for a small mean sample size over many problems,
  * subject to never losing to the plug-in rule; see vignette("guarantees"). */
-void portfolio_prepare(Test *test) {
+static const void *prepare(const Test *test, const Host *host) {
   const double size_of_all_in = sqrt((1 - test->reach) / test->reach);
   const double smallest = smaller(SMALLEST_SIZE / size_of_all_in, 0.01);
-  double fraction[BETS];
-  double weight[BETS];
+  Bets bets;
+  double *fraction = bets.fraction;
+  double *weight = bets.weight;
   for (int g = 0; g < BETS; g++) {
     const double along = g / (BETS - 1.0);
     const double depth = along * (0.55 + 0.45 * along);
@@ -74,50 +73,55 @@ void portfolio_prepare(Test *test) {
     weight[g] = step * pow(size, size < 1 ? RISE : -FALL) /
                 pow(1.01 - fraction[g], LEAN_TO_ALL_IN);
   }
-  if (test->parameter[EFFECT] > 0) {
+  if (test->parameters > EFFECT) {
     const double suited = test->parameter[EFFECT] / (1 - test->reach);
     favour(larger(smaller(suited, LARGEST_FRACTION), smallest), fraction,
            weight);
   }
-  portfolio_place(test, fraction, weight);
+  Portfolio *plan = host->allocate(1, sizeof(Portfolio));
+  *plan = portfolio_place(test, &bets);
+  return plan;
 }
 
-void portfolio_start(const Test *test, Wealth *wealth, double truth) {
+static void start(const Test *test, RuleState *state, double truth) {
   (void)truth;
-  wealth_start(wealth, test->weight, BETS, test->bar);
+  const Portfolio *plan = test->plan;
+  state->memo = 0;
+  wealth_start(&state->wealth, plan->share, BETS, test->bar);
 }
 
 /* A macro, since passing wide vectors to a function depends on the processor.
  */
-#define SETTLE_BETS(outcome)                                                   \
+#define SETTLE_BETS(score)                                                     \
   do {                                                                         \
-    const double excess = (outcome)-threshold;                                 \
+    const double excess = (score)-threshold;                                   \
     value[0] *= 1 + stake[0] * excess;                                         \
     value[1] *= 1 + stake[1] * excess;                                         \
     value[2] *= 1 + stake[2] * excess;                                         \
     value[3] *= 1 + stake[3] * excess;                                         \
   } while (0)
 
-/* As portfolio_absorb(), for outcomes that fit within the headroom. Far from
- * the bar, the bets are added up only after every STRIDE outcomes. */
-WIDE static int compound(const Test *test, Wealth *wealth,
-                         const double *outcome, int count) {
-  const Quad *placed = (const Quad *)test->stake;
+/* As absorb(), for scores that fit within the headroom. Far from
+ * the bar, the bets are added up only after every STRIDE scores. */
+WIDE static int compound(const Test *test, Wealth *wealth, const double *score,
+                         int count) {
+  const Portfolio *plan = test->plan;
+  const Quad *placed = (const Quad *)plan->stake;
   const Quad stake[] = {placed[0], placed[1], placed[2], placed[3]};
   Quad *stored = (Quad *)wealth->value;
   Quad value[] = {stored[0], stored[1], stored[2], stored[3]};
   const double threshold = test->threshold;
   const double target = wealth->target;
-  const double far = target * test->stride_discount;
+  const double far = target * plan->stride_discount;
   double total = wealth->total;
   int taken = 0;
   do {
     if (total < far && taken + STRIDE <= count) {
-      SETTLE_BETS(outcome[taken++]);
-      SETTLE_BETS(outcome[taken++]);
-      SETTLE_BETS(outcome[taken++]);
+      SETTLE_BETS(score[taken++]);
+      SETTLE_BETS(score[taken++]);
+      SETTLE_BETS(score[taken++]);
     }
-    SETTLE_BETS(outcome[taken++]);
+    SETTLE_BETS(score[taken++]);
     const Quad sum = (value[0] + value[1]) + (value[2] + value[3]);
     total = (sum[0] + sum[2]) + (sum[1] + sum[3]);
   } while (total < target && taken < count);
@@ -129,16 +133,18 @@ WIDE static int compound(const Test *test, Wealth *wealth,
   return total < target ? count : taken - 1;
 }
 
-int portfolio_absorb(const Test *test, Wealth *wealth, Stretch stretch) {
+static int absorb(const Test *test, RuleState *state, Stretch stretch) {
+  const Portfolio *plan = test->plan;
+  Wealth *wealth = &state->wealth;
   int done = 0;
   while (done < stretch.count) {
-    const int into_period = (int)((stretch.n + done) & (test->period - 1));
+    const int into_period = (int)((stretch.n + done) & (plan->period - 1));
     if (into_period == 0) {
       wealth_rescale(wealth, BETS, test->bar);
     }
-    const int room = (int)test->period - into_period;
+    const int room = (int)plan->period - into_period;
     const int count = stretch.count - done < room ? stretch.count - done : room;
-    const int reached = compound(test, wealth, stretch.outcome + done, count);
+    const int reached = compound(test, wealth, stretch.score + done, count);
     if (reached < count) {
       return done + reached;
     }
@@ -147,13 +153,48 @@ int portfolio_absorb(const Test *test, Wealth *wealth, Stretch stretch) {
   return stretch.count;
 }
 
-bool portfolio_settle(const Test *test, Wealth *wealth, double n,
-                      double successes) {
+/* Scores of equal weight are multiplied up, to share one logarithm. */
+static bool absorb_group(const Test *test, RuleState *state, Totals before,
+                         const Group *group) {
+  (void)before;
+  const Portfolio *plan = test->plan;
+  double log2_gain[BETS] = {0};
+  for (int i = 0; i < group->count;) {
+    const double weight = group->weight[i];
+    const int64_t end = least(group->count, i + 4 * plan->period);
+    double product[BETS];
+    for (int g = 0; g < BETS; g++) {
+      product[g] = 1;
+    }
+    for (; i < end && group->weight[i] == weight; i++) {
+      VECTORISE
+      for (int g = 0; g < BETS; g++) {
+        product[g] *= 1 + plan->stake[g] * (group->score[i] - test->threshold);
+      }
+    }
+    for (int g = 0; g < BETS; g++) {
+      log2_gain[g] += weight * log2(product[g]);
+    }
+  }
+  wealth_grow(&state->wealth, log2_gain, BETS, test->bar);
+  return wealth_reaches_bar(&state->wealth);
+}
+
+static bool settle(const Test *test, RuleState *state, Totals totals) {
+  const Portfolio *plan = test->plan;
   double log2_worth[BETS];
   for (int g = 0; g < BETS; g++) {
-    log2_worth[g] = log2(test->weight[g]) + successes * test->log2_gain[1][g] +
-                    (n - successes) * test->log2_gain[0][g];
+    log2_worth[g] = log2(plan->share[g]) + totals.sum * plan->log2_gain[1][g] +
+                    (totals.n - totals.sum) * plan->log2_gain[0][g];
   }
-  wealth_set(wealth, log2_worth, BETS, test->bar);
-  return wealth->total >= wealth->target;
+  wealth_set(&state->wealth, log2_worth, BETS, test->bar);
+  return wealth_reaches_bar(&state->wealth);
 }
+
+const RuleKind PORTFOLIO_RULE = {.name = "portfolio",
+                                 .prepare = prepare,
+                                 .start = start,
+                                 .absorb = absorb,
+                                 .absorb_group = absorb_group,
+                                 .settle = settle,
+                                 .log_evidence = rule_log_wealth};

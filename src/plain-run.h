@@ -1,0 +1,49 @@
+/* A simulated run through a Trial, one assignment at a time. */
+#ifndef GOODARM_PLAIN_RUN_H
+#define GOODARM_PLAIN_RUN_H
+
+#include "checkpoint.h"
+#include "instance.h"
+
+/* A real trial for runs to go on from. */
+typedef struct {
+  Checkpoint checkpoint;
+  Block block;
+  TrialNeeds needs;
+} Origin;
+
+typedef struct {
+  Stream stream;
+  int left; /* unused outcomes, at the end of `outcome` */
+  double outcome[BLOCK];
+} Supply;
+
+typedef struct {
+  const Instance *instance;
+  const Origin *origin; /* or NULL, to start afresh */
+  Trial trial;
+  Supply *supply;
+  double *sum; /* of each arm's simulated values */
+} PlainRun;
+
+typedef struct {
+  int arm;
+  double outcome; /* on the user's scale */
+} Pull;
+
+/* `pulls` is as for allocator_allocate(). */
+PlainRun plain_run_allocate(const Design *design, const Instance *instance,
+                            const Origin *origin, double pulls,
+                            const Host *host);
+
+/* The run must stay where it is from here on. */
+void plain_run_start(PlainRun *run, RunKey key);
+
+/* The study must have a choice, and not be finished. `probability` is as for
+ * allocator_choose(). */
+Pull plain_run_pull(PlainRun *run, double *probability);
+
+/* Makes this many more assignments, or as many as finish the run. */
+void plain_run_advance(PlainRun *run, int64_t pulls);
+
+#endif

@@ -1,0 +1,285 @@
+#include "quick-run.h"
+
+/* A lookahead needs every open arm to meet the control once in every block. */
+static bool pairs_in_step(const Design *design, const Instance *instance) {
+  const Policy *policy = &design->policy;
+  bool in_step = policy->kind->choice == BY_PRIORITY && design->min_prob == 0 &&
+                 !design_controls_fdr(design) && !instance->ask;
+  for (int arm = 1; in_step && arm < design->arms; arm++) {
+    in_step = policy->kind->priority(policy, arm) ==
+              policy->kind->priority(policy, 0);
+  }
+  return in_step;
+}
+
+bool quick_run_suits(const Design *design, const Instance *instance) {
+  return design->scale.bounded && !design->restart && !design->ask &&
+         (design->control == NO_ARM || pairs_in_step(design, instance));
+}
+
+QuickRun quick_run_allocate(const Design *design, const Instance *instance,
+                            double pulls, const Host *host) {
+  const size_t arms = (size_t)design->arms;
+  const int64_t capacity = power_of_two_from(
+      least(design->batch + design->delay, design->max_n) + design->arms);
+  QuickRun run = {.study = study_allocate(design, pulls, host),
+                  .instance = instance,
+                  .is_instant = design->batch == 1 && design->delay == 0,
+                  .ahead = host->allocate(arms, sizeof(Lookahead)),
+                  .queue = host->allocate((size_t)capacity, sizeof(Awaited)),
+                  .queue_mask = capacity - 1,
+                  .gathered = host->allocate(arms, sizeof(int)),
+                  .sum = host->allocate(arms, sizeof(double))};
+  if (run.is_instant && design->policy.kind->choice == BY_INDEX) {
+    run.table = run.study.allocator.table;
+  }
+  return run;
+}
+
+void quick_run_start(QuickRun *run, RunKey key) {
+  const Design *design = run->study.design;
+  study_start(&run->study, key);
+  run->queued = run->served = run->gathered_count = 0;
+  for (int arm = 0; arm < design->arms; arm++) {
+    lookahead_start(&run->ahead[arm], design, run->instance, key, arm);
+  }
+}
+
+/* Looking ------------------------------------------------------------------ */
+
+/* The arm's lookahead, with at least one outcome left before its stop. */
+static inline Lookahead *ready(QuickRun *run, int arm) {
+  Lookahead *ahead = &run->ahead[arm];
+  if (ahead->used == BLOCK) {
+    lookahead_extend(ahead, run->table);
+  }
+  return ahead;
+}
+
+static void read_evidence(QuickRun *run, int arm, int64_t row) {
+  Study *study = &run->study;
+  Lookahead *ahead = &run->ahead[arm];
+  if (study_is_open(study, arm)) {
+    labels_note(&study->labels, arm, lookahead_read(ahead));
+    study_review(study, row);
+  }
+  if (study_is_open(study, arm)) {
+    lookahead_find_alert(ahead);
+  } else {
+    lookahead_stop_weighing(ahead);
+  }
+}
+
+static inline void look_at(QuickRun *run, Awaited outcomes) {
+  Lookahead *ahead = &run->ahead[outcomes.arm];
+  if (outcomes.stride == 0) {
+    lookahead_stop_weighing(ahead);
+  }
+  for (int taken = 0; taken < outcomes.count;) {
+    ready(run, outcomes.arm);
+    const int step =
+        (int)least(outcomes.count - taken, ahead->stop - ahead->used);
+    ahead->used += step;
+    taken += step;
+    if (ahead->used == ahead->stop && ahead->alerts) {
+      read_evidence(run, outcomes.arm,
+                    outcomes.row + (int64_t)(taken - 1) * outcomes.stride);
+    }
+  }
+  allocator_learn(&run->study.allocator, outcomes.arm, lookahead_totals(ahead));
+}
+
+static inline void await(QuickRun *run, Awaited outcomes) {
+  run->queue[run->queued++ & run->queue_mask] = outcomes;
+}
+
+/* Only outcomes with a stride of 1 can be due in part. */
+static inline void look_at_due(QuickRun *run) {
+  while (run->served < run->queued) {
+    Awaited *first = &run->queue[run->served & run->queue_mask];
+    const int64_t due = study_due(&run->study) - first->row;
+    if (due <= 0) {
+      return;
+    }
+    Awaited part = *first;
+    part.count = (int)least(due, first->count);
+    first->row += part.count;
+    first->count -= part.count;
+    run->served += first->count == 0;
+    look_at(run, part);
+  }
+}
+
+static void close_period(QuickRun *run) {
+  Study *study = &run->study;
+  bool has_control = false;
+  for (int i = 0; i < run->gathered_count; i++) {
+    has_control |= run->gathered[i] == study->design->control;
+  }
+  for (int i = 0; i < run->gathered_count; i++) {
+    await(run, (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
+                         has_control});
+  }
+  run->gathered_count = 0;
+  study_close_period(study);
+}
+
+/* Assigning ---------------------------------------------------------------- */
+
+static inline bool has_room(const Study *study, int64_t end) {
+  return study->progress.assigned < end && !study_is_finished(study);
+}
+
+static inline void assign_one(QuickRun *run) {
+  Study *study = &run->study;
+  const int64_t row = study->progress.assigned;
+  const int arm = allocator_choose(&study->allocator, row, NULL);
+  if (study->design->control == NO_ARM) {
+    await(run, (Awaited){row, arm, 1, 1});
+  } else {
+    study_open_period(study);
+    run->gathered[run->gathered_count++] = arm;
+  }
+  allocator_count(&study->allocator, arm, 1);
+  study_assign(study, arm, 1);
+}
+
+/* The leader pulls until it may be caught, seeing each outcome as it comes. */
+static void follow_leaders(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  Allocator *allocator = &study->allocator;
+  Ranking *ranking = &allocator->ranking;
+  while (has_room(study, end)) {
+    const int64_t row = study->progress.assigned;
+    const int arm = ranking_leader(ranking, row + 1);
+    Lookahead *ahead = ready(run, arm);
+    const int64_t most =
+        least(least(end, ranking->horizon) - row,
+              least(ahead->stop - ahead->used, study_room(study, arm)));
+    const int count = ranking_streak(ranking, ahead->mean + ahead->used + 1, 1,
+                                     ahead->terms + ahead->used + 1, (int)most);
+    ahead->used += count;
+    allocator_count_leader(allocator, count, ahead->terms[ahead->used]);
+    allocator_teach_leader(allocator, lookahead_totals(ahead),
+                           ahead->mean[ahead->used]);
+    study_assign(study, arm, count);
+    if (ahead->used == ahead->stop && ahead->alerts) {
+      read_evidence(run, arm, row + count - 1);
+    }
+  }
+}
+
+/* The same between two looks, where the means stand still. */
+static void share_among_leaders(QuickRun *run, int64_t end) {
+  enum { MOST_UNTABLED = 4 };
+  Study *study = &run->study;
+  Allocator *allocator = &study->allocator;
+  Ranking *ranking = &allocator->ranking;
+  while (has_room(study, end)) {
+    const int64_t row = study->progress.assigned;
+    const int arm = ranking_leader(ranking, row + 1);
+    const Tally *tally = &allocator->tally[arm];
+    const int64_t tabled = allocator->table->size - tally->pulls - 1;
+    const int most = (int)least(
+        least(end, ranking->horizon) - row,
+        least(greatest(tabled, MOST_UNTABLED), study_room(study, arm)));
+    Terms spare[MOST_UNTABLED];
+    const Terms *terms =
+        index_table_terms(allocator->table, tally->pulls + 1, most, spare);
+    const int count = ranking_streak(ranking, &tally->mean, 0, terms, most);
+    await(run, (Awaited){row, arm, count, 1});
+    allocator_count_leader(allocator, count, terms[count - 1]);
+    study_assign(study, arm, count);
+  }
+}
+
+/* The whole laps that fit before `end`, such that it cannot matter in what
+ * order their outcomes are looked at: none alerts, or all fall due together and
+ * no arm's label acts on another's. */
+static int count_laps(QuickRun *run, int64_t end, int places) {
+  Study *study = &run->study;
+  const Design *design = study->design;
+  const int64_t row = study->progress.assigned;
+  Rota *rota = &study->allocator.rota;
+  int64_t rows = end - row;
+  if (!run->is_instant) {
+    const int64_t together =
+        design->batch - (row + design->delay) % design->batch;
+    rows = design_controls_fdr(design) ? 0 : least(rows, together);
+  }
+  int64_t laps = rows / places;
+  for (int i = 0; i < rota->tied && laps > 0; i++) {
+    const int arm = rota->entry[i].arm;
+    laps = least(laps, study_room(study, arm));
+    if (run->is_instant) {
+      const Lookahead *ahead = ready(run, arm);
+      laps = least(laps, ahead->stop - ahead->used - ahead->alerts);
+    }
+  }
+  return (int)laps;
+}
+
+/* Arms that take turns, many laps at once. With a control each lap is a block,
+ * whose inner order cannot show. Says whether there were any. */
+static bool assign_laps(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  const Design *design = study->design;
+  Rota *rota = &study->allocator.rota;
+  if (design->policy.kind->choice != BY_PRIORITY || design->min_prob > 0 ||
+      run->gathered_count > 0 || !rota_is_level(rota)) {
+    return false;
+  }
+  const bool paired = design->scale.paired;
+  const int places = rota->tied + paired;
+  const int laps = count_laps(run, end, places);
+  if (laps == 0) {
+    return false;
+  }
+  for (int i = 0; i < places; i++) {
+    run->gathered[i] = i < rota->tied ? rota->entry[i].arm : design->control;
+  }
+  const int64_t row = study->progress.assigned;
+  if (paired) {
+    study_open_period(study);
+  }
+  for (int i = 0; i < places; i++) {
+    const int arm = run->gathered[i];
+    await(run, (Awaited){row + (paired ? places - 1 : i), arm, laps, places});
+    allocator_count(&study->allocator, arm, laps);
+    study_assign(study, arm, laps);
+  }
+  return true;
+}
+
+static inline void assign_some(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  if (allocator_ranks(&study->allocator)) {
+    const int64_t row = study->progress.assigned;
+    const int64_t lot =
+        row + allocator_policy_rows(&study->allocator, row, end - row);
+    (run->is_instant ? follow_leaders : share_among_leaders)(run, lot);
+  } else if (assign_laps(run, end)) {
+    return;
+  }
+  if (has_room(study, end)) {
+    assign_one(run);
+  }
+}
+
+void quick_run_advance(QuickRun *run, int64_t pulls) {
+  Study *study = &run->study;
+  const Progress *progress = &study->progress;
+  const int64_t end = least(progress->assigned + pulls, study->design->max_n);
+  while (has_room(study, end)) {
+    assign_some(run, run->is_instant ? end : least(end, progress->next_look));
+    look_at_due(run);
+    if (study_period_is_full(study)) {
+      close_period(run);
+      look_at_due(run);
+    }
+  }
+  for (int arm = 0; study_is_finished(study) && arm < study->design->arms;
+       arm++) {
+    run->sum[arm] = lookahead_own_sum(&run->ahead[arm]);
+  }
+}

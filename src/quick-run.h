@@ -1,0 +1,44 @@
+/* A simulated run that feeds its Study from lookaheads, many assignments at a
+ * time. It only skips work: the results are exactly a PlainRun's. */
+#ifndef GOODARM_QUICK_RUN_H
+#define GOODARM_QUICK_RUN_H
+
+#include "lookahead.h"
+#include "study.h"
+
+/* An arm's next outcomes, which wait for the looks at rows `row`,
+ * `row + stride` and so on. */
+typedef struct {
+  int64_t row;
+  int arm;
+  int count;
+  int stride; /* 0 for one that is not to be weighed */
+} Awaited;
+
+typedef struct {
+  Study study;
+  const Instance *instance;
+  bool is_instant;   /* every outcome is looked at as it is assigned */
+  IndexTable *table; /* if the lookaheads are to hold the policy's states */
+  Lookahead *ahead;
+  Awaited *queue; /* a ring */
+  int64_t queue_mask;
+  int64_t queued;
+  int64_t served;
+  int *gathered; /* the arms of the open period, or of a lap */
+  int gathered_count;
+  double *sum; /* of each arm's values, once the study is finished */
+} QuickRun;
+
+/* Whether lookaheads can serve this design. */
+bool quick_run_suits(const Design *design, const Instance *instance);
+
+/* `pulls` is as for allocator_allocate(). */
+QuickRun quick_run_allocate(const Design *design, const Instance *instance,
+                            double pulls, const Host *host);
+void quick_run_start(QuickRun *run, RunKey key);
+
+/* Makes this many more assignments, or as many as finish the run. */
+void quick_run_advance(QuickRun *run, int64_t pulls);
+
+#endif

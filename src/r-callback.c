@@ -1,0 +1,57 @@
+/* The calls back to the functions that users supply. */
+#include "r-glue.h"
+
+static SEXP pack_arms(const Trial *trial) {
+  enum { OPEN, ASSIGNED, KNOWN_N, MEAN, LOG_E_GOOD, LOG_E_BAD, COLUMNS };
+  const char *names[] = {"open",       "assigned",  "n", "mean",
+                         "log_e_good", "log_e_bad", ""};
+  const int arms = trial->study.design->arms;
+  SEXP state = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *column[COLUMNS];
+  for (int i = 0; i < COLUMNS; i++) {
+    column[i] = new_numbers(state, i, arms);
+  }
+  for (int arm = 0; arm < arms; arm++) {
+    const Tally *tally = &trial->study.allocator.tally[arm];
+    column[OPEN][arm] = tally->available;
+    column[ASSIGNED][arm] = (double)tally->pulls;
+    column[KNOWN_N][arm] = tally->known;
+    column[MEAN][arm] = tally->known > 0 ? tally->sum / tally->known : NA_REAL;
+    column[LOG_E_GOOD][arm] = trial->weighing.arm[arm].log_e[GOOD];
+    column[LOG_E_BAD][arm] = trial->weighing.arm[arm].log_e[BAD];
+  }
+  UNPROTECT(1);
+  return state;
+}
+
+/* The result is not protected. */
+static SEXP call_with_seed(SEXP function, SEXP argument, int seed) {
+  PROTECT(argument);
+  SEXP seed_value = PROTECT(Rf_ScalarInteger(seed));
+  SEXP call = PROTECT(Rf_lang3(function, argument, seed_value));
+  SEXP result = Rf_eval(call, R_BaseEnv);
+  UNPROTECT(3);
+  return result;
+}
+
+int ask_policy(void *function, const void *asker, int seed) {
+  const Trial *trial = asker;
+  SEXP choice = PROTECT(call_with_seed(function, pack_arms(trial), seed));
+  const int arm = Rf_asInteger(choice);
+  UNPROTECT(1);
+  if (arm < 1 || arm > trial->study.design->arms ||
+      !trial->study.allocator.tally[arm - 1].available) {
+    fail_damaged("choose");
+  }
+  return arm - 1;
+}
+
+void ask_instance(void *function, int arm, int seed, double *outcome) {
+  SEXP drawn =
+      PROTECT(call_with_seed(function, Rf_ScalarInteger(arm + 1), seed));
+  if (TYPEOF(drawn) != REALSXP || XLENGTH(drawn) != BLOCK) {
+    fail_damaged("draw");
+  }
+  REAL_GET_REGION(drawn, 0, BLOCK, outcome);
+  UNPROTECT(1);
+}

@@ -1,0 +1,108 @@
+/* A trial's log, and what goes with it, from the list that R/replay.R builds.
+ */
+#include <limits.h>
+#include <stdio.h>
+
+#include "r-glue.h"
+
+static const double *optional_numbers(SEXP page, SEXP first, const char *name,
+                                      R_xlen_t rows) {
+  return field(first, name) == R_NilValue ? NULL
+                                          : numbers_field(page, name, rows);
+}
+
+/* Every page must have the columns of the first. */
+static Page unpack_page(SEXP spec, SEXP first, R_xlen_t rows) {
+  Page page = {.arm = INTEGER_RO(typed_field(spec, "arm", INTSXP, rows)),
+               .outcome = numbers_field(spec, "outcome", rows),
+               .recorded_at =
+                   INTEGER_RO(typed_field(spec, "recorded_at", INTSXP, rows)),
+               .size = optional_numbers(spec, first, "n", rows),
+               .successes = optional_numbers(spec, first, "successes", rows)};
+  if (field(first, "period") != R_NilValue) {
+    page.period = INTEGER_RO(typed_field(spec, "period", INTSXP, rows));
+  }
+  if (page.successes && !page.size) {
+    fail_damaged("n");
+  }
+  return page;
+}
+
+static Log unpack_log(SEXP job_spec) {
+  Log log = {.rows = count_field(job_spec, "rows", 0, INT_MAX),
+             .imported = count_field(job_spec, "imported", 0, INT_MAX),
+             .in_rounds = flag_field(job_spec, "in_rounds")};
+  const R_xlen_t count = log.rows / PAGE_ROWS + 1;
+  SEXP pages = typed_field(job_spec, "pages", VECSXP, count);
+  Page *page = R_HOST.allocate((size_t)count, sizeof(Page));
+  for (R_xlen_t i = 0; i < count; i++) {
+    const R_xlen_t rows = least(PAGE_ROWS, log.rows - i * PAGE_ROWS);
+    page[i] = unpack_page(VECTOR_ELT(pages, i), VECTOR_ELT(pages, 0), rows);
+  }
+  log.page = page;
+  return log;
+}
+
+static Block unpack_block(SEXP job_spec, const Design *design) {
+  SEXP places = typed_field(job_spec, "block", REALSXP, ANY_LENGTH);
+  Block block = {R_HOST.allocate((size_t)XLENGTH(places), sizeof(int)), 0};
+  for (R_xlen_t i = 0; i < XLENGTH(places); i++) {
+    const double arm = REAL_ELT(places, i);
+    if (!(arm >= 1 && arm <= design->arms) || i >= block_capacity(design)) {
+      fail_damaged("block");
+    }
+    block_add(&block, (int)arm - 1, 1);
+  }
+  return block;
+}
+
+SEXP pack_block(Block block) {
+  SEXP places = Rf_allocVector(REALSXP, block.left);
+  for (int i = 0; i < block.left; i++) {
+    REAL(places)[i] = block.place[i] + 1;
+  }
+  return places;
+}
+
+static Forfeits unpack_forfeits(SEXP job_spec, const Design *design) {
+  SEXP specs = typed_field(job_spec, "forfeits", VECSXP, ANY_LENGTH);
+  Forfeit *forfeit = R_HOST.allocate((size_t)XLENGTH(specs), sizeof(Forfeit));
+  for (R_xlen_t i = 0; i < XLENGTH(specs); i++) {
+    SEXP spec = VECTOR_ELT(specs, i);
+    forfeit[i] =
+        (Forfeit){count_field(spec, "time", 1, INT_MAX),
+                  (int)count_field(spec, "arm", 1, design->arms) - 1,
+                  (int)count_field(spec, "places", 1, block_capacity(design))};
+  }
+  return (Forfeits){forfeit, LENGTH(specs)};
+}
+
+static uint64_t hash_text(const char *text) {
+  uint64_t hash = 0;
+  for (; *text; text++) {
+    hash = scramble(hash + (unsigned char)*text);
+  }
+  return hash;
+}
+
+Replay unpack_replay(SEXP job_spec, const Design *design) {
+  SEXP checkpoint = typed_field(job_spec, "checkpoint", RAWSXP, ANY_LENGTH);
+  return (Replay){.design = design,
+                  .key = unpack_key(job_spec),
+                  .log = unpack_log(job_spec),
+                  .block = unpack_block(job_spec, design),
+                  .paused = LOGICAL_RO(
+                      typed_field(job_spec, "paused", LGLSXP, design->arms)),
+                  .forfeits = unpack_forfeits(job_spec, design),
+                  .salt = hash_text(text_field(job_spec, "salt")),
+                  .checkpoint = {RAW(checkpoint), (size_t)XLENGTH(checkpoint)}};
+}
+
+void check_replay(Replay *replay) {
+  const int64_t damaged = replay_prepare(replay);
+  if (damaged > 0) {
+    char part[64];
+    (void)snprintf(part, sizeof part, "log, row %.0f", (double)damaged);
+    fail_damaged(part);
+  }
+}

@@ -1,0 +1,61 @@
+/* The deadline rule: one bet, aimed at reaching the bar by the cap. The memo is
+ * the total of the squared excesses. */
+#include "deadline-bet.h"
+#include "single-bet.h"
+
+enum { CAP, ALPHA, BETA, EFFECT, VARIANCE, PARAMETERS };
+
+static const void *prepare(const Test *test, const Host *host) {
+  DeadlinePlan *plan = host->allocate(1, sizeof(DeadlinePlan));
+  *plan = (DeadlinePlan){.cap = test->parameter[CAP],
+                         .alpha = test->parameter[ALPHA],
+                         .beta = test->parameter[BETA],
+                         .effect = test->parameter[EFFECT],
+                         .variance = test->parameter[VARIANCE],
+                         .reach = test->reach,
+                         .for_good = test->side == GOOD};
+  deadline_plan(plan);
+  return plan;
+}
+
+static double stake(const Test *test, const RuleState *state, Totals before,
+                    double size) {
+  const DeadlinePast past = {.n = before.n,
+                             .sum =
+                                 test_total_excess(test, before.n, before.sum),
+                             .squares = state->memo,
+                             .log_wealth = wealth_log(&state->wealth)};
+  return deadline_stake(test->plan, past, size);
+}
+
+static int absorb(const Test *test, RuleState *state, Stretch stretch) {
+  for (int i = 0; i < stretch.count; i++) {
+    const Totals before = {(double)(stretch.n + i), stretch.sum[i]};
+    const double excess = test_excess(test, stretch.score[i]);
+    const double factor = 1 + stake(test, state, before, 1) * excess;
+    state->memo += excess * excess;
+    if (single_bet_compound(test, &state->wealth, &factor, 1) == 0) {
+      return i;
+    }
+  }
+  return stretch.count;
+}
+
+static bool absorb_group(const Test *test, RuleState *state, Totals before,
+                         const Group *group) {
+  const bool reached = single_bet_absorb_group(test, state, before, group);
+  for (int i = 0; i < group->count; i++) {
+    const double excess = test_excess(test, group->score[i]);
+    state->memo += group->weight[i] * excess * excess;
+  }
+  return reached;
+}
+
+const RuleKind DEADLINE_RULE = {.name = "deadline",
+                                .least_parameters = PARAMETERS,
+                                .prepare = prepare,
+                                .start = single_bet_start,
+                                .absorb = absorb,
+                                .absorb_group = absorb_group,
+                                .stake = stake,
+                                .log_evidence = rule_log_wealth};

@@ -1,0 +1,20 @@
+/* Each arm's data in a log, as the comparisons that its evidence takes in turn,
+ * up to the first that waits for a pending outcome. */
+#ifndef GOODARM_SAMPLE_H
+#define GOODARM_SAMPLE_H
+
+#include "replay.h"
+
+typedef struct {
+  const Comparison *comparison;
+  int64_t count;
+} Sample;
+
+/* One per arm, for a trial that has been replayed. The memory is the host's. */
+const Sample *samples_of(const Replay *replay, const Trial *trial,
+                         const PeriodWork *work, const Host *host);
+
+/* The first comparisons, as far as they hold `size` outcomes or pairs. */
+Sample sample_head(Sample sample, double size);
+
+#endif

@@ -1,0 +1,72 @@
+#include "weighing.h"
+
+void weighing_reset_arm(Weighing *weighing, const Design *design, int arm) {
+  ArmEvidence *own = &weighing->arm[arm];
+  for (int side = 0; side < SIDES; side++) {
+    own->log_e[side] = 0;
+    evidence_start(&own->evidence[side],
+                   &design->question[arm]->claim[side].test,
+                   design_truth(design, arm));
+  }
+}
+
+static void audit(Weighing *weighing, const Claim *claim, int arm,
+                  int64_t row) {
+  ArmEvidence *own = &weighing->arm[arm];
+  for (int side = 0; side < SIDES; side++) {
+    const double log_e = evidence_log(&own->evidence[side], &claim[side].test);
+    own->log_e[side] = log_e;
+    own->peak_log_e[side] = fmax(own->peak_log_e[side], log_e);
+    if (weighing->trace[side]) {
+      weighing->trace[side][row] = log_e;
+    }
+  }
+}
+
+static inline void note(Weighing *weighing, Study *study, int arm,
+                        const bool *reached, int64_t row) {
+  const Claim *claim = study->design->question[arm]->claim;
+  const Evidence *evidence = weighing->arm[arm].evidence;
+  if (weighing->audited) {
+    audit(weighing, claim, arm, row);
+  }
+  if (reached[GOOD] || reached[BAD] || design_controls_fdr(study->design)) {
+    const Reading reading = {
+        {evidence_read(&evidence[GOOD], &claim[GOOD].test, reached[GOOD]),
+         evidence_read(&evidence[BAD], &claim[BAD].test, reached[BAD])}};
+    labels_note(&study->labels, arm, reading);
+  }
+}
+
+bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
+                   int64_t row) {
+  const Design *design = study->design;
+  bool reached[SIDES];
+  for (int side = 0; side < SIDES; side++) {
+    const Claim *claim = &design->question[arm]->claim[side];
+    reached[side] =
+        evidence_add(&weighing->arm[arm].evidence[side], &claim->test,
+                     score_of(&design->scale, claim, value, 0));
+  }
+  note(weighing, study, arm, reached, row);
+  return study_review(study, row);
+}
+
+/* Arms share the control's outcomes, so all move before any is reviewed. */
+void weigh_period(Weighing *weighing, Study *study, Period period, RunKey key,
+                  int64_t row) {
+  const PeriodWork *work = &weighing->work;
+  const int comparisons = period_compare(work, period, key);
+  for (int i = 0; i < comparisons; i++) {
+    const Comparison *comparison = &work->comparison[i];
+    const int arm = comparison->arm;
+    const Claim *claim = study->design->question[arm]->claim;
+    Evidence *evidence = weighing->arm[arm].evidence;
+    const bool reached[] = {
+        period_weigh(work, comparison, &claim[GOOD], &evidence[GOOD]),
+        period_weigh(work, comparison, &claim[BAD], &evidence[BAD])};
+    allocator_learn(&study->allocator, arm, evidence[GOOD].totals);
+    note(weighing, study, arm, reached, comparison->row);
+  }
+  study_review(study, row);
+}

@@ -1,0 +1,43 @@
+/* Every arm's evidence, taking one outcome or one period at a time. */
+#ifndef GOODARM_WEIGHING_H
+#define GOODARM_WEIGHING_H
+
+#include "period.h"
+#include "study.h"
+
+/* Saved as bytes, so it holds no pointer and no padding. */
+typedef struct {
+  double log_e[SIDES];
+  double peak_log_e[SIDES];
+  Evidence evidence[SIDES];
+} ArmEvidence;
+
+typedef struct {
+  ArmEvidence *arm;
+  /* Keep log_e and peak_log_e current, at the cost of logarithms. */
+  bool audited;
+  /* Optional, if audited: receives each weighed row's log_e. */
+  double *trace[SIDES];
+  PeriodWork work; /* only for weigh_period() */
+} Weighing;
+
+/* Gives the arm no evidence. Its peaks stay. */
+void weighing_reset_arm(Weighing *weighing, const Design *design, int arm);
+
+/* Whether more outcomes could move the arm's label. */
+static inline bool weighing_wants(const Weighing *weighing, const Study *study,
+                                  int arm) {
+  return study_is_open(study, arm) &&
+         weighing->arm[arm].evidence[GOOD].totals.n <
+             (double)study->design->question[arm]->cap;
+}
+
+/* A look at one value, NaN if lost. Says whether it brought any label. */
+bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
+                   int64_t row);
+
+/* A look at a period that ends with `row`. Its members must all be wanted. */
+void weigh_period(Weighing *weighing, Study *study, Period period, RunKey key,
+                  int64_t row);
+
+#endif
