@@ -28,9 +28,14 @@ interval never widens as outcomes come in.
 An arm's interval uses its outcomes in order of assignment, up to the first
 that is pending, and counts a lost one as the worst case at each end.
 
+With a control they are for the difference from it, and use the periods or
+blocks that are complete; the control's own is \code{NA}. With no bounds on the
+outcomes, an end is infinite until there are enough data.
+
 The intervals are a separate statement from the labels. They guard against
 every wrong mean, not one threshold, so a labelled arm's interval may still
-cover the threshold. An interval whose ends have crossed is empty: the arm's
+cover the threshold. For bounds that agree with the labels, see \code{at_least} and
+\code{at_most} in \link[=gai_trial]{summary()}. An interval whose ends have crossed is empty: the arm's
 mean was not constant, or this is one of the rare errors.
 }
 \examples{

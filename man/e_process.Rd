@@ -28,7 +28,8 @@ vector strictly between 0 and 1.}
 \item{rule}{A \link[=rules]{rule}, other than the oracle.}
 
 \item{range}{Two numbers: the lowest and the highest possible outcome. They
-must be known in advance, not taken from the data.}
+must be known in advance, not taken from the data. Either may be infinite,
+if you give \code{sd}.}
 
 \item{accept}{Optionally, a character vector: the kinds of
 \link[=suspicions]{warning about data} not to give.}

@@ -5,17 +5,25 @@
 \alias{gai_pending}
 \title{Assign participants to arms}
 \usage{
-gai_assign(trial, n = 1, id = NULL)
+gai_assign(trial, n = 1, id = NULL, ..., arm = NULL)
 
 gai_pending(trial)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
 
-\item{n}{A whole number: how many to assign. By default one, or one per \code{id}.}
+\item{n}{A whole number: how many to assign. By default one, or one per \code{id}
+or \code{arm}.}
 
 \item{id}{A character, factor or numeric vector of new, distinct ids. \code{NULL}
 numbers the assignments from 1.}
+
+\item{...}{Must be empty.}
+
+\item{arm}{\code{NULL} to let the policy choose. Or a vector of arms' names, one or
+one per participant, to enrol people whose arm is given, as in a basket
+trial. If an arm is labelled, paused or at its cap, that is an error and
+nobody is enrolled. Not with a control, which needs randomisation.}
 }
 \value{
 \code{gai_assign()} returns the new trial. \code{gai_pending()} returns a data
@@ -34,6 +42,7 @@ through a call, the assignments up to then are made, with a warning.
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
 trial <- gai_assign(trial, id = c("P-001", "P-002", "P-003"))
 gai_pending(trial)
+gai_pending(gai_assign(trial, id = "P-004", arm = "high"))
 }
 \seealso{
 Other trials: 

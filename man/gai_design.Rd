@@ -20,14 +20,19 @@ gai_design(
   error = c("fwer", "fdr"),
   batch = 1,
   delay = 0,
-  min_prob = 0
+  min_prob = 0,
+  target = NULL,
+  beta = 0.2,
+  max_per_arm = Inf,
+  control = NULL,
+  sd = NULL
 )
 
 gai_methods(threshold, delta = 0.05, ...)
 }
 \arguments{
-\item{threshold}{A number strictly inside \code{range}. An arm is good if its mean
-is beyond it, and bad otherwise.}
+\item{threshold}{A number strictly inside \code{range}, or numbers named by arm. An
+arm is good if its mean is beyond it, and bad otherwise.}
 
 \item{delta}{A number between 0 and 1: the error rate.}
 
@@ -48,7 +53,8 @@ paper's Theorem 4 does. It costs samples, and raises the bar to
 \eqn{K (K + 1) / (2 \delta)} where that is higher.}
 
 \item{range}{Two numbers: the lowest and the highest possible outcome. They
-must be known in advance, not taken from the data.}
+must be known in advance, not taken from the data. Either may be infinite,
+if you give \code{sd}.}
 
 \item{direction}{A string: whether \code{"higher"} or \code{"lower"} means are good.}
 
@@ -66,6 +72,22 @@ assignments have been made.}
 
 \item{min_prob}{A number: every open arm has at least this chance at every
 assignment. At most one over the number of arms.}
+
+\item{target}{\code{NULL}, a number beyond the threshold, or numbers named by arm:
+the mean that would be worth having. \code{bad} then means short of it. Not with
+\code{margin}.}
+
+\item{beta}{A number between 0 and 1: with a \code{target}, the largest chance that
+an arm which reaches it is labelled bad.}
+
+\item{max_per_arm}{A whole number or \code{Inf}, or such numbers named by arm: no
+arm gets more assignments. A control gets what the others need.}
+
+\item{control}{\code{NULL}, or a string: the name of the arm that the others are
+compared with.}
+
+\item{sd}{\code{NULL}, or a number: a guess of one outcome's standard deviation. An
+infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -83,6 +105,41 @@ same guarantee with fewer samples.
 Every option keeps the error guarantee, and a combination that would not is
 refused. \code{vignette("guarantees")} gives the argument for each.
 }
+\section{A budget}{
+
+A real study has at most \code{max_per_arm} participants on an arm, and wants to
+drop one as soon as it is unlikely to reach a worthwhile \code{target}. With a
+target there are two promises: the chance that any arm at or short of the
+threshold is labelled good is at most \code{delta} (the family-wise type I error),
+and each arm at or beyond the target is labelled bad with chance at most
+\code{beta}. Between the two, neither label is wrong. \code{\link[=gai_budget]{gai_budget()}} finds the cap
+that also gives such an arm the power \code{1 - beta} to be labelled good.
+}
+
+\section{A control}{
+
+With \code{control}, the threshold, target and margin are differences from the
+control's mean. A threshold of 0 asks for superiority, one on the better side
+for a minimum worthwhile difference, and one on the worse side for
+non-inferiority.
+
+Assignments then come in blocks, in random order within each, and an arm is
+compared only with the control in the same block. So the means may drift as
+they like, if the differences stay constant. A block holds the policy's next
+choices up to the first that it would repeat, and the control once; under
+\code{\link[=policy_blocks]{policy_blocks()}} the control has as many places as the arm with most.
+\code{min_prob} applies to those choices.
+}
+
+\section{Outcomes with no bounds}{
+
+If \code{range} has an infinite end, each outcome is squashed around the value
+tested, on the scale of \code{sd}. A poor guess of \code{sd} costs samples, never the
+guarantee. Symmetry replaces the range as the assumption: for a skewed outcome
+with no control, a label concerns a centre between the median and the mean.
+Against a control any shape will do, if the treatment only shifts it.
+}
+
 \examples{
 gai_design(threshold = 0.5)
 
@@ -90,6 +147,19 @@ gai_design(threshold = 0.5)
 gai_design(
   threshold = 4, range = c(0, 10), direction = "lower", margin = 0.25,
   rule = rule_portfolio(), batch = 20, max_n = 2000
+)
+
+# A phase II trial: which doses beat a historical 20\%?
+gai_design(
+  threshold = 0.2, target = 0.4, max_per_arm = 49,
+  rule = rule_optimal(), policy = policy_blocks()
+)
+
+# Which doses lower blood pressure more than placebo does?
+gai_design(
+  threshold = 0, target = -6, control = "placebo", direction = "lower",
+  range = c(-Inf, Inf), sd = 12, max_per_arm = 80,
+  rule = rule_deadline(), policy = policy_blocks()
 )
 
 names(gai_methods(threshold = 0.5))

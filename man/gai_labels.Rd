@@ -15,9 +15,13 @@ gai_labels(x, ...)
 A data frame with a row per arm:
 \itemize{
 \item \code{arm}, and \code{label}: a factor with levels \code{good}, \code{bad} and \code{undecided}.
+A control's is \code{NA}.
 \item \code{time}: the assignments made when the label came, or \code{NA}.
 \item \code{n} and \code{mean}: the number and the plain mean of the arm's outcomes.
 Adaptive sampling biases a mean; \link[=confint.gai_trial]{confint()} is valid.
+\item With a control, \code{difference}: the arm's mean less the control's. In a
+trial it is taken within each period or block and then averaged, so under
+drift it is not the difference of the two \code{mean}s.
 }
 
 A trial also has:
@@ -27,7 +31,8 @@ label.
 \item \code{p_good}, \code{p_bad}: anytime p-values against each label being wrong, from
 the highest evidence so far and adjusted for all arms. With a \code{margin}
 they test its far edge, not the threshold. With \code{error = "fwer"}, a label
-comes when one falls to \code{delta}.
+comes when one falls to \code{delta}. With a \code{target}, \code{p_bad} tests that, is
+not adjusted, and brings its label at \code{beta}.
 }
 
 Sims have that row for every \code{design}, \code{instance} and \code{run}, and \code{wrong}.

@@ -21,8 +21,10 @@ A data frame. For \code{"assignments"}, a row per assignment, in order:
 \item \code{status}: \code{"recorded"}, \code{"amended"}, \code{"pending"} or \code{"lost"}.
 \item \code{probability}: the chance that the arm had, given the past and the run's
 order for ties. It is \code{NA} for imported rows, and for Thompson and custom
-policies after the opening round.
+policies after the opening round. In a block it is given the block's
+make-up.
 \item \code{recorded_at}: the assignments made when the outcome was recorded.
+\item \code{period}, if there are any: its name, or the number of the block.
 }
 
 A count table has a row per group, with its mean as \code{outcome}, and also

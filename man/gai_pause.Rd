@@ -26,6 +26,12 @@ A paused arm gets no assignments. It keeps its evidence, its pending outcomes
 can be recorded, and they can still earn it a label. Pausing, for whatever
 reason, keeps the guarantee.
 }
+\details{
+A control cannot be paused. If another arm is paused partway through a block
+with a control, the places that it had left there count as lost outcomes,
+since the block's results so far may be the reason. \code{\link[=gai_log]{gai_log()}} lists them as
+a \code{"forfeit"}.
+}
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
 trial <- gai_pause(trial, "high", reason = "Safety review")

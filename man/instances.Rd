@@ -90,6 +90,7 @@ instance_custom(function(arm, n) rbinom(n, 10, rate[arm]), means = 10 * rate)
 }
 \seealso{
 Other instances: 
+\code{\link{instance_normal}()},
 \code{\link{instance_synthetic}()}
 }
 \concept{instances}

@@ -2,6 +2,7 @@
 % Please edit documentation in R/policy.R
 \name{policies}
 \alias{policies}
+\alias{policy_blocks}
 \alias{policy_moss}
 \alias{policy_ucb}
 \alias{policy_hdoc}
@@ -14,6 +15,8 @@
 \alias{policy_custom}
 \title{Policies: which arm to pull next}
 \usage{
+policy_blocks(repeats = 1:2)
+
 policy_moss(alpha = 0.05)
 
 policy_ucb()
@@ -35,12 +38,18 @@ policy_oracle()
 policy_custom(choose)
 }
 \arguments{
+\item{repeats}{A vector of whole numbers from 1 to 100. Each block draws from
+it, with equal chances, how many times it holds each arm; several values
+make the end of a block harder to guess.}
+
 \item{alpha}{A number: the constant in the index.}
 
 \item{choose}{A function of one data frame, which has a row per arm with
 \code{arm}, \code{open}, \code{assigned}, \code{n} (known outcomes), \code{mean} (\code{NA} if there is
 none), \code{log_e_good} and \code{log_e_bad}. It returns the name or the row number
-of an open arm. R's generator is seeded before each call, so a random
+of an open arm. With a control, \code{n} counts pairs and \code{mean} is their
+difference; with no bounds it is a centre that discounts outlying values.
+R's generator is seeded before each call, so a random
 choice follows the seed of the trial or simulation.}
 }
 \value{
@@ -52,12 +61,20 @@ never the error rate: any policy that looks only at the past keeps the
 guarantee.
 }
 \details{
-Each arm is first pulled once. After that the policy takes the open arm with
+Only \code{policy_blocks()} randomises as a trialist means it: permuted blocks,
+each holding every open arm the same number of times. The others follow a
+guessable order, but for Thompson's draws, \code{min_prob}, and the random order
+within the blocks that any design with a control has.
+
+Under the others each arm is first pulled once. After that the policy takes
+the open arm with
 the largest index. Below, \eqn{n} counts the arm's assignments, pending ones
 included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
 1; \eqn{\xi} is the threshold, \eqn{K} the number of arms, and \eqn{t} the
 number of the assignment. Ties go to the arm with the fewest assignments,
-and then by an order drawn at random for each run.
+and then by an order drawn at random for each run. Where thresholds differ,
+each mean is measured from its own. With a control or with no bounds, the mean
+is that of the scores on which the test for good bets.
 \itemize{
 \item \code{policy_moss()}, the paper's choice, finds a good arm early and keeps
 regret low:

@@ -2,12 +2,18 @@
 % Please edit documentation in R/rule.R
 \name{rules}
 \alias{rules}
+\alias{rule_optimal}
+\alias{rule_deadline}
 \alias{rule_portfolio}
 \alias{rule_plugin}
 \alias{rule_oracle}
 \alias{rule_hoeffding}
 \title{Rules: when an arm has earned its label}
 \usage{
+rule_optimal(cohort = 1, null_weight = 0.5)
+
+rule_deadline()
+
 rule_portfolio(effect = NULL)
 
 rule_plugin(truncation = 0.98, prior_n = 1, sides = 2)
@@ -17,10 +23,18 @@ rule_oracle(truncation = 0.98, sides = 2)
 rule_hoeffding()
 }
 \arguments{
+\item{cohort}{A whole number: an arm is looked at after every \code{cohort} of its
+outcomes, and at the cap.}
+
+\item{null_weight}{A number from 0 to 1: the weight of the expected sample
+size at the threshold in what is minimised. The rest is on that at the
+target.}
+
 \item{effect}{\code{NULL}, or a positive number: the gap from the threshold that
 you expect, on the outcome's scale. Half of the starting wealth goes to the
 bet that suits a binary arm with that gap. A poor guess costs at most about
-as much as halving \code{delta}, and never the guarantee.}
+as much as halving \code{delta}, and never the guarantee. With a \code{target}, \code{NULL}
+takes the gap to that.}
 
 \item{truncation}{A number between 0 and 1: the largest share of its wealth
 that a bet may lose on one outcome.}
@@ -38,12 +52,21 @@ A rule, of class \code{gai_rule}, for \code{\link[=gai_design]{gai_design()}} or
 A rule keeps two scores for each arm, the evidence that it is good and the
 evidence that it is bad, and gives the label whose score first reaches a bar.
 With \eqn{K} arms the bar is \eqn{K / \delta}, times \code{sides} for the rules
-that have it. \code{vignette("guarantees")} has the formulas and the arguments.
+that have it; with a \code{target} the bar for bad is \eqn{1 / \beta}.
+\code{vignette("guarantees")} has the formulas and the arguments.
 }
 \details{
 \itemize{
-\item \code{rule_portfolio()} needs the fewest samples, and is the one to use unless
-you are reproducing the paper. It adds up the wealth of 16 constant bets,
+\item \code{rule_optimal()} is for binary outcomes and a budget: a design with \code{target}
+and \code{max_per_arm}, of up to 5,000. Among the boundaries that decide every
+arm by the cap and keep both errors, it searches for those with the smallest
+expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and a trial stores
+them. Its futility boundary is binding, so counts are accepted only at its
+own looks. After a lost outcome an arm may end undecided.
+\item \code{rule_deadline()} is for any other study with a budget, also against a
+control. It aims its bets at reaching the bar by the cap, learning the
+variance as it goes. An arm may end undecided at the cap.
+\item \code{rule_portfolio()} is for a study with no cap. It adds up the wealth of 16 constant bets,
 and so adapts to the variance as well as the mean. It ignores the order of
 outcomes, which allows count tables and exact planning. With \eqn{\xi} the
 threshold on a scale of 0 to 1, it may never detect a gap below

@@ -21,8 +21,9 @@
 \item \code{stop}: when every arm was labelled, or \code{n_good} was reached.
 \item \code{regret}: the sum, up to the first good label, of how far each pulled
 arm's mean falls short of the best.
-\item \code{wrong}: whether any label was wrong.
-\item \code{censored}: whether \code{max_n} ended the run first.
+\item \code{wrong}: whether any label was wrong. With a \code{target} that includes bad
+labels, which \code{beta} bounds; \code{\link[=gai_operating]{gai_operating()}} keeps the two apart.
+\item \code{censored}: whether \code{max_n} or \code{max_per_arm} ended the run first.
 \item \code{n}: the assignments used.
 }
 
