@@ -35,7 +35,15 @@ optimal_smallest_cap <- function(setting, from = 1) {
 search_boundaries <- function(setting, cap) {
   setting$cap <- cap
   setting$cohort <- min(setting$cohort, cap)
-  .Call(C_optimal_search, lapply(setting, as.double))
+  setting$critical <- critical_count(cap, setting$threshold, setting$alpha)
+  found <- .Call(C_optimal_search, lapply(setting, as.double))
+  if (!is.null(found) && keeps_errors(found, setting)) found
+}
+
+# The guarantee rests on this recursion, and not on the search's own sums.
+keeps_errors <- function(boundaries, setting) {
+  at <- boundary_chances(boundaries, c(setting$threshold, setting$target))
+  at$good[[1]] <= setting$alpha && at$bad[[2]] <= setting$beta
 }
 
 # Looks beyond the end of the boundaries repeat their last limits.

@@ -39,12 +39,23 @@ static const Outlook STOP_BAD = {.error = {[AT_TARGET] = 1}};
 
 Guide guide_new(const Setting *setting, const Host *host);
 
+/* Backward induction at the guide's prices. */
+void guide_solve(Guide *guide, int good_at_cap);
+
+/* Makes the guide a single test at the cap, which stops early only when its
+ * label is certain. Errors have no price. */
+void guide_curtail(Guide *guide, int good_at_cap);
+
 /* Finds the prices at which the guide comes closest to both errors, with
  * `good_at_cap` as its last limit. Returns a floor under the mean size of all
  * such boundaries that keep the errors, and gives up once that passes
  * `to_beat`. */
 double guide_fit(Guide *guide, int good_at_cap, double to_beat,
                  const Host *host);
+
+/* An error's price, raised to a fair one if the guide has that error to spare
+ * and so prices it at next to nothing. */
+double firm_price(const Guide *guide, int truth);
 
 /* What the search minimises. */
 static inline double mean_size(const Setting *setting, const Outlook *outlook) {

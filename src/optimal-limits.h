@@ -13,6 +13,7 @@ typedef struct {
   double weight[TRUTHS]; /* of each expected sample size; they add up to 1 */
   int cap;
   int cohort;
+  int critical; /* the count that a single test at the cap would ask for */
 } Setting;
 
 /* After n outcomes an arm is good with `good` successes or more, and bad with

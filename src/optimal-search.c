@@ -6,19 +6,63 @@
  * however they are summed. */
 static const double ROUNDING_ROOM = 1e-8;
 
-static const double STRICTNESS[] = {2, 0.3, 0.05};
-enum { SWEEPS = sizeof STRICTNESS / sizeof STRICTNESS[0] };
+/* A design this close to the floor under all designs ends the search. */
+static const double CLOSE_ENOUGH = 1.0002;
 
-/* Returns false if this limit at the cap cannot improve on the best. */
-static bool try_guide(Guide *guide, int good_at_cap, Beam *beam,
-                      const Best *best, const Host *host) {
-  if (guide_fit(guide, good_at_cap, best->size, host) >= best->size) {
-    return false;
+/* No one strictness suits every setting, so each guide gets a sweep at each. */
+enum { SWEEPS = 3 };
+static const double STRICTNESS[SWEEPS] = {1, 0.15, 0.02};
+static const double LAST_STRICTNESS = 100;
+
+/* With few looks, or a cap that only just allows the power, few boundaries
+ * keep both errors, and they may lie far from the guide. While the best is
+ * this far above the floor, guides at multiples of the prices are tried too. */
+static const double WIDE_GAP = 1.003;
+enum { MARKUPS = 5 };
+static const double MARKUP[MARKUPS][TRUTHS] = {
+    {1.2, 1}, {1, 1.2}, {2, 2}, {4, 4}, {16, 16}};
+
+typedef struct {
+  Guide guide;
+  Best best;
+  Beam *beam;
+  const Host *host;
+} Search;
+
+static void sweep_from_guide(Search *search, double floor_size) {
+  for (int sweep = 0;
+       sweep < SWEEPS && search->best.size > CLOSE_ENOUGH * floor_size;
+       sweep++) {
+    beam_sweep(search->beam, STRICTNESS[sweep], search->host);
   }
-  for (int sweep = 0; sweep < SWEEPS; sweep++) {
-    beam_sweep(beam, STRICTNESS[sweep], host);
+}
+
+/* Sweeps from the fitted guide, and from dearer ones if need be. */
+static void explore(Search *search, int good_at_cap, double floor_size) {
+  Guide *guide = &search->guide;
+  const double fitted[TRUTHS] = {firm_price(guide, AT_THRESHOLD),
+                                 firm_price(guide, AT_TARGET)};
+  sweep_from_guide(search, floor_size);
+  for (int markup = 0;
+       markup < MARKUPS && search->best.size > WIDE_GAP * floor_size;
+       markup++) {
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      guide->price[truth] = fitted[truth] * MARKUP[markup][truth];
+    }
+    guide_solve(guide, good_at_cap);
+    sweep_from_guide(search, floor_size);
   }
-  return true;
+}
+
+/* The limit at the cap shapes all before it, so the beam cannot move it. Each
+ * gets guides of its own, until the best is down to the `aim`. */
+static void explore_counts(Search *search, int from, int to, double aim) {
+  to = lesser(to, search->guide.setting->cap);
+  for (int count = greater(from, 1); count <= to && search->best.size > aim;
+       count++) {
+    explore(search, count,
+            guide_fit(&search->guide, count, search->best.size, search->host));
+  }
 }
 
 bool optimal_search(const Setting *setting, Limits *limits, const Host *host) {
@@ -27,19 +71,26 @@ bool optimal_search(const Setting *setting, Limits *limits, const Host *host) {
     strict.error[truth] *= 1 - ROUNDING_ROOM;
   }
   const double none = setting->cap + 1;
-  Best best = {.limits = limits, .size = none};
-  Guide guide = guide_new(&strict, host);
-  Beam *beam = beam_new(&guide, &best, host);
-  if (!try_guide(&guide, ANY_COUNT, beam, &best, host)) {
-    return false;
+  Search search = {.guide = guide_new(&strict, host),
+                   .best = {.limits = limits, .size = none},
+                   .host = host};
+  search.beam = beam_new(&search.guide, &search.best, host);
+  const double floor_size = guide_fit(&search.guide, ANY_COUNT, none, host);
+  const int first = search.guide.limits[setting->cap].good;
+  explore(&search, ANY_COUNT, floor_size);
+  explore_counts(&search, first - 1, first + 1, CLOSE_ENOUGH * floor_size);
+  /* A guide that stops early says little about the limit at the cap. */
+  const int critical = setting->critical;
+  explore_counts(&search, critical - 1, lesser(critical, first - 2),
+                 WIDE_GAP * floor_size);
+  explore_counts(&search, greater(critical - 1, first + 2), critical,
+                 WIDE_GAP * floor_size);
+  /* So the search never fails where a single test would do. */
+  if (search.best.size == none) {
+    guide_curtail(&search.guide, lesser(critical, setting->cap));
+    beam_sweep(search.beam, LAST_STRICTNESS, host);
   }
-  /* The limit at the cap shapes all before it, so the beam cannot move it. */
-  const int first = guide.limits[setting->cap].good;
-  const int last = lesser(first + 1, setting->cap);
-  for (int count = greater(first - 1, 1); count <= last; count++) {
-    try_guide(&guide, count, beam, &best, host);
-  }
-  if (best.size == none) {
+  if (search.best.size == none) {
     return false;
   }
   make_canonical(setting, limits);

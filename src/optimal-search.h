@@ -2,9 +2,10 @@
  * average, among those that keep both errors and decide by a cap.
  *
  * Putting a price on each error makes the best boundaries a matter of backward
- * induction (optimal-guide). At the right prices they come close to both
- * errors, but counts are whole, so they miss by a little. A beam search then
- * finds the cheapest departures from them that close the gap (optimal-beam). */
+ * induction (optimal-guide). At the right prices (optimal-prices) they come
+ * close to both errors, but counts are whole, so they miss by a little. A beam
+ * search then finds the cheapest departures from them that close the gap
+ * (optimal-beam). */
 #ifndef GOODARM_OPTIMAL_SEARCH_H
 #define GOODARM_OPTIMAL_SEARCH_H
 

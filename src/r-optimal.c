@@ -25,7 +25,8 @@ static Setting unpack_setting(SEXP spec) {
       .error = {share_field(spec, "alpha"), share_field(spec, "beta")},
       .weight = {null_weight, 1 - null_weight},
       .cap = (int)count_field(spec, "cap", 1, MOST_ROWS),
-      .cohort = (int)count_field(spec, "cohort", 1, MOST_ROWS)};
+      .cohort = (int)count_field(spec, "cohort", 1, MOST_ROWS),
+      .critical = (int)count_field(spec, "critical", 0, MOST_ROWS)};
   if (setting.mean[AT_THRESHOLD] >= setting.mean[AT_TARGET]) {
     fail_damaged("target");
   }

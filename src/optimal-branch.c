@@ -1,0 +1,122 @@
+#include "optimal-branch.h"
+
+/* Departures less likely than this share of an error would crowd the beam with
+ * near copies. */
+static const double NEGLIGIBLE = 1e-5;
+
+static bool matters(const Paths *paths, const Setting *setting, int count) {
+  if (count < paths->fewest || count > paths->most) {
+    return false;
+  }
+  const double *chance = paths->chances[count].at;
+  return chance[AT_THRESHOLD] > NEGLIGIBLE * setting->error[AT_THRESHOLD] ||
+         chance[AT_TARGET] > NEGLIGIBLE * setting->error[AT_TARGET];
+}
+
+void paths_advance(Paths *paths, const Setting *setting, int n) {
+  const double success[TRUTHS] = {setting->mean[0], setting->mean[1]};
+  Chance *chances = paths->chances;
+  for (; paths->n < n; paths->n++) {
+    chances[++paths->most] = (Chance){{0}};
+    Chance below = {{0}};
+    for (int count = paths->fewest; count <= paths->most; count++) {
+      const Chance here = chances[count];
+      for (int truth = 0; truth < TRUTHS; truth++) {
+        chances[count].at[truth] = (1 - success[truth]) * here.at[truth] +
+                                   success[truth] * below.at[truth];
+      }
+      below = here;
+    }
+  }
+}
+
+bool paths_going_on(const Paths *from, Limits limits, const Setting *setting,
+                    Paths *to) {
+  to->n = from->n;
+  to->fewest = greater(from->fewest, limits.bad + 1);
+  to->most = lesser(from->most, limits.good - 1);
+  bool alive = false;
+  for (int count = to->fewest; count <= to->most; count++) {
+    to->chances[count] = from->chances[count];
+    alive = alive || matters(to, setting, count);
+  }
+  return alive;
+}
+
+/* The outlook at a count under these limits. That of going on is known only
+ * within the leeway of the guide's. */
+static const Outlook *outlook_at(const Guide *guide, Limits limits, int n,
+                                 int count) {
+  if (count >= limits.good || count <= limits.bad) {
+    return count >= limits.good ? &STOP_GOOD : &STOP_BAD;
+  }
+  const Limits guided = guide->limits[n];
+  const GoingOn *going_on = &guide->going_on[n];
+  return count >= guided.good - LEEWAY
+             ? &going_on->near_good[count - guided.good + LEEWAY]
+             : &going_on->near_bad[count - guided.bad - 1 + LEEWAY];
+}
+
+/* Puts the branch's choice for the guide's, where from <= count < to. */
+static void depart(const Guide *guide, const Paths *paths, int from, int to,
+                   Branch *branch) {
+  const int n = paths->n;
+  to = lesser(to, paths->most + 1);
+  for (int count = greater(from, paths->fewest); count < to; count++) {
+    const Outlook *own = outlook_at(guide, branch->limits, n, count);
+    const Outlook *guided = outlook_at(guide, guide->limits[n], n, count);
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      const double chance = paths->chances[count].at[truth];
+      branch->total.error[truth] +=
+          chance * (own->error[truth] - guided->error[truth]);
+      branch->total.outcomes[truth] +=
+          chance * (own->outcomes[truth] - guided->outcomes[truth]);
+    }
+  }
+}
+
+/* The places worth trying for a cut between counts, each named by the count
+ * just above it. */
+typedef struct {
+  int lowest;
+  int highest;
+} Cuts;
+
+static Cuts cuts_around(const Paths *paths, const Setting *setting,
+                        int guided) {
+  Cuts cuts = {guided, guided};
+  for (int step = 1; step <= LEEWAY; step++) {
+    if (matters(paths, setting, guided - step)) {
+      cuts.lowest = guided - step;
+    }
+    if (matters(paths, setting, guided + step - 1)) {
+      cuts.highest = guided + step;
+    }
+  }
+  return cuts;
+}
+
+int list_branches(const Guide *guide, const Paths *paths, Outlook total,
+                  Branch branches[MOST_BRANCHES]) {
+  const Limits guided = guide->limits[paths->n];
+  Cuts good = cuts_around(paths, guide->setting, guided.good);
+  Cuts bad = cuts_around(paths, guide->setting, guided.bad + 1);
+  /* It is no use going on where the guide's label is certain. */
+  const Limits certain = certain_before(guide->limits[paths->n + 1], paths->n);
+  good.highest = lesser(good.highest, certain.good);
+  bad.lowest = greater(bad.lowest, certain.bad + 1);
+
+  int listed = 0;
+  for (int upper = good.lowest; upper <= good.highest; upper++) {
+    for (int lower = bad.lowest; lower <= lesser(bad.highest, upper); lower++) {
+      Branch *branch = &branches[listed++];
+      *branch = (Branch){{.good = upper, .bad = lower - 1}, total};
+      /* The two runs of changed counts may meet; none may count twice. */
+      const int split = lesser(upper, guided.good);
+      depart(guide, paths, split, greater(upper, guided.good), branch);
+      depart(guide, paths, lesser(lower, guided.bad + 1),
+             lesser(greater(lower, guided.bad + 1), split), branch);
+    }
+  }
+  return listed;
+}
