@@ -55,14 +55,29 @@ callback_needs <- function(problems) {
   functions <- unlist(lapply(problems, function(problem) {
     c(callbacks_of(problem$design$policy), callbacks_of(problem$instance))
   }))
-  needs <- lapply(functions, function(.callback) {
-    future::getGlobalsAndPackages(quote(.callback), envir = environment())
-  })
+  needs <- search_functions(functions)
   used <- unique(unlist(lapply(needs, function(need) names(need$globals))))
   list(
     globals = Filter(function(name) exists(name, globalenv()), used),
     packages = unique(c("goodarm", unlist(lapply(needs, `[[`, "packages"))))
   )
+}
+
+# What future finds that each function needs. It does not look into a list, such
+# as one with a function per arm, so those that it comes upon are searched next.
+search_functions <- function(functions, searched = list()) {
+  is_new <- function(f) !any(vapply(searched, identical, NA, f))
+  functions <- Filter(is_new, functions)
+  if (length(functions) == 0) {
+    return(list())
+  }
+  needs <- lapply(functions, function(.callback) {
+    future::getGlobalsAndPackages(quote(.callback), envir = environment())
+  })
+  listed <- lapply(needs, function(need) {
+    rapply(Filter(is.list, unclass(need$globals)), list, classes = "function")
+  })
+  c(needs, search_functions(unlist(listed), c(searched, functions)))
 }
 
 loaded_version <- function() {

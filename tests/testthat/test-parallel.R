@@ -75,6 +75,20 @@ test_that("on workers, each function keeps its own variable of a name", {
   )
 })
 
+test_that("workers get what the functions in a list need", {
+  skip_if_not_installed("future")
+  rlang::local_bindings(pi = 0.9, .env = globalenv())
+  draw <- eval(envir = globalenv(), quote(local({
+    per_arm <- list(
+      pilot = data.frame(x = 1),
+      list(function(n) rbinom(n, length(per_arm) - 1, pi))
+    )
+    function(arm, n) per_arm[[2]][[arm]](n)
+  })))
+  problems <- check_problems(portfolio(), instance_custom(draw, 0.9))
+  expect_identical(callback_needs(problems)$globals, "pi")
+})
+
 test_that("a worker with another version of goodarm is refused", {
   skip_unless_long()
   skip_unless_installed_copy()
