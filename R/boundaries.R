@@ -11,7 +11,7 @@
 #' @param arms The number of arms, or their names. The oracle rule's boundaries
 #'   differ between arms, so it needs an [instance][instances] instead.
 #' @param n A vector of whole numbers: the arm's numbers of outcomes, such as
-#'   `1:200`.
+#'   `1:200`. `NULL` takes every number up to the design's `max_per_arm`.
 #' @return A data frame with a row per `design` and `n` (and `arm`, for the
 #'   oracle rule). The arm is good with `good_at_least` successes or more, and
 #'   bad with `bad_at_most` or fewer; `NA` means that no count is enough. With
@@ -23,23 +23,32 @@
 #' gai_boundaries(design, arms = 4, n = c(10, 20, 50, 100))
 #' autoplot(gai_boundaries(design, arms = 4, n = 1:200))
 #' @export
-gai_boundaries <- function(design, arms, n) {
+gai_boundaries <- function(design, arms, n = NULL) {
   call <- environment()
   designs <- check_designs(design)
   check_supplied(arms, "arms", call)
   means <- if (inherits(arms, "gai_instance")) check_instance(arms)$means
   arms <- names(means) %||% check_arms(arms)
-  n <- check_counts(n, max = 1e11)
-  by_arm <- any(vapply(designs, function(x) x$rule$needs_truth, NA))
+  by_arm <- any(vapply(designs, function(x) {
+    x$rule$needs_truth || !is.null(named_arms(x))
+  }, NA))
+  shown <- if (by_arm) seq_along(arms) else 1
+  if (!is.null(n)) {
+    check_boundary_rows(length(n) * length(shown) * length(designs), call)
+    n <- check_counts(n, max = 1e11)
+  }
   table <- bind_tables(Map(function(design, name) {
     check_has_boundaries(design, means, call)
-    spec <- design_spec(design, arms, call = call)
-    bind_tables(lapply(if (by_arm) seq_along(arms) else 1, function(arm) {
-      truth <- unit_means(means[[arm]] %||% design$threshold, design)
-      limits <- .Call(C_boundaries, spec, list(n = n, truth = truth, arm = 1))
+    find_limits <- limit_finder(design, arms, call = call)
+    caps <- arm_caps(design, arms)
+    if (is.null(n)) {
+      check_capped(caps[shown], call)
+    }
+    bind_tables(lapply(shown, function(arm) {
+      n <- n %||% as.double(seq_len(caps[[arm]]))
       new_table(
         design = name, arm = if (by_arm) arms[[arm]], n = n,
-        !!!lapply(limits, function(x) replace(x, x < 0 | x > n, NA)),
+        !!!attainable(find_limits(arm, n, means[[arm]]), n, caps[[arm]]),
         lower = design$direction == "lower"
       )
     }))
@@ -62,18 +71,34 @@ gai_boundaries <- function(design, arms, n) {
 }
 
 check_has_boundaries <- function(design, means, call) {
-  obstacle <- if (!design$rule$ignores_order) {
-    "The {design$rule$title} rule depends on the order of the outcomes. Use
-    {.fn rule_portfolio}."
-  } else if (design$error == "fdr") {
-    "Under FDR control the bar depends on the other arms."
-  } else if (design$rule$needs_truth && is.null(means)) {
-    "The oracle rule needs the true means. Give an instance as {.arg arms}."
-  }
+  obstacle <- boundary_obstacle(design) %||%
+    if (design$rule$needs_truth && is.null(means)) {
+      "The oracle rule needs the true means. Give an instance as {.arg arms}."
+    }
   if (!is.null(obstacle)) {
     fail(
       "method", c("This design has no boundary table.", i = obstacle),
       call = call
     )
+  }
+}
+
+check_capped <- function(caps, call) {
+  if (any(is.infinite(caps))) {
+    fail("argument", c(
+      "{.arg n} is needed unless every arm has a {.arg max_per_arm}.",
+      i = "Give the numbers of outcomes to show, such as {.code n = 1:200}."
+    ), call = call)
+  }
+  check_boundary_rows(sum(caps), call)
+}
+
+check_boundary_rows <- function(rows, call) {
+  if (rows > limits$log_rows) {
+    fail("limit", c(
+      "The table would have {format_count(rows)} rows.",
+      i = "The limit is {format_count(limits$log_rows)}. Give fewer values of
+        {.arg n}."
+    ), call = call)
   }
 }

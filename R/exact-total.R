@@ -5,10 +5,11 @@
 # within `error`. Arms' sample sizes are independent, so the total is their
 # convolution.
 exact_goal <- function(problem, goal, horizon) {
-  means <- problem$instance$means
-  chances <- exact_chances(problem, horizon)
-  copies <- tabulate(match(means, unique(means)))
-  wrong <- wrong_labels(unique(means), problem$design)
+  first <- first_alike(problem)
+  distinct <- unique(first)
+  chances <- arm_chances(problem, horizon)[distinct]
+  copies <- tabulate(first)[distinct]
+  wrong <- wrong_labels(problem$instance$means, problem$design)[distinct]
   any_label <- lapply(chances, function(chance) chance$good + chance$bad)
   wanted <- Map(function(chance, wrong) {
     counts <- !c("good", "bad") %in% c(wrong, if (goal != "all_labels") "bad")

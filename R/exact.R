@@ -33,7 +33,7 @@ gai_exact <- function(design, instance, ..., by = c("arm", "n")) {
     check_ends(problem, call)
     choose_method("exact", problem, "all_labels", Inf, call)
     means <- problem$instance$means
-    chances <- exact_chances(problem, Inf)[match(means, unique(means))]
+    chances <- arm_chances(problem, call = call)
     bind_tables(Map(function(arm, mean, chance) {
       rows <- if (by == "arm") {
         c(list(mean = mean), summarise_chance(chance))
@@ -66,10 +66,16 @@ expected_up_to <- function(ended, n) {
 
 exact_tolerance <- 1e-10
 
+# The most outcomes that each arm is followed for.
+exact_ends <- function(problem, horizon) {
+  caps <- arm_caps(problem$design, names(problem$instance$means))
+  pmin(caps, horizon, problem$design$max_n)
+}
+
 # The outcomes after which an arm is nearly sure to have its label.
 exact_reach <- function(problem, horizon) {
   pulls <- pulls_per_arm(problem$design, problem$instance)
-  ceiling(pmin(12 * pulls + 20, horizon, problem$design$max_n))
+  ceiling(pmin(12 * pulls + 20, exact_ends(problem, horizon)))
 }
 
 # Why the exact method does not apply, or NULL.
@@ -77,8 +83,9 @@ exact_obstacle <- function(problem, goal, horizon) {
   design <- problem$design
   arms <- length(problem$instance$means)
   reach <- exact_reach(problem, horizon)
-  distinct <- !duplicated(problem$instance$means)
+  distinct <- unique(first_alike(problem))
   obstacles <- c(
+    "arms are compared with a control" = has_control(design),
     "the outcomes are not binary, at the two ends of the range" =
       !is_binary(problem$instance, design),
     "the rule depends on the order of outcomes" = !design$rule$ignores_order,
@@ -107,29 +114,51 @@ choose_method <- function(method, problem, goal, horizon, call) {
   if (method == "simulate" || !is.null(obstacle)) "simulate" else "exact"
 }
 
-# For each distinct mean, the chances of `good` and `bad` at n = 1, 2, ..., and
-# the probability `cut_off`. `unknown` is the part of that which might lie
-# within the horizon.
-exact_chances <- function(problem, horizon) {
+# For each arm, the first with the same setting and mean.
+first_alike <- function(problem) {
+  means <- problem$instance$means
+  numbers <- setting_numbers(problem$design, names(means))
+  keys <- numbers * length(means) + match(means, means)
+  match(keys, keys)
+}
+
+# For each arm, the chances of `good` and `bad` at exactly n = 1, 2, ..., up to
+# its cap or the horizon, or until next to nothing is left. `cut_off` is the
+# chance of no label by then, and `unknown` the part of that which a longer
+# recursion might still have labelled.
+arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
   design <- problem$design
   means <- problem$instance$means
-  reach <- exact_reach(problem, horizon)[!duplicated(means)]
-  horizon <- min(horizon, design$max_n)
-  spec <- design_spec(design, names(means))
-  table_for <- function(truth, rows) {
-    job <- list(n = as.double(seq_len(rows)), truth = truth, arm = 1)
-    .Call(C_boundaries, spec, job)
-  }
-  shared <- if (!design$rule$needs_truth) table_for(0, max(reach))
-  Map(function(truth, rows) {
-    job <- list(truth = truth, tolerance = exact_tolerance)
-    chance <- .Call(C_distribution, shared %||% table_for(truth, rows), job)
-    rows <- length(chance$good)
-    while (chance$cut_off > 2 * exact_tolerance && rows < horizon) {
-      rows <- min(2 * rows, horizon)
-      chance <- .Call(C_distribution, table_for(truth, rows), job)
+  first <- first_alike(problem)
+  reach <- exact_reach(problem, horizon)
+  ends <- exact_ends(problem, horizon)
+  numbers <- setting_numbers(design, names(means))
+  find_limits <- limit_finder(design, names(means), call = call)
+  chances <- vector("list", length(means))
+  for (alike in split(unique(first), numbers[unique(first)])) {
+    shared <- if (!design$rule$needs_truth) {
+      find_limits(alike[[1]], seq_len(max(reach[alike])), NULL)
     }
-    chance$unknown <- if (length(chance$good) < horizon) chance$cut_off else 0
-    chance
-  }, unit_means(unique(means), design), reach)
+    chances[alike] <- lapply(alike, function(arm) {
+      table_for <- function(rows) find_limits(arm, seq_len(rows), means[[arm]])
+      follow_arm(
+        shared %||% table_for(reach[[arm]]), table_for,
+        unit_means(means[[arm]], design), ends[[arm]]
+      )
+    })
+  }
+  stats::setNames(chances[first], names(means))
+}
+
+# Runs the recursion, on longer tables if the first leaves too much undecided.
+follow_arm <- function(table, table_for, truth, end) {
+  job <- list(truth = truth, tolerance = exact_tolerance)
+  chance <- .Call(C_distribution, table, job)
+  rows <- length(chance$good)
+  while (chance$cut_off > 2 * exact_tolerance && rows < end) {
+    rows <- min(2 * rows, end)
+    chance <- .Call(C_distribution, table_for(rows), job)
+  }
+  chance$unknown <- if (length(chance$good) < end) chance$cut_off else 0
+  chance
 }

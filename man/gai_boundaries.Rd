@@ -4,7 +4,7 @@
 \alias{gai_boundaries}
 \title{Stopping boundaries for binary outcomes}
 \usage{
-gai_boundaries(design, arms, n)
+gai_boundaries(design, arms, n = NULL)
 }
 \arguments{
 \item{design}{A \link[=gai_design]{design}, or a named list of them.}
@@ -13,7 +13,7 @@ gai_boundaries(design, arms, n)
 differ between arms, so it needs an \link[=instances]{instance} instead.}
 
 \item{n}{A vector of whole numbers: the arm's numbers of outcomes, such as
-\code{1:200}.}
+\code{1:200}. \code{NULL} takes every number up to the design's \code{max_per_arm}.}
 }
 \value{
 A data frame with a row per \code{design} and \code{n} (and \code{arm}, for the
