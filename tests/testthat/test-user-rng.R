@@ -24,3 +24,21 @@ test_that("putting back an outdated generator does not warn of it again", {
   suppressWarnings(RNGkind(sample.kind = "Rounding"))
   expect_silent(try(meddle(), silent = TRUE))
 })
+
+test_that("a custom instance or policy leaves the generator as it was", {
+  local_user_rng()
+  arms <- instance_custom(function(arm, n) rbinom(n, 1, 0.9), 0.9)
+  design <- portfolio(policy = policy_chaser())
+  uses <- list(
+    function() gai_simulate(portfolio(), arms, 2, seed = 1),
+    function() gai_run(design, easy_arms(), seed = 1),
+    function() gai_assign(gai_trial(design, 2, seed = 1), 3)
+  )
+  for (use in uses) {
+    RNGkind("L'Ecuyer-CMRG")
+    rm(".Random.seed", envir = globalenv())
+    use()
+    expect_false(exists(".Random.seed", globalenv()))
+    expect_identical(RNGkind()[[1]], "L'Ecuyer-CMRG")
+  }
+})
