@@ -164,12 +164,9 @@ imported_trial <- function(rows, periods, dropped, seed, request) {
   # A period may have lost all its rows.
   codes <- unique(rows$period)
   log$period <- if (!is.null(codes)) match(rows$period, codes)
-  trial <- list(
+  new_trial(
     request$design, request$arms, seed, log,
-    imported = size, dropped = dropped, call = request$call
+    imported = size, dropped = dropped, periods = periods$names[codes],
+    call = request$call
   )
-  if ("periods" %in% names(formals(new_trial))) {
-    trial$periods <- periods$names[codes]
-  }
-  do.call(new_trial, trial, quote = TRUE)
 }

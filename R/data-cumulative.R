@@ -78,7 +78,7 @@ caution_running_totals <- function(rows, arms) {
 # long or even, or the successes must fit the steps better than the rows.
 are_running_totals <- function(series, rows, named) {
   fit <- 0
-  even <- TRUE
+  spread <- numeric()
   for (own in series) {
     totals <- take_rows(rows[c("successes", "n")], own)
     steps <- lapply(totals, function(total) diff(c(0, total)))
@@ -86,12 +86,12 @@ are_running_totals <- function(series, rows, named) {
       return(FALSE)
     }
     fit <- fit + binomial_fit(steps) - binomial_fit(totals)
-    even <- even && max(steps$n) <= 1.2 * min(steps$n)
+    spread <- c(spread, max(steps$n) / min(steps$n))
   }
   rises <- vapply(series, function(own) sum(diff(rows$n[own]) > 0), 0)
   rises <- max(0, rises)
-  rises > 0 && (named || (even && rises > 1) ||
-    fit + lfactorial(rises + 1) > log(300))
+  even <- rises > 1 && stats::median(spread) < min(1.25^(rises - 1), 2)
+  rises > 0 && (named || even || fit + lfactorial(rises + 1) > log(200))
 }
 
 binomial_fit <- function(counts) {

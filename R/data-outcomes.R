@@ -63,12 +63,12 @@ looks_like_fractions <- function(x, design) {
   # No outcome comes near the threshold, though many would if multiplied.
   bar <- min(abs(design$threshold))
   max(size) < reach / 20 && stats::median(size) < 2 &&
-    any(size != trunc(size)) && (max(size) < bar || !is.null(design$control))
+    any(size != trunc(size)) && (max(size) < bar || has_control(design))
 }
 
 # The size of the largest outcome that a design expects.
 outcome_reach <- function(design) {
-  if (is_unbounded_range(design$range)) {
+  if (!is_bounded(design)) {
     max(abs(design$threshold)) + 3 * design$sd
   } else {
     max(abs(design$range))
@@ -116,7 +116,7 @@ late_write_offs <- function(lost, rows, design, arms) {
   }
   known <- which(!is.na(rows$outcome))
   last_known <- replace(integer(length(arms)), rows$arm[known], known)
-  control <- match(design[["control"]], arms, nomatch = 0)
+  control <- match(design$control, arms, nomatch = 0)
   last_known <- pmax(last_known, max(0, last_known[control]))
   last_known[control] <- max(last_known)
   lost[lost < last_known[rows$arm[lost]]]

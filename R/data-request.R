@@ -54,12 +54,12 @@ check_request <- function(request) {
 }
 
 lacks_periods <- function(request) {
-  !is.null(request$design[["control"]]) && is.null(request$period)
+  has_control(request$design) && is.null(request$period)
 }
 
 check_takes_counts <- function(design, shape, call) {
   table <- if (shape == "counts") "A count table" else "A table with weights"
-  cause <- if (!(design$rule$takes_counts %||% design$rule$ignores_order)) {
+  cause <- if (!design$rule$takes_counts) {
     "the {design$rule$title} rule"
   } else if (design$restart) {
     "{.arg restart}"
@@ -71,17 +71,13 @@ check_takes_counts <- function(design, shape, call) {
       i = "Use {.fn rule_portfolio}, without restarts."
     ), call = call)
   }
-  if (shape == "counts" && is_unbounded_range(design$range)) {
+  if (shape == "counts" && !is_bounded(design)) {
     fail("argument", c(
       "Counts of successes need a finite {.arg range}.",
       i = "A success is the top of the range, as in {.code range = c(0, 1)}.",
       i = "For the number of times each value occurred, use {.arg weights}."
     ), call = call)
   }
-}
-
-is_unbounded_range <- function(range) {
-  any(is.infinite(range))
 }
 
 pull_arms <- function(data, arm, call) {

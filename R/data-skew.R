@@ -1,7 +1,7 @@
 # With no bounds and no control, symmetry is what makes a label about the mean.
 
 needs_symmetry <- function(design) {
-  is_unbounded_range(design$range) && is.null(design[["control"]])
+  !is_bounded(design) && !has_control(design)
 }
 
 suspect_skew <- function(rows, design, arms, accept) {
@@ -57,19 +57,20 @@ find_skewed_arm <- function(by_arm) {
   parts <- as.data.frame(t(cbind(rowSums(parts), parts)))
   z <- parts$lean / sqrt(parts$variance)
   tests <- c(1, rep(length(tested), length(tested)))
-  bar <- stats::qnorm(2e-3 / tests, lower.tail = FALSE)
-  plain <- abs(z) > bar & abs(parts$lean) > 0.2 * parts$weight &
+  bar <- stats::qnorm(1e-3 / tests, lower.tail = FALSE)
+  plain <- abs(z) > bar & abs(parts$lean) > 0.3 * parts$weight &
     sign(z) * parts$cubes > 0.8 * parts$n
   if (any(plain, na.rm = TRUE)) tested[[which.max(abs(z[-1]))]]
 }
 
 # The outcomes farthest from the centre weigh most, by their side of it.
+# Estimating the centre takes away about 55% of the variance of their sum.
 skew_sums <- function(x) {
   x <- x / max(abs(x))
   offset <- x - mean(x, trim = 0.25)
-  score <- sign(offset) * (rank(abs(offset)) / length(x))^3
+  score <- sign(offset) * (rank(abs(offset)) / length(x))^4
   c(
-    lean = sum(score), variance = sum(score^2), weight = sum(abs(score)),
-    cubes = sum(((x - mean(x)) / stats::sd(x))^3), n = length(x)
+    lean = sum(score), variance = 0.45 * sum(score^2), n = length(x),
+    weight = sum(abs(score)), cubes = sum(((x - mean(x)) / stats::sd(x))^3)
   )
 }

@@ -49,3 +49,17 @@ test_that("honest daily counts raise at most 1% false alarms", {
     expect_lte(rate, 0.01)
   }
 })
+
+test_that("symmetric outcomes raise at most 1% false alarms", {
+  skip_unless_long()
+  withr::local_seed(1)
+  design <- portfolio(0, range = c(-Inf, Inf), sd = 1)
+  for (draw in list(rnorm, function(n) rt(n, df = 3))) {
+    rate <- alarm_rate(function(set) {
+      arm <- rep(seq_len(sample(4, 1)), sample(c(15, 40, 100, 300), 1))
+      outcome <- arm / 4 + draw(length(arm))
+      gai_analyze(design, data.frame(arm, outcome))
+    })
+    expect_lte(rate, 0.01)
+  }
+})

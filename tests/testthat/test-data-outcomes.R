@@ -91,3 +91,38 @@ test_that("a column per arm is recognised", {
   wide <- data.frame(id = 1:2, drug = c(1, 0), placebo = 0)
   expect_refused(gai_analyze(portfolio(), wide), "data", "stack")
 })
+
+test_that("the optimal rule takes only the ends of the range", {
+  design <- gai_design(0.2, target = 0.7, max_per_arm = 12, rule = rule_optimal())
+  trial <- gai_record(gai_assign(gai_trial(design, "a"), n = 2), 1, 1)
+  data <- data.frame(arm = "a", outcome = 0.5)
+  expect_refused(gai_record(trial, 2, 0.5), "data", "rule_deadline")
+  expect_refused(gai_amend(trial, 1, 0.5, "Typo"), "data", "rule_deadline")
+  expect_refused(gai_analyze(design, data), "data", "rule_deadline")
+})
+
+unbounded <- function(...) portfolio(1, range = c(-Inf, Inf), sd = 1, ...)
+
+test_that("outcomes with no bounds must be finite, and not counts", {
+  data <- data.frame(arm = "a", outcome = c(1, -Inf))
+  expect_refused(gai_analyze(unbounded(), data), "data", "row 2 is infinite")
+  counts <- data.frame(arm = "a", successes = 1, n = 2)
+  expect_refused(gai_analyze(unbounded(), counts), "argument", "finite")
+  trial <- gai_record(gai_assign(gai_trial(unbounded(), "a")), 1, 1e6 / 3)
+  expect_identical(gai_record(trial, 1, signif(1e6 / 3, 15)), trial)
+  expect_refused(gai_record(trial, 1, 333333), "conflict")
+})
+
+test_that("skewed outcomes with no bounds and no control get a warning", {
+  withr::local_seed(1)
+  data <- data.frame(arm = c("a", "c"), outcome = rlnorm(300))
+  expect_suspicion(gai_analyze(unbounded(), data), "skew", "not the mean")
+  expect_silent(gai_analyze(unbounded(), data, accept = "skew"))
+  expect_silent(gai_analyze(unbounded(control = "c"), data))
+  table <- data.frame(arm = "a", outcome = c(0, 20), times = c(950, 50))
+  expect_suspicion(gai_analyze(unbounded(), table, weights = "times"), "skew")
+
+  trial <- gai_assign(gai_trial(unbounded(), "a"), n = 300)
+  expect_suspicion(gai_record(trial, 1:300, data$outcome), "skew")
+  expect_silent(gai_record(trial, 1:300, data$outcome, accept = "skew"))
+})
