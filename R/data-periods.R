@@ -17,7 +17,7 @@ find_periods <- function(data, period, call) {
   if (!unordered[[1]]) {
     first <- first[do.call(order, take_rows(ranks, first))]
   }
-  names <- Map(period_names, take_rows(columns, first), period)
+  names <- Map(readable_periods, take_rows(columns, first), period)
   list(
     code = match(code, code[first]),
     names = make.unique(do.call(paste, c(unname(names), sep = ", ")), " ")
@@ -72,7 +72,7 @@ check_one_spelling_of_period <- function(x, name, call) {
 }
 
 # A bare number says little, so it gets its column's name: "day 3".
-period_names <- function(x, name) {
+readable_periods <- function(x, name) {
   if (inherits(x, c("Date", "POSIXt", "difftime"))) {
     return(format(x))
   }

@@ -81,10 +81,16 @@ check_takes_counts <- function(design, shape, call) {
 }
 
 pull_arms <- function(data, arm, call) {
-  measured <- vapply(data, function(x) is.numeric(x) || is.logical(x), NA)
-  measured <- measured[!is_id_name(names(data))]
-  wide <- length(measured) > 1 && all(measured) && !"outcome" %in% names(data)
-  pull_column(data, arm, call = call, hint = if (wide) stack_hint)
+  pull_column(data, arm, call = call, hint = if (is_wide(data)) stack_hint)
+}
+
+is_wide <- function(data) {
+  measured <- vapply(as.list(data)[!is_id_name(names(data))], function(x) {
+    is_label_column(x) && !is.object(x) &&
+      all(is.na(utils::head(x)) | is_sheet_value(as_text(utils::head(x))))
+  }, NA)
+  length(measured) > 1 && all(measured) &&
+    !any(c("outcome", "successes") %in% names(data))
 }
 
 stack_hint <- "If each column holds one arm's outcomes, stack them into a column

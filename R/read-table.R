@@ -9,13 +9,15 @@ sheet_data <- function(grid, wanted, options, call) {
   columns <- match_sheet_columns(names, header, wanted, call)
   depth <- options$header_rows %||%
     count_header_rows(grid$cells, header, columns)
-  # A day on which nothing was counted may have only its date.
-  needed <- if ("successes" %in% names(columns)) columns else seq_along(names)
-  rows <- which(rowSums(grid$cells[, needed, drop = FALSE] != "") > 0)
+  rows <- which(rowSums(grid$cells != "") > 0)
   rows <- rows[rows >= header + depth]
   check_sheet_limit(length(rows), limits$log_rows, "rows of data", call)
   check_sheet_widths(grid, header, rows, call)
   caution_rows_above(grid$cells, header, columns)
+  if ("successes" %in% names(columns)) {
+    # A day on which nothing was counted may have only its date.
+    rows <- rows[rowSums(grid$cells[rows, columns, drop = FALSE] != "") > 0]
+  }
 
   data <- Map(function(role, position) {
     column <- list(

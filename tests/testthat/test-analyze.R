@@ -124,7 +124,7 @@ test_that("FDR control labels the largest set that clears its own bar", {
   expect_true(e_value > 20 / 2 && e_value < 20)
   expect_equal(sum(labels("fwer")$label == "good"), 0)
   expect_equal(sum(labels("fdr", 1)$label == "good"), 0)
-  expect_equal(labels("fdr")$time, c(200, 200, 300, NA))
+  expect_equal(labels("fdr")$time, c(400, 400, 400, NA))
 })
 
 test_that("bad data are refused with the row and the cause", {

@@ -35,6 +35,7 @@ test_that("a count table is taken as it is read, blank days and all", {
     "Day,Arm,Successes,N", "1,a,41,50", "2,a,,", "3,,,", "4,a,39,50"
   ))
   expect_identical(verdicts(expect_silent(analyze(counts))), "good 100")
+  expect_refused(read_text(c("day,arm,successes,n", "1;a;4;5")), "file")
   counts$n[[2]] <- 50
   expect_refused(analyze(counts), "data", "row 2")
   expect_refused(analyze(counts, missing = "worst_case"), "data", "row 2")

@@ -93,7 +93,10 @@ test_that("a column per arm is recognised", {
 })
 
 test_that("the optimal rule takes only the ends of the range", {
-  design <- gai_design(0.2, target = 0.7, max_per_arm = 12, rule = rule_optimal())
+  design <- gai_design(
+    0.2,
+    target = 0.7, max_per_arm = 12, rule = rule_optimal()
+  )
   trial <- gai_record(gai_assign(gai_trial(design, "a"), n = 2), 1, 1)
   data <- data.frame(arm = "a", outcome = 0.5)
   expect_refused(gai_record(trial, 2, 0.5), "data", "rule_deadline")

@@ -50,7 +50,10 @@ test_that("the order within a period makes no difference", {
   sorted <- data[order(data$outcome), ]
   designs <- list(
     portfolio(), versus(), gai_design(0.5),
-    gai_design(0, control = "c", max_per_arm = 450, rule = rule_deadline())
+    gai_design(
+      0,
+      target = 0.1, control = "c", max_per_arm = 450, rule = rule_deadline()
+    )
   )
   for (design in designs) {
     labels <- function(data) {
@@ -69,9 +72,8 @@ test_that("weights have the evidence of the rows that they stand for", {
   designs <- list(portfolio(2, range = c(1, 3)), versus(range = c(1, 3)))
   for (design in designs) {
     weighted <- expect_silent(gai_analyze(design, table, weights = "votes"))
-    expect_equal(
-      gai_labels(weighted), gai_labels(gai_analyze(design, rows, period = "all"))
-    )
+    by_row <- gai_analyze(design, rows, period = "all")
+    expect_equal(gai_labels(weighted), gai_labels(by_row))
     expect_identical(verdicts(weighted)[[1]], "good 45")
   }
 })
