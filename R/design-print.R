@@ -1,4 +1,4 @@
-# A design in words, for printing, plans and reports.
+# A design in print and as a table. R/design-words.R has its sentences.
 
 describe_range <- function(range) {
   paste(format_number(range, 15), collapse = " to ")
@@ -9,11 +9,15 @@ part_parameters <- function(part) {
   c(numeric(), unlist(Filter(is.numeric, part$args)))
 }
 
-# "plug-in rule (truncation = 0.98, prior_n = 1, sides = 2)".
+# "plug-in rule (truncation = 0.98, prior_n = 1, sides = 2)". In a sentence,
+# which has a `noun`, a policy's alpha would be taken for the type I error.
 describe_part <- function(part, noun = NULL) {
   values <- vapply(Filter(is.numeric, part$args), function(x) {
     paste(format_number(x, 7), collapse = " or ")
   }, "")
+  if (!is.null(noun)) {
+    names(values)[names(values) == "alpha"] <- "tuning constant"
+  }
   settings <- if (length(values) > 0) {
     sprintf("(%s)", toString(paste(names(values), "=", values)))
   }
@@ -22,76 +26,6 @@ describe_part <- function(part, noun = NULL) {
 
 good_side <- function(design) {
   if (design$direction == "higher") "above" else "below"
-}
-
-describe_question <- function(design) {
-  c(
-    sprintf(
-      "Outcomes range from %s, and an arm is good if its mean is %s %s.",
-      describe_range(design$range), good_side(design),
-      format_number(design$threshold, 7)
-    ),
-    describe_margin(design)
-  )
-}
-
-describe_margin <- function(design) {
-  if (design$margin > 0) {
-    sprintf(
-      "Within %s of that threshold either label is acceptable.",
-      format_number(design$margin, 7)
-    )
-  }
-}
-
-describe_guarantee <- function(design) {
-  bounded <- switch(design$error,
-    fwer = "the chance of any wrong label",
-    fdr = "the expected share of wrong labels (the false discovery rate)"
-  )
-  sprintf(
-    "Labels come from the %s, which keeps %s at or below %s at all times.",
-    describe_part(design$rule, "rule"), bounded, format_percent(design$delta, 7)
-  )
-}
-
-describe_allocation <- function(design) {
-  c(
-    sprintf(
-      "Arms are chosen by the %s.", describe_part(design$policy, "policy")
-    ),
-    if (design$min_prob > 0) {
-      sprintf(
-        "Every open arm has at least a %s chance at each assignment.",
-        format_percent(design$min_prob)
-      )
-    },
-    if (design$batch > 1) {
-      sprintf(
-        "The data are reviewed every %s.", count_of(design$batch, "assignment")
-      )
-    },
-    if (design$delay > 0) {
-      sprintf(
-        "An outcome is used no sooner than %s after its own.",
-        count_of(design$delay, "assignment")
-      )
-    },
-    if (design$restart) "After each label the open arms start afresh."
-  )
-}
-
-describe_stopping <- function(design) {
-  ends <- c(
-    "when every arm is labelled",
-    if (is.finite(design$n_good)) {
-      paste("at", count_of(design$n_good, "good label"))
-    },
-    if (is.finite(design$max_n)) {
-      paste("after", count_of(design$max_n, "assignment"))
-    }
-  )
-  sprintf("The study stops %s.", paste(ends, collapse = ", or "))
 }
 
 describe_design <- function(design) {
@@ -115,7 +49,11 @@ as.data.frame.gai_design <- function(x, ...) {
   settings$policy <- describe_part(settings$policy)
   settings$rule <- describe_part(settings$rule)
   settings$range <- describe_range(settings$range)
-  new_table(!!!settings)
+  unset <- list(target = NA_real_, control = NA_character_, sd = NA_real_)
+  settings[names(unset)] <- Map(`%||%`, settings[names(unset)], unset)
+  arms <- named_arms(settings)
+  settings[by_arm_settings] <- lapply(settings[by_arm_settings], by_arm, arms)
+  new_table(arm = arms, !!!settings)
 }
 
 #' @export

@@ -1,0 +1,160 @@
+# A budget in the reader's words.
+
+#' @export
+print.gai_budget <- function(x, ...) {
+  print_explained(x, function(table) {
+    arms <- table[["arms"]]
+    new_table(
+      Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", shorten(arms, 13)),
+      Method = table$method, Cap = format_count(table$max_per_arm),
+      "Type I error" = format_chance(table$type_1),
+      Power = format_chance(table$power),
+      "n at threshold" = format_size(table$expected_n_null),
+      "n at target" = format_size(table$expected_n_target)
+    )
+  })
+}
+
+# The paragraphs for one setting's `table`.
+describe_budget <- function(table, classical, design) {
+  own <- table[1, ]
+  setting <- sprintf(
+    "o tell %s%s from %s with %s power, the %s rule needs",
+    if (has_control(design)) "a difference of " else "",
+    format_number(own$target, 7), format_number(own$threshold, 7),
+    format_percent(1 - design$beta, 7), design$rule$title
+  )
+  opening <- if (is.null(own[["arms"]])) "T" else sprintf("For %s: t", own$arms)
+  c(
+    paste(collapse = " ", c(
+      sprintf(
+        "%s%s a cap of %s per arm%s.", opening, setting,
+        count_of(own$max_per_arm, "participant"), describe_cap_limits(own)
+      ),
+      describe_verdict(own, table[table$method != "this design", ]),
+      if (has_overrun(design)) describe_overrun(table)
+    )),
+    paste(classical$notes, collapse = " ")
+  )
+}
+
+describe_cap_limits <- function(own) {
+  if (own$lower == own$upper) {
+    return("")
+  }
+  sprintf(
+    " (95%% Monte Carlo limits %s %s)", format_count(own$lower),
+    if (is.finite(own$upper)) {
+      paste("to", format_count(own$upper))
+    } else {
+      "and upwards; use more runs"
+    }
+  )
+}
+
+# Names the best classical design on each count on which it beats this one.
+describe_verdict <- function(own, rivals) {
+  counts <- c(
+    max_per_arm = "the cap",
+    expected_n_null = "the expected sample size at the threshold",
+    expected_n_target = "the expected sample size at the target"
+  )
+  best <- vapply(rivals[names(counts)], which.min, 0L)
+  least <- vapply(rivals[names(counts)], min, 0)
+  ours <- unlist(own[names(counts)])
+  shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
+  tied <- shown(least) == shown(ours)
+  names <- sub("single stage", "The single-stage", rivals$method[best])
+  losses <- sprintf(
+    "%s design wins on %s: %s against %s.",
+    names, counts, shown(least), shown(ours)
+  )
+  won <- ours < least & !tied
+  c(
+    losses[least < ours & !tied],
+    if (any(won)) {
+      sprintf(
+        "This design beats %s on %s.",
+        if (nrow(rivals) > 1) "every classical one here" else "a single stage",
+        join_words(if (all(won[-1])) {
+          c(counts[1][won[[1]]], "both expected sample sizes")
+        } else {
+          counts[won]
+        })
+      )
+    }
+  )
+}
+
+describe_overrun <- function(table) {
+  added <- function(row) {
+    sprintf(
+      "%s at the threshold and %s at the target",
+      format_size(table$overrun_null[[row]]),
+      format_size(table$overrun_target[[row]])
+    )
+  }
+  simon <- match("Simon's optimal", table$method)
+  c(
+    sprintf(
+      "The expected sizes include the overrun, those who join an arm while its
+      outcomes are awaited: %s.", added(1)
+    ),
+    if (!is.na(simon)) {
+      sprintf(
+        "Simon's designs are charged for theirs too (the optimal one %s), which
+        they avoid if accrual pauses for the interim analysis.", added(simon)
+      )
+    }
+  )
+}
+
+describe_budget_terms <- function(design, arms, model, baseline) {
+  count <- length(arms) - has_control(design)
+  ignored <- c("n_good", "max_n")[is.finite(c(design$n_good, design$max_n))]
+  paste(collapse = " ", c(
+    "Figures are per arm, and n is its expected number of participants.",
+    sprintf(
+      "With %s%s, each may have a one-sided type I error of %s%s.",
+      count_of(count, "arm"),
+      if (has_control(design)) " besides the control" else "",
+      format_percent(design$delta / count),
+      if (count > 1) {
+        sprintf(" (%s family-wise)", format_percent(design$delta, 7))
+      } else {
+        ""
+      }
+    ),
+    if (has_control(design)) "The control's participants come on top.",
+    describe_model(model, design, baseline),
+    if (design$error == "fdr") {
+      "Under FDR control each good label lowers the bar for the others, which
+      raises both their power and their type I error. That is left out here."
+    },
+    if (length(ignored) > 0) {
+      sprintf(
+        "Stopping the whole trial early (%s) is left out, and can cost power: see
+        gai_operating().", join_words(ignored)
+      )
+    }
+  ))
+}
+
+describe_budget_methods <- function(table, design, job) {
+  chances <- c(table$type_1_se, table$power_se)
+  sizes <- c(table$expected_n_null_se, table$expected_n_target_se)
+  exact <- all(chances %in% 0) && all(table$lower == table$upper, na.rm = TRUE)
+  paste(collapse = " ", c(
+    if (!exact) {
+      sprintf("This design's figures are %s.", describe_runs(job))
+    } else if (has_overrun(design)) {
+      sprintf(
+        "This design's figures are exact, but for the simulated overrun (seed %s).",
+        as_text(job$seed)
+      )
+    } else {
+      "This design's figures are exact."
+    },
+    describe_errors(chances, sizes)
+  ))
+}

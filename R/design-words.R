@@ -1,0 +1,249 @@
+# A design's sentences, for printing, protocols, plans and reports. None speaks
+# of an option that the design lacks. `most` limits how long a list may be.
+
+# "0.2", or "0.1 (lung and skin) and 0.3 (colon)".
+describe_setting <- function(values, most = 8, format = format_setting) {
+  text <- format(values)
+  if (length(unique(text)) == 1) {
+    return(text[[1]])
+  }
+  arms <- vapply(split(names(values), in_order(text)), join_words, "", most)
+  each <- sprintf("%s (%s)", names(arms), arms)
+  join_words(each, most)
+}
+
+format_setting <- function(x) {
+  format_number(x, 7)
+}
+
+describe_question <- function(design, most = 8) {
+  c(
+    sprintf(
+      "%s, and an arm is good if %s.",
+      describe_outcome_range(design), describe_good(design, most)
+    ),
+    describe_comparison(design), describe_margin(design),
+    if (has_target(design)) {
+      sprintf(
+        "The target, the %s that would be worth having, is %s; an arm is bad if %s",
+        if (has_control(design)) "difference" else "mean",
+        describe_setting(design$target, most), "it falls short of that."
+      )
+    },
+    if (!is.null(design$sd) && !has_search(design)) {
+      sprintf(
+        "An outcome's standard deviation is guessed to be %s.",
+        format_setting(design$sd)
+      )
+    }
+  )
+}
+
+describe_outcome_range <- function(design) {
+  ends <- format_number(design$range, 15)
+  finite <- is.finite(design$range)
+  if (has_search(design)) {
+    sprintf("Outcomes are binary (%s or %s)", ends[[1]], ends[[2]])
+  } else if (all(finite)) {
+    paste("Outcomes range from", describe_range(design$range))
+  } else if (any(finite)) {
+    paste("Outcomes are", c("at least", "at most")[finite], ends[finite])
+  } else {
+    "Outcomes have no bounds"
+  }
+}
+
+describe_good <- function(design, most) {
+  subject <- if (has_control(design)) {
+    sprintf("its mean minus that of the control (%s)", design$control)
+  } else {
+    "its mean"
+  }
+  own <- if (length(unique(design$threshold)) > 1) "its own threshold:"
+  paste(collapse = " ", c(
+    subject, "is", good_side(design), own,
+    describe_setting(design$threshold, most)
+  ))
+}
+
+describe_comparison <- function(design) {
+  if (!has_control(design)) {
+    return(NULL)
+  }
+  gain <- unique(design$threshold) * sign(unit_scale(design)$span)
+  kinds <- c("non-inferiority", "superiority", "a minimum worthwhile difference")
+  sizes <- c(", with a margin of %s", "", " of %s")
+  kind <- unique(sign(gain)) + 2
+  size <- if (length(gain) == 1) {
+    sub("%s", format_setting(abs(gain)), sizes[[kind]], fixed = TRUE)
+  }
+  paste0(
+    "This is a test of ", paste(kinds[kind], collapse = " or "), size,
+    if (length(kind) > 1) ", depending on the arm", "."
+  )
+}
+
+describe_margin <- function(design) {
+  if (design$margin > 0) {
+    sprintf(
+      "Within %s of that threshold either label is acceptable.",
+      format_setting(design$margin)
+    )
+  }
+}
+
+describe_guarantee <- function(design) {
+  c(
+    sprintf(
+      "Labels come from the %s, which keeps %s at or below %s at all times.",
+      describe_rule(design$rule), describe_error(design),
+      format_percent(design$delta, 7)
+    ),
+    if (has_target(design)) {
+      sprintf(
+        "An arm that reaches the target has at most a %s chance of a bad label.",
+        format_percent(design$beta, 7)
+      )
+    },
+    describe_looks(design$rule)
+  )
+}
+
+describe_rule <- function(rule) {
+  if (rule$name == "optimal") "optimal rule" else describe_part(rule, "rule")
+}
+
+describe_error <- function(design) {
+  wrong <- if (has_target(design)) "wrong good label" else "wrong label"
+  if (design$error == "fdr") {
+    share <- if (has_target(design)) "good labels that are wrong"
+    sprintf(
+      "the expected share of %s (the false discovery rate)",
+      share %||% "wrong labels"
+    )
+  } else {
+    paste0(
+      "the chance of any ", wrong,
+      if (has_target(design)) " (the family-wise type I error)"
+    )
+  }
+}
+
+# What the two rules for a budget do.
+describe_looks <- function(rule) {
+  if (rule$name == "deadline") {
+    return(paste(
+      "The rule aims to settle each arm by its cap, but may leave one",
+      "undecided."
+    ))
+  }
+  if (rule$name != "optimal") {
+    return(NULL)
+  }
+  cohort <- rule$args$cohort
+  weight <- rule$args$null_weight
+  sprintf(
+    "The rule looks at an arm after %s, and settles it by its cap, %s %s.",
+    if (cohort == 1) "every outcome" else paste("every", cohort, "outcomes"),
+    "with boundaries chosen to minimise the expected sample size",
+    if (weight %in% 0:1) {
+      c("at the target", "at the threshold")[[weight + 1]]
+    } else {
+      sprintf(
+        "(weighted %s at the threshold and %s at the target)",
+        format_percent(weight), format_percent(1 - weight)
+      )
+    }
+  )
+}
+
+describe_allocation <- function(design) {
+  c(
+    describe_policy(design),
+    if (design$min_prob > 0) {
+      sprintf(
+        "Every open arm has at least a %s chance at each %s.",
+        format_percent(design$min_prob),
+        if (has_control(design)) "of the policy's choices" else "assignment"
+      )
+    },
+    if (design$batch > 1) {
+      sprintf(
+        "The data are reviewed every %s.", count_of(design$batch, "assignment")
+      )
+    },
+    if (design$delay > 0) {
+      sprintf(
+        "An outcome is used no sooner than %s after its own.",
+        count_of(design$delay, "assignment")
+      )
+    },
+    if (design$restart) "After each label the open arms start afresh."
+  )
+}
+
+describe_policy <- function(design) {
+  policy <- design$policy
+  blocks <- policy$name == "blocks"
+  c(
+    if (blocks) {
+      describe_blocks(policy$args$repeats)
+    } else {
+      sprintf("Arms are chosen by the %s.", describe_part(policy, "policy"))
+    },
+    if (has_control(design) && blocks) {
+      "The control has as many places in a block as the arm with most."
+    } else if (has_control(design)) {
+      "Its choices form blocks, each with one place for the control, and the
+      order within a block is random."
+    },
+    if (has_control(design)) {
+      "An arm is compared only with the control in the same block."
+    }
+  ) |> squish()
+}
+
+describe_blocks <- function(repeats) {
+  sizes <- sort(unique(repeats))
+  times <- if (all(sizes <= 2)) c("once", "twice")[sizes] else sizes
+  paste0(
+    "Participants are randomised in permuted blocks, each holding every open arm ",
+    sub(" and ", " or ", join_words(times, Inf), fixed = TRUE),
+    if (any(sizes > 2)) " times",
+    if (length(sizes) > 1) " (drawn at random for each block)", "."
+  )
+}
+
+describe_stopping <- function(design, most = 8) {
+  capped <- any(is.finite(design$max_per_arm))
+  ends <- c(
+    paste0(
+      "when every arm", if (has_control(design)) " but the control",
+      " is labelled", if (capped && !has_search(design)) " or at its cap"
+    ),
+    if (is.finite(design$n_good)) {
+      paste("at", count_of(design$n_good, "good label"))
+    },
+    if (is.finite(design$max_n)) {
+      paste("after", count_of(design$max_n, "assignment"), if (capped) "in all")
+    }
+  )
+  c(
+    if (capped) describe_caps(design, most),
+    sprintf("The study stops %s.", paste(trimws(ends), collapse = ", or "))
+  )
+}
+
+describe_caps <- function(design, most) {
+  caps <- design$max_per_arm
+  but <- if (has_control(design)) ", other than the control," else ""
+  if (length(unique(caps)) == 1) {
+    return(sprintf(
+      "Each arm%s is capped at %s.", but, count_of(caps[[1]], "participant")
+    ))
+  }
+  format <- function(x) ifelse(is.finite(x), format_count(x), "unlimited")
+  sprintf(
+    "The caps on participants are %s.", describe_setting(caps, most, format)
+  )
+}
