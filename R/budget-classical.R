@@ -1,6 +1,7 @@
 # The classical designs' rows of a budget, for a lone_model().
 
-# list(rows, notes), where the notes say what each design is, or why it is absent.
+# list(rows, notes, cap). The notes say what each design is, or why it is absent,
+# and `cap` is that of Simon's optimal design if the optimal rule could share it.
 classical_rows <- function(lone, pending) {
   setting <- search_setting(lone$design, 1)
   single <- if (is_counted(lone)) single_stage_design(setting)
@@ -20,7 +21,8 @@ classical_rows <- function(lone, pending) {
   }, found, names(found))
   list(
     rows = c(list(budget_row("single stage", single)), unname(rows)),
-    notes = c(describe_stages(single, found, lone$design), simon$reason)
+    notes = c(describe_stages(single, found, lone$design), simon$reason),
+    cap = if (has_search(lone$design)) simon$optimal$max_per_arm
   )
 }
 

@@ -16,22 +16,29 @@ print.gai_budget <- function(x, ...) {
 }
 
 # The paragraphs for one setting's `table`.
-describe_budget <- function(table, classical, design) {
+describe_budget <- function(table, classical, design, arms) {
   own <- table[1, ]
-  setting <- sprintf(
-    "o tell %s%s from %s with %s power, the %s rule needs",
+  ours <- table$method == "this design"
+  cap <- sprintf(
+    "%s tell %s%s from %s with %s power, the %s rule needs a cap of %s per arm%s.",
+    if (is.null(arms)) "To" else sprintf("For %s: to", join_words(arms)),
     if (has_control(design)) "a difference of " else "",
-    format_number(own$target, 7), format_number(own$threshold, 7),
-    format_percent(1 - design$beta, 7), design$rule$title
+    format_setting(own$target), format_setting(own$threshold),
+    format_percent(1 - design$beta, 7), design$rule$title,
+    count_of(own$max_per_arm, "participant"), describe_cap_limits(own)
   )
-  opening <- if (is.null(own[["arms"]])) "T" else sprintf("For %s: t", own$arms)
+  matched <- table[ours & table$max_per_arm %in% classical$cap, ]
   c(
     paste(collapse = " ", c(
-      sprintf(
-        "%s%s a cap of %s per arm%s.", opening, setting,
-        count_of(own$max_per_arm, "participant"), describe_cap_limits(own)
-      ),
-      describe_verdict(own, table[table$method != "this design", ]),
+      cap, describe_verdict(own, table[!ours, ]),
+      if (isTRUE(matched$max_per_arm > own$max_per_arm & matched$has_power)) {
+        sprintf(
+          "Given the same cap as Simon's optimal design, %s, this one expects %s at the
+          threshold and %s at the target.", format_count(matched$max_per_arm),
+          format_size(matched$expected_n_null),
+          format_size(matched$expected_n_target)
+        )
+      },
       if (has_overrun(design)) describe_overrun(table)
     )),
     paste(classical$notes, collapse = " ")

@@ -36,17 +36,13 @@ once_per_cap <- function(evaluate) {
   }
 }
 
-own_rows <- function(lone, caps, job, call) {
-  at_target <- once_per_cap(function(cap) {
-    lone_figures(lone, cap, TRUE, job, call)
-  })
-  smallest <- smallest_cap(lone, at_target, job, call)
+own_rows <- function(lone, smallest, caps, job, call) {
   rows <- lapply(unique(c(smallest$cap, caps)), function(cap) {
     if (!can_use_cap(lone$design, cap)) {
       return(list(max_per_arm = cap))
     }
     null <- lone_figures(lone, cap, FALSE, job, call)
-    target <- at_target(cap)
+    target <- smallest$at_target(cap)
     figures <- function(chance, size) {
       both <- list(null[[chance]], target[[chance]], null[[size]], target[[size]])
       stats::setNames(both, budget_figures)
@@ -64,15 +60,21 @@ can_use_cap <- function(design, cap) {
   !has_search(design) || !is.null(optimal_boundaries(search_setting(design, 1)))
 }
 
-# list(cap, lower, upper). The limits are the caps at which the 95% interval for
-# the power first reaches the goal, and first clears it.
-smallest_cap <- function(lone, at_target, job, call) {
+# The `cap`, its limits `lower` and `upper`, and `at_target()`, which remembers the
+# figures for the caps tried. The limits are the caps at which the 95% interval
+# for the power first reaches the goal, and first clears it.
+smallest_cap <- function(lone, job, call) {
   design <- lone$design
-  goal <- 1 - design$beta
+  at_target <- once_per_cap(function(cap) {
+    lone_figures(lone, cap, TRUE, job, call)
+  })
+  found <- function(cap, lower = cap, upper = cap) {
+    list(cap = cap, lower = lower, upper = upper, at_target = at_target)
+  }
   if (has_search(design)) {
     cap <- optimal_smallest_cap(search_setting(design, 1))
     check_cap_found(cap, optimal_most_cap, design, call)
-    return(list(cap = cap, lower = cap, upper = cap))
+    return(found(cap))
   }
   guess <- ceiling(1.2 * z_test_of(lone)$max_per_arm)
   most <- min(1000 * (guess + 10), limits$count)
@@ -80,20 +82,20 @@ smallest_cap <- function(lone, at_target, job, call) {
   exact <- at_target(guess)$method == "exact"
   search <- function(from, slack, judge = identity) {
     power_at <- function(cap) judge(at_target(cap)$good)
-    bracket_cap(power_at, goal, from, most, slack, design$delta)
+    bracket_cap(power_at, 1 - design$beta, from, most, slack, design$delta)
   }
   cap <- search(guess, if (exact) 0 else 0.005)$enough
   check_cap_found(cap, most, design, call)
   if (at_target(cap)$method == "exact") {
-    return(list(cap = cap, lower = cap, upper = cap))
+    return(found(cap))
   }
   limit <- function(end) {
     search(cap, 0.01, function(power) {
       binomial_interval(round(power * job$runs), job$runs)[[end]]
     })
   }
-  list(
-    cap = cap, lower = limit("upper")$too_few + 1, upper = limit("lower")$enough
+  found(
+    cap, min(limit("upper")$too_few + 1, cap), max(limit("lower")$enough, cap)
   )
 }
 

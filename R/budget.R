@@ -53,6 +53,7 @@
 #'   * `type_1_se` and so on: standard errors, which are 0 if nothing was
 #'     simulated.
 #'   * `lower`, `upper`: 95% Monte Carlo limits for the smallest cap, in its row.
+#'   * `has_power`: whether the power is at least `1 - beta`.
 #'   * `threshold`, `target`: the setting.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
 #'   trials. *Controlled Clinical Trials*, 10, 1-10.
@@ -79,26 +80,41 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
 
   groups <- setting_groups(design, arms)
   lone <- lapply(groups, function(own) lone_model(model, arms, own[[1]]))
-  own <- lapply(lone, own_rows, caps, job, call)
+  smallest <- lapply(lone, smallest_cap, job, call)
+  classical <- lapply(lone, classical_rows, pending_per_arm(design, arms))
+  own <- Map(function(lone, smallest, classical) {
+    # The printout also sets this design beside Simon's at his cap.
+    own_rows(lone, smallest, c(caps, classical$cap), job, call)
+  }, lone, smallest, classical)
   if (has_overrun(design)) {
     own <- add_overruns(own, model, arms, groups, job, call)
   }
-  classical <- lapply(lone, classical_rows, pending_per_arm(design, arms))
-  tables <- Map(function(group, own, classical) {
-    setting <- arm_design(design, group[[1]])
-    new_table(
-      arms = if (length(groups) > 1) toString(group),
-      !!!bind_tables(c(own, classical$rows)),
-      threshold = setting$threshold, target = setting$target
-    )
+  parts <- Map(function(group, own, classical) {
+    setting_budget(design, group, own, classical, caps, length(groups) > 1)
   }, groups, own, classical)
-  table <- bind_tables(tables)
+  table <- bind_tables(lapply(parts, `[[`, "table"))
   warn_of_small_caps(table)
   new_plan(table, "gai_budget", squish(c(
-    unlist(Map(describe_budget, tables, classical, list(design))),
+    unlist(utils::head(lapply(parts, `[[`, "words"), 15)),
     describe_budget_terms(design, arms, model, baseline),
     describe_budget_methods(table, design, job)
   )))
+}
+
+# The table and the words for a `group` of arms, who are `named` if there are
+# other groups.
+setting_budget <- function(design, group, own, classical, caps, named) {
+  setting <- arm_design(design, group[[1]])
+  rows <- bind_tables(c(own, classical$rows))
+  rows$has_power <- rows$method != "this design" |
+    (rows$power >= 1 - design$beta - 1e-9) %in% TRUE
+  table <- new_table(
+    arms = if (named) toString(group), !!!rows,
+    threshold = setting$threshold, target = setting$target
+  )
+  words <- describe_budget(table, classical, design, if (named) group)
+  asked <- table$max_per_arm %in% c(table$max_per_arm[[1]], caps)
+  list(table = table[asked | table$method != "this design", ], words = words)
 }
 
 check_has_target <- function(design, call = caller_env()) {
@@ -140,8 +156,9 @@ budget_row <- function(method, figures) {
 }
 
 warn_of_small_caps <- function(table) {
-  caps <- format_count(unique(table$max_per_arm[is.na(table$power)]))
+  caps <- unique(table$max_per_arm[is.na(table$power)])
   if (length(caps) > 0) {
+    caps <- join_words(format_count(caps))
     caution("unreachable", c(
       "No boundaries keep both errors with a {.arg max_per_arm} of {caps}.",
       i = "Those rows are left as NA."

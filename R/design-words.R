@@ -185,7 +185,7 @@ describe_allocation <- function(design) {
 describe_policy <- function(design) {
   policy <- design$policy
   blocks <- policy$name == "blocks"
-  c(
+  squish(c(
     if (blocks) {
       describe_blocks(policy$args$repeats)
     } else {
@@ -200,7 +200,7 @@ describe_policy <- function(design) {
     if (has_control(design)) {
       "An arm is compared only with the control in the same block."
     }
-  ) |> squish()
+  ))
 }
 
 describe_blocks <- function(repeats) {

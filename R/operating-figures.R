@@ -52,15 +52,11 @@ without_overrun <- function(design) {
 
 # Why the chances of the labels cannot be calculated exactly, or NULL.
 chances_obstacle <- function(problem) {
-  design <- problem$design
-  if (has_control(design)) {
-    return("the arms are compared with a control")
-  }
-  if (can_run_out(design, names(problem$instance$means))) {
-    return("max_n can end the trial before every arm is labelled")
-  }
-  problem$design <- without_overrun(design)
-  exact_obstacle(problem, "all_labels", max(design$max_per_arm))
+  problem$design <- without_overrun(problem$design)
+  exact_obstacle(problem, "all_labels", Inf) %||%
+    if (can_run_out(problem$design, names(problem$instance$means))) {
+      "max_n can end the trial before every arm is labelled"
+    }
 }
 
 # Whether the arms may have to compete for the `max_n` places.

@@ -41,6 +41,8 @@ autoplot(sims, type = "finished")
 }
 \seealso{
 Other plots: 
+\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_operating}()},
 \code{\link{autoplot.gai_plan}()},
 \code{\link{autoplot.gai_trial}()}
 }

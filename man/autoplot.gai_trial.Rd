@@ -38,6 +38,8 @@ autoplot(trial, type = "allocation")
 }
 \seealso{
 Other plots: 
+\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_operating}()},
 \code{\link{autoplot.gai_plan}()},
 \code{\link{autoplot.gai_sims}()}
 }

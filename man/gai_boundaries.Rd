@@ -38,10 +38,13 @@ autoplot(gai_boundaries(design, arms = 4, n = 1:200))
 }
 \seealso{
 Other planning: 
+\code{\link{gai_budget}()},
 \code{\link{gai_detectable}()},
 \code{\link{gai_exact}()},
 \code{\link{gai_lower_bound}()},
+\code{\link{gai_operating}()},
 \code{\link{gai_power}()},
+\code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}
 }
 \concept{planning}

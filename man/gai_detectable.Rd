@@ -66,9 +66,12 @@ gai_detectable(design, arms = 3, n = 200, others = 0.2, runs = 500, seed = 1)
 \seealso{
 Other planning: 
 \code{\link{gai_boundaries}()},
+\code{\link{gai_budget}()},
 \code{\link{gai_exact}()},
 \code{\link{gai_lower_bound}()},
+\code{\link{gai_operating}()},
 \code{\link{gai_power}()},
+\code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}
 }
 \concept{planning}

@@ -43,9 +43,12 @@ autoplot(gai_exact(design, arms, by = "n"))
 \seealso{
 Other planning: 
 \code{\link{gai_boundaries}()},
+\code{\link{gai_budget}()},
 \code{\link{gai_detectable}()},
 \code{\link{gai_lower_bound}()},
+\code{\link{gai_operating}()},
 \code{\link{gai_power}()},
+\code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}
 }
 \concept{planning}

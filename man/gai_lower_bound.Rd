@@ -33,9 +33,12 @@ gai_lower_bound(gai_design(threshold = 0.5), instance_synthetic())
 \seealso{
 Other planning: 
 \code{\link{gai_boundaries}()},
+\code{\link{gai_budget}()},
 \code{\link{gai_detectable}()},
 \code{\link{gai_exact}()},
+\code{\link{gai_operating}()},
 \code{\link{gai_power}()},
+\code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}
 }
 \concept{planning}

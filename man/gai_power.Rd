@@ -68,9 +68,12 @@ autoplot(curve)
 \seealso{
 Other planning: 
 \code{\link{gai_boundaries}()},
+\code{\link{gai_budget}()},
 \code{\link{gai_detectable}()},
 \code{\link{gai_exact}()},
 \code{\link{gai_lower_bound}()},
+\code{\link{gai_operating}()},
+\code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}
 }
 \concept{planning}

@@ -75,9 +75,12 @@ gai_sample_size(design, instance_synthetic(), goal = "all_labels")
 \seealso{
 Other planning: 
 \code{\link{gai_boundaries}()},
+\code{\link{gai_budget}()},
 \code{\link{gai_detectable}()},
 \code{\link{gai_exact}()},
 \code{\link{gai_lower_bound}()},
-\code{\link{gai_power}()}
+\code{\link{gai_operating}()},
+\code{\link{gai_power}()},
+\code{\link{gai_protocol}()}
 }
 \concept{planning}

@@ -1,0 +1,205 @@
+#' Plot operating characteristics
+#'
+#' By arm, each arm's chance of each label and its expected sample size are drawn
+#' against its true mean, or its difference from the control. Scenarios that
+#' cover many means trace out a power curve. By trial, the trial's chances and
+#' its expected sample size are drawn for each scenario. Simulated figures have
+#' 95% Monte Carlo limits.
+#'
+#' @param object The result of [gai_operating()].
+#' @param ... Must be empty.
+#' @return A ggplot. `plot()` draws it and returns it invisibly.
+#' @family plots
+#' @examples
+#' design <- gai_design(
+#'   threshold = 0.2, target = 0.4, max_per_arm = 49, rule = rule_optimal()
+#' )
+#' rates <- seq(0.05, 0.6, by = 0.025)
+#' scenarios <- lapply(rates, function(rate) instance_bernoulli(rep(rate, 4)))
+#' autoplot(gai_operating(design, scenarios))
+#' @export
+autoplot.gai_operating <- function(object, ...) {
+  check_no_dots(...)
+  by_arm <- "arm" %in% names(object)
+  figures <- c(if (by_arm) label_levels else names(trial_chances), "expected_n")
+  check_plot_columns(object, c(
+    "design", "instance", figures, paste0(figures, "_se"),
+    if (by_arm) c("mean", "threshold", "target", "role")
+  ))
+  plot <- if (by_arm) plot_arm_figures else plot_trial_figures
+  plot(readable_data(object)) + theme_goodarm() +
+    ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
+}
+
+check_plot_columns <- function(object, needed, call = caller_env()) {
+  if (!all(needed %in% names(object)) || nrow(object) == 0) {
+    fail(
+      "argument", "{.arg object} needs rows, and columns {.field {needed}}.",
+      call = call
+    )
+  }
+}
+
+# A row for each of the `figures`, which are column names with their words as
+# values. Chances are in percent, and share a panel.
+stack_figures <- function(table, figures, panels) {
+  stacked <- do.call(rbind, lapply(names(figures), function(column) {
+    is_size <- startsWith(column, "expected_n")
+    scale <- if (is_size) 1 else 100
+    value <- scale * table[[column]]
+    reach <- scale * stats::qnorm(0.975) * table[[paste0(column, "_se")]]
+    new_table(
+      !!!table,
+      figure = figures[[column]], panel = panels[[1 + is_size]], value = value,
+      from = pmax(value - reach, 0),
+      to = pmin(value + reach, if (is_size) Inf else 100)
+    )
+  }))
+  stacked$figure <- in_order(stacked$figure)
+  stacked$panel <- in_order(stacked$panel)
+  stacked[!is.na(stacked$value), ]
+}
+
+# The rows that have Monte Carlo limits.
+with_limits <- function(stacked) {
+  stacked[which(stacked$to > stacked$from), ]
+}
+
+# Makes the panel of chances span 0 to 100, and that of sizes start at 0.
+panel_limits <- function(stacked) {
+  panel <- in_order(levels(stacked$panel))
+  new_table(panel = panel[c(1, 1, 2)], value = c(0, 100, 0))
+}
+
+plot_arm_figures <- function(table) {
+  table <- place_arms(table[table$role != "control", ])
+  if (nrow(table) == 0) {
+    fail("argument", "{.arg object} needs an arm other than the control.",
+      call = caller_env()
+    )
+  }
+  labels <- label_levels[c(TRUE, TRUE, any(table$undecided > 1e-9))]
+  stacked <- stack_figures(
+    table, rlang::set_names(c(labels, "expected_n")),
+    c("Chance of each label (%)", "Expected sample size")
+  )
+  nulls <- unique(table[c("column", "threshold", "target")])
+  ggplot2::ggplot(stacked, aes(.data$x, .data$value, colour = .data$figure)) +
+    mark_value(nulls, "threshold", "dashed") +
+    mark_value(nulls, "target", "dotted") +
+    ggplot2::geom_blank(
+      aes(y = .data$value), panel_limits(stacked),
+      inherit.aes = FALSE
+    ) +
+    ggplot2::geom_line(data = mean_curves(stacked), linewidth = 0.4) +
+    ggplot2::geom_linerange(
+      aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
+      show.legend = FALSE
+    ) +
+    ggplot2::geom_point(size = 1.3) +
+    ggplot2::scale_colour_manual(
+      "Label",
+      values = c(label_colours, expected_n = "black"), breaks = labels
+    ) +
+    ggplot2::facet_grid(
+      ggplot2::vars(.data$panel),
+      if (nlevels(table$column) > 1) ggplot2::vars(.data$column),
+      scales = "free"
+    ) +
+    ggplot2::scale_x_continuous(
+      attr(table, "axis"),
+      guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
+    ggplot2::scale_y_continuous(NULL, labels = axis_counts) +
+    ggplot2::labs(caption = paste0(
+      "Dashed line: the threshold.",
+      if (!all(is.na(nulls$target))) " Dotted line: the target.",
+      if (nrow(with_limits(stacked)) > 0) " Bars: 95% Monte Carlo limits."
+    ))
+}
+
+# Adds each arm's place: `x`, and the `column` of panels for its design and
+# setting. Where there are too many settings, means are measured from their own
+# thresholds instead.
+place_arms <- function(table, most_settings = 4) {
+  difference <- table[["difference"]] %||% (NA * table$mean)
+  table$x <- ifelse(is.na(difference), table$mean, difference)
+  axis <- c("mean", "difference from the control")[sort(unique(
+    1 + !is.na(difference)
+  ))]
+  axis <- paste("True", paste(axis, collapse = ", or "))
+  design <- table[["design"]] %||% factor(character(nrow(table)))
+  setting <- paste0(
+    format_number(table$threshold),
+    ifelse(is.na(table$target), "", paste(" vs", format_number(table$target)))
+  )
+  columns <- length(unique(paste(as.integer(design), setting)))
+  title <- as.character(wrap_names(design, 20))
+  if (columns > max(most_settings, length(unique(design)))) {
+    table[c("x", "target", "threshold")] <-
+      table[c("x", "target", "threshold")] - table$threshold
+    if (length(unique(snap(table$target))) > most_settings) {
+      table$target <- NA_real_
+    }
+    axis <- paste(axis, "minus the arm's threshold")
+  } else if (columns > length(unique(design))) {
+    title <- trimws(paste0(title, "\n", setting))
+  }
+  table$column <- in_order(title)
+  table$setting <- setting
+  structure(table, axis = axis)
+}
+
+mark_value <- function(nulls, column, linetype) {
+  ggplot2::geom_vline(
+    aes(xintercept = .data[[column]]), nulls[!is.na(nulls[[column]]), ],
+    linetype = linetype, colour = "grey40"
+  )
+}
+
+# The mean figure at each x, in the columns where one setting has enough of them
+# to suggest a curve.
+mean_curves <- function(stacked, fewest = 5) {
+  stacked$x <- signif(stacked$x, 10)
+  keys <- stacked[c("column", "figure", "x")]
+  stacked$value <- stats::ave(stacked$value, keys$column, keys$figure, keys$x)
+  curves <- lapply(split(stacked, stacked$column), function(own) {
+    smooth <- length(unique(own$setting)) == 1 && length(unique(own$x)) >= fewest
+    own[smooth & !duplicated(own[names(keys)]), ]
+  })
+  do.call(rbind, curves)
+}
+
+trial_chances <- c(
+  any_good = "Any arm labelled good", wrong_good = "Family-wise type I error",
+  all_right = "All right"
+)
+
+plot_trial_figures <- function(table) {
+  table$scenario <- table[["instance"]] %||% factor(character(nrow(table)))
+  table$colour <- table[["design"]] %||% factor(character(nrow(table)))
+  figures <- c(
+    rlang::set_names(paste(trial_chances, "(%)"), names(trial_chances)),
+    expected_n = "Expected sample size"
+  )
+  stacked <- stack_figures(table, figures, c("chance", "size"))
+  origin <- new_table(figure = in_order(unname(figures)), value = 0)
+  dodge <- ggplot2::position_dodge(0.5)
+  ggplot2::ggplot(
+    stacked, aes(.data$value, .data$scenario, colour = .data$colour)
+  ) +
+    ggplot2::geom_blank(aes(x = .data$value), origin, inherit.aes = FALSE) +
+    ggplot2::geom_linerange(
+      aes(xmin = .data$from, xmax = .data$to),
+      position = dodge, orientation = "y", na.rm = TRUE
+    ) +
+    ggplot2::geom_point(position = dodge) +
+    ggplot2::facet_wrap("figure", scales = "free_x") +
+    scale_by_name(table$colour, "Design", "colour") +
+    scale_x_counts(NULL) +
+    scale_y_names() +
+    (if (nlevels(table$colour) == 1) ggplot2::guides(colour = "none")) +
+    ggplot2::labs(caption = if (nrow(with_limits(stacked)) > 0) {
+      "Bars: 95% Monte Carlo limits."
+    })
+}
