@@ -3,50 +3,81 @@
 
 document_type <- "goodarm trial"
 
-trial_document <- function(trial) {
-  design <- unclass(trial$design)[design_settings]
-  for (part in c("policy", "rule")) {
-    args <- as.list(part_parameters(design[[part]]))
-    design[[part]] <- c(list(name = design[[part]]$name), args)
-  }
-  design[vapply(design, identical, NA, Inf)] <- list(NULL)
+# The fields of a trial that a document holds as they are.
+plain_fields <- c(
+  "arms", "seed", "run", "truth", "imported", "dropped", "periods", "block",
+  "boundaries"
+)
+
+document_tables <- c("history", "changes", "log")
+
+trial_document <- function(trial, history = new_history()) {
   with_names <- function(table) {
     table$arm <- trial$arms[table$arm]
     table
   }
-  list(
-    type = document_type, format = format_version, design = design,
-    arms = trial$arms, seed = trial$seed, run = trial$run,
-    truth = trial[["truth"]], imported = trial$imported,
-    dropped = trial$dropped,
-    changes = with_names(trial$changes), log = with_names(whole_log(trial))
+  c(trial_header(trial), list(
+    history = history, changes = with_names(trial$changes),
+    log = with_names(whole_log(trial))
+  ))
+}
+
+trial_header <- function(trial) {
+  design <- fields_of(trial$design, design_settings)
+  for (part in c("policy", "rule")) {
+    args <- Filter(Negate(is.function), design[[part]]$args)
+    design[[part]] <- c(list(name = design[[part]]$name), args)
+  }
+  c(
+    list(type = document_type, format = format_version, design = design),
+    fields_of(trial, plain_fields)
   )
 }
 
+# NULL for each that is absent.
+fields_of <- function(x, names) {
+  stats::setNames(unclass(x)[names], names)
+}
+
 document_trial <- function(document, call) {
-  design <- document$design
-  design[vapply(design, is.null, NA)] <- Inf
-  for (part in c("policy", "rule")) {
-    args <- design[[part]][names(design[[part]]) != "name"]
-    if (identical(design[[part]]$name, "custom")) {
-      args <- list(choose = choose_not_loaded)
-    }
-    stored <- list(name = design[[part]]$name, args = args)
-    design[[part]] <- rebuild(stored, part, call)
-  }
   with_positions <- function(table) {
     table$arm <- match(table$arm, document$arms)
     table
   }
-  check_parts(log = is_sound_log(with_positions(document$log)), .call = call)
-  new_trial(
-    check_design(new_object(design, "gai_design"), call = call),
-    document$arms, document$seed,
-    log = with_positions(document$log),
-    changes = with_positions(document$changes), run = document$run,
-    truth = document[["truth"]], imported = document$imported,
-    dropped = document$dropped, call = call
+  log <- with_positions(document$log)
+  check_parts(
+    log = is_sound_log(log),
+    history = has_columns(document$history, column_types(new_history())),
+    .call = call
   )
+  fields <- Filter(Negate(is.null), fields_of(document, plain_fields))
+  do.call("new_trial", quote = TRUE, c(fields, list(
+    design = document_design(document$design, call), log = log,
+    changes = with_positions(document$changes), call = call
+  )))
+}
+
+# Settings that are newer than the file take their defaults.
+document_design <- function(settings, call) {
+  for (part in c("policy", "rule")) {
+    stored <- settings[[part]]
+    args <- stored[names(stored) != "name"]
+    if (identical(stored[["name"]], "custom")) {
+      args <- list(choose = choose_not_loaded)
+    }
+    stored <- list(name = stored[["name"]], args = args)
+    settings[[part]] <- rebuild(stored, part, call)
+  }
+  do.call("gai_design", settings, quote = TRUE)
+}
+
+# Format 1 wrote null for no limit, and kept no history.
+migrate_document <- function(document) {
+  if (document$format == 1) {
+    document$design[vapply(document$design, is.null, NA)] <- Inf
+    document$history <- new_history()
+  }
+  document
 }
 
 choose_not_loaded <- function(arms) {
@@ -54,26 +85,4 @@ choose_not_loaded <- function(arms) {
     "A saved trial does not hold the function of its custom policy.",
     i = "Load it with {.code gai_load(path, policy = policy_custom(choose))}."
   ), call = NULL)
-}
-
-# Of the values and not the text, so that re-indenting a file or changing its
-# line ends does no harm. Saved files depend on every detail of it.
-document_checksum <- function(document) {
-  path <- tempfile()
-  on.exit(unlink(path))
-  writeBin(value_bytes(document), path)
-  unname(tools::md5sum(path))
-}
-
-value_bytes <- function(x) {
-  if (is.list(x)) {
-    x <- x[order(as.character(names(x)), method = "radix")]
-    unlist(lapply(x, value_bytes), use.names = FALSE)
-  } else if (is.character(x)) {
-    writeBin(enc2utf8(replace(x, is.na(x), "")), raw(), useBytes = TRUE)
-  } else {
-    # NA has no fixed bits, and adding zero turns -0 into 0.
-    numbers <- replace(as.double(x), is.na(x), Inf) + 0
-    writeBin(numbers, raw(), endian = "little")
-  }
 }

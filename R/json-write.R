@@ -1,68 +1,107 @@
-# A document as lines of JSON. jsonlite lays out the header; the tables are
-# written here, to give each row one line and each number all of its digits.
+# A document as JSON, with a line for each row and every digit of each number.
 
-trial_json <- function(trial) {
-  document <- trial_document(trial)
-  tables <- c("changes", "log")
-  header <- document[setdiff(names(document), tables)]
+# The lines of a trial's file, without a history.
+trial_json <- function(trial, call = caller_env()) {
+  text <- rawToChar(unlist(document_json(trial_document(trial), call)))
+  Encoding(text) <- "UTF-8"
+  strsplit(text, "\n", fixed = TRUE)[[1]]
+}
+
+# A list of raw vectors. It stops rather than make a file that would not load.
+document_json <- function(document, call) {
+  header <- document[setdiff(names(document), document_tables)]
   header <- append(header, list(checksum = document_checksum(document)), 2)
-  arrays <- c("arms", "truth")
-  header <- rapply(header, json_verbatim, how = "replace")
-  header[arrays] <- lapply(document[arrays], json_verbatim, array = TRUE)
-  text <- jsonlite::toJSON(
-    header,
-    pretty = TRUE, json_verbatim = TRUE, null = "null"
+  text <- json_text(header)
+  read_back <- value_hash(json_value(jsonlite::parse_json(text)))
+  check_parts(header = read_back == value_hash(header), .call = call)
+  ends <- ifelse(document_tables == "log", "\n}", ",")
+  tables <- Map(json_table, document_tables, document[document_tables], ends)
+  pieces <- c(
+    list(line_bytes(sub("\n}$", ",", text, perl = TRUE))),
+    unlist(tables, recursive = FALSE, use.names = FALSE)
   )
-  c(
-    sub("\n}\\s*$", ",", text),
-    json_table("changes", document$changes, after = ","),
-    json_table("log", document$log, after = ""),
-    "}"
-  )
-}
-
-json_verbatim <- function(x, array = length(x) != 1) {
-  if (is.null(x)) {
-    return(NULL)
+  if (sum(as.double(lengths(pieces))) > most_json_bytes ||
+    length(pieces[[1]]) > most_header_bytes / 2) {
+    fail("limit", c(
+      "The trial is too large for a file that {.fn gai_load} would read.",
+      i = "Use {.fn saveRDS}."
+    ), call = call)
   }
-  text <- paste(json_values(x), collapse = ", ")
-  structure(if (array) paste0("[", text, "]") else text, class = "json")
+  pieces
 }
 
-json_table <- function(name, columns, after) {
-  cells <- do.call(paste, c(lapply(unname(columns), json_values), sep = ", "))
-  commas <- replace(rep(",", length(cells)), length(cells), "")
-  c(
+# These are arrays even when they have one element.
+array_fields <- c("arms", "truth", "periods", "block", "names", "values")
+
+json_text <- function(x, array = FALSE, indent = "") {
+  if (is.null(x)) {
+    "null"
+  } else if (is.list(x)) {
+    json_list(x, indent)
+  } else if (!is.null(names(x))) {
+    json_list(list(names = names(x), values = unname(x)), indent)
+  } else if (array || length(x) != 1 || is.na(x)) {
+    paste0("[", paste(json_scalars(x), collapse = ", "), "]")
+  } else {
+    json_scalars(x)
+  }
+}
+
+# An object if it has names, and otherwise an array of arrays or objects.
+json_list <- function(x, indent) {
+  if (length(x) == 0) {
+    return("{}")
+  }
+  inner <- paste0(indent, "  ")
+  named <- !is.null(names(x))
+  arrays <- if (named) names(x) %in% array_fields else TRUE
+  items <- unlist(Map(json_text, x, arrays, inner), use.names = FALSE)
+  keys <- if (named) paste0(json_scalars(names(x)), ": ")
+  paste0(
+    if (named) "{" else "[", "\n", paste0(inner, keys, items, collapse = ",\n"),
+    "\n", indent, if (named) "}" else "]"
+  )
+}
+
+json_scalars <- function(x) {
+  text <- if (is.character(x)) {
+    sprintf("\"%s\"", json_escape(x))
+  } else if (is.logical(x)) {
+    tolower(x)
+  } else {
+    .Call(C_json_numbers, as.double(x))
+  }
+  replace(text, is.na(x), "null")
+}
+
+json_table <- function(name, columns, end) {
+  text <- vapply(columns, is.character, NA)
+  last <- length(columns[[1]])
+  pages <- lapply(page_spans(last), function(rows) {
+    page <- lapply(columns, `[`, rows)
+    page[text] <- lapply(page[text], json_escape)
+    .Call(C_json_rows, page, max(rows) == last)
+  })
+  opening <- c(
     sprintf("  \"%s\": {", name),
-    sprintf("    \"columns\": %s,", json_verbatim(names(columns))),
-    "    \"rows\": [",
-    sprintf("      [%s]%s", cells, commas),
-    "    ]",
-    paste0("  }", after)
+    sprintf("    \"columns\": %s,", json_text(names(columns))),
+    "    \"rows\": ["
   )
+  closing <- c("    ]", paste0("  }", end))
+  c(list(line_bytes(opening)), pages, list(line_bytes(closing)))
 }
 
-json_values <- function(x) {
-  distinct <- unique(x[!is.na(x) & !is.infinite(x)])
-  text <- switch(typeof(x),
-    character = json_strings(distinct),
-    double = json_numbers(distinct),
-    tolower(distinct)
-  )
-  c(text, "null")[match(x, distinct, nomatch = length(text) + 1)]
-}
-
-# 15 digits where they read back as the same number, and 17 otherwise.
-json_numbers <- function(x) {
-  short <- sprintf("%.15g", x)
-  array <- paste0("[", paste(short, collapse = ","), "]")
-  exact <- unlist(jsonlite::parse_json(array)) == x
-  replace(short, !exact, sprintf("%.17g", x[!exact]))
-}
-
-json_strings <- function(x) {
+json_escape <- function(x) {
   x <- enc2utf8(x)
-  special <- grepl("[\\x01-\\x1f\"\\\\]", x, perl = TRUE)
-  escape <- function(text) jsonlite::toJSON(text, auto_unbox = TRUE)
-  replace(sprintf("\"%s\"", x), special, vapply(x[special], escape, ""))
+  check_parts(text = all(validUTF8(x)), .call = NULL)
+  special <- grepl("[\\x01-\\x1f\"\\\\]", x, perl = TRUE, useBytes = TRUE)
+  if (any(special)) {
+    text <- gsub("([\"\\\\])", "\\\\\\1", x[special], perl = TRUE)
+    for (code in 1:31) {
+      escape <- if (code == 10) "\\n" else sprintf("\\u%04x", code)
+      text <- gsub(intToUtf8(code), escape, text, fixed = TRUE)
+    }
+    x[special] <- text
+  }
+  x
 }

@@ -4,29 +4,46 @@
 #' release will load. Once loaded, in any R session, it goes on exactly as it
 #' would have. Both functions need the jsonlite package.
 #'
-#' The file is written beside its destination and then renamed, so stopping R
-#' partway leaves the old file or the new one, whole. `gai_save()` replaces only
-#' an earlier state of the same trial; this catches a stale copy, but is no lock
-#' against two people who save in the same instant.
-#'
 #' Loading runs no code from the file. For that reason the function in a
 #' [policy_custom()] is not saved: pass the policy to `gai_load()` if you want
 #' to go on assigning.
 #'
-#' @section File format:
-#' An object with `type`, `format` (now 1), `design`, `arms`, `seed`, `run`,
-#' `truth` (the means, for a simulated run), the numbers of rows `imported` and
-#' `dropped` by [gai_analyze()], and the tables `changes` and `log`. Each table
-#' has `columns` and `rows`, as in [gai_log()]. `null` stands for a missing
-#' value or no limit, and numbers have full precision.
+#' @section What a save replaces:
+#' `gai_save()` replaces only an earlier state of the same trial. If someone
+#' else has saved since you loaded, it refuses: load the file again and repeat
+#' your step. The file is locked meanwhile, so of two people who save at once
+#' the second waits, for up to a minute. Folders that are copied between
+#' computers, as by Dropbox or OneDrive, do not share locks.
 #'
-#' `checksum` is the MD5 hash of the values. It shows damage and edits made
-#' outside goodarm, but is not a signature. Files of up to 1 GB are loaded.
+#' If `overwrite = TRUE` would discard anything, the old file is kept beside the
+#' new one, with a name such as `trial-replaced-1.json`, and a warning says so.
+#'
+#' The new file reaches the disk before it takes the old one's place, so a crash
+#' or a full disk leaves one or the other, whole. A link is followed, and a
+#' read-only file is never replaced. The file keeps its permissions, and its
+#' group and owner as far as your login may set them.
+#'
+#' @section File format:
+#' An object with `type`, `format` (now 2), `design`, `arms`, `seed`, `run`,
+#' `truth` (the means, for a simulated run), the numbers of rows `imported` and
+#' `dropped` by [gai_analyze()], the names of imported `periods`, the places
+#' left in the current `block`, any `boundaries` that were searched for, and the
+#' tables `history`, `changes` and `log`. Each table has `columns` and `rows`,
+#' as in [gai_history()] and [gai_log()].
+#'
+#' Numbers have full precision. `null` stands for a value that is missing or not
+#' set, and `"Inf"` for no limit. A setting that differs by arm is an object
+#' with `names` and `values`. A file of format 1 loads too, and its next save
+#' makes it format 2, which goodarm 0.2.0 cannot read.
+#'
+#' `checksum` is an MD5 hash of the values. It shows damage and edits made
+#' outside goodarm, but is not a signature. A file can be up to 1 GB.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param path A string: the path of a local file.
 #' @param ... Must be empty.
-#' @param overwrite `TRUE` to replace the file whatever it holds.
+#' @param overwrite `TRUE` to replace a file that is not an earlier state of
+#'   this trial.
 #' @param policy For a trial with a custom policy, that [policy_custom()].
 #' @return `gai_save()` returns the trial, invisibly. `gai_load()` returns the
 #'   saved trial.
@@ -43,12 +60,22 @@ gai_save <- function(trial, path, ..., overwrite = FALSE) {
   check_no_dots(...)
   trial <- refresh(check_trial(trial))
   path <- check_destination(path)
+  overwrite <- check_flag(overwrite)
   check_installed("jsonlite", "save a trial")
-  lines <- trial_json(trial)
-  if (!check_flag(overwrite) && isTRUE(file.size(path) > 0)) {
-    check_supersedes(trial, path, call)
+  kept <- with_lock(path, call, function(write) {
+    old <- examine_old_file(trial, path, overwrite, call)
+    kept <- if (old$must_keep) unused_name(path)
+    history <- append_rows(old$history, history_entry(trial, kept))
+    pieces <- document_json(trial_document(trial, history), call)
+    write(pieces, keep_as = kept)
+    kept
+  })
+  if (!is.null(kept)) {
+    caution("replaced", c(
+      "{.file {path}} held something that this trial lacks.",
+      i = "The old file is kept as {.file {kept}}."
+    ))
   }
-  write_atomically(lines, path, call)
   invisible(trial)
 }
 
@@ -56,9 +83,9 @@ gai_save <- function(trial, path, ..., overwrite = FALSE) {
 #' @export
 gai_load <- function(path, ..., policy = NULL) {
   check_no_dots(...)
-  path <- check_string(path)
+  path <- check_path(path)
   check_installed("jsonlite", "load a trial")
-  trial <- load_trial(path, environment())
+  trial <- read_saved(path, environment())$trial
   if (!is.null(policy)) {
     policy <- check_policy(policy)
     if (!has_callback(policy) || policy$name != trial$design$policy$name) {
@@ -70,55 +97,4 @@ gai_load <- function(path, ..., policy = NULL) {
     trial$design$policy <- policy
   }
   trial
-}
-
-check_supersedes <- function(trial, path, call) {
-  hint <- "Save under another name, or set {.code overwrite = TRUE}."
-  saved <- withCallingHandlers(
-    load_trial(path, call = NULL),
-    goodarm_error = function(error) {
-      fail(
-        "conflict", c("Won't replace {.file {path}}.", i = hint),
-        call = call, parent = error
-      )
-    }
-  )
-  lacking <- what_is_lacking(trial, saved)
-  if (!is.null(lacking)) {
-    fail("conflict", c(
-      "Won't replace {.file {path}}: it holds {lacking}.",
-      i = "Use {.fn gai_load} to go on from the file.", i = hint
-    ), call = call)
-  }
-}
-
-# NULL if `saved` is an earlier state of `trial`, or the same one.
-what_is_lacking <- function(trial, saved) {
-  starts_with <- function(own, theirs, rows = seq_along(theirs[[1]])) {
-    identical(lapply(own, `[`, rows), lapply(theirs, `[`, rows))
-  }
-  assignments <- function(x) {
-    list(as.character(log_column(x, "id")), log_column(x, "arm"))
-  }
-  records <- function(x) {
-    list(first_outcomes(x), log_column(x, "recorded_at"), row_sizes(x))
-  }
-  header <- function(x) trial_document(x)[c("design", "arms", "seed", "run")]
-  recorded <- which(!is_pending(saved))
-  if (!identical(header(trial), header(saved))) {
-    "a different trial"
-  } else if (!starts_with(assignments(trial), assignments(saved))) {
-    "assignments that this trial lacks"
-  } else if (!starts_with(records(trial), records(saved), recorded)) {
-    "records of outcomes that this trial lacks"
-  } else if (!starts_with(trial$changes, saved$changes)) {
-    "amendments or pauses that this trial lacks"
-  }
-}
-
-# The outcomes before any amendment.
-first_outcomes <- function(trial) {
-  amended <- rev(which(trial$changes$action == "amend"))
-  outcomes <- log_column(trial, "outcome")
-  replace(outcomes, trial$changes$row[amended], trial$changes$old[amended])
 }

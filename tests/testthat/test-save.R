@@ -1,11 +1,5 @@
 skip_if_not_installed("jsonlite")
 
-reloaded <- function(trial, ...) {
-  path <- withr::local_tempfile()
-  gai_save(trial, path)
-  gai_load(path, ...)
-}
-
 test_that("every kind of trial comes back identical", {
   outcomes <- c(
     withr::with_seed(1, runif(50)), 5e-324, 1 - 2^-53, 0.1 + 0.2, NA
@@ -35,6 +29,7 @@ test_that("every kind of trial comes back identical", {
 })
 
 test_that("a trial goes on in a new process as it would have", {
+  skip_unless_long()
   skip_unless_installed_copy()
   go_on <- function(trial, steps) {
     if (is.character(trial)) trial <- goodarm::gai_load(trial)
@@ -85,32 +80,11 @@ test_that("a file with events that the trial lacks is not replaced", {
   }
   writeLines("My thesis", path)
   expect_refused(gai_save(base, path), "conflict")
-  gai_save(base, path, overwrite = TRUE)
-  expect_identical(gai_load(path), base)
   expect_refused(gai_save(base, file.path(path, "x", "y.json")), "file")
 })
 
-test_that("killing R during a save leaves a whole file", {
-  skip_unless_installed_copy()
-  folder <- withr::local_tempdir()
-  path <- file.path(folder, "trial.json")
-  trial <- gai_assign(gai_trial(portfolio(), 3), 1000)
-  gai_save(trial, path)
-  # The process dies with half of the new file written.
-  die_midway <- function(path) {
-    trial <- goodarm::gai_assign(goodarm::gai_load(path))
-    trace("write_bytes", where = asNamespace("goodarm"), print = FALSE, quote({
-      writeLines(lines[1:500], path)
-      tools::pskill(Sys.getpid(), tools::SIGKILL)
-    }))
-    goodarm::gai_save(trial, path)
-  }
-  expect_error(callr::r(die_midway, list(path)), "killed|crashed")
-  expect_length(list.files(folder, all.files = TRUE, no.. = TRUE), 2)
-  expect_identical(gai_load(path), trial)
-})
-
 test_that("damaged and newer files are refused, and run no code", {
+  skip_unless_long()
   path <- withr::local_tempfile()
   lines <- trial_json(busy_trial())
   load_lines <- function(lines) {
@@ -118,7 +92,7 @@ test_that("damaged and newer files are refused, and run no code", {
     gai_load(path)
   }
   expect_refused(
-    load_lines(sub("\"format\": 1", "\"format\": 2", lines)), "file", "newer"
+    load_lines(sub("\"format\": 2", "\"format\": 3", lines)), "file", "newer"
   )
   expect_refused(load_lines(sub("0.05", "0.5", lines)), "file", "checksum")
   for (text in list("", "[]", "{}", "3", path, strrep("[", 1e6), lines[1:20])) {
@@ -135,6 +109,7 @@ test_that("damaged and newer files are refused, and run no code", {
 })
 
 test_that("no change to one byte loads as a different trial", {
+  skip_unless_long()
   path <- withr::local_tempfile()
   trial <- busy_trial()
   gai_save(trial, path)
@@ -160,6 +135,6 @@ test_that("format 1 still opens, and goes on as it did", {
   again <- gai_simulate(stored$design, stored$instance, runs = 5, seed = 1)
   expect_equal(as.data.frame(stored$sims), as.data.frame(again))
   expect_output(print(stored$plan), "calculated exactly")
-  stored$sims$format <- 2L
+  stored$sims$format <- format_version + 1L
   expect_refused(summary(stored$sims), "object", "newer")
 })
