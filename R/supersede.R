@@ -44,10 +44,11 @@ what_is_lacking <- function(trial, saved) {
   records <- function(x) {
     list(first_outcomes(x), log_column(x, "recorded_at"), log_column(x, "n"))
   }
-  header <- function(x) trial_header(x)[c("design", "arms", "seed", "run")]
+  fixed <- c("design", "arms", "seed", "run", "boundaries")
+  header <- function(x) value_hash(trial_header(x)[fixed])
   periods <- function(x) list(log_column(x, "period"))
   in_period <- which(!is.na(log_column(saved, "period")))
-  if (!identical(header(trial), header(saved))) {
+  if (header(trial) != header(saved)) {
     "a different trial"
   } else if (!agree(assignments)) {
     "assignments that this trial lacks"

@@ -13,7 +13,7 @@ test_that("every kind of trial comes back identical", {
     ),
     gai_analyze(
       gai_design(1 / 3, 1e-300), data.frame(arm = 1, outcome = outcomes),
-      missing = "drop"
+      missing = "drop", accept = "missing"
     ),
     gai_analyze(portfolio(), counts, successes = "wins", n = "size"),
     gai_run(gai_methods(0.5, max_n = 30)$opt, instance_mixture(0.3), run = 2),
