@@ -47,6 +47,7 @@ autoplot(trial, type = "intervals")
 Other trials: 
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},

@@ -177,6 +177,7 @@ gai_analyze(stars, ratings, weights = "people")
 Other trials: 
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},

@@ -48,6 +48,7 @@ gai_pending(gai_assign(trial, id = "P-004", arm = "high"))
 Other trials: 
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
+\code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},

@@ -81,6 +81,7 @@ Other trials:
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},

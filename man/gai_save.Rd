@@ -16,7 +16,8 @@ gai_load(path, ..., policy = NULL)
 
 \item{...}{Must be empty.}
 
-\item{overwrite}{\code{TRUE} to replace the file whatever it holds.}
+\item{overwrite}{\code{TRUE} to replace a file that is not an earlier state of
+this trial.}
 
 \item{policy}{For a trial with a custom policy, that \code{\link[=policy_custom]{policy_custom()}}.}
 }
@@ -30,25 +31,43 @@ release will load. Once loaded, in any R session, it goes on exactly as it
 would have. Both functions need the jsonlite package.
 }
 \details{
-The file is written beside its destination and then renamed, so stopping R
-partway leaves the old file or the new one, whole. \code{gai_save()} replaces only
-an earlier state of the same trial; this catches a stale copy, but is no lock
-against two people who save in the same instant.
-
 Loading runs no code from the file. For that reason the function in a
 \code{\link[=policy_custom]{policy_custom()}} is not saved: pass the policy to \code{gai_load()} if you want
 to go on assigning.
 }
+\section{What a save replaces}{
+
+\code{gai_save()} replaces only an earlier state of the same trial. If someone
+else has saved since you loaded, it refuses: load the file again and repeat
+your step. The file is locked meanwhile, so of two people who save at once
+the second waits, for up to a minute. Folders that are copied between
+computers, as by Dropbox or OneDrive, do not share locks.
+
+If \code{overwrite = TRUE} would discard anything, the old file is kept beside the
+new one, with a name such as \verb{trial-replaced-1.json}, and a warning says so.
+
+The new file reaches the disk before it takes the old one's place, so a crash
+or a full disk leaves one or the other, whole. A link is followed, and a
+read-only file is never replaced. The file keeps its permissions, and its
+group and owner as far as your login may set them.
+}
+
 \section{File format}{
 
-An object with \code{type}, \code{format} (now 1), \code{design}, \code{arms}, \code{seed}, \code{run},
+An object with \code{type}, \code{format} (now 2), \code{design}, \code{arms}, \code{seed}, \code{run},
 \code{truth} (the means, for a simulated run), the numbers of rows \code{imported} and
-\code{dropped} by \code{\link[=gai_analyze]{gai_analyze()}}, and the tables \code{changes} and \code{log}. Each table
-has \code{columns} and \code{rows}, as in \code{\link[=gai_log]{gai_log()}}. \code{null} stands for a missing
-value or no limit, and numbers have full precision.
+\code{dropped} by \code{\link[=gai_analyze]{gai_analyze()}}, the names of imported \code{periods}, the places
+left in the current \code{block}, any \code{boundaries} that were searched for, and the
+tables \code{history}, \code{changes} and \code{log}. Each table has \code{columns} and \code{rows},
+as in \code{\link[=gai_history]{gai_history()}} and \code{\link[=gai_log]{gai_log()}}.
 
-\code{checksum} is the MD5 hash of the values. It shows damage and edits made
-outside goodarm, but is not a signature. Files of up to 1 GB are loaded.
+Numbers have full precision. \code{null} stands for a value that is missing or not
+set, and \code{"Inf"} for no limit. A setting that differs by arm is an object
+with \code{names} and \code{values}. A file of format 1 loads too, and its next save
+makes it format 2, which goodarm 0.2.0 cannot read.
+
+\code{checksum} is an MD5 hash of the values. It shows damage and edits made
+outside goodarm, but is not a signature. A file can be up to 1 GB.
 }
 
 \examples{
@@ -65,6 +84,7 @@ Other trials:
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},

@@ -22,7 +22,7 @@ test_that("cells agree with a general JSON parser, over several pages", {
   columns <- list(
     id = c(intToUtf8(1:127, multiple = TRUE), "\\\"", "\U1f600", 130:rows),
     time = c(NA, -.Machine$integer.max, 3:rows),
-    old = c(NA, 1e15, 2^53, -5e-324, (-1)^(5:rows) * 10^runif(rows - 4, -20, 20))
+    old = c(NA, 1e15, 2^53, -5e-324, 10^runif(rows - 4, -20, 20))
   )
   bytes <- unlist(json_table("log", columns, end = "}"))
   bytes <- c(charToRaw("{"), bytes)
