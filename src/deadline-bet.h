@@ -1,24 +1,31 @@
-/* The deadline rule's bets. A test multiplies its wealth by 1 + stake * excess,
- * where the excess is how far a score lies beyond the test's null, in the
- * test's favour. Any stake chosen from the past keeps the guarantee. */
+/* The deadline rule's bets. A test sees scores in [0, 1] and multiplies its
+ * wealth by 1 + stake * excess, where the excess is how far a score lies beyond
+ * the test's null, in the test's favour. Any stake chosen from the past keeps
+ * the guarantee, so all that is at issue here is speed and power. */
 #ifndef GOODARM_DEADLINE_BET_H
 #define GOODARM_DEADLINE_BET_H
 
 #include <stdbool.h>
 
 /* The bar for bad is 1 / (DEADLINE_BETA_SHARE * beta). */
-#define DEADLINE_BETA_SHARE 0.5
+#define DEADLINE_BETA_SHARE 1.0
 
 typedef struct {
   double cap;      /* the most outcomes that the arm may have */
   double alpha;    /* the bar for good is 1 / alpha */
-  double beta;     /* one minus the power */
+  double beta;     /* the bar for bad is 1 / beta */
   double effect;   /* the mean excess if the other hypothesis holds */
-  double variance; /* guessed, of one score */
+  double variance; /* guessed, of one score at the threshold */
   double reach;    /* the worst excess is -reach */
   bool for_good;
+  bool squashed; /* by tanh, so that `effect` rests on the guessed SD too */
+
   /* Set by deadline_plan(). */
   double log_bar;
+  double largest_stake;
+  double affordable;   /* variance / effect^2 at which a z-test needs the cap */
+  double prior_spread; /* the pseudo-outcomes' squared deviations, in all */
+  double prior_room;   /* and the most that those could have been */
 } DeadlinePlan;
 
 /* The count, total and total square of the excesses so far. */
@@ -29,10 +36,11 @@ typedef struct {
   double log_wealth;
 } DeadlinePast;
 
-/* Completes a plan whose other fields are set. */
+/* Completes a plan whose first fields are set. */
 void deadline_plan(DeadlinePlan *plan);
 
-/* The one stake for the next `size` outcomes, within [0, 0.99 / reach]. */
+/* The one stake for the next `size` outcomes, which may run past the cap. It is
+ * finite and within [0, 0.99 / reach]. */
 double deadline_stake(const DeadlinePlan *plan, DeadlinePast past, double size);
 
 #endif
