@@ -2,6 +2,9 @@
 
 undo_running_totals <- function(rows, request) {
   before <- previous_totals(rows, request)
+  if (has_control(request$design) && !is.null(rows$period)) {
+    check_no_gaps(rows, before, request)
+  }
   steps <- lapply(rows[c("successes", "n")], function(total) {
     ifelse(rows$n == 0, 0, total - c(0, total)[before + 1])
   })
@@ -26,10 +29,37 @@ describe_counts <- function(rows, position) {
   )
 }
 
+# A step over two periods would be compared with the control's step over one.
+check_no_gaps <- function(rows, before, request) {
+  filled <- which(rows$n > 0)
+  site <- site_codes(rows, request)[filled]
+  turn <- rep(NA, length(before))
+  turn[filled] <- stats::ave(rows$period[filled], site, FUN = function(period) {
+    match(period, unique(period))
+  })
+  gap <- match(TRUE, turn - c(NA, turn)[before + 1] > 1)
+  if (!is.na(gap)) {
+    fail("data", c(
+      "Arm {.val {request$arms[rows$arm[gap]]}} has no total for a period
+       between {name_rows(rows$row[c(before[gap], gap)])}.",
+      i = "An arm and the control must cover the same time. Give the total, even
+           if unchanged, or delete that period for every arm."
+    ), call = request$call)
+  }
+}
+
 # Totals run within an arm, and within a site if the period names one.
 total_series <- function(rows, request) {
-  sites <- lapply(request$period[-1], function(name) request$data[[name]])
+  combine_codes(list(rows$arm, site_codes(rows, request)))
+}
+
+site_codes <- function(rows, request) {
+  sites <- as.list(request$data)[request$period[-1]]
   sites <- Filter(Negate(is_time_column), sites)
+  combine_codes(c(list(integer(length(rows$row))), take_rows(sites, rows$row)))
+}
+
+is_time_column), sites)
   combine_codes(c(list(rows$arm), take_rows(sites, rows$row)))
 }
 

@@ -46,7 +46,7 @@ review_order <- function(rows, request) {
     } else {
       "Labels hold only for rows in order of assignment. Name a column that
        gives it in {.arg order_by}, or one of days or cohorts in {.arg period}.
-       If it is lost, analyse a table of counts."
+       Failing that, analyse a table of counts."
     },
     i = if (isTRUE(dates$ambiguous)) {
       paste("{.field {dates$name}} can be read in two ways.", as_date_hint)

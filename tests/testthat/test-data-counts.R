@@ -29,6 +29,16 @@ test_that("totals run within a site, and across a blank day", {
   expect_equal(gai_labels(trial)$mean, 0.6)
 })
 
+test_that("against a control, a total may not span two of its periods", {
+  both <- rbind(running, transform(running, arm = "c"))
+  compare <- function(data) {
+    design <- portfolio(0, control = "c")
+    gai_analyze(design, data, period = "month", cumulative = TRUE)
+  }
+  expect_refused(compare(both[-3, ]), "data", "Arm \"a\" has no total")
+  expect_equal(gai_labels(compare(both[-c(3, 8), ]))$n, c(100, 100))
+})
+
 test_that("a count table is taken as it is read, blank days and all", {
   skip_if_not_installed("readr")
   counts <- read_text(c(
