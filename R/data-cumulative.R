@@ -59,10 +59,6 @@ site_codes <- function(rows, request) {
   combine_codes(c(list(integer(length(rows$row))), take_rows(sites, rows$row)))
 }
 
-is_time_column), sites)
-  combine_codes(c(list(rows$arm), take_rows(sites, rows$row)))
-}
-
 is_time_column <- function(x) {
   length(date_readings(x)) > 0
 }
