@@ -30,6 +30,9 @@ examine_old_file <- function(trial, path, overwrite, call) {
 
 # NULL if `saved` is an earlier state of `trial`, or the same one.
 what_is_lacking <- function(trial, saved) {
+  shared <- count_shared_pages(trial, saved)
+  trial <- drop_pages(trial, shared)
+  saved <- drop_pages(saved, shared)
   agree <- function(part, rows = seq_along(theirs[[1]])) {
     theirs <- part(saved)
     length(rows) == 0 ||
@@ -59,6 +62,25 @@ what_is_lacking <- function(trial, saved) {
   } else if (!agree(function(x) x$changes)) {
     "amendments or pauses that this trial lacks"
   }
+}
+
+# The full pages at the start that need no closer look, being alike and free of
+# amendments.
+count_shared_pages <- function(trial, saved) {
+  amended <- c(trial$changes$row, saved$changes$row)
+  pages <- seq_len(min(
+    length(trial$pages) - 1, length(saved$pages) - 1,
+    (amended - 1) %/% page_rows,
+    na.rm = TRUE
+  ))
+  alike <- unlist(Map(identical, trial$pages[pages], saved$pages[pages]))
+  which.min(c(alike, FALSE)) - 1L
+}
+
+drop_pages <- function(trial, count) {
+  trial$pages <- trial$pages[seq(count + 1, length(trial$pages))]
+  trial$changes$row <- trial$changes$row - count * page_rows
+  trial
 }
 
 # The outcomes before any amendment.

@@ -86,14 +86,14 @@ static char *put_cell(char *out, SEXP column, R_xlen_t row) {
   return put_number(out, number);
 }
 
-/* Enough for the cells and their punctuation. */
+/* Enough for the cells and the commas between them. */
 static size_t column_bytes(SEXP column, R_xlen_t rows) {
   const int type = TYPEOF(column);
   if ((type != STRSXP && type != INTSXP && type != REALSXP) ||
       XLENGTH(column) != rows) {
     fail_damaged("log");
   }
-  size_t size = (size_t)rows * 2 * NUMBER_BYTES;
+  size_t size = (size_t)rows * (type == STRSXP ? 6 : NUMBER_BYTES);
   for (R_xlen_t row = 0; type == STRSXP && row < rows; row++) {
     size += (size_t)LENGTH(STRING_ELT(column, row));
   }
@@ -104,7 +104,7 @@ SEXP goodarm_json_rows(SEXP columns, SEXP is_last) {
   const R_xlen_t width = XLENGTH(columns);
   const R_xlen_t rows = Rf_xlength(VECTOR_ELT(columns, 0));
   const R_xlen_t commas = Rf_asLogical(is_last) ? rows - 1 : rows;
-  size_t size = 1;
+  size_t size = 1 + (size_t)rows * sizeof "      [],\n";
   for (R_xlen_t j = 0; j < width; j++) {
     size += column_bytes(VECTOR_ELT(columns, j), rows);
   }

@@ -138,3 +138,18 @@ test_that("format 1 still opens, and goes on as it did", {
   stored$sims$format <- format_version + 1L
   expect_refused(summary(stored$sims), "object", "newer")
 })
+
+test_that("a difference on any page of a long log stops a save", {
+  rows <- 2L * page_rows + 5L
+  trial <- gai_assign(gai_trial(portfolio(), 2, seed = 1), rows)
+  for (row in c(1, page_rows + 1, rows)) {
+    one <- gai_record(trial, row, 1)
+    amended <- gai_amend(one, row, 0, "Checked")
+    zero <- gai_record(trial, row, 0)
+    expect_null(what_is_lacking(amended, one))
+    expect_null(what_is_lacking(gai_assign(amended), amended))
+    expect_match(what_is_lacking(trial, one), "records")
+    expect_match(what_is_lacking(amended, zero), "records")
+    expect_match(what_is_lacking(one, amended), "amendments")
+  }
+})
