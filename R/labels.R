@@ -141,6 +141,6 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
     id = log$id, arm = trial$arms[log$arm], outcome = log$outcome,
     status = status, probability = log$probability,
     recorded_at = log$recorded_at, successes = log[["successes"]],
-    n = log[["n"]], period = period_names(trial, log[["period"]])
+    n = log[["n"]], period = name_periods(trial, log[["period"]])
   )
 }

@@ -1,7 +1,7 @@
 # A trial's periods: what each arm has in them beside the control.
 
 # Imported periods have names, and later ones their numbers.
-period_names <- function(trial, codes) {
+name_periods <- function(trial, codes) {
   if (is.null(trial$periods)) {
     return(codes)
   }
@@ -62,7 +62,7 @@ describe_unmatched <- function(trial) {
     } else {
       paste(
         if (length(periods) == 1) " in period" else " in periods",
-        join_words(describe_each(period_names(trial, periods)), most = 5)
+        join_words(describe_each(name_periods(trial, periods)), most = 5)
       )
     }
   )

@@ -13,6 +13,10 @@
 #include <math.h>
 #include <stdint.h>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 /* Outcomes are drawn and weighed this many at a time. ?instance_custom quotes
  * it, and changing it changes the results of custom instances. */
 enum { BLOCK = 128 };
@@ -40,6 +44,18 @@ enum { LANES = 4 };
 typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
 typedef uint64_t QuadBits
     __attribute__((vector_size(32), aligned(8), may_alias));
+
+/* Compilers do not vectorise sqrt(), which may set errno. */
+static inline void quad_sqrt(Quad *quad) {
+#ifdef __SSE2__
+  const __m128d low = _mm_sqrt_pd((__m128d){(*quad)[0], (*quad)[1]});
+  const __m128d high = _mm_sqrt_pd((__m128d){(*quad)[2], (*quad)[3]});
+  *quad = (Quad){low[0], low[1], high[0], high[1]};
+#else
+  *quad = (Quad){sqrt((*quad)[0]), sqrt((*quad)[1]), sqrt((*quad)[2]),
+                 sqrt((*quad)[3])};
+#endif
+}
 
 typedef union {
   uint64_t bits;

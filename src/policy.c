@@ -17,6 +17,24 @@ enum { ALPHA = 0 };
     return i;                                                                  \
   }
 
+/* Defines indexes_<form>, from statements that set `index` for LANES arms to
+ * exactly what index_<form> gives for each. */
+#define DEFINE_INDEXES(form, set_index)                                        \
+  WIDE static double indexes_##form(const Quad *means, const Quad *scales,     \
+                                    const Quad *offsets, int quads,            \
+                                    double clock, Quad *indexes) {             \
+    Quad top = (Quad){0} - HUGE_VAL;                                           \
+    for (int i = 0; i < quads; i++) {                                          \
+      const Quad mean = means[i], scale = scales[i], offset = offsets[i];      \
+      Quad index;                                                              \
+      set_index;                                                               \
+      indexes[i] = index;                                                      \
+      const QuadBits higher = (QuadBits)(index > top);                         \
+      top = (Quad)(((QuadBits)index & higher) | ((QuadBits)top & ~higher));    \
+    }                                                                          \
+    return larger(larger(top[0], top[1]), larger(top[2], top[3]));             \
+  }
+
 /* MOSS-anytime ------------------------------------------------------------- */
 
 static Terms terms_moss(const Policy *policy, double n) {
@@ -32,6 +50,13 @@ static double index_moss(double mean, Terms terms, double clock) {
   return mean + sqrt(squared_bonus(terms, clock));
 }
 
+DEFINE_INDEXES(moss, {
+  const Quad lead = clock - offset;
+  index = (Quad)((QuadBits)lead & (QuadBits)(lead > 0)) * scale;
+  quad_sqrt(&index);
+  index += mean;
+})
+
 /* Compares signed squares, to save the root. */
 DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
                         (bound - *mean) * fabs(bound - *mean))
@@ -41,6 +66,8 @@ DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
 static inline double index_bonus(double mean, Terms terms, double clock) {
   return mean + (terms.scale * clock + terms.offset);
 }
+
+DEFINE_INDEXES(bonus, index = mean + (scale * clock + offset))
 
 DEFINE_STREAK(bonus, index_bonus(*mean, terms[i], clock) > bound)
 
@@ -99,15 +126,19 @@ static double draw_thompson(const Tally *tally, Rng *rng) {
 
 #define INDEX(form)                                                            \
   .choice = BY_INDEX, .index = index_##form, .streak = streak_##form
+#define SCANNED_INDEX(form) INDEX(form), .indexes = indexes_##form
 
 static const PolicyKind KINDS[] = {
-    {.name = "moss", INDEX(moss), .terms = terms_moss, .clock = log},
-    {.name = "ucb", INDEX(bonus), .terms = terms_hoeffding, .clock = clock_ucb},
+    {.name = "moss", SCANNED_INDEX(moss), .terms = terms_moss, .clock = log},
+    {.name = "ucb",
+     SCANNED_INDEX(bonus),
+     .terms = terms_hoeffding,
+     .clock = clock_ucb},
     {.name = "hdoc",
-     INDEX(bonus),
+     SCANNED_INDEX(bonus),
      .terms = terms_hoeffding,
      .clock = clock_hdoc},
-    {.name = "lucb_g", INDEX(bonus), .terms = terms_lucb_g},
+    {.name = "lucb_g", SCANNED_INDEX(bonus), .terms = terms_lucb_g},
     {.name = "apt_g", INDEX(apt_g), .terms = terms_distance},
     {.name = "apgai", INDEX(apgai), .terms = terms_distance},
     {.name = "oracle", .choice = BY_PRIORITY, .priority = priority_oracle},

@@ -28,6 +28,8 @@ QuickRun quick_run_allocate(const Design *design, const Instance *instance,
                   .ahead = host->allocate(arms, sizeof(Lookahead)),
                   .queue = host->allocate((size_t)capacity, sizeof(Awaited)),
                   .queue_mask = capacity - 1,
+                  .scan = scan_allocate(design->arms, host),
+                  .chosen = host->allocate((size_t)capacity, sizeof(int)),
                   .gathered = host->allocate(arms, sizeof(int)),
                   .sum = host->allocate(arms, sizeof(double))};
   if (run.is_instant && design->policy.kind->choice == BY_INDEX) {
@@ -70,9 +72,21 @@ static void read_evidence(QuickRun *run, int arm, int64_t row) {
   }
 }
 
+/* The row whose look takes the n-th of the outcomes. */
+static int64_t row_of(const QuickRun *run, Awaited outcomes, int n) {
+  if (outcomes.stride != SCANNED) {
+    return outcomes.row + (int64_t)(n - 1) * outcomes.stride;
+  }
+  int64_t row = outcomes.row;
+  for (; n > 0; row++) {
+    n -= run->chosen[row & run->queue_mask] == outcomes.arm;
+  }
+  return row - 1;
+}
+
 static inline void look_at(QuickRun *run, Awaited outcomes) {
   Lookahead *ahead = &run->ahead[outcomes.arm];
-  if (outcomes.stride == 0) {
+  if (outcomes.stride == UNWEIGHED) {
     lookahead_stop_weighing(ahead);
   }
   for (int taken = 0; taken < outcomes.count;) {
@@ -82,8 +96,7 @@ static inline void look_at(QuickRun *run, Awaited outcomes) {
     ahead->used += step;
     taken += step;
     if (ahead->used == ahead->stop && ahead->alerts) {
-      read_evidence(run, outcomes.arm,
-                    outcomes.row + (int64_t)(taken - 1) * outcomes.stride);
+      read_evidence(run, outcomes.arm, row_of(run, outcomes, taken));
     }
   }
   allocator_learn(&run->study.allocator, outcomes.arm, lookahead_totals(ahead));
@@ -118,7 +131,7 @@ static void close_period(QuickRun *run) {
   }
   for (int i = 0; i < run->gathered_count; i++) {
     await(run, (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
-                         has_control});
+                         has_control ? 1 : UNWEIGHED});
   }
   run->gathered_count = 0;
   study_close_period(study);
@@ -193,20 +206,63 @@ static void share_among_leaders(QuickRun *run, int64_t end) {
   }
 }
 
-/* The whole laps that fit before `end`, such that it cannot matter in what
- * order their outcomes are looked at: none alerts, or all fall due together and
- * no arm's label acts on another's. */
-static int count_laps(QuickRun *run, int64_t end, int places) {
-  Study *study = &run->study;
+/* Of the rows before `end`, how many from the next on can be looked at in any
+ * order: they fall due together, and no arm's label acts on another's. */
+static int64_t rows_in_any_order(const Study *study, int64_t end) {
   const Design *design = study->design;
   const int64_t row = study->progress.assigned;
-  Rota *rota = &study->allocator.rota;
-  int64_t rows = end - row;
-  if (!run->is_instant) {
-    const int64_t together =
-        design->batch - (row + design->delay) % design->batch;
-    rows = design_controls_fdr(design) ? 0 : least(rows, together);
+  const int64_t together =
+      design->batch - (row + design->delay) % design->batch;
+  return design_controls_fdr(design) ? 0 : least(end - row, together);
+}
+
+static void share_by_scan(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  Allocator *allocator = &study->allocator;
+  const int64_t row = study->progress.assigned;
+  const int arms = allocator->available_count;
+  const int64_t position = row & run->queue_mask;
+  int64_t rows =
+      least(rows_in_any_order(study, end), run->queue_mask + 1 - position);
+  for (int i = 0; i < arms; i++) {
+    run->gathered[i] = allocator->available[i];
+    rows = least(rows, study_room(study, run->gathered[i]));
   }
+  scan_choose(&run->scan, allocator, (int)rows, run->chosen + position);
+  for (int i = 0; i < arms; i++) {
+    const int given = run->scan.given[i];
+    if (given > 0) {
+      await(run, (Awaited){row, run->gathered[i], given, SCANNED});
+      allocator_count(allocator, run->gathered[i], given);
+      study_assign(study, run->gathered[i], given);
+    }
+  }
+}
+
+/* The ranking has the first few pulls, and keeps the rest if it was quick. */
+static void share_batch(QuickRun *run, int64_t end) {
+  enum { SAMPLED = 32, MOST_SCANNED = 2048 };
+  Study *study = &run->study;
+  Allocator *allocator = &study->allocator;
+  const int64_t *assigned = &study->progress.assigned;
+  while (has_room(study, end) && allocator_ranks(allocator)) {
+    const int64_t effort = allocator->ranking.effort;
+    share_among_leaders(run, least(end, *assigned + SAMPLED));
+    if (has_room(study, end - SAMPLED) && allocator->ranking.kind->indexes &&
+        scan_pays(allocator->available_count,
+                  (double)(allocator->ranking.effort - effort) / SAMPLED)) {
+      share_by_scan(run, least(end, *assigned + MOST_SCANNED));
+    }
+  }
+}
+
+/* The whole laps that fit before `end` and can be looked at in any order. With
+ * no batch or delay, those are the laps before any alert. */
+static int count_laps(QuickRun *run, int64_t end, int places) {
+  Study *study = &run->study;
+  Rota *rota = &study->allocator.rota;
+  const int64_t rows = run->is_instant ? end - study->progress.assigned
+                                       : rows_in_any_order(study, end);
   int64_t laps = rows / places;
   for (int i = 0; i < rota->tied && laps > 0; i++) {
     const int arm = rota->entry[i].arm;
@@ -257,7 +313,7 @@ static inline void assign_some(QuickRun *run, int64_t end) {
     const int64_t row = study->progress.assigned;
     const int64_t lot =
         row + allocator_policy_rows(&study->allocator, row, end - row);
-    (run->is_instant ? follow_leaders : share_among_leaders)(run, lot);
+    (run->is_instant ? follow_leaders : share_batch)(run, lot);
   } else if (assign_laps(run, end)) {
     return;
   }

@@ -4,6 +4,7 @@
 #define GOODARM_QUICK_RUN_H
 
 #include "lookahead.h"
+#include "scan.h"
 #include "study.h"
 
 /* An arm's next outcomes, which wait for the looks at rows `row`,
@@ -12,8 +13,13 @@ typedef struct {
   int64_t row;
   int arm;
   int count;
-  int stride; /* 0 for one that is not to be weighed */
+  int stride; /* or one of these: */
 } Awaited;
+
+enum {
+  UNWEIGHED = 0, /* it has no control beside it */
+  SCANNED = -1   /* its rows, from `row` on, are listed in `chosen` */
+};
 
 typedef struct {
   Study study;
@@ -25,6 +31,8 @@ typedef struct {
   int64_t queue_mask;
   int64_t queued;
   int64_t served;
+  Scan scan;
+  int *chosen; /* a ring like the queue: the arm of each row that was scanned */
   int *gathered; /* the arms of the open period, or of a lap */
   int gathered_count;
   double *sum; /* of each arm's values, once the study is finished */
