@@ -230,7 +230,7 @@ static void share_by_scan(QuickRun *run, int64_t end) {
   }
   scan_choose(&run->scan, allocator, (int)rows, run->chosen + position);
   for (int i = 0; i < arms; i++) {
-    const int given = run->scan.given[i];
+    const int given = run->scan.given[run->gathered[i]];
     if (given > 0) {
       await(run, (Awaited){row, run->gathered[i], given, SCANNED});
       allocator_count(allocator, run->gathered[i], given);
