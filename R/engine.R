@@ -52,7 +52,7 @@ question_spec <- function(design, arms, boundaries) {
       deadline = c(
         design$max_per_arm, design$delta / bar_multiplier(design, arms),
         design$beta, score_gap(design, diff(nulls)),
-        score_variance(design, nulls[[1]])
+        score_variance(design, nulls[[1]]), !is_bounded(design)
       ),
       optimal = c(boundaries$good_at_least, boundaries$bad_at_most),
       part_parameters(design$rule)

@@ -105,11 +105,15 @@ simulate_problems <- function(problems, job, call = caller_env()) {
 }
 
 simulate_chunk <- function(problem, job, call = NULL) {
+  spec <- local_specs(problem$design, problem$instance, call)
+  simulate_specs(spec$design, spec$instance, job)
+}
+
+simulate_specs <- function(design_spec, instance_spec, job) {
   if (is_forked()) {
     job$threads <- 1
   }
-  spec <- local_specs(problem$design, problem$instance, call)
-  .Call(C_simulate, spec$design, spec$instance, job)
+  .Call(C_simulate, design_spec, instance_spec, job)
 }
 
 # R's generator is put back when `frame` exits.

@@ -177,6 +177,7 @@ gai_analyze(stars, ratings, weights = "people")
 Other trials: 
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
@@ -185,6 +186,7 @@ Other trials:
 \code{\link{gai_record}()},
 \code{\link{gai_report}()},
 \code{\link{gai_save}()},
+\code{\link{gai_split}()},
 \code{\link{gai_trial}()}
 }
 \concept{trials}

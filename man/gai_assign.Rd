@@ -48,6 +48,7 @@ gai_pending(gai_assign(trial, id = "P-004", arm = "high"))
 Other trials: 
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
+\code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
@@ -56,6 +57,7 @@ Other trials:
 \code{\link{gai_record}()},
 \code{\link{gai_report}()},
 \code{\link{gai_save}()},
+\code{\link{gai_split}()},
 \code{\link{gai_trial}()}
 }
 \concept{trials}

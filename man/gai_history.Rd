@@ -49,6 +49,7 @@ Other trials:
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_forecast}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
 \code{\link{gai_pause}()},
@@ -56,6 +57,7 @@ Other trials:
 \code{\link{gai_record}()},
 \code{\link{gai_report}()},
 \code{\link{gai_save}()},
+\code{\link{gai_split}()},
 \code{\link{gai_trial}()}
 }
 \concept{trials}

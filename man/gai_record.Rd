@@ -81,6 +81,7 @@ Other trials:
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},
@@ -88,6 +89,7 @@ Other trials:
 \code{\link{gai_read}()},
 \code{\link{gai_report}()},
 \code{\link{gai_save}()},
+\code{\link{gai_split}()},
 \code{\link{gai_trial}()}
 }
 \concept{trials}

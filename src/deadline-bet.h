@@ -7,9 +7,6 @@
 
 #include <stdbool.h>
 
-/* The bar for bad is 1 / (DEADLINE_BETA_SHARE * beta). */
-#define DEADLINE_BETA_SHARE 1.0
-
 typedef struct {
   double cap;      /* the most outcomes that the arm may have */
   double alpha;    /* the bar for good is 1 / alpha */

@@ -28,13 +28,17 @@ WIDE static void draw_mixture(Stream *stream, double *restrict outcome) {
   }
 }
 
-/* Numbers: the two shapes. */
+/* Numbers: the two shapes, and optionally the ends to stretch 0 and 1 to. */
 static void draw_beta(Stream *stream, double *outcome) {
   const double *shape = stream->shape.number;
   const bool mirrored = stream->instance->mirrored;
   for (int i = 0; i < BLOCK; i++) {
     outcome[i] = mirrored ? 1 - rng_beta(&stream->rng, shape[1], shape[0])
                           : rng_beta(&stream->rng, shape[0], shape[1]);
+  }
+  for (int i = 0; i < BLOCK && stream->shape.count >= 4; i++) {
+    outcome[i] =
+        smaller(shape[2] + outcome[i] * (shape[3] - shape[2]), shape[3]);
   }
 }
 

@@ -3,7 +3,7 @@
 #include "deadline-bet.h"
 #include "single-bet.h"
 
-enum { CAP, ALPHA, BETA, EFFECT, VARIANCE, PARAMETERS };
+enum { CAP, ALPHA, BETA, EFFECT, VARIANCE, SQUASHED, PARAMETERS };
 
 static const void *prepare(const Test *test, const Host *host) {
   DeadlinePlan *plan = host->allocate(1, sizeof(DeadlinePlan));
@@ -13,6 +13,7 @@ static const void *prepare(const Test *test, const Host *host) {
                          .effect = test->parameter[EFFECT],
                          .variance = test->parameter[VARIANCE],
                          .reach = test->reach,
+                         .squashed = test->parameter[SQUASHED] != 0,
                          .for_good = test->side == GOOD};
   deadline_plan(plan);
   return plan;
