@@ -21,7 +21,8 @@ pull_column <- function(data, name, arg = caller_arg(name),
                         call = caller_env(), hint = NULL) {
   force(arg)
   name <- check_string(name, arg, call)
-  matches <- sum(names(data) == name, na.rm = TRUE)
+  columns <- as_utf8(names(data))
+  matches <- sum(columns == name, na.rm = TRUE)
   if (matches != 1) {
     fail("data", c(
       "{.arg data} must have one column named {.val {name}}, not {matches}.",
@@ -30,7 +31,7 @@ pull_column <- function(data, name, arg = caller_arg(name),
       i = hint
     ), call = call)
   }
-  data[[name]]
+  data[[match(name, columns)]]
 }
 
 # Stops at the first row that is not `ok`. `problem` completes "The value is".
@@ -96,7 +97,7 @@ check_arm_column <- function(x, arms, name, call) {
     arms <- check_arm_names(arms, "arms", call)
   }
   text <- check_text_column(labelled_names(x, arms), name, call)
-  found <- arms %||% if (is.factor(x)) enc2utf8(levels(x)) else unique(text)
+  found <- arms %||% if (is.factor(x)) as_utf8(levels(x)) else unique(text)
   if (length(found) == 0) {
     fail("data", "There are no arms: {.arg data} has no rows.", call = call)
   }

@@ -19,7 +19,7 @@
 #'   * `replaced`: the name under which the old file was kept, if
 #'     `overwrite = TRUE` discarded something, and otherwise `NA`.
 #'
-#'   Saves made by goodarm 0.2.0 have no rows, nor has the file in a report.
+#'   Saves made by goodarm 0.1.0 have no rows, nor has the file in a report.
 #' @family trials
 #' @examplesIf rlang::is_installed("jsonlite")
 #' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)

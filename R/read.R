@@ -90,7 +90,7 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
                      header_rows = NULL) {
   check_no_dots(...)
   call <- environment()
-  path <- check_string(path)
+  path <- check_path(path)
   wanted <- sheet_wanted_columns(id, arm, outcome, successes, n, call)
   check_read_options(arms, sheet, encoding, decimal_mark, call)
   options <- list(

@@ -21,7 +21,7 @@ recorded, counting those recorded as lost.
 \code{overwrite = TRUE} discarded something, and otherwise \code{NA}.
 }
 
-Saves made by goodarm 0.2.0 have no rows, nor has the file in a report.
+Saves made by goodarm 0.1.0 have no rows, nor has the file in a report.
 }
 \description{
 Each \code{\link[=gai_save]{gai_save()}} adds a row to the history in the file: when it was saved,

@@ -64,7 +64,7 @@ as in \code{\link[=gai_history]{gai_history()}} and \code{\link[=gai_log]{gai_lo
 Numbers have full precision. \code{null} stands for a value that is missing or not
 set, and \code{"Inf"} for no limit. A setting that differs by arm is an object
 with \code{names} and \code{values}. A file of format 1 loads too, and its next save
-makes it format 2, which goodarm 0.2.0 cannot read.
+makes it format 2, which goodarm 0.1.0 cannot read.
 
 \code{checksum} is an MD5 hash of the values. It shows damage and edits made
 outside goodarm, but is not a signature. A file can be up to 1 GB.
