@@ -1,12 +1,13 @@
 # Data frames that print with words. The words describe the table as it was
 # made, so one that has since been subset or edited prints as a plain table.
 
-new_explained <- function(table, class, paragraphs) {
+# `...` is anything else that the class's print method needs.
+new_explained <- function(table, class, paragraphs, ...) {
   structure(
     table,
     class = c(class, "data.frame"),
     explanation = list(
-      format = format_version, table = table, paragraphs = paragraphs
+      format = format_version, table = table, paragraphs = paragraphs, ...
     )
   )
 }
@@ -17,7 +18,7 @@ plain_table <- function(x) {
   x
 }
 
-print_explained <- function(x, format_table) {
+print_explained <- function(x, format_table, show = cat_table) {
   table <- plain_table(x)
   explanation <- attr(x, "explanation")
   if (!is.list(explanation) ||
@@ -25,7 +26,7 @@ print_explained <- function(x, format_table) {
     print(table)
     return(invisible(x))
   }
-  cat_table(format_table(table))
+  show(format_table(table))
   for (paragraph in explanation$paragraphs) {
     cat("\n")
     cat_paragraph(paragraph)

@@ -43,3 +43,26 @@ cat_table <- function(table, most = 60) {
 format_mean <- function(x) {
   ifelse(!is.na(x) & abs(x) >= 100, format_count(x), format_number(x))
 }
+
+# A missing number is blank.
+format_fixed <- function(x, decimals) {
+  text <- formatC(
+    round(x, decimals) + 0,
+    format = "f", digits = decimals, big.mark = ","
+  )
+  replace(trimws(text), is.na(x), "")
+}
+
+format_out_of <- function(count, n) {
+  sprintf("%s/%s", format_count(count), format_count(n))
+}
+
+# Each argument's sentences as one string.
+as_paragraphs <- function(...) {
+  vapply(Filter(length, list(...)), paste, "", collapse = " ")
+}
+
+# Beside commas that mark thousands, a decimal comma would be misread.
+local_decimal_point <- function(frame = caller_env()) {
+  withr::local_options(OutDec = ".", .local_envir = frame)
+}

@@ -1,10 +1,14 @@
 #' Write a trial's report
 #'
-#' One HTML file that needs no other: the design in words, the labels and
-#' intervals, plots, the changes, the log, and code that reproduces it all. The
-#' saved trial is embedded for download, so the report holds every id and
+#' One HTML file that needs no other. It opens with the conclusion, the date and
+#' [gai_table()]. Then come plots, the design in words, the intervals, the
+#' changes, the log, and code that reproduces it all. It needs the htmltools and
+#' jsonlite packages.
+#'
+#' The saved trial is embedded for download, so the file holds every id and
 #' outcome. The log on the page stops at 10,000 rows; the embedded file is
-#' whole. It needs the htmltools and jsonlite packages.
+#' whole. For paper or a PDF, print it from a browser: that leaves out the code,
+#' and the log unless you have unfolded it.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param path A string: the file to write. An HTML file there is replaced.
@@ -29,19 +33,16 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   if (isTRUE(file.size(destination) > 0) && !is_html(destination)) {
     fail("conflict", "Won't replace {.file {path}}: it is not an HTML file.")
   }
-  tags <- htmltools::tags
+  local_decimal_point()
+  state <- replay(trial)
   summary <- summary(trial, level = level)
-  body <- tags$body(
-    tags$h1(title), report_results(trial, summary),
-    report_plots(trial, summary, level), report_records(trial),
-    report_code(trial, level)
+  page <- html_page(
+    title, report_opening(trial, state), report_results(trial, state, summary),
+    report_plots(trial, summary, level), report_design(trial$design),
+    report_intervals(trial$design, summary, level), report_changes(trial),
+    report_log(trial), report_code(trial, level)
   )
-  write_atomically(c(
-    "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
-    as.character(tags$title(title)), "<style>", report_style, "</style></head>",
-    as.character(body), "</html>"
-  ), destination, call)
+  write_atomically(page, destination, call)
   invisible(path)
 }
 
@@ -50,42 +51,35 @@ is_html <- function(path) {
     identical(readBin(path, "raw", 14), charToRaw("<!DOCTYPE html"))
 }
 
-report_style <- c(
-  "body { font: 16px/1.5 system-ui, sans-serif; color: #222;",
-  "  max-width: 56rem; margin: 2rem auto; padding: 0 1rem; }",
-  "table { border-collapse: collapse; font-variant-numeric: tabular-nums; }",
-  "th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #ddd;",
-  "  text-align: right; white-space: pre-wrap; }",
-  "img { max-width: 100%; }",
-  "pre { background: #f5f5f5; padding: 1rem; overflow-x: auto; }"
-)
-
-report_results <- function(trial, summary) {
+report_opening <- function(trial, state) {
   tags <- htmltools::tags
-  state <- replay(trial)
-  empty <- describe_each(summary$arm[summary$lower > summary$upper])
+  today <- as.POSIXlt(Sys.Date())
+  htmltools::tagList(
+    tags$p(class = "date", sprintf(
+      "%d %s %d. Made with goodarm %s.", today$mday, month.name[[today$mon + 1]],
+      today$year + 1900, getNamespaceVersion("goodarm")
+    )),
+    tags$p(class = "conclusion", as_paragraphs(
+      c(describe_verdicts(trial, state), describe_standing(trial, state))
+    ))
+  )
+}
+
+report_results <- function(trial, state, summary) {
+  tags <- htmltools::tags
+  table <- results_table(trial, summary, state)
   notes <- c(
     describe_notes(trial, state),
-    if (length(empty) > 0) {
-      sprintf(
-        "The interval is empty for %s, which suggests a mean that changed.",
-        join_words(empty)
-      )
-    }
+    name_arms(
+      "The interval is empty for %s, which suggests a mean that changed.",
+      summary$arm[which(summary$lower > summary$upper)]
+    )
   )
   htmltools::tagList(
+    tags$h2("Results"), html_table(table, class = "results"),
+    lapply(attr(table, "notes"), tags$p, class = "note"),
     tags$p(paste0(describe_progress(trial, state), ".")),
-    tags$h2("Design"),
-    tags$p(paste(describe_design(trial$design), collapse = " ")),
-    tags$p(
-      "The guarantee assumes that each arm's mean stayed constant, and that",
-      "the range, the threshold and the arms were fixed in advance."
-    ),
-    tags$h2("Labels and intervals"),
-    html_table(format_labels(plain_table(summary))),
-    tags$p(paste(describe_bar(trial), collapse = " ")),
-    tags$p(attr(summary, "explanation")$paragraphs),
-    tags$ul(lapply(notes, tags$li))
+    if (length(notes) > 0) tags$ul(lapply(notes, tags$li))
   )
 }
 
@@ -93,85 +87,120 @@ report_plots <- function(trial, summary, level) {
   if (count_rows(trial) == 0) {
     return(NULL)
   }
+  arms <- seq_along(trial$arms)
+  height <- min(1.2 + 1.3 * ceiling(length(arms) / 5), 10)
+  if (length(arms) <= length(safe_colours) || length(arms) > most_panels) {
+    height <- 4
+  }
   htmltools::tagList(
-    htmltools::tags$h2("Plots"),
-    html_plot(plot_evidence(trial), "Evidence for each arm against the bar"),
-    html_plot(
-      plot_intervals(summary, trial$design, level),
-      "Each arm's mean and interval",
-      height = min(2 + 0.2 * length(trial$arms), 14)
+    html_figure(
+      plot_intervals(trial, arms, level, summary),
+      "What the data show about each arm", min(2.4 + 0.22 * length(arms), 10)
     ),
-    html_plot(plot_allocation(trial), "Assignments to each arm over time")
+    if (is.null(boundary_plot_obstacle(trial))) {
+      html_figure(
+        plot_boundaries(trial, arms), "Each arm between its boundaries",
+        height + (length(arms) %in% 4:7)
+      )
+    } else {
+      html_figure(
+        plot_evidence(trial, arms), "Each arm's evidence against the bar", height
+      )
+    },
+    html_figure(
+      plot_allocation(trial, arms), "Assignments to each arm over time", height
+    )
   )
 }
 
-report_records <- function(trial) {
+report_design <- function(design) {
   tags <- htmltools::tags
-  changes <- gai_log(trial, type = "changes")
-  shown <- utils::head(gai_log(trial), 10000)
+  paragraphs <- as_paragraphs(
+    describe_design(design), describe_assumptions(design)
+  )
+  htmltools::tagList(tags$h2("Design"), lapply(paragraphs, tags$p))
+}
+
+report_intervals <- function(design, summary, level) {
+  tags <- htmltools::tags
+  table <- new_table(
+    Arm = summary$arm, Label = label_words(summary$label),
+    !!!interval_columns(summary, level, choose_decimals(summary, design))
+  )
   htmltools::tagList(
-    tags$h2("Changes"),
-    if (nrow(changes) > 0) html_table(changes) else tags$p("None."),
-    tags$h2("Log"),
-    tags$details(
-      open = if (nrow(shown) <= 50) NA,
-      tags$summary(
-        format_count(nrow(shown)), "of", count_of(count_rows(trial), "row")
-      ),
-      html_table(shown)
-    )
+    tags$h2("Intervals and p-values"), html_table(table),
+    tags$p(class = "note", as_paragraphs(
+      c(describe_intervals(design, level), describe_p_values(design))
+    ))
+  )
+}
+
+log_headings <- c(
+  id = "Id", arm = "Arm", outcome = "Outcome", status = "Status",
+  probability = "Chance of this arm", recorded_at = "Recorded at assignment",
+  successes = "Successes", n = "Outcomes", period = "Period",
+  time = "After assignment", action = "Action", old = "Old outcome",
+  new = "New outcome", places = "Places given up", reason = "Reason"
+)
+
+# Under plain headings, and without the columns that are empty.
+html_log <- function(log) {
+  log <- Filter(function(column) !all(is.na(column)), log)
+  html_table(stats::setNames(log, log_headings[names(log)]))
+}
+
+report_changes <- function(trial) {
+  changes <- gai_log(trial, type = "changes")
+  if (nrow(changes) == 0) {
+    return(NULL)
+  }
+  forfeit <- changes$action == "forfeit"
+  changes$places <- replace(changes$new, !forfeit, NA)
+  changes$new[forfeit] <- NA
+  htmltools::tagList(htmltools::tags$h2("Changes"), html_log(changes))
+}
+
+report_log <- function(trial) {
+  if (count_rows(trial) == 0) {
+    return(NULL)
+  }
+  tags <- htmltools::tags
+  shown <- utils::head(gai_log(trial), 10000)
+  shown$probability <- signif(shown$probability, 3)
+  if (is_count_table(trial)) {
+    shown$recorded_at <- NULL
+  }
+  if (!is.null(shown[["successes"]])) {
+    shown$outcome <- NULL
+  }
+  tags$details(
+    tags$summary(
+      "Log:", format_count(nrow(shown)), "of", count_of(count_rows(trial), "row")
+    ),
+    html_log(shown)
   )
 }
 
 report_code <- function(trial, level) {
   tags <- htmltools::tags
   json <- charToRaw(enc2utf8(paste(trial_json(trial), collapse = "\n")))
-  htmltools::tagList(
-    tags$h2("Reproduce"),
+  tags$section(
+    class = "screen-only", tags$h2("Reproduce"),
     tags$p(
       tags$a(
         "Download trial.json",
         href = data_uri(json, "application/json"), download = "trial.json"
       ),
-      "and run this code. The report was made with goodarm",
-      paste0(getNamespaceVersion("goodarm"), ".")
+      "and run this code."
     ),
     tags$pre(.noWS = "inside", paste(collapse = "\n", c(
       "library(goodarm)",
       "trial <- gai_load(\"trial.json\")",
       "trial$design",
-      sprintf("summary(trial, level = %s)", format_number(level, 15)),
+      "gai_table(trial)",
+      sprintf("summary(trial, level = %s)", as_text(level)),
       "autoplot(trial)",
       "gai_log(trial)"
     )))
   )
-}
-
-# Built as text because a tag for each of thousands of cells is slow.
-html_table <- function(table) {
-  cells <- function(tag, values) {
-    text <- htmltools::htmlEscape(replace(as_text(values), is.na(values), ""))
-    sprintf("<%s>%s</%s>", tag, text, tag)
-  }
-  rows <- c(
-    paste(cells("th", names(table)), collapse = ""),
-    do.call(paste0, lapply(unname(table), cells, tag = "td"))
-  )
-  lines <- c("<table>", sprintf("<tr>%s</tr>", rows), "</table>")
-  htmltools::HTML(paste(lines, collapse = "\n"))
-}
-
-html_plot <- function(plot, description, height = 4) {
-  path <- withr::local_tempfile(fileext = ".png")
-  ggplot2::ggsave(
-    path, plot,
-    width = 8, height = height, dpi = 110, bg = "white"
-  )
-  image <- readBin(path, "raw", file.size(path))
-  htmltools::tags$img(src = data_uri(image, "image/png"), alt = description)
-}
-
-data_uri <- function(bytes, type) {
-  encoded <- gsub("\n", "", jsonlite::base64_enc(bytes), fixed = TRUE)
-  paste0("data:", type, ";base64,", encoded)
 }

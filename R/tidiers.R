@@ -4,14 +4,17 @@
 #'
 #' @param x A [trial][gai_trial], or sims from [gai_simulate()].
 #' @param conf.int `TRUE` to add the intervals of [confint.gai_trial()], as
-#'   `conf.low` and `conf.high`.
-#' @param conf.level A number between 0 and 1: their level.
+#'   `conf.low` and `conf.high`, and the [bounds][summary.gai_trial] that agree
+#'   with the labels, `at_least` and `at_most`. With a control, all are for the
+#'   `difference`.
+#' @param conf.level A number between 0 and 1: the intervals' level.
 #' @param ... Ignored.
 #' @return A data frame.
 #'
 #'   For a trial, `tidy()` gives [gai_labels()]. `glance()` gives one row that
 #'   counts the `arms`, the `assigned`, `pending` and `lost` outcomes and the
 #'   `good`, `bad` and `undecided` arms, and says if the trial is `finished`.
+#'   A control is one of the `arms` but has no label, and `control` names it.
 #'
 #'   For sims, `tidy()` gives the table of [summary.gai_sims()]. `glance()`
 #'   gives one row that counts the `designs`, `instances`, `runs` of each pair
@@ -41,6 +44,7 @@ tidy.gai_trial <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   if (check_flag(conf.int)) {
     intervals <- confint(x, level = check_fraction(conf.level))
     table[c("conf.low", "conf.high")] <- intervals[c("lower", "upper")]
+    table <- cbind(table, bound_table(check_trial(x)))
   }
   table
 }
@@ -50,11 +54,11 @@ tidy.gai_trial <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 glance.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
   state <- replay(trial)
+  missing <- lapply(missing_outcomes(trial), function(x) as.integer(sum(x)))
   new_table(
-    arms = length(trial$arms), assigned = sum(row_sizes(trial)),
-    pending = sum(is_pending(trial)), lost = sum(is_lost(trial)),
+    arms = length(trial$arms), assigned = sum(row_sizes(trial)), !!!missing,
     !!!c(table(as_label(state$arms$label))),
-    finished = !is.na(state$finished_at)
+    finished = !is.na(state$finished_at), control = trial$design$control
   )
 }
 

@@ -1,136 +1,111 @@
-# A trial's state in words, for printing and reports.
-
-describe_finish <- function(trial, state) {
-  compared <- !is.na(state$arms$label)
-  labels <- as_label(state$arms$label[compared])
-  if (!any(labels == "undecided")) {
-    "every arm is labelled"
-  } else if (sum(labels == "good") >= trial$design$n_good) {
-    paste("it has", count_of(sum(labels == "good"), "good label"))
-  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
-    "every arm is labelled or has reached its cap"
-  } else {
-    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
-  }
-}
-
-describe_progress <- function(trial, state) {
-  assigned <- sum(row_sizes(trial))
-  counts <- c(
-    pending = sum(is_pending(trial)), lost = sum(is_lost(trial))
-  )
-  counts <- counts[counts > 0]
-  paste0(
-    toString(c(
-      count_of(length(trial$arms), "arm"), count_of(assigned, "assignment"),
-      paste(format_count(counts), names(counts))
-    )),
-    if (is.na(state$finished_at)) "; open" else "; finished"
-  )
-}
-
-describe_bar <- function(trial) {
+#' Print and summarise a trial
+#'
+#' `print()` shows [gai_table()] and what the trial is waiting for. `summary()`
+#' gives the numbers, with intervals and p-values.
+#'
+#' @section Bounds and intervals:
+#' `at_least` and `at_most` invert the one-sided tests that give the labels. So,
+#' where higher is better, an arm is good exactly when `at_least` reaches its
+#' threshold (less any margin); where lower is better, `at_most` has that part.
+#' Each bound has its own test's error: `delta` over the number of arms (or
+#' twice that number, for a rule with `sides = 2`), but `beta` for the test
+#' against a target. They stop moving once the arm is labelled. With
+#' `error = "fdr"` or `restart` no one test is behind a label, and they are `NA`.
+#'
+#' `lower` and `upper` are the two-sided intervals of
+#' [confint()][confint.gai_trial]. They hold for all arms at once, at a level of
+#' your choice, and may cover the threshold of a labelled arm.
+#'
+#' With a control, both are for the difference from it.
+#'
+#' @param object,x A [trial][gai_trial].
+#' @param ... For `summary()`, must be empty.
+#' @param level A number between 0 and 1: the level of the intervals.
+#' @return `summary()` returns a data frame with a row per arm: `arm`, `label`,
+#'   `time`, `n`, `mean`, `lower`, `upper`, `p_good`, `p_bad`, `at_least`,
+#'   `at_most` and, with a control, `difference`. [gai_labels()] explains the
+#'   rest. It prints with plain headings, and with the bounds first.
+#' @family trials
+#' @examples
+#' design <- gai_design(0.5, rule = rule_portfolio())
+#' trial <- gai_run(design, instance_bernoulli(c(a = 0.3, b = 0.7)), seed = 1)
+#' trial
+#' summary(trial)
+#' summary(trial)$at_least
+#' @export
+summary.gai_trial <- function(object, ..., level = 0.95) {
+  check_no_dots(...)
+  trial <- check_trial(object)
+  local_decimal_point()
   design <- trial$design
-  c(
-    sprintf(
-      "Good means %s %s.", good_side(design), format_number(design$threshold, 7)
+  state <- replay(trial)
+  labels <- label_table(trial, state)
+  table <- new_table(
+    !!!labels[c("arm", "label", "time", "n", "mean")],
+    !!!confint(trial, level = level)[c("lower", "upper")],
+    !!!labels[c("p_good", "p_bad")], !!!bound_table(trial, state),
+    difference = labels[["difference"]]
+  )
+  decimals <- choose_decimals(table, design)
+  new_explained(
+    table, "gai_trial_summary",
+    as_paragraphs(
+      c(describe_labels(trial), describe_bounds(trial)),
+      c(describe_intervals(design, level), describe_p_values(design))
     ),
-    describe_margin(design),
-    sprintf(
-      "A label needs a log evidence of %.2f",
-      log_bar(design, length(trial$arms))
-    ),
-    if (design$error == "fdr") "less the log of the number of such labels",
-    sprintf(
-      "(%s rule, delta = %s).", design$rule$title,
-      format_number(design$delta, 7)
+    shown = new_table(
+      !!!estimate_columns(trial, table, decimals),
+      !!!interval_columns(table, level, decimals)
     )
   )
 }
 
-# What keeps each open arm's evidence from being up to date, if anything.
-describe_waits <- function(trial, state) {
-  log <- whole_log(trial)
-  awaited <- state$arms$awaited
-  recorded <- !is.na(log$recorded_at)
-  behind <- which(recorded & seq_along(log$arm) >= awaited[log$arm])
-  held <- tabulate(log$arm[behind], length(trial$arms))
-  pending <- which(!is.na(awaited) & !recorded[awaited])
-  early <- which(recorded[awaited])
-  c(
-    sprintf(
-      "%s waits for id %s%s.", describe_each(trial$arms[pending]),
-      describe_each(log$id[awaited[pending]]),
-      ifelse(
-        held[pending] > 0,
-        paste(", which holds up", count_of(held[pending], "recorded outcome")),
-        ""
-      )
-    ),
-    if (length(early) > 0) {
-      sprintf(
-        "Held for a later review: %s.",
-        count_of(sum(held[early]), "recorded outcome")
-      )
-    }
+interval_columns <- function(table, level, decimals) {
+  ends <- paste(
+    sub("none", "-Inf", format_limit(table$lower, decimals, floor)), "to",
+    sub("none", "Inf", format_limit(table$upper, decimals, ceiling))
   )
-}
-
-describe_notes <- function(trial, state) {
-  paused <- describe_each(trial$arms[is_paused(trial)])
-  amended <- sum(trial$changes$action == "amend")
-  late <- sum(row_sizes(trial)) - state$finished_at
-  c(
-    if (!is.na(state$finished_at)) {
-      sprintf(
-        "Finished at assignment %s: %s.", format_count(state$finished_at),
-        describe_finish(trial, state)
-      )
-    },
-    if (isTRUE(late > 0)) {
-      sprintf(
-        "Only in the estimates: %s after that.", count_of(late, "assignment")
-      )
-    },
-    if (length(paused) > 0) sprintf("Paused: %s.", join_words(paused)),
-    if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
-    if (trial$dropped > 0) {
-      sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
-    },
-    describe_unmatched(trial), describe_waits(trial, state)
+  ends[which(table$lower > table$upper)] <- "empty"
+  format_p <- function(p) ifelse(p < 1e-4, "<0.0001", sprintf("%.2g", p))
+  columns <- list(
+    ends, format_p(table$p_good), format_p(table$p_bad),
+    replace(format_count(table$time), is.na(table$time), "")
   )
-}
-
-# The columns of gai_labels() and confint() as text.
-format_labels <- function(table) {
-  blank_missing <- function(text, values) replace(text, is.na(values), "")
-  formats <- list(
-    time = format_count, n = format_count,
-    log_e_good = function(x) sprintf("%.2f", round(x, 2) + 0),
-    p_good = function(x) format_number(x, 2)
+  names(columns) <- c(
+    paste(format_percent(level, 7), "interval"), "p for good", "p for bad",
+    "Labelled at assignment"
   )
-  formats$log_e_bad <- formats$log_e_good
-  formats$p_bad <- formats$p_good
-  for (name in names(Filter(is.numeric, table))) {
-    formatter <- formats[[name]] %||% function(x) format(zapsmall(x, 3))
-    table[[name]] <- blank_missing(formatter(table[[name]]), table[[name]])
-  }
-  table
+  lapply(columns, replace, is.na(table$label), "")
 }
 
 #' @export
+print.gai_trial_summary <- function(x, ...) {
+  shown <- attr(x, "explanation")[["shown"]]
+  if (is.null(shown)) {
+    print_explained(x, identity)
+  } else {
+    print_explained(x, function(table) shown, cat_arms)
+  }
+}
+
+#' @rdname summary.gai_trial
+#' @export
 print.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
+  local_decimal_point()
   state <- replay(trial)
-  table <- label_table(trial, state)
+  table <- results_table(trial, estimate_table(trial, state), state)
   cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
-  cat_table(format_labels(table[!startsWith(names(table), "p_")]))
-  cat_paragraph(describe_bar(trial))
+  cat_arms(table)
+  cat("\n")
+  cat_paragraph(
+    attr(table, "notes"), "For two-sided intervals, see summary() or confint()."
+  )
   notes <- describe_notes(trial, state)
-  writeLines(utils::head(notes, 15))
   if (length(notes) > 15) {
-    cat("... and more arms wait; see gai_pending().\n")
+    notes <- c(notes[1:15], "... and more arms wait; see gai_pending().")
   }
+  writeLines(c(if (length(notes) > 0) "", notes))
   invisible(x)
 }
 
@@ -139,33 +114,42 @@ as.data.frame.gai_trial <- function(x, ...) {
   gai_labels(x)
 }
 
-#' @export
-summary.gai_trial <- function(object, ..., level = 0.95) {
-  check_no_dots(...)
-  object <- check_trial(object)
-  state <- replay(object)
-  labels <- label_table(object, state)
-  table <- new_table(
-    !!!labels[c("arm", "label", "time", "n", "mean")],
-    !!!confint(object, level = level)[c("lower", "upper")],
-    !!!labels[c("p_good", "p_bad")], !!!bound_table(object, state),
-    difference = labels[["difference"]]
-  )
-  note <- sprintf(
-    "The intervals (%s) and p-values hold for all arms and all times at once.",
-    format_percent(level, 7)
-  )
-  if (object$design$margin > 0) {
-    note <- paste(
-      note,
-      "Each p-value tests against the far edge of the margin, not against",
-      "the threshold."
-    )
+# Columns of words are set to the left, and those of numbers to the right.
+text_headings <- c("Arm", "Label", "Awaited", "Status", "Action", "Reason")
+
+# A table of text that starts with `Arm` and `Label`, without the columns that
+# say nothing. What does not fit goes below, with the names again.
+cat_arms <- function(table, most = 60) {
+  width <- getOption("width")
+  left_out <- nrow(table) - most
+  table <- utils::head(table, most)
+  table$Arm <- shorten(table$Arm, max(width %/% 2, 10))
+  says_nothing <- vapply(table, function(x) all(x %in% c("", "nothing")), NA)
+  table <- table[!says_nothing | names(table) == "Arm"]
+  columns <- Map(pad_column, names(table), table)
+  widths <- vapply(columns, function(x) nchar(x[[1]], "width") + 2, 0)
+  parts <- split(columns[-1], fill_lines(widths[-1], width - widths[[1]] + 2))
+  lines <- unlist(lapply(parts, function(part) {
+    c("", do.call(paste, c(unname(c(columns[1], part)), sep = "  ")))
+  }))
+  writeLines(trimws(lines[-1], "right"))
+  if (left_out > 0) {
+    cat("... and ", count_of(left_out, "more arm"), "\n", sep = "")
   }
-  new_explained(table, "gai_trial_summary", note)
 }
 
-#' @export
-print.gai_trial_summary <- function(x, ...) {
-  print_explained(x, format_labels)
+pad_column <- function(heading, cells) {
+  text <- enc2native(c(heading, cells))
+  gaps <- strrep(" ", max(nchar(text, "width")) - nchar(text, "width"))
+  if (heading %in% text_headings) paste0(text, gaps) else paste0(gaps, text)
+}
+
+# The line that each of these widths goes on, if lines have so much room.
+fill_lines <- function(widths, room) {
+  line <- rep(1, length(widths))
+  for (i in seq_along(widths)[-1]) {
+    used <- sum(widths[seq_len(i - 1)][line[seq_len(i - 1)] == line[[i - 1]]])
+    line[[i]] <- line[[i - 1]] + (used + widths[[i]] > room)
+  }
+  line
 }

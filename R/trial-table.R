@@ -1,0 +1,204 @@
+#' A trial's results, as a table to publish
+#'
+#' The table that [gai_report()] shows, for Quarto, R Markdown or Word. Its
+#' cells are text; for numbers use [summary()][summary.gai_trial].
+#'
+#' @param trial A [trial][gai_trial].
+#' @return A data frame with a row per arm, and those of these columns that the
+#'   trial calls for:
+#'
+#'   * `Arm` and `Label`, which is "control" for a control.
+#'   * For binary outcomes, `Responders` out of the known outcomes (`Events`, if
+#'     lower is better) and their `Rate`. For others, `Outcomes` and `Mean`.
+#'   * `Difference`, from a control.
+#'   * `At least` and `At most`: the [bounds][summary.gai_trial] that agree with
+#'     the labels, rounded outwards.
+#'   * `Threshold` and `Target`, where they differ by arm.
+#'   * `Labelled at`, the count that earned the label, and the `Boundary` that
+#'     it met. Where there is no [boundary table][gai_boundaries], the
+#'     `Evidence` for the label, or for the nearer one, and its `Bar`.
+#'   * `Lost`, if any outcomes are.
+#'   * `Awaited`: pending outcomes, and the places that an open arm has left.
+#'
+#'   The attribute `"notes"` holds paragraphs to print under it.
+#' @family trials
+#' @examples
+#' design <- gai_design(0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal())
+#' trial <- gai_run(design, instance_bernoulli(c(a = 0.2, b = 0.6)), seed = 1)
+#' results <- gai_table(trial)
+#' results
+#' attr(results, "notes")
+#' @export
+gai_table <- function(trial) {
+  trial <- check_trial(trial)
+  local_decimal_point()
+  state <- replay(trial)
+  results_table(trial, estimate_table(trial, state), state)
+}
+
+estimate_table <- function(trial, state) {
+  cbind(label_table(trial, state), bound_table(trial, state))
+}
+
+# `estimates` has the columns that estimate_table() shares with summary().
+results_table <- function(trial, estimates, state) {
+  design <- trial$design
+  decimals <- choose_decimals(estimates, design)
+  missing <- missing_outcomes(trial)
+  counts <- boundary_columns(trial, state)
+  lost <- any(missing$lost > 0)
+  table <- new_table(
+    !!!estimate_columns(trial, estimates, decimals),
+    !!!counts %||% evidence_columns(trial, state),
+    Lost = if (lost) format_count(missing$lost),
+    Awaited = awaited_column(trial, state, missing$pending)
+  )
+  grounds <- c(
+    if (is.null(counts)) {
+      describe_evidence(design)
+    } else {
+      describe_counts(design, state, estimates$n)
+    },
+    if (lost) "A lost outcome counts against whichever label is being tested."
+  )
+  structure(table, notes = as_paragraphs(
+    c(describe_labels(trial), grounds), describe_bounds(trial)
+  ))
+}
+
+label_words <- function(label) {
+  replace(as.character(label), is.na(label), "control")
+}
+
+# Three digits of the arms' spread, and up to two more if a bound needs them to
+# be compared with its threshold or target.
+choose_decimals <- function(estimates, design) {
+  nulls <- unlist(null_values(design, named_arms(design)))
+  size <- if (is_bounded(design)) {
+    min(diff(design$range), 10 * max(abs(c(nulls, estimates$mean)), na.rm = TRUE))
+  } else {
+    design$sd
+  }
+  least <- if (size > 0) max(3 - ceiling(log10(size)), 0) else 3
+  exact <- vapply(least + 0:2, function(decimals) {
+    all(abs(round(nulls, decimals) - nulls) < 1e-9 * 10^-decimals)
+  }, NA)
+  least + match(TRUE, exact, nomatch = 1) - 1
+}
+
+# Rounded outwards, so that a bound short of its threshold looks short of it.
+format_limit <- function(x, decimals, outwards) {
+  rounded <- outwards(round(x * 10^decimals, 9)) / 10^decimals
+  replace(format_fixed(rounded, decimals), is.infinite(x), "none")
+}
+
+estimate_columns <- function(trial, estimates, decimals) {
+  design <- trial$design
+  words <- outcome_words(trial)
+  columns <- list(Arm = trial$arms, Label = label_words(estimates$label))
+  if (is.null(words$count)) {
+    columns$Outcomes <- format_count(estimates$n)
+  } else {
+    share <- (estimates$mean - design$range[[1]]) / diff(design$range)
+    count <- replace(share * estimates$n, estimates$n == 0, 0)
+    columns[[words$count]] <- format_out_of(count, estimates$n)
+  }
+  heading <- if (words$mean == "mean") "Mean" else "Rate"
+  columns[[heading]] <- format_fixed(estimates$mean, decimals)
+  if (has_control(design)) {
+    columns$Difference <- format_fixed(estimates$difference, decimals)
+  }
+  if (has_bounds(design)) {
+    columns$`At least` <- format_limit(estimates$at_least, decimals, floor)
+    columns$`At most` <- format_limit(estimates$at_most, decimals, ceiling)
+  }
+  settings <- list(Threshold = design$threshold, Target = design$target)
+  differing <- Filter(function(values) length(unique(values)) > 1, settings)
+  c(columns, lapply(differing, function(values) {
+    format_fixed(by_arm(values, trial$arms), decimals)
+  }))
+}
+
+# The boundaries of one arm, by its position, after each of `n` outcomes.
+trial_limits <- function(trial, arm, n) {
+  boundary_limits(
+    trial$design, trial$arms, arm, n, trial$boundaries, trial[["truth"]][[arm]]
+  )
+}
+
+# Welcome outcomes as the table counts them: events, if lower is better.
+as_counted <- function(welcome, n, design) {
+  if (design$direction == "higher") welcome else n - welcome
+}
+
+# NULL if the trial has no boundary table.
+boundary_columns <- function(trial, state) {
+  if (is.null(outcome_words(trial)$count) || is.null(trial_limits(trial, 1, 1))) {
+    return(NULL)
+  }
+  design <- trial$design
+  arms <- state$arms
+  labelled <- which(as_label(arms$label) != "undecided")
+  good <- as_label(arms$label[labelled]) == "good"
+  n <- arms$weighed[labelled]
+  welcome <- ifelse(good, arms$sum_good[labelled], arms$sum_bad[labelled])
+  limit <- vapply(seq_along(labelled), function(i) {
+    limits <- trial_limits(trial, labelled[[i]], n[[i]])
+    if (good[[i]]) limits$good_at_least else limits$bad_at_most
+  }, 0)
+  columns <- list(
+    `Labelled at` = format_out_of(as_counted(welcome, n, design), n),
+    Boundary = paste(
+      format_count(as_counted(limit, n, design)),
+      ifelse(good == (design$direction == "higher"), "or more", "or fewer")
+    )
+  )
+  lapply(columns, replace, x = character(length(trial$arms)), list = labelled)
+}
+
+# Each label's bar, were `more` arms to take it beside those that have.
+log_bars_now <- function(trial, state, more = 0) {
+  design <- trial$design
+  shared <- design$error == "fdr" & c(TRUE, !has_target(design))
+  given <- tabulate(state$arms$label, 2)
+  log_bar(design, length(trial$arms), c("good", "bad")) -
+    shared * log(pmax(given + more, 1))
+}
+
+evidence_columns <- function(trial, state) {
+  arms <- state$arms
+  open <- is_undecided(state)
+  next_bars <- log_bars_now(trial, state, more = 1)
+  nearer <- 1 +
+    (arms$log_e_bad - next_bars[[2]] > arms$log_e_good - next_bars[[1]])
+  side <- ifelse(open, nearer, arms$label)
+  log_e <- ifelse(side == 1, arms$log_e_good, arms$log_e_bad)
+  bar <- ifelse(open, next_bars[side], log_bars_now(trial, state)[side])
+  columns <- list(
+    Evidence = paste(format_evidence(log_e), "for", label_levels[side]),
+    Bar = format_evidence(bar)
+  )
+  lapply(columns, replace, is.na(side) | arms$weighed == 0, "")
+}
+
+# Rounded down to three digits, so that evidence short of its bar looks it.
+format_evidence <- function(log_e) {
+  value <- exp(pmin(pmax(log_e, -10), 30)) * (1 + 1e-12)
+  unit <- pmax(10^(floor(log10(value)) - 2), 0.01)
+  text <- format_mean(floor(value / unit) * unit)
+  text[which(value < 0.01)] <- "under 0.01"
+  replace(text, which(value > 1e9), "over a billion")
+}
+
+awaited_column <- function(trial, state, pending) {
+  open <- is_undecided(state) & is.na(state$finished_at)
+  capped <- is.finite(arm_caps(trial$design, trial$arms))
+  room <- state$arms$room
+  more <- ifelse(capped, paste("up to", format_count(room), "more"), "more data")
+  more[is_paused(trial)] <- "paused"
+  more[!open | room <= 0] <- ""
+  due <- ifelse(pending > 0, paste(format_count(pending), "pending"), "")
+  text <- paste0(due, ifelse(nzchar(due) & nzchar(more), ", ", ""), more)
+  is_needed <- is.na(state$arms$label) & is.na(state$finished_at)
+  ifelse(nzchar(text) | is_needed, text, "nothing")
+}
