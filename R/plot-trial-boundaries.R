@@ -9,7 +9,7 @@ boundary_plot_obstacle <- function(trial) {
   }
 }
 
-plot_boundaries <- function(trial, shown, call = caller_env()) {
+plot_between_boundaries <- function(trial, shown, call = caller_env()) {
   design <- trial$design
   obstacle <- boundary_plot_obstacle(trial)
   if (!is.null(obstacle)) {

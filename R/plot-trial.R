@@ -52,7 +52,7 @@ autoplot.gai_trial <- function(object,
     evidence = plot_evidence(trial, shown),
     allocation = plot_allocation(trial, shown),
     intervals = plot_intervals(trial, shown, level),
-    boundaries = plot_boundaries(trial, shown)
+    boundaries = plot_between_boundaries(trial, shown)
   )
 }
 

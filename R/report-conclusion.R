@@ -1,6 +1,6 @@
 # The two sentences that a report opens with.
 
-describe_verdicts <- function(trial, state) {
+describe_conclusion <- function(trial, state) {
   label <- as_label(state$arms$label)
   if (all(label == "undecided", na.rm = TRUE)) {
     return(paste0(
@@ -11,7 +11,7 @@ describe_verdicts <- function(trial, state) {
   arms <- split(trial$arms, label)
   given <- names(Filter(length, arms))
   clauses <- vapply(given, function(side) {
-    describe_verdict(trial, arms[[side]], side, in_full = side == given[[1]])
+    describe_labelled(trial, arms[[side]], side, in_full = side == given[[1]])
   }, "")
   if (length(arms$good) == 0) {
     clauses <- c("No arm has been shown to be good", clauses)
@@ -21,7 +21,7 @@ describe_verdicts <- function(trial, state) {
 
 # '"a" and "b" are good (response rate above 0.2)'. A committee acts on the good
 # arms, so more of those are named before they are only counted.
-describe_verdict <- function(trial, arms, side, in_full) {
+describe_labelled <- function(trial, arms, side, in_full) {
   named <- length(arms) <= if (side == "good") 8 else 4
   verdict <- paste(
     if (named) quote_arms(arms) else count_of(length(arms), "arm"),

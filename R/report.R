@@ -60,7 +60,7 @@ report_opening <- function(trial, state) {
       today$year + 1900, getNamespaceVersion("goodarm")
     )),
     tags$p(class = "conclusion", as_paragraphs(
-      c(describe_verdicts(trial, state), describe_standing(trial, state))
+      c(describe_conclusion(trial, state), describe_standing(trial, state))
     ))
   )
 }
@@ -99,7 +99,7 @@ report_plots <- function(trial, summary, level) {
     ),
     if (is.null(boundary_plot_obstacle(trial))) {
       html_figure(
-        plot_boundaries(trial, arms), "Each arm between its boundaries",
+        plot_between_boundaries(trial, arms), "Each arm between its boundaries",
         height + (length(arms) %in% 4:7)
       )
     } else {
@@ -116,7 +116,7 @@ report_plots <- function(trial, summary, level) {
 report_design <- function(design) {
   tags <- htmltools::tags
   paragraphs <- as_paragraphs(
-    describe_design(design), describe_assumptions(design)
+    describe_design(design), describe_trial_assumptions(design)
   )
   htmltools::tagList(tags$h2("Design"), lapply(paragraphs, tags$p))
 }

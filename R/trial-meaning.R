@@ -167,7 +167,7 @@ describe_evidence <- function(design) {
   )
 }
 
-describe_counts <- function(design, state, known) {
+describe_labelling_counts <- function(design, state, known) {
   arms <- state$arms
   labelled <- as_label(arms$label) %in% c("good", "bad")
   c(
@@ -183,7 +183,7 @@ describe_counts <- function(design, state, known) {
   )
 }
 
-describe_assumptions <- function(design) {
+describe_trial_assumptions <- function(design) {
   c(
     sprintf(
       "The guarantee assumes that each arm's %s stayed constant, and that %s.",

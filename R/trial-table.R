@@ -57,7 +57,7 @@ results_table <- function(trial, estimates, state) {
     if (is.null(counts)) {
       describe_evidence(design)
     } else {
-      describe_counts(design, state, estimates$n)
+      describe_labelling_counts(design, state, estimates$n)
     },
     if (lost) "A lost outcome counts against whichever label is being tested."
   )
