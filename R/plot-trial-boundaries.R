@@ -29,17 +29,14 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     draw_counts(paths[paths$weighed, ]) +
     ggplot2::geom_point(data = paths[paths$last, ]) +
     scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
-    ggplot2::scale_y_continuous(
-      if (design$direction == "higher") "Responders" else "Events",
-      breaks = count_breaks(4), labels = axis_counts
-    ) +
+    scale_y_counts(count_heading(design)) +
     theme_goodarm() +
     facet_by_arm(trial, state, drawn) +
     plot_caption(
       "An arm is labelled when its path first meets a boundary.",
       if (nrow(late) > 0) "Outcomes in grey are not part of the evidence.",
       if (any(paths$side == "bad")) {
-        "A path forks at a lost outcome, and each boundary judges the further branch."
+        "A path forks at a lost outcome, and each boundary judges the far branch."
       },
       if (length(shown) > most_panels) {
         sprintf("Only the first %d arms are shown.", most_panels)
@@ -112,7 +109,7 @@ draw_limits <- function(limits, design) {
   words[] <- paste(words, "at or", sides)
   list(
     if (in_cohorts) {
-      ggplot2::geom_point(aes(colour = .data$side), limits, shape = 15)
+      ggplot2::geom_point(aes(colour = .data$side), limits, shape = 0, size = 3)
     } else {
       ggplot2::geom_step(aes(colour = .data$side), limits, direction = "mid")
     },

@@ -91,7 +91,7 @@ draw_settings <- function(design, arms) {
     ggplot2::scale_linetype_manual(
       NULL,
       values = c(Threshold = "solid", Target = "22", Margin = "22"),
-      limits = force
+      limits = force, guide = ggplot2::guide_legend(order = 1)
     )
   )
 }

@@ -79,7 +79,8 @@ facet_by_arm <- function(trial, state, shown) {
   columns <- if (many) 5 + (length(shown) > 30) else if (length(shown) > 9) 4
   names <- shorten(trial$arms[shown], if (many) 20 else 24)
   labels <- label_words(as_label(state$arms$label[shown]))
-  headings <- paste0(names, if (max(nchar(names)) > 9) "\n" else ": ", labels)
+  stacked <- max(nchar(paste(names, labels), "width")) >= if (many) 17 else 24
+  headings <- paste0(names, if (stacked) "\n" else ": ", labels)
   list(
     ggplot2::facet_wrap(
       "arm",
@@ -88,7 +89,7 @@ facet_by_arm <- function(trial, state, shown) {
       }
     ),
     ggplot2::theme(
-      legend.position = "bottom",
+      legend.position = "bottom", legend.margin = ggplot2::margin(),
       panel.spacing.x = ggplot2::unit(0.5, "lines"),
       strip.text = ggplot2::element_text(margin = ggplot2::margin(2, 0, 2, 0))
     )
@@ -136,6 +137,11 @@ plot_paths <- function(paths, colour) {
     theme_goodarm()
 }
 
+scale_y_counts <- function(title) {
+  whole <- function(limits) unique(round(pretty(limits, 4)))
+  ggplot2::scale_y_continuous(title, breaks = whole, labels = axis_counts)
+}
+
 arm_or_label <- function(shown) {
   if (length(shown) <= length(safe_colours)) "arm" else "label"
 }
@@ -156,10 +162,7 @@ plot_allocation <- function(trial, shown) {
   state <- replay(trial)
   so_far <- stats::ave(row_sizes(trial), log_column(trial, "arm"), FUN = cumsum)
   plot_paths(arm_paths(trial, state, shown, so_far), arm_or_label(shown)) +
-    ggplot2::scale_y_continuous(
-      "Assignments to the arm",
-      breaks = count_breaks(4), labels = axis_counts
-    ) +
+    scale_y_counts("Assignments to the arm") +
     (if (needs_panels(shown)) facet_by_arm(trial, state, shown)) +
     plot_caption(describe_crowding(shown))
 }

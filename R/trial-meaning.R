@@ -8,6 +8,10 @@ has_binary_log <- function(trial) {
     all(outcome[!is.na(outcome)] %in% design$range))
 }
 
+count_heading <- function(design) {
+  if (design$direction == "higher") "Responders" else "Events"
+}
+
 # What to call the outcomes at the top of the range, if they are to be counted,
 # and their mean. A few scores that happen to be extreme are not counted.
 outcome_words <- function(trial) {
@@ -15,12 +19,11 @@ outcome_words <- function(trial) {
   is_rate <- all(design$range == 0:1)
   counted <- has_search(design) || is_rate && has_binary_log(trial) &&
     !all(is.na(log_column(trial, "outcome")))
-  higher <- design$direction == "higher"
   list(
-    count = if (counted) if (higher) "Responders" else "Events",
+    count = if (counted) count_heading(design),
     mean = if (!counted || !is_rate) {
       "mean"
-    } else if (higher) {
+    } else if (design$direction == "higher") {
       "response rate"
     } else {
       "event rate"
@@ -149,6 +152,12 @@ describe_p_values <- function(design) {
       "That for good is adjusted for all arms; that for bad tests the target."
     } else {
       "They are adjusted for all arms."
+    },
+    if (design$error == "fdr") {
+      "Under FDR control a label can come before its p-value is down to delta."
+    },
+    if (has_search(design)) {
+      "Under the optimal rule they go no lower than delta and beta."
     },
     if (design$margin > 0) {
       "Each tests against the far edge of the margin, not the threshold."

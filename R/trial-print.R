@@ -117,6 +117,9 @@ as.data.frame.gai_trial <- function(x, ...) {
 # Columns of words are set to the left, and those of numbers to the right.
 text_headings <- c("Arm", "Label", "Awaited", "Status", "Action", "Reason")
 
+# These stay beside the column before them.
+paired_headings <- c("At most", "Target", "Boundary", "Bar", "p for bad")
+
 # A table of text that starts with `Arm` and `Label`, without the columns that
 # say nothing. What does not fit goes below, with the names again.
 cat_arms <- function(table, most = 60) {
@@ -128,7 +131,9 @@ cat_arms <- function(table, most = 60) {
   table <- table[!says_nothing | names(table) == "Arm"]
   columns <- Map(pad_column, names(table), table)
   widths <- vapply(columns, function(x) nchar(x[[1]], "width") + 2, 0)
-  parts <- split(columns[-1], fill_lines(widths[-1], width - widths[[1]] + 2))
+  group <- cumsum(!names(table)[-1] %in% paired_headings)
+  line <- fill_lines(rowsum(widths[-1], group), width - widths[[1]] + 2)
+  parts <- split(columns[-1], line[group])
   lines <- unlist(lapply(parts, function(part) {
     c("", do.call(paste, c(unname(c(columns[1], part)), sep = "  ")))
   }))
@@ -147,9 +152,11 @@ pad_column <- function(heading, cells) {
 # The line that each of these widths goes on, if lines have so much room.
 fill_lines <- function(widths, room) {
   line <- rep(1, length(widths))
+  used <- widths[[1]]
   for (i in seq_along(widths)[-1]) {
-    used <- sum(widths[seq_len(i - 1)][line[seq_len(i - 1)] == line[[i - 1]]])
-    line[[i]] <- line[[i - 1]] + (used + widths[[i]] > room)
+    fits <- used + widths[[i]] <= room
+    line[[i]] <- line[[i - 1]] + !fits
+    used <- fits * used + widths[[i]]
   }
   line
 }

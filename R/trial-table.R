@@ -59,7 +59,9 @@ results_table <- function(trial, estimates, state) {
     } else {
       describe_labelling_counts(design, state, estimates$n)
     },
-    if (lost) "A lost outcome counts against whichever label is being tested."
+    if (lost) {
+      "A lost outcome counts as the worst result for good, and the best for bad."
+    }
   )
   structure(table, notes = as_paragraphs(
     c(describe_labels(trial), grounds), describe_bounds(trial)
@@ -75,7 +77,7 @@ label_words <- function(label) {
 choose_decimals <- function(estimates, design) {
   nulls <- unlist(null_values(design, named_arms(design)))
   size <- if (is_bounded(design)) {
-    min(diff(design$range), 10 * max(abs(c(nulls, estimates$mean)), na.rm = TRUE))
+    min(diff(design$range), max(abs(c(nulls, estimates$mean)), na.rm = TRUE))
   } else {
     design$sd
   }
