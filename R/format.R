@@ -1,7 +1,10 @@
 # Numbers, words and tables as the print methods show them.
 
 format_count <- function(x) {
-  format(round(x), big.mark = ",", scientific = FALSE, trim = TRUE)
+  format(
+    round(x),
+    big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE
+  )
 }
 
 format_number <- function(x, digits = 3) {

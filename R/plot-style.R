@@ -73,7 +73,10 @@ wrap_names <- function(names, width = 28) {
 }
 
 axis_counts <- function(breaks) {
-  format(breaks, big.mark = ",", scientific = FALSE, trim = TRUE)
+  format(
+    breaks,
+    big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE
+  )
 }
 
 # About `n` round numbers, whole if possible. None is so near the right edge

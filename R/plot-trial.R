@@ -160,6 +160,8 @@ describe_crowding <- function(shown) {
 
 plot_allocation <- function(trial, shown) {
   state <- replay(trial)
+  # A control goes last, so that the others keep their colours from plot to plot.
+  shown <- union(without_control(trial, shown), shown)
   so_far <- stats::ave(row_sizes(trial), log_column(trial, "arm"), FUN = cumsum)
   plot_paths(arm_paths(trial, state, shown, so_far), arm_or_label(shown)) +
     scale_y_counts("Assignments to the arm") +

@@ -17,6 +17,7 @@ page_style <- c(
   "th { vertical-align: bottom; border-bottom: 1px solid #222; }",
   "td { vertical-align: top; border-top: 1px solid #ddd; white-space: pre; }",
   ".words { text-align: left; white-space: pre-wrap; }",
+  "th + .words, td + .words { padding-left: 1em; }",
   "td.long { overflow-wrap: anywhere; min-width: 9em; }",
   ".results { width: 100%; }",
   ".results td:nth-child(2) { font-weight: bold; }",
@@ -30,7 +31,7 @@ page_style <- c(
   "  body { font-size: 10pt; max-width: none; margin: 0; padding: 0; }",
   "  .table { overflow-x: visible; }",
   "  .results { font-size: 8pt; }",
-  "  .results th, .results td { padding: 0.2em 0.35em; }",
+  "  th, td { padding: 0.15em 0.35em; }",
   "  .screen-only, details:not([open]) { display: none; }",
   "}"
 )

@@ -38,7 +38,7 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   summary <- summary(trial, level = level)
   page <- html_page(
     title, report_opening(trial, state), report_results(trial, state, summary),
-    report_plots(trial, summary, level), report_design(trial$design),
+    report_plots(trial, summary, level), report_design(trial),
     report_intervals(trial$design, summary, level), report_changes(trial),
     report_log(trial), report_code(trial, level)
   )
@@ -69,7 +69,7 @@ report_results <- function(trial, state, summary) {
   tags <- htmltools::tags
   table <- results_table(trial, summary, state)
   notes <- c(
-    describe_notes(trial, state),
+    paste0(describe_progress(trial, state), "."), describe_notes(trial, state),
     name_arms(
       "The interval is empty for %s, which suggests a mean that changed.",
       summary$arm[which(summary$lower > summary$upper)]
@@ -78,8 +78,7 @@ report_results <- function(trial, state, summary) {
   htmltools::tagList(
     tags$h2("Results"), html_table(table, class = "results"),
     lapply(attr(table, "notes"), tags$p, class = "note"),
-    tags$p(paste0(describe_progress(trial, state), ".")),
-    if (length(notes) > 0) tags$ul(lapply(notes, tags$li))
+    tags$ul(lapply(notes, tags$li))
   )
 }
 
@@ -113,10 +112,11 @@ report_plots <- function(trial, summary, level) {
   )
 }
 
-report_design <- function(design) {
+report_design <- function(trial) {
   tags <- htmltools::tags
   paragraphs <- as_paragraphs(
-    describe_design(design), describe_trial_assumptions(design)
+    describe_design(trial$design), describe_given_arms(trial),
+    describe_trial_assumptions(trial$design)
   )
   htmltools::tagList(tags$h2("Design"), lapply(paragraphs, tags$p))
 }

@@ -80,6 +80,20 @@ describe_changes <- function(trial) {
   )
 }
 
+# The design's words on allocation must not be taken for what happened. The log
+# has no chance for a given arm, but some policies leave none for any.
+describe_given_arms <- function(trial) {
+  logs_chances <- !trial$design$policy$name %in% c("thompson", "custom")
+  given <- seq_len(count_rows(trial)) <= trial$imported |
+    logs_chances & is.na(log_column(trial, "probability"))
+  if (any(given)) {
+    sprintf(
+      "In this trial, %s came with the arm given, not chosen by the design.",
+      count_of(sum(row_sizes(trial)[given]), "assignment")
+    )
+  }
+}
+
 quote_arms <- function(arms) {
   join_words(describe_each(arms))
 }

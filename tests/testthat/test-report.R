@@ -21,7 +21,11 @@ test_that("users' text stays text, and the report needs no other file", {
 })
 
 test_that("the report's code and embedded file reproduce the trial", {
-  html <- report_text(busy_trial())
+  trial <- busy_trial()
+  withr::with_options(list(OutDec = ","), {
+    expect_no_warning(html <- report_text(trial, level = 0.9))
+  })
+  expect_match(html, "summary(trial, level = 0.9)", fixed = TRUE)
   find <- function(pattern) regmatches(html, regexec(pattern, html))[[1]][[2]]
   withr::local_dir(withr::local_tempdir())
   writeBin(
@@ -31,6 +35,48 @@ test_that("the report's code and embedded file reproduce the trial", {
   session <- new.env()
   eval(parse(text = code), session)
   expect_identical(session$trial, busy_trial())
+})
+
+test_that("the report opens with its conclusion, the date and the table", {
+  trial <- basket_trial()
+  before <- Sys.Date()
+  html <- report_text(trial)
+  days <- as.POSIXlt(c(before, Sys.Date()))
+  dates <- paste(days$mday, month.name[days$mon + 1], days$year + 1900)
+  expect_match(html, paste(dates, collapse = "|"))
+
+  conclusion <- regexpr("\"lung\" is good", html, fixed = TRUE)
+  expect_gt(conclusion, 0)
+  expect_lt(conclusion, regexpr("<table", html))
+  expect_match(html, html_table(gai_table(trial), "results"), fixed = TRUE)
+  expect_match(html, "27 assignments came with the arm given")
+  headings <- regmatches(html, gregexpr("[^>]*</th>", html))[[1]]
+  expect_match(headings, "^([A-Z0-9]|p for )[^_]*$")
+})
+
+test_that("the conclusion claims what the labels do, and no more", {
+  conclude <- function(trial) {
+    state <- replay(trial)
+    cat_paragraph(
+      describe_conclusion(trial, state), describe_standing(trial, state)
+    )
+  }
+  sure <- function(count) instance_bernoulli(rep(0:1, count))
+  expect_snapshot({
+    conclude(busy_trial())
+    conclude(basket_trial())
+    conclude(controlled_trial())
+    conclude(gai_run(portfolio(margin = 0.1), sure(15), seed = 1))
+    conclude(gai_run(portfolio(), instance_bernoulli(0), seed = 1))
+  })
+})
+
+test_that("every kind of trial has a report", {
+  skip_unless_long()
+  for (trial in varied_trials()) {
+    expect_no_warning(html <- report_text(trial))
+    expect_no_match(gsub("\"data:[^\"]*", "", html), "\\b(NA|NaN|NULL)\\b")
+  }
 })
 
 test_that("a new trial has a report, and other files are safe from it", {

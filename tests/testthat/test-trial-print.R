@@ -1,0 +1,126 @@
+printed <- function(x) utils::capture.output(print(x))
+
+test_that("trials and their summaries print in the reader's words", {
+  expect_snapshot({
+    busy_trial()
+    summary(busy_trial())
+    basket_trial()
+    controlled_trial()
+    summary(controlled_trial())
+  })
+})
+
+test_that("the summary keeps its columns, and prints plainly once edited", {
+  table <- summary(basket_trial())
+  expect_named(table, c(
+    "arm", "label", "time", "n", "mean", "lower", "upper", "p_good", "p_bad",
+    "at_least", "at_most"
+  ))
+  expect_output(print(table[1, ]), "at_least")
+  attr(table, "explanation")$shown <- NULL
+  expect_output(print(table), "p_good.*two-sided")
+})
+
+test_that("a label stays on its arm's line, however long the name", {
+  names <- paste(strrep("secukinumab\n", 9), c("25 mg", "300 mg"))
+  arms <- instance_bernoulli(stats::setNames(0:1, names))
+  trial <- gai_run(portfolio(), arms, seed = 1)
+  for (width in c(40, 80)) {
+    withr::local_options(width = width)
+    for (lines in list(printed(trial)[-1], printed(summary(trial)))) {
+      expect_match(lines[[2]], "25 mg +bad")
+      expect_match(lines[[3]], "300 mg +good")
+      expect_lte(max(nchar(lines[1:7])), width)
+    }
+  }
+})
+
+test_that("a label's count is the first to meet the printed boundary", {
+  for (direction in c("higher", "lower")) {
+    design <- portfolio(0.45, direction = direction, delay = 6)
+    trial <- gai_run(design, easy_arms(), seed = 1)
+    table <- gai_table(trial)
+    log <- gai_log(trial)
+    for (i in seq_along(trial$arms)) {
+      ones <- cumsum(log$outcome[log$arm == table$Arm[[i]]])
+      n <- seq_along(ones)
+      limits <- boundary_limits(design, trial$arms, i, n)
+      side <- match(table$Label[[i]], c("good", "bad"))
+      limit <- limits[[c("good_at_least", "bad_at_most")[[side]]]]
+      if (direction == "lower") limit <- n - limit
+      upwards <- (side == 1) == (direction == "higher")
+      at <- match(TRUE, if (upwards) ones >= limit else ones <= limit)
+      expect_equal(table$`Labelled at`[[i]], paste0(ones[[at]], "/", at))
+      expect_equal(
+        table$Boundary[[i]],
+        paste(limit[[at]], if (upwards) "or more" else "or fewer")
+      )
+      expect_equal(table[[3]][[i]], paste0(max(ones), "/", max(n)))
+    }
+  }
+})
+
+test_that("rounding takes no bound past its threshold, nor evidence its bar", {
+  expect_equal(
+    format_limit(c(0.2 - 1e-10, 0.2, 0.29, -Inf, NA), 3, floor),
+    c("0.199", "0.200", "0.290", "none", "")
+  )
+  expect_equal(format_limit(0.3 + 1e-10, 3, ceiling), "0.301")
+  expect_equal(choose_decimals(list(mean = 0.5), portfolio(0.2345)), 4)
+  expect_equal(
+    format_evidence(log(c(79.999, 80, 0, 1234, Inf))),
+    c("79.9", "80", "under 0.01", "1,230", "over a billion")
+  )
+})
+
+test_that("under FDR control the bar has fallen, and there are no bounds", {
+  trial <- gai_run(portfolio(error = "fdr"), easy_arms(), seed = 1)
+  table <- gai_table(trial)
+  expect_equal(table$Label, c("bad", "bad", "good", "good"))
+  expect_equal(table$Bar, rep(format(4 / 0.05 / 2), 4))
+  expect_false("At least" %in% names(table))
+  expect_match(attr(table, "notes")[[2]], "no bounds.*FDR")
+})
+
+test_that("with a control, all arms wait in one line", {
+  trial <- controlled_trial(pending = 2)
+  waits <- grep("waits", printed(trial), value = TRUE)
+  expect_equal(
+    waits, "Every open arm waits for id 2, which holds up 60 recorded outcomes."
+  )
+  expect_output(
+    print(gai_pause(gai_assign(gai_trial(trial$design, trial$arms, seed = 1)), c(
+      "low", "high"
+    ))),
+    "Counted as lost: [12] place"
+  )
+})
+
+test_that("tidy() and glance() know of a control", {
+  trial <- controlled_trial(pending = 61)
+  expect_equal(glance(trial), data.frame(
+    arms = 3, assigned = 61, pending = 1, lost = 0, good = 1, bad = 0,
+    undecided = 1, finished = FALSE, control = "placebo"
+  ))
+  columns <- c("difference", "at_least", "at_most")
+  expect_equal(
+    as.list(tidy(trial, conf.int = TRUE)[columns]),
+    unclass(summary(trial))[columns]
+  )
+})
+
+test_that("a decimal comma changes nothing that a trial prints", {
+  trial <- basket_trial()
+  show <- function() list(printed(trial), printed(summary(trial)), gai_table(trial))
+  expect_no_warning(shown <- withr::with_options(list(OutDec = ","), show()))
+  expect_equal(shown, show())
+})
+
+test_that("every kind of trial prints, with no raw name or missing value", {
+  skip_unless_long()
+  for (trial in varied_trials()) {
+    expect_no_warning(lines <- c(printed(trial), printed(summary(trial))))
+    expect_no_match(lines, "_|\\b(NA|NaN|NULL)\\b")
+    expect_false(anyNA(gai_table(trial)))
+  }
+})
