@@ -36,7 +36,7 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
       "An arm is labelled when its path first meets a boundary.",
       if (nrow(late) > 0) "Outcomes in grey are not part of the evidence.",
       if (any(paths$side == "bad")) {
-        "A path forks at a lost outcome, and each boundary judges the far branch."
+        "A path forks at a lost outcome; each boundary judges the far branch."
       },
       if (length(shown) > most_panels) {
         sprintf("Only the first %d arms are shown.", most_panels)

@@ -9,7 +9,8 @@ plot_evidence <- function(trial, shown) {
     cbind(arm_paths(trial, state, shown, trace[, side]), side = sides[side])
   }))
   first <- log_bar(trial$design, length(trial$arms), levels(sides))
-  bars <- new_table(side = sides, first = first, now = log_bars_now(trial, state))
+  now <- log_bars_now(trial, state)
+  bars <- new_table(side = sides, first = first, now = now)
   layout <- if (needs_panels(shown)) {
     facet_by_arm(trial, state, shown)
   } else {
@@ -27,7 +28,7 @@ plot_evidence <- function(trial, shown) {
     plot_caption(
       paste(c(
         "A dashed line is the bar for a label.",
-        if (any(bars$now < first)) {
+        if (any(now < first)) {
           "It falls as labels are given, and is now the dotted one."
         }
       ), collapse = " "),

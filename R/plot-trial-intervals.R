@@ -20,7 +20,8 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
       position = ggplot2::position_nudge(y = -0.25 * has_bounds(design))
     ) +
     ggplot2::geom_linerange(
-      aes(xmin = .data$at_least, xmax = .data$at_most), table[which(!crossed), ],
+      aes(xmin = .data$at_least, xmax = .data$at_most),
+      table[which(!crossed), ],
       linewidth = 1.8, show.legend = FALSE
     ) +
     ggplot2::geom_point(

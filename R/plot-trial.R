@@ -26,7 +26,9 @@
 #' autoplot(trial)
 #' autoplot(trial, type = "allocation")
 #'
-#' design <- gai_design(0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal())
+#' design <- gai_design(
+#'   threshold = 0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal()
+#' )
 #' trial <- gai_run(design, instance_bernoulli(c(a = 0.2, b = 0.6)), seed = 1)
 #' autoplot(trial, type = "boundaries")
 #' @export
@@ -160,7 +162,7 @@ describe_crowding <- function(shown) {
 
 plot_allocation <- function(trial, shown) {
   state <- replay(trial)
-  # A control goes last, so that the others keep their colours from plot to plot.
+  # A control goes last, so that the others keep their colours in each plot.
   shown <- union(without_control(trial, shown), shown)
   so_far <- stats::ave(row_sizes(trial), log_column(trial, "arm"), FUN = cumsum)
   plot_paths(arm_paths(trial, state, shown, so_far), arm_or_label(shown)) +

@@ -51,7 +51,7 @@ html_table <- function(table, class = "plain") {
   cells <- function(values, heading, tag) {
     text <- replace(as_text(values), is.na(values), "")
     style <- if (heading %in% text_headings) {
-      ifelse(grepl("\\S{20}", text), " class=\"words long\"", " class=\"words\"")
+      sprintf(" class=\"words%s\"", ifelse(grepl("\\S{20}", text), " long", ""))
     }
     sprintf(
       "<%s%s>%s</%s>", tag, style %||% "", htmltools::htmlEscape(text), tag

@@ -56,8 +56,9 @@ report_opening <- function(trial, state) {
   today <- as.POSIXlt(Sys.Date())
   htmltools::tagList(
     tags$p(class = "date", sprintf(
-      "%d %s %d. Made with goodarm %s.", today$mday, month.name[[today$mon + 1]],
-      today$year + 1900, getNamespaceVersion("goodarm")
+      "%d %s %d. Made with goodarm %s.",
+      today$mday, month.name[[today$mon + 1]], today$year + 1900,
+      getNamespaceVersion("goodarm")
     )),
     tags$p(class = "conclusion", as_paragraphs(
       c(describe_conclusion(trial, state), describe_standing(trial, state))
@@ -103,7 +104,7 @@ report_plots <- function(trial, summary, level) {
       )
     } else {
       html_figure(
-        plot_evidence(trial, arms), "Each arm's evidence against the bar", height
+        plot_evidence(trial, arms), "The evidence against the bar", height
       )
     },
     html_figure(
@@ -175,7 +176,8 @@ report_log <- function(trial) {
   }
   tags$details(
     tags$summary(
-      "Log:", format_count(nrow(shown)), "of", count_of(count_rows(trial), "row")
+      "Log:", format_count(nrow(shown)), "of",
+      count_of(count_rows(trial), "row")
     ),
     html_log(shown)
   )

@@ -29,7 +29,8 @@ boundaries_met <- function(trial, arms, n, good) {
 
 # NULL if the trial has no boundary table.
 boundary_columns <- function(trial, state) {
-  if (is.null(outcome_words(trial)$count) || is.null(trial_limits(trial, 1, 1))) {
+  counted <- !is.null(outcome_words(trial)$count)
+  if (!counted || is.null(trial_limits(trial, 1, 1))) {
     return(NULL)
   }
   design <- trial$design

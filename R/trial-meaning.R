@@ -82,11 +82,8 @@ describe_bound_errors <- function(trial) {
   design <- trial$design
   compared <- length(trial$arms) - has_control(design)
   tests <- bar_multiplier(design, length(trial$arms))
-  shared <- if (tests == 1) {
-    "delta"
-  } else {
-    paste("delta over", count_of(tests, if (tests > compared) "test" else "arm"))
-  }
+  over <- count_of(tests, if (tests > compared) "test" else "arm")
+  shared <- if (tests == 1) "delta" else paste("delta over", over)
   errors <- exp(-log_bar(design, length(trial$arms), c("good", "bad")))
   sprintf(
     "%s (%s)", format_percent(errors),
@@ -128,7 +125,7 @@ describe_bounds <- function(trial) {
 describe_intervals <- function(design, level) {
   c(
     sprintf(
-      "The %s intervals are two-sided, and hold for all arms and times at once.",
+      "The %s intervals are two-sided and hold for all arms and times at once.",
       format_percent(level, 7)
     ),
     paste(

@@ -10,7 +10,7 @@
 #' Each bound has its own test's error: `delta` over the number of arms (or
 #' twice that number, for a rule with `sides = 2`), but `beta` for the test
 #' against a target. They stop moving once the arm is labelled. With
-#' `error = "fdr"` or `restart` no one test is behind a label, and they are `NA`.
+#' `error = "fdr"` or `restart` no one test gives a label, so they are `NA`.
 #'
 #' `lower` and `upper` are the two-sided intervals of
 #' [confint()][confint.gai_trial]. They hold for all arms at once, at a level of

@@ -23,7 +23,9 @@
 #'   The attribute `"notes"` holds paragraphs to print under it.
 #' @family trials
 #' @examples
-#' design <- gai_design(0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal())
+#' design <- gai_design(
+#'   threshold = 0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal()
+#' )
 #' trial <- gai_run(design, instance_bernoulli(c(a = 0.2, b = 0.6)), seed = 1)
 #' results <- gai_table(trial)
 #' results
@@ -60,11 +62,15 @@ results_table <- function(trial, estimates, state) {
       describe_labelling_counts(design, state, estimates$n)
     },
     if (lost) {
-      "A lost outcome counts as the worst result for good, and the best for bad."
+      "A lost outcome counts as the worst result for good, the best for bad."
     }
   )
+  crossed <- name_arms(
+    "The bounds have crossed for %s: one is wrong, or the mean has changed.",
+    trial$arms[which(estimates$at_least > estimates$at_most)]
+  )
   structure(table, notes = as_paragraphs(
-    c(describe_labels(trial), grounds), describe_bounds(trial)
+    c(describe_labels(trial), grounds), c(describe_bounds(trial), crossed)
   ))
 }
 
@@ -125,7 +131,8 @@ awaited_column <- function(trial, state, pending) {
   open <- is_undecided(state) & is.na(state$finished_at)
   capped <- is.finite(arm_caps(trial$design, trial$arms))
   room <- state$arms$room
-  more <- ifelse(capped, paste("up to", format_count(room), "more"), "more data")
+  more <- paste("up to", format_count(room), "more")
+  more[!capped] <- "more data"
   more[is_paused(trial)] <- "paused"
   more[!open | room <= 0] <- ""
   due <- ifelse(pending > 0, paste(format_count(pending), "pending"), "")

@@ -7,9 +7,10 @@
 \usage{
 \method{autoplot}{gai_trial}(
   object,
-  type = c("evidence", "allocation", "intervals"),
+  type = c("evidence", "allocation", "intervals", "boundaries"),
   ...,
-  level = 0.95
+  level = 0.95,
+  arms = NULL
 )
 
 \method{plot}{gai_trial}(x, ...)
@@ -17,24 +18,43 @@
 \arguments{
 \item{object, x}{A \link[=gai_trial]{trial}.}
 
-\item{type}{A string. \code{"evidence"}: each arm's evidence against the bar.
-\code{"allocation"}: its assignments over time. \code{"intervals"}: its mean and
-\link[=confint.gai_trial]{interval}.}
+\item{type}{A string.
+\itemize{
+\item \code{"evidence"}: each arm's evidence for each label, against the bar.
+\item \code{"allocation"}: its assignments over time.
+\item \code{"intervals"}: its mean, or its difference from the control, with the
+\link[=summary.gai_trial]{bounds} that agree with its label and its
+\link[=confint.gai_trial]{interval}, against the threshold and any target or
+margin.
+\item \code{"boundaries"}: its responders against its number of outcomes, between
+its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
+design with a boundary table.
+}}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
+
+\item{arms}{Optionally, a character vector: the arms to show.}
 }
 \value{
 A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
-Up to seven arms each get a colour; more are coloured by their label.
+Up to seven arms share a panel, each in its own colour; more get a panel
+each. Past 60 arms there is no room for their names, so choose some with
+\code{arms}.
 }
 \examples{
 trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
 autoplot(trial)
 autoplot(trial, type = "allocation")
+
+design <- gai_design(
+  threshold = 0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal()
+)
+trial <- gai_run(design, instance_bernoulli(c(a = 0.2, b = 0.6)), seed = 1)
+autoplot(trial, type = "boundaries")
 }
 \seealso{
 Other plots: 

@@ -59,6 +59,8 @@ Other trials:
 \code{\link{gai_report}()},
 \code{\link{gai_save}()},
 \code{\link{gai_split}()},
-\code{\link{gai_trial}()}
+\code{\link{gai_table}()},
+\code{\link{gai_trial}()},
+\code{\link{summary.gai_trial}()}
 }
 \concept{trials}

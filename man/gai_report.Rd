@@ -21,11 +21,16 @@ gai_report(trial, path, ..., title = "Trial report", level = 0.95)
 \code{path}, invisibly.
 }
 \description{
-One HTML file that needs no other: the design in words, the labels and
-intervals, plots, the changes, the log, and code that reproduces it all. The
-saved trial is embedded for download, so the report holds every id and
+One HTML file that needs no other. It opens with the conclusion, the date and
+\code{\link[=gai_table]{gai_table()}}. Then come plots, the design in words, the intervals, the
+changes, the log, and code that reproduces it all. It needs the htmltools and
+jsonlite packages.
+}
+\details{
+The saved trial is embedded for download, so the file holds every id and
 outcome. The log on the page stops at 10,000 rows; the embedded file is
-whole. It needs the htmltools and jsonlite packages.
+whole. For paper or a PDF, print it from a browser: that leaves out the code,
+and the log unless you have unfolded it.
 }
 \examples{
 \dontshow{if (rlang::is_installed(c("htmltools", "jsonlite"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -48,6 +53,8 @@ Other trials:
 \code{\link{gai_record}()},
 \code{\link{gai_save}()},
 \code{\link{gai_split}()},
-\code{\link{gai_trial}()}
+\code{\link{gai_table}()},
+\code{\link{gai_trial}()},
+\code{\link{summary.gai_trial}()}
 }
 \concept{trials}

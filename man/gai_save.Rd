@@ -93,6 +93,8 @@ Other trials:
 \code{\link{gai_record}()},
 \code{\link{gai_report}()},
 \code{\link{gai_split}()},
-\code{\link{gai_trial}()}
+\code{\link{gai_table}()},
+\code{\link{gai_trial}()},
+\code{\link{summary.gai_trial}()}
 }
 \concept{trials}

@@ -20,9 +20,11 @@
 \item{x}{A \link[=gai_trial]{trial}, or sims from \code{\link[=gai_simulate]{gai_simulate()}}.}
 
 \item{conf.int}{\code{TRUE} to add the intervals of \code{\link[=confint.gai_trial]{confint.gai_trial()}}, as
-\code{conf.low} and \code{conf.high}.}
+\code{conf.low} and \code{conf.high}, and the \link[=summary.gai_trial]{bounds} that agree
+with the labels, \code{at_least} and \code{at_most}. With a control, all are for the
+\code{difference}.}
 
-\item{conf.level}{A number between 0 and 1: their level.}
+\item{conf.level}{A number between 0 and 1: the intervals' level.}
 
 \item{...}{Ignored.}
 }
@@ -32,6 +34,7 @@ A data frame.
 For a trial, \code{tidy()} gives \code{\link[=gai_labels]{gai_labels()}}. \code{glance()} gives one row that
 counts the \code{arms}, the \code{assigned}, \code{pending} and \code{lost} outcomes and the
 \code{good}, \code{bad} and \code{undecided} arms, and says if the trial is \code{finished}.
+A control is one of the \code{arms} but has no label, and \code{control} names it.
 
 For sims, \code{tidy()} gives the table of \code{\link[=summary.gai_sims]{summary.gai_sims()}}. \code{glance()}
 gives one row that counts the \code{designs}, \code{instances}, \code{runs} of each pair

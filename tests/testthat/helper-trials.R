@@ -1,7 +1,7 @@
-# Trials to show. Their outcomes are written out, so that what they print can be
-# checked by hand.
+# Trials to show. The first two draw no outcome at random, so that what they
+# print can be checked by hand.
 
-# "lung" has one outcome after its label, "skin" one lost and "bone" one pending.
+# "lung" has an outcome after its label, "skin" one lost, "bone" one pending.
 basket_trial <- function() {
   threshold <- c(lung = 0.1, skin = 0.3, bone = 0.1)
   design <- portfolio(threshold, target = threshold + 0.4, max_per_arm = 20)
@@ -9,7 +9,8 @@ basket_trial <- function() {
     arm = rep(names(threshold), c(6, 14, 6)),
     outcome = c(1, 1, 0, 1, 1, 1, NA, 1, 1, rep(0, 11), 1, 0, 0, 1, 0, 0)
   )
-  trial <- gai_assign(gai_trial(design, names(threshold), seed = 1), arm = data$arm)
+  trial <- gai_trial(design, names(threshold), seed = 1)
+  trial <- gai_assign(trial, arm = data$arm)
   trial <- gai_record(trial, 1:26, data$outcome, missing = "worst_case")
   gai_assign(trial, arm = "bone")
 }
@@ -23,7 +24,8 @@ controlled_trial <- function(pending = integer()) {
   means <- c(placebo = 0, low = -2, high = -30)
   trial <- gai_assign(gai_trial(design, names(means), seed = 1), 61)
   log <- gai_log(trial)
-  noise <- 8 * sin(stats::ave(log$id, log$arm, FUN = seq_along) * nchar(log$arm))
+  place <- stats::ave(log$id, log$arm, FUN = seq_along)
+  noise <- 8 * sin(place * nchar(log$arm))
   known <- setdiff(log$id, pending)
   gai_record(trial, known, unname(means[log$arm] + noise)[known])
 }
@@ -39,7 +41,8 @@ varied_trials <- function() {
     wins = c(30, 61, 35, 58, 28, 66), size = 1000
   )
   ratings <- data.frame(
-    arm = rep(c("a", "b"), each = 3), outcome = 1:3, times = c(5, 9, 40, 30, 9, 2)
+    arm = rep(c("a", "b"), each = 3), outcome = 1:3,
+    times = c(5, 9, 40, 30, 9, 2)
   )
   list(
     new = gai_trial(optimal_design(target = 0.85), 2), busy = busy_trial(),
@@ -51,11 +54,15 @@ varied_trials <- function() {
       gai_design(0.5, target = 0.8, max_per_arm = 40, rule = rule_deadline())
     ),
     margin = run(portfolio(margin = 0.1)), fdr = run(portfolio(error = "fdr")),
-    restart = run(portfolio(restart = TRUE)), oracle = run(gai_methods(0.5)$opt),
+    restart = run(portfolio(restart = TRUE)),
+    oracle = run(gai_methods(0.5)$opt),
     days = gai_analyze(
       portfolio(0, control = "old"), days,
       successes = "wins", n = "size", period = "day"
     ),
-    ratings = gai_analyze(portfolio(2, range = c(1, 3)), ratings, weights = "times")
+    ratings = gai_analyze(
+      portfolio(2, range = c(1, 3)), ratings,
+      weights = "times"
+    )
   )
 }

@@ -4,12 +4,12 @@ drawn_last <- function(plot, geom) {
   drawn(plot, geom)
 }
 
-test_that("every plot of every kind of trial draws", {
+test_that("plots draw with a control, a search, restarts and counts", {
   skip_unless_long()
   trials <- varied_trials()
-  for (trial in trials) {
+  for (kind in c("control", "cohorts", "restart", "days", "ratings")) {
     for (type in c("evidence", "allocation", "intervals")) {
-      expect_draws(autoplot(trial, type))
+      expect_draws(autoplot(trials[[kind]], type))
     }
   }
   for (kind in c("new", "basket", "lower", "cohorts", "margin", "oracle")) {

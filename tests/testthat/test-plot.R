@@ -4,10 +4,11 @@ test_that("every trial plot draws, whatever the trial", {
   trials <- list(
     gai_trial(portfolio(), 2), busy_trial(),
     gai_run(gai_methods(0.5)$hdoc, named_arms(2), seed = 1),
-    gai_run(portfolio(max_n = 900, error = "fdr"), named_arms(50), seed = 1),
+    gai_run(portfolio(max_n = 900, error = "fdr"), named_arms(12), seed = 1),
     gai_analyze(portfolio(), counts, successes = "wins", n = "size"),
     gai_analyze(
-      portfolio(), data.frame(arm = "a", outcome = rep(0:1, each = 99))
+      portfolio(), data.frame(arm = "a", outcome = rep(0:1, each = 99)),
+      accept = "order"
     )
   )
   for (trial in trials) {

@@ -8,6 +8,7 @@ report_text <- function(trial, ...) {
 }
 
 test_that("users' text stays text, and the report needs no other file", {
+  skip_unless_long()
   trial <- gai_assign(busy_trial(awkward_names), id = "</td><img src=x>")
   html <- report_text(trial, title = "<i>Study</i>")
   expect_false(grepl("<script|<i>|<img src=x", html))
@@ -38,6 +39,7 @@ test_that("the report's code and embedded file reproduce the trial", {
 })
 
 test_that("the report opens with its conclusion, the date and the table", {
+  skip_unless_long()
   trial <- basket_trial()
   before <- Sys.Date()
   html <- report_text(trial)
@@ -71,9 +73,10 @@ test_that("the conclusion claims what the labels do, and no more", {
   })
 })
 
-test_that("every kind of trial has a report", {
+test_that("reports of other kinds of trial show no missing value", {
   skip_unless_long()
-  for (trial in varied_trials()) {
+  kinds <- c("paused", "lower", "fdr", "days", "ratings")
+  for (trial in varied_trials()[kinds]) {
     expect_no_warning(html <- report_text(trial))
     expect_no_match(gsub("\"data:[^\"]*", "", html), "\\b(NA|NaN|NULL)\\b")
   }

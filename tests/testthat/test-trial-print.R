@@ -88,11 +88,14 @@ test_that("with a control, all arms wait in one line", {
   expect_equal(
     waits, "Every open arm waits for id 2, which holds up 60 recorded outcomes."
   )
+})
+
+test_that("a forfeit is reported", {
+  design <- portfolio(0, control = "arm1", policy = policy_blocks(repeats = 2))
+  trial <- gai_assign(gai_trial(design, 2, seed = 1))
+  left <- 2 - sum(gai_log(trial)$arm == "arm2")
   expect_output(
-    print(gai_pause(gai_assign(gai_trial(trial$design, trial$arms, seed = 1)), c(
-      "low", "high"
-    ))),
-    "Counted as lost: [12] place"
+    print(gai_pause(trial, "arm2")), paste("Counted as lost:", left, "place")
   )
 })
 
@@ -111,7 +114,9 @@ test_that("tidy() and glance() know of a control", {
 
 test_that("a decimal comma changes nothing that a trial prints", {
   trial <- basket_trial()
-  show <- function() list(printed(trial), printed(summary(trial)), gai_table(trial))
+  show <- function() {
+    list(printed(trial), printed(summary(trial)), gai_table(trial))
+  }
   expect_no_warning(shown <- withr::with_options(list(OutDec = ","), show()))
   expect_equal(shown, show())
 })
