@@ -44,7 +44,7 @@ limit_finder <- function(design, arms, boundaries = NULL, call = caller_env()) {
     boundaries <- boundaries %||% search_design(design, arms, call)
     numbers <- setting_numbers(design, arms)
     return(function(arm, n, truth) {
-      lapply(boundaries[[numbers[[arm]]]], function(x) x[replace(n, n == 0, NA)])
+      lapply(boundaries[[numbers[[arm]]]], `[`, replace(n, n == 0, NA))
     })
   }
   spec <- design_spec(design, arms, call = call)

@@ -32,7 +32,12 @@ divergence <- function(mean, threshold) {
 #' This is a yardstick, not a plan; see [gai_sample_size()] for that. At usual
 #' error rates binary arms need several times as many samples, while arms with a
 #' small variance can need fewer. With a `margin`, each arm is measured from the
-#' edge of the margin that is farther from it.
+#' edge of the margin that is farther from it. With a `target`, a bad label
+#' takes `log(1 / beta)` over the e-power against that, and each arm counts the
+#' label that comes sooner. Caps play no part.
+#'
+#' For normal outcomes the e-power is \eqn{g^2 / (2 \sigma^2)} at a gap \eqn{g}.
+#' There is no figure for other outcomes with no bounds, or against a control.
 #'
 #' @inheritParams gai_simulate
 #' @return A data frame with `design`, `instance`, `goal` and `n`. The goals are
@@ -43,23 +48,60 @@ divergence <- function(mean, threshold) {
 #' gai_lower_bound(gai_design(threshold = 0.5), instance_synthetic())
 #' @export
 gai_lower_bound <- function(design, instance) {
+  call <- environment()
   problems <- check_problems(design, instance)
   bind_tables(lapply(problems, function(problem) {
+    obstacle <- lower_bound_obstacle(problem)
+    if (!is.null(obstacle)) {
+      fail("method", c(
+        "There is no lower bound for {problem_title(problem)}.",
+        x = obstacle,
+        i = "{.fn gai_sample_size} gives the size of a fixed design instead."
+      ), call = call)
+    }
     bounds <- lower_bounds(problem$design, problem$instance)
     new_table(!!!problem$names, goal = names(bounds), n = bounds)
   }))
 }
 
+lower_bound_obstacle <- function(problem) {
+  if (has_control(problem$design)) {
+    "The bound is for a known threshold, and a control's mean is estimated."
+  } else if (!is_bounded(problem$design) && problem$instance$name != "normal") {
+    "With an infinite range, the bound is known only for normal outcomes."
+  }
+}
+
 lower_bounds <- function(design, instance) {
-  side <- nearer_sides(design, instance)
-  cost <- -log(design$delta) / divergence(side$mean, side$threshold)
-  good <- cumsum(sort(cost[is_good_arm(instance$means, design)]))
+  rates <- e_powers(design, instance)
+  for_good <- -log(design$delta) / rates$good
+  for_bad <- -log(if (has_target(design)) design$beta else design$delta) /
+    rates$bad
+  cost <- pmin(for_good, for_bad)
+  is_good <- is_good_arm(instance$means, design)
+  good <- cumsum(sort((if (has_target(design)) for_good else cost)[is_good]))
   names(good) <- sprintf("good_%d", seq_along(good))
   c(good, all_labels = sum(cost))
 }
 
+# The most evidence for each label that one outcome of each arm can bring.
+e_powers <- function(design, instance) {
+  mean <- unit_means(instance$means, design)
+  nulls <- null_contrasts(design, names(instance$means))
+  if (is_bounded(design)) {
+    return(list(
+      good = divergence(pmax(mean, nulls$good), nulls$good),
+      bad = divergence(1 - pmin(mean, nulls$bad), 1 - nulls$bad)
+    ))
+  }
+  sds <- outcome_sds(instance) / unit_scale(design)$span
+  gaps <- list(good = mean - nulls$good, bad = nulls$bad - mean)
+  lapply(gaps, function(gap) (pmax(gap, 0) / sds)^2 / 2)
+}
+
 # For each arm, the mean score and the null of the test that it can pass sooner,
-# mirrored if need be so that the first is the larger. Both are NA for a control.
+# mirrored if need be so that the first is the larger. Both are NA for a
+# control.
 nearer_sides <- function(design, instance) {
   means <- instance$means
   mean <- snap(to_contrast(arm_contrasts(means, design), design))

@@ -4,19 +4,23 @@
 #' depends only on its count of successes. A forward recursion over those counts
 #' gives the chance of each label at each sample size, with no simulation.
 #'
-#' The recursion stops when less than 1e-10 is left, or at the design's `max_n`,
-#' here read as a limit on each arm. It does not apply with the plug-in rule,
+#' The recursion stops when less than 1e-10 is left, or at the arm's
+#' `max_per_arm`. It also stops at the design's `max_n`, which this function
+#' alone reads as a limit on each arm; prefer `max_per_arm` for that.
+#'
+#' It does not apply with the plug-in or the deadline rule, a `control`,
 #' `batch`, `delay`, `restart`, `error = "fdr"` or an `n_good` that can end the
 #' trial early, nor to problems that need millions of outcomes on one arm.
+#' [gai_operating()] simulates those.
 #'
 #' @inheritParams gai_simulate
 #' @param by A string: `"arm"` for a row per arm, or `"n"` for a row per arm and
 #'   sample size.
 #' @return A data frame with `design`, `instance`, `arm`, and the chances of the
 #'   labels `good` and `bad`. By `"n"` they are for a label at exactly `n`. By
-#'   `"arm"` they are totals, beside the probability `cut_off`, the arm's
-#'   `mean`, and the `expected_n`, `median_n` and 90% quantile `q90_n` of its
-#'   sample size.
+#'   `"arm"` they are totals, beside `cut_off`, the chance of no label when the
+#'   recursion stops; the arm's `mean`; and the `expected_n`, `median_n` and 90%
+#'   quantile `q90_n` of its sample size.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -32,26 +36,37 @@ gai_exact <- function(design, instance, ..., by = c("arm", "n")) {
   table <- bind_tables(lapply(problems, function(problem) {
     check_ends(problem, call)
     choose_method("exact", problem, "all_labels", Inf, call)
-    means <- problem$instance$means
     chances <- arm_chances(problem, call = call)
-    bind_tables(Map(function(arm, mean, chance) {
-      rows <- if (by == "arm") {
-        c(list(mean = mean), summarise_chance(chance))
-      } else {
-        c(list(n = seq_along(chance$good)), chance[c("good", "bad")])
-      }
-      new_table(!!!problem$names, arm = arm, !!!rows)
-    }, names(means), means, chances))
+    rows <- switch(by,
+      arm = chances_by_arm(chances, problem),
+      n = chances_by_n(chances, call)
+    )
+    new_table(!!!problem$names, !!!rows)
   }))
-  new_plan(table, "gai_exact", switch(by,
-    arm = "Each arm's chance of each label, and its sample size. Exact but for
-      the probability cut off.",
-    n = "The chance that an arm takes each label at exactly n of its outcomes."
-  ))
+  new_plan(table, "gai_exact", describe_exact(problems, by))
 }
 
-summarise_chance <- function(chance) {
-  ended <- cumsum(chance$good + chance$bad)
+chances_by_arm <- function(chances, problem) {
+  means <- problem$instance$means
+  first <- first_alike(problem)
+  distinct <- unique(first)
+  caps <- arm_caps(problem$design, names(means))
+  rows <- bind_tables(Map(summarise_chance, chances[distinct], caps[distinct]))
+  new_table(arm = names(means), mean = means, !!!rows[match(first, distinct), ])
+}
+
+chances_by_n <- function(chances, call) {
+  rows <- vapply(chances, function(chance) length(chance$good), 0L)
+  remedy <- "Use {.code by = \"arm\"}"
+  check_table_size(sum(rows), remedy, call)
+  new_table(
+    arm = rep(names(chances), rows), n = sequence(rows),
+    !!!bind_tables(lapply(chances, `[`, c("good", "bad")))
+  )
+}
+
+summarise_chance <- function(chance, cap = Inf) {
+  ended <- cumsum(chance_of_ending(chance, cap))
   list(
     good = sum(chance$good), bad = sum(chance$bad), cut_off = chance$cut_off,
     expected_n = expected_up_to(ended, length(ended)),
@@ -59,106 +74,40 @@ summarise_chance <- function(chance) {
   )
 }
 
-# The mean of min(N, n), where ended[i] is the chance that N is at most i.
+# An arm that reaches its cap ends there, with a label or without.
+chance_of_ending <- function(chance, cap) {
+  ending <- chance$good + chance$bad
+  if (length(ending) == cap) {
+    ending[[cap]] <- ending[[cap]] + chance$cut_off
+  }
+  ending
+}
+
+# The mean of min(N, n), where ended[i] is the chance that N is at most i. What
+# has not ended by the last i goes on to n.
 expected_up_to <- function(ended, n) {
-  1 + sum(1 - utils::head(ended, n - 1))
+  last <- length(ended)
+  1 + sum(1 - ended[seq_len(min(n - 1, last))]) +
+    max(n - 1 - last, 0) * (1 - ended[[last]])
 }
 
-exact_tolerance <- 1e-10
-
-# The most outcomes that each arm is followed for.
-exact_ends <- function(problem, horizon) {
-  caps <- arm_caps(problem$design, names(problem$instance$means))
-  pmin(caps, horizon, problem$design$max_n)
-}
-
-# The outcomes after which an arm is nearly sure to have its label.
-exact_reach <- function(problem, horizon) {
-  pulls <- pulls_per_arm(problem$design, problem$instance)
-  ceiling(pmin(12 * pulls + 20, exact_ends(problem, horizon)))
-}
-
-# Why the exact method does not apply, or NULL.
-exact_obstacle <- function(problem, goal, horizon) {
-  design <- problem$design
-  arms <- length(problem$instance$means)
-  reach <- exact_reach(problem, horizon)
-  distinct <- unique(first_alike(problem))
-  obstacles <- c(
-    "arms are compared with a control" = has_control(design),
-    "the outcomes are not binary, at the two ends of the range" =
-      !is_binary(problem$instance, design),
-    "the rule depends on the order of outcomes" = !design$rule$ignores_order,
-    "the time to this goal depends on the policy" =
-      goal != "all_labels" && arms > 1,
-    "with batches or delay, an arm's sample size depends on the policy" =
-      design$batch > 1 || design$delay > 0,
-    "with restarts or FDR control, one arm's label acts on the others" =
-      design$restart || design$error == "fdr",
-    "n_good can end the trial before every arm is labelled" =
-      design$n_good < arms,
-    "the samples are too large for the recursion" =
-      sum(reach[distinct]^1.5) > 1e10 || sum(reach) > 6e7
-  )
-  if (any(obstacles)) names(which(obstacles))[[1]]
-}
-
-choose_method <- function(method, problem, goal, horizon, call) {
-  obstacle <- exact_obstacle(problem, goal, horizon)
-  if (method == "exact" && !is.null(obstacle)) {
-    fail("method", c(
-      "There is no exact answer for {problem_title(problem)}.",
-      x = "It needs simulation, because {obstacle}."
-    ), call = call)
-  }
-  if (method == "simulate" || !is.null(obstacle)) "simulate" else "exact"
-}
-
-# For each arm, the first with the same setting and mean.
-first_alike <- function(problem) {
-  means <- problem$instance$means
-  numbers <- setting_numbers(problem$design, names(means))
-  keys <- numbers * length(means) + match(means, means)
-  match(keys, keys)
-}
-
-# For each arm, the chances of `good` and `bad` at exactly n = 1, 2, ..., up to
-# its cap or the horizon, or until next to nothing is left. `cut_off` is the
-# chance of no label by then, and `unknown` the part of that which a longer
-# recursion might still have labelled.
-arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
-  design <- problem$design
-  means <- problem$instance$means
-  first <- first_alike(problem)
-  reach <- exact_reach(problem, horizon)
-  ends <- exact_ends(problem, horizon)
-  numbers <- setting_numbers(design, names(means))
-  find_limits <- limit_finder(design, names(means), call = call)
-  chances <- vector("list", length(means))
-  for (alike in split(unique(first), numbers[unique(first)])) {
-    shared <- if (!design$rule$needs_truth) {
-      find_limits(alike[[1]], seq_len(max(reach[alike])), NULL)
-    }
-    chances[alike] <- lapply(alike, function(arm) {
-      table_for <- function(rows) find_limits(arm, seq_len(rows), means[[arm]])
-      follow_arm(
-        shared %||% table_for(reach[[arm]]), table_for,
-        unit_means(means[[arm]], design), ends[[arm]]
+describe_exact <- function(problems, by) {
+  max_n <- unique(vapply(problems, function(problem) problem$design$max_n, 0))
+  max_n <- max_n[is.finite(max_n)]
+  c(
+    switch(by,
+      arm = "Each arm's exact chance of each label, and its sample size. An arm
+        is undecided if it has no label when it reaches its cap.",
+      n = "The exact chance that an arm takes each label at exactly n of its own
+        outcomes."
+    ),
+    if (length(max_n) > 0) {
+      sprintf(
+        "Here max_n (%s) is read as a limit on each arm. Every other function
+        reads it as the total over all arms. To limit each arm everywhere, set
+        max_per_arm in gai_design().",
+        join_words(format_count(max_n))
       )
-    })
-  }
-  stats::setNames(chances[first], names(means))
-}
-
-# Runs the recursion, on longer tables if the first leaves too much undecided.
-follow_arm <- function(table, table_for, truth, end) {
-  job <- list(truth = truth, tolerance = exact_tolerance)
-  chance <- .Call(C_distribution, table, job)
-  rows <- length(chance$good)
-  while (chance$cut_off > 2 * exact_tolerance && rows < end) {
-    rows <- min(2 * rows, end)
-    chance <- .Call(C_distribution, table_for(rows), job)
-  }
-  chance$unknown <- if (length(chance$good) < end) chance$cut_off else 0
-  chance
+    }
+  )
 }

@@ -4,10 +4,14 @@
 # from "first_good", which an arm just short of the threshold can meet.
 goals <- c("first_good", "all_good", "all_labels")
 
-describe_goal <- function(goal) {
+describe_goal <- function(goal, targeted = FALSE) {
   switch(goal,
     first_good = "labelling at least one arm good",
-    all_good = "labelling every good arm good",
+    all_good = if (targeted) {
+      "labelling good every arm that reaches its target"
+    } else {
+      "labelling every good arm good"
+    },
     all_labels = "labelling every arm"
   )
 }
@@ -20,7 +24,7 @@ goal_arms <- function(problem, goal) {
     first_good = ,
     the_good_arm = good,
     all_good = good & wrong_labels(means, problem$design) %in% "bad",
-    all_labels = rep(TRUE, length(means))
+    all_labels = !is_control(problem$design, names(means))
   )
 }
 
@@ -28,7 +32,7 @@ goal_arms <- function(problem, goal) {
 lacks_good_arm <- function(problem, goal) {
   wrong <- wrong_labels(problem$instance$means, problem$design)
   if (goal == "first_good") {
-    all(wrong %in% "good")
+    all(wrong[goal_arms(problem, "all_labels")] %in% "good")
   } else {
     !any(goal_arms(problem, goal))
   }
@@ -41,14 +45,11 @@ goal_obstacle <- function(problem, goal) {
   stuck <- is.infinite(pulls_per_arm(design, problem$instance))[needed]
   good <- sum(goal_arms(problem, "all_good"))
   if (!any(needed)) {
-    sprintf(
-      "No arm is good: none has a mean %s the threshold%s.", good_side(design),
-      if (goal == "all_good" && design$margin > 0) " by the margin" else ""
-    )
+    describe_no_good_arm(design, goal)
   } else if (if (goal == "first_good") all(stuck) else any(stuck)) {
     paste(
       describe_stuck_arms(design, problem$instance, needed),
-      "Give the design a margin."
+      "Give the design a margin or a target."
     )
   } else if (goal != "first_good" && design$n_good < good) {
     sprintf(
@@ -58,53 +59,31 @@ goal_obstacle <- function(problem, goal) {
   }
 }
 
+describe_no_good_arm <- function(design, goal) {
+  measure <- if (has_control(design)) "difference from the control" else "mean"
+  if (goal == "all_good" && has_target(design)) {
+    return(sprintf("No arm has a %s that reaches the target.", measure))
+  }
+  sprintf(
+    "No arm is good: none has a %s %s the threshold%s.",
+    measure, good_side(design),
+    if (goal == "all_good" && design$margin > 0) " by the margin" else ""
+  )
+}
+
+# Whether `max_per_arm` can leave an arm undecided or end it short of the goal.
+has_arm_caps <- function(design) {
+  any(is.finite(design$max_per_arm))
+}
+
 # A rough count of the assignments that the goal takes. No arm gets many more
 # pulls than the one that decides it.
 pulls_for_goal <- function(problem, goal) {
   design <- problem$design
-  pulls <- pulls_per_arm(design, problem$instance)
+  pulls <- capped_pulls(design, problem$instance)
   needed <- pulls[goal_arms(problem, goal)]
   deciding <- if (goal == "first_good") min(needed) else max(needed)
   sum(pmin(pulls, deciding) + 1) + design$batch + design$delay
-}
-
-# The study that a plan describes.
-design_for_goal <- function(design, goal, n) {
-  design$max_n <- min(design$max_n, n)
-  if (goal == "first_good" || goal == "the_good_arm" && design$margin == 0) {
-    design$n_good <- 1
-  }
-  design
-}
-
-# Simulates up to `horizon` assignments. For each run, `time` is the sample size
-# that meets the goal with no wrong label (Inf if none up to the horizon does),
-# `open` says if a larger one still might, and `used` counts the assignments.
-#
-# A label is dated by the assignment whose outcome earned it. A trial cut off at
-# that size would earn it in follow-up, so one run serves every size.
-simulate_goal <- function(problem, goal, horizon, job, call) {
-  problem$design <- design_for_goal(problem$design, goal, horizon)
-  cell <- simulate_problems(list(problem), job, call)[[1]]
-  time_of <- function(among, rank) {
-    time <- ranked_times(cell$results$earned_by, among, rank)[[1]]
-    replace(time, is.na(time), Inf)
-  }
-  good <- cell_has_label(cell, "good")
-  needed <- goal_arms(problem, goal)
-  met <- switch(goal,
-    first_good = time_of(good, 1),
-    the_good_arm = ,
-    all_good = time_of(good & needed, sum(needed)),
-    all_labels = time_of(!cell_has_label(cell, "undecided"), length(needed))
-  )
-  spoilt <- time_of(cell_is_wrong(cell), 1)
-  runs <- cell_runs(cell)
-  list(
-    time = replace(met, spoilt <= met, Inf),
-    open = runs$censored & is.infinite(met) & is.infinite(spoilt),
-    used = runs$n
-  )
 }
 
 # Clopper and Pearson's 95% interval.

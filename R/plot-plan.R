@@ -2,7 +2,8 @@
 #'
 #' Each plot shows the numbers in the table that it is given: power curves and
 #' detectable gaps with their bands, sample sizes beside the expected and the
-#' fixed-design numbers, the boundary chart, and exact distributions.
+#' fixed-design numbers, the boundary chart, and each arm's exact chance of each
+#' label, in all or as its outcomes accrue.
 #'
 #' @param object,x The result of [gai_power()], [gai_sample_size()],
 #'   [gai_detectable()], [gai_boundaries()] or [gai_exact()].
@@ -35,7 +36,7 @@ autoplot.gai_plan <- function(object, type = NULL, ...) {
   if (!all(needed %in% names(object)) || nrow(object) == 0) {
     fail("argument", "{.arg object} needs rows, and columns {.field {needed}}.")
   }
-  plot[[1]](plot_data(object)) + theme_goodarm()
+  plot[[1]](readable_data(object))
 }
 
 #' @rdname autoplot.gai_plan
@@ -44,68 +45,47 @@ plot.gai_plan <- function(x, ...) {
   draw(x, ...)
 }
 
-# Curves with bands. Colour tells designs apart, or instances if there is only
-# one design.
-plot_bands <- function(table, y) {
-  by_instance <- nlevels(table$design) == 1 && nlevels(table$instance) > 1
-  colour <- if (by_instance) "instance" else "design"
-  faceted <- !by_instance && nlevels(table$instance) > 1
-  few <- length(unique(table$n)) <= 12
-  ggplot2::ggplot(table, aes(
-    .data$n, .data[[y]],
-    ymin = .data$lower, ymax = .data$upper, colour = .data[[colour]]
-  )) +
-    (if (length(unique(table$n)) > 1) {
-      list(
-        ggplot2::geom_ribbon(
-          aes(fill = .data[[colour]]),
-          colour = NA, alpha = 0.25, na.rm = TRUE
+# Those of the `columns` that tell rows apart.
+varying <- function(table, columns) {
+  Filter(function(column) length(unique(table[[column]])) > 1, columns)
+}
+
+# A panel for each combination of the `columns`, if there are any.
+facet_by_words <- function(columns, ..., width = 28) {
+  if (length(columns) > 0) {
+    labeller <- ggplot2::as_labeller(function(names) wrap_names(names, width))
+    ggplot2::facet_wrap(columns, labeller = labeller, ...)
+  }
+}
+
+# Each row's panel, numbered from 1.
+panel_codes <- function(table, panels) {
+  codes <- lapply(table[panels], as.integer)
+  as.integer(in_order(do.call(paste, c(list(character(nrow(table))), codes))))
+}
+
+# The characters that fit on a line of each of so many panels' titles.
+panel_width <- function(panels) {
+  if (panels > few_panels) 16 else 24
+}
+
+# Panels need the width that a legend would take, and many need smaller text.
+theme_plan <- function(panels = 1) {
+  theme_goodarm() +
+    ggplot2::theme(legend.position = if (panels > 1) "bottom" else "right") +
+    if (panels > few_panels) {
+      ggplot2::theme(
+        strip.text = ggplot2::element_text(
+          size = 7, margin = ggplot2::margin(2, 0, 2, 0)
         ),
-        ggplot2::geom_line(na.rm = TRUE)
+        axis.text = ggplot2::element_text(size = 7),
+        panel.spacing.x = ggplot2::unit(0.5, "lines"),
+        panel.spacing.y = ggplot2::unit(0.25, "lines")
       )
-    }) +
-    (if (few) ggplot2::geom_pointrange(size = 0.2, na.rm = TRUE)) +
-    (if (faceted) facet_by_name("instance")) +
-    scale_by_name(table[[colour]], if (by_instance) "Instance" else "Design") +
-    scale_x_counts("Assignments")
+    }
 }
 
-plot_power <- function(table) {
-  plot_bands(table, "power") +
-    scale_y_chance("Power") +
-    ggplot2::labs(caption = sprintf(
-      "The chance of %s with no wrong label.",
-      describe_goal(as.character(table$goal[[1]]))
-    ))
-}
-
-plot_detectable <- function(table) {
-  plot_bands(table, "gap") +
-    ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(y = "Smallest detectable gap from the threshold")
-}
-
-plot_sizes <- function(table) {
-  figures <- c(
-    n = "Planned maximum", expected_n = "Expected use", fixed_n = "Fixed design"
-  )
-  long <- stack_columns(table, figures)
-  ggplot2::ggplot(table, aes(y = .data$instance)) +
-    ggplot2::geom_linerange(
-      aes(xmin = .data$lower, xmax = .data$upper),
-      colour = safe_colours[[1]], na.rm = TRUE
-    ) +
-    ggplot2::geom_point(
-      aes(.data$value, colour = .data$figure, shape = .data$figure), long,
-      size = 2.5
-    ) +
-    facet_by_name("design") +
-    scale_by_name(figures, NULL, "colour") +
-    ggplot2::scale_shape_manual(NULL, values = c(16, 2, 0)) +
-    ggplot2::expand_limits(x = 0) +
-    scale_x_counts("Assignments") +
-    scale_y_names()
-}
+few_panels <- 9
 
 # The named columns one above the other, as `figure` and `value`, less NAs.
 stack_columns <- function(table, titles) {
@@ -115,48 +95,47 @@ stack_columns <- function(table, titles) {
   long[!is.na(long$value), ]
 }
 
-plot_boundaries <- function(table) {
-  lower <- which(!is.na(table$good_at_most) | !is.na(table$bad_at_least))
-  table$good_at_least[lower] <- table$good_at_most[lower]
-  table$bad_at_most[lower] <- table$bad_at_least[lower]
-  long <- stack_columns(table, c(good_at_least = "good", bad_at_most = "bad"))
-  by_arm <- "arm" %in% names(table)
-  dense <- length(unique(table$n)) > 25
-  ggplot2::ggplot(long, aes(.data$n, .data$value, colour = .data$figure)) +
-    (if (dense) ggplot2::geom_step() else ggplot2::geom_point()) +
-    (if (nrow(long) > 0) facet_by_name(c("design", if (by_arm) "arm"))) +
-    ggplot2::expand_limits(x = 0, y = 0) +
-    (if (nrow(long) > 0) scale_by_label()) +
-    scale_x_counts("Outcomes of the arm") +
-    ggplot2::scale_y_continuous("Successes", labels = axis_counts) +
-    ggplot2::labs(caption = "An arm goes on while it stays between the two.")
+# Curves with bands. Colour tells designs apart, or scenarios if there is only
+# one design.
+plot_bands <- function(table, y) {
+  apart <- varying(table, c("design", "instance"))
+  table$curve <- if (length(apart) > 0) table[[apart[[1]]]] else ""
+  sizes <- length(unique(table$n))
+  title <- if ("design" %in% apart) "Design" else "Scenario"
+  ggplot2::ggplot(table, aes(
+    .data$n, .data[[y]],
+    ymin = .data$lower, ymax = .data$upper, colour = .data$curve
+  )) +
+    (if (sizes > 1) {
+      list(
+        ggplot2::geom_ribbon(
+          aes(fill = .data$curve),
+          colour = NA, alpha = 0.25, na.rm = TRUE
+        ),
+        ggplot2::geom_line(na.rm = TRUE)
+      )
+    }) +
+    (if (sizes <= 12) ggplot2::geom_pointrange(size = 0.2, na.rm = TRUE)) +
+    facet_by_words(apart[-1]) +
+    scale_by_name(table$curve, title, labels = wrap_names) +
+    (if (length(apart) == 0) ggplot2::guides(colour = "none", fill = "none")) +
+    scale_x_counts("Total sample size") +
+    theme_plan(if (length(apart) > 1) nlevels(table$instance) else 1)
 }
 
-plot_exact <- function(table) {
-  long <- stack_columns(table, c(good = "good", bad = "bad"))
-  panels <- c("design", "instance")
-  panels <- panels[vapply(table[panels], nlevels, 0L) > 1]
-  if (!"n" %in% names(table)) {
-    return(
-      ggplot2::ggplot(long, aes(.data$value, .data$arm, fill = .data$figure)) +
-        ggplot2::geom_col() +
-        (if (length(panels) > 0) facet_by_name(panels, scales = "free_y")) +
-        scale_by_label("fill") +
-        ggplot2::scale_x_continuous("Chance", labels = format_percent) +
-        scale_y_names()
-    )
-  }
-  # A label can come only at some n, so zeros and the far tail are left out.
-  peak <- stats::ave(
-    long$value, long$design, long$instance, long$arm,
-    FUN = max
-  )
-  long <- long[long$value > peak / 1000, ]
-  panels <- c(panels, if (nlevels(long$arm) <= 12) "arm" else "figure")
-  ggplot2::ggplot(long, aes(.data$n, .data$value, colour = .data$figure)) +
-    ggplot2::geom_point(size = 0.4) +
-    (if (nrow(long) > 0) facet_by_name(panels, scales = "free")) +
-    (if (nrow(long) > 0) scale_by_label()) +
-    scale_x_counts("Outcomes of the arm") +
-    ggplot2::labs(y = "Chance of the label at exactly that outcome")
+plot_power <- function(table) {
+  goal <- as.character(table$goal[[1]])
+  # The table does not say whether a margin or a target decides which those are.
+  aim <- if (goal == "all_good") "labelling good every arm that must be"
+  plot_bands(table, "power") +
+    scale_y_chance("Power") +
+    ggplot2::labs(caption = sprintf(
+      "The chance of %s with no wrong label.", aim %||% describe_goal(goal)
+    ))
+}
+
+plot_detectable <- function(table) {
+  plot_bands(table, "gap") +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(y = "Smallest detectable gap from the threshold")
 }

@@ -3,14 +3,19 @@
 #' The chance of reaching a goal within `n` assignments with no wrong label so
 #' far. Outcomes that are pending at `n` are followed up.
 #'
+#' With a `target`, it is a wrong label to call bad an arm that reaches it, so
+#' `beta` limits the power. [gai_operating()] gives each arm's own power.
+#'
 #' One set of runs serves every `n`. `vignette("planning")` has examples.
 #'
 #' @inheritParams gai_simulate
-#' @param n A vector of whole numbers: total assignments, over all arms.
+#' @param n A vector of whole numbers: total assignments, over all arms and any
+#'   control.
 #' @param goal A string. `"first_good"`: one arm is labelled good; with a
 #'   `margin` that may be an arm just short of the threshold.
 #'   `"all_good"`: every good arm is; with a `margin`, every arm that is good by
-#'   the margin. `"all_labels"`: every arm has its label.
+#'   the margin; with a `target`, every arm that reaches it. `"all_labels"`:
+#'   every arm but a control has its label.
 #' @param method A string. `"exact"` applies to the goal `"all_labels"`, or to a
 #'   single arm, under the conditions in [gai_exact()], and is an error
 #'   elsewhere. `"simulate"` applies to any design. `"auto"` is exact where it
@@ -38,6 +43,8 @@ gai_power <- function(design, instance, n, ...,
   call <- environment()
   check_no_dots(...)
   problems <- check_problems(design, instance)
+  check_supplied(n, "n", call)
+  check_table_size(length(n) * length(problems), fewer_sizes, call)
   n <- check_counts(n, min = 0)
   goal <- check_choice(goal, goals)
   method <- check_choice(method, plan_methods)
@@ -46,13 +53,16 @@ gai_power <- function(design, instance, n, ...,
     curve <- power_curve(problem, n, goal, method, job, call)
     new_table(!!!problem$names, n = n, !!!curve, goal = goal)
   }))
+  several <- length(problems) > 1
+  targeted <- vapply(problems, function(p) has_target(p$design), NA)
   new_plan(table, "gai_power", c(
-    paste(
-      sprintf("Power is the chance of %s", describe_goal(goal)),
-      "within n assignments, with no wrong label so far.",
+    paste(collapse = " ", c(
+      sprintf("Power is the chance of %s", describe_goal(goal, all(targeted))),
+      "within this many assignments in all, with no wrong label so far.",
+      if (any(targeted)) target_errors,
       describe_methods(table$method, job)
-    ),
-    unlist(lapply(problems, describe_power_limits, n, goal))
+    )),
+    unlist(lapply(problems, describe_power_limits, n, goal, several))
   ))
 }
 
@@ -63,7 +73,7 @@ power_curve <- function(problem, n, goal, method, job, call) {
   curve <- if (lacks_good_arm(problem, goal)) {
     list(power = 0, lower = 0, upper = 0)
   } else if (method == "exact") {
-    exact <- exact_goal(problem, goal, horizon)
+    exact <- exact_goal(problem, goal, horizon, call)
     power <- c(0, exact$met)[pmin(n, length(exact$met)) + 1]
     list(
       power = power, lower = pmax(power - exact$error, 0),
@@ -83,19 +93,24 @@ describe_early_stop <- function(design, goal) {
   }
 }
 
-describe_power_limits <- function(problem, n, goal) {
+describe_power_limits <- function(problem, n, goal, several) {
   max_n <- problem$design$max_n
+  capacity <- sum(arm_caps(problem$design, names(problem$instance$means)))
   obstacle <- goal_obstacle(problem, goal)
   limits <- c(
     obstacle %||% describe_early_stop(problem$design, goal),
     if (!any(goal_arms(problem, goal)) && !lacks_good_arm(problem, goal)) {
       "The power comes from arms within the margin."
     },
+    if (max(n) > capacity && capacity < max_n) {
+      sprintf("The arms' caps add up to %s.", format_count(capacity))
+    },
     if (max(n) > max_n) {
       sprintf("Power stops rising at max_n = %s.", format_count(max_n))
     }
   )
   if (length(limits) > 0) {
-    paste0("For ", problem_title(problem), ": ", paste(limits, collapse = " "))
+    whose <- if (several) paste0("For ", problem_title(problem), ":")
+    paste(c(whose, limits), collapse = " ")
   }
 }

@@ -1,8 +1,9 @@
 #' Sample size for a design
 #'
-#' The fewest assignments, in whole batches, that give a goal the power you ask
-#' for. Set the design's `max_n` to it; most studies then stop well short. The
-#' result prints as a paragraph for a protocol.
+#' The fewest assignments in all, in whole batches, that give a goal the power
+#' you ask for. Set the design's `max_n` to it and change nothing else: the
+#' result prints that study as a paragraph for a protocol. To find a cap on each
+#' arm instead, use [gai_budget()].
 #'
 #' A goal that cannot be reached is an error that says why. With several designs
 #' or instances, those that fail get `NA` and a warning instead.
@@ -12,16 +13,25 @@
 #' @return A data frame with a row per `design` and `instance`:
 #'
 #'   * `n`, with `lower` and `upper` limits as in [gai_power()].
-#'   * `expected_n`: the mean number used by a study capped at `n`, with its
-#'     Monte Carlo standard error `expected_se`. For `"first_good"` the study is
-#'     taken to stop at its first good label.
-#'   * `asymptotic_n`: the figure from [gai_lower_bound()].
-#'   * `fixed_n`: for binary outcomes, the total for a fixed design with the
-#'     same goal and power. It gives all arms equal numbers and runs one-sided
-#'     exact binomial tests, each at `delta` over the number of arms. That
-#'     bounds the chance of any error, so with `error = "fdr"` it is an upper
-#'     bound.
+#'   * `expected_full_n`: the mean number that the design uses with `max_n = n`.
+#'     The paragraph quotes this. Its Monte Carlo standard error is
+#'     `expected_full_se`.
+#'   * `expected_n` and `expected_se`: the same, except that for `"first_good"`
+#'     the study also has `n_good = 1`, and so stops at its first good label.
+#'   * `asymptotic_n`: the figure from [gai_lower_bound()], if there is one.
+#'   * `fixed_n`: the total for a fixed design with the same goal and power; see
+#'     below.
 #'   * `power`, `goal`, and the `method` used.
+#' @section The fixed design:
+#' It gives every arm, and any control, equal numbers, whatever `max_per_arm`
+#' is. Then it runs one-sided tests, each at `delta` over the number of arms to
+#' be labelled. That bounds the chance of any error, so with `error = "fdr"` the
+#' size is an upper bound. With a `target` it tests for bad only if the goal is
+#' `"all_labels"`, against the target and at `beta`.
+#'
+#' Against a control, or for outcomes with no bounds, they are z-tests with the
+#' instance's true standard deviations. Otherwise they are exact binomial tests,
+#' and `fixed_n` is `NA` unless the outcomes are binary.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -49,33 +59,48 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
 }
 
 plan_sample_size <- function(problem, power, goal, method, job, call) {
-  design <- problem$design
-  most <- floor(design$max_n / design$batch) * design$batch
-  obstacle <- goal_obstacle(problem, goal) %||%
-    if (most == 0) "The design's max_n is less than one batch."
-  found <- list(obstacle = obstacle)
-  if (is.null(obstacle)) {
-    method <- choose_method(method, problem, goal, most, call)
-    found <- switch(method,
-      exact = exact_sample_size(problem, power, goal, most),
-      simulate = simulated_sample_size(problem, power, goal, most, job, call)
-    )
+  found <- find_sample_size(problem, power, goal, method, job, call)
+  full <- fixed_n <- NULL
+  if (is.null(found$obstacle)) {
+    full <- full_use(found, problem, goal, method, job, call)
+    fixed_n <- fixed_sample_size(problem, goal, power)
   }
-  planned <- is.null(found$obstacle)
   figures <- c("n", "lower", "upper", "expected_n", "expected_se")
   figures <- lapply(rlang::set_names(figures), function(name) {
     found[[name]] %||% NA_real_
   })
-  fixed_n <- if (planned) fixed_sample_size(problem, goal, power) else NA_real_
   row <- new_table(
     !!!problem$names, !!!figures,
-    asymptotic_n = asymptotic_sample_size(problem, goal), fixed_n = fixed_n,
-    power = power, goal = goal, method = if (planned) method else NA_character_
+    asymptotic_n = asymptotic_sample_size(problem, goal),
+    fixed_n = fixed_n %||% NA_real_, power = power, goal = goal,
+    method = found$method %||% NA_character_,
+    expected_full_n = full$expected_n %||% NA_real_,
+    expected_full_se = full$expected_se %||% NA_real_
   )
   list(row = row, obstacle = found$obstacle)
 }
 
+# The figures and the `method` behind them, or else the `obstacle`.
+find_sample_size <- function(problem, power, goal, method, job, call) {
+  design <- problem$design
+  most <- floor(design$max_n / design$batch) * design$batch
+  obstacle <- goal_obstacle(problem, goal) %||%
+    if (most == 0) "The design's max_n is less than one batch."
+  if (!is.null(obstacle)) {
+    return(list(obstacle = obstacle))
+  }
+  method <- choose_method(method, problem, goal, most, call)
+  found <- switch(method,
+    exact = exact_sample_size(problem, power, goal, most, call),
+    simulate = simulated_sample_size(problem, power, goal, most, job, call)
+  )
+  c(found, if (is.null(found$obstacle)) list(method = method))
+}
+
 asymptotic_sample_size <- function(problem, goal) {
+  if (!is.null(lower_bound_obstacle(problem))) {
+    return(NA_real_)
+  }
   arms <- sum(goal_arms(problem, goal))
   name <- switch(goal,
     first_good = "good_1",
@@ -85,8 +110,8 @@ asymptotic_sample_size <- function(problem, goal) {
   unname(lower_bounds(problem$design, problem$instance)[name])
 }
 
-exact_sample_size <- function(problem, power, goal, most) {
-  exact <- exact_goal(problem, goal, most)
+exact_sample_size <- function(problem, power, goal, most, call) {
+  exact <- exact_goal(problem, goal, most, call)
   met <- utils::head(exact$met, min(most, length(exact$met)))
   size_for <- function(power) as.double(match(TRUE, met >= power))
   n <- size_for(power)
@@ -103,62 +128,19 @@ exact_sample_size <- function(problem, power, goal, most) {
   )
 }
 
-# A few runs go first to find the horizon, so that a goal that stays out of
-# reach is given up quickly.
-simulated_sample_size <- function(problem, power, goal, most, job, call) {
-  batch <- problem$design$batch
-  in_batches <- function(n) ceiling(n / batch) * batch
-  guess <- in_batches(pulls_for_goal(problem, goal))
-  horizons <- unique(pmin(guess * 2^(1:7), most))
-  pilot <- replace(job, "runs", min(100, job$runs))
-  found <- simulate_until(
-    problem, goal, horizons, pilot, pilot$runs * power, call
-  )
-  met <- sum(is.finite(found$time))
-  ranks <- quantile_ranks(job$runs, power)
-  if (binomial_interval(met, pilot$runs)$upper >= power || !any(found$open)) {
-    horizons <- horizons[horizons >= found$horizon]
-    found <- simulate_until(
-      problem, goal, horizons, job, ranks[["upper"]], call
-    )
+# The runs for "first_good" stop at that label, where the design may go on.
+full_use <- function(found, problem, goal, method, job, call) {
+  stops_alike <- goal != "first_good" || problem$design$n_good == 1 ||
+    sum(goal_arms(problem, "all_labels")) == 1
+  if (stops_alike) {
+    found
+  } else if (method == "simulate" ||
+    !is.null(exact_obstacle(problem, "all_labels", found$n))) {
+    simulated_full_use(problem, found$n, job, call)
+  } else {
+    ended <- exact_goal(problem, "all_labels", found$n, call)$ended()
+    list(expected_n = expected_up_to(ended, found$n), expected_se = 0)
   }
-  reached <- mean(is.finite(found$time))
-  if (reached < power) {
-    capped <- reached + mean(found$open) >= power
-    obstacle <- describe_ceiling(problem, goal, reached, capped, found$horizon)
-    return(list(obstacle = obstacle))
-  }
-  if (sum(is.finite(found$time), found$open) < ranks[["upper"]]) {
-    return(list(obstacle = sprintf(
-      "%s can't show that any size has this power. Use more runs.",
-      count_of(job$runs, "run")
-    )))
-  }
-  sizes <- in_batches(c(1, sort(found$time), Inf)[ranks + 1])
-  used <- pmin(found$used, sizes[[1]])
-  c(as.list(stats::setNames(sizes, names(ranks))), list(
-    expected_n = mean(used), expected_se = stats::sd(used) / sqrt(job$runs)
-  ))
-}
-
-# Tries the horizons in turn, until `wanted` runs meet the goal or no more can.
-simulate_until <- function(problem, goal, horizons, job, wanted, call) {
-  for (horizon in horizons) {
-    found <- simulate_goal(problem, goal, horizon, job, call)
-    if (sum(is.finite(found$time)) >= wanted || !any(found$open)) {
-      break
-    }
-  }
-  c(found, horizon = horizon)
-}
-
-# The order statistics that estimate a quantile and bound it with 95% chance.
-quantile_ranks <- function(runs, power) {
-  c(
-    n = max(1, ceiling(round(runs * power, 6))),
-    lower = stats::qbinom(0.025, runs, power),
-    upper = stats::qbinom(0.975, runs, power) + 1
-  )
 }
 
 # `capped` says that more assignments might still have reached the power.
@@ -169,7 +151,7 @@ describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
       "The power can't pass about %s: the other runs %s. %s",
       format_percent(power, 5),
       "give a wrong label first or stop short of the goal",
-      describe_early_stop(design, goal) %||% "Ask for less, or lower delta."
+      describe_early_stop(design, goal) %||% describe_more_power(design)
     )
   } else if (horizon + design$batch > design$max_n) {
     sprintf(
@@ -183,4 +165,13 @@ describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
       "The policy lingers on other arms: try policy_moss(), or a margin."
     )
   }
+}
+
+describe_more_power <- function(design) {
+  remedies <- c(
+    "Ask for less",
+    if (has_arm_caps(design) && !has_search(design)) "raise max_per_arm",
+    if (has_target(design)) "or lower beta." else "or lower delta."
+  )
+  toString(remedies)
 }

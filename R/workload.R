@@ -1,13 +1,15 @@
 # What a simulation will cost, so that a hopeless one is refused at once.
 # The figures are rough: they need only tell minutes from days.
 
-# The pulls that each arm needs for its label, cap or no cap; Inf if it may never
-# get one. A control needs as many as the slowest arm.
+# The pulls that each arm needs for its label, cap or no cap; Inf if it may
+# never get one. A control needs as many as the slowest arm.
 pulls_per_arm <- function(design, instance) {
   side <- nearer_sides(design, instance)
   rule <- design$rule
   gap <- side$mean - side$threshold
-  rate <- if (rule$bets) {
+  rate <- if (rule$bets && (has_control(design) || !is_bounded(design))) {
+    steady_rate(gap, side$threshold, contrast_variances(design, instance))
+  } else if (rule$bets) {
     betting_rate(side$mean, side$threshold, rule$args$truncation %||% 0.99)
   } else {
     2 * gap^2
@@ -27,12 +29,33 @@ betting_rate <- function(mean, threshold, fraction) {
   pmax(mean * log1p(gained) + (1 - mean) * log1p(-risked), 0)
 }
 
+# The same for scores that vary far less than binary ones, as differences and
+# squashed outcomes do.
+steady_rate <- function(gap, threshold, variance) {
+  moment <- variance + gap^2
+  bet <- pmin(pmax(gap, 0) / pmax(moment, 1e-300), 0.99 / threshold)
+  bet * (gap - bet * moment / 2)
+}
+
+# About the most that each arm's score can vary.
+contrast_variances <- function(design, instance) {
+  if (!is_bounded(design)) {
+    return(score_variance(design, 0.5))
+  }
+  means <- unit_means(instance$means, design)
+  variances <- means * (1 - means)
+  (variances + variances[is_control(design, names(instance$means))]) / 4
+}
+
+capped_pulls <- function(design, instance) {
+  caps <- pmin(arm_caps(design, names(instance$means)), max(design$max_per_arm))
+  pmin(pulls_per_arm(design, instance), caps)
+}
+
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
 # others, so one arm that never ends is enough to make this Inf.
 pulls_per_run <- function(design, instance) {
-  arms <- names(instance$means)
-  caps <- pmin(arm_caps(design, arms), max(design$max_per_arm))
-  pulls <- pmin(pulls_per_arm(design, instance), caps)
+  pulls <- capped_pulls(design, instance)
   good <- sort(pulls[is_good_arm(instance$means, design)])
   usual <- if (design$n_good <= length(good)) good[1:design$n_good] else pulls
   totals <- c(sum(usual), sum(pulls)) + length(pulls) + design$batch +
@@ -95,6 +118,18 @@ check_workload <- function(problems, runs, call) {
       x = "A run needs about {format_count(signif(max(pulls), 2))} pulls.",
       i = "Set {.arg max_n} or a {.arg margin}, use fewer {.arg runs}, or raise
         {.code options(goodarm.max_hours)}."
+    ), call = call)
+  }
+}
+
+# For a result of so many rows, with the copies made as it is put together.
+check_table_size <- function(rows, remedy, call) {
+  gigabytes <- 250 * rows / 1e9
+  if (gigabytes > limit_option("goodarm.max_memory", 4, call)) {
+    fail("limit", c(
+      "A table of {format_count(rows)} rows would need about
+      {format_count(gigabytes)} GB of memory.",
+      i = paste0(remedy, ", or raise {.code options(goodarm.max_memory)}.")
     ), call = call)
   }
 }

@@ -25,7 +25,8 @@ A ggplot. \code{plot()} draws it and returns it invisibly.
 \description{
 Each plot shows the numbers in the table that it is given: power curves and
 detectable gaps with their bands, sample sizes beside the expected and the
-fixed-design numbers, the boundary chart, and exact distributions.
+fixed-design numbers, the boundary chart, and each arm's exact chance of each
+label, in all or as its outcomes accrue.
 }
 \examples{
 design <- gai_design(threshold = 0.5, rule = rule_portfolio())

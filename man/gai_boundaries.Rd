@@ -10,31 +10,42 @@ gai_boundaries(design, arms, n = NULL)
 \item{design}{A \link[=gai_design]{design}, or a named list of them.}
 
 \item{arms}{The number of arms, or their names. The oracle rule's boundaries
-differ between arms, so it needs an \link[=instances]{instance} instead.}
+depend on the true means, so it needs an \link[=instances]{instance} instead.}
 
 \item{n}{A vector of whole numbers: the arm's numbers of outcomes, such as
 \code{1:200}. \code{NULL} takes every number up to the design's \code{max_per_arm}.}
 }
 \value{
-A data frame with a row per \code{design} and \code{n} (and \code{arm}, for the
-oracle rule). The arm is good with \code{good_at_least} successes or more, and
-bad with \code{bad_at_most} or fewer; \code{NA} means that no count is enough. With
-\code{direction = "lower"} a success is unwelcome, so those two count failures,
-and \code{good_at_most} and \code{bad_at_least} are added, in successes.
+A data frame with a row per \code{design} and \code{n}, and per \code{arm} for the
+oracle rule or settings by arm. The arm is good with \code{good_at_least}
+successes or more, and bad with \code{bad_at_most} or fewer; \code{NA} means that no
+count is enough, or that \code{n} is past the cap. With \code{direction = "lower"}
+those two count failures, and \code{good_at_most} and \code{bad_at_least} are added,
+in successes.
 }
 \description{
-The counts of successes at which an arm earns each label. A protocol can
-print the table, and anyone can check a label against it.
+The counts of successes at which an arm earns each label. The result prints
+as a protocol shows it, with a row wherever a boundary changes, and anyone
+can check a label against it.
 }
 \details{
-A success is the top of the design's range. The rule must ignore the order of
-outcomes, and with \code{error = "fdr"} there is no fixed table. With \code{restart},
-counts start again at each label.
+A success is the top of the design's range. With \code{direction = "lower"} it is
+unwelcome, and the printed table and the plot call it an event. With
+\code{restart}, counts start again at each label.
+
+There is no table if a label depends on more than the arm's own count: under
+\code{\link[=rule_plugin]{rule_plugin()}}, \code{\link[=rule_deadline]{rule_deadline()}} or \code{error = "fdr"}, against a \code{control},
+or for outcomes with no bounds.
 }
 \examples{
-design <- gai_design(threshold = 0.3, rule = rule_portfolio())
-gai_boundaries(design, arms = 4, n = c(10, 20, 50, 100))
-autoplot(gai_boundaries(design, arms = 4, n = 1:200))
+design <- gai_design(
+  threshold = 0.2, target = 0.4, max_per_arm = 49, rule = rule_optimal()
+)
+gai_boundaries(design, arms = 4)
+autoplot(gai_boundaries(design, arms = 4))
+
+endless <- gai_design(threshold = 0.3, rule = rule_portfolio())
+gai_boundaries(endless, arms = 4, n = c(10, 20, 50, 100))
 }
 \seealso{
 Other planning: 

@@ -14,15 +14,18 @@ gai_detectable(
   method = c("auto", "exact", "simulate"),
   runs = 2000,
   seed = NULL,
-  threads = getOption("goodarm.threads", 2)
+  threads = getOption("goodarm.threads", 2),
+  baseline = NULL
 )
 }
 \arguments{
 \item{design}{A \link[=gai_design]{design}, or a named list of them.}
 
-\item{arms}{The number of arms, the good one included, or their names.}
+\item{arms}{The number of arms, counting the good one but not a control, or
+their names.}
 
-\item{n}{A vector of whole numbers: total assignments, over all arms.}
+\item{n}{A vector of up to 10,000 whole numbers: total assignments, over all
+arms and any control.}
 
 \item{power}{A number between 0 and 1: the power to reach.}
 
@@ -42,11 +45,16 @@ can be.}
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
 
 \item{threads}{A whole number: the most threads to use.}
+
+\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
+there is a control and the outcomes have bounds, and is otherwise taken to
+be 0.}
 }
 \value{
 A data frame with a row per \code{design} and \code{n}: the \code{gap} on the
 outcome's scale, to half a percent; its \code{lower} and \code{upper} limits as in
-\code{\link[=gai_power]{gai_power()}}; the good arm's \code{mean}; the \code{power}; and the \code{method} used.
+\code{\link[=gai_power]{gai_power()}}; the good arm's \code{mean}, which is the gap beyond the threshold
+plus any \code{baseline}; the \code{power}; and the \code{method} used.
 Where no gap is enough the row is \code{NA} with a warning, or an error if every
 row is.
 }
@@ -56,12 +64,23 @@ within \code{n} assignments, with the power you ask for.
 }
 \details{
 Outcomes are taken to be binary, at the two ends of the range: the hardest
-case for a given mean. By default the other arms sit at the threshold, where
-they draw the most assignments away from the good one.
+case for a given mean. If the design has a smaller \code{sd} than binary outcomes
+would, they have that instead, and are as near to normal as three values
+within the range can be. With an infinite range they are normal.
+
+By default the other arms sit at the threshold, where they draw the most
+assignments away from the good one. Where settings differ by arm, the good
+arm is the first of \code{arms}.
 }
 \examples{
 design <- gai_design(threshold = 0.3, rule = rule_portfolio())
 gai_detectable(design, arms = 3, n = 200, others = 0.2, runs = 500, seed = 1)
+
+pressure <- gai_design(
+  threshold = 0, control = "placebo", direction = "lower",
+  range = c(-Inf, Inf), sd = 12, rule = rule_portfolio()
+)
+gai_detectable(pressure, arms = 2, n = 300, runs = 200, seed = 1)
 }
 \seealso{
 Other planning: 

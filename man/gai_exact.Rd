@@ -19,9 +19,9 @@ sample size.}
 \value{
 A data frame with \code{design}, \code{instance}, \code{arm}, and the chances of the
 labels \code{good} and \code{bad}. By \code{"n"} they are for a label at exactly \code{n}. By
-\code{"arm"} they are totals, beside the probability \code{cut_off}, the arm's
-\code{mean}, and the \code{expected_n}, \code{median_n} and 90\% quantile \code{q90_n} of its
-sample size.
+\code{"arm"} they are totals, beside \code{cut_off}, the chance of no label when the
+recursion stops; the arm's \code{mean}; and the \code{expected_n}, \code{median_n} and 90\%
+quantile \code{q90_n} of its sample size.
 }
 \description{
 For binary outcomes and a rule that ignores their order, an arm's evidence
@@ -29,10 +29,14 @@ depends only on its count of successes. A forward recursion over those counts
 gives the chance of each label at each sample size, with no simulation.
 }
 \details{
-The recursion stops when less than 1e-10 is left, or at the design's \code{max_n},
-here read as a limit on each arm. It does not apply with the plug-in rule,
+The recursion stops when less than 1e-10 is left, or at the arm's
+\code{max_per_arm}. It also stops at the design's \code{max_n}, which this function
+alone reads as a limit on each arm; prefer \code{max_per_arm} for that.
+
+It does not apply with the plug-in or the deadline rule, a \code{control},
 \code{batch}, \code{delay}, \code{restart}, \code{error = "fdr"} or an \code{n_good} that can end the
 trial early, nor to problems that need millions of outcomes on one arm.
+\code{\link[=gai_operating]{gai_operating()}} simulates those.
 }
 \examples{
 design <- gai_design(threshold = 0.5, rule = rule_portfolio())

@@ -25,7 +25,12 @@ the i best arms, and labelling every arm takes that sum over all arms.
 This is a yardstick, not a plan; see \code{\link[=gai_sample_size]{gai_sample_size()}} for that. At usual
 error rates binary arms need several times as many samples, while arms with a
 small variance can need fewer. With a \code{margin}, each arm is measured from the
-edge of the margin that is farther from it.
+edge of the margin that is farther from it. With a \code{target}, a bad label
+takes \code{log(1 / beta)} over the e-power against that, and each arm counts the
+label that comes sooner. Caps play no part.
+
+For normal outcomes the e-power is \eqn{g^2 / (2 \sigma^2)} at a gap \eqn{g}.
+There is no figure for other outcomes with no bounds, or against a control.
 }
 \examples{
 gai_lower_bound(gai_design(threshold = 0.5), instance_synthetic())

@@ -21,14 +21,16 @@ gai_power(
 
 \item{instance}{An \link[=instances]{instance}, or a named list of them.}
 
-\item{n}{A vector of whole numbers: total assignments, over all arms.}
+\item{n}{A vector of whole numbers: total assignments, over all arms and any
+control.}
 
 \item{...}{Must be empty.}
 
 \item{goal}{A string. \code{"first_good"}: one arm is labelled good; with a
 \code{margin} that may be an arm just short of the threshold.
 \code{"all_good"}: every good arm is; with a \code{margin}, every arm that is good by
-the margin. \code{"all_labels"}: every arm has its label.}
+the margin; with a \code{target}, every arm that reaches it. \code{"all_labels"}:
+every arm but a control has its label.}
 
 \item{method}{A string. \code{"exact"} applies to the goal \code{"all_labels"}, or to a
 single arm, under the conditions in \code{\link[=gai_exact]{gai_exact()}}, and is an error
@@ -54,6 +56,9 @@ The chance of reaching a goal within \code{n} assignments with no wrong label so
 far. Outcomes that are pending at \code{n} are followed up.
 }
 \details{
+With a \code{target}, it is a wrong label to call bad an arm that reaches it, so
+\code{beta} limits the power. \code{\link[=gai_operating]{gai_operating()}} gives each arm's own power.
+
 One set of runs serves every \code{n}. \code{vignette("planning")} has examples.
 }
 \examples{

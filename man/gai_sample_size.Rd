@@ -28,7 +28,8 @@ gai_sample_size(
 \item{goal}{A string. \code{"first_good"}: one arm is labelled good; with a
 \code{margin} that may be an arm just short of the threshold.
 \code{"all_good"}: every good arm is; with a \code{margin}, every arm that is good by
-the margin. \code{"all_labels"}: every arm has its label.}
+the margin; with a \code{target}, every arm that reaches it. \code{"all_labels"}:
+every arm but a control has its label.}
 
 \item{method}{A string. \code{"exact"} applies to the goal \code{"all_labels"}, or to a
 single arm, under the conditions in \code{\link[=gai_exact]{gai_exact()}}, and is an error
@@ -47,27 +48,40 @@ to about 0.01, and a sample size to about 3\%.}
 A data frame with a row per \code{design} and \code{instance}:
 \itemize{
 \item \code{n}, with \code{lower} and \code{upper} limits as in \code{\link[=gai_power]{gai_power()}}.
-\item \code{expected_n}: the mean number used by a study capped at \code{n}, with its
-Monte Carlo standard error \code{expected_se}. For \code{"first_good"} the study is
-taken to stop at its first good label.
-\item \code{asymptotic_n}: the figure from \code{\link[=gai_lower_bound]{gai_lower_bound()}}.
-\item \code{fixed_n}: for binary outcomes, the total for a fixed design with the
-same goal and power. It gives all arms equal numbers and runs one-sided
-exact binomial tests, each at \code{delta} over the number of arms. That
-bounds the chance of any error, so with \code{error = "fdr"} it is an upper
-bound.
+\item \code{expected_full_n}: the mean number that the design uses with \code{max_n = n}.
+The paragraph quotes this. Its Monte Carlo standard error is
+\code{expected_full_se}.
+\item \code{expected_n} and \code{expected_se}: the same, except that for \code{"first_good"}
+the study also has \code{n_good = 1}, and so stops at its first good label.
+\item \code{asymptotic_n}: the figure from \code{\link[=gai_lower_bound]{gai_lower_bound()}}, if there is one.
+\item \code{fixed_n}: the total for a fixed design with the same goal and power; see
+below.
 \item \code{power}, \code{goal}, and the \code{method} used.
 }
 }
 \description{
-The fewest assignments, in whole batches, that give a goal the power you ask
-for. Set the design's \code{max_n} to it; most studies then stop well short. The
-result prints as a paragraph for a protocol.
+The fewest assignments in all, in whole batches, that give a goal the power
+you ask for. Set the design's \code{max_n} to it and change nothing else: the
+result prints that study as a paragraph for a protocol. To find a cap on each
+arm instead, use \code{\link[=gai_budget]{gai_budget()}}.
 }
 \details{
 A goal that cannot be reached is an error that says why. With several designs
 or instances, those that fail get \code{NA} and a warning instead.
 }
+\section{The fixed design}{
+
+It gives every arm, and any control, equal numbers, whatever \code{max_per_arm}
+is. Then it runs one-sided tests, each at \code{delta} over the number of arms to
+be labelled. That bounds the chance of any error, so with \code{error = "fdr"} the
+size is an upper bound. With a \code{target} it tests for bad only if the goal is
+\code{"all_labels"}, against the target and at \code{beta}.
+
+Against a control, or for outcomes with no bounds, they are z-tests with the
+instance's true standard deviations. Otherwise they are exact binomial tests,
+and \code{fixed_n} is \code{NA} unless the outcomes are binary.
+}
+
 \examples{
 design <- gai_design(threshold = 0.5, rule = rule_portfolio())
 gai_sample_size(design, instance_synthetic(), goal = "all_labels")

@@ -1,15 +1,9 @@
-order_free_designs <- list(
-  portfolio = portfolio(0.4, 0.3), margin = portfolio(0.4, 0.3, margin = 0.25),
-  lower = portfolio(0.4, 0.3, direction = "lower"),
-  hoeffding = gai_design(0.4, 0.9, rule = rule_hoeffding(), margin = 0.3)
-)
-
 test_that("on a tiny horizon the recursion equals enumeration", {
   skip_unless_long()
   horizon <- 8
   paths <- as.matrix(expand.grid(rep(list(0:1), horizon)))
   means <- c(a = 0.1, b = 0.8)
-  for (design in order_free_designs) {
+  for (design in order_free_designs()) {
     ends <- do.call(rbind, lapply(seq_len(nrow(paths)), function(i) {
       data <- data.frame(arm = "a", outcome = paths[i, ])
       gai_labels(
@@ -45,44 +39,8 @@ test_that("on a tiny horizon the recursion equals enumeration", {
   }
 })
 
-test_that("the boundaries agree with gai_analyze() on both sides, at every n", {
-  skip_unless_long()
-  for (design in order_free_designs) {
-    table <- gai_boundaries(design, arms = 4, n = c(1:60, 5000, 1e9))
-    for (row in split(table, seq_len(nrow(table)))) {
-      # With no boundary, the most extreme count must fall short.
-      good <- if (is.na(row$good_at_least)) row$n + 1 else row$good_at_least
-      bad <- if (is.na(row$bad_at_most)) -1 else row$bad_at_most
-      counts <- pmin(pmax(c(good, good - 1, bad, bad + 1), 0), row$n)
-      wins <- if (design$direction == "higher") counts else row$n - counts
-      data <- data.frame(arm = 1:4, wins, size = row$n)
-      labels <- gai_labels(
-        gai_analyze(design, data, successes = "wins", n = "size")
-      )
-      expect_equal(labels$label == "good", counts >= good)
-      expect_equal(labels$label == "bad", counts <= bad)
-    }
-  }
-})
-
-test_that("boundaries are given in successes for either direction", {
-  table <- gai_boundaries(portfolio(0.3, direction = "lower"), 2, 100)
-  mirror <- gai_boundaries(portfolio(0.7), 2, 100)
-  expect_equal(table$good_at_most, 100 - mirror$good_at_least)
-  expect_equal(table$bad_at_least, 100 - mirror$bad_at_most)
-})
-
-test_that("the oracle's boundary is Wald's line", {
-  design <- gai_design(0.5, rule = rule_oracle())
-  table <- gai_boundaries(design, instance_bernoulli(0.75), n = 20:40)
-  expect_equal(
-    table$good_at_least, ceiling((log(40) + 20:40 * log(2)) / log(3))
-  )
-  expect_true(all(is.na(table$bad_at_most)))
-})
-
 test_that("exact and simulated answers agree", {
-  designs <- c(order_free_designs, list(
+  designs <- c(order_free_designs(), list(
     oracle = gai_design(0.4, rule = rule_oracle(), policy = policy_thompson()),
     effect = gai_design(0.4, rule = rule_portfolio(0.2), min_prob = 0.1)
   ))
@@ -131,7 +89,85 @@ test_that("the exact method is taken where it applies, and refused elsewhere", {
     method(portfolio(batch = 2), method = "exact")
     method(portfolio(error = "fdr"), method = "exact")
     method(portfolio(n_good = 1), method = "exact")
-    gai_boundaries(gai_design(0.5), 2, 10)
-    gai_boundaries(gai_methods(0.5)$opt, 2, 10)
+    method(portfolio(0, control = "low"), method = "exact")
+    method(portfolio(range = c(-Inf, Inf), sd = 1), method = "exact")
   })
+})
+
+test_that("with caps and settings by arm, exact and simulated answers agree", {
+  arms <- instance_bernoulli(c(a = 0.35, b = 0.35, c = 0.5))
+  designs <- list(
+    three_baskets(policy = policy_blocks()),
+    three_baskets(rule = rule_portfolio())
+  )
+  runs <- 2000
+  exact <- gai_exact(designs, arms)
+  labels <- gai_labels(gai_simulate(designs, arms, runs, seed = 1))
+  cells <- in_order(paste(labels$design, labels$arm))
+  by_arm <- function(x, f) c(tapply(x, cells, f))
+  near <- function(label, chance) {
+    se <- sqrt(chance * (1 - chance) / runs)
+    expect_near(by_arm(labels$label == label, mean), chance, se)
+  }
+  near("good", exact$good)
+  near("bad", exact$bad)
+  near("undecided", exact$cut_off)
+  expect_near(
+    by_arm(labels$n, mean), exact$expected_n, by_arm(labels$n, sd) / sqrt(runs)
+  )
+  expect_equal(exact$q90_n[4:6], c(25, 22, 25))
+
+  plans <- lapply(c("exact", "simulate"), function(method) {
+    gai_sample_size(
+      designs, arms, 0.1,
+      goal = "all_labels", method = method, runs = runs, seed = 1
+    )
+  })
+  expect_true(all(plans[[1]]$n >= plans[[2]]$lower - 1))
+  expect_true(all(plans[[1]]$n <= plans[[2]]$upper + 1))
+})
+
+test_that("an arm that ends undecided at its cap adds just that to the total", {
+  design <- three_baskets(rule = rule_portfolio())
+  arms <- instance_bernoulli(c(a = 0.35, b = 0.45, c = 0.35))
+  problem <- check_problems(design, arms)[[1]]
+  ended <- exact_goal(problem, "all_labels", Inf, NULL)$ended()
+  expect_equal(
+    expected_up_to(ended, 1000), sum(gai_exact(design, arms)$expected_n)
+  )
+})
+
+test_that("many different arms add up in groups to the same total", {
+  masses <- lapply(seq(0.1, 0.9, length.out = 70), function(p) c(1 - p, p))
+  by_hand <- Reduce(function(total, mass) {
+    c(0, mass[[1]] * total, 0) + c(0, 0, mass[[2]] * total)
+  }, masses, 1)[-1]
+  total <- convolve_all(masses, rep(1, 70), size = 144)
+  expect_equal(total[seq_along(by_hand)], by_hand)
+})
+
+test_that("gai_exact() says that it reads max_n per arm", {
+  said <- function(...) printed_text(gai_exact(portfolio(...), easy_arms()))
+  expect_match(said(max_n = 30), "limit on each arm.*max_per_arm")
+  expect_no_match(said(max_per_arm = 30), "max_n")
+})
+
+test_that("the lower bound takes targets, baskets and normal outcomes", {
+  arms <- instance_bernoulli(c(a = 0.2, b = 0.6, c = 0.3))
+  for_good <- log(20) / e_power(c(0.6, 0.3), c(0.3, 0.2))
+  for_bad <- log(5) / e_power(c(0.2, 0.3), 0.5)
+  expect_equal(
+    gai_lower_bound(three_baskets(), arms)$n,
+    c(cumsum(for_good), for_good[[1]] + sum(for_bad))
+  )
+  unbounded <- portfolio(1, range = c(-Inf, Inf), sd = 7, direction = "lower")
+  expect_equal(
+    gai_lower_bound(unbounded, instance_normal(c(0, 3), sd = 2:3))$n,
+    cumsum(log(20) * 2 * (2:3 / 1:2)^2)
+  )
+  expect_refused(gai_lower_bound(unbounded, easy_arms()), "method", "normal")
+  expect_refused(
+    gai_lower_bound(portfolio(0, control = "low"), easy_arms()),
+    "method", "control"
+  )
 })

@@ -10,9 +10,9 @@ test_that("plan plots show the numbers in their tables", {
   expect_equal(drawn(autoplot(curve), "GeomRibbon")$ymax, curve$upper)
 
   sizes <- gai_sample_size(designs, easy_arms(), runs = 200, seed = 1)
-  expect_setequal(
-    drawn(autoplot(sizes), "GeomPoint")$x,
-    c(sizes$n, sizes$expected_n, sizes$fixed_n)
+  expect_equal(
+    drawn(autoplot(sizes), "GeomCol")$x,
+    c(sizes$n, sizes$expected_full_n, sizes$expected_n, sizes$fixed_n)
   )
 
   gaps <- gai_detectable(portfolio(), 1, c(50, 100))
@@ -23,10 +23,12 @@ test_that("plan plots show the numbers in their tables", {
   expect_equal(drawn(autoplot(limits), "GeomStep")$y, both[!is.na(both)])
 
   chances <- gai_exact(portfolio(), easy_arms(), by = "n")
-  expect_true(
-    all(
-      drawn(autoplot(chances), "GeomPoint")$y %in% c(chances$good, chances$bad)
-    )
+  steps <- drawn(autoplot(chances), "GeomStep")
+  totals <- gai_exact(portfolio(), easy_arms())
+  expect_equal(
+    sort(c(tapply(steps$y, steps$group, max))),
+    sort(c(totals$good, totals$bad)),
+    tolerance = 0.002, ignore_attr = TRUE
   )
 
   others <- list(
@@ -37,4 +39,47 @@ test_that("plan plots show the numbers in their tables", {
     expect_draws(autoplot(plan))
   }
   expect_refused(autoplot(curve["n"]), "argument")
+})
+
+test_that("boundaries are drawn in events where lower is better", {
+  table <- gai_boundaries(portfolio(0.3, direction = "lower"), 2, 1:40)
+  both <- c(table$good_at_most, table$bad_at_least)
+  expect_equal(drawn(autoplot(table), "GeomStep")$y, both[!is.na(both)])
+})
+
+test_that("plan plots name their panels and rows in words", {
+  skip_unless_long()
+  panels <- function(plot) ggplot2::ggplot_build(plot)$layout$layout
+  expect_equal(
+    as.character(panels(autoplot(gai_boundaries(three_baskets(), 3)))$arm),
+    c("a and c", "b")
+  )
+  designs <- list(gai_design(0.5), portfolio())
+  sizes <- autoplot(gai_sample_size(designs, easy_arms(), runs = 100, seed = 1))
+  expect_equal(nrow(panels(sizes)), 1)
+  expect_equal(
+    ggplot2::layer_scales(sizes)$y$get_labels(),
+    c("MOSS, plug-in rule", "MOSS, portfolio rule")
+  )
+})
+
+test_that("plan plots draw with many arms, awkward names and gaps", {
+  skip_unless_long()
+  capped <- portfolio(0.4, target = 0.6, max_per_arm = 40)
+  cohorts <- three_baskets(rule = rule_optimal(cohort = 4))
+  scenarios <- list(none = instance_bernoulli(0.2), some = easy_arms())
+  sizes <- suppressWarnings(gai_sample_size(portfolio(), scenarios, runs = 50))
+  plans <- list(
+    gai_exact(capped, named_arms(30), by = "n"),
+    gai_exact(capped, named_arms(50), by = "n"),
+    gai_exact(list(capped, portfolio(max_n = 2)), named_arms(3), by = "n"),
+    gai_exact(list(capped, portfolio(max_n = 2)), named_arms(3)),
+    gai_boundaries(cohorts, 3),
+    gai_boundaries(list(cohorts, capped), c("a", "b", "c"), 1:30),
+    gai_boundaries(gai_methods(0.5)$opt, named_arms(12), 1:60),
+    sizes, sizes[1, ], sizes[1:12]
+  )
+  for (plan in plans) {
+    expect_draws(autoplot(plan))
+  }
 })

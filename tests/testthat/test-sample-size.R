@@ -75,35 +75,6 @@ test_that("the two methods plan alike, to a few percent", {
   expect_equal(curve$power >= 0.8, c(FALSE, TRUE))
 })
 
-test_that("the fixed design is the smallest that has the power", {
-  means <- c(0.2, 0.7)
-  power_by_hand <- function(size, goal) {
-    rejects <- function(side) {
-      vapply(
-        0:size, function(x) binom.test(x, size, 0.4, side)$p.value <= 0.025, NA
-      )
-    }
-    chance <- function(arm, side) {
-      sum(
-        dbinom(0:size, size, means[[arm]])[rejects(side)]
-      )
-    }
-    chance(2, "greater") *
-      if (goal == "all_labels") chance(1, "less") else 1 - chance(1, "greater")
-  }
-  for (goal in c("first_good", "all_good", "all_labels")) {
-    plan <- gai_sample_size(
-      portfolio(0.4), instance_bernoulli(means),
-      goal = goal, seed = 1
-    )
-    powers <- vapply(seq_len(plan$fixed_n / 2), power_by_hand, 0, goal)
-    expect_equal(which(powers >= 0.8), plan$fixed_n / 2)
-  }
-  expect_true(
-    is.na(gai_sample_size(portfolio(), instance_mixture(0.7))$fixed_n)
-  )
-})
-
 test_that("an unreachable goal gets its reason", {
   skip_unless_long()
   size <- function(design, means, ...) {
@@ -136,38 +107,6 @@ test_that("an unreachable goal gets its reason", {
   expect_equal(gai_power(portfolio(), instances$none, 1e12)$power, 0)
 })
 
-test_that("a detectable gap has the power asked for, in either direction", {
-  skip_unless_long()
-  found <- gai_detectable(
-    portfolio(0.3), 3, c(100, 400),
-    others = c(0.1, 0.25), seed = 1
-  )
-  expect_true(all(found$lower <= found$gap & found$gap <= found$upper))
-  for (row in 1:2) {
-    arms <- instance_bernoulli(c(0.3 + found$gap[[row]], 0.1, 0.25))
-    power <- gai_power(portfolio(0.3), arms, found$n[[row]], seed = 2)$power
-    expect_near(power, 0.8, sqrt(0.16 / 2000 + 0.16 / 4000))
-  }
-  scaled <- gai_detectable(
-    portfolio(7, range = c(0, 10), direction = "lower"), 1, 100
-  )
-  expect_equal(scaled$gap, 10 * gai_detectable(portfolio(0.3), 1, 100)$gap)
-  expect_equal(scaled$mean, 7 - scaled$gap)
-  expect_refused(gai_detectable(portfolio(), 3, 4), "unreachable")
-  expect_refused(gai_detectable(portfolio(), 3, 100, others = 0.6), "argument")
-})
-
-test_that("with a margin, only the good arm's label counts as detection", {
-  skip_unless_long()
-  design <- portfolio(margin = 0.1)
-  found <- gai_detectable(design, 5, 500, seed = 1)
-  arms <- instance_bernoulli(c(found$mean, rep(0.5, 4)))
-  capped <- replace(design, "max_n", 500)
-  labels <- gai_labels(gai_simulate(capped, arms, 2000, seed = 2))
-  found_it <- labels$label[labels$arm == "arm1"] == "good"
-  expect_near(mean(found_it), 0.8, sqrt(2 * 0.16 / 2000))
-})
-
 test_that("a plan claims no more than its runs and its yardstick can show", {
   skip_unless_long()
   expect_refused(
@@ -180,6 +119,105 @@ test_that("a plan claims no more than its runs and its yardstick can show", {
   expect_match(paste(capture.output(plan), collapse = " "), "could need fewer")
 })
 
+test_that("following the help gives the expected size that is quoted", {
+  cases <- list(
+    list(portfolio(batch = 4), easy_arms()),
+    list(three_baskets(), instance_bernoulli(c(a = 0.2, b = 0.3, c = 0.6))),
+    list(
+      portfolio(0, control = "c", target = 0.4),
+      instance_bernoulli(c(a = 0.2, b = 0.8, c = 0.2))
+    )
+  )
+  for (case in cases) {
+    plan <- gai_sample_size(case[[1]], case[[2]], runs = 600, seed = 1)
+    design <- replace(case[[1]], "max_n", plan$n)
+    expect_mean_use <- function(design, mean, se) {
+      used <- as.data.frame(gai_simulate(design, case[[2]], 600, seed = 2))$n
+      expect_near(mean(used), mean, sqrt(se^2 + var(used) / 600))
+    }
+    expect_mean_use(design, plan$expected_full_n, plan$expected_full_se)
+    expect_mean_use(
+      replace(design, "n_good", 1), plan$expected_n, plan$expected_se
+    )
+    text <- printed_text(plan)
+    described <- paste(capture.output(design)[-1], collapse = " ")
+    expect_match(text, described, fixed = TRUE)
+    expect_match(text, paste("sample size is", round(plan$expected_full_n)))
+    expect_no_match(text, "at 1 good label|asymptotic")
+  }
+})
+
+test_that("staged runs give what one long simulation would", {
+  skip_unless_long()
+  arms <- instance_bernoulli(c(a = 0.3, b = 0.5, c = 0.7, d = 0.8))
+  designs <- list(
+    portfolio(), portfolio(batch = 6, delay = 9), portfolio(error = "fdr"),
+    portfolio(0.25, control = "a", batch = 7)
+  )
+  job <- check_job(1200, 1, 1)
+  for (design in designs) {
+    for (goal in c("first_good", "all_good")) {
+      plan <- gai_sample_size(design, arms, goal = goal, runs = 1200, seed = 1)
+      problem <- check_problems(design, arms)[[1]]
+      runs <- simulate_goal(problem, goal, 2 * plan$upper, job, NULL)
+      sizes <- in_batches(sort(runs$time)[quantile_ranks(1200, 0.8)], design)
+      expect_equal(c(plan$n, plan$lower, plan$upper), sizes)
+      expect_equal(plan$expected_n, mean(pmin(runs$used, plan$n)))
+    }
+  }
+})
+
+test_that("only runs that were cut off are made again", {
+  runs <- data.frame(used = c(1e6, 9e5, 1e6, 10, 1e6, 3e6), horizon = 1e6)
+  runs$horizon[[6]] <- 3e6
+  expect_equal(cut_stretches(runs, 2e6), list(1, 3:5))
+
+  problem <- check_problems(portfolio(), easy_arms())[[1]]
+  job <- check_job(50, 1, 1)
+  follow <- run_follower(problem, "first_good", job, NULL)
+  staged <- follow(follow(follow(NULL, 20, 10), 30, 50), 60)
+  whole <- simulate_goal(problem, "first_good", 60, job, NULL)
+  expect_equal(staged[1:3], whole[1:3])
+})
+
+test_that("against a control, a plan has its power on a fresh seed", {
+  skip_unless_long()
+  arms <- instance_normal(c(placebo = -3, low = -3, high = -11), sd = 12)
+  for (rule in list(rule_deadline(), rule_portfolio())) {
+    design <- gai_design(
+      0,
+      target = -6, control = "placebo", direction = "lower", sd = 12,
+      range = c(-Inf, Inf), max_per_arm = 120, rule = rule,
+      policy = policy_blocks()
+    )
+    for (goal in c("all_good", "all_labels")) {
+      plan <- gai_sample_size(design, arms, 0.7, goal = goal, seed = 1)
+      design$max_n <- plan$n
+      labels <- gai_labels(gai_simulate(design, arms, 4000, seed = 2))
+      met <- labels$label[labels$arm == "high"] == "good"
+      if (goal == "all_labels") {
+        met <- met & labels$label[labels$arm == "low"] == "bad"
+      }
+      expect_near(mean(met), 0.7, sqrt(2 * 0.21 / 4000))
+      design$max_n <- Inf
+    }
+  }
+})
+
+test_that("goals leave out the control, and respect targets and caps", {
+  arms <- instance_bernoulli(c(a = 0.2, b = 0.3, c = 0.3))
+  size <- function(design, ...) gai_sample_size(design, arms, ..., runs = 100)
+  expect_refused(size(portfolio(0, control = "c")), "unreachable", "control")
+  expect_equal(gai_power(portfolio(0, control = "c"), arms, 1e12)$power, 0)
+  expect_refused(
+    size(three_baskets(), goal = "all_good"), "unreachable", "reaches"
+  )
+  expect_refused(
+    size(portfolio(0.2, max_per_arm = 20), seed = 1),
+    "unreachable", "max_per_arm"
+  )
+})
+
 test_that("plans print as paragraphs, and as plain tables once changed", {
   plan <- gai_sample_size(portfolio(), instance_bernoulli(0.7))
   expect_snapshot({
@@ -187,7 +225,7 @@ test_that("plans print as paragraphs, and as plain tables once changed", {
     gai_sample_size(portfolio(batch = 10), easy_arms(), seed = 1)
     gai_power(portfolio(max_n = 60), easy_arms(), c(20, 80), seed = 1)
     gai_detectable(portfolio(), 3, 100, runs = 200, seed = 1)
-    gai_boundaries(portfolio(), 3, c(5, 50))
+    gai_exact(portfolio(max_n = 100), easy_arms())
     gai_exact(portfolio(), easy_arms())[c("arm", "expected_n")]
   })
   expect_false(any(grepl("fixed design", capture.output(rbind(plan, plan)))))
