@@ -6,21 +6,28 @@ print.gai_plan <- function(x, ...) {
   print_explained(x, function(table) {
     said <- intersect(c("design", "instance", "method", "goal"), names(table))
     table[setdiff(said, varying(table, said))] <- NULL
-    figures <- switch(class(x)[[1]],
-      gai_power = power_columns(table),
-      gai_sample_size = sample_size_columns(table),
-      gai_detectable = detectable_columns(table),
-      gai_exact = exact_columns(table)
-    )
-    format_columns(if (is.null(figures)) table else with_names(figures, table))
+    # Only the first rows are shown, so one more stands in for all the rest.
+    first <- format_plan(utils::head(table, 61), class(x)[[1]])
+    list2DF(lapply(first, `[`, pmin(seq_len(nrow(table)), 61)))
   })
+}
+
+format_plan <- function(table, class) {
+  figures <- switch(class,
+    gai_power = power_columns(table),
+    gai_sample_size = sample_size_columns(table),
+    gai_detectable = detectable_columns(table),
+    gai_exact = exact_columns(table)
+  )
+  format_columns(if (is.null(figures)) table else with_names(figures, table))
 }
 
 with_names <- function(figures, table) {
   names <- readable_data(table[names(table) %in% c("design", "instance")])
+  names <- utils::modifyList(as.list(table), as.list(names))
   method <- match(table$method, c("exact", "simulate", NA))
   new_table(
-    Design = names$design, Scenario = names$instance, !!!figures,
+    Design = names[["design"]], Scenario = names[["instance"]], !!!figures,
     Method = if (length(method) > 0) c("exact", "simulated", "")[method]
   )
 }
