@@ -83,3 +83,20 @@ format_evidence <- function(log_e) {
   text[which(value < 0.01)] <- "under 0.01"
   replace(text, which(value > 1e9), "over a billion")
 }
+
+# How to read those columns. `known` counts each arm's outcomes.
+describe_grounds <- function(design, state, known, by_count) {
+  labelled <- as_label(state$arms$label) %in% c("good", "bad")
+  c(
+    sprintf(
+      "Under the %s rule an arm is labelled when its %s.", design$rule$title,
+      if (by_count) "count meets a boundary" else "evidence reaches the bar"
+    ),
+    if (design$error == "fdr") "The bar falls as labels are given.",
+    if (design$restart) {
+      "The open arms start again after each label."
+    } else if (any(labelled & known > state$arms$weighed)) {
+      "Later outcomes are in its totals, but do not move its label or bounds."
+    }
+  )
+}

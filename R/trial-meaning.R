@@ -67,7 +67,9 @@ describe_labels <- function(trial) {
       describe_contrast(trial), describe_claim(design, "good"),
       describe_claim(design, "bad")
     ),
-    describe_margin(design)
+    if (design$margin > 0 || has_target(design)) {
+      "Between the two, neither label is wrong."
+    }
   )
 }
 
@@ -158,33 +160,6 @@ describe_p_values <- function(design) {
     },
     if (design$margin > 0) {
       "Each tests against the far edge of the margin, not the threshold."
-    }
-  )
-}
-
-describe_evidence <- function(design) {
-  c(
-    sprintf(
-      "Under the %s rule an arm is labelled when its evidence reaches the bar.",
-      design$rule$title
-    ),
-    if (design$error == "fdr") "The bar falls as labels are given.",
-    if (design$restart) "Evidence starts again after each label."
-  )
-}
-
-describe_labelling_counts <- function(design, state, known) {
-  arms <- state$arms
-  labelled <- as_label(arms$label) %in% c("good", "bad")
-  c(
-    sprintf(
-      "Under the %s rule an arm is labelled when its count meets a boundary.",
-      design$rule$title
-    ),
-    if (design$restart) {
-      "Counts start again after each label."
-    } else if (any(labelled & known > arms$weighed)) {
-      "Outcomes after that are in the totals, but not in the label or bounds."
     }
   )
 }

@@ -56,11 +56,7 @@ results_table <- function(trial, estimates, state) {
     Awaited = awaited_column(trial, state, missing$pending)
   )
   grounds <- c(
-    if (is.null(counts)) {
-      describe_evidence(design)
-    } else {
-      describe_labelling_counts(design, state, estimates$n)
-    },
+    describe_grounds(design, state, estimates$n, by_count = !is.null(counts)),
     if (lost) {
       "A lost outcome counts as the worst result for good, the best for bad."
     }
