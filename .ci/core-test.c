@@ -1,12 +1,12 @@
 /* The core with no R around it: the generator against its published outputs,
- * and the fast path against the engine in memory of exactly the right size. */
+ * and quick runs against plain ones in memory of exactly the right size. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "simulate.h"
 
-enum { ARMS = 5, RUNS = 6, CELLS = ARMS * RUNS, MOST_BLOCKS = 64 };
+enum { ARMS = 5, RUNS = 6, CELLS = ARMS * RUNS, MOST_BLOCKS = 256 };
 
 static void *blocks[MOST_BLOCKS];
 static int blocks_used;
@@ -20,24 +20,37 @@ typedef struct {
   int label[CELLS];
 } Output;
 
-static void simulate(const char *policy, const char *rule, bool plain,
-                     Output *out) {
+static void simulate(const char *policy, const char *rule, int batch,
+                     bool plain, Output *out) {
   static const double mean[ARMS] = {0.1, 0.4, 0.4, 0.5, 0.7};
-  const double parameter[MOST_PARAMETERS] = {0.9, 1};
+  static const double no_shift[ARMS] = {0};
+  static const double parameter[] = {1, 1};
+  static const double rule_parameter[] = {0.9, 1};
+  const Host host = {.allocate = allocate};
   Shape shape[ARMS];
+  Question question = {.cap = 6000};
+  const Question *asked[ARMS];
   for (int arm = 0; arm < ARMS; arm++) {
     shape[arm] = (Shape){&mean[arm], 1};
+    asked[arm] = &question;
   }
   const Instance instance = {.kind = instance_find("shifting"), .shape = shape};
-  Design design = {.arms = ARMS,
-                   .policy = {policy_find(policy), {0.05}, ARMS, 0.5, mean},
-                   .n_good = ARMS,
-                   .max_n = 20000,
-                   .batch = 1,
-                   .span = 1};
+  const Design design = {
+      .arms = ARMS,
+      .control = NO_ARM,
+      .question = asked,
+      .scale = {.span = 1, .highest = 1, .bounded = true},
+      .policy = {policy_find(policy), parameter, 1, ARMS, 0.5, no_shift, mean},
+      .n_good = ARMS,
+      .max_n = 20000,
+      .batch = batch,
+      .delay = batch / 3};
   for (Label side = GOOD; side <= BAD; side++) {
-    design.test[side] =
-        test_make(rule_find(rule), parameter, side, 0.5, bar_of(ARMS, 0.05));
+    question.claim[side] = claim_make(&design.scale, rule_find(rule), side, 0.5,
+                                      bar_of(ARMS, 0.05));
+    Test *test = &question.claim[side].test;
+    test->parameter = rule_parameter;
+    test->plan = test->kind->prepare ? test->kind->prepare(test, &host) : NULL;
   }
   const Job job = {.design = &design,
                    .instance = &instance,
@@ -46,7 +59,6 @@ static void simulate(const char *policy, const char *rule, bool plain,
                    .plain = plain,
                    .results = {out->label, out->time, out->earned_by, out->n,
                                out->mean, out->regret, -1}};
-  const Host host = {.allocate = allocate};
   Simulation *simulation = simulation_start(&job, &host);
   while (simulation_advance(simulation) < RUNS) {
   }
@@ -64,18 +76,21 @@ static bool generator_is_right(void) {
 }
 
 int main(void) {
-  const char *policies[] = {"moss", "hdoc", "apt_g", "oracle", "thompson"};
+  const char *policies[] = {"moss",   "hdoc",   "apt_g",
+                            "oracle", "blocks", "thompson"};
   const char *rules[] = {"plugin", "oracle", "hoeffding", "portfolio"};
   int failures = !generator_is_right();
   for (size_t p = 0; p < sizeof policies / sizeof *policies; p++) {
     for (size_t r = 0; r < sizeof rules / sizeof *rules; r++) {
-      Output fast;
-      Output plain;
-      simulate(policies[p], rules[r], false, &fast);
-      simulate(policies[p], rules[r], true, &plain);
-      if (memcmp(&fast, &plain, sizeof fast) != 0) {
-        printf("The paths differ for %s with %s.\n", policies[p], rules[r]);
-        failures++;
+      for (int batch = 1; batch < 1000; batch *= 20) {
+        Output quick;
+        Output plain;
+        simulate(policies[p], rules[r], batch, false, &quick);
+        simulate(policies[p], rules[r], batch, true, &plain);
+        if (memcmp(&quick, &plain, sizeof quick) != 0) {
+          printf("The runs differ for %s with %s.\n", policies[p], rules[r]);
+          failures++;
+        }
       }
     }
   }

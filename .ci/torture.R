@@ -18,31 +18,51 @@ drawing <- utils::modifyList(
   arms, list(kind = "custom", ask = function(arm, seed) rep(arm / 2, 128))
 )
 trial <- gai_analyze(design, data.frame(arm = c("a", "b"), outcome = c(1, 0)))
-replay <- c(job, list(
-  salt = "", imported = 0, checkpoint = raw(), paused = c(FALSE, FALSE),
-  assign = 2, trace = TRUE
-))
+log <- core$log_spec(trial, spec)
+replay <- c(log, list(assign = 2, given = integer(), trace = TRUE))
+limits <- c(log, list(shown = c(TRUE, TRUE), multiplier = 2, miss = 0.05))
+setting <- list(
+  threshold = 0.1, target = 0.6, alpha = 0.05, beta = 0.2, cap = 8, cohort = 1,
+  null_weight = 0.5
+)
 table <- list(good_at_least = c(2, 2, 3), bad_at_most = c(-1, 0, 0))
+
+json <- '{"log": {"rows": [[1, "a", null], [2.5, "b", 3]]}}'
+path <- tempfile()
+lock <- tempfile()
+handle <- .Call(core$C_lock_file, lock)
 
 calls <- list(
   list(core$C_simulate, spec, arms, job),
   list(core$C_simulate, asking, drawing, c(job, tick = identity)),
+  list(core$C_simulate, spec, arms, c(job, list(origin = log))),
+  list(core$C_cost, spec, arms),
   list(core$C_run, asking, drawing, c(job, most_rows = 10)),
-  list(core$C_replay, asking, c(replay, trial["pages"], rows = 2)),
+  list(core$C_replay, asking, replay),
   list(core$C_find_id, c(trial["pages"], id = 2L)),
   list(core$C_e_process, spec, list(value = c(1, 0))),
-  list(core$C_interval, list(value = c(1, 0), multiplier = 2, miss = 0.05)),
-  list(core$C_boundaries, spec, list(n = c(5, 50), truth = 0)),
-  list(core$C_distribution, table, list(truth = 0.5, tolerance = 0))
+  list(core$C_intervals, spec, limits),
+  list(core$C_bounds, spec, limits),
+  list(core$C_optimal_search, setting),
+  list(core$C_boundaries, spec, list(n = c(5, 50), truth = 0, arm = 1)),
+  list(core$C_distribution, table, list(truth = 0.5, tolerance = 0)),
+  list(core$C_json_rows, list(1:2, c(0.5, NA), c("a", "b")), TRUE),
+  list(core$C_json_numbers, c(0.1, 2)),
+  list(core$C_split_json, charToRaw(json), 1000),
+  list(core$C_replace_file, path, tempfile(), path, list(charToRaw(json))),
+  list(core$C_lock_file, file.path(tempdir(), "held")),
+  list(core$C_unlock_file, lock, handle)
 )
 stopifnot(setequal(
   vapply(calls, function(call) call[[1]]$name, ""),
   names(getDLLRegisteredRoutines("goodarm")$.Call)
 ))
 for (call in calls) {
-  expected <- do.call(.Call, call)
   gctorture(TRUE)
   tortured <- do.call(.Call, call)
   gctorture(FALSE)
-  stopifnot(identical(tortured, expected))
+  # A lock can be taken, or given up, only once.
+  if (!grepl("lock_file", call[[1]]$name)) {
+    stopifnot(identical(tortured, do.call(.Call, call)))
+  }
 }

@@ -69,7 +69,8 @@
 #' @param successes,n Optionally, strings: the names of the columns of a count
 #'   table. They are not needed if the columns have these names and there is no
 #'   `outcome` column, as in a count table from [gai_read()].
-#' @param seed A whole number. It matters only if you go on to [gai_assign()].
+#' @param seed A whole number. Fix it in advance. It serves [gai_assign()], and
+#'   cuts a period into smaller ones if it has too many distinct pairs.
 #' @param period Optionally, a character vector: the names of one or more
 #'   columns that together say which period a row belongs to.
 #' @param cumulative `TRUE` if a count table holds each arm's running totals
@@ -164,9 +165,33 @@ imported_trial <- function(rows, periods, dropped, seed, request) {
   # A period may have lost all its rows.
   codes <- unique(rows$period)
   log$period <- if (!is.null(codes)) match(rows$period, codes)
-  new_trial(
+  check_pairs_fit(log, request)
+  trial <- new_trial(
     request$design, request$arms, seed, log,
     imported = size, dropped = dropped, periods = periods$names[codes],
     call = request$call
   )
+  unmatched <- describe_unmatched(trial)
+  if (!is.null(unmatched)) {
+    suspect("control", c(
+      "{unmatched}",
+      i = "They count only in the arms' plain means. Check that no rows of
+        {.val {request$design$control}} are missing."
+    ), "none are", request$accept)
+  }
+  trial
+}
+
+# Every weighted row of an arm is paired with every one of the control's.
+check_pairs_fit <- function(log, request) {
+  most <- 4000
+  weighted <- request$columns$shape == "weights" && has_control(request$design)
+  if (weighted && any(tabulate(log$period) > most)) {
+    fail("limit", c(
+      "With {.arg weights} and a control, a period can have at most
+      {format_count(most)} rows.",
+      i = "Add up the rows that have the same outcome, or give a row per outcome
+        with no weights."
+    ), call = request$call)
+  }
 }

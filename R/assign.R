@@ -13,8 +13,8 @@
 #' @param id A character, factor or numeric vector of new, distinct ids. `NULL`
 #'   numbers the assignments from 1.
 #' @param ... Must be empty.
-#' @param arm `NULL` to let the policy choose. Or a vector of arms' names, one or
-#'   one per participant, to enrol people whose arm is given, as in a basket
+#' @param arm `NULL` to let the policy choose. Or a vector of arms' names, one
+#'   or one per participant, to enrol people whose arm is given, as in a basket
 #'   trial. If an arm is labelled, paused or at its cap, that is an error and
 #'   nobody is enrolled. Not with a control, which needs randomisation.
 #' @return `gai_assign()` returns the new trial. `gai_pending()` returns a data

@@ -57,9 +57,9 @@ stagewise_limits <- function(trial, state) {
   }, numeric(2)))
 }
 
-# For binary outcomes and each arm: from 0, its `n` and its welcome outcomes after
-# each look, as the tests for `good` and for `bad` count them. They differ by the
-# lost ones. Pending outcomes end a path.
+# For binary outcomes and each arm: from 0, its `n` and its welcome outcomes
+# after each look, as the tests for `good` and for `bad` count them. They differ
+# by the lost ones. Pending outcomes end a path.
 success_paths <- function(trial) {
   log <- whole_log(trial)
   sizes <- row_sizes(trial)

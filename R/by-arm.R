@@ -1,4 +1,5 @@
-# Settings that may differ between arms, and the arms that a design is used with.
+# Settings that may differ between arms, and the arms that a design is used
+# with.
 
 by_arm_settings <- c("threshold", "target", "max_per_arm")
 
@@ -116,5 +117,7 @@ setting_numbers <- function(design, arms) {
 # An arm_design() for each distinct setting.
 setting_designs <- function(design, arms) {
   numbers <- setting_numbers(design, arms)
-  lapply(arms[match(seq_len(max(numbers)), numbers)], arm_design, design = design)
+  lapply(
+    arms[match(seq_len(max(numbers)), numbers)], arm_design, design = design
+  )
 }

@@ -15,7 +15,9 @@ policy_callback <- function(design, arms, call) {
   function(state, seed) {
     state$open <- state$open == 1
     if (!is_bounded(design)) {
-      state$mean <- null_contrasts(design, arms)$good + atanh(2 * state$mean - 1)
+      state$mean <- null_contrasts(design, arms)$good + atanh(
+        2 * state$mean - 1
+      )
     }
     state$mean <- from_contrast(state$mean, design)
     state <- list2DF(c(list(arm = arms), state))

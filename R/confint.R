@@ -13,9 +13,9 @@
 #'
 #' The intervals are a separate statement from the labels. They guard against
 #' every wrong mean, not one threshold, so a labelled arm's interval may still
-#' cover the threshold. For bounds that agree with the labels, see `at_least` and
-#' `at_most` in [summary()][gai_trial]. An interval whose ends have crossed is empty: the arm's
-#' mean was not constant, or this is one of the rare errors.
+#' cover the threshold. For bounds that agree with the labels, see `at_least`
+#' and `at_most` in [summary()][gai_trial]. An interval whose ends have crossed
+#' is empty: the arm's mean was not constant, or this is one of the rare errors.
 #'
 #' @param object A [trial][gai_trial].
 #' @param parm Optionally, a character vector: the arms to show.

@@ -1,12 +1,12 @@
-# With no bounds and no control, symmetry is what makes a label about the mean.
-
-needs_symmetry <- function(design) {
-  !is_bounded(design) && !has_control(design)
-}
+# With no bounds, symmetry is what makes a label about the mean: that of the
+# outcomes, or of their differences from a control.
 
 suspect_skew <- function(rows, design, arms, accept) {
-  if (!needs_symmetry(design) || "skew" %in% accept) {
+  if (is_bounded(design) || "skew" %in% accept) {
     return()
+  }
+  if (has_control(design)) {
+    return(suspect_floor(rows, design, accept))
   }
   known <- which(!is.na(rows$outcome))
   by_arm <- lapply(rows_by(rows$arm[known], length(arms)), function(own) {
@@ -23,16 +23,48 @@ suspect_skew <- function(rows, design, arms, accept) {
          {format_number(stats::median(by_arm[[arm]]))}.",
     i = "With no bounds and no control, a label then concerns a centre that is
          not the mean, but lies nearer the median.",
-    i = "For the mean, give a finite {.arg range} or a {.arg control}. Or
+    i = "For the mean, give a finite {.arg range}. Or
          transform the outcomes and the threshold, as with {.fn log}."
   ), "that centre is what you want", accept)
+}
+
+# Arms that do not differ have symmetric differences whatever their shape, so a
+# test against 0 is sound. Any other needs a treatment that only shifts
+# outcomes.
+suspect_floor <- function(rows, design, accept) {
+  floor <- describe_floor(rows$outcome, rows[["n"]])
+  if (!is.null(floor) && any(
+    unlist(null_values(design, named_arms(design))) != 0
+  )) {
+    suspect("skew", c(
+      "{floor}",
+      x = "Labels against a threshold, target or margin other than 0 can then be
+        wrong about the means far more often than the design allows.",
+      i = "For the means, cap the outcomes at a limit fixed in advance, and give
+        a finite {.arg range}."
+    ), "a difference that discounts large outcomes is what you want", accept)
+  }
+}
+
+# A sentence if the outcomes pile up at their lowest value, as revenue does at
+# 0.
+describe_floor <- function(outcomes, weights = NULL) {
+  known <- !is.na(outcomes)
+  outcomes <- spread_out(outcomes[known], weights[known])
+  at_floor <- outcomes == min(outcomes, Inf)
+  if (sum(at_floor) >= 20 && mean(at_floor) > 0.25 && !all(at_floor)) {
+    sprintf(
+      "%s of the outcomes are %s, so a treatment can't simply shift them.",
+      format_percent(mean(at_floor)), format_number(min(outcomes), 7)
+    )
+  }
 }
 
 # A live trial is looked at each time it has grown by half, which keeps
 # recording fast, and false alarms and repeats of the warning few.
 review_skew <- function(trial, recorded, accept) {
   milestones <- round(30 * 1.5^(0:40))
-  if (needs_symmetry(trial$design) && any(recorded %in% milestones)) {
+  if (!is_bounded(trial$design) && any(recorded %in% milestones)) {
     suspect_skew(logged_outcomes(trial), trial$design, trial$arms, accept)
   }
 }

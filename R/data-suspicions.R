@@ -19,7 +19,8 @@
 #' | `missing` | Rows were dropped, or declared missing by their file |
 #' | `lost` | An outcome was written off after later ones were known |
 #' | `period` | There are dates and a control, but no `period` |
-#' | `skew` | Outcomes with no bounds and no control are plainly skewed |
+#' | `control` | Some outcomes have no control in their period |
+#' | `skew` | Outcomes with no bounds lack the symmetry that a label needs |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'
 #' Only one changes the analysis. If the outcomes look sorted, and the data's
@@ -37,7 +38,7 @@ NULL
 
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
-  "skew", "pilot"
+  "control", "skew", "pilot"
 )
 
 check_accept <- function(accept, call = caller_env()) {

@@ -33,12 +33,16 @@
 #' @section Outcomes with no bounds:
 #' If `range` has an infinite end, each outcome is squashed around the value
 #' tested, on the scale of `sd`. A poor guess of `sd` costs samples, never the
-#' guarantee. Symmetry replaces the range as the assumption: for a skewed outcome
-#' with no control, a label concerns a centre between the median and the mean.
-#' Against a control any shape will do, if the treatment only shifts it.
+#' guarantee. Symmetry replaces the range as the assumption: for a skewed
+#' outcome with no control, a label concerns a centre between the median and the
+#' mean. Against a control any shape will do, if the treatment only shifts it.
+#' Revenue per visitor, which is mostly 0, cannot be shifted: a threshold of 0
+#' still keeps the type I error among arms that do not differ, but any other
+#' test, and the intervals, concern a difference that discounts large outcomes.
+#' To learn about mean revenue, cap it and give a finite `range`.
 #'
-#' @param threshold A number strictly inside `range`, or numbers named by arm. An
-#'   arm is good if its mean is beyond it, and bad otherwise.
+#' @param threshold A number strictly inside `range`, or numbers named by arm.
+#'   An arm is good if its mean is beyond it, and bad otherwise.
 #' @param delta A number between 0 and 1: the error rate.
 #' @param ... Must be empty, so that a misspelt option is an error. For
 #'   `gai_methods()`, options of `gai_design()` other than `policy` and `rule`.
@@ -67,14 +71,14 @@
 #' @param target `NULL`, a number beyond the threshold, or numbers named by arm:
 #'   the mean that would be worth having. `bad` then means short of it. Not with
 #'   `margin`.
-#' @param beta A number between 0 and 1: with a `target`, the largest chance that
-#'   an arm which reaches it is labelled bad.
+#' @param beta A number between 0 and 1: with a `target`, the largest chance
+#'   that an arm which reaches it is labelled bad.
 #' @param max_per_arm A whole number or `Inf`, or such numbers named by arm: no
 #'   arm gets more assignments. A control gets what the others need.
 #' @param control `NULL`, or a string: the name of the arm that the others are
 #'   compared with.
-#' @param sd `NULL`, or a number: a guess of one outcome's standard deviation. An
-#'   infinite `range` needs it, and it helps [rule_deadline()] with any.
+#' @param sd `NULL`, or a number: a guess of one outcome's standard deviation.
+#'   An infinite `range` needs it, and it helps [rule_deadline()] with any.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row. `gai_methods()` returns a
 #'   list of the paper's five designs: `minimax` (its own), `opt` (the oracle),

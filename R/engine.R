@@ -8,7 +8,9 @@ design_spec <- function(design, arms, truth = NULL, call = caller_env(),
   settings <- setting_designs(design, arms)
   fdr <- design$error == "fdr"
   c(
-    design[c("n_good", "max_n", "batch", "delay", "min_prob", "restart", "range")],
+    design[c(
+      "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range"
+    )],
     unit_scale(design), bar_parts(design, length(arms)),
     policy_spec(design, arms),
     list(

@@ -76,7 +76,9 @@ bounded_worlds <- function(seen, design) {
 
 normal_worlds <- function(seen, design) {
   freedom <- pmax(seen$n - 1, 0) + 3
-  sds <- sqrt((seen$squares + 3 * design$sd^2) / stats::rchisq(nrow(seen), freedom))
+  sds <- sqrt(
+    (seen$squares + 3 * design$sd^2) / stats::rchisq(nrow(seen), freedom)
+  )
   means <- stats::rnorm(nrow(seen), seen$mean, sds / sqrt(pmax(seen$n, 1)))
   list(name = "normal", shapes = Map(c, means, sds))
 }

@@ -20,14 +20,14 @@
 #' are.
 #'
 #' @param trial A [trial][gai_trial].
-#' @param n A whole number: further assignments, over all arms. `Inf` runs to the
-#'   end of a design that has `max_n` or caps.
+#' @param n A whole number: further assignments, over all arms. `Inf` runs to
+#'   the end of a design that has `max_n` or caps.
 #' @param instance Optionally, an [instance][instances] with the trial's arms.
 #' @param runs A whole number: the runs to simulate.
 #' @inheritParams gai_simulate
-#' @return A data frame with a row per `arm`: its `label` now, the chances `good`,
-#'   `bad` and `undecided` at the end, and `expected_n`, the further assignments
-#'   that it is expected to get. A control's chances are `NA`.
+#' @return A data frame with a row per `arm`: its `label` now, the chances
+#'   `good`, `bad` and `undecided` at the end, and `expected_n`, the further
+#'   assignments that it is expected to get. A control's chances are `NA`.
 #' @family trials
 #' @examples
 #' design <- gai_design(0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal())
@@ -45,7 +45,9 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   n <- check_count(n, min = 0, infinite = TRUE)
   job <- check_job(runs, seed, threads)
   design <- trial$design
-  assigned <- sum_by(row_sizes(trial), log_column(trial, "arm"), length(trial$arms))
+  assigned <- sum_by(
+    row_sizes(trial), log_column(trial, "arm"), length(trial$arms)
+  )
   design$max_n <- min(design$max_n, max(sum(assigned) + n, 1))
   world <- if (is.null(instance)) {
     plausible_worlds(trial, job)
@@ -62,9 +64,13 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   })
   table <- new_table(
     arm = trial$arms, label = label, !!!chances,
-    expected_n = pmax(rowMeans(by_run(results$n)) - assigned - forfeited(trial), 0)
+    expected_n = pmax(
+      rowMeans(by_run(results$n)) - assigned - forfeited(trial), 0
+    )
   )
-  new_explained(table, "gai_forecast", describe_forecast(trial, n, instance, job))
+  new_explained(
+    table, "gai_forecast", describe_forecast(trial, n, instance, job)
+  )
 }
 
 forfeited <- function(trial) {
@@ -73,7 +79,8 @@ forfeited <- function(trial) {
   sum_by(changes$new[rows], changes$arm[rows], length(trial$arms))
 }
 
-# The instance with its arms in the trial's order. Unnamed arms are in it already.
+# The instance with its arms in the trial's order. Unnamed arms are in it
+# already.
 check_trial_instance <- function(instance, trial, call) {
   instance <- check_instance(instance, call = call)
   arms <- names(instance$means)

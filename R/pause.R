@@ -38,7 +38,9 @@ switch_arms <- function(trial, arm, action, reason, call) {
   trial <- check_trial(trial, "trial", call)
   check_individual(trial, call)
   position <- find_arms(trial, arm, call = call)
-  if (action == "pause" && any(is_control(trial$design, trial$arms[position]))) {
+  if (action == "pause" && any(
+    is_control(trial$design, trial$arms[position])
+  )) {
     fail("guarantee", c(
       "The control, {.val {trial$design$control}}, can't be paused.",
       i = "The other arms earn evidence only beside it. Pause them instead."

@@ -48,7 +48,9 @@ describe_unmatched <- function(trial) {
   rows <- seq_len(min(trial$imported, count_rows(trial)))
   period <- log_column(trial, "period", rows) %||% rep(1L, length(rows))
   sizes <- row_sizes(trial)[rows]
-  control <- is_control(trial$design, trial$arms)[log_column(trial, "arm", rows)]
+  control <- is_control(
+    trial$design, trial$arms
+  )[log_column(trial, "arm", rows)]
   alone <- sizes > 0 & !period %in% period[control & sizes > 0]
   if (!any(alone)) {
     return(NULL)

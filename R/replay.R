@@ -9,7 +9,10 @@ log_spec <- function(trial, spec) {
   changes <- trial$changes
   job <- c(trial[c("seed", "run")], list(
     forfeits = lapply(which(changes$action == "forfeit"), function(i) {
-      list(time = changes$time[[i]], arm = changes$arm[[i]], places = changes$new[[i]])
+      list(
+        time = changes$time[[i]], arm = changes$arm[[i]],
+        places = changes$new[[i]]
+      )
     })
   ))
   release <- getNamespaceVersion("goodarm")
@@ -21,9 +24,9 @@ log_spec <- function(trial, spec) {
   ))
 }
 
-# With no periods, each row of a count table is a look. But the order of the arms
-# must not decide which of them a stop leaves out: so a table with one row per arm
-# is one look, and with `n_good` so is each round of the arms.
+# With no periods, each row of a count table is a look. But the order of the
+# arms must not decide which of them a stop leaves out: so a table with one row
+# per arm is one look, and with `n_good` so is each round of the arms.
 is_in_rounds <- function(trial) {
   is_count_table(trial) &&
     (is.finite(trial$design$n_good) || !anyDuplicated(log_column(trial, "arm")))

@@ -79,7 +79,9 @@ null_contrasts <- function(design, arms = NULL) {
   bad <- if (has_target(design)) {
     to_contrast(by_arm(design$target, arms), design)
   }
-  list(good = snap(threshold - margin), bad = snap(bad %||% (threshold + margin)))
+  list(
+    good = snap(threshold - margin), bad = snap(bad %||% (threshold + margin))
+  )
 }
 
 # `means` are all the arms', named if the design has a control or differs by

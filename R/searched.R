@@ -20,7 +20,9 @@ search_design <- function(design, arms, call = caller_env()) {
     return(NULL)
   }
   check_arms_fit(design, arms, call)
-  settings <- lapply(setting_designs(design, arms), search_setting, length(arms))
+  settings <- lapply(
+    setting_designs(design, arms), search_setting, length(arms)
+  )
   lapply(seq_along(settings), function(i) {
     optimal_boundaries(settings[[i]]) %||% fail_small_cap(
       settings[[i]], length(arms),
@@ -71,7 +73,9 @@ check_at_looks <- function(trial, call) {
   }
   cohort <- trial$design$rule$args$cohort
   caps <- arm_caps(trial$design, trial$arms)
-  weighed <- replay(trial, call = call)$arms$weighed
+  state <- replay(trial, call = call)$arms
+  # Only what comes after an arm's label is of no account.
+  weighed <- ifelse(is.na(state$time), caps, state$weighed)
   look <- log[["period"]] %||% seq_along(log$arm)
   look[is.na(look)] <- -which(is.na(look))
   sizes <- row_sizes(trial)

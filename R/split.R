@@ -7,10 +7,11 @@
 #' The shares are those that the design's policy would give with no further
 #' outcomes, but a fifth of the assignments is spread evenly, so that every open
 #' arm keeps a share. A control gets as many as the largest arm. Labelled and
-#' paused arms get none, and caps are kept to, even if that leaves fewer than `n`.
+#' paused arms get none, and caps are kept to, even if that leaves fewer than
+#' `n`.
 #'
-#' The guarantee holds for any split, if it is fixed before the period starts and
-#' chance decides who meets which arm within it.
+#' The guarantee holds for any split, if it is fixed before the period starts
+#' and chance decides who meets which arm within it.
 #'
 #' @param trial A [trial][gai_trial] that is not finished.
 #' @param n A whole number: how many assignments to share out.
@@ -58,15 +59,19 @@ policy_shares <- function(trial, n, call) {
     return(NULL)
   }
   # Enough to show the shares, and few enough to take a moment.
-  most <- if (has_callback(trial$design$policy)) 2000 else 1e8 / length(trial$arms)
-  chosen <- replay_assigning(trial, floor(min(n, most, 1e6)), call = call)$new_arm
+  most <- if (has_callback(trial$design$policy)) 2000 else 1e8 / length(
+    trial$arms
+  )
+  chosen <- replay_assigning(
+    trial, floor(min(n, most, 1e6)), call = call
+  )$new_arm
   counts <- tabulate(chosen, length(trial$arms))
   counts[is_control(trial$design, trial$arms)] <- 0
   if (sum(counts) > 0) counts / sum(counts)
 }
 
-# Whole numbers in proportion to the weights, with one at least for each that has
-# any, and none beyond its room. Those that go `first` win ties.
+# Whole numbers in proportion to the weights, with one at least for each that
+# has any, and none beyond its room. Those that go `first` win ties.
 apportion <- function(n, weights, room, first) {
   counts <- as.double(weights > 0)
   repeat {

@@ -73,7 +73,9 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_parts(design = inherits(x[["design"]], "gai_design"), .call = call)
   x$design <- check_design(x$design, arg, call)
   if (x$format < 2) {
-    x[c("format", "periods", "block", "boundaries")] <- list(2L, NULL, NULL, NULL)
+    x[c("format", "periods", "block", "boundaries")] <- list(
+      2L, NULL, NULL, NULL
+    )
   }
   arms <- x[["arms"]]
   truth <- x[["truth"]]

@@ -62,7 +62,7 @@ void check_replay(Replay *replay);
 /* The places left in a block, as arms counted from 1. Not protected. */
 SEXP pack_block(Block block);
 
-/* The routines that init.c registers. */
+/* The routines that init.c registers, with those in r-store.h. */
 
 SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
 SEXP goodarm_cost(SEXP design_spec, SEXP instance_spec);
@@ -73,6 +73,7 @@ SEXP goodarm_e_process(SEXP design_spec, SEXP data);
 SEXP goodarm_intervals(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_bounds(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_optimal_search(SEXP setting_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 
 #endif

@@ -1,4 +1,4 @@
-#include "r-optimal.h"
+#include "r-glue.h"
 
 #include "optimal-search.h"
 

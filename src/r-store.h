@@ -1,5 +1,4 @@
-/* The routines for reading and writing saved trials, as init.c registers them.
- */
+/* The routines for reading and writing saved trials. */
 #ifndef GOODARM_R_STORE_H
 #define GOODARM_R_STORE_H
 
@@ -28,10 +27,5 @@ SEXP goodarm_unlock_file(SEXP path, SEXP handle);
  * that to `path`. If the file `model` exists, it says who may read and write.
  * After a failure the caller removes the draft. */
 SEXP goodarm_replace_file(SEXP path, SEXP draft, SEXP model, SEXP pieces);
-
-#define STORE_ROUTINES                                                         \
-  ROUTINE(json_rows, 2), ROUTINE(json_numbers, 1), ROUTINE(split_json, 2),     \
-      ROUTINE(lock_file, 1), ROUTINE(unlock_file, 2),                          \
-      ROUTINE(replace_file, 4),
 
 #endif

@@ -84,6 +84,7 @@ static void catch_up(Trial *trial, const Replay *replay,
   for (int i = 0; i < replay->forfeits.count; i++) {
     const Forfeit forfeit = replay->forfeits.forfeit[i];
     if (forfeit.time == now) {
+      allocator_count(&trial->study.allocator, forfeit.arm, forfeit.places);
       study_use_places(&trial->study, forfeit.arm, forfeit.places);
     }
   }

@@ -89,10 +89,18 @@ static int absorb(const Test *test, RuleState *state, Stretch stretch) {
   return stretch.count;
 }
 
-/* The group must end at the rule's next look. */
+/* A path that steps over a look might have stopped there, so it is out. */
 static bool absorb_group(const Test *test, RuleState *state, Totals before,
                          const Group *group) {
-  return arrive(test, state, totals_plus(before, group->totals));
+  const Totals after = totals_plus(before, group->totals);
+  const int end = (int)smaller(after.n, cap_of(test) + 1);
+  for (int n = (int)before.n + 1; n < end && state->memo == UNDECIDED; n++) {
+    if (boundary_met(test, (Totals){n, 0}) == BAD ||
+        boundary_met(test, (Totals){n, n}) == GOOD) {
+      state->memo = test->side == GOOD ? BAD : GOOD;
+    }
+  }
+  return arrive(test, state, after);
 }
 
 /* That chance times the bar: a martingale that starts at 1 or just under. */

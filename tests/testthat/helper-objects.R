@@ -12,7 +12,7 @@ built_in_policies <- function() {
     moss = policy_moss(), ucb = policy_ucb(), hdoc = policy_hdoc(),
     lucb_g = policy_lucb_g(), apt_g = policy_apt_g(), apgai = policy_apgai(),
     oracle = policy_oracle(), uniform = policy_uniform(),
-    thompson = policy_thompson()
+    thompson = policy_thompson(), blocks = policy_blocks()
   )
 }
 
@@ -30,6 +30,10 @@ all_designs <- function(..., policies = built_in_policies()) {
       gai_design(..., policy = policy, rule = rule)
     })
   }))
+}
+
+phase_two <- function(max_per_arm = 49, ..., rule = rule_optimal()) {
+  gai_design(0.2, ..., target = 0.4, max_per_arm = max_per_arm, rule = rule)
 }
 
 # Pulls the open arm that has been luckiest so far.

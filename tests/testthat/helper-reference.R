@@ -56,8 +56,13 @@ reference_labels <- function(design, log_e, label) {
     open <- label == "undecided"
     for (size in rev(seq_len(sum(open)))) {
       share <- if (design$error == "fdr") size + sum(label == side) else 1
-      clears <- open & log_e[, side] >= log(multiplier / design$delta / share) &
-        log_e[, side] == pmax(log_e[, "good"], log_e[, "bad"])
+      bar <- multiplier / design$delta / share
+      leads <- log_e[, side] == pmax(log_e[, "good"], log_e[, "bad"])
+      if (!is.null(design$target)) {
+        bar <- c(good = bar, bad = 1 / design$beta)[[side]]
+        leads <- TRUE
+      }
+      clears <- open & leads & log_e[, side] >= log(bar)
       if (sum(clears) >= size) {
         label[clears] <- side
         break
@@ -72,18 +77,25 @@ reference_pick <- function(design, run, truth, rank) {
   current <- seq_along(run$arm) > run$start
   known <- current & seq_along(run$arm) <= run$seen
   n <- tabulate(run$arm[current], arms)
+  threshold <- rep_len(design$threshold, arms)
   mean <- vapply(seq_len(arms), function(arm) {
     x <- run$outcome[known & run$arm == arm]
-    if (length(x) > 0) sum(x) / length(x) else design$threshold
+    shift <- threshold[[1]] - threshold[[arm]]
+    if (length(x) > 0) sum(x) / length(x) + shift else threshold[[1]]
   }, 0)
   index <- reference_index(
-    design$policy$name, mean, pmax(n, 1), sum(n) + 1, arms, design$threshold,
+    design$policy$name, mean, pmax(n, 1), sum(n) + 1, arms, threshold[[1]],
     truth
   )
   if (design$policy$name != "oracle") {
     index[n == 0] <- Inf
   }
-  order(run$label != "undecided", -index, n, rank)[[1]]
+  order(!reference_open(design, run), -index, n, rank)[[1]]
+}
+
+reference_open <- function(design, run) {
+  run$label == "undecided" &
+    tabulate(run$arm, length(run$label)) < design$max_per_arm
 }
 
 # Lets the rule see the outcome of one more assignment.
@@ -95,7 +107,9 @@ reference_look <- function(design, run, truth) {
   }
   rows <- (run$start + 1):run$seen
   x <- run$outcome[rows][run$arm[rows] == arm]
-  edge <- design$threshold + c(-1, 1) * design$margin
+  own <- function(setting) rep_len(setting, length(truth))[[arm]]
+  edge <- own(design$threshold) + c(-1, 1) * design$margin
+  edge[[2]] <- if (is.null(design$target)) edge[[2]] else own(design$target)
   run$log_e[arm, ] <- c(
     reference_log_e(design$rule$name, x, edge[[1]], truth[[arm]]),
     reference_log_e(design$rule$name, 1 - x, 1 - edge[[2]], 1 - truth[[arm]])
@@ -118,7 +132,7 @@ reference_run <- function(design, truth, streams, rank) {
     label = rep("undecided", arms), time = rep(NA_real_, arms),
     log_e = matrix(0, arms, 2, dimnames = list(NULL, c("good", "bad")))
   )
-  while (any(run$label == "undecided") && length(run$arm) < design$max_n &&
+  while (any(reference_open(design, run)) && length(run$arm) < design$max_n &&
     sum(run$label == "good") < design$n_good) {
     arm <- reference_pick(design, run, truth, rank)
     run$arm <- c(run$arm, arm)

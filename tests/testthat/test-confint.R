@@ -27,7 +27,8 @@ test_that("an end is where the bets' highest wealth meets the bar", {
 test_that("intervals wait at a pending outcome, and allow for a lost one", {
   x <- rep(c(1, 0, 1), 20)
   ends <- function(x, ...) {
-    confint(gai_analyze(portfolio(), data.frame(arm = "a", outcome = x), ...))
+    data <- data.frame(arm = "a", outcome = x)
+    confint(gai_analyze(portfolio(), data, ..., accept = "order"))
   }
   expect_equal(ends(replace(x, 31, NA), missing = "pending"), ends(x[1:30]))
   lost <- ends(replace(x, 31:32, NA), missing = "worst_case")

@@ -1,7 +1,7 @@
 test_that("every policy and rule follows the plain R loop, pull for pull", {
   policies <- built_in_policies()
   designs <- all_designs(
-    0.5, 0.2, policies = policies[names(policies) != "thompson"]
+    0.5, 0.2, policies = policies[!names(policies) %in% c("thompson", "blocks")]
   )
   arms <- list(
     instance_bernoulli(c(0.15, 0.85, 0.85)),
@@ -31,7 +31,24 @@ test_that("every option follows the plain R loop, pull for pull", {
   }
 })
 
-# The engine one pull at a time, and whatever path gai_simulate() takes.
+test_that("targets, caps and baskets follow the plain R loop, pull for pull", {
+  by_arm <- function(...) stats::setNames(c(...), paste0("arm", 1:4))
+  options <- list(
+    list(0.45, target = 0.7), list(0.45, max_per_arm = 20, delay = 5),
+    list(0.45, target = 0.7, max_per_arm = 30, batch = 7, error = "fdr"),
+    list(
+      by_arm(0.25, 0.5, 0.25, 0.5),
+      target = by_arm(0.5, 0.75, 0.625, 0.875),
+      max_per_arm = by_arm(15, Inf, 40, 25)
+    )
+  )
+  arms <- instance_shifting(c(0.2, 0.55, 0.7, 0.8))
+  for (i in seq_along(options)) {
+    expect_same_as_reference(do.call(gai_design, options[[i]]), arms, seed = i)
+  }
+})
+
+# Plain runs, and whichever kind gai_simulate() makes.
 expect_paths_agree <- function(designs, instances, runs) {
   job <- check_job(runs, seed = 11, threads = 2)
   problems <- check_problems(designs, instances)
@@ -42,12 +59,12 @@ expect_paths_agree <- function(designs, instances, runs) {
   testthat::expect_identical(results(FALSE), results(TRUE))
 }
 
-test_that("the fast path matches the engine for every policy and rule", {
+test_that("quick runs match plain ones for every policy and rule", {
   arms <- instance_bernoulli(c(0.3, 0.3, 0.4, 0.62, 0.7))
   expect_paths_agree(all_designs(0.5), arms, runs = 3)
 })
 
-test_that("the fast path matches the engine for every policy, rule and arm", {
+test_that("quick runs match plain ones for every policy, rule and arm", {
   skip_unless_long()
   means <- c(0.3, 0.3, 0.4, 0.62, 0.7)
   instances <- list(
@@ -60,7 +77,7 @@ test_that("the fast path matches the engine for every policy, rule and arm", {
   expect_paths_agree(all_designs(0.5), instances, runs = 3)
 })
 
-test_that("the fast path matches the engine under each option that it takes", {
+test_that("quick runs match plain ones under each option that it takes", {
   skip_unless_long()
   arms <- instance_bernoulli(c(0.3, 0.5, 0.5, 0.6, 0.7))
   for (max_n in c(1, 4, 5, 6, 128, 129, 700)) {
@@ -76,7 +93,7 @@ test_that("the fast path matches the engine under each option that it takes", {
   )
 })
 
-test_that("the fast path matches the engine with one arm, many, or long runs", {
+test_that("quick runs match plain ones with one arm, many, or long runs", {
   skip_unless_long()
   expect_paths_agree(all_designs(0.5), instance_bernoulli(0.7), runs = 3)
   crowd <- instance_bernoulli(rep(c(0, 0.1, 0.5, 0.9, 1), 26))
@@ -85,6 +102,84 @@ test_that("the fast path matches the engine with one arm, many, or long runs", {
   policies <- built_in_policies()[c("moss", "hdoc", "apt_g")]
   designs <- all_designs(0.5, max_n = 3e5, policies = policies)
   expect_paths_agree(designs, instance_bernoulli(c(0.5, 0.499)), runs = 1)
+})
+
+test_that("large batches are shared out as plain runs would, one by one", {
+  policies <- built_in_policies()[c("moss", "ucb", "lucb_g", "uniform")]
+  designs <- c(
+    all_designs(0.5, batch = 500, max_n = 6000, policies = policies),
+    all_designs(
+      0.5, batch = 300, delay = 70, max_per_arm = 400, policies = policies
+    )
+  )
+  designs <- unname(designs[endsWith(names(designs), "portfolio")])
+  means <- c(0.38, 0.45, 0.5, 0.52, 0.55, 0.62)
+  instances <- list(
+    instance_bernoulli(means), instance_bernoulli(rep(means, 7))
+  )
+  expect_paths_agree(designs, instances, runs = 2)
+})
+
+# Any design that is accepted, for arms named as in `means`.
+random_design <- function(means) {
+  one <- function(...) list(...)[[sample(...length(), 1)]]
+  rule <- one(
+    rule_plugin(), rule_hoeffding(), rule_portfolio(), rule_deadline(),
+    rule_optimal(cohort = one(1, 5))
+  )
+  control <- if (rule$takes_contrasts) one(NULL, "b")
+  compared <- setdiff(names(means), control)
+  by_arm <- function(...) {
+    one(..1, stats::setNames(sample(c(...), length(compared), TRUE), compared))
+  }
+  threshold <- by_arm(0, 0.05) + if (is.null(control)) 0.4 else 0
+  target <- if (rule$needs_budget || runif(1) < 0.3) threshold + 0.3
+  policy <- one(
+    policy_moss(), policy_uniform(), policy_uniform(), policy_blocks(),
+    policy_apgai(), policy_thompson()
+  )
+  gai_design(
+    threshold, one(0.05, 0.3),
+    policy = policy, rule = rule, target = target, control = control,
+    max_per_arm = if (rule$needs_budget) by_arm(60, 130) else one(Inf, 128),
+    range = if (rule$takes_contrasts) one(0:1, 0:1, c(-Inf, Inf)) else 0:1,
+    sd = 0.4, n_good = one(Inf, Inf, 1), max_n = one(7, 101, 3000),
+    error = if (rule$bets && rule$takes_contrasts) one(
+      "fwer", "fdr"
+    ) else "fwer",
+    batch = one(1, 1, 2, 7, 100), delay = one(0, 0, 1, 8, 150),
+    min_prob = if (policy$name == "blocks") 0 else one(0, 0, 0.05)
+  )
+}
+
+# Simulated quickly, simulated plainly, replayed, and run live.
+expect_one_engine <- function(seed) {
+  withr::local_seed(seed)
+  means <- c(a = 0.7, b = 0.4, c = 0.3, d = 0.6, e = 0.4)[1:sample(3:5, 1)]
+  design <- random_design(means)
+  arms <- instance_bernoulli(means)
+  expect_paths_agree(design, arms, runs = 3)
+  trial <- gai_run(design, arms, seed = seed)
+  columns <- c("label", "time", "n", "mean")
+  testthat::expect_equal(
+    gai_labels(trial)[columns],
+    gai_labels(gai_simulate(design, arms, 1, seed = seed))[columns]
+  )
+  log <- utils::head(gai_log(trial), 25)
+  live <- gai_trial(design, names(means), seed = seed)
+  for (id in log$id) {
+    live <- gai_record(gai_assign(live), id, log$outcome[[id]])
+  }
+  testthat::expect_identical(gai_log(live), log)
+}
+
+test_that("a design gives the same study however it is run", {
+  lapply(1:6, expect_one_engine)
+})
+
+test_that("so does any combination of options", {
+  skip_unless_long()
+  lapply(7:300, expect_one_engine)
 })
 
 test_that("ties are broken at random, never by position", {

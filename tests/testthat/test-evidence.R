@@ -35,7 +35,7 @@ test_that("wealth survives huge swings, and a bet far behind comes back", {
 
 test_that("the portfolio ignores order, and is fair at the threshold", {
   last <- function(x, rule = rule_portfolio()) {
-    utils::tail(e_process(x, 0.3, rule = rule)$log_e_good, 1)
+    utils::tail(e_process(x, 0.3, rule = rule, accept = "order")$log_e_good, 1)
   }
   x <- withr::with_seed(1, runif(300))
   expect_equal(last(x), last(sort(x)))

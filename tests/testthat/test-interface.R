@@ -43,6 +43,9 @@ good_calls <- function() {
   data <- data.frame(arm = c("a", "b"), outcome = 0:1)
   gai_save(trial, "saved.json")
   utils::write.csv(data, "sheet.csv", row.names = FALSE)
+  budgeted <- gai_design(
+    0.1, target = 0.6, max_per_arm = 9, rule = rule_optimal()
+  )
   both <- list(design = design, instance = arms)
   list(
     e_power = list(mean = 0.6, threshold = 0.5),
@@ -53,6 +56,13 @@ good_calls <- function() {
     gai_boundaries = list(design = design, arms = 2, n = 20),
     gai_compare = list(sims = sims), gai_design = list(threshold = 0.5),
     gai_detectable = list(design = design, arms = 1, n = 9, runs = 5),
+    gai_budget = list(design = budgeted, arms = 1, runs = 50),
+    gai_forecast = list(trial = trial, n = 5, runs = 5),
+    gai_history = list(path = "saved.json"),
+    gai_operating = c(both, runs = 5),
+    gai_protocol = list(design = budgeted, arms = 1),
+    gai_split = list(trial = trial, n = 10), gai_table = list(trial = trial),
+    instance_normal = list(means = 0, sd = 1),
     gai_exact = both, gai_labels = list(x = trial),
     gai_load = list(path = "saved.json"), gai_log = list(trial = trial),
     gai_lower_bound = both, gai_methods = list(threshold = 0.5),
@@ -141,10 +151,23 @@ test_that("hand-edited objects get a result or our error", {
   local_sandbox()
   design <- portfolio(max_n = 60)
   arms <- instance_categorical(0:1, rbind(1:2, 2:1))
+  budgeted <- gai_design(
+    0.1, target = 0.6, max_per_arm = 12, rule = rule_optimal(),
+    policy = policy_blocks()
+  )
+  paired <- portfolio(0, control = "arm1", policy = policy_blocks())
   cases <- list(
     list(design, "print", function(x) gai_simulate(x, arms, 2)),
     list(arms, "print", function(x) gai_run(design, x)),
     list(gai_simulate(design, arms, 2), "print", "gai_labels", "glance"),
+    list(
+      gai_assign(gai_trial(budgeted, 2), 3), "summary", "gai_assign",
+      function(x) gai_forecast(x, 5, runs = 2)
+    ),
+    list(
+      gai_pause(gai_assign(gai_trial(paired, 3, seed = 1)), c("arm2", "arm3")),
+      "print", "summary", function(x) gai_assign(gai_resume(x, "arm2"))
+    ),
     list(
       busy_trial(), "print", "summary", "gai_assign", "gai_log",
       function(x) gai_log(x, type = "changes"),

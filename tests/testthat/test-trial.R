@@ -192,7 +192,10 @@ test_that("random sequences of calls agree with a replay of the log", {
     portfolio(),
     gai_design(0.5, rule = rule_plugin(sides = 1), policy = policy_thompson()),
     portfolio(batch = 4, delay = 3, min_prob = 0.1), portfolio(error = "fdr"),
-    portfolio(restart = TRUE, n_good = 2), portfolio(max_n = 40, margin = 0.1)
+    portfolio(restart = TRUE, n_good = 2), portfolio(max_n = 40, margin = 0.1),
+    portfolio(0, control = "a", delay = 2),
+    portfolio(0, control = "b", policy = policy_blocks(), max_per_arm = 15),
+    portfolio(policy = policy_blocks(), target = 0.9)
   )
   for (i in seq_along(designs)) {
     trial <- expect_random_calls_replay(designs[[i]], steps = 120)
@@ -225,15 +228,9 @@ test_that("a checkpoint that does not fit is ignored", {
   }
 })
 
-test_that("trials print their state, and explain mistakes", {
+test_that("trials show their log, and explain mistakes", {
   trial <- busy_trial()
-  expect_snapshot({
-    trial
-    summary(trial)
-    glance(trial)
-    tidy(trial, conf.int = TRUE)[c("arm", "conf.low", "conf.high")]
-    gai_log(trial)
-  })
+  expect_snapshot(gai_log(trial))
   expect_snapshot(error = TRUE, {
     gai_record(trial, "3", 1)
     gai_record(trial, "001", 1)

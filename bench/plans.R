@@ -1,0 +1,72 @@
+# How long planning takes, on two threads.
+
+portfolio <- gai_design(0.5, rule = rule_portfolio())
+plan <- function(...) {
+  once(function() gai_sample_size(portfolio, instance_dose_finding(), ...))
+}
+report(
+  "Seconds for a sample size: exact, simulated, first good",
+  seconds_per_unit(
+    plan(goal = "all_labels", method = "exact"),
+    plan(goal = "all_labels", method = "simulate"), plan(goal = "first_good")
+  )
+)
+
+eight_variants <- function() {
+  variants <- goodarm::instance_bernoulli(c(rep(0.03, 6), 0.033, 0.036))
+  policies <- list(goodarm::policy_moss(), goodarm::policy_uniform())
+  vapply(policies, function(policy) {
+    design <- goodarm::gai_design(
+      0.03,
+      policy = policy, rule = goodarm::rule_portfolio(), batch = 5000
+    )
+    system.time(goodarm::gai_sample_size(design, variants, seed = 1))[[3]]
+  }, 0)
+}
+now <- pmin(eight_variants(), eight_variants())
+report("Seconds for eight variants in batches: MOSS, uniform", now)
+report(
+  "Their speed against the first release",
+  in_first_release(eight_variants) / now
+)
+
+# Searches are remembered, so each timing has a slightly different `beta`.
+phase_two <- function(cap) {
+  gai_design(
+    0.2,
+    target = 0.4, beta = 0.2 + stats::runif(1) / 1e6, max_per_arm = cap,
+    rule = rule_optimal(), policy = policy_blocks()
+  )
+}
+report("Seconds for the optimal rule: a cap of 100, gai_budget()", seconds_per_unit(
+  once(function() gai_trial(phase_two(100), 4)),
+  once(function() gai_budget(phase_two(49), arms = 4))
+))
+
+operating <- function(design, instance) {
+  once(function() gai_operating(design(), instance, runs = 4000, seed = 1))
+}
+pressure <- function() {
+  gai_design(
+    0,
+    target = -6, control = "placebo", direction = "lower", range = c(-Inf, Inf),
+    sd = 12, max_per_arm = 80, rule = rule_deadline(), policy = policy_blocks()
+  )
+}
+website <- function() {
+  gai_design(
+    0,
+    control = "current", rule = rule_portfolio(), policy = policy_uniform(),
+    batch = 5000, max_n = 140000
+  )
+}
+rates <- c(current = 0.03, stats::setNames(rep(0.03, 8), LETTERS[1:8]))
+report("Seconds for gai_operating(): phase II, doses, website", seconds_per_unit(
+  operating(function() phase_two(49), list(
+    instance_bernoulli(rep(0.2, 4)), instance_bernoulli(c(0.2, 0.2, 0.4, 0.4))
+  )),
+  operating(
+    pressure, instance_normal(c(placebo = -3, low = -5, high = -10), 12)
+  ),
+  operating(website, instance_bernoulli(rates))
+))

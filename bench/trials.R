@@ -1,0 +1,64 @@
+# Replaying, stepping, saving and loading long trials.
+
+set.seed(1)
+endless <- gai_design(0.5, 1e-12, rule = rule_portfolio())
+data <- data.frame(
+  id = sprintf("P%07d", 1:1e6), arm = sample(letters[1:4], 1e6, TRUE),
+  outcome = runif(1e6)
+)
+take_steps <- function(trial, ids) {
+  function() {
+    for (id in ids) {
+      trial <- gai_record(gai_assign(trial, id = id), id, runif(1))
+    }
+    length(ids)
+  }
+}
+numbered <- gai_analyze(endless, data[1:1e5, c("arm", "outcome")])
+named <- gai_analyze(endless, data[1:1e5, ])
+seconds <- seconds_per_unit(
+  replay = once(function() gai_labels(gai_analyze(endless, data))),
+  numbered = take_steps(numbered, 1e5 + 1:200),
+  named = take_steps(named, paste0("Q", 1:200))
+)
+report("Seconds to replay a million rows", seconds[["replay"]])
+report(
+  "Milliseconds per step at 100,000 rows: numbered, text ids",
+  1000 * seconds[c("numbered", "named")]
+)
+
+saving <- function(rows) {
+  trial <- gai_analyze(endless, data[seq_len(rows), ])
+  path <- withr::local_tempfile()
+  seconds_per_unit(
+    save = once(function() {
+      unlink(path)
+      gai_save(trial, path)
+    }),
+    load = once(function() gai_load(path)),
+    save_over = once(function() gai_save(trial, path))
+  )
+}
+million <- saving(1e6)
+report("Seconds for a million rows: save, load, save over", million)
+report("The same against 100,000 rows", million / saving(1e5))
+
+in_periods <- function(rows, periods, draw) {
+  design <- gai_design(0, 1e-12, control = "a", rule = rule_portfolio())
+  data <- data.frame(
+    day = sort(rep_len(seq_len(periods), rows)), arm = data$arm[seq_len(rows)],
+    outcome = draw(rows)
+  )
+  once(function() gai_labels(gai_analyze(design, data, period = "day")))
+}
+report(
+  "Seconds for a million binary rows in 30 periods",
+  seconds_per_unit(in_periods(1e6, 30, function(n) rbinom(n, 1, 0.03)))
+)
+report(
+  "Continuous: 100,000 in 30 periods; a million in 30, in 1",
+  seconds_per_unit(
+    in_periods(1e5, 30, runif), in_periods(1e6, 30, runif),
+    in_periods(1e6, 1, runif)
+  )
+)
