@@ -6,4 +6,11 @@ files <- list.files(
 )
 lints <- unlist(lapply(files, lintr::lint), recursive = FALSE)
 invisible(lapply(lints, print))
-quit(status = as.integer(length(lints) > 0))
+
+# R lets a later file's definition replace an earlier one's without a word.
+code <- unlist(lapply(list.files("R", full.names = TRUE), parse))
+assignments <- Filter(function(x) is.call(x) && x[[1]] == "<-", code)
+defined <- vapply(assignments, function(x) deparse(x[[2]]), "")
+twice <- unique(defined[duplicated(defined)])
+writeLines(sprintf("%s is defined twice.", twice))
+quit(status = as.integer(length(lints) + length(twice) > 0))

@@ -144,7 +144,8 @@ explain_shortfall <- function(trial, state, id, given, call) {
     arm <- given[[made + 1]]
     why <- describe_closed(trial, state, arm)
     fail("finished", c(
-      "Can't enrol id {.val {id[[made + 1]]}} in arm {.val {trial$arms[[arm]]}}.",
+      "Can't enrol id {.val {id[[made + 1]]}} in arm
+      {.val {trial$arms[[arm]]}}.",
       x = if (is.null(why)) finished[[1]] else "The arm {why}.",
       i = "Nobody was enrolled."
     ), call = call)

@@ -143,7 +143,8 @@ check_guarantee <- function(design, call) {
   refuse(
     fdr && design$restart,
     "The false discovery rate can't be controlled with {.arg restart}.",
-    "The procedure pays for one e-value per arm, and each restart makes another."
+    "The procedure pays for one e-value per arm, and each restart makes
+    another."
   )
   refuse(
     design$restart && (has_target(design) || has_control(design)),
@@ -155,7 +156,8 @@ check_guarantee <- function(design, call) {
     !rule$takes_contrasts && (has_control(design) || !is_bounded(design)),
     "The {rule$title} rule can't take differences from a control, or outcomes
     with no bounds.",
-    "It is built on the chances of binary outcomes at the two ends of the range.",
+    "It is built on the chances of binary outcomes at the two ends of the
+    range.",
     "Use {.fn rule_deadline} or {.fn rule_portfolio}."
   )
 }

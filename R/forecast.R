@@ -30,7 +30,9 @@
 #'   assignments that it is expected to get. A control's chances are `NA`.
 #' @family trials
 #' @examples
-#' design <- gai_design(0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal())
+#' design <- gai_design(
+#'   0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal()
+#' )
 #' trial <- gai_trial(design, c("lung", "breast"), seed = 1)
 #' trial <- gai_assign(trial, arm = rep(c("lung", "breast"), 5))
 #' trial <- gai_record(trial, 1:8, c(1, 0, 0, 0, 1, 1, 1, 0))

@@ -89,8 +89,8 @@ check_at_looks <- function(trial, call) {
         "Arm {.val {arm}} goes from {before[[off]]} to {after[[off]]} outcomes
         in one look, but the optimal rule's next look is at {due[[off]]}.",
         i = "Its errors hold only if every look is made, in turn.",
-        i = "Give the outcomes one by one in order, set {.arg cohort} to the size
-          of your groups, or use {.fn rule_deadline}."
+        i = "Give the outcomes one by one in order, set {.arg cohort} to the
+          size of your groups, or use {.fn rule_deadline}."
       ), call = call)
     }
   }, rows_by(log$arm, length(trial$arms)), trial$arms, caps, weighed)

@@ -38,10 +38,11 @@ phase_two <- function(cap) {
     rule = rule_optimal(), policy = policy_blocks()
   )
 }
-report("Seconds for the optimal rule: a cap of 100, gai_budget()", seconds_per_unit(
+seconds <- seconds_per_unit(
   once(function() gai_trial(phase_two(100), 4)),
   once(function() gai_budget(phase_two(49), arms = 4))
-))
+)
+report("Seconds for the optimal rule: a cap of 100, gai_budget()", seconds)
 
 operating <- function(design, instance) {
   once(function() gai_operating(design(), instance, runs = 4000, seed = 1))
@@ -61,7 +62,7 @@ website <- function() {
   )
 }
 rates <- c(current = 0.03, stats::setNames(rep(0.03, 8), LETTERS[1:8]))
-report("Seconds for gai_operating(): phase II, doses, website", seconds_per_unit(
+seconds <- seconds_per_unit(
   operating(function() phase_two(49), list(
     instance_bernoulli(rep(0.2, 4)), instance_bernoulli(c(0.2, 0.2, 0.4, 0.4))
   )),
@@ -69,4 +70,5 @@ report("Seconds for gai_operating(): phase II, doses, website", seconds_per_unit
     pressure, instance_normal(c(placebo = -3, low = -5, high = -10), 12)
   ),
   operating(website, instance_bernoulli(rates))
-))
+)
+report("Seconds for gai_operating(): phase II, doses, website", seconds)

@@ -34,9 +34,9 @@ outcomes, an end is infinite until there are enough data.
 
 The intervals are a separate statement from the labels. They guard against
 every wrong mean, not one threshold, so a labelled arm's interval may still
-cover the threshold. For bounds that agree with the labels, see \code{at_least} and
-\code{at_most} in \link[=gai_trial]{summary()}. An interval whose ends have crossed is empty: the arm's
-mean was not constant, or this is one of the rare errors.
+cover the threshold. For bounds that agree with the labels, see \code{at_least}
+and \code{at_most} in \link[=gai_trial]{summary()}. An interval whose ends have crossed
+is empty: the arm's mean was not constant, or this is one of the rare errors.
 }
 \examples{
 trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)

@@ -62,7 +62,8 @@ otherwise the row numbers.}
 table. They are not needed if the columns have these names and there is no
 \code{outcome} column, as in a count table from \code{\link[=gai_read]{gai_read()}}.}
 
-\item{seed}{A whole number. It matters only if you go on to \code{\link[=gai_assign]{gai_assign()}}.}
+\item{seed}{A whole number. Fix it in advance. It serves \code{\link[=gai_assign]{gai_assign()}}, and
+cuts a period into smaller ones if it has too many distinct pairs.}
 
 \item{period}{Optionally, a character vector: the names of one or more
 columns that together say which period a row belongs to.}
@@ -143,7 +144,8 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
    \code{period} \tab There are dates and a control, but no \code{period} \cr
-   \code{skew} \tab Outcomes with no bounds and no control are plainly skewed \cr
+   \code{control} \tab Some outcomes have no control in their period \cr
+   \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 

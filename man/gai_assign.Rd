@@ -20,8 +20,8 @@ numbers the assignments from 1.}
 
 \item{...}{Must be empty.}
 
-\item{arm}{\code{NULL} to let the policy choose. Or a vector of arms' names, one or
-one per participant, to enrol people whose arm is given, as in a basket
+\item{arm}{\code{NULL} to let the policy choose. Or a vector of arms' names, one
+or one per participant, to enrol people whose arm is given, as in a basket
 trial. If an arm is labelled, paused or at its cap, that is an error and
 nobody is enrolled. Not with a control, which needs randomisation.}
 }

@@ -31,8 +31,8 @@ gai_design(
 gai_methods(threshold, delta = 0.05, ...)
 }
 \arguments{
-\item{threshold}{A number strictly inside \code{range}, or numbers named by arm. An
-arm is good if its mean is beyond it, and bad otherwise.}
+\item{threshold}{A number strictly inside \code{range}, or numbers named by arm.
+An arm is good if its mean is beyond it, and bad otherwise.}
 
 \item{delta}{A number between 0 and 1: the error rate.}
 
@@ -77,8 +77,8 @@ assignment. At most one over the number of arms.}
 the mean that would be worth having. \code{bad} then means short of it. Not with
 \code{margin}.}
 
-\item{beta}{A number between 0 and 1: with a \code{target}, the largest chance that
-an arm which reaches it is labelled bad.}
+\item{beta}{A number between 0 and 1: with a \code{target}, the largest chance
+that an arm which reaches it is labelled bad.}
 
 \item{max_per_arm}{A whole number or \code{Inf}, or such numbers named by arm: no
 arm gets more assignments. A control gets what the others need.}
@@ -86,8 +86,8 @@ arm gets more assignments. A control gets what the others need.}
 \item{control}{\code{NULL}, or a string: the name of the arm that the others are
 compared with.}
 
-\item{sd}{\code{NULL}, or a number: a guess of one outcome's standard deviation. An
-infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.}
+\item{sd}{\code{NULL}, or a number: a guess of one outcome's standard deviation.
+An infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -135,9 +135,13 @@ choices up to the first that it would repeat, and the control once; under
 
 If \code{range} has an infinite end, each outcome is squashed around the value
 tested, on the scale of \code{sd}. A poor guess of \code{sd} costs samples, never the
-guarantee. Symmetry replaces the range as the assumption: for a skewed outcome
-with no control, a label concerns a centre between the median and the mean.
-Against a control any shape will do, if the treatment only shifts it.
+guarantee. Symmetry replaces the range as the assumption: for a skewed
+outcome with no control, a label concerns a centre between the median and the
+mean. Against a control any shape will do, if the treatment only shifts it.
+Revenue per visitor, which is mostly 0, cannot be shifted: a threshold of 0
+still keeps the type I error among arms that do not differ, but any other
+test, and the intervals, concern a difference that discounts large outcomes.
+To learn about mean revenue, cap it and give a finite \code{range}.
 }
 
 \examples{

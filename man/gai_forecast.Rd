@@ -17,8 +17,8 @@ gai_forecast(
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
 
-\item{n}{A whole number: further assignments, over all arms. \code{Inf} runs to the
-end of a design that has \code{max_n} or caps.}
+\item{n}{A whole number: further assignments, over all arms. \code{Inf} runs to
+the end of a design that has \code{max_n} or caps.}
 
 \item{...}{Must be empty.}
 
@@ -32,9 +32,9 @@ end of a design that has \code{max_n} or caps.}
 \item{threads}{A whole number: the most threads to use.}
 }
 \value{
-A data frame with a row per \code{arm}: its \code{label} now, the chances \code{good},
-\code{bad} and \code{undecided} at the end, and \code{expected_n}, the further assignments
-that it is expected to get. A control's chances are \code{NA}.
+A data frame with a row per \code{arm}: its \code{label} now, the chances
+\code{good}, \code{bad} and \code{undecided} at the end, and \code{expected_n}, the further
+assignments that it is expected to get. A control's chances are \code{NA}.
 }
 \description{
 Simulates the rest of a trial from where it stands: the outcomes that are
@@ -59,7 +59,9 @@ A forecast is a guide and not a guarantee: it takes the means to stay as they
 are.
 }
 \examples{
-design <- gai_design(0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal())
+design <- gai_design(
+  0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal()
+)
 trial <- gai_trial(design, c("lung", "breast"), seed = 1)
 trial <- gai_assign(trial, arm = rep(c("lung", "breast"), 5))
 trial <- gai_record(trial, 1:8, c(1, 0, 0, 0, 1, 1, 1, 0))

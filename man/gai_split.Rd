@@ -23,10 +23,11 @@ changes nothing in it.
 The shares are those that the design's policy would give with no further
 outcomes, but a fifth of the assignments is spread evenly, so that every open
 arm keeps a share. A control gets as many as the largest arm. Labelled and
-paused arms get none, and caps are kept to, even if that leaves fewer than \code{n}.
+paused arms get none, and caps are kept to, even if that leaves fewer than
+\code{n}.
 
-The guarantee holds for any split, if it is fixed before the period starts and
-chance decides who meets which arm within it.
+The guarantee holds for any split, if it is fixed before the period starts
+and chance decides who meets which arm within it.
 }
 \examples{
 design <- gai_design(0, control = "current", rule = rule_portfolio())

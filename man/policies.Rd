@@ -73,8 +73,8 @@ included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
 1; \eqn{\xi} is the threshold, \eqn{K} the number of arms, and \eqn{t} the
 number of the assignment. Ties go to the arm with the fewest assignments,
 and then by an order drawn at random for each run. Where thresholds differ,
-each mean is measured from its own. With a control or with no bounds, the mean
-is that of the scores on which the test for good bets.
+each mean is measured from its own. With a control or with no bounds, the
+mean is that of the scores on which the test for good bets.
 \itemize{
 \item \code{policy_moss()}, the paper's choice, finds a good arm early and keeps
 regret low:

@@ -33,8 +33,8 @@ target.}
 \item{effect}{\code{NULL}, or a positive number: the gap from the threshold that
 you expect, on the outcome's scale. Half of the starting wealth goes to the
 bet that suits a binary arm with that gap. A poor guess costs at most about
-as much as halving \code{delta}, and never the guarantee. With a \code{target}, \code{NULL}
-takes the gap to that.}
+as much as halving \code{delta}, and never the guarantee. With a \code{target},
+\code{NULL} takes the gap to that.}
 
 \item{truncation}{A number between 0 and 1: the largest share of its wealth
 that a bet may lose on one outcome.}
@@ -57,20 +57,21 @@ that have it; with a \code{target} the bar for bad is \eqn{1 / \beta}.
 }
 \details{
 \itemize{
-\item \code{rule_optimal()} is for binary outcomes and a budget: a design with \code{target}
-and \code{max_per_arm}, of up to 5,000. Among the boundaries that decide every
-arm by the cap and keep both errors, it searches for those with the smallest
-expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and a trial stores
-them. Its futility boundary is binding, so counts are accepted only at its
-own looks. After a lost outcome an arm may end undecided.
+\item \code{rule_optimal()} is for binary outcomes and a budget: a design with
+\code{target} and \code{max_per_arm}, of up to 5,000. Among the boundaries that
+decide every arm by the cap and keep both errors, it searches for those
+with the smallest expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and
+a trial stores them. Its futility boundary is binding, so counts are
+accepted only at its own looks. After a lost outcome an arm may end
+undecided.
 \item \code{rule_deadline()} is for any other study with a budget, also against a
 control. It aims its bets at reaching the bar by the cap, learning the
 variance as it goes. An arm may end undecided at the cap.
-\item \code{rule_portfolio()} is for a study with no cap. It adds up the wealth of 16 constant bets,
-and so adapts to the variance as well as the mean. It ignores the order of
-outcomes, which allows count tables and exact planning. With \eqn{\xi} the
-threshold on a scale of 0 to 1, it may never detect a gap below
-\eqn{0.0003 \sqrt{\xi (1 - \xi)}}.
+\item \code{rule_portfolio()} is for a study with no cap. It adds up the wealth of 16
+constant bets, and so adapts to the variance as well as the mean. It
+ignores the order of outcomes, which allows count tables and exact
+planning. With \eqn{\xi} the threshold on a scale of 0 to 1, it may never
+detect a gap below \eqn{0.0003 \sqrt{\xi (1 - \xi)}}.
 \item \code{rule_plugin()} is the paper's rule. It bets as if the arm were Bernoulli
 with the mean seen so far.
 \item \code{rule_oracle()} makes that bet with the true mean. It is a benchmark for

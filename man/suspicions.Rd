@@ -26,7 +26,8 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
    \code{period} \tab There are dates and a control, but no \code{period} \cr
-   \code{skew} \tab Outcomes with no bounds and no control are plainly skewed \cr
+   \code{control} \tab Some outcomes have no control in their period \cr
+   \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 
