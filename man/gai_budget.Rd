@@ -109,6 +109,7 @@ Other planning:
 \code{\link{gai_exact}()},
 \code{\link{gai_lower_bound}()},
 \code{\link{gai_operating}()},
+\code{\link{gai_planner}()},
 \code{\link{gai_power}()},
 \code{\link{gai_protocol}()},
 \code{\link{gai_sample_size}()}

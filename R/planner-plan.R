@@ -1,0 +1,109 @@
+# A plan: a study, its steps, and the means to work them out.
+
+# `rows` are the scenarios as typed, or NULL for the usual ones. A plan that has
+# `problems` has no steps.
+form_plan <- function(form, given = NULL, rows = NULL) {
+  study <- read_study(form)
+  plan <- list(study = study, given = given, problems = study$problems)
+  if (length(plan$problems) > 0) {
+    return(plan)
+  }
+  steps <- or_problem(form = form, {
+    check_study(study, given)
+    steps <- study_steps(study, given)
+    eval(steps$draft %||% steps$design, topenv())
+    steps
+  })
+  if (is_form_problem(steps)) {
+    plan$problems[[steps$field %||% "rule"]] <- steps
+    return(plan)
+  }
+  plan$rows <- rows %||% usual_scenarios(study)
+  plan$scenarios <- or_problem(read_scenarios(plan$rows, study), form)
+  plan$steps <- c(steps, if (!is_form_problem(plan$scenarios)) {
+    scenario_steps(study, given, plan$scenarios)
+  })
+  plan
+}
+
+or_problem <- function(code, form) {
+  tryCatch(code, error = function(error) {
+    form_problem(error, form, error[["field"]])
+  })
+}
+
+# A function that gives the value of a plan's step, or a form problem. It keeps
+# its answers, and calls `announce()` around the work for any new one.
+step_worker <- function(announce = function(name, work) work) {
+  known <- list()
+  value_of <- function(plan, name) {
+    call <- plan$steps[[name]]
+    key <- rlang::hash(deparse_step(expand_step(call, plan$steps)))
+    if (is.null(known[[key]])) {
+      used <- rlang::set_names(steps_named(call, plan$steps))
+      used <- lapply(used, value_of, plan = plan)
+      value <- Find(is_form_problem, used) %||%
+        announce(name, work_out(plan, name, used))
+      known <<- utils::tail(known, 200)
+      known[[key]] <<- value
+    }
+    known[[key]]
+  }
+  value_of
+}
+
+plan_seconds <- function(plan, name) {
+  step_seconds(name, plan$study, plan$given, length(plan$rows))
+}
+
+work_out <- function(plan, name, used) {
+  or_problem(form = plan$study$form, {
+    if (plan_seconds(plan, name) > planner_limits$accepted) {
+      fail_too_long()
+    }
+    within_time(planner_limits$stopped, withCallingHandlers(
+      eval(plan$steps[[name]], c(used, setNames = stats::setNames), topenv()),
+      # A cap that is too small is reported beside its field.
+      goodarm_warning_unreachable = function(w) invokeRestart("muffleWarning")
+    ))
+  })
+}
+
+within_time <- function(seconds, code) {
+  started <- proc.time()[["elapsed"]]
+  setTimeLimit(elapsed = seconds, transient = TRUE)
+  on.exit(setTimeLimit())
+  tryCatch(code, error = function(error) {
+    # R's own error has no class, and its words depend on the language.
+    late <- proc.time()[["elapsed"]] - started >= 0.99 * seconds
+    if (late) fail_too_long() else stop(error)
+  })
+}
+
+fail_too_long <- function() {
+  fail("limit", c(
+    "This would take too long to work out here.",
+    i = "Download the R script and run that instead."
+  ), call = NULL)
+}
+
+# The figures that head the page, or a form problem.
+plan_headline <- function(plan, value_of) {
+  needed <- c("design", "if_none_works", "if_all_work")
+  values <- list()
+  for (name in intersect(needed, names(plan$steps))) {
+    values[[name]] <- value_of(plan, name)
+    if (is_form_problem(values[[name]])) {
+      return(values[[name]])
+    }
+  }
+  none <- values$if_none_works
+  all <- values$if_all_work
+  first <- match(tested_arms(plan$study)[[1]], all$arm)
+  list(
+    cap = values$design$max_per_arm, largest = none$largest_n,
+    n_none = none$expected_n, n_all = if (!is.null(all)) sum(all$expected_n),
+    type_1 = none$wrong_good, type_1_se = none$wrong_good_se,
+    power = all$good[first], power_se = all$good_se[first]
+  )
+}

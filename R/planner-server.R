@@ -1,0 +1,161 @@
+# The planner's reactions.
+
+planner_server <- function(starts, design) {
+  function(input, output, session) {
+    typed <- shiny::reactive(typed_form(input))
+    form <- shiny::debounce(typed, 250)
+    edits <- shiny::reactiveVal()
+    pinned <- shiny::reactiveVal()
+    plan <- shiny::reactive({
+      given <- if (identical(shiny::isolate(input$start), "Your design")) design
+      form_plan(form(), given, edited_rows(edits(), form()))
+    })
+    value_of <- step_worker(announce_step)
+    headline <- shiny::reactive({
+      if (length(plan()$problems) == 0) plan_headline(plan(), value_of)
+    })
+
+    shiny::observeEvent(input$start, ignoreInit = TRUE, {
+      start <- shiny::req(starts[[input$start]])
+      edits(NULL)
+      for (id in names(start)) {
+        session$sendInputMessage(id, list(value = start[[id]]))
+      }
+    })
+    shiny::observeEvent(input$pin, {
+      shiny::req(headline(), !is_form_problem(headline()))
+      pinned(c(plan(), list(headline = headline())))
+    })
+    shiny::observeEvent(input$unpin, pinned(NULL))
+    output$headline <- shiny::renderUI(headline_view(plan(), headline(), pinned()))
+    always_output(output, "has_pin", shiny::reactive(!is.null(pinned())))
+    always_output(output, "has_steps", shiny::reactive(!is.null(plan()$steps)))
+
+    serve_fields(output, typed, plan, headline)
+    serve_editor(input, output, plan, edits)
+    serve_tabs(input, output, plan, pinned, value_of)
+    serve_downloads(output, plan, pinned, value_of)
+  }
+}
+
+# Whatever the browser sends, each field is one string and each choice is known.
+typed_form <- function(input) {
+  choices <- field_choices()
+  lapply(rlang::set_names(names(blank_form)), function(id) {
+    text <- input[[id]]
+    shiny::req(rlang::is_string(text) && text %in% (choices[[id]] %||% text))
+    as_utf8(text)
+  })
+}
+
+always_output <- function(output, id, render) {
+  output[[id]] <- render
+  shiny::outputOptions(output, id, suspendWhenHidden = FALSE)
+}
+
+announce_step <- function(name, work) {
+  doing <- c(
+    budget = "Finding the sample size", if_none_works = "Finding the type I error",
+    if_all_work = "Finding the power", by_trial = "Working out the scenarios",
+    by_arm = "Working out each arm", protocol = "Writing the protocol"
+  )
+  if (!name %in% names(doing)) {
+    return(work)
+  }
+  shiny::withProgress(work, message = doing[[name]], value = 1)
+}
+
+serve_fields <- function(output, typed, plan, headline) {
+  problems <- shiny::reactive({
+    problems <- plan()$problems
+    if (is_form_problem(headline()) && !is.null(headline()$field)) {
+      problems[[headline()$field]] <- headline()
+    }
+    if (is_form_problem(plan()$scenarios)) {
+      problems$scenarios <- plan()$scenarios
+    }
+    problems
+  })
+  lapply(names(field_labels(blank_form)), function(id) {
+    label <- shiny::renderText(field_labels(typed())[[id]])
+    always_output(output, paste0(id, "_label"), label)
+    message <- shiny::renderText(problems()[[id]]$text)
+    always_output(output, paste0(id, "_problem"), message)
+  })
+}
+
+# Edited scenarios last for as long as their columns mean the same.
+scenario_shape <- function(form) {
+  list(form$outcome, form$compare, length(read_study(form)$arms))
+}
+
+edited_rows <- function(edits, form) {
+  if (identical(edits$shape, scenario_shape(form))) edits$rows
+}
+
+serve_editor <- function(input, output, plan, edits) {
+  shiny::observeEvent(input$scenarios, {
+    study <- plan()$study
+    rows <- lapply(input$scenarios$rows, function(row) {
+      as_utf8(as.character(unlist(row)))
+    })
+    shiny::req(
+      length(rows) %in% seq_len(planner_limits$scenarios),
+      all(lengths(rows) == length(study$arms) + 1)
+    )
+    edits(list(shape = scenario_shape(study$form), rows = rows))
+  })
+  # The editor is drawn again only when the form changes, or on a reset, so that
+  # an edit keeps its focus.
+  shown <- shiny::reactiveVal()
+  shiny::observe({
+    shown(if (!is.null(plan()$steps)) plan()$study)
+  })
+  shiny::observeEvent(input$reset, edits(NULL), priority = 1)
+  output$editor <- shiny::renderUI({
+    input$reset
+    editor_view(shiny::req(shown()), shiny::isolate(plan()$rows))
+  })
+}
+
+serve_tabs <- function(input, output, plan, pinned, value_of) {
+  ready <- shiny::reactive({
+    shiny::req(plan()$steps)
+    plan()
+  })
+  asked <- shiny::reactiveVal()
+  shiny::observeEvent(input$find_budget, asked(plan()$study))
+  output$budget <- shiny::renderUI({
+    budget_view(ready(), value_of, wait = !identical(asked(), plan()$study))
+  })
+  output$operating <- shiny::renderUI(operating_view(ready(), value_of))
+  output$boundaries <- shiny::renderUI(boundaries_view(ready(), value_of))
+  output$protocol <- shiny::renderUI(protocol_view(ready(), value_of))
+  output$script <- shiny::renderUI(script_view(ready(), pinned()))
+
+  boundaries <- shiny::reactive({
+    table <- if (!is.null(plan()$steps$boundaries)) value_of(plan(), "boundaries")
+    if (!is_form_problem(table)) table
+  })
+  output$boundary_plot <- shiny::renderPlot(
+    autoplot(shiny::req(boundaries())) +
+      ggplot2::theme(strip.text = ggplot2::element_blank()),
+    height = 280, res = 96,
+    alt = "The boundaries of the table below, against the number of outcomes."
+  )
+}
+
+serve_downloads <- function(output, plan, pinned, value_of) {
+  download <- function(name, lines) {
+    shiny::downloadHandler(name, function(file) {
+      shiny::req(plan()$steps)
+      writeLines(as_utf8(lines()), file, useBytes = TRUE)
+    })
+  }
+  always_output(output, "save_script", download("study-plan.R", function() {
+    plan_script(plan(), pinned())
+  }))
+  always_output(output, "save_protocol", download("protocol.html", function() {
+    protocol_document(plan(), value_of)
+  }))
+}

@@ -1,0 +1,199 @@
+# The planner's tabs, and the document that gathers them. All text goes through
+# htmltools, which escapes it.
+
+# `view()` of the step's value, or the reason that it has none.
+step_view <- function(plan, value_of, name, view) {
+  value <- value_of(plan, name)
+  if (is_form_problem(value)) notice_view(value$text) else view(value)
+}
+
+# `columns` is a named list of text. The first column heads each row.
+table_view <- function(columns, caption, marked = FALSE) {
+  tags <- shiny::tags
+  columns <- Filter(Negate(is.null), columns)
+  marked <- rep_len(marked, length(columns[[1]]))
+  rows <- lapply(seq_along(marked), function(i) {
+    cells <- unname(lapply(columns, `[[`, i))
+    tags$tr(
+      class = if (marked[[i]]) "marked",
+      tags$th(cells[[1]], scope = "row"), lapply(cells[-1], tags$td)
+    )
+  })
+  tags$div(class = "figures", tabindex = "0", tags$table(
+    tags$caption(caption),
+    tags$thead(tags$tr(lapply(names(columns), tags$th, scope = "col"))),
+    tags$tbody(rows)
+  ))
+}
+
+# The paragraphs that print() puts after a table.
+words_view <- function(x) {
+  lines <- utils::capture.output(print(x))
+  paragraphs <- split(lines, cumsum(!nzchar(lines)))[-1]
+  lapply(unname(paragraphs), function(own) {
+    shiny::p(class = "words", trimws(paste(own, collapse = " ")))
+  })
+}
+
+# With `wait`, slow work that the headline did not need waits to be asked for.
+budget_view <- function(plan, value_of, wait = FALSE) {
+  if (is.null(plan$steps$budget)) {
+    return(shiny::p("Say what would be worth having to get a sample size."))
+  }
+  seconds <- plan_seconds(plan, "budget")
+  slow <- seconds > planner_limits$unasked && seconds <= planner_limits$accepted
+  if (wait && slow && is.null(plan$steps$draft)) {
+    return(shiny::tagList(
+      shiny::p(sprintf(
+        "For a study this large, it takes about %s seconds to find what each arm
+        needs and to compare that with a fixed design.", signif(seconds, 1)
+      )),
+      shiny::actionButton("find_budget", "Work it out", class = "btn-primary")
+    ))
+  }
+  step_view(plan, value_of, "budget", function(budget) {
+    cap <- plan$study$cap %||% budget$max_per_arm[[1]]
+    own <- budget$method == "this design"
+    names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
+    names[own & budget$max_per_arm != cap] <- "This design, smallest cap"
+    shiny::tagList(table_view(list(
+      Design = names, "Most (the cap)" = format_count(budget$max_per_arm),
+      "Expected if it fails" = format_size(budget$expected_n_null),
+      "Expected if it works" = format_size(budget$expected_n_target),
+      "Type I error" = format_chance(budget$type_1),
+      Power = format_chance(budget$power)
+    ), "Participants on one arm", own & budget$max_per_arm == cap), words_view(budget))
+  })
+}
+
+editor_view <- function(study, rows) {
+  tags <- shiny::tags
+  button <- function(...) {
+    tags$button(..., type = "button", class = "btn btn-sm btn-outline-primary")
+  }
+  cell <- function(text, title) {
+    tags$td(tags$input(class = "form-control", value = text, "aria-label" = title))
+  }
+  titles <- c("Scenario", study$arms)
+  tags$div(
+    class = "editor", "data-most" = planner_limits$scenarios,
+    tags$div(class = "figures", tags$table(
+      tags$caption(sprintf(
+        "Suppose that the true %s were these",
+        if (study$outcome == "binary") "rates (%)" else "means"
+      )),
+      tags$thead(tags$tr(lapply(titles, tags$th, scope = "col"), tags$td())),
+      tags$tbody(lapply(rows, function(row) {
+        tags$tr(
+          unname(Map(cell, row, titles)),
+          tags$td(button("Remove", "data-action" = "remove"))
+        )
+      }))
+    )),
+    button("Add a scenario", "data-action" = "add"),
+    button("Reset", id = "reset", class = "action-button")
+  )
+}
+
+operating_view <- function(plan, value_of) {
+  if (is_form_problem(plan$scenarios)) {
+    return(notice_view("Correct the scenarios to see their figures."))
+  }
+  step_view(plan, value_of, "by_trial", function(trial) {
+    daily <- plan$study$daily
+    whole <- table_view(list(
+      Scenario = trial$instance, "Any arm good" = format_chance(trial$any_good),
+      "Type I error" = format_chance(trial$wrong_good),
+      "All right" = format_chance(trial$all_right),
+      "Expected participants" = format_size(trial$expected_n),
+      Days = if (!is.null(daily)) format_count(ceiling(trial$expected_n / daily))
+    ), "The whole study")
+    arms <- step_view(plan, value_of, "by_arm", function(arms) {
+      arms_view(plan, arms)
+    })
+    shiny::tagList(whole, words_view(trial), arms)
+  })
+}
+
+arms_view <- function(plan, arms) {
+  binary <- plan$study$outcome == "binary"
+  means <- unlist(plan$scenarios, use.names = FALSE)
+  first <- !duplicated(arms$instance)
+  table_view(list(
+    Scenario = ifelse(first, arms$instance, ""), Arm = arms$arm,
+    Truth = if (binary) format_percent(means, 7) else format_number(means, 7),
+    "Good (efficacy)" = format_chance(arms$good),
+    "Bad (futility)" = format_chance(arms$bad),
+    Undecided = if (any(arms$undecided > 1e-9, na.rm = TRUE)) {
+      format_chance(arms$undecided)
+    },
+    "Expected participants" = format_size(arms$expected_n)
+  ), "How each arm ends")
+}
+
+boundaries_view <- function(plan, value_of) {
+  if (is.null(plan$steps$boundaries)) {
+    return(shiny::p(
+      "Only a rate against a historical one has a table of counts. Here an arm",
+      "stops when its evidence reaches the bar that the protocol states."
+    ))
+  }
+  step_view(plan, value_of, "boundaries", function(table) {
+    lower <- plan$study$direction == "lower"
+    limits <- if (lower) {
+      list(
+        "Good with at most" = table$good_at_most,
+        "Bad with at least" = table$bad_at_least
+      )
+    } else {
+      list(
+        "Good with at least" = table$good_at_least,
+        "Bad with at most" = table$bad_at_most
+      )
+    }
+    shown <- !is.na(limits[[1]]) | !is.na(limits[[2]])
+    table_view(
+      lapply(c(list("Outcomes so far" = table$n), limits), function(x) {
+        blank_missing(format_count(x), x)[shown]
+      }),
+      "The number of yes outcomes that stops an arm (blank: none does)"
+    )
+  })
+}
+
+protocol_view <- function(plan, value_of) {
+  step_view(plan, value_of, "protocol", function(protocol) {
+    unname(Map(function(heading, text) {
+      shiny::tagList(shiny::h3(heading), shiny::p(text))
+    }, names(protocol), unclass(protocol)))
+  })
+}
+
+script_view <- function(plan, pinned = NULL) {
+  script <- paste(plan_script(plan, pinned), collapse = "\n")
+  shiny::pre(script, tabindex = "0", .noWS = "inside")
+}
+
+# One HTML file that needs nothing else.
+protocol_document <- function(plan, value_of) {
+  section <- function(title, view) shiny::tagList(shiny::h2(title), view)
+  style <- system.file("planner", "results.css", package = "goodarm")
+  body <- shiny::tags$body(
+    class = "document", shiny::h1("Statistical design"),
+    section("Protocol", protocol_view(plan, value_of)),
+    if (!is.null(plan$steps$budget)) {
+      section("Beside the classical designs", budget_view(plan, value_of))
+    },
+    section("Scenarios", operating_view(plan, value_of)),
+    if (!is.null(plan$steps$boundaries)) {
+      section("Stopping boundaries", boundaries_view(plan, value_of))
+    },
+    section("The R script for these figures", script_view(plan))
+  )
+  c(
+    "<!DOCTYPE html>", "<html lang=\"en-GB\">", "<head>",
+    "<meta charset=\"utf-8\">", "<title>Statistical design</title>",
+    "<style>", readLines(style), "</style>", "</head>",
+    htmltools::doRenderTags(body, indent = FALSE), "</html>"
+  )
+}

@@ -1,0 +1,52 @@
+// What the planner does in the browser: arrow keys, the scenario editor, and
+// marking the fields that have a message.
+(function () {
+  "use strict";
+
+  // The up and down arrows move a number by its field's step.
+  $(document).on("keydown", "input[data-step]", function (event) {
+    const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    const text = this.value.replace(/,(?=\d{3}\b)/g, "").trim();
+    if (!sign || text === "" || !Number.isFinite(Number(text))) return;
+    event.preventDefault();
+    const moved = Number(text) + sign * Number(this.dataset.step);
+    $(this).val(Number(moved.toFixed(10))).trigger("input");
+  });
+
+  function sendScenarios() {
+    const rows = Array.from(document.querySelectorAll(".editor tbody tr"), (row) =>
+      Array.from(row.querySelectorAll("input"), (input) => input.value)
+    );
+    Shiny.setInputValue("scenarios", { rows: rows }, { priority: "event" });
+  }
+
+  let typing;
+  $(document).on("input", ".editor input", function () {
+    clearTimeout(typing);
+    typing = setTimeout(sendScenarios, 400);
+  });
+
+  $(document).on("click", ".editor [data-action=add]", function () {
+    const rows = $(".editor tbody tr");
+    if (rows.length >= $(".editor").data("most")) return;
+    const names = rows.map((i, row) => $(row).find("input").val()).get();
+    let number = rows.length + 1;
+    while (names.includes("Scenario " + number)) number += 1;
+    const added = rows.last().clone().insertAfter(rows.last());
+    added.find("input").first().val("Scenario " + number).trigger("focus");
+    sendScenarios();
+  });
+
+  $(document).on("click", ".editor [data-action=remove]", function () {
+    if ($(".editor tbody tr").length === 1) return;
+    $(this).closest("tr").remove();
+    $(".editor [data-action=add]").trigger("focus");
+    sendScenarios();
+  });
+
+  $(document).on("shiny:value", ".field .problem", function (event) {
+    const field = $(this).closest(".field");
+    field.find("input, select, textarea").attr("aria-invalid", Boolean(event.value));
+    if (event.value) field.closest("details").prop("open", true);
+  });
+})();
