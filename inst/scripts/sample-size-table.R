@@ -18,7 +18,7 @@ goal <- "all_labels"
 
 scenarios <- Map(scenario, cases$effect, cases$arms)
 plans <- gai_sample_size(design, scenarios, power, goal = goal, seed = 1)
-figures <- c("n", "lower", "upper", "expected_n", "fixed_n", "method")
+figures <- c("n", "lower", "upper", "expected_full_n", "fixed_n", "method")
 sizes <- cbind(cases, as.data.frame(plans)[figures])
 print(sizes, digits = 3)
 write.csv(sizes, "sample-sizes.csv", row.names = FALSE)
