@@ -9,6 +9,13 @@ gap_world <- function(design, arms, others, baseline, call) {
   names(means) <- arms
   good <- which.min(control)
   rest <- setdiff(which(!control), good)
+  room <- scale_ends(design)[[2]] - means[[good]]
+  if (has_control(design) && snap(room) == 0) {
+    fail("argument", c(
+      "A {.arg baseline} of {baseline} leaves no room for a good arm.",
+      i = "With the threshold added, it is at the end of the range."
+    ), call = call)
+  }
   if (!is.null(others)) {
     means[rest] <- check_others(others, means, rest, design, call)
   }

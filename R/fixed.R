@@ -14,8 +14,11 @@ fixed_tests <- function(design) {
 # Why there is no such design, or NULL.
 fixed_obstacle <- function(problem) {
   if (fixed_tests(problem$design) == "z-tests") {
-    if (is.null(outcome_sds(problem$instance))) {
+    sds <- outcome_sds(problem$instance)
+    if (is.null(sds)) {
       "its z-tests need standard deviations, which this instance does not give"
+    } else if (all(sds == 0)) {
+      "its z-tests need outcomes that vary"
     }
   } else if (!is_binary(problem$instance, problem$design)) {
     "its exact binomial tests need binary outcomes"

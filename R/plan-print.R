@@ -41,7 +41,7 @@ format_columns <- function(table) {
 power_columns <- function(table) {
   list(
     Assignments = table$n, Power = format_chances(table$power),
-    Limits = format_limits(table, format_chances)
+    Limits = format_limits(table, function(x) format_chances(round(x, 5)))
   )
 }
 

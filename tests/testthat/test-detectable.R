@@ -69,6 +69,9 @@ test_that("a detectable gap is measured from the arm's own threshold", {
   expect_equal(found$mean, 0.25 + found$gap)
   expect_refused(gai_detectable(design, 1, 100), "argument", "baseline")
   expect_refused(
+    gai_detectable(design, 1, 100, baseline = 0.95), "argument", "no room"
+  )
+  expect_refused(
     gai_detectable(design, 2, 100, baseline = 0.2, others = 0.3), "argument"
   )
   expect_refused(

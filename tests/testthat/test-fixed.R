@@ -68,6 +68,8 @@ test_that("with no bounds, or against a control, it is the z-test", {
     fixed_size(portfolio(0, control = "c"), pair),
     2 * ceiling(z * (0.21 + 0.2475) / 0.15^2)
   )
+  certain <- instance_bernoulli(c(c = 0, a = 1))
+  expect_equal(fixed_size(portfolio(0, control = "c"), certain), NA_real_)
   custom <- instance_custom(function(arm, n) rep(1, n), 1)
   expect_equal(fixed_size(unbounded(0), custom), NA_real_)
 })
