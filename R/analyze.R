@@ -36,6 +36,11 @@
 #' time first. An arm's counts within a period are added up. `restart` is
 #' refused.
 #'
+#' When you analyse again as data come in, keep each earlier period as it was:
+#' never merge periods, and leave out one that is not over. With a control, that
+#' also means a row per arm and period, not one row of growing totals; keep the
+#' totals of each look and set `cumulative = TRUE`.
+#'
 #' With a control and no `period`, each arm's i-th row is paired with the
 #' control's i-th. That needs means that are constant over time, and is refused
 #' with `error = "fdr"`. A count table must then have one row per arm.

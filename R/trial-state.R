@@ -165,6 +165,18 @@ describe_open_block <- function(trial, state) {
   )
 }
 
+describe_discounting <- function(trial) {
+  floor <- if (has_control(trial$design) && !is_bounded(trial$design)) {
+    describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
+  }
+  if (!is.null(floor)) {
+    paste(
+      floor, "Labels and bounds then concern a difference that discounts large",
+      "outcomes, not that of the means."
+    )
+  }
+}
+
 describe_notes <- function(trial, state) {
   stuck <- is_undecided(state) &
     pmax(state$arms$log_e_good, state$arms$log_e_bad) == -Inf
@@ -174,7 +186,8 @@ describe_notes <- function(trial, state) {
       "Lost outcomes have put both labels out of reach for %s.",
       trial$arms[stuck & has_search(trial$design)]
     ),
-    describe_unmatched(trial), describe_open_block(trial, state),
+    describe_discounting(trial), describe_unmatched(trial),
+    describe_open_block(trial, state),
     describe_waits(trial, state)
   )
 }

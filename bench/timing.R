@@ -15,7 +15,7 @@ seconds_per_unit <- function(...) {
 simulator <- function(design, instance, runs, threads = 1) {
   function() {
     sims <- gai_simulate(design, instance, runs, seed = 1, threads = threads)
-    glance(sims)$pulls
+    sum(sims$cells[[1]]$results$n)
   }
 }
 

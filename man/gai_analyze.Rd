@@ -126,6 +126,11 @@ follow a factor's levels, or else their first rows. So name the column of
 time first. An arm's counts within a period are added up. \code{restart} is
 refused.
 
+When you analyse again as data come in, keep each earlier period as it was:
+never merge periods, and leave out one that is not over. With a control, that
+also means a row per arm and period, not one row of growing totals; keep the
+totals of each look and set \code{cumulative = TRUE}.
+
 With a control and no \code{period}, each arm's i-th row is paired with the
 control's i-th. That needs means that are constant over time, and is refused
 with \code{error = "fdr"}. A count table must then have one row per arm.

@@ -97,6 +97,9 @@ static double boldness(double gap, double easing) {
 
 double deadline_stake(const DeadlinePlan *plan, DeadlinePast past,
                       double size) {
+  /* The first stake ignores the size. So one row of totals, analysed afresh as
+   * it grows, is one constant bet and not a new test each time. */
+  size = past.n > 0 ? size : 1;
   const Forecast next = forecast(plan, past);
   const double caution = caution_for(plan, next);
   const double left = larger(plan->cap - past.n, size);

@@ -27,3 +27,31 @@ released_results <- function() {
   labels <- gai_labels(gai_simulate(designs, arms, runs = 2, seed = 1))
   labels[c("design", "label", "time", "n", "mean")]
 }
+
+# The same for what format 2 added, in fixtures/format-2-seeds.rds. Stored
+# trials replay by the same bets, blocks and cuts.
+format_2_results <- function() {
+  binary <- instance_bernoulli(c(a = 0.2, b = 0.45, c = 0.2))
+  normal <- instance_normal(c(a = 0, b = 6, c = 0), 10)
+  design <- function(threshold, target, ..., rule = rule_deadline()) {
+    gai_design(threshold, ..., target = target, max_per_arm = 90, rule = rule)
+  }
+  unbounded <- function(...) design(0, 6, range = c(-Inf, Inf), sd = 12, ...)
+  periods <- withr::with_seed(1, data.frame(
+    day = 1:2, arm = sample(c("a", "c"), 2000, TRUE), outcome = rnorm(2000)
+  ))
+  trials <- list(
+    gai_run(design(0.2, 0.4, policy = policy_blocks()), binary, seed = 1),
+    gai_run(design(0.2, 0.4, rule = rule_portfolio()), binary, seed = 1),
+    gai_run(design(0, 0.2, control = "c"), binary, seed = 1),
+    gai_run(unbounded(), normal, seed = 1),
+    gai_run(
+      unbounded(control = "c", policy = policy_blocks()), normal, seed = 1
+    ),
+    gai_run(
+      unbounded(control = "c", rule = rule_portfolio()), normal, seed = 1
+    ),
+    gai_analyze(unbounded(control = "c"), periods, period = "day")
+  )
+  lapply(trials, gai_labels)
+}

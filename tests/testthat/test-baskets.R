@@ -108,6 +108,15 @@ test_that("the optimal rule takes counts only at its looks", {
   )
 })
 
+test_that("growing totals are one bet under the deadline rule", {
+  design <- phase_two(100, 1e-6, rule = rule_deadline())
+  evidence <- function(times) {
+    totals <- data.frame(arm = "a", successes = 3 * times, n = 10 * times)
+    gai_labels(gai_analyze(design, totals))$log_e_good
+  }
+  expect_equal(sapply(c(2, 9, 50), evidence), c(2, 9, 50) * evidence(1))
+})
+
 test_that("a cap that is too small is refused with the smallest that works", {
   error <- expect_refused(gai_trial(phase_two(47), 4), "unreachable", "48")
   expect_s3_class(gai_trial(phase_two(error$smallest), 4), "gai_trial")

@@ -5,6 +5,12 @@ test_that("a seed keeps the results that it had in the first release", {
   )
 })
 
+test_that("the bets, blocks and cuts of format 2 stay as they are", {
+  expect_equal(
+    format_2_results(), readRDS(test_path("fixtures", "format-2-seeds.rds"))
+  )
+})
+
 test_that("a number that happens to have a name is still one number", {
   expect_identical(gai_design(stats::quantile(0:1, 0.5)), gai_design(0.5))
 })
