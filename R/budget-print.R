@@ -59,35 +59,39 @@ describe_cap_limits <- function(own) {
   )
 }
 
-# Names the best classical design on each count on which it beats this one.
+# Names the best classical design on each count on which it beats this one. A
+# difference within rounding or Monte Carlo error is a tie.
 describe_verdict <- function(own, rivals) {
   counts <- c(
     max_per_arm = "the cap",
-    expected_n_null = "the expected sample size at the threshold",
-    expected_n_target = "the expected sample size at the target"
+    expected_n_null = "the expected size at the threshold",
+    expected_n_target = "the expected size at the target"
   )
-  best <- vapply(rivals[names(counts)], which.min, 0L)
+  best <- rivals$method[vapply(rivals[names(counts)], which.min, 0L)]
   least <- vapply(rivals[names(counts)], min, 0)
   ours <- unlist(own[names(counts)])
+  errors <- c(own$expected_n_null_se, own$expected_n_target_se)
+  reach <- pmax(2 * errors, 0.05, na.rm = TRUE)
+  lost <- least < c(own$lower, ours[-1] - reach)
+  won <- least > c(own$upper, ours[-1] + reach)
   shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
-  tied <- shown(least) == shown(ours)
-  names <- sub("single stage", "The single-stage", rivals$method[best])
-  losses <- sprintf(
-    "%s design wins on %s: %s against %s.",
-    names, counts, shown(least), shown(ours)
-  )
-  won <- ours < least & !tied
+  margins <- sprintf("%s (%s against %s)", counts, shown(least), shown(ours))
+  losses <- vapply(split(margins[lost], in_order(best[lost])), join_words, "")
+  classical <- if (nrow(rivals) > 1) "the classical ones" else "a single stage"
   c(
-    losses[least < ours & !tied],
-    if (any(won)) {
+    sprintf(
+      "%s design wins on %s.",
+      sub("single stage", "The single-stage", names(losses)), losses
+    ),
+    if (all(won[-1])) {
+      wins <- join_words(c(counts[1][won[[1]]], "both expected sizes"))
+      sprintf("This design beats %s on %s.", classical, wins)
+    } else if (any(won)) {
+      sprintf("This design beats %s on %s.", classical, join_words(counts[won]))
+    },
+    if (!all(won | lost)) {
       sprintf(
-        "This design beats %s on %s.",
-        if (nrow(rivals) > 1) "every classical one here" else "a single stage",
-        join_words(if (all(won[-1])) {
-          c(counts[1][won[[1]]], "both expected sample sizes")
-        } else {
-          counts[won]
-        })
+        "Neither side is clearly ahead on %s.", join_words(margins[!won & !lost])
       )
     }
   )
@@ -122,10 +126,10 @@ describe_budget_terms <- function(design, arms, model, baseline) {
   paste(collapse = " ", c(
     "Figures are per arm, and n is its expected number of participants.",
     sprintf(
-      "With %s%s, each may have a one-sided type I error of %s%s.",
+      "With %s%s, %s may have a one-sided type I error of %s%s.",
       count_of(count, "arm"),
       if (has_control(design)) " besides the control" else "",
-      format_percent(design$delta / count),
+      if (count > 1) "each" else "it", format_percent(design$delta / count),
       if (count > 1) {
         sprintf(" (%s family-wise)", format_percent(design$delta, 7))
       } else {

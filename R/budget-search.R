@@ -77,20 +77,22 @@ smallest_cap <- function(lone, job, call) {
     return(found(cap))
   }
   guess <- ceiling(1.2 * z_test_of(lone)$max_per_arm)
-  most <- min(1000 * (guess + 10), limits$count)
+  # A rule that aims at its cap takes longer to simulate as that grows.
+  reach <- if (design$rule$needs_budget) 8 else 1000
+  most <- min(reach * (guess + 10), limits$count)
   guess <- min(guess, most)
   exact <- at_target(guess)$method == "exact"
-  search <- function(from, slack, judge = identity) {
+  search <- function(from, most, slack, judge = identity) {
     power_at <- function(cap) judge(at_target(cap)$good)
     bracket_cap(power_at, 1 - design$beta, from, most, slack, design$delta)
   }
-  cap <- search(guess, if (exact) 0 else 0.005)$enough
+  cap <- search(guess, most, if (exact) 0 else 0.005)$enough
   check_cap_found(cap, most, design, call)
   if (at_target(cap)$method == "exact") {
     return(found(cap))
   }
   limit <- function(end) {
-    search(cap, 0.01, function(power) {
+    search(cap, 2 * cap + 10, 0.02, function(power) {
       binomial_interval(round(power * job$runs), job$runs)[[end]]
     })
   }
@@ -104,8 +106,8 @@ check_cap_found <- function(cap, most, design, call) {
     fail("unreachable", c(
       "No {.arg max_per_arm} up to {format_count(most)} gives the
       {design$rule$title} rule a power of {format_percent(1 - design$beta, 7)}.",
-      i = "Move {.arg target} further from the threshold, raise {.arg beta}, or
-        try {.fn {if (has_search(design)) 'rule_deadline' else 'rule_portfolio'}}."
+      i = "Move {.arg target} further from the threshold, or try another rule.",
+      i = if (!has_search(design)) "If there are few {.arg runs}, use more."
     ), call = call)
   }
 }

@@ -21,7 +21,8 @@
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
 #' ignores their order. Otherwise every cap is tried on the same simulated
-#' outcomes, and a large cap is found to within half a percent.
+#' outcomes, and a large cap is found to within half a percent. The time grows with
+#' the cap: for caps in the thousands, start with fewer `runs`.
 #'
 #' @section Batches and delay:
 #' Participants go on joining an arm while the outcome that settles it is
@@ -53,6 +54,7 @@
 #'   * `type_1_se` and so on: standard errors, which are 0 if nothing was
 #'     simulated.
 #'   * `lower`, `upper`: 95% Monte Carlo limits for the smallest cap, in its row.
+#'     `upper` is `Inf` if `runs` are too few to put it within twice the cap.
 #'   * `has_power`: whether the power is at least `1 - beta`.
 #'   * `threshold`, `target`: the setting.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
@@ -80,12 +82,12 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
 
   groups <- setting_groups(design, arms)
   lone <- lapply(groups, function(own) lone_model(model, arms, own[[1]]))
-  smallest <- lapply(lone, smallest_cap, job, call)
   classical <- lapply(lone, classical_rows, pending_per_arm(design, arms))
   own <- Map(function(lone, smallest, classical) {
     # The printout also sets this design beside Simon's at his cap.
-    own_rows(lone, smallest, c(caps, classical$cap), job, call)
-  }, lone, smallest, classical)
+    caps <- c(caps, classical$cap)
+    own_rows(lone, smallest_cap(lone, job, call), caps, job, call)
+  }, lone, classical)
   if (has_overrun(design)) {
     own <- add_overruns(own, model, arms, groups, job, call)
   }
@@ -94,11 +96,18 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   }, groups, own, classical)
   table <- bind_tables(lapply(parts, `[[`, "table"))
   warn_of_small_caps(table)
-  new_plan(table, "gai_budget", squish(c(
-    unlist(utils::head(lapply(parts, `[[`, "words"), 15)),
+  # The printed table has room for about this many settings.
+  shown <- utils::head(parts, 15)
+  budget <- new_plan(table, "gai_budget", squish(c(
+    unlist(lapply(shown, `[[`, "words")),
     describe_budget_terms(design, arms, model, baseline),
     describe_budget_methods(table, design, job)
   )))
+  attr(budget, "explanation")$arguments <- c(
+    list(design = design, arms = arms, baseline = baseline),
+    job[c("runs", "seed", "threads")]
+  )
+  budget
 }
 
 # The table and the words for a `group` of arms, who are `named` if there are

@@ -1,4 +1,4 @@
-# A design in print and as a table. R/design-words.R has its sentences.
+# A design in print and as a table. R/design-words*.R have its sentences.
 
 describe_range <- function(range) {
   paste(format_number(range, 15), collapse = " to ")

@@ -18,6 +18,9 @@
 #' assigned, so they include the overrun: those who join an arm while the outcome
 #' that settles it is awaited.
 #'
+#' A simulated chance of 0 or 1 has a standard error of 0, but is known only to
+#' within about `3 / runs`.
+#'
 #' @inheritParams gai_simulate
 #' @param instance An [instance][instances], or a named list of them: the
 #'   scenarios.

@@ -1,9 +1,11 @@
 #' Plot a budget
 #'
 #' Each design's expected sample size per arm against its cap, at the threshold
-#' and at the target: lower and further left is better. Give [gai_budget()]
-#' several values of `max_per_arm` to see what a larger cap buys. A cap that
-#' falls short of the power has a hollow point.
+#' and at the target: lower and further left is better. A cap that falls short of
+#' the power has a hollow point.
+#'
+#' The design is drawn at the caps in the table. If that has only the smallest,
+#' and it is at most 300, a few larger ones are worked out to show what they buy.
 #'
 #' @param object The result of [gai_budget()].
 #' @inheritParams autoplot.gai_operating
@@ -13,7 +15,7 @@
 #' design <- gai_design(
 #'   threshold = 0.1, target = 0.3, max_per_arm = 30, rule = rule_optimal()
 #' )
-#' autoplot(gai_budget(design, arms = 1, max_per_arm = 25:32))
+#' autoplot(gai_budget(design, arms = 1))
 #' @export
 autoplot.gai_budget <- function(object, ...) {
   check_no_dots(...)
@@ -24,7 +26,7 @@ autoplot.gai_budget <- function(object, ...) {
     "method", "max_per_arm", "has_power", "threshold", "target",
     names(sizes), paste0(names(sizes), "_se")
   ))
-  table <- plot_data(object)
+  table <- plot_data(with_larger_caps(object))
   table$setting <- in_order(paste(
     format_setting(table$threshold), "vs", format_setting(table$target)
   ))
@@ -32,6 +34,11 @@ autoplot.gai_budget <- function(object, ...) {
   if (nrow(stacked) == 0) {
     fail("argument", "{.arg object} needs a row with a cap that works.")
   }
+  plot_sizes_by_cap(stacked) + theme_goodarm() +
+    ggplot2::theme(legend.position = "bottom")
+}
+
+plot_sizes_by_cap <- function(stacked) {
   own <- stacked[stacked$method == "this design", ]
   joined <- stats::ave(own$value, own$setting, own$figure, FUN = length) > 1
   short <- stacked[!stacked$has_power, ]
@@ -47,7 +54,7 @@ autoplot.gai_budget <- function(object, ...) {
     ggplot2::geom_point(size = 2.4) +
     ggplot2::geom_point(data = short, colour = "white", shape = 16, size = 1.4) +
     scales_by_method() +
-    facet_budget(nlevels(table$setting)) +
+    facet_budget(nlevels(stacked$setting)) +
     scale_x_counts("Cap: the most participants on an arm") +
     ggplot2::scale_y_continuous(
       "Expected participants per arm",
@@ -55,9 +62,23 @@ autoplot.gai_budget <- function(object, ...) {
     ) +
     ggplot2::labs(caption = if (nrow(short) > 0) {
       "Hollow points: caps that fall short of the power."
-    }) +
-    theme_goodarm() +
-    ggplot2::theme(legend.position = "bottom")
+    })
+}
+
+# Only for a budget as it was made, and where the work is short.
+with_larger_caps <- function(budget, most = 300) {
+  made <- attr(budget, "explanation")
+  cap <- budget$max_per_arm[budget$method == "this design"]
+  unedited <- identical(as.list(plain_table(budget)), as.list(made$table))
+  if (!unedited || length(cap) != 1 || cap > most) {
+    return(budget)
+  }
+  caps <- ceiling(cap * c(1.02, 1.06, 1.12, 1.2, 1.3, 1.45))
+  # With cohorts, a cap between looks may fail where a smaller one works.
+  suppressWarnings(
+    rlang::exec(gai_budget, !!!made$arguments, max_per_arm = caps),
+    classes = "goodarm_warning_unreachable"
+  )
 }
 
 scales_by_method <- function() {

@@ -31,40 +31,6 @@ autoplot.gai_operating <- function(object, ...) {
     ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
 }
 
-check_plot_columns <- function(object, needed, call = caller_env()) {
-  if (!all(needed %in% names(object)) || nrow(object) == 0) {
-    fail(
-      "argument", "{.arg object} needs rows, and columns {.field {needed}}.",
-      call = call
-    )
-  }
-}
-
-# A row for each of the `figures`, which are column names with their words as
-# values. Chances are in percent, and share a panel.
-stack_figures <- function(table, figures, panels) {
-  stacked <- do.call(rbind, lapply(names(figures), function(column) {
-    is_size <- startsWith(column, "expected_n")
-    scale <- if (is_size) 1 else 100
-    value <- scale * table[[column]]
-    reach <- scale * stats::qnorm(0.975) * table[[paste0(column, "_se")]]
-    new_table(
-      !!!table,
-      figure = figures[[column]], panel = panels[[1 + is_size]], value = value,
-      from = pmax(value - reach, 0),
-      to = pmin(value + reach, if (is_size) Inf else 100)
-    )
-  }))
-  stacked$figure <- in_order(stacked$figure)
-  stacked$panel <- in_order(stacked$panel)
-  stacked[!is.na(stacked$value), ]
-}
-
-# The rows that have Monte Carlo limits.
-with_limits <- function(stacked) {
-  stacked[which(stacked$to > stacked$from), ]
-}
-
 # Makes the panel of chances span 0 to 100, and that of sizes start at 0.
 panel_limits <- function(stacked) {
   panel <- in_order(levels(stacked$panel))
@@ -168,38 +134,4 @@ mean_curves <- function(stacked, fewest = 5) {
     own[smooth & !duplicated(own[names(keys)]), ]
   })
   do.call(rbind, curves)
-}
-
-trial_chances <- c(
-  any_good = "Any arm labelled good", wrong_good = "Family-wise type I error",
-  all_right = "All right"
-)
-
-plot_trial_figures <- function(table) {
-  table$scenario <- table[["instance"]] %||% factor(character(nrow(table)))
-  table$colour <- table[["design"]] %||% factor(character(nrow(table)))
-  figures <- c(
-    rlang::set_names(paste(trial_chances, "(%)"), names(trial_chances)),
-    expected_n = "Expected sample size"
-  )
-  stacked <- stack_figures(table, figures, c("chance", "size"))
-  origin <- new_table(figure = in_order(unname(figures)), value = 0)
-  dodge <- ggplot2::position_dodge(0.5)
-  ggplot2::ggplot(
-    stacked, aes(.data$value, .data$scenario, colour = .data$colour)
-  ) +
-    ggplot2::geom_blank(aes(x = .data$value), origin, inherit.aes = FALSE) +
-    ggplot2::geom_linerange(
-      aes(xmin = .data$from, xmax = .data$to),
-      position = dodge, orientation = "y", na.rm = TRUE
-    ) +
-    ggplot2::geom_point(position = dodge) +
-    ggplot2::facet_wrap("figure", scales = "free_x") +
-    scale_by_name(table$colour, "Design", "colour") +
-    scale_x_counts(NULL) +
-    scale_y_names() +
-    (if (nlevels(table$colour) == 1) ggplot2::guides(colour = "none")) +
-    ggplot2::labs(caption = if (nrow(with_limits(stacked)) > 0) {
-      "Bars: 95% Monte Carlo limits."
-    })
 }

@@ -10,6 +10,9 @@
 #' Where one arm's fate can affect another's, it adds the case in which only the
 #' first arm reaches the target. Outcomes are taken to be as in [gai_budget()].
 #'
+#' The text takes it that the policy chooses each participant's arm. Where that
+#' is given, as in a basket trial, replace the paragraph on allocation.
+#'
 #' @inheritParams gai_budget
 #' @param design A [design][gai_design] that can be used with real data.
 #' @param runs A whole number: how many times to simulate each scenario, if
@@ -81,12 +84,15 @@ protocol_allocation <- function(design) {
   c(
     describe_allocation(design),
     if (!policy %in% c("blocks", "uniform", "custom")) {
-      "The policy adapts to the outcomes so far."
+      "Allocation adapts to the outcomes so far."
     },
     if (!random) {
-      "Allocation is not randomised: the next arm can be foreseen."
+      "The order is not randomised, so the next arm can be foreseen."
     },
-    "An arm is open until it is labelled, and then takes no more participants."
+    paste0(
+      "An arm is open to participants until it is labelled",
+      if (any(is.finite(design$max_per_arm))) " or reaches its cap", "."
+    )
   )
 }
 
@@ -117,7 +123,11 @@ protocol_decisions <- function(design, arms) {
 protocol_bars <- function(design, arms) {
   bars <- exp(log_bar(design, length(arms), c("good", "bad")))
   bars <- prettyNum(format_number(bars, 4), big.mark = ",")
-  evidence <- if (design$rule$bets) "evidence (an e-value)" else "score"
+  evidence <- if (design$rule$bets) {
+    "evidence (an e-value)"
+  } else {
+    "evidence (the exponential of the rule's score)"
+  }
   c(
     if (has_target(design)) {
       sprintf(
