@@ -2,7 +2,8 @@
 
 # list(rows, notes, cap). The notes say what each design is, or why it is absent,
 # and `cap` is that of Simon's optimal design if the optimal rule could share it.
-classical_rows <- function(lone, pending) {
+# `...` goes to simon_designs().
+classical_rows <- function(lone, pending, ...) {
   setting <- search_setting(lone$design, 1)
   single <- if (is_counted(lone)) single_stage_design(setting)
   if (is.null(single)) {
@@ -12,7 +13,7 @@ classical_rows <- function(lone, pending) {
         on the normal approximation."
     ))
   }
-  simon <- simon_designs(setting)
+  simon <- simon_designs(setting, ...)
   found <- Filter(Negate(is.null), list(
     "Simon's optimal" = simon$optimal, "Simon's minimax" = simon$minimax
   ))

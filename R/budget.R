@@ -83,7 +83,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   groups <- setting_groups(design, arms)
   lone <- lapply(groups, function(own) lone_model(model, arms, own[[1]]))
   classical <- lapply(lone, classical_rows, pending_per_arm(design, arms))
-  own <- Map(function(lone, smallest, classical) {
+  own <- Map(function(lone, classical) {
     # The printout also sets this design beside Simon's at his cap.
     caps <- c(caps, classical$cap)
     own_rows(lone, smallest_cap(lone, job, call), caps, job, call)

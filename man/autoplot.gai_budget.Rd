@@ -16,15 +16,18 @@ A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
 Each design's expected sample size per arm against its cap, at the threshold
-and at the target: lower and further left is better. Give \code{\link[=gai_budget]{gai_budget()}}
-several values of \code{max_per_arm} to see what a larger cap buys. A cap that
-falls short of the power has a hollow point.
+and at the target: lower and further left is better. A cap that falls short of
+the power has a hollow point.
+}
+\details{
+The design is drawn at the caps in the table. If that has only the smallest,
+and it is at most 300, a few larger ones are worked out to show what they buy.
 }
 \examples{
 design <- gai_design(
   threshold = 0.1, target = 0.3, max_per_arm = 30, rule = rule_optimal()
 )
-autoplot(gai_budget(design, arms = 1, max_per_arm = 25:32))
+autoplot(gai_budget(design, arms = 1))
 }
 \seealso{
 Other plots: 
