@@ -1,8 +1,8 @@
 # The classical designs' rows of a budget, for a lone_model().
 
-# list(rows, notes, cap). The notes say what each design is, or why it is absent,
-# and `cap` is that of Simon's optimal design if the optimal rule could share it.
-# `...` goes to simon_designs().
+# list(rows, notes, cap). The notes say what each design is, or why it is
+# absent, and `cap` is that of Simon's optimal design if the optimal rule could
+# share it. `...` goes to simon_designs().
 classical_rows <- function(lone, pending, ...) {
   setting <- search_setting(lone$design, 1)
   single <- if (is_counted(lone)) single_stage_design(setting)
@@ -56,7 +56,8 @@ describe_stages <- function(single, two_stage, design) {
   }
   c(
     sprintf(
-      "The single-stage design is an exact binomial test: good with %s or more %s.",
+      "The single-stage design is an exact binomial test: good with %s or more
+      %s.",
       format_count(single$critical), welcome
     ),
     unlist(Map(function(own, name) {

@@ -1,7 +1,7 @@
 # What batches and delay add to the expected sample sizes in a budget.
 
-# `own` holds each group's rows. A row's overrun is simulated in the whole trial,
-# with the other groups at their smallest caps.
+# `own` holds each group's rows. A row's overrun is simulated in the whole
+# trial, with the other groups at their smallest caps.
 add_overruns <- function(own, model, arms, groups, job, call) {
   # One run gives a figure for every arm of a group.
   job$runs <- max(ceiling(job$runs / min(lengths(groups))), min(job$runs, 200))
@@ -55,7 +55,7 @@ pending_per_arm <- function(design, arms) {
 # A two-stage design overruns only when it stops at its interim analysis.
 two_stage_overrun <- function(design, pending) {
   second <- design$max_per_arm - design$n1
-  expected <- c(null = design$expected_n_null, target = design$expected_n_target)
-  stops <- (design$max_per_arm - expected) / second
+  sizes <- c(null = design$expected_n_null, target = design$expected_n_target)
+  stops <- (design$max_per_arm - sizes) / second
   as.list(stops * min(pending, second))
 }

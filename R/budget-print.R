@@ -5,7 +5,9 @@ print.gai_budget <- function(x, ...) {
   print_explained(x, function(table) {
     arms <- table[["arms"]]
     new_table(
-      Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", shorten(arms, 13)),
+      Arms = if (!is.null(arms)) {
+        ifelse(duplicated(arms), "", shorten(arms, 13))
+      },
       Method = table$method, Cap = format_count(table$max_per_arm),
       "Type I error" = format_chance(table$type_1),
       Power = format_chance(table$power),
@@ -20,7 +22,8 @@ describe_budget <- function(table, classical, design, arms) {
   own <- table[1, ]
   ours <- table$method == "this design"
   cap <- sprintf(
-    "%s tell %s%s from %s with %s power, the %s rule needs a cap of %s per arm%s.",
+    "%s tell %s%s from %s with %s power, the %s rule needs a cap of %s per
+    arm%s.",
     if (is.null(arms)) "To" else sprintf("For %s: to", join_words(arms)),
     if (has_control(design)) "a difference of " else "",
     format_setting(own$target), format_setting(own$threshold),
@@ -33,8 +36,9 @@ describe_budget <- function(table, classical, design, arms) {
       cap, describe_verdict(own, table[!ours, ]),
       if (isTRUE(matched$max_per_arm > own$max_per_arm & matched$has_power)) {
         sprintf(
-          "Given the same cap as Simon's optimal design, %s, this one expects %s at the
-          threshold and %s at the target.", format_count(matched$max_per_arm),
+          "Given the same cap as Simon's optimal design, %s, this one expects
+          %s at the threshold and %s at the target.",
+          format_count(matched$max_per_arm),
           format_size(matched$expected_n_null),
           format_size(matched$expected_n_target)
         )
@@ -91,7 +95,8 @@ describe_verdict <- function(own, rivals) {
     },
     if (!all(won | lost)) {
       sprintf(
-        "Neither side is clearly ahead on %s.", join_words(margins[!won & !lost])
+        "Neither side is clearly ahead on %s.",
+        join_words(margins[!won & !lost])
       )
     }
   )
@@ -144,8 +149,8 @@ describe_budget_terms <- function(design, arms, model, baseline) {
     },
     if (length(ignored) > 0) {
       sprintf(
-        "Stopping the whole trial early (%s) is left out, and can cost power: see
-        gai_operating().", join_words(ignored)
+        "Stopping the whole trial early (%s) is left out, and can cost power:
+        see gai_operating().", join_words(ignored)
       )
     }
   ))
@@ -160,8 +165,8 @@ describe_budget_methods <- function(table, design, job) {
       sprintf("This design's figures are %s.", describe_runs(job))
     } else if (has_overrun(design)) {
       sprintf(
-        "This design's figures are exact, but for the simulated overrun (seed %s).",
-        as_text(job$seed)
+        "This design's figures are exact, but for the simulated overrun
+        (seed %s).", as_text(job$seed)
       )
     } else {
       "This design's figures are exact."

@@ -1,68 +1,17 @@
-# A design's own rows of the budget: one arm's figures at a cap, and the search
-# for the smallest cap with the power.
-
-# The model of one arm on its own, with any control and its share of delta. Its
-# label has the same chances as in the whole trial, at a fraction of the cost.
-lone_model <- function(model, arms, arm) {
-  design <- without_overrun(arm_design(model$design, arm))
-  design$delta <- design$delta / (length(arms) - has_control(design))
-  design[c("n_good", "max_n", "min_prob", "error")] <- list(Inf, Inf, 0, "fwer")
-  # Blocks set how many pairs make one look; other policies have no say.
-  if (!has_control(design) || design$policy$name != "blocks") {
-    design$policy <- policy_uniform()
-  }
-  model$design <- design
-  c(model, list(arms = c(arm, design$control)))
-}
-
-is_counted <- function(model) {
-  model$kind == "binary" && !has_control(model$design)
-}
-
-# The arm's figures at the target if it `works`, and else at the threshold.
-lone_figures <- function(lone, cap, works, job, call) {
-  lone$design$max_per_arm <- cap
-  problem <- model_problem(lone, lone$arms, works)
-  figures <- operating_figures(list(problem), "auto", job, call)[[1]]
-  c(lapply(figures$arm, `[[`, 1), method = figures$method)
-}
+# The search for the smallest cap that gives a lone_model() its power.
 
 once_per_cap <- function(evaluate) {
-  known <- new.env(parent = emptyenv())
+  known <- list()
   function(caps) {
     key <- rlang::hash(as.double(caps))
-    known[[key]] <- known[[key]] %||% evaluate(caps)
+    known[[key]] <<- known[[key]] %||% evaluate(caps)
     known[[key]]
   }
 }
 
-own_rows <- function(lone, smallest, caps, job, call) {
-  rows <- lapply(unique(c(smallest$cap, caps)), function(cap) {
-    if (!can_use_cap(lone$design, cap)) {
-      return(list(max_per_arm = cap))
-    }
-    null <- lone_figures(lone, cap, FALSE, job, call)
-    target <- smallest$at_target(cap)
-    figures <- function(chance, size) {
-      both <- list(null[[chance]], target[[chance]], null[[size]], target[[size]])
-      stats::setNames(both, budget_figures)
-    }
-    c(max_per_arm = cap, with_errors(
-      figures("good", "expected_n"), figures("good_se", "expected_n_se")
-    ))
-  })
-  rows[[1]] <- c(rows[[1]], smallest[c("lower", "upper")])
-  lapply(rows, budget_row, method = "this design")
-}
-
-can_use_cap <- function(design, cap) {
-  design$max_per_arm <- cap
-  !has_search(design) || !is.null(optimal_boundaries(search_setting(design, 1)))
-}
-
-# The `cap`, its limits `lower` and `upper`, and `at_target()`, which remembers the
-# figures for the caps tried. The limits are the caps at which the 95% interval
-# for the power first reaches the goal, and first clears it.
+# The `cap`, its limits `lower` and `upper`, and `at_target()`, which remembers
+# the figures for the caps tried. The limits are the caps at which the 95%
+# interval for the power first reaches the goal, and first clears it.
 smallest_cap <- function(lone, job, call) {
   design <- lone$design
   at_target <- once_per_cap(function(cap) {
@@ -81,7 +30,7 @@ smallest_cap <- function(lone, job, call) {
   reach <- if (design$rule$needs_budget) 8 else 1000
   most <- min(reach * (guess + 10), limits$count)
   guess <- min(guess, most)
-  exact <- at_target(guess)$method == "exact"
+  exact <- check_search_is_practical(lone, guess, job, call) == "exact"
   search <- function(from, most, slack, judge = identity) {
     power_at <- function(cap) judge(at_target(cap)$good)
     bracket_cap(power_at, 1 - design$beta, from, most, slack, design$delta)
@@ -101,20 +50,43 @@ smallest_cap <- function(lone, job, call) {
   )
 }
 
+# Returns the method by which caps near `cap` will be evaluated.
+check_search_is_practical <- function(lone, cap, job, call, tries = 12) {
+  lone$design$max_per_arm <- cap
+  problem <- model_problem(lone, lone$arms, TRUE)
+  method <- operating_method(problem, "auto", call)
+  if (method != "exact") {
+    check_workload(list(problem), tries * job$runs, call)
+    # With fewer, not even success in every run would confirm the power.
+    fewest <- ceiling(log(0.025) / log1p(-lone$design$beta))
+    if (job$runs < fewest) {
+      fail("argument", c(
+        "{.arg runs} is too small to confirm a power of
+        1 - {lone$design$beta}.",
+        i = "It must be at least {format_count(fewest)}, and a precise cap needs
+          many more."
+      ), call = call)
+    }
+  }
+  method
+}
+
 check_cap_found <- function(cap, most, design, call) {
   if (!is.finite(cap)) {
     fail("unreachable", c(
       "No {.arg max_per_arm} up to {format_count(most)} gives the
-      {design$rule$title} rule a power of {format_percent(1 - design$beta, 7)}.",
+      {design$rule$title} rule a power of
+      {format_percent(1 - design$beta, 7)}.",
       i = "Move {.arg target} further from the threshold, or try another rule.",
-      i = if (!has_search(design)) "If there are few {.arg runs}, use more."
+      i = if (!has_search(design)) "Simulation may also need more {.arg runs}."
     ), call = call)
   }
 }
 
-# Closes in from `cap` until `too_few` and `enough` are neighbours, or within the
-# share `slack` of each other. `enough` is Inf if `most` is too few. The first
-# steps suppose that power grows as a z-test's does; the later ones bisect.
+# Closes in from `cap` until `too_few` and `enough` are neighbours, or within
+# the share `slack` of each other. `enough` is Inf if `most` is too few. The
+# first steps suppose that power grows as a z-test's does; the later ones
+# bisect.
 bracket_cap <- function(power_at, goal, cap, most, slack, alpha) {
   drift <- function(power) {
     max(stats::qnorm(power) - stats::qnorm(alpha), 1e-3)

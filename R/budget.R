@@ -7,22 +7,22 @@
 #'
 #' Each of the \eqn{K} arms other than a control may have a type I error of
 #' `delta` / \eqn{K}, in the classical designs too. The single-stage design is
-#' the exact binomial test for binary outcomes with no control, and otherwise the
-#' z-test. Simon's (1989) optimal and minimax two-stage designs are added for
-#' binary outcomes with no control, if the clinfun package is installed.
+#' the exact binomial test for binary outcomes with no control, and otherwise
+#' the z-test. Simon's (1989) optimal and minimax two-stage designs are added
+#' for binary outcomes with no control, if the clinfun package is installed.
 #'
 #' Outcomes with bounds are taken to be binary, unless the design has an `sd`
-#' that is smaller than a binary outcome's; they then follow a beta distribution.
-#' Outcomes with no bounds are taken to be normal. The figures are for one arm
-#' that runs to its own end, so they leave out `n_good`, `max_n` and any gain
-#' from `error = "fdr"`. [gai_operating()] evaluates the whole trial, on outcomes
-#' of any kind.
+#' that is smaller than a binary outcome's; they then follow a beta
+#' distribution. Outcomes with no bounds are taken to be normal. The figures are
+#' for one arm that runs to its own end, so they leave out `n_good`, `max_n` and
+#' any gain from `error = "fdr"`. [gai_operating()] evaluates the whole trial,
+#' on outcomes of any kind.
 #'
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
 #' ignores their order. Otherwise every cap is tried on the same simulated
-#' outcomes, and a large cap is found to within half a percent. The time grows with
-#' the cap: for caps in the thousands, start with fewer `runs`.
+#' outcomes, and a large cap is found to within half a percent. The time grows
+#' with the cap: for caps in the thousands, start with fewer `runs`.
 #'
 #' @section Batches and delay:
 #' Participants go on joining an arm while the outcome that settles it is
@@ -35,26 +35,28 @@
 #' @param design A [design][gai_design] with a `target`.
 #' @param arms The number of arms, not counting a control, or their names.
 #' @param max_per_arm `NULL`, or a vector of whole numbers: other caps to show.
-#' @param baseline `NULL`, or a number: the control's mean. It is needed if there
-#'   is a control and the outcomes have bounds.
+#' @param baseline `NULL`, or a number: the control's mean. It is needed if
+#'   there is a control and the outcomes have bounds.
 #' @param runs A whole number: how many times to simulate each cap.
-#' @return A data frame, which [autoplot()][autoplot.gai_budget] draws. The first
-#'   row is this design at its smallest cap, then come the other caps, and then
-#'   the classical designs. If settings differ by arm there are such rows for
-#'   each distinct threshold and target, and `arms` lists who has them.
+#' @return A data frame, which [autoplot()][autoplot.gai_budget] draws. The
+#'   first row is this design at its smallest cap, then come the other caps, and
+#'   then the classical designs. If settings differ by arm there are such rows
+#'   for each distinct threshold and target, and `arms` lists who has them.
 #'
 #'   * `method`: `"this design"`, `"single stage"`, `"Simon's optimal"` or
 #'     `"Simon's minimax"`.
 #'   * `max_per_arm`: the cap.
-#'   * `type_1`, `power`: the chance that an arm is labelled good at the threshold
-#'     and at the target. They are `NA` if [rule_optimal()] can't use the cap.
-#'   * `expected_n_null`, `expected_n_target`: its expected number of participants
-#'     there.
+#'   * `type_1`, `power`: the chance that an arm is labelled good at the
+#'     threshold and at the target. They are `NA` if [rule_optimal()] can't use
+#'     the cap.
+#'   * `expected_n_null`, `expected_n_target`: its expected number of
+#'     participants there.
 #'   * `overrun_null`, `overrun_target`: the part of those that is overrun.
 #'   * `type_1_se` and so on: standard errors, which are 0 if nothing was
 #'     simulated.
-#'   * `lower`, `upper`: 95% Monte Carlo limits for the smallest cap, in its row.
-#'     `upper` is `Inf` if `runs` are too few to put it within twice the cap.
+#'   * `lower`, `upper`: 95% Monte Carlo limits for the smallest cap, in its
+#'     row. `upper` is `Inf` if `runs` are too few to put it within twice the
+#'     cap.
 #'   * `has_power`: whether the power is at least `1 - beta`.
 #'   * `threshold`, `target`: the setting.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical

@@ -50,7 +50,8 @@ describe_blocks <- function(repeats) {
   sizes <- sort(unique(repeats))
   times <- if (all(sizes <= 2)) c("once", "twice")[sizes] else sizes
   paste0(
-    "Participants are randomised in permuted blocks, each holding every open arm ",
+    "Participants are randomised in permuted blocks, each holding every open ",
+    "arm ",
     sub(" and ", " or ", join_words(times, Inf), fixed = TRUE),
     if (any(sizes > 2)) " times",
     if (length(sizes) > 1) " (drawn at random for each block)", "."

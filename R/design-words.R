@@ -26,9 +26,10 @@ describe_question <- function(design, most = 8) {
     describe_comparison(design), describe_margin(design),
     if (has_target(design)) {
       sprintf(
-        "The target, the %s that would be worth having, is %s; an arm is bad if %s",
+        "The target, the %s that would be worth having, is %s; %s.",
         if (has_control(design)) "difference" else "mean",
-        describe_setting(design$target, most), "it falls short of that."
+        describe_setting(design$target, most),
+        "an arm is bad if it falls short of that"
       )
     },
     if (!is.null(design$sd) && !has_search(design)) {
@@ -72,7 +73,9 @@ describe_comparison <- function(design) {
     return(NULL)
   }
   gain <- unique(design$threshold) * sign(unit_scale(design)$span)
-  kinds <- c("non-inferiority", "superiority", "a minimum worthwhile difference")
+  kinds <- c(
+    "non-inferiority", "superiority", "a minimum worthwhile difference"
+  )
   sizes <- c(", with a margin of %s", "", " of %s")
   kind <- unique(sign(gain)) + 2
   size <- if (length(gain) == 1) {
@@ -102,8 +105,8 @@ describe_guarantee <- function(design) {
     ),
     if (has_target(design)) {
       sprintf(
-        "An arm that reaches the target has at most a %s chance of a bad label.",
-        format_percent(design$beta, 7)
+        "The chance that an arm at or beyond the target is labelled bad is %s.",
+        paste("at most", format_percent(design$beta, 7))
       )
     },
     describe_looks(design$rule)

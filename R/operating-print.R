@@ -72,9 +72,10 @@ describe_operating <- function(problems, figures, by, job) {
   key <- switch(by,
     arm = "Good and Bad are the chances of each label, and n counts
       participants.",
-    trial = "The type I error is family-wise: the chance that any arm at or short
-      of the threshold is labelled good. All right is the chance that none is,
-      and that every worthwhile arm is. n counts the participants in all arms."
+    trial = "The type I error is family-wise: the chance that any arm at or
+      short of the threshold is labelled good. All right is the chance that none
+      is, and that every worthwhile arm is. n counts the participants in all
+      arms."
   )
   squish(c(
     if (by == "arm") describe_whole_trials(problems, figures),

@@ -8,7 +8,8 @@ planned_arms <- function(design, arms, call) {
     named <- named_arms(design)
     if (!is.null(named) && length(named) != arms) {
       fail("argument", c(
-        "{.arg arms} is {arms}, but the design has settings for {length(named)}.",
+        "{.arg arms} is {arms}, but the design has settings for
+        {length(named)}.",
         i = "They are {.val {named}}."
       ), call = call)
     }

@@ -1,13 +1,14 @@
 #' Operating characteristics of a design
 #'
-#' The table that a protocol needs: under each scenario, how often each arm takes
-#' each label, the type I error and the power, and how many participants the
-#' trial uses.
+#' The table that a protocol needs: under each scenario, how often each arm
+#' takes each label, the type I error and the power, and how many participants
+#' the trial uses.
 #'
-#' An arm is *null* if its mean is at or short of the threshold, and *worthwhile*
-#' if it is at or beyond the target. With no target, every arm beyond the
-#' threshold is worthwhile, and a `margin` moves both limits outwards. The chance
-#' of a good label is a null arm's type I error, and a worthwhile arm's power.
+#' An arm is *null* if its mean is at or short of the threshold, and
+#' *worthwhile* if it is at or beyond the target. With no target, every arm
+#' beyond the threshold is worthwhile, and a `margin` moves both limits
+#' outwards. The chance of a good label is a null arm's type I error, and a
+#' worthwhile arm's power.
 #'
 #' @section Exact or simulated:
 #' The chances are exact for binary outcomes with no control, under a rule that
@@ -15,8 +16,8 @@
 #' `error = "fdr"`, `restart`, `n_good`, or a `max_n` that the caps do not keep
 #' out of reach. With `batch` or `delay` they stay exact, but the sample sizes
 #' are simulated, and `method` is `"mixed"`. Sample sizes count everyone who is
-#' assigned, so they include the overrun: those who join an arm while the outcome
-#' that settles it is awaited.
+#' assigned, so they include the overrun: those who join an arm while the
+#' outcome that settles it is awaited.
 #'
 #' A simulated chance of 0 or 1 has a standard error of 0, but is known only to
 #' within about `3 / runs`.

@@ -1,11 +1,12 @@
 #' Plot a budget
 #'
 #' Each design's expected sample size per arm against its cap, at the threshold
-#' and at the target: lower and further left is better. A cap that falls short of
-#' the power has a hollow point.
+#' and at the target: lower and further left is better. A cap that falls short
+#' of the power has a hollow point.
 #'
 #' The design is drawn at the caps in the table. If that has only the smallest,
-#' and it is at most 300, a few larger ones are worked out to show what they buy.
+#' and it is at most 300, a few larger ones are worked out to show what they
+#' buy.
 #'
 #' @param object The result of [gai_budget()].
 #' @inheritParams autoplot.gai_operating
@@ -52,7 +53,9 @@ plot_sizes_by_cap <- function(stacked) {
       show.legend = FALSE
     ) +
     ggplot2::geom_point(size = 2.4) +
-    ggplot2::geom_point(data = short, colour = "white", shape = 16, size = 1.4) +
+    ggplot2::geom_point(
+      data = short, colour = "white", shape = 16, size = 1.4
+    ) +
     scales_by_method() +
     facet_budget(nlevels(stacked$setting)) +
     scale_x_counts("Cap: the most participants on an arm") +

@@ -1,10 +1,10 @@
 #' Plot operating characteristics
 #'
-#' By arm, each arm's chance of each label and its expected sample size are drawn
-#' against its true mean, or its difference from the control. Scenarios that
-#' cover many means trace out a power curve. By trial, the trial's chances and
-#' its expected sample size are drawn for each scenario. Simulated figures have
-#' 95% Monte Carlo limits.
+#' By arm, each arm's chance of each label and its expected sample size are
+#' drawn against its true mean, or its difference from the control. Scenarios
+#' that cover many means trace out a power curve. By trial, the trial's chances
+#' and its expected sample size are drawn for each scenario. Simulated figures
+#' have 95% Monte Carlo limits.
 #'
 #' @param object The result of [gai_operating()].
 #' @param ... Must be empty.
@@ -130,7 +130,8 @@ mean_curves <- function(stacked, fewest = 5) {
   keys <- stacked[c("column", "figure", "x")]
   stacked$value <- stats::ave(stacked$value, keys$column, keys$figure, keys$x)
   curves <- lapply(split(stacked, stacked$column), function(own) {
-    smooth <- length(unique(own$setting)) == 1 && length(unique(own$x)) >= fewest
+    smooth <- length(unique(own$setting)) == 1 &&
+      length(unique(own$x)) >= fewest
     own[smooth & !duplicated(own[names(keys)]), ]
   })
   do.call(rbind, curves)

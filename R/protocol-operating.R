@@ -27,8 +27,8 @@ protocol_operating <- function(design, arms, baseline, job, call) {
   c(
     describe_model(model, design, baseline),
     sprintf(
-      "If %s is at the threshold, the type I error is %s. The expected sample size
-      is then %s.", subject,
+      "If %s is at the threshold, the type I error is %s. The expected
+      sample size is then %s.", subject,
       protocol_type_1(each("none", "good", format_chance), figures, compared),
       sizes("none")
     ),
@@ -40,7 +40,8 @@ protocol_operating <- function(design, arms, baseline, job, call) {
     ),
     if (!is.null(work$one)) protocol_lone_success(figures$one, arms, work$one),
     if (has_overrun(design)) {
-      "These sizes include those who join an arm while its outcomes are awaited."
+      "These sizes include those who join an arm while its outcomes are
+      awaited."
     },
     protocol_precision(figures, job)
   )
@@ -69,7 +70,8 @@ protocol_lone_success <- function(figures, arms, works) {
     } else {
       sprintf(" (%s)", arms[works])
     },
-    format_chance(figures$arm$good[works]), format_size(figures$trial$expected_n)
+    format_chance(figures$arm$good[works]),
+    format_size(figures$trial$expected_n)
   )
 }
 

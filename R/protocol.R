@@ -114,8 +114,8 @@ protocol_decisions <- function(design, arms) {
       protocol_bars(design, arms)
     },
     if (design$batch > 1) {
-      "At a review, each arm's new outcomes are taken in the order of assignment,
-      and the first label that they earn stands."
+      "At a review, each arm's new outcomes are taken in the order of
+      assignment, and the first label that they earn stands."
     }
   )
 }
@@ -132,8 +132,8 @@ protocol_bars <- function(design, arms) {
     if (has_target(design)) {
       sprintf(
         "An arm is labelled good (stopped for efficacy) when the %s that it is
-        beyond the threshold reaches %s, and bad (stopped for futility) when that
-        for falling short of the target reaches %s.",
+        beyond the threshold reaches %s, and bad (stopped for futility) when
+        that for falling short of the target reaches %s.",
         evidence, bars[[1]], bars[[2]]
       )
     } else {

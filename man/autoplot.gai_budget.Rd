@@ -16,12 +16,13 @@ A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
 Each design's expected sample size per arm against its cap, at the threshold
-and at the target: lower and further left is better. A cap that falls short of
-the power has a hollow point.
+and at the target: lower and further left is better. A cap that falls short
+of the power has a hollow point.
 }
 \details{
 The design is drawn at the caps in the table. If that has only the smallest,
-and it is at most 300, a few larger ones are worked out to show what they buy.
+and it is at most 300, a few larger ones are worked out to show what they
+buy.
 }
 \examples{
 design <- gai_design(

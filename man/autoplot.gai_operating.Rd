@@ -15,11 +15,11 @@
 A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
-By arm, each arm's chance of each label and its expected sample size are drawn
-against its true mean, or its difference from the control. Scenarios that
-cover many means trace out a power curve. By trial, the trial's chances and
-its expected sample size are drawn for each scenario. Simulated figures have
-95\% Monte Carlo limits.
+By arm, each arm's chance of each label and its expected sample size are
+drawn against its true mean, or its difference from the control. Scenarios
+that cover many means trace out a power curve. By trial, the trial's chances
+and its expected sample size are drawn for each scenario. Simulated figures
+have 95\% Monte Carlo limits.
 }
 \examples{
 design <- gai_design(

@@ -16,7 +16,8 @@ blood_pressure <- function(..., max_per_arm = 80, policy = policy_blocks()) {
 
 six_baskets <- function(...) {
   historical <- c(
-    lung = 0.05, colon = 0.05, skin = 0.15, breast = 0.15, liver = 0.3, bone = 0.3
+    lung = 0.05, colon = 0.05, skin = 0.15, breast = 0.15,
+    liver = 0.3, bone = 0.3
   )
   gai_design(
     historical, ...,

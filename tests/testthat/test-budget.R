@@ -129,7 +129,8 @@ test_that("with a control the yardstick is the z-test on the other arms", {
   expect_equal(budget$max_per_arm[[2]], ceiling(2 * (12 * z / 6)^2))
   expect_match(printed(budget), "2 arms besides the control")
   expect_match(printed(budget), "95% Monte Carlo limits")
-  named <- gai_budget(blood_pressure(), c("a", "placebo", "b"), runs = 50, seed = 1)
+  arms <- c("a", "placebo", "b")
+  named <- gai_budget(blood_pressure(), arms, runs = 50, seed = 1)
   expect_equal(as.data.frame(named), as.data.frame(budget))
 
   rates <- gai_design(0, target = 0.15, control = "c", rule = rule_portfolio())
@@ -163,7 +164,10 @@ test_that("the outcome's scale and direction change no figure", {
 test_that("baskets get rows for each threshold and target", {
   budget <- own(gai_budget(six_baskets(), 6))
   expect_equal(budget$arms, c("lung, colon", "skin, breast", "liver, bone"))
-  alone <- gai_design(0.3, target = 0.55, max_per_arm = 1, rule = rule_optimal())
+  alone <- gai_design(
+    0.3,
+    target = 0.55, max_per_arm = 1, rule = rule_optimal()
+  )
   expect_equal(unlist(budget[3, 3:7]), unlist(own(gai_budget(alone, 6))[2:6]))
 })
 
@@ -191,17 +195,23 @@ test_that("without clinfun the budget says so and carries on", {
 })
 
 test_that("bad budgets are refused with the cause", {
-  expect_refused(gai_budget(portfolio(), 4), "argument", "needs a `target`")
-  expect_refused(gai_budget(phase_two()), "argument", "`arms` is missing")
-  expect_refused(gai_budget(six_baskets(), 5), "argument", "settings for 6")
-  expect_refused(gai_budget(blood_pressure(), "placebo"), "argument", "only arm")
-  expect_refused(gai_budget(phase_two(), 4, baseline = 0.2), "argument", "no control")
-  expect_refused(gai_budget(phase_two(), 4, max_per_arm = 1e4), "argument", "5,000")
+  refused <- function(words, ...) {
+    expect_refused(gai_budget(...), "argument", words)
+  }
+  refused("needs a `target`", portfolio(), 4)
+  refused("`arms` is missing", phase_two())
+  refused("settings for 6", six_baskets(), 5)
+  refused("only arm", blood_pressure(), "placebo")
+  refused("no control", phase_two(), 4, baseline = 0.2)
+  refused("5,000", phase_two(), 4, max_per_arm = 1e4)
+  refused("at least 17", blood_pressure(), 1, runs = 16)
   rates <- gai_design(0, target = 0.15, control = "c")
-  expect_refused(gai_budget(rates, 1), "argument", "`baseline` is needed")
-  expect_refused(gai_budget(rates, 1, baseline = 0.9), "argument", "no room")
-  near <- gai_design(0.2, target = 0.201, max_per_arm = 9, rule = rule_optimal())
-  expect_refused(gai_budget(near, 1), "unreachable", "up to 5,000")
+  refused("`baseline` is needed", rates, 1)
+  refused("no room", rates, 1, baseline = 0.9)
+  expect_refused(
+    gai_budget(phase_two(delta = 1e-200, beta = 1e-9), 1),
+    "unreachable", "up to 5,000"
+  )
 
   expect_warning(
     small <- gai_budget(phase_two(), 4, max_per_arm = 30),

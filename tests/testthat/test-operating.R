@@ -132,7 +132,8 @@ test_that("batches and delay add an overrun, and leave the labels alone", {
 
 test_that("only what can't depend on the policy is called exact", {
   method <- function(...) {
-    gai_operating(phase_two(...), alike_arms(0.4), runs = 2, seed = 1)$method[[1]]
+    design <- phase_two(...)
+    gai_operating(design, alike_arms(0.4), runs = 2, seed = 1)$method[[1]]
   }
   expect_equal(method(max_n = 196, n_good = 4), "exact")
   expect_equal(method(max_n = 195), "simulate")
@@ -171,7 +172,8 @@ test_that("no run is larger than largest_n", {
     c(max(runs$n), trial$largest_n)
   }
   expect_equal(sizes(), c(31, 31))
-  expect_equal(sizes(policy = policy_uniform(), batch = 7, delay = 3), c(31, 31))
+  slow <- sizes(policy = policy_uniform(), batch = 7, delay = 3)
+  expect_equal(slow, c(31, 31))
   expect_equal(sizes(max_n = 20), c(20, 20))
   adaptive <- sizes(policy = policy_thompson())
   expect_gt(adaptive[[1]], 31)
@@ -200,5 +202,5 @@ test_that("hopeless problems are refused", {
     gai_operating(phase_two(max_per_arm = 30), alike_arms(0.2)),
     "unreachable", "works is 48"
   )
-  expect_refused(gai_operating(phase_two(), alike_arms(0.2), "trial"), "argument")
+  expect_refused(gai_operating(phase_two(), easy_arms(), "trial"), "argument")
 })
