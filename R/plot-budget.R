@@ -48,10 +48,7 @@ plot_sizes_by_cap <- function(stacked) {
     colour = .data$method, shape = .data$method, group = .data$setting
   )) +
     ggplot2::geom_line(data = own[joined, ], show.legend = FALSE) +
-    ggplot2::geom_linerange(
-      aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
-      show.legend = FALSE
-    ) +
+    limit_bars(stacked) +
     ggplot2::geom_point(size = 2.4) +
     ggplot2::geom_point(
       data = short, colour = "white", shape = 16, size = 1.4

@@ -33,3 +33,10 @@ stack_figures <- function(table, figures, panels) {
 with_limits <- function(stacked) {
   stacked[which(stacked$to > stacked$from), ]
 }
+
+limit_bars <- function(stacked) {
+  ggplot2::geom_linerange(
+    aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
+    show.legend = FALSE
+  )
+}

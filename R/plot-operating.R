@@ -58,10 +58,7 @@ plot_arm_figures <- function(table) {
       inherit.aes = FALSE
     ) +
     ggplot2::geom_line(data = mean_curves(stacked), linewidth = 0.4) +
-    ggplot2::geom_linerange(
-      aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
-      show.legend = FALSE
-    ) +
+    limit_bars(stacked) +
     ggplot2::geom_point(size = 1.3) +
     ggplot2::scale_colour_manual(
       "Label",

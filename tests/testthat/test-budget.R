@@ -61,6 +61,7 @@ test_that("the optimal rule beats Simon's designs under their own caps", {
 })
 
 test_that("an exact cap is the smallest, by the whole trial's figures", {
+  skip_unless_long()
   for (rule in list(rule_portfolio(), rule_hoeffding())) {
     found <- gai_budget(phase_two(rule = rule), 3)
     cap <- found$max_per_arm[[1]]
@@ -123,6 +124,7 @@ test_that("the Monte Carlo limits of a cap cover the true one", {
 })
 
 test_that("with a control the yardstick is the z-test on the other arms", {
+  skip_unless_long()
   budget <- gai_budget(blood_pressure(), 2, runs = 50, seed = 1)
   expect_equal(budget$method, c("this design", "single stage"))
   z <- stats::qnorm(0.975) + stats::qnorm(0.8)
@@ -142,6 +144,7 @@ test_that("with a control the yardstick is the z-test on the other arms", {
 })
 
 test_that("the outcome's scale and direction change no figure", {
+  skip_unless_long()
   figures <- function(...) {
     design <- gai_design(..., max_per_arm = 9)
     as.data.frame(gai_budget(design, 1, runs = 50, seed = 1))[2:6]
@@ -162,6 +165,7 @@ test_that("the outcome's scale and direction change no figure", {
 })
 
 test_that("baskets get rows for each threshold and target", {
+  skip_unless_long()
   budget <- own(gai_budget(six_baskets(), 6))
   expect_equal(budget$arms, c("lung, colon", "skin, breast", "liver, bone"))
   alone <- gai_design(
@@ -172,6 +176,7 @@ test_that("baskets get rows for each threshold and target", {
 })
 
 test_that("the overrun is charged to every sequential design", {
+  skip_unless_long()
   skip_if_not_installed("clinfun")
   prompt <- gai_budget(phase_two(), 4)
   slow <- gai_budget(phase_two(delay = 20), 4, runs = 800, seed = 1)

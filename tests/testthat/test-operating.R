@@ -164,6 +164,7 @@ test_that("simulated figures are those of the same runs of gai_simulate()", {
 })
 
 test_that("no run is larger than largest_n", {
+  skip_unless_long()
   doses <- instance_normal(c(placebo = 0, a = -3, b = -3, c = -3), sd = 12)
   sizes <- function(...) {
     design <- blood_pressure(..., max_per_arm = c(a = 5, b = 8, c = 9))
