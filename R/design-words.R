@@ -105,8 +105,8 @@ describe_guarantee <- function(design) {
     ),
     if (has_target(design)) {
       sprintf(
-        "The chance that an arm at or beyond the target is labelled bad is %s.",
-        paste("at most", format_percent(design$beta, 7))
+        "An arm that reaches the target has at most a %s chance of %s.",
+        format_percent(design$beta, 7), "a bad label"
       )
     },
     describe_looks(design$rule)

@@ -24,8 +24,8 @@ gai_budget(
 
 \item{max_per_arm}{\code{NULL}, or a vector of whole numbers: other caps to show.}
 
-\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if there
-is a control and the outcomes have bounds.}
+\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
+there is a control and the outcomes have bounds.}
 
 \item{runs}{A whole number: how many times to simulate each cap.}
 
@@ -35,22 +35,25 @@ is a control and the outcomes have bounds.}
 \item{threads}{A whole number: the most threads to use.}
 }
 \value{
-A data frame, which \link[=autoplot.gai_budget]{autoplot()} draws. The first
-row is this design at its smallest cap, then come the other caps, and then
-the classical designs. If settings differ by arm there are such rows for
-each distinct threshold and target, and \code{arms} lists who has them.
+A data frame, which \link[=autoplot.gai_budget]{autoplot()} draws. The
+first row is this design at its smallest cap, then come the other caps, and
+then the classical designs. If settings differ by arm there are such rows
+for each distinct threshold and target, and \code{arms} lists who has them.
 \itemize{
 \item \code{method}: \code{"this design"}, \code{"single stage"}, \code{"Simon's optimal"} or
 \code{"Simon's minimax"}.
 \item \code{max_per_arm}: the cap.
-\item \code{type_1}, \code{power}: the chance that an arm is labelled good at the threshold
-and at the target. They are \code{NA} if \code{\link[=rule_optimal]{rule_optimal()}} can't use the cap.
-\item \code{expected_n_null}, \code{expected_n_target}: its expected number of participants
-there.
+\item \code{type_1}, \code{power}: the chance that an arm is labelled good at the
+threshold and at the target. They are \code{NA} if \code{\link[=rule_optimal]{rule_optimal()}} can't use
+the cap.
+\item \code{expected_n_null}, \code{expected_n_target}: its expected number of
+participants there.
 \item \code{overrun_null}, \code{overrun_target}: the part of those that is overrun.
 \item \code{type_1_se} and so on: standard errors, which are 0 if nothing was
 simulated.
-\item \code{lower}, \code{upper}: 95\% Monte Carlo limits for the smallest cap, in its row.
+\item \code{lower}, \code{upper}: 95\% Monte Carlo limits for the smallest cap, in its
+row. \code{upper} is \code{Inf} if \code{runs} are too few to put it within twice the
+cap.
 \item \code{has_power}: whether the power is at least \code{1 - beta}.
 \item \code{threshold}, \code{target}: the setting.
 }
@@ -64,22 +67,23 @@ printout says which needs fewer participants.
 \details{
 Each of the \eqn{K} arms other than a control may have a type I error of
 \code{delta} / \eqn{K}, in the classical designs too. The single-stage design is
-the exact binomial test for binary outcomes with no control, and otherwise the
-z-test. Simon's (1989) optimal and minimax two-stage designs are added for
-binary outcomes with no control, if the clinfun package is installed.
+the exact binomial test for binary outcomes with no control, and otherwise
+the z-test. Simon's (1989) optimal and minimax two-stage designs are added
+for binary outcomes with no control, if the clinfun package is installed.
 
 Outcomes with bounds are taken to be binary, unless the design has an \code{sd}
-that is smaller than a binary outcome's; they then follow a beta distribution.
-Outcomes with no bounds are taken to be normal. The figures are for one arm
-that runs to its own end, so they leave out \code{n_good}, \code{max_n} and any gain
-from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}} evaluates the whole trial, on outcomes
-of any kind.
+that is smaller than a binary outcome's; they then follow a beta
+distribution. Outcomes with no bounds are taken to be normal. The figures are
+for one arm that runs to its own end, so they leave out \code{n_good}, \code{max_n} and
+any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}} evaluates the whole trial,
+on outcomes of any kind.
 }
 \section{Exact or simulated}{
 
 The figures are exact for binary outcomes with no control, under a rule that
 ignores their order. Otherwise every cap is tried on the same simulated
-outcomes, and a large cap is found to within half a percent.
+outcomes, and a large cap is found to within half a percent. The time grows
+with the cap: for caps in the thousands, start with fewer \code{runs}.
 }
 
 \section{Batches and delay}{

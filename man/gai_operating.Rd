@@ -67,15 +67,16 @@ less. It is \code{Inf} if there is no limit.
 }
 }
 \description{
-The table that a protocol needs: under each scenario, how often each arm takes
-each label, the type I error and the power, and how many participants the
-trial uses.
+The table that a protocol needs: under each scenario, how often each arm
+takes each label, the type I error and the power, and how many participants
+the trial uses.
 }
 \details{
-An arm is \emph{null} if its mean is at or short of the threshold, and \emph{worthwhile}
-if it is at or beyond the target. With no target, every arm beyond the
-threshold is worthwhile, and a \code{margin} moves both limits outwards. The chance
-of a good label is a null arm's type I error, and a worthwhile arm's power.
+An arm is \emph{null} if its mean is at or short of the threshold, and
+\emph{worthwhile} if it is at or beyond the target. With no target, every arm
+beyond the threshold is worthwhile, and a \code{margin} moves both limits
+outwards. The chance of a good label is a null arm's type I error, and a
+worthwhile arm's power.
 }
 \section{Exact or simulated}{
 
@@ -84,8 +85,11 @@ ignores their order, unless one arm can act on another: through
 \code{error = "fdr"}, \code{restart}, \code{n_good}, or a \code{max_n} that the caps do not keep
 out of reach. With \code{batch} or \code{delay} they stay exact, but the sample sizes
 are simulated, and \code{method} is \code{"mixed"}. Sample sizes count everyone who is
-assigned, so they include the overrun: those who join an arm while the outcome
-that settles it is awaited.
+assigned, so they include the overrun: those who join an arm while the
+outcome that settles it is awaited.
+
+A simulated chance of 0 or 1 has a standard error of 0, but is known only to
+within about \code{3 / runs}.
 }
 
 \examples{

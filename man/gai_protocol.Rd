@@ -21,8 +21,8 @@ gai_protocol(
 
 \item{...}{Must be empty.}
 
-\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if there
-is a control and the outcomes have bounds.}
+\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
+there is a control and the outcomes have bounds.}
 
 \item{runs}{A whole number: how many times to simulate each scenario, if
 there is no exact answer.}
@@ -48,6 +48,9 @@ family-wise, its power and its expected sample sizes, as \code{\link[=gai_operat
 finds them with every arm at the threshold and with every arm at the target.
 Where one arm's fate can affect another's, it adds the case in which only the
 first arm reaches the target. Outcomes are taken to be as in \code{\link[=gai_budget]{gai_budget()}}.
+
+The text takes it that the policy chooses each participant's arm. Where that
+is given, as in a basket trial, replace the paragraph on allocation.
 }
 \examples{
 design <- gai_design(
