@@ -6,27 +6,44 @@ reference:
     desc: The protocol.
     contents: [gai_design, rules, policies]
   - title: Instances
-    desc: Worlds to simulate.
-    contents: [instances, instance_synthetic]
-  - title: Simulation
-    contents: [gai_simulate, summary.gai_sims, gai_compare]
-  - title: Planning
+    desc: Scenarios to plan for.
+    contents: [instances, instance_normal, instance_synthetic]
+  - title: Planning a study with a cap on each arm
+    contents:
+      - gai_planner
+      - gai_budget
+      - gai_operating
+      - gai_boundaries
+      - gai_protocol
+  - title: Planning an open-ended study
     contents:
       - gai_sample_size
       - gai_power
       - gai_detectable
-      - gai_boundaries
       - gai_exact
       - gai_lower_bound
+  - title: Simulation
+    contents: [gai_simulate, summary.gai_sims, gai_compare]
   - title: Running a trial
-    contents: [gai_trial, gai_assign, gai_record, gai_pause, gai_save, gai_read]
+    contents:
+      - gai_trial
+      - gai_assign
+      - gai_record
+      - gai_pause
+      - gai_split
+      - gai_forecast
+      - gai_save
+      - gai_history
+  - title: Data that you have
+    contents: [gai_read, gai_analyze, suspicions]
   - title: Results
     contents:
-      - gai_analyze
+      - summary.gai_trial
+      - gai_table
+      - gai_report
       - gai_labels
       - confint.gai_trial
       - gai_log
-      - gai_report
       - tidiers
   - title: Plots
     contents: ['starts_with("autoplot.")']
@@ -36,7 +53,10 @@ reference:
 articles:
   - title: Using goodarm
     navbar: ~
-    contents: [goodarm, planning, live-trial, performance]
+    contents: [goodarm, choosing, planning, glossary, performance]
+  - title: Worked studies
+    navbar: Worked studies
+    contents: [phase-two, dose-study, website, live-trial]
   - title: The method
     navbar: The method
-    contents: [guarantees, validation, dose-finding, reproduction]
+    contents: [guarantees, validation, reproduction]

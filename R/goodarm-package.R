@@ -1,12 +1,26 @@
 #' @section Where to start:
-#' `vignette("goodarm")` is a tour. The package has four kinds of object:
-#' an [instance][instances] is a world to simulate, a [design][gai_design] is a
-#' protocol, a [trial][gai_trial] is one experiment, and [sims][gai_simulate]
-#' are many simulated runs. All are plain data that `saveRDS()` can store, and
-#' carry a format version so that later releases can open them.
+#' `vignette("goodarm")` follows one study from plan to result, and
+#' [gai_planner()] plans yours in a browser. `vignette("choosing")` says which
+#' rule and policy to use, and `vignette("glossary")` gives a trialist's word
+#' for each of ours.
+#'
+#' | To | Use |
+#' |---|---|
+#' | Describe a study | [gai_design()], [rules], [policies] |
+#' | Plan it | [gai_budget()], [gai_operating()], [gai_protocol()] |
+#' | Run it | [gai_trial()], [gai_assign()], [gai_record()], [gai_save()] |
+#' | Analyse data that you have | [gai_read()], [gai_analyze()] |
+#' | Report it | [gai_table()], [gai_report()] |
+#'
+#' There are four kinds of object: an [instance][instances] is a scenario to
+#' simulate, a [design][gai_design] is a protocol, a [trial][gai_trial] is one
+#' experiment, and [sims][gai_simulate] are many simulated runs. All are plain
+#' data that `saveRDS()` can store, and carry a format version so that later
+#' releases can open them.
 #'
 #' @section Options:
-#' * `goodarm.threads` (2): threads for simulation.
+#' * `goodarm.threads` (2): threads for simulation. A build without OpenMP, such
+#'   as CRAN's for macOS, uses one; see `vignette("performance")`.
 #' * `goodarm.max_hours` (24): a simulation expected to take longer is refused.
 #' * `goodarm.max_memory` (4): the same for memory, in gigabytes.
 #' * `goodarm.progress`: whether long work shows a progress bar. By default it
@@ -14,7 +28,8 @@
 #'
 #' @section Limits:
 #' Up to 10,000 arms, 10 million rows in a trial's log, and a `batch` or `delay`
-#' of a million. [gai_read()] and [gai_load()] state their limits on file size.
+#' of a million. [rule_optimal()] takes a cap of up to 5,000 per arm.
+#' [gai_read()] and [gai_load()] state their limits on file size.
 #'
 #' @section Errors:
 #' Every error has the class `goodarm_error`, and one more that gives its kind:
@@ -31,15 +46,34 @@
 #' | `finished` | A trial can make no more assignments |
 #' | `conflict` | An outcome or a file contradicts the trial |
 #' | `file` | A file cannot be read or written |
-#' | `method` | An exact answer does not exist for this problem |
-#' | `unreachable` | A planning goal cannot be reached |
+#' | `method` | The problem has no exact answer, or no boundary table |
+#' | `unreachable` | A planning goal cannot be reached, or a cap is too small |
 #' | `worker` | A parallel worker failed |
 #' | `package` | A suggested package is needed |
 #'
-#' Warnings have the class `goodarm_warning`, and one more that begins
-#' `goodarm_warning_` and ends in `censored`, `empty`, `finished`, `label` or
-#' `unreachable`; or, for data and files, `scale`, `spelling`, `encoding`,
-#' `rows` or `xls`.
+#' @section Warnings:
+#' Every warning has the class `goodarm_warning`, and one more:
+#'
+#' | `goodarm_warning_` | Cause |
+#' |---|---|
+#' | `censored` | A comparison leaves out runs that were cut short |
+#' | `unreachable` | A planning goal cannot be reached in some rows |
+#' | `finished` | A trial finished partway through the assignments asked for |
+#' | `label` | An amendment changed a label |
+#' | `empty` | An interval is empty |
+#' | `replaced` | A save set an old file aside |
+#' | `unlocked` | A folder does not support locks |
+#' | `cumulative` | Counts look like running totals |
+#' | `digits` | A numeric id has more digits than a number keeps |
+#' | `spelling` | An arm's name looks like a misspelling of another's |
+#' | `encoding` | A file's encoding was guessed |
+#' | `rows` | A row of a file may have been misread |
+#' | `words` | Words among scores were read as 1 and 0 |
+#' | `xls` | An `.xls` file's missing outcomes may be error cells |
+#'
+#' The [warnings about data][suspicions], which `accept` silences, end in
+#' `order`, `repeats`, `totals`, `counts`, `scale`, `missing`, `lost`, `period`,
+#' `control`, `skew` and `pilot`.
 #'
 #' @importFrom rlang %||% .data caller_arg caller_env
 #' @useDynLib goodarm, .registration = TRUE, .fixes = "C_"

@@ -4,23 +4,37 @@
 \name{goodarm-package}
 \alias{goodarm}
 \alias{goodarm-package}
-\title{goodarm: Anytime-Valid Good Arm Identification}
+\title{goodarm: Plan and Run Multi-Arm Studies that Stop Early}
 \description{
-Labels each arm of an experiment (a dose, a variant, a supplier) as above or below a threshold as early as the data allow, with a guaranteed error rate however often the results are looked at. Implements the betting tests and sampling policies of Cho, Meier, Gan and Kallus (2025), "Reward Maximization for Pure Exploration", and adds a test that needs fewer samples, batches and delayed outcomes, confidence sequences, live trials, and exact and simulated sample-size planning.
+Finds which arms of an experiment (doses, variants, suppliers) beat a threshold or a control, as early as the data allow, with a guaranteed type I error however often the results are looked at. Gives stopping boundaries for efficacy and futility, operating characteristics beside single-stage and Simon's two-stage designs, and protocol text, also from a planner in the browser. Randomises, records and reports live trials with binary or continuous outcomes. Implements and extends the anytime-valid good arm identification of Cho, Meier, Gan and Kallus (2025), "Reward Maximization for Pure Exploration".
 }
 \section{Where to start}{
 
-\code{vignette("goodarm")} is a tour. The package has four kinds of object:
-an \link[=instances]{instance} is a world to simulate, a \link[=gai_design]{design} is a
-protocol, a \link[=gai_trial]{trial} is one experiment, and \link[=gai_simulate]{sims}
-are many simulated runs. All are plain data that \code{saveRDS()} can store, and
-carry a format version so that later releases can open them.
+\code{vignette("goodarm")} follows one study from plan to result, and
+\code{\link[=gai_planner]{gai_planner()}} plans yours in a browser. \code{vignette("choosing")} says which
+rule and policy to use, and \code{vignette("glossary")} gives a trialist's word
+for each of ours.\tabular{ll}{
+   To \tab Use \cr
+   Describe a study \tab \code{\link[=gai_design]{gai_design()}}, \link{rules}, \link{policies} \cr
+   Plan it \tab \code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}}, \code{\link[=gai_protocol]{gai_protocol()}} \cr
+   Run it \tab \code{\link[=gai_trial]{gai_trial()}}, \code{\link[=gai_assign]{gai_assign()}}, \code{\link[=gai_record]{gai_record()}}, \code{\link[=gai_save]{gai_save()}} \cr
+   Analyse data that you have \tab \code{\link[=gai_read]{gai_read()}}, \code{\link[=gai_analyze]{gai_analyze()}} \cr
+   Report it \tab \code{\link[=gai_table]{gai_table()}}, \code{\link[=gai_report]{gai_report()}} \cr
+}
+
+
+There are four kinds of object: an \link[=instances]{instance} is a scenario to
+simulate, a \link[=gai_design]{design} is a protocol, a \link[=gai_trial]{trial} is one
+experiment, and \link[=gai_simulate]{sims} are many simulated runs. All are plain
+data that \code{saveRDS()} can store, and carry a format version so that later
+releases can open them.
 }
 
 \section{Options}{
 
 \itemize{
-\item \code{goodarm.threads} (2): threads for simulation.
+\item \code{goodarm.threads} (2): threads for simulation. A build without OpenMP, such
+as CRAN's for macOS, uses one; see \code{vignette("performance")}.
 \item \code{goodarm.max_hours} (24): a simulation expected to take longer is refused.
 \item \code{goodarm.max_memory} (4): the same for memory, in gigabytes.
 \item \code{goodarm.progress}: whether long work shows a progress bar. By default it
@@ -31,7 +45,8 @@ does in an interactive session, unless a document is being knitted.
 \section{Limits}{
 
 Up to 10,000 arms, 10 million rows in a trial's log, and a \code{batch} or \code{delay}
-of a million. \code{\link[=gai_read]{gai_read()}} and \code{\link[=gai_load]{gai_load()}} state their limits on file size.
+of a million. \code{\link[=rule_optimal]{rule_optimal()}} takes a cap of up to 5,000 per arm.
+\code{\link[=gai_read]{gai_read()}} and \code{\link[=gai_load]{gai_load()}} state their limits on file size.
 }
 
 \section{Errors}{
@@ -48,17 +63,37 @@ Every error has the class \code{goodarm_error}, and one more that gives its kind
    \code{finished} \tab A trial can make no more assignments \cr
    \code{conflict} \tab An outcome or a file contradicts the trial \cr
    \code{file} \tab A file cannot be read or written \cr
-   \code{method} \tab An exact answer does not exist for this problem \cr
-   \code{unreachable} \tab A planning goal cannot be reached \cr
+   \code{method} \tab The problem has no exact answer, or no boundary table \cr
+   \code{unreachable} \tab A planning goal cannot be reached, or a cap is too small \cr
    \code{worker} \tab A parallel worker failed \cr
    \code{package} \tab A suggested package is needed \cr
 }
+}
+
+\section{Warnings}{
+
+Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
+   \code{goodarm_warning_} \tab Cause \cr
+   \code{censored} \tab A comparison leaves out runs that were cut short \cr
+   \code{unreachable} \tab A planning goal cannot be reached in some rows \cr
+   \code{finished} \tab A trial finished partway through the assignments asked for \cr
+   \code{label} \tab An amendment changed a label \cr
+   \code{empty} \tab An interval is empty \cr
+   \code{replaced} \tab A save set an old file aside \cr
+   \code{unlocked} \tab A folder does not support locks \cr
+   \code{cumulative} \tab Counts look like running totals \cr
+   \code{digits} \tab A numeric id has more digits than a number keeps \cr
+   \code{spelling} \tab An arm's name looks like a misspelling of another's \cr
+   \code{encoding} \tab A file's encoding was guessed \cr
+   \code{rows} \tab A row of a file may have been misread \cr
+   \code{words} \tab Words among scores were read as 1 and 0 \cr
+   \code{xls} \tab An \code{.xls} file's missing outcomes may be error cells \cr
+}
 
 
-Warnings have the class \code{goodarm_warning}, and one more that begins
-\code{goodarm_warning_} and ends in \code{censored}, \code{empty}, \code{finished}, \code{label} or
-\code{unreachable}; or, for data and files, \code{scale}, \code{spelling}, \code{encoding},
-\code{rows} or \code{xls}.
+The \link[=suspicions]{warnings about data}, which \code{accept} silences, end in
+\code{order}, \code{repeats}, \code{totals}, \code{counts}, \code{scale}, \code{missing}, \code{lost}, \code{period},
+\code{control}, \code{skew} and \code{pilot}.
 }
 
 \author{
