@@ -104,8 +104,17 @@ chance_of_goal <- function(arms, goal, chances_of) {
 # Power is saw-toothed in the sample size, so once a size is found to be enough
 # the ones below it are tried too.
 smallest_binomial_test <- function(arms, goal, power) {
+  nulls <- paste(arms$null_good, arms$null_bad)
+  arms$setting <- match(nulls, nulls)
   suffices <- function(n) {
-    chance_of_goal(arms, goal, function(arm) binomial_chances(arm, n)) >= power
+    limits_for <- remember(function(row) binomial_limits(arms[row, ], n))
+    power <= chance_of_goal(arms, goal, function(arm) {
+      own <- limits_for(arm$setting)
+      list(
+        good = stats::pbinom(own$good_above, n, arm$mean, lower.tail = FALSE),
+        bad = stats::pbinom(own$bad_to, n, arm$mean)
+      )
+    })
   }
   sizes <- unique(ceiling(1.05^(0:500)))
   enough <- sizes[match(TRUE, suffices(sizes))]
@@ -117,18 +126,14 @@ smallest_binomial_test <- function(arms, goal, power) {
   near[match(TRUE, suffices(near))]
 }
 
-binomial_chances <- function(arm, n) {
+binomial_limits <- function(arm, n) {
   most_unremarkable <- function(level, null) {
     stats::qbinom(level, n, null, lower.tail = FALSE)
   }
   good_above <- most_unremarkable(arm$level_good, arm$null_good)
   bad_to <- n - 1 - most_unremarkable(arm$level_bad, 1 - arm$null_bad)
   split <- pmin(pmax(floor(n * arm$divide), good_above), bad_to)
-  good_above <- pmax(good_above, split)
-  list(
-    good = stats::pbinom(good_above, n, arm$mean, lower.tail = FALSE),
-    bad = stats::pbinom(split, n, arm$mean)
-  )
+  list(good_above = pmax(good_above, split), bad_to = split)
 }
 
 # The arms share a control's error, and are independent given it. So the power
