@@ -3,6 +3,7 @@
 source("tools/setup.R")
 use_checkout()
 library(goodarm)
+invisible(compiler::enableJIT(0)) # compiling under torture would take minutes
 core <- asNamespace("goodarm")
 
 design <- core$check_design(gai_design(0.5, rule = rule_portfolio(), max_n = 6))

@@ -133,6 +133,10 @@ check_no_dots <- function(..., .call = caller_env()) {
       x = if (any(nzchar(given))) {
         "Unknown argument{?s}: {.arg {given[nzchar(given)]}}."
       },
+      i = if (any(c("alpha", "power") %in% given)) {
+        "In {.fn gai_design}, {.arg delta} is the type I error, and {.arg beta}
+        is one minus the power."
+      },
       i = "Options must be given by their full names."
     ), call = .call)
   }

@@ -80,7 +80,8 @@
 #' @param sd `NULL`, or a number: a guess of one outcome's standard deviation.
 #'   An infinite `range` needs it, and it helps [rule_deadline()] with any.
 #' @return `gai_design()` returns a design, of class `gai_design`;
-#'   `as.data.frame()` gives its settings as one row. `gai_methods()` returns a
+#'   `as.data.frame()` gives its settings as one row, or one per `arm` if they
+#'   differ by arm. `gai_methods()` returns a
 #'   list of the paper's five designs: `minimax` (its own), `opt` (the oracle),
 #'   `hdoc`, `lucb_g` and `apt_g`.
 #' @family designs

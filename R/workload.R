@@ -69,10 +69,12 @@ seconds_per_pull <- function(design, instance, call) {
   .Call(C_cost, spec, instance_spec(instance, design, call)) / 1e9
 }
 
+# Returns the pulls of a run.
 check_ends <- function(problem, call) {
   design <- problem$design
-  if (is.finite(pulls_per_run(design, problem$instance))) {
-    return(invisible())
+  pulls <- pulls_per_run(design, problem$instance)
+  if (is.finite(pulls)) {
+    return(pulls)
   }
   fail("endless", c(
     "A run of {problem_title(problem)} might never end.",
@@ -97,7 +99,7 @@ check_workload <- function(problems, runs, call) {
   each <- function(measure, ...) {
     vapply(problems, function(p) measure(p$design, p$instance, ...), 0)
   }
-  lapply(problems, check_ends, call)
+  pulls <- vapply(problems, check_ends, 0, call)
 
   # A run's results, and the copy made as they are put together.
   arms <- each(function(design, instance) length(instance$means))
@@ -109,10 +111,16 @@ check_workload <- function(problems, runs, call) {
     ), call = call)
   }
 
-  pulls <- each(pulls_per_run)
-  seconds <- runs * sum(pulls * each(seconds_per_pull, call))
-  hours <- seconds / 3600 / min(runs, max(1, count_workers()))
-  if (hours > limit_option("goodarm.max_hours", 24, call)) {
+  hours_at <- function(seconds) {
+    runs * sum(pulls * seconds) / 3600 / min(runs, max(1, count_workers()))
+  }
+  most_hours <- limit_option("goodarm.max_hours", 24, call)
+  # No design needs a millisecond a pull, so small jobs skip the estimate.
+  if (hours_at(1e-3) <= most_hours) {
+    return(invisible())
+  }
+  hours <- hours_at(each(seconds_per_pull, call))
+  if (hours > most_hours) {
     fail("limit", c(
       "This simulation would take about {format_count(hours)} hours.",
       x = "A run needs about {format_count(signif(max(pulls), 2))} pulls.",

@@ -91,7 +91,8 @@ An infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
-\code{as.data.frame()} gives its settings as one row. \code{gai_methods()} returns a
+\code{as.data.frame()} gives its settings as one row, or one per \code{arm} if they
+differ by arm. \code{gai_methods()} returns a
 list of the paper's five designs: \code{minimax} (its own), \code{opt} (the oracle),
 \code{hdoc}, \code{lucb_g} and \code{apt_g}.
 }

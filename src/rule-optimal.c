@@ -18,6 +18,10 @@ static int cap_of(const Test *test) {
   return test->parameters / 2;
 }
 
+static Label path_end(const RuleState *state) {
+  return (Label)state->memo;
+}
+
 static Label boundary_met(const Test *test, Totals totals) {
   if (totals.n < 1 || totals.n > cap_of(test)) {
     return UNDECIDED;
@@ -73,10 +77,10 @@ static void start(const Test *test, RuleState *state, double truth) {
 }
 
 static bool arrive(const Test *test, RuleState *state, Totals totals) {
-  if (state->memo == UNDECIDED) {
+  if (path_end(state) == UNDECIDED) {
     state->memo = boundary_met(test, totals);
   }
-  return state->memo == test->side;
+  return path_end(state) == test->side;
 }
 
 static int absorb(const Test *test, RuleState *state, Stretch stretch) {
@@ -94,7 +98,8 @@ static bool absorb_group(const Test *test, RuleState *state, Totals before,
                          const Group *group) {
   const Totals after = totals_plus(before, group->totals);
   const int end = (int)smaller(after.n, cap_of(test) + 1);
-  for (int n = (int)before.n + 1; n < end && state->memo == UNDECIDED; n++) {
+  for (int n = (int)before.n + 1; n < end && path_end(state) == UNDECIDED;
+       n++) {
     if (boundary_met(test, (Totals){n, 0}) == BAD ||
         boundary_met(test, (Totals){n, n}) == GOOD) {
       state->memo = test->side == GOOD ? BAD : GOOD;
@@ -106,8 +111,8 @@ static bool absorb_group(const Test *test, RuleState *state, Totals before,
 /* That chance times the bar: a martingale that starts at 1 or just under. */
 static double log_evidence(const Test *test, const RuleState *state,
                            Totals totals) {
-  double chance = state->memo == test->side;
-  if (state->memo == UNDECIDED && totals.n <= cap_of(test)) {
+  double chance = path_end(state) == test->side;
+  if (path_end(state) == UNDECIDED && totals.n <= cap_of(test)) {
     chance = chance_at(test, test->plan, (int)totals.n, (int)totals.sum);
   }
   return log(chance) + test->log_bar;
