@@ -27,9 +27,10 @@ choose_rule <- function(study, given) {
 }
 
 suitable_rule <- function(study) {
-  if (is.null(study$target) || study$looks == "daily") {
+  large <- max(rough_size(study), study$cap) > 1000
+  if (is.null(study$target) || (large && study$looks == "daily")) {
     "portfolio"
-  } else if (has_counts(study) && max(rough_size(study), study$cap) <= 1000) {
+  } else if (has_counts(study) && !large) {
     "optimal"
   } else {
     "deadline"
@@ -37,8 +38,7 @@ suitable_rule <- function(study) {
 }
 
 rule_reasons <- c(
-  optimal = "which needs the fewest participants for a rate against a
-    historical one",
+  optimal = "which is made for a rate against a historical one",
   deadline = "which aims to settle each arm by its cap, with any outcome",
   portfolio = "which needs no cap, and can be read from daily totals"
 )
@@ -110,15 +110,18 @@ check_study <- function(study, given) {
     "The optimal rule is for yes or no outcomes. Choose another."
   )
   refuse(
-    is.null(c(study$target, study$cap, study$total, kept_settings(given)$margin)),
+    is.null(c(study$target, study$cap, study$total, study$margin)),
     argument_fields(study$form)[["target"]],
     "Give {.arg target} to find a sample size, or else set {.arg max_n}."
   )
-  means <- scenario_means(study, TRUE)
+  means <- c(scenario_means(study, TRUE), scenario_means(study, FALSE))
+  room <- (means - study$range[[1]]) * (study$range[[2]] - means)
   refuse(
-    any(c(means, scenario_means(study, FALSE)) < study$range[[1]] |
-      c(means, scenario_means(study, FALSE)) > study$range[[2]]),
-    "baseline",
+    !is.null(study$control) && any(room < 0), "baseline",
     "{.arg baseline} plus each difference must be a possible outcome."
+  )
+  refuse(
+    study$outcome == "score" && any(study$sd^2 >= room), "sd",
+    "{.arg sd} is too large for scores with these means and limits."
   )
 }

@@ -107,7 +107,8 @@ form_problem <- function(condition, form, field = NULL) {
   for (i in seq_along(fields)) {
     text <- gsub(quoted[[i]], labels[[i]], text, fixed = TRUE)
   }
-  text <- gsub("`([A-Z][A-Za-z' ]+)`", "\u201c\\1\u201d", text)
+  text <- gsub("`beta`", "the type II error", text, fixed = TRUE)
+  text <- gsub("`([A-Z][^`]+)`", "\u201c\\1\u201d", text)
   if (inherits(condition, "goodarm_error_guarantee")) {
     first <- "rule"
   }

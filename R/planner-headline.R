@@ -14,12 +14,17 @@ headline_view <- function(plan, headline, pinned) {
   shiny::tagList(
     shiny::h2(describe_answer(plan$study, headline)),
     tiles_view(headline, pinned$headline),
-    if (is_short_of_power(plan$study, headline)) {
+    if (is_short_of_power(plan, headline)) {
       notice_view(sprintf(
         "The power falls short of the %s that you asked for. Allow more
         participants, or test fewer arms.", format_percent(1 - plan$study$beta)
       ))
-    },
+    }
+  )
+}
+
+notes_view <- function(plan, headline, pinned) {
+  shiny::tagList(
     shiny::p(class = "note", describe_method(plan, headline)),
     if (!is.null(pinned)) {
       shiny::p(class = "note pinned", describe_pinned(pinned$study, plan$study))
@@ -31,16 +36,16 @@ notice_view <- function(...) {
   shiny::p(class = "notice", ...)
 }
 
-is_short_of_power <- function(study, headline) {
-  # A simulated cap and the power at it each have their own Monte Carlo error.
-  isTRUE(headline$power + 4 * headline$power_se < 1 - study$beta - 1e-9)
+is_short_of_power <- function(plan, headline) {
+  # A cap that was found by simulation adds a Monte Carlo error of its own.
+  slack <- headline$power_se * if (is.null(plan$steps$draft)) 2 else 3
+  isTRUE(headline$power + slack < 1 - plan$study$beta - 1e-9)
 }
 
 describe_answer <- function(study, headline) {
   shown <- function(x) {
     if (study$outcome == "binary") format_percent(x, 7) else format_number(x, 7)
   }
-  controlled <- !is.null(study$control)
   means <- c(study$threshold, study$target) + study$baseline %||% 0
   size <- if (is.finite(headline$cap)) {
     paste("Up to", count_of(headline$cap, "participant"), "an arm")
@@ -56,8 +61,8 @@ describe_answer <- function(study, headline) {
     } else {
       sprintf("tell %s from %s", shown(means[[2]]), shown(means[[1]]))
     },
-    " in ", count_of(length(tested_arms(study)), "arm"),
-    if (controlled) paste(" against", study$control)
+    " with ", count_of(length(tested_arms(study)), "arm"),
+    if (!is.null(study$control)) " and a control"
   )
 }
 
@@ -77,7 +82,7 @@ headline_tiles <- function(headline) {
 
 tiles_view <- function(headline, pinned) {
   titles <- c(
-    largest = "Most in all", n_none = "Expected if none works",
+    largest = "Most participants", n_none = "Expected if none works",
     n_all = "Expected if all work", type_1 = "Type I error, any arm",
     power = "Power, each arm"
   )
@@ -102,6 +107,9 @@ describe_method <- function(plan, headline) {
   paste(collapse = " ", squish(c(
     if (!is.null(study$daily)) describe_days(headline, study$daily),
     sprintf("It uses the %s rule, %s.", rule$title, rule$why),
+    if (rule$name == "optimal" && is.null(study$cap)) {
+      "Allowing a few more on an arm often lowers the expected numbers."
+    },
     if (length(kept) > 0) {
       settings <- paste(names(kept), "=", vapply(kept, deparse_step, ""))
       sprintf("Your design's %s still applies.", toString(settings))

@@ -29,26 +29,43 @@ planner_page <- function(starts) {
         question_fields(starts[[1]]), conduct_fields(starts[[1]]),
         further_fields(starts[[1]])
       ),
-      tags$main(class = "details", planner_buttons(), planner_tabs())
+      tags$main(
+        class = "details",
+        shiny::uiOutput("notes"), planner_buttons(), planner_tabs()
+      )
     )
   )
 }
 
+button_class <- "btn btn-sm btn-outline-primary"
+
 planner_buttons <- function() {
-  look <- "btn-sm btn-outline-primary"
+  row <- function(...) shiny::div(class = "buttons", ...)
+  download <- function(...) shiny::downloadButton(..., class = button_class)
   shiny::div(
     class = "actions",
-    shiny::actionButton("pin", "Pin this design", class = look),
-    shiny::conditionalPanel(
-      "output.has_pin", shiny::actionButton("unpin", "Unpin", class = look)
+    row(
+      shiny::actionButton("pin", "Pin this design", class = button_class),
+      shiny::conditionalPanel(
+        "output.has_pin",
+        shiny::actionButton("unpin", "Unpin", class = button_class)
+      )
     ),
-    shiny::conditionalPanel(
-      "output.has_steps",
-      class = "downloads",
-      shiny::downloadButton("save_protocol", "Protocol", class = look),
-      shiny::downloadButton("save_script", "R script", class = look)
-    )
+    shiny::conditionalPanel("output.has_steps", row(
+      download("save_protocol", "Protocol"), download("save_script", "R script")
+    ))
   )
+}
+
+editor_buttons <- function() {
+  shiny::conditionalPanel("output.has_steps", shiny::div(
+    class = "buttons",
+    shiny::tags$button(
+      "Add a scenario",
+      id = "add_scenario", type = "button", class = button_class
+    ),
+    shiny::actionButton("reset", "Reset", class = button_class)
+  ))
 }
 
 planner_tabs <- function() {
@@ -58,7 +75,7 @@ planner_tabs <- function() {
     tab("Sample size", shiny::uiOutput("budget")),
     tab(
       "Scenarios", shiny::uiOutput("editor"), field_message("scenarios"),
-      shiny::uiOutput("operating")
+      editor_buttons(), shiny::uiOutput("operating")
     ),
     tab(
       "Boundaries",
@@ -67,131 +84,5 @@ planner_tabs <- function() {
     ),
     tab("Protocol", shiny::uiOutput("protocol")),
     tab("R script", shiny::uiOutput("script"))
-  )
-}
-
-# Each choice's values, named by their words.
-field_choices <- function(given = TRUE) {
-  own <- c("Choose for me" = "auto", "As in your design" = if (given) "given")
-  list(
-    outcome = c(
-      "Yes or no" = "binary", "A measurement" = "measurement",
-      "A score with limits" = "score"
-    ),
-    direction = c(Higher = "higher", Lower = "lower"),
-    compare = c("A historical value" = "historical", "A control arm" = "control"),
-    looks = c(
-      "After each outcome" = "each", "In cohorts on an arm" = "cohort",
-      "In batches" = "batch", "Once a day" = "daily"
-    ),
-    rule = c(
-      own,
-      Optimal = "optimal", Deadline = "deadline", Portfolio = "portfolio"
-    ),
-    policy = c(
-      own,
-      "Randomised blocks" = "blocks", "Adaptive: Thompson" = "thompson",
-      "Adaptive: MOSS" = "moss"
-    )
-  )
-}
-
-question_fields <- function(form) {
-  field <- function(...) form_field(form, ...)
-  score <- "input.outcome == 'score'"
-  historical <- "input.compare == 'historical'"
-  control <- "input.compare == 'control'"
-  rate <- "input.outcome == 'binary'"
-  field_group(
-    "The question",
-    field("outcome"), field("direction"),
-    field("lowest", when = score), field("highest", when = score),
-    field("compare"),
-    field("sd", "Of one outcome; a guess", when = "input.outcome != 'binary'"),
-    shiny::div(class = "break"),
-    field("threshold", "An arm must beat this", historical, rate),
-    field("target", "The power is for this", historical, rate),
-    field("control", when = control, step = NULL),
-    field("baseline", "What you expect of it", control, rate),
-    field("lead", "0 asks for superiority", control, rate, step = 0.1),
-    field("gain", "Arm minus control", control, rate, step = 0.1),
-    field("arms", "One name a line, or just how many"),
-    shiny::div(
-      class = "stacked",
-      field("delta", "One-sided, over all arms", percent = "true"),
-      field("power", percent = "true")
-    )
-  )
-}
-
-conduct_fields <- function(form) {
-  field <- function(...) form_field(form, ...)
-  field_group(
-    "Participants",
-    field("cap", "Blank finds what is needed"),
-    field("total", "Your budget, if you have one", step = 10),
-    field("daily", "In all arms; gives the duration"),
-    field("delay", "How many more join before an outcome is known"),
-    field("looks"),
-    field("size", when = "input.looks == 'cohort' || input.looks == 'batch'")
-  )
-}
-
-further_fields <- function(form) {
-  field <- function(...) form_field(form, ...)
-  shiny::tags$details(
-    shiny::tags$summary("More settings"),
-    shiny::div(
-      class = "fields", field("rule"), field("policy"),
-      field("runs", "Blank suits the study's size", step = 100), field("seed")
-    )
-  )
-}
-
-field_group <- function(title, ...) {
-  shiny::tags$fieldset(
-    shiny::tags$legend(title), shiny::div(class = "fields", ...)
-  )
-}
-
-# `when` and `percent` are conditions in JavaScript: for showing the field, and
-# its percent sign. The arrow keys move a number by its `step`.
-form_field <- function(form, id, hint = NULL, when = "true", percent = "false",
-                       step = 1) {
-  tags <- shiny::tags
-  choices <- field_choices(form$rule == "given")[[id]]
-  control <- if (!is.null(choices)) {
-    tags$select(class = "form-select", unname(Map(function(value, words) {
-      tags$option(words, value = value, selected = if (value == form[[id]]) NA)
-    }, choices, names(choices))))
-  } else if (id == "arms") {
-    tags$textarea(form[[id]], class = "form-control", rows = 4)
-  } else {
-    tags$input(
-      type = "text", class = "form-control", value = form[[id]],
-      autocomplete = "off", "data-step" = step
-    )
-  }
-  shiny::conditionalPanel(
-    when,
-    class = "field",
-    tags$label("for" = id, shiny::textOutput(paste0(id, "_label"), inline = TRUE)),
-    shiny::div(
-      class = "entry",
-      shiny::tagAppendAttributes(
-        control,
-        id = id, "aria-describedby" = sprintf("%s_hint %s_problem", id, id)
-      ),
-      shiny::conditionalPanel(percent, "%", class = "unit")
-    ),
-    shiny::div(hint, id = paste0(id, "_hint"), class = "hint"),
-    field_message(id)
-  )
-}
-
-field_message <- function(id) {
-  shiny::tagAppendAttributes(
-    shiny::textOutput(paste0(id, "_problem")),
-    class = "problem", role = "alert"
   )
 }

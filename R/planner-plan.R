@@ -4,6 +4,7 @@
 # `problems` has no steps.
 form_plan <- function(form, given = NULL, rows = NULL) {
   study <- read_study(form)
+  study$margin <- kept_settings(given)$margin
   plan <- list(study = study, given = given, problems = study$problems)
   if (length(plan$problems) > 0) {
     return(plan)

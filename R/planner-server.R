@@ -3,7 +3,7 @@
 planner_server <- function(starts, design) {
   function(input, output, session) {
     typed <- shiny::reactive(typed_form(input))
-    form <- shiny::debounce(typed, 250)
+    form <- shiny::debounce(typed, 150)
     edits <- shiny::reactiveVal()
     pinned <- shiny::reactiveVal()
     plan <- shiny::reactive({
@@ -14,6 +14,7 @@ planner_server <- function(starts, design) {
     headline <- shiny::reactive({
       if (length(plan()$problems) == 0) plan_headline(plan(), value_of)
     })
+    answered <- function() !is.null(headline()) && !is_form_problem(headline())
 
     shiny::observeEvent(input$start, ignoreInit = TRUE, {
       start <- shiny::req(starts[[input$start]])
@@ -23,11 +24,13 @@ planner_server <- function(starts, design) {
       }
     })
     shiny::observeEvent(input$pin, {
-      shiny::req(headline(), !is_form_problem(headline()))
-      pinned(c(plan(), list(headline = headline())))
+      if (answered()) pinned(c(plan(), list(headline = headline())))
     })
     shiny::observeEvent(input$unpin, pinned(NULL))
     output$headline <- shiny::renderUI(headline_view(plan(), headline(), pinned()))
+    output$notes <- shiny::renderUI({
+      if (answered()) notes_view(plan(), headline(), pinned())
+    })
     always_output(output, "has_pin", shiny::reactive(!is.null(pinned())))
     always_output(output, "has_steps", shiny::reactive(!is.null(plan()$steps)))
 
@@ -138,8 +141,7 @@ serve_tabs <- function(input, output, plan, pinned, value_of) {
     if (!is_form_problem(table)) table
   })
   output$boundary_plot <- shiny::renderPlot(
-    autoplot(shiny::req(boundaries())) +
-      ggplot2::theme(strip.text = ggplot2::element_blank()),
+    autoplot(shiny::req(boundaries())),
     height = 280, res = 96,
     alt = "The boundaries of the table below, against the number of outcomes."
   )

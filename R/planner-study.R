@@ -117,55 +117,9 @@ read_typed_arms <- function(text, control, arg) {
     count <- read_typed(names, check = check_count, max = most, arg = arg)
     names <- paste("Arm", seq_len(count))
   }
-  names <- vapply(setdiff_keeping(names, control), read_typed_name, "", arg)
+  names <- vapply(names[!names %in% control], read_typed_name, "", arg)
   if (length(names) > planner_limits$arms) {
     fail("limit", "The planner takes up to {planner_limits$arms} arms.")
   }
   c(control, check_arm_names(unname(names), arg))
-}
-
-# Unlike setdiff(), it leaves duplicates to be reported.
-setdiff_keeping <- function(x, unwanted) {
-  x[!x %in% unwanted]
-}
-
-# Scenarios are rows of text: a name, and then each arm's true mean.
-usual_scenarios <- function(study) {
-  count <- length(tested_arms(study))
-  row <- function(name, working) {
-    means <- scenario_means(study, seq_len(count) > count - working)
-    c(name, as_text(as_typed(means * if (study$outcome == "binary") 100 else 1)))
-  }
-  Filter(length, list(
-    row("None works", 0),
-    if (!is.null(study$target) && count > 1) row("One works", 1),
-    if (!is.null(study$target)) row("All work", count)
-  ))
-}
-
-tested_arms <- function(study) {
-  setdiff(study$arms, study$control)
-}
-
-# The arms that `work` are at the target, and the others at the threshold.
-scenario_means <- function(study, work) {
-  values <- rep(study$threshold, length(tested_arms(study)))
-  values[work] <- study$target %||% study$threshold
-  as_typed(c(study$baseline, values + study$baseline %||% 0))
-}
-
-read_scenarios <- function(rows, study) {
-  names <- vapply(rows, function(row) read_typed_name(row[[1]], "Scenario"), "")
-  if (anyDuplicated(names) > 0) {
-    fail("argument", "Two scenarios are called {.val {names[duplicated(names)][1]}}.")
-  }
-  means <- Map(function(row, name) {
-    unlist(Map(function(text, arm) {
-      read_inside(
-        text, study$range, study$outcome == "binary",
-        closed = TRUE, arg = paste0(name, ": ", arm)
-      )
-    }, row[-1], study$arms), use.names = FALSE)
-  }, rows, names)
-  stats::setNames(means, names)
 }

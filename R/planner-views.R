@@ -1,5 +1,4 @@
-# The planner's tabs, and the document that gathers them. All text goes through
-# htmltools, which escapes it.
+# The planner's tabs. All text goes through htmltools, which escapes it.
 
 # `view()` of the step's value, or the reason that it has none.
 step_view <- function(plan, value_of, name, view) {
@@ -52,25 +51,27 @@ budget_view <- function(plan, value_of, wait = FALSE) {
     ))
   }
   step_view(plan, value_of, "budget", function(budget) {
-    cap <- plan$study$cap %||% budget$max_per_arm[[1]]
-    own <- budget$method == "this design"
-    names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
-    names[own & budget$max_per_arm != cap] <- "This design, smallest cap"
-    shiny::tagList(table_view(list(
-      Design = names, "Most (the cap)" = format_count(budget$max_per_arm),
-      "Expected if it fails" = format_size(budget$expected_n_null),
-      "Expected if it works" = format_size(budget$expected_n_target),
-      "Type I error" = format_chance(budget$type_1),
-      Power = format_chance(budget$power)
-    ), "Participants on one arm", own & budget$max_per_arm == cap), words_view(budget))
+    shiny::tagList(designs_view(plan, budget), words_view(budget))
   })
+}
+
+designs_view <- function(plan, budget) {
+  own <- budget$method == "this design"
+  cap <- if (is.null(plan$steps$draft)) plan$study$cap else budget$max_per_arm[1]
+  in_use <- own & budget$max_per_arm %in% cap
+  names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
+  names[own & !in_use] <- "This design, smallest cap"
+  table_view(list(
+    Design = names, "Most (the cap)" = format_count(budget$max_per_arm),
+    "Expected if it fails" = format_size(budget$expected_n_null),
+    "Expected if it works" = format_size(budget$expected_n_target),
+    "Type I error" = format_chance(budget$type_1),
+    Power = format_chance(budget$power)
+  ), "Participants on one arm", in_use)
 }
 
 editor_view <- function(study, rows) {
   tags <- shiny::tags
-  button <- function(...) {
-    tags$button(..., type = "button", class = "btn btn-sm btn-outline-primary")
-  }
   cell <- function(text, title) {
     tags$td(tags$input(class = "form-control", value = text, "aria-label" = title))
   }
@@ -86,12 +87,10 @@ editor_view <- function(study, rows) {
       tags$tbody(lapply(rows, function(row) {
         tags$tr(
           unname(Map(cell, row, titles)),
-          tags$td(button("Remove", "data-action" = "remove"))
+          tags$td(tags$button("Remove", type = "button", class = button_class))
         )
       }))
-    )),
-    button("Add a scenario", "data-action" = "add"),
-    button("Reset", id = "reset", class = "action-button")
+    ))
   )
 }
 
@@ -156,7 +155,7 @@ boundaries_view <- function(plan, value_of) {
       lapply(c(list("Outcomes so far" = table$n), limits), function(x) {
         blank_missing(format_count(x), x)[shown]
       }),
-      "The number of yes outcomes that stops an arm (blank: none does)"
+      "The count of yes outcomes that stops an arm"
     )
   })
 }
@@ -172,28 +171,4 @@ protocol_view <- function(plan, value_of) {
 script_view <- function(plan, pinned = NULL) {
   script <- paste(plan_script(plan, pinned), collapse = "\n")
   shiny::pre(script, tabindex = "0", .noWS = "inside")
-}
-
-# One HTML file that needs nothing else.
-protocol_document <- function(plan, value_of) {
-  section <- function(title, view) shiny::tagList(shiny::h2(title), view)
-  style <- system.file("planner", "results.css", package = "goodarm")
-  body <- shiny::tags$body(
-    class = "document", shiny::h1("Statistical design"),
-    section("Protocol", protocol_view(plan, value_of)),
-    if (!is.null(plan$steps$budget)) {
-      section("Beside the classical designs", budget_view(plan, value_of))
-    },
-    section("Scenarios", operating_view(plan, value_of)),
-    if (!is.null(plan$steps$boundaries)) {
-      section("Stopping boundaries", boundaries_view(plan, value_of))
-    },
-    section("The R script for these figures", script_view(plan))
-  )
-  c(
-    "<!DOCTYPE html>", "<html lang=\"en-GB\">", "<head>",
-    "<meta charset=\"utf-8\">", "<title>Statistical design</title>",
-    "<style>", readLines(style), "</style>", "</head>",
-    htmltools::doRenderTags(body, indent = FALSE), "</html>"
-  )
 }

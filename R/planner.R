@@ -15,8 +15,8 @@
 #' @section The rule that it picks:
 #' | Study | Rule |
 #' |---|---|
-#' | No effect worth having is given, or results are reviewed daily | [rule_portfolio()] |
-#' | Yes or no outcomes against a historical rate, up to about 1,000 an arm | [rule_optimal()] |
+#' | A rate against a historical one, up to about 1,000 an arm | [rule_optimal()] |
+#' | A larger study reviewed daily, or one with no target | [rule_portfolio()] |
 #' | Any other | [rule_deadline()] |
 #'
 #' Participants are randomised in blocks. "More settings" overrides both choices.
@@ -56,7 +56,7 @@ gai_planner <- function(design = NULL) {
 }
 
 planner_limits <- list(
-  arms = 20, scenarios = 8, name = 100, boundary_rows = 5000,
+  arms = 20, scenarios = 8, name = 100, boundary_rows = 1000,
   # In seconds: work that starts unasked, that is accepted, and that is stopped.
   unasked = 8, accepted = 60, stopped = 90
 )

@@ -26,7 +26,7 @@
     typing = setTimeout(sendScenarios, 400);
   });
 
-  $(document).on("click", ".editor [data-action=add]", function () {
+  $(document).on("click", "#add_scenario", function () {
     const rows = $(".editor tbody tr");
     if (rows.length >= $(".editor").data("most")) return;
     const names = rows.map((i, row) => $(row).find("input").val()).get();
@@ -37,10 +37,10 @@
     sendScenarios();
   });
 
-  $(document).on("click", ".editor [data-action=remove]", function () {
+  $(document).on("click", ".editor button", function () {
     if ($(".editor tbody tr").length === 1) return;
     $(this).closest("tr").remove();
-    $(".editor [data-action=add]").trigger("focus");
+    $("#add_scenario").trigger("focus");
     sendScenarios();
   });
 

@@ -1,0 +1,152 @@
+small_form <- function(...) {
+  utils::modifyList(
+    fill_form(threshold = "10", target = "50", arms = "low\nhigh"), list(...)
+  )
+}
+
+problem_texts <- function(...) {
+  vapply(form_plan(small_form(...))$problems, `[[`, "", "text")
+}
+
+run_script <- function(lines) {
+  values <- new.env(parent = globalenv())
+  utils::capture.output(eval(parse(text = lines), values))
+  values
+}
+
+test_that("the examples are the three kinds of study", {
+  plans <- lapply(example_forms(), form_plan)
+  first <- function(plan) eval(plan$steps$draft %||% plan$steps$design)
+  expect_equal(unname(lapply(plans, first)), list(
+    gai_design(0.2,
+      target = 0.4, max_per_arm = 100,
+      rule = rule_optimal(), policy = policy_blocks()
+    ),
+    gai_design(0,
+      target = 0.006, control = "current", max_n = 120000, batch = 5000,
+      rule = rule_portfolio(), policy = policy_uniform()
+    ),
+    gai_design(0,
+      target = -6, control = "placebo", direction = "lower", sd = 12,
+      range = c(-Inf, Inf), max_per_arm = 100,
+      rule = rule_deadline(), policy = policy_blocks()
+    )
+  ))
+})
+
+test_that("a given design goes through the form unchanged", {
+  designs <- list(
+    gai_design(0.07,
+      delta = 0.1, target = 0.29, beta = 0.1, max_per_arm = 60, batch = 4,
+      rule = rule_optimal(5, 0.8), policy = policy_blocks(2:3)
+    ),
+    gai_design(0.5, margin = 0.1, n_good = 1, restart = TRUE, min_prob = 0.1),
+    gai_design(1,
+      target = -1, control = "usual care", range = c(0, 10), sd = 2,
+      direction = "lower", max_n = 500, error = "fdr", delay = 3,
+      rule = rule_portfolio(1.5)
+    )
+  )
+  for (design in designs) {
+    form <- utils::modifyList(design_form(design), list(baseline = "5"))
+    expect_equal(eval(form_plan(form, design)$steps$design), design)
+  }
+})
+
+test_that("a design that the form can't hold is refused", {
+  expect_refused(gai_planner("design"), "argument")
+  expect_refused(gai_planner(gai_design(c(a = 0.2, b = 0.3))), "argument", "by arm")
+  expect_refused(
+    gai_planner(gai_design(0.5, policy = policy_chaser())), "argument", "custom"
+  )
+  expect_refused(
+    gai_planner(gai_design(1, range = c(0, Inf), sd = 1)), "argument", "one limit"
+  )
+})
+
+test_that("numbers are read as they were meant, or refused", {
+  study <- read_study(small_form(total = " 12,000 ", threshold = "7.5 %"))
+  expect_identical(c(study$total, study$threshold), c(12000, 0.075))
+  for (text in c("0,2", "1,2345", "0x10", "1 + 1", "Inf", "NA", "1e999", "-1")) {
+    expect_named(problem_texts(total = text), "total")
+  }
+})
+
+test_that("each fault goes to its field, in the form's words", {
+  expect_named(
+    problem_texts(threshold = "", power = "100", arms = "a\na"),
+    c("threshold", "arms", "power")
+  )
+  expect_match(
+    problem_texts(target = "5")[["target"]],
+    "Rate worth having. must be above .Historical rate"
+  )
+  expect_named(problem_texts(target = ""), "target")
+  expect_named(problem_texts(looks = "daily"), "daily")
+  expect_named(problem_texts(looks = "cohort", rule = "deadline"), "looks")
+  controlled <- function(...) problem_texts(compare = "control", gain = "20", ...)
+  expect_named(controlled(baseline = "90"), "baseline")
+  expect_named(controlled(baseline = "10", rule = "optimal"), "rule")
+})
+
+test_that("text in the script is ASCII, and reads back as it was typed", {
+  for (text in c(awkward_names, "\"); stop(\"", "a\tb\u202e\U0001F600", "\\u")) {
+    literal <- deparse_step(text)
+    expect_match(literal, "^[ -~]+$", perl = TRUE)
+    expect_identical(str2lang(literal), text)
+  }
+})
+
+test_that("scores are simulated at the threshold on their own scale", {
+  plan <- form_plan(small_form(
+    outcome = "score", lowest = "1", highest = "8", sd = "1.5", threshold = "3",
+    target = "5", cap = "20", runs = "100"
+  ))
+  arms <- step_worker()(plan, "by_arm")
+  expect_equal(1 + 7 * arms$mean, c(3, 3, 3, 5, 5, 5))
+  expect_identical(arms$role, rep(c("null", "worthwhile"), each = 3))
+})
+
+test_that("long work is refused or stopped, and still has its script", {
+  plan <- form_plan(small_form(compare = "control", baseline = "3", gain = "0.01"))
+  expect_match(plan_headline(plan, step_worker())$text, "too long.*R script")
+  expect_true("print(budget)" %in% plan_script(plan))
+  expect_refused(within_time(0.02, for (i in 1:1e9) sqrt(i)), "limit")
+})
+
+test_that("the planner answers, survives bad input, pins and edits", {
+  skip_if_not_installed("shiny")
+  shiny::testServer(planner_server(example_forms(), NULL), {
+    enter <- function(...) {
+      session$setInputs(...)
+      session$elapse(1000)
+    }
+    do.call(enter, small_form(arms = "<b>low</b>\nhigh", cap = "15"))
+    expect_match(output$headline$html, "Up to 15 participants an arm")
+    enter(pin = 1)
+
+    enter(cap = "3")
+    expect_match(output$cap_problem, "too small")
+    enter(cap = "many")
+    expect_match(output$cap_problem, "whole number.*\"many\"")
+    expect_false(grepl("Up to", output$headline$html))
+    enter(cap = "16")
+    expect_identical(output$cap_problem, "")
+    expect_match(output$headline$html, "Pinned: 30<")
+
+    enter(scenarios = list(rows = list(list("Mine", "10", "101"))))
+    expect_match(output$scenarios_problem, "high in Mine.*at most 100")
+    enter(scenarios = list(rows = list(list("Mine", "10", "35"))))
+    expect_match(output$operating$html, "&lt;b&gt;low", fixed = TRUE)
+
+    values <- run_script(readLines(output$save_script))
+    expect_identical(values$by_arm$mean, c(0.1, 0.35))
+    expect_identical(values$by_arm, value_of(plan(), "by_arm"))
+    expect_identical(values$pinned$design$max_per_arm, 15)
+  })
+})
+
+test_that("the add-in names the planner", {
+  addin <- read.dcf(system.file("rstudio", "addins.dcf", package = "goodarm"))
+  expect_identical(getExportedValue("goodarm", addin[, "Binding"]), gai_planner)
+})
