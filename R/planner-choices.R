@@ -1,7 +1,8 @@
 # What the planner chooses for its user: the rule, the policy, and how much work
 # to take on.
 
-# The rule's `call`, whether it `needs_cap`, and `why` it was chosen.
+# The rule's `call`, `why` it was chosen, whether it `needs_cap`, and whether it
+# `has_table` of boundaries.
 choose_rule <- function(study, given) {
   name <- study$rule
   why <- "as you chose"
@@ -22,12 +23,14 @@ choose_rule <- function(study, given) {
   rule <- eval(call, topenv())
   list(
     call = call, name = name, title = rule$title, why = why,
-    needs_cap = rule$needs_budget
+    needs_cap = rule$needs_budget,
+    has_table = has_counts(study) && rule$ignores_order &&
+      !identical(given$error, "fdr")
   )
 }
 
 suitable_rule <- function(study) {
-  large <- max(rough_size(study), study$cap) > 1000
+  large <- is_large(study)
   if (is.null(study$target) || (large && study$looks == "daily")) {
     "portfolio"
   } else if (has_counts(study) && !large) {
@@ -35,6 +38,11 @@ suitable_rule <- function(study) {
   } else {
     "deadline"
   }
+}
+
+is_large <- function(study) {
+  size <- if (is.null(study$target)) study$total else rough_size(study)
+  max(0, size, study$cap) > 1000
 }
 
 rule_reasons <- c(
@@ -48,7 +56,7 @@ choose_policy <- function(study, given) {
     part_call("policy", given$policy)
   } else if (!study$policy %in% c("auto", "given")) {
     call_of(paste0("policy_", study$policy))
-  } else if (study$looks == "daily" && !is.null(study$control)) {
+  } else if (is_large(study) && !is.null(study$control)) {
     # With a control this is randomised in blocks too, and simulates faster.
     quote(policy_uniform())
   } else {

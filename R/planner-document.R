@@ -1,6 +1,7 @@
 # The protocol to download: one HTML file that needs nothing else.
 
 protocol_document <- function(plan, value_of) {
+  plan$patient <- TRUE
   section <- function(title, view) shiny::tagList(shiny::h2(title), view)
   style <- system.file("planner", "results.css", package = "goodarm")
   body <- shiny::tags$body(

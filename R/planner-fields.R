@@ -9,7 +9,9 @@ field_choices <- function(given = TRUE) {
       "A score with limits" = "score"
     ),
     direction = c(Higher = "higher", Lower = "lower"),
-    compare = c("A historical value" = "historical", "A control arm" = "control"),
+    compare = c(
+      "A historical value" = "historical", "A control arm" = "control"
+    ),
     looks = c(
       "After each outcome" = "each", "In cohorts on an arm" = "cohort",
       "In batches" = "batch", "Once a day" = "daily"
@@ -38,12 +40,12 @@ question_fields <- function(form) {
     field("compare"),
     field("sd", "Of one outcome; a guess", when = "input.outcome != 'binary'"),
     shiny::div(class = "break"),
-    field("threshold", "An arm must beat this", historical, "%"),
-    field("target", "The power is for this", historical, "%"),
+    field("threshold", "The threshold to beat", historical, "%"),
+    field("target", "The target, for the power", historical, "%"),
     field("control", when = control, step = NULL),
     field("baseline", "What you expect of it", control, "%"),
-    field("lead", "0 asks for superiority", control, "points", step = 0.1),
-    field("gain", "Arm minus control", control, "points", step = 0.1),
+    field("lead", "Threshold; 0 is superiority", control, "points", step = 0.1),
+    field("gain", "Target; arm minus control", control, "points", step = 0.1),
     field("arms", "A name a line, or how many"),
     shiny::div(
       class = "stacked",
@@ -58,7 +60,7 @@ conduct_fields <- function(form) {
   field_group(
     "Participants",
     field("cap", "Blank finds what is needed"),
-    field("total", "Your budget, if you have one", step = 10),
+    field("total", "Most in all; may be blank", step = 10),
     field("daily", "In all arms; gives the duration"),
     field("delay", "How many more join before an outcome is known"),
     field("looks"),
@@ -83,11 +85,15 @@ field_group <- function(title, ...) {
   )
 }
 
-# The field shows `when` that JavaScript is true. It has its `unit` at all times,
+# The field shows `when` that JavaScript is true. It always has its `unit`,
 # and its `rate_unit` if the outcome is yes or no.
 form_field <- function(form, id, hint = NULL, when = "true", rate_unit = NULL,
                        unit = NULL, step = 1) {
-  label <- shiny::textOutput(paste0(id, "_label"), inline = TRUE)
+  label <- if (id %in% varying_labels) {
+    shiny::textOutput(paste0(id, "_label"), inline = TRUE)
+  } else {
+    field_labels(form)[[id]]
+  }
   shiny::conditionalPanel(when, shiny::div(
     class = "field", shiny::tags$label("for" = id, label),
     shiny::div(
@@ -131,9 +137,7 @@ field_control <- function(form, id, step) {
   }
 }
 
+# planner.js fills it in.
 field_message <- function(id) {
-  shiny::tagAppendAttributes(
-    shiny::textOutput(paste0(id, "_problem")),
-    class = "problem", role = "alert"
-  )
+  shiny::div(id = paste0(id, "_problem"), class = "problem", role = "alert")
 }

@@ -72,13 +72,15 @@ field_labels <- function(form) {
     control = "Control's name", baseline = paste("Control's", value),
     lead = "Difference to beat", gain = "Difference worth having",
     arms = "Arms to test", delta = "Type I error", power = "Power",
-    cap = "Most on one arm", total = "Most in all",
+    cap = "Cap per arm", total = "Total budget",
     daily = "Participants a day", looks = "Results are reviewed",
     size = if (identical(form$looks, "cohort")) "Cohort size" else "Batch size",
     delay = "Delay", rule = "Stopping rule", policy = "Allocation",
     runs = "Simulated trials", seed = "Seed", scenarios = "Scenarios"
   )
 }
+
+varying_labels <- c("threshold", "target", "baseline", "size")
 
 # The field behind each argument that the package's messages may name.
 argument_fields <- function(form) {
@@ -112,8 +114,13 @@ form_problem <- function(condition, form, field = NULL) {
   if (inherits(condition, "goodarm_error_guarantee")) {
     first <- "rule"
   }
+  new_form_problem(text, field %||% if (length(first) > 0) unname(first))
+}
+
+# One that `waits` goes away when the user asks for the work.
+new_form_problem <- function(text, field = NULL, waits = FALSE) {
   structure(
-    list(text = text, field = field %||% if (length(first) > 0) unname(first)),
+    list(text = text, field = field, waits = waits),
     class = "gai_form_problem"
   )
 }

@@ -9,7 +9,7 @@ headline_view <- function(plan, headline, pinned) {
     )))
   }
   if (is_form_problem(headline)) {
-    return(notice_view(headline$text))
+    return(problem_view(headline))
   }
   shiny::tagList(
     shiny::h2(describe_answer(plan$study, headline)),
@@ -27,7 +27,7 @@ notes_view <- function(plan, headline, pinned) {
   shiny::tagList(
     shiny::p(class = "note", describe_method(plan, headline)),
     if (!is.null(pinned)) {
-      shiny::p(class = "note pinned", describe_pinned(pinned$study, plan$study))
+      shiny::p(class = "note pinned", describe_pinned(pinned, plan$study))
     }
   )
 }
@@ -116,8 +116,8 @@ describe_method <- function(plan, headline) {
     },
     if (error > 0) {
       sprintf(
-        "The chances are simulated, with standard errors of up to %s
-        percentage points.", format_number(error, 2)
+        "Simulated chances have standard errors of up to %s percentage points,
+        so they differ a little between tables.", format_number(error, 2)
       )
     }
   )))
@@ -128,14 +128,18 @@ describe_days <- function(headline, daily) {
   paste0(
     "At ", format_count(daily), " a day, expect to enrol for ",
     days(headline$n_none), " if none works",
-    if (!is.null(headline$n_all)) paste(" and", days(headline$n_all), "if all do"),
-    if (is.finite(headline$largest)) paste(";", days(headline$largest), "at most"),
+    if (!is.null(headline$n_all)) {
+      sprintf(" and %s if all do", days(headline$n_all))
+    },
+    if (is.finite(headline$largest)) {
+      sprintf("; %s at most", days(headline$largest))
+    },
     "."
   )
 }
 
 describe_pinned <- function(pinned, study) {
-  before <- pinned$form
+  before <- pinned$study$form
   changed <- names(before)[unlist(before) != unlist(study$form)]
   if (length(changed) == 0) {
     return("This design is pinned. Change something to compare.")
@@ -145,8 +149,10 @@ describe_pinned <- function(pinned, study) {
     words <- names(choices)[choices == before[[id]]] %||% before[[id]]
     if (nzchar(words)) gsub("\n", ", ", words, fixed = TRUE) else "blank"
   }, "")
-  paste0(
-    "The pinned design had ",
-    paste0(field_labels(before)[changed], ": ", values, collapse = "; "), "."
+  labels <- sub("^(.)", "\\L\\1", field_labels(before)[changed], perl = TRUE)
+  sprintf(
+    "Pinned: \u201c%s\u201d, where %s.",
+    describe_answer(pinned$study, pinned$headline),
+    join_words(paste(labels, "was", values), 4)
   )
 }

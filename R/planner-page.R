@@ -3,7 +3,8 @@
 planner_page <- function(starts) {
   tags <- shiny::tags
   shiny::bootstrapPage(
-    title = "Plan a study", lang = "en-GB", theme = bslib::bs_theme(version = 5),
+    title = "Plan a study", lang = "en-GB",
+    theme = bslib::bs_theme(version = 5),
     htmltools::htmlDependency(
       "goodarm-planner", getNamespaceVersion("goodarm"), "planner",
       package = "goodarm", script = "planner.js",
@@ -17,7 +18,10 @@ planner_page <- function(starts) {
       class = "planner",
       tags$header(
         tags$h1("Plan a study"),
-        shiny::selectInput("start", "Start from", names(starts), selectize = FALSE)
+        shiny::selectInput(
+          "start", "Start from", names(starts),
+          selectize = FALSE
+        )
       ),
       tags$section(
         class = "answer", id = "results", tabindex = "-1",

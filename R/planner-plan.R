@@ -39,29 +39,45 @@ step_worker <- function(announce = function(name, work) work) {
   known <- list()
   value_of <- function(plan, name) {
     call <- plan$steps[[name]]
-    key <- rlang::hash(deparse_step(expand_step(call, plan$steps)))
+    key <- rlang::hash(deparse1(expand_step(call, plan$steps)))
     if (is.null(known[[key]])) {
       used <- rlang::set_names(steps_named(call, plan$steps))
       used <- lapply(used, value_of, plan = plan)
-      value <- Find(is_form_problem, used) %||%
-        announce(name, work_out(plan, name, used))
+      obstacle <- Find(is_form_problem, used) %||% work_obstacle(plan, name)
+      if (!is.null(obstacle)) {
+        return(obstacle)
+      }
       known <<- utils::tail(known, 200)
-      known[[key]] <<- value
+      known[[key]] <<- announce(name, work_out(plan, name, used))
     }
     known[[key]]
   }
   value_of
 }
 
-plan_seconds <- function(plan, name) {
-  step_seconds(name, plan$study, plan$given, length(plan$rows))
+# Slow work waits until the plan is `patient`, so that a half-filled form does
+# not hold up the page.
+work_obstacle <- function(plan, name) {
+  seconds <- step_seconds(name, plan$study, plan$given, length(plan$rows))
+  if (seconds > planner_limits$accepted) {
+    or_problem(fail_too_long(), plan$study$form)
+  } else if (seconds > planner_limits$unasked && !isTRUE(plan$patient)) {
+    new_form_problem(waits = TRUE, sprintf(
+      "%s takes about %s seconds for a study this large.",
+      step_activities[[name]], signif(seconds, 1)
+    ))
+  }
 }
+
+step_activities <- c(
+  budget = "Finding the sample size per arm",
+  if_none_works = "Finding the type I error", if_all_work = "Finding the power",
+  by_trial = "Working out the scenarios", by_arm = "Working out each arm",
+  protocol = "Writing the protocol"
+)
 
 work_out <- function(plan, name, used) {
   or_problem(form = plan$study$form, {
-    if (plan_seconds(plan, name) > planner_limits$accepted) {
-      fail_too_long()
-    }
     within_time(planner_limits$stopped, withCallingHandlers(
       eval(plan$steps[[name]], c(used, setNames = stats::setNames), topenv()),
       # A cap that is too small is reported beside its field.
@@ -100,11 +116,12 @@ plan_headline <- function(plan, value_of) {
   }
   none <- values$if_none_works
   all <- values$if_all_work
-  first <- match(tested_arms(plan$study)[[1]], all$arm)
+  tested <- all$arm %in% tested_arms(plan$study)
   list(
     cap = values$design$max_per_arm, largest = none$largest_n,
     n_none = none$expected_n, n_all = if (!is.null(all)) sum(all$expected_n),
     type_1 = none$wrong_good, type_1_se = none$wrong_good_se,
-    power = all$good[first], power_se = all$good_se[first]
+    power = if (any(tested)) mean(all$good[tested]),
+    power_se = max(0, all$good_se[tested])
   )
 }

@@ -3,9 +3,10 @@
 
 usual_scenarios <- function(study) {
   count <- length(tested_arms(study))
+  scale <- if (study$outcome == "binary") 100 else 1
   row <- function(name, working) {
     means <- scenario_means(study, seq_len(count) > count - working)
-    c(name, as_text(as_typed(means * if (study$outcome == "binary") 100 else 1)))
+    c(name, as_text(as_typed(scale * means)))
   }
   Filter(length, list(
     row("None works", 0),
@@ -31,8 +32,8 @@ scenario_means <- function(study, work) {
 read_scenarios <- function(rows, study) {
   names <- vapply(rows, function(row) read_typed_name(row[[1]], "Scenario"), "")
   if (anyDuplicated(names) > 0) {
-    twice <- names[[anyDuplicated(names)]]
-    fail("argument", "Two scenarios are called {.val {twice}}.")
+    fail("argument", "Two scenarios are called
+      {.val {names[[anyDuplicated(names)]]}}.")
   }
   means <- Map(function(row, name) {
     unlist(Map(function(text, arm) {

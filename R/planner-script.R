@@ -42,8 +42,8 @@ script_lines <- function(steps) {
   strsplit(paste(unlist(lines), collapse = "\n"), "\n", fixed = TRUE)[[1]]
 }
 
-# Like deparse(), but laid out as a person would, and in ASCII so that the script
-# means the same in every locale. `used` columns of the first line are taken.
+# Like deparse(), but laid out as a person would, and in ASCII so that it means
+# the same in every locale. `used` columns of the first line are taken.
 deparse_step <- function(x, indent = 0, used = indent) {
   if (is.atomic(x) && length(x) > 1) {
     x <- call_of("c", !!!as.list(x))

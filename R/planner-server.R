@@ -6,15 +6,16 @@ planner_server <- function(starts, design) {
     form <- shiny::debounce(typed, 150)
     edits <- shiny::reactiveVal()
     pinned <- shiny::reactiveVal()
+    asked <- shiny::reactiveVal()
     plan <- shiny::reactive({
       given <- if (identical(shiny::isolate(input$start), "Your design")) design
-      form_plan(form(), given, edited_rows(edits(), form()))
+      plan <- form_plan(form(), given, edited_rows(edits(), form()))
+      c(plan, patient = identical(asked(), form()))
     })
     value_of <- step_worker(announce_step)
     headline <- shiny::reactive({
       if (length(plan()$problems) == 0) plan_headline(plan(), value_of)
     })
-    answered <- function() !is.null(headline()) && !is_form_problem(headline())
 
     shiny::observeEvent(input$start, ignoreInit = TRUE, {
       start <- shiny::req(starts[[input$start]])
@@ -23,20 +24,12 @@ planner_server <- function(starts, design) {
         session$sendInputMessage(id, list(value = start[[id]]))
       }
     })
-    shiny::observeEvent(input$pin, {
-      if (answered()) pinned(c(plan(), list(headline = headline())))
-    })
-    shiny::observeEvent(input$unpin, pinned(NULL))
-    output$headline <- shiny::renderUI(headline_view(plan(), headline(), pinned()))
-    output$notes <- shiny::renderUI({
-      if (answered()) notes_view(plan(), headline(), pinned())
-    })
-    always_output(output, "has_pin", shiny::reactive(!is.null(pinned())))
-    always_output(output, "has_steps", shiny::reactive(!is.null(plan()$steps)))
+    shiny::observeEvent(input$work, asked(form()))
 
+    serve_answer(input, output, plan, headline, pinned)
     serve_fields(output, typed, plan, headline)
     serve_editor(input, output, plan, edits)
-    serve_tabs(input, output, plan, pinned, value_of)
+    serve_tabs(output, plan, pinned, value_of)
     serve_downloads(output, plan, pinned, value_of)
   }
 }
@@ -57,15 +50,29 @@ always_output <- function(output, id, render) {
 }
 
 announce_step <- function(name, work) {
-  doing <- c(
-    budget = "Finding the sample size", if_none_works = "Finding the type I error",
-    if_all_work = "Finding the power", by_trial = "Working out the scenarios",
-    by_arm = "Working out each arm", protocol = "Writing the protocol"
-  )
-  if (!name %in% names(doing)) {
+  if (!name %in% names(step_activities)) {
     return(work)
   }
-  shiny::withProgress(work, message = doing[[name]], value = 1)
+  progress <- shiny::Progress$new()
+  on.exit(progress$close())
+  progress$set(message = step_activities[[name]])
+  work
+}
+
+serve_answer <- function(input, output, plan, headline, pinned) {
+  answered <- function() !is.null(headline()) && !is_form_problem(headline())
+  shiny::observeEvent(input$pin, {
+    if (answered()) pinned(c(plan(), list(headline = headline())))
+  })
+  shiny::observeEvent(input$unpin, pinned(NULL))
+  output$headline <- shiny::renderUI({
+    headline_view(plan(), headline(), pinned())
+  })
+  output$notes <- shiny::renderUI({
+    if (answered()) notes_view(plan(), headline(), pinned())
+  })
+  always_output(output, "has_pin", shiny::reactive(!is.null(pinned())))
+  always_output(output, "has_steps", shiny::reactive(!is.null(plan()$steps)))
 }
 
 serve_fields <- function(output, typed, plan, headline) {
@@ -79,12 +86,13 @@ serve_fields <- function(output, typed, plan, headline) {
     }
     problems
   })
-  lapply(names(field_labels(blank_form)), function(id) {
+  lapply(varying_labels, function(id) {
     label <- shiny::renderText(field_labels(typed())[[id]])
     always_output(output, paste0(id, "_label"), label)
-    message <- shiny::renderText(problems()[[id]]$text)
-    always_output(output, paste0(id, "_problem"), message)
   })
+  always_output(output, "problems", shiny::reactive({
+    lapply(problems(), `[[`, "text")
+  }))
 }
 
 # Edited scenarios last for as long as their columns mean the same.
@@ -121,23 +129,20 @@ serve_editor <- function(input, output, plan, edits) {
   })
 }
 
-serve_tabs <- function(input, output, plan, pinned, value_of) {
+serve_tabs <- function(output, plan, pinned, value_of) {
   ready <- shiny::reactive({
     shiny::req(plan()$steps)
     plan()
   })
-  asked <- shiny::reactiveVal()
-  shiny::observeEvent(input$find_budget, asked(plan()$study))
-  output$budget <- shiny::renderUI({
-    budget_view(ready(), value_of, wait = !identical(asked(), plan()$study))
-  })
+  output$budget <- shiny::renderUI(budget_view(ready(), value_of))
   output$operating <- shiny::renderUI(operating_view(ready(), value_of))
   output$boundaries <- shiny::renderUI(boundaries_view(ready(), value_of))
   output$protocol <- shiny::renderUI(protocol_view(ready(), value_of))
   output$script <- shiny::renderUI(script_view(ready(), pinned()))
 
   boundaries <- shiny::reactive({
-    table <- if (!is.null(plan()$steps$boundaries)) value_of(plan(), "boundaries")
+    shiny::req(plan()$steps$boundaries)
+    table <- value_of(plan(), "boundaries")
     if (!is_form_problem(table)) table
   })
   output$boundary_plot <- shiny::renderPlot(

@@ -32,7 +32,7 @@ study_steps <- function(study, given = NULL) {
       instance <- instance_call(study, scenario_means(study, TRUE))
       operating_call(study, instance, NULL, job)
     },
-    boundaries = if (has_counts(study)) boundaries_call(study, !is.null(cap)),
+    boundaries = if (choice$has_table) boundaries_call(study, !is.null(cap)),
     protocol = if (aimed) {
       plan("gai_protocol", quote(design))
     } else {
@@ -66,7 +66,10 @@ call_of <- function(.name, ...) {
 # is where instance_beta() lies.
 design_call <- function(study, given, cap, scale) {
   rescale <- function(x, origin = 0) {
-    if (is.null(scale) || is.null(x)) x else as_typed((x - origin) / diff(scale))
+    if (is.null(scale) || is.null(x)) {
+      return(x)
+    }
+    as_typed((x - origin) / diff(scale))
   }
   origin <- if (is.null(study$control)) scale[1] else 0
   rule <- choose_rule(study, given)$call

@@ -59,7 +59,10 @@ read_conduct <- function(form, field) {
     beta = as_typed(1 - power),
     cap = count("cap", max = 1e9, optional = TRUE),
     total = count("total", max = 1e9, optional = TRUE),
-    daily = count("daily", max = limits$batch, optional = form$looks != "daily"),
+    daily = count(
+      "daily",
+      max = limits$batch, optional = form$looks != "daily"
+    ),
     size = if (form$looks %in% c("cohort", "batch")) {
       count("size", max = if (form$looks == "batch") limits$batch else 1000)
     },

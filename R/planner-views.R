@@ -3,7 +3,16 @@
 # `view()` of the step's value, or the reason that it has none.
 step_view <- function(plan, value_of, name, view) {
   value <- value_of(plan, name)
-  if (is_form_problem(value)) notice_view(value$text) else view(value)
+  if (is_form_problem(value)) problem_view(value) else view(value)
+}
+
+problem_view <- function(problem) {
+  notice_view(problem$text, if (problem$waits) {
+    shiny::tags$button(
+      "Work it out",
+      type = "button", class = button_class, "data-action" = "work"
+    )
+  })
 }
 
 # `columns` is a named list of text. The first column heads each row.
@@ -34,21 +43,9 @@ words_view <- function(x) {
   })
 }
 
-# With `wait`, slow work that the headline did not need waits to be asked for.
-budget_view <- function(plan, value_of, wait = FALSE) {
+budget_view <- function(plan, value_of) {
   if (is.null(plan$steps$budget)) {
     return(shiny::p("Say what would be worth having to get a sample size."))
-  }
-  seconds <- plan_seconds(plan, "budget")
-  slow <- seconds > planner_limits$unasked && seconds <= planner_limits$accepted
-  if (wait && slow && is.null(plan$steps$draft)) {
-    return(shiny::tagList(
-      shiny::p(sprintf(
-        "For a study this large, it takes about %s seconds to find what each arm
-        needs and to compare that with a fixed design.", signif(seconds, 1)
-      )),
-      shiny::actionButton("find_budget", "Work it out", class = "btn-primary")
-    ))
   }
   step_view(plan, value_of, "budget", function(budget) {
     shiny::tagList(designs_view(plan, budget), words_view(budget))
@@ -57,12 +54,13 @@ budget_view <- function(plan, value_of, wait = FALSE) {
 
 designs_view <- function(plan, budget) {
   own <- budget$method == "this design"
-  cap <- if (is.null(plan$steps$draft)) plan$study$cap else budget$max_per_arm[1]
+  searched <- !is.null(plan$steps$draft)
+  cap <- if (searched) budget$max_per_arm[[1]] else plan$study$cap
   in_use <- own & budget$max_per_arm %in% cap
   names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
   names[own & !in_use] <- "This design, smallest cap"
   table_view(list(
-    Design = names, "Most (the cap)" = format_count(budget$max_per_arm),
+    Design = names, Cap = format_count(budget$max_per_arm),
     "Expected if it fails" = format_size(budget$expected_n_null),
     "Expected if it works" = format_size(budget$expected_n_target),
     "Type I error" = format_chance(budget$type_1),
@@ -73,7 +71,9 @@ designs_view <- function(plan, budget) {
 editor_view <- function(study, rows) {
   tags <- shiny::tags
   cell <- function(text, title) {
-    tags$td(tags$input(class = "form-control", value = text, "aria-label" = title))
+    tags$td(
+      tags$input(class = "form-control", value = text, "aria-label" = title)
+    )
   }
   titles <- c("Scenario", study$arms)
   tags$div(
@@ -105,7 +105,7 @@ operating_view <- function(plan, value_of) {
       "Type I error" = format_chance(trial$wrong_good),
       "All right" = format_chance(trial$all_right),
       "Expected participants" = format_size(trial$expected_n),
-      Days = if (!is.null(daily)) format_count(ceiling(trial$expected_n / daily))
+      Days = if (!is.null(daily)) ceiling(trial$expected_n / daily)
     ), "The whole study")
     arms <- step_view(plan, value_of, "by_arm", function(arms) {
       arms_view(plan, arms)
@@ -133,8 +133,9 @@ arms_view <- function(plan, arms) {
 boundaries_view <- function(plan, value_of) {
   if (is.null(plan$steps$boundaries)) {
     return(shiny::p(
-      "Only a rate against a historical one has a table of counts. Here an arm",
-      "stops when its evidence reaches the bar that the protocol states."
+      "This design has no table of counts: an arm stops when its evidence",
+      "reaches the bar that the protocol states. There is a table for a rate",
+      "against a historical one, under the optimal or the portfolio rule."
     ))
   }
   step_view(plan, value_of, "boundaries", function(table) {

@@ -15,20 +15,21 @@
 #' @section The rule that it picks:
 #' | Study | Rule |
 #' |---|---|
-#' | A rate against a historical one, up to about 1,000 an arm | [rule_optimal()] |
+#' | A rate against a historical one, up to 1,000 an arm | [rule_optimal()] |
 #' | A larger study reviewed daily, or one with no target | [rule_portfolio()] |
 #' | Any other | [rule_deadline()] |
 #'
-#' Participants are randomised in blocks. "More settings" overrides both choices.
+#' Participants are randomised in blocks. "More settings" overrides either.
 #'
 #' @section Limits:
 #' Up to 20 arms, which share one threshold, target and cap, and 8 scenarios.
 #' Large studies are simulated fewer times, and their standard errors are shown.
-#' Work that would take more than about a minute is left to the script.
+#' Work of more than a few seconds waits until you ask for it, and work of more
+#' than about a minute is left to the script.
 #'
-#' @param design `NULL` to open on an example, or a [design][gai_design] to start
-#'   from. Its settings can't differ by arm, its policy can't be custom, and its
-#'   range must have two limits or none.
+#' @param design `NULL` to open on an example, or a [design][gai_design] to
+#'   start from. Its settings can't differ by arm, its policy can't be custom,
+#'   and its range must have two limits or none.
 #' @return A Shiny app object. Printing it starts the planner.
 #' @family planning
 #' @examplesIf interactive() && rlang::is_installed(c("shiny", "bslib"))

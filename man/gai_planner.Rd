@@ -31,8 +31,8 @@ computer can reach it, unless you give \code{\link[shiny:runApp]{shiny::runApp()
 \section{The rule that it picks}{
 \tabular{ll}{
    Study \tab Rule \cr
-   No effect worth having is given, or results are reviewed daily \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
-   Yes or no outcomes against a historical rate, up to about 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
+   A rate against a historical one, up to about 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
+   A larger study reviewed daily, or one with no target \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
    Any other \tab \code{\link[=rule_deadline]{rule_deadline()}} \cr
 }
 

@@ -44,9 +44,20 @@
     sendScenarios();
   });
 
-  $(document).on("shiny:value", ".field .problem", function (event) {
-    const field = $(this).closest(".field");
-    field.find("input, select, textarea").attr("aria-invalid", Boolean(event.value));
-    if (event.value) field.closest("details").prop("open", true);
+  $(document).on("click", "[data-action=work]", function () {
+    Shiny.setInputValue("work", true, { priority: "event" });
+    document.getElementById("results").focus({ preventScroll: true });
+  });
+
+  // The output "problems" holds each faulty field's message, under its id.
+  $(document).on("shiny:value", function (event) {
+    if (event.name !== "problems") return;
+    document.querySelectorAll(".problem").forEach(function (place) {
+      const id = place.id.replace(/_problem$/, "");
+      const text = event.value[id] || "";
+      if (place.textContent !== text) place.textContent = text;
+      $("#" + id).attr("aria-invalid", text !== "");
+      if (text) $(place).closest("details").prop("open", true);
+    });
   });
 })();

@@ -1,5 +1,5 @@
-# A headless Chromium, driven over WebDriver, and a planner for it to visit. Both
-# listen on the loopback address, and end with the test that started them.
+# A headless Chromium, driven over WebDriver, and a planner for it to visit.
+# Both listen on the loopback address, and end with the test that started them.
 
 # In CI a missing browser is a failure, not a reason to skip.
 skip_unless_browser <- function() {
@@ -123,7 +123,8 @@ visit_planner <- function(browser, url) {
 }
 
 act_on <- function(browser, css, action, body = rlang::set_names(list())) {
-  found <- webdriver(browser, "element", list(using = "css selector", value = css))
+  query <- list(using = "css selector", value = css)
+  found <- webdriver(browser, "element", query)
   webdriver(browser, paste("element", found[[1]], action, sep = "/"), body)
 }
 

@@ -28,7 +28,7 @@ expect_same_headline <- function(browser, values) {
   testthat::expect_identical(texts_of(browser, ".tiles dd[id]"), c(
     format_count(none$largest_n),
     format_size(c(none$expected_n, sum(all$expected_n))),
-    format_chance(c(none$wrong_good, stats::na.omit(all$good)[[1]]))
+    format_chance(c(none$wrong_good, mean(all$good, na.rm = TRUE)))
   ))
 }
 
@@ -84,7 +84,7 @@ test_that("simulated studies and a pinned design are reproduced too", {
   click_on(browser, "#pin")
   pinned <- wait_for_text(browser, ".tiles .pinned")
   fill_in(browser, cap = "50")
-  wait_for_text(browser, "#notes", "Most on one arm: blank")
+  wait_for_text(browser, "#notes", "cap per arm was blank")
   expect_match(texts_of(browser, "#headline .notice"), "power falls short")
 
   values <- downloaded_values(browser)
@@ -98,9 +98,17 @@ test_that("simulated studies and a pinned design are reproduced too", {
 test_that("a website test shows progress, its days, and a limit on work", {
   visit_planner(browser, planner)
   choose_option(browser, "start", "Website test")
-  wait_for_text(browser, ".shiny-notification", "Finding the")
+  wait_for(what = "progress", function() {
+    run_js(browser, "return $('.shiny-notification').get()
+      .some((node) => node.innerText.includes('Finding the'));")
+  })
   notes <- wait_for_text(browser, "#notes", "portfolio rule")
   expect_match(notes, "5,000 a day.*24 days at most")
+  expect_match(texts_of(browser, "#budget"), "takes about.*Work it out")
+  fill_in(browser, gain = "1")
+  wait_for_text(browser, "#headline h2", "4% from 3%")
+  click_on(browser, "#budget [data-action=work]")
+  wait_for_text(browser, "#budget table", "Single stage")
 
   fill_in(browser, gain = "0.01", total = "900,000,000")
   wait_for_text(browser, "#headline", "too long")
@@ -146,7 +154,7 @@ test_that("typed text stays text in the page, the script and the document", {
   expect_length(texts_of(browser, "script, link, [src]"), 0)
 })
 
-test_that("the planner works by keyboard, and asks no other host for anything", {
+test_that("the planner works by keyboard, and needs no network", {
   visit_planner(browser, planner)
   tab_to <- function(id) {
     for (i in 1:40) {
@@ -171,10 +179,10 @@ test_that("the planner works by keyboard, and asks no other host for anything", 
   wait_for_text(browser, "#operating", "Scenario 4")
   tab_to("reset")
   press_keys(browser, "enter")
-  wait_for(function() length(texts_of(browser, ".editor tbody tr")) == 3, "reset")
+  wait_for(function() length(column_of(browser, ".editor", 1)) == 3, "a reset")
 
-  unnamed <- run_js(browser, "return $('input, select, textarea').filter((i, x) =>
-    !x.ariaLabel && !$(x.labels).text().trim()).length;")
+  unnamed <- run_js(browser, "return $('input, select, textarea')
+    .filter((i, x) => !x.ariaLabel && !$(x.labels).text().trim()).length;")
   expect_equal(unnamed, 0)
   fetched <- run_js(browser, "return performance.getEntriesByType('resource')
     .map((entry) => entry.name);")
@@ -185,7 +193,5 @@ test_that("the planner opens on a design that it is given", {
   design <- gai_design(0.3, target = 0.6, max_per_arm = 45, n_good = 2)
   visit_planner(browser, local_planner(design))
   expect_match(texts_of(browser, "#notes"), "plug-in rule.*n_good = 2")
-  open_tab(browser, "R script")
-  script <- wait_for_text(browser, "#script pre")
-  expect_match(script, "max_per_arm = 45, n_good = 2", fixed = TRUE)
+  expect_equal(downloaded_values(browser)$design, design)
 })

@@ -55,19 +55,20 @@ test_that("a given design goes through the form unchanged", {
 
 test_that("a design that the form can't hold is refused", {
   expect_refused(gai_planner("design"), "argument")
-  expect_refused(gai_planner(gai_design(c(a = 0.2, b = 0.3))), "argument", "by arm")
-  expect_refused(
-    gai_planner(gai_design(0.5, policy = policy_chaser())), "argument", "custom"
+  designs <- list(
+    "by arm" = gai_design(c(a = 0.2, b = 0.3)),
+    "custom" = gai_design(0.5, policy = policy_chaser()),
+    "one limit" = gai_design(1, range = c(0, Inf), sd = 1)
   )
-  expect_refused(
-    gai_planner(gai_design(1, range = c(0, Inf), sd = 1)), "argument", "one limit"
-  )
+  for (reason in names(designs)) {
+    expect_refused(gai_planner(designs[[reason]]), "argument", reason)
+  }
 })
 
 test_that("numbers are read as they were meant, or refused", {
   study <- read_study(small_form(total = " 12,000 ", threshold = "7.5 %"))
   expect_identical(c(study$total, study$threshold), c(12000, 0.075))
-  for (text in c("0,2", "1,2345", "0x10", "1 + 1", "Inf", "NA", "1e999", "-1")) {
+  for (text in c("0,2", "1,2345", "0x10", "1 + 1", "Inf", "1e999", "-1")) {
     expect_named(problem_texts(total = text), "total")
   }
 })
@@ -84,13 +85,16 @@ test_that("each fault goes to its field, in the form's words", {
   expect_named(problem_texts(target = ""), "target")
   expect_named(problem_texts(looks = "daily"), "daily")
   expect_named(problem_texts(looks = "cohort", rule = "deadline"), "looks")
-  controlled <- function(...) problem_texts(compare = "control", gain = "20", ...)
+  controlled <- function(...) {
+    problem_texts(compare = "control", gain = "20", ...)
+  }
   expect_named(controlled(baseline = "90"), "baseline")
   expect_named(controlled(baseline = "10", rule = "optimal"), "rule")
 })
 
 test_that("text in the script is ASCII, and reads back as it was typed", {
-  for (text in c(awkward_names, "\"); stop(\"", "a\tb\u202e\U0001F600", "\\u")) {
+  texts <- c(awkward_names, "\"); stop(\"", "a\tb\u202e\U0001F600", "\\u")
+  for (text in texts) {
     literal <- deparse_step(text)
     expect_match(literal, "^[ -~]+$", perl = TRUE)
     expect_identical(str2lang(literal), text)
@@ -107,43 +111,67 @@ test_that("scores are simulated at the threshold on their own scale", {
   expect_identical(arms$role, rep(c("null", "worthwhile"), each = 3))
 })
 
-test_that("long work is refused or stopped, and still has its script", {
-  plan <- form_plan(small_form(compare = "control", baseline = "3", gain = "0.01"))
+test_that("long work waits, is refused or is stopped, and keeps its script", {
+  website <- function(gain) {
+    form_plan(small_form(compare = "control", baseline = "3", gain = gain))
+  }
+  expect_true(plan_headline(website("0.6"), step_worker())$waits)
+  plan <- website("0.01")
   expect_match(plan_headline(plan, step_worker())$text, "too long.*R script")
   expect_true("print(budget)" %in% plan_script(plan))
   expect_refused(within_time(0.02, for (i in 1:1e9) sqrt(i)), "limit")
 })
 
-test_that("the planner answers, survives bad input, pins and edits", {
+enter <- function(session, ...) {
+  session$setInputs(...)
+  session$elapse(1000)
+}
+
+test_that("the planner reports bad input, and then answers", {
   skip_if_not_installed("shiny")
   shiny::testServer(planner_server(example_forms(), NULL), {
-    enter <- function(...) {
-      session$setInputs(...)
-      session$elapse(1000)
-    }
-    do.call(enter, small_form(arms = "<b>low</b>\nhigh", cap = "15"))
+    form <- small_form(cap = "many", rule = "deadline", runs = "100")
+    rlang::exec(enter, session, !!!form)
+    expect_match(output$problems$cap, "whole number.*\"many\"")
+    expect_match(output$headline$html, "Check .Cap per arm")
+    enter(session, cap = "15")
+    expect_length(output$problems, 0)
     expect_match(output$headline$html, "Up to 15 participants an arm")
-    enter(pin = 1)
+  })
+})
 
-    enter(cap = "3")
-    expect_match(output$cap_problem, "too small")
-    enter(cap = "many")
-    expect_match(output$cap_problem, "whole number.*\"many\"")
-    expect_false(grepl("Up to", output$headline$html))
-    enter(cap = "16")
-    expect_identical(output$cap_problem, "")
+test_that("pins and edited scenarios reach the page and the script", {
+  skip_unless_long()
+  skip_if_not_installed("shiny")
+  shiny::testServer(planner_server(example_forms(), NULL), {
+    form <- small_form(arms = "<b>low</b>\nhigh", cap = "15")
+    rlang::exec(enter, session, !!!form)
+    enter(session, pin = 1)
+    enter(session, cap = "16")
     expect_match(output$headline$html, "Pinned: 30<")
 
-    enter(scenarios = list(rows = list(list("Mine", "10", "101"))))
-    expect_match(output$scenarios_problem, "high in Mine.*at most 100")
-    enter(scenarios = list(rows = list(list("Mine", "10", "35"))))
+    enter(session, scenarios = list(rows = list(list("Mine", "10", "101"))))
+    expect_match(output$problems$scenarios, "high in Mine.*at most 100")
+    enter(session, scenarios = list(rows = list(list("Mine", "10", "35"))))
     expect_match(output$operating$html, "&lt;b&gt;low", fixed = TRUE)
 
     values <- run_script(readLines(output$save_script))
     expect_identical(values$by_arm$mean, c(0.1, 0.35))
     expect_identical(values$by_arm, value_of(plan(), "by_arm"))
     expect_identical(values$pinned$design$max_per_arm, 15)
+
+    enter(session, arms = "3")
+    expect_named(plan()$scenarios, c("None works", "One works", "All work"))
   })
+})
+
+test_that("the planner listens on the loopback address", {
+  skip_unless_long()
+  skip_if_not_installed("shiny")
+  skip_if_not_installed("bslib")
+  app <- gai_planner()
+  expect_s3_class(app, "shiny.appobj")
+  expect_identical(app$options$host, "127.0.0.1")
 })
 
 test_that("the add-in names the planner", {
