@@ -7,9 +7,9 @@
 gai_planner(design = NULL)
 }
 \arguments{
-\item{design}{\code{NULL} to open on an example, or a \link[=gai_design]{design} to start
-from. Its settings can't differ by arm, its policy can't be custom, and its
-range must have two limits or none.}
+\item{design}{\code{NULL} to open on an example, or a \link[=gai_design]{design} to
+start from. Its settings can't differ by arm, its policy can't be custom,
+and its range must have two limits or none.}
 }
 \value{
 A Shiny app object. Printing it starts the planner.
@@ -31,20 +31,21 @@ computer can reach it, unless you give \code{\link[shiny:runApp]{shiny::runApp()
 \section{The rule that it picks}{
 \tabular{ll}{
    Study \tab Rule \cr
-   A rate against a historical one, up to about 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
+   A rate against a historical one, up to 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
    A larger study reviewed daily, or one with no target \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
    Any other \tab \code{\link[=rule_deadline]{rule_deadline()}} \cr
 }
 
 
-Participants are randomised in blocks. "More settings" overrides both choices.
+Participants are randomised in blocks. "More settings" overrides either.
 }
 
 \section{Limits}{
 
 Up to 20 arms, which share one threshold, target and cap, and 8 scenarios.
 Large studies are simulated fewer times, and their standard errors are shown.
-Work that would take more than about a minute is left to the script.
+Work of more than a few seconds waits until you ask for it, and work of more
+than about a minute is left to the script.
 }
 
 \examples{

@@ -131,7 +131,7 @@ test_that("the planner reports bad input, and then answers", {
   skip_if_not_installed("shiny")
   shiny::testServer(planner_server(example_forms(), NULL), {
     form <- small_form(cap = "many", rule = "deadline", runs = "100")
-    rlang::exec(enter, session, !!!form)
+    do.call(enter, c(list(session), form))
     expect_match(output$problems$cap, "whole number.*\"many\"")
     expect_match(output$headline$html, "Check .Cap per arm")
     enter(session, cap = "15")
@@ -145,7 +145,7 @@ test_that("pins and edited scenarios reach the page and the script", {
   skip_if_not_installed("shiny")
   shiny::testServer(planner_server(example_forms(), NULL), {
     form <- small_form(arms = "<b>low</b>\nhigh", cap = "15")
-    rlang::exec(enter, session, !!!form)
+    do.call(enter, c(list(session), form))
     enter(session, pin = 1)
     enter(session, cap = "16")
     expect_match(output$headline$html, "Pinned: 30<")
