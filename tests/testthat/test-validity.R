@@ -1,10 +1,3 @@
-# A rate fails if it is more than three standard errors above its bound. Few
-# arms and a large delta make the bound tight, and so the tests sharp.
-expect_within_bound <- function(errors, bound) {
-  se <- sqrt(bound * (1 - bound) / length(errors))
-  testthat::expect_lte(mean(errors), bound + 3 * se)
-}
-
 delta <- 0.2
 
 # With every arm at the threshold only "good" is wrong; just above, only "bad".
@@ -124,7 +117,8 @@ test_that("late successes do not bias the labels", {
         trial <- gai_record(gai_assign(trial, 10), arrived, outcome[arrived])
       }
       naive <- data.frame(arm = "only", outcome = outcome[order(arrival)])
-      c(gai_labels(trial)$label, gai_labels(gai_analyze(design, naive))$label)
+      naive <- gai_analyze(design, naive, accept = "order")
+      c(gai_labels(trial)$label, gai_labels(naive)$label)
     })
     expect_within_bound(labels[1, ] == "bad", delta)
     # Betting in order of arrival is what goes wrong.
@@ -143,9 +137,11 @@ test_that("outcomes lost for their value do not bias the labels", {
         outcome[outcome == hidden & runif(200) < 0.5] <- NA
         data <- data.frame(arm = "only", outcome)
         vapply(c("worst_case", "drop"), function(missing) {
-          gai_labels(
-            gai_analyze(design, data, missing = missing)
-          )$label != "undecided"
+          trial <- gai_analyze(
+            design, data,
+            missing = missing, accept = c("lost", "missing")
+          )
+          gai_labels(trial)$label != "undecided"
         }, NA)
       })
       expect_within_bound(labels["worst_case", ], delta)
