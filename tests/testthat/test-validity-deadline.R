@@ -32,6 +32,20 @@ test_that("the deadline rule keeps its errors, whatever the shape and `sd`", {
   expect_beyond_bound(good, 0.2)
 })
 
+test_that("a row of totals is one constant bet, however far it grows", {
+  skip_unless_long()
+  design <- gai_design(
+    0.3,
+    target = 0.45, max_per_arm = 100, rule = rule_deadline()
+  )
+  per_outcome <- vapply(c(10, 100, 2000), function(n) {
+    totals <- data.frame(arm = "a", successes = 0.4 * n, n = n)
+    gai_labels(gai_analyze(design, totals))$log_e_good / n
+  }, 0)
+  expect_gt(per_outcome[[1]], 0)
+  expect_equal(per_outcome, rep(per_outcome[[1]], 3))
+})
+
 # A row for each setting, with the fixed z-test's `n`. The rule has 80% power at
 # a `cap` of so many times that, and uses on average at most `null` times it at
 # the threshold and `target` times it at the target. Normal outcomes are allowed
