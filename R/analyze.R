@@ -28,7 +28,9 @@
 #' @section Periods and a control:
 #' A period is a group of assignments whose make-up was fixed before it began: a
 #' cohort, a day, or a day within a site. It is one look, and an arm is compared
-#' with a control only within it, so the means may drift between periods.
+#' with a control only within it, so the means may drift between periods. It
+#' counts as one pair for each outcome of the arm or of the control, whichever
+#' has fewer, so a larger control adds little.
 #'
 #' Periods are taken in time order if the first column of `period` holds dates
 #' or numbers, also as text such as `"31/01/2024"` or `"week 2"`. Otherwise they
@@ -42,8 +44,9 @@
 #' totals of each look and set `cumulative = TRUE`.
 #'
 #' With a control and no `period`, each arm's i-th row is paired with the
-#' control's i-th. That needs means that are constant over time, and is refused
-#' with `error = "fdr"`. A count table must then have one row per arm.
+#' control's i-th. That needs independent outcomes with means that are constant
+#' over time, and is refused with `error = "fdr"`. A count table must then have
+#' one row per arm.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -61,8 +64,8 @@
 #'     are still coming in.
 #'   * `"worst_case"` counts it against both labels. With a rule that ignores
 #'     order, such as [rule_portfolio()], that is valid whatever the reason.
-#'     With one whose bets depend on the past, such as [rule_plugin()], giving
-#'     up on an outcome must not depend on the arm's later outcomes.
+#'     With one whose bets depend on the past, such as [rule_plugin()], and
+#'     under FDR control, giving up must not depend on later outcomes.
 #'   * `"drop"` leaves the row out, so the labels are about the mean of the
 #'     outcomes that get observed: the arm's own mean only if being missing is
 #'     unrelated to the value. The blanks must be final.

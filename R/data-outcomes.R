@@ -109,12 +109,16 @@ drop_missing <- function(rows, blank, request) {
 }
 
 # Those of the `lost` positions that come before a known outcome in the same
-# test. Only bets that depend on the past can be steered by writing them off.
+# test. Writing them off can steer bets that depend on the past, and under FDR
+# control the moment at which any arm is labelled.
 late_write_offs <- function(lost, rows, design, arms) {
+  known <- which(!is.na(rows$outcome))
+  if (design$error == "fdr") {
+    return(lost[lost < max(0, known)])
+  }
   if (design$rule$ignores_order) {
     return(integer())
   }
-  known <- which(!is.na(rows$outcome))
   last_known <- replace(integer(length(arms)), rows$arm[known], known)
   control <- match(design$control, arms, nomatch = 0)
   last_known <- pmax(last_known, max(0, last_known[control]))
@@ -125,12 +129,13 @@ late_write_offs <- function(lost, rows, design, arms) {
 suspect_write_offs <- function(where, late, accept) {
   if (length(late) > 0) {
     suspect("lost", c(
-      "{length(late)} outcome{?s} {?is/are} written off although later ones of
-       the arm are known: {where}.",
-      x = "This rule's bets depend on the past, so the guarantee fails if those
-           later outcomes swayed the decision.",
+      "{length(late)} outcome{?s} {?is/are} written off although later ones are
+       known: {where}.",
+      x = "Under this design the guarantee fails if those later outcomes swayed
+           the decision.",
       i = "Write outcomes off by a rule fixed in advance, such as a deadline.
-           {.fn rule_portfolio} is valid whatever the reason."
+           Without FDR control, {.fn rule_portfolio} is valid whatever the
+           reason."
     ), "they played no part", accept)
   }
 }

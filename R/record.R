@@ -12,9 +12,9 @@
 #' lost: it then counts as the worst value for "good" and the best for "bad".
 #' With a rule that ignores order, such as [rule_portfolio()], that is valid
 #' whatever the reason. Where bets depend on the past, as in [rule_plugin()] and
-#' [rule_deadline()], the decision must not depend on the arm's later outcomes:
-#' follow a rule fixed in advance. Writing an outcome off once later ones are
-#' known then draws a warning.
+#' [rule_deadline()], and under FDR control, the decision must not depend on
+#' later outcomes: follow a rule fixed in advance. Writing an outcome off once
+#' later ones are known then draws a warning.
 #'
 #' The design's `batch` and `delay` also hold in a live trial, so an outcome may
 #' wait for the next review.

@@ -45,8 +45,8 @@ file declares missing are taken as \code{"worst_case"}, with a warning.
 are still coming in.
 \item \code{"worst_case"} counts it against both labels. With a rule that ignores
 order, such as \code{\link[=rule_portfolio]{rule_portfolio()}}, that is valid whatever the reason.
-With one whose bets depend on the past, such as \code{\link[=rule_plugin]{rule_plugin()}}, giving
-up on an outcome must not depend on the arm's later outcomes.
+With one whose bets depend on the past, such as \code{\link[=rule_plugin]{rule_plugin()}}, and
+under FDR control, giving up must not depend on later outcomes.
 \item \code{"drop"} leaves the row out, so the labels are about the mean of the
 outcomes that get observed: the arm's own mean only if being missing is
 unrelated to the value. The blanks must be final.
@@ -118,7 +118,9 @@ are refused, and \code{batch} and \code{delay} do not apply.
 
 A period is a group of assignments whose make-up was fixed before it began: a
 cohort, a day, or a day within a site. It is one look, and an arm is compared
-with a control only within it, so the means may drift between periods.
+with a control only within it, so the means may drift between periods. It
+counts as one pair for each outcome of the arm or of the control, whichever
+has fewer, so a larger control adds little.
 
 Periods are taken in time order if the first column of \code{period} holds dates
 or numbers, also as text such as \code{"31/01/2024"} or \code{"week 2"}. Otherwise they
@@ -132,8 +134,9 @@ also means a row per arm and period, not one row of growing totals; keep the
 totals of each look and set \code{cumulative = TRUE}.
 
 With a control and no \code{period}, each arm's i-th row is paired with the
-control's i-th. That needs means that are constant over time, and is refused
-with \code{error = "fdr"}. A count table must then have one row per arm.
+control's i-th. That needs independent outcomes with means that are constant
+over time, and is refused with \code{error = "fdr"}. A count table must then have
+one row per arm.
 }
 
 \section{Warnings about data}{

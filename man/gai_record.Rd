@@ -56,9 +56,9 @@ at the first that is pending. If an outcome will never come, record it as
 lost: it then counts as the worst value for "good" and the best for "bad".
 With a rule that ignores order, such as \code{\link[=rule_portfolio]{rule_portfolio()}}, that is valid
 whatever the reason. Where bets depend on the past, as in \code{\link[=rule_plugin]{rule_plugin()}} and
-\code{\link[=rule_deadline]{rule_deadline()}}, the decision must not depend on the arm's later outcomes:
-follow a rule fixed in advance. Writing an outcome off once later ones are
-known then draws a warning.
+\code{\link[=rule_deadline]{rule_deadline()}}, and under FDR control, the decision must not depend on
+later outcomes: follow a rule fixed in advance. Writing an outcome off once
+later ones are known then draws a warning.
 
 The design's \code{batch} and \code{delay} also hold in a live trial, so an outcome may
 wait for the next review.

@@ -34,13 +34,13 @@ static SEXP call_with_seed(SEXP function, SEXP argument, int seed) {
   return result;
 }
 
-int ask_policy(void *function, const void *asker, int seed) {
-  const Trial *trial = asker;
+int ask_policy(void *function, const void *trial, int seed) {
+  const Study *study = &((const Trial *)trial)->study;
   SEXP choice = PROTECT(call_with_seed(function, pack_arms(trial), seed));
   const int arm = Rf_asInteger(choice);
   UNPROTECT(1);
-  if (arm < 1 || arm > trial->study.design->arms ||
-      !trial->study.allocator.tally[arm - 1].available) {
+  if (arm < 1 || arm > study->design->arms ||
+      !study->allocator.tally[arm - 1].available) {
     fail_damaged("choose");
   }
   return arm - 1;

@@ -57,7 +57,7 @@ static void favour(double suited, double *fraction, double *weight) {
  * Weight per unit of log size rises as a power up to LIKELIEST_SIZE and falls
  * after it, but rises again near all-in, for arms that hardly ever fail. The
  * constants were tuned for a small mean sample size over many problems,
- * subject to never losing to the plug-in rule; see vignette("guarantees"). */
+ * subject to never losing to the plug-in rule; see vignette("choosing"). */
 static const void *prepare(const Test *test, const Host *host) {
   const double size_of_all_in = sqrt((1 - test->reach) / test->reach);
   const double smallest = smaller(SMALLEST_SIZE / size_of_all_in, 0.01);

@@ -245,3 +245,12 @@ test_that("trials show their log, and explain mistakes", {
     gai_trial(portfolio(), paste(1:10001))
   })
 })
+
+test_that("under FDR control, a late write-off in any arm draws a warning", {
+  write_off <- function(...) {
+    trial <- gai_record(gai_assign(gai_trial(portfolio(...), 2), 2), 2, 1)
+    gai_record(trial, 1, NA, missing = "worst_case")
+  }
+  expect_silent(write_off())
+  expect_warning(write_off(error = "fdr"), class = "goodarm_warning_lost")
+})
