@@ -101,6 +101,7 @@ form_problem <- function(condition, form, field = NULL) {
     c(rlang::cnd_header(condition), condition[["body"]]),
     collapse = " "
   ))
+  text <- gsub("\\s+", " ", text)
   fields <- argument_fields(form)
   quoted <- sprintf("`%s`", names(fields))
   places <- vapply(quoted, regexpr, 0L, text, fixed = TRUE)

@@ -49,6 +49,11 @@ always_output <- function(output, id, render) {
   shiny::outputOptions(output, id, suspendWhenHidden = FALSE)
 }
 
+# A value for the page's scripts, which has no place of its own on the page.
+value_output <- function(output, id, value) {
+  always_output(output, id, shiny::createRenderFunction(value))
+}
+
 announce_step <- function(name, work) {
   if (!name %in% names(step_activities)) {
     return(work)
@@ -71,8 +76,8 @@ serve_answer <- function(input, output, plan, headline, pinned) {
   output$notes <- shiny::renderUI({
     if (answered()) notes_view(plan(), headline(), pinned())
   })
-  always_output(output, "has_pin", shiny::reactive(!is.null(pinned())))
-  always_output(output, "has_steps", shiny::reactive(!is.null(plan()$steps)))
+  value_output(output, "has_pin", function() !is.null(pinned()))
+  value_output(output, "has_steps", function() !is.null(plan()$steps))
 }
 
 serve_fields <- function(output, typed, plan, headline) {
@@ -90,9 +95,7 @@ serve_fields <- function(output, typed, plan, headline) {
     label <- shiny::renderText(field_labels(typed())[[id]])
     always_output(output, paste0(id, "_label"), label)
   })
-  always_output(output, "problems", shiny::reactive({
-    lapply(problems(), `[[`, "text")
-  }))
+  value_output(output, "problems", function() lapply(problems(), `[[`, "text"))
 }
 
 # Edited scenarios last for as long as their columns mean the same.

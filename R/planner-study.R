@@ -118,7 +118,7 @@ read_typed_arms <- function(text, control, arg) {
   if (length(names) == 1 && grepl(typed_number, names)) {
     most <- planner_limits$arms
     count <- read_typed(names, check = check_count, max = most, arg = arg)
-    names <- paste("Arm", seq_len(count))
+    names <- setdiff(paste("Arm", seq_len(count + 1)), control)[seq_len(count)]
   }
   names <- vapply(names[!names %in% control], read_typed_name, "", arg)
   if (length(names) > planner_limits$arms) {

@@ -73,6 +73,12 @@ test_that("numbers are read as they were meant, or refused", {
   }
 })
 
+test_that("the control is one arm, whether or not it is listed", {
+  arms <- function(...) read_study(small_form(compare = "control", ...))$arms
+  expect_identical(arms(control = "high"), c("high", "low"))
+  expect_length(arms(control = "Arm 1", arms = "2"), 3)
+})
+
 test_that("each fault goes to its field, in the form's words", {
   expect_named(
     problem_texts(threshold = "", power = "100", arms = "a\na"),
