@@ -78,7 +78,16 @@ local_browser <- function(env = parent.frame()) {
     ))
   )))
   browser$url <- paste0(browser$url, "/session/", session$sessionId)
+  withr::defer(close_browser(browser), env)
   browser
+}
+
+# If this fails, the browser still ends with its driver.
+close_browser <- function(browser) {
+  handle <- curl::new_handle(
+    customrequest = "DELETE", timeout = 10, noproxy = "*"
+  )
+  try(curl::curl_fetch_memory(browser$url, handle), silent = TRUE)
 }
 
 # A POST if there is a `body`, and otherwise a GET.

@@ -163,22 +163,23 @@ test_that("the planner works by keyboard, and needs no network", {
     }
     expect_identical(focused(browser), id)
   }
+  press_on <- function(id) {
+    tab_to(id)
+    press_keys(browser, "enter")
+  }
   tab_to("target")
   press_keys(browser, "up", "up")
   wait_for_text(browser, "#headline h2", "42% from 20%")
-  tab_to("pin")
-  press_keys(browser, "enter")
+  press_on("pin")
   wait_for_text(browser, "#notes", "is pinned")
   tab_to("Sample size")
   press_keys(browser, "right")
   if (focused(browser) != "Scenarios") tab_to("Scenarios")
   press_keys(browser, "enter")
   wait_for_text(browser, "#operating", "All work")
-  tab_to("add_scenario")
-  press_keys(browser, "enter")
+  press_on("add_scenario")
   wait_for_text(browser, "#operating", "Scenario 4")
-  tab_to("reset")
-  press_keys(browser, "enter")
+  press_on("reset")
   wait_for(function() length(column_of(browser, ".editor", 1)) == 3, "a reset")
 
   unnamed <- run_js(browser, "return $('input, select, textarea')
