@@ -5,16 +5,14 @@ print.gai_budget <- function(x, ...) {
   print_explained(x, function(table) {
     arms <- table[["arms"]]
     new_table(
-      Arms = if (!is.null(arms)) {
-        ifelse(duplicated(arms), "", shorten(arms, 13))
-      },
+      Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", arms),
       Method = table$method, Cap = format_count(table$max_per_arm),
       "Type I error" = format_chance(table$type_1),
       Power = format_chance(table$power),
       "n at threshold" = format_size(table$expected_n_null),
       "n at target" = format_size(table$expected_n_target)
     )
-  })
+  }, cat_rows)
 }
 
 # The paragraphs for one setting's `table`.
@@ -33,7 +31,7 @@ describe_budget <- function(table, classical, design, arms) {
   matched <- table[ours & table$max_per_arm %in% classical$cap, ]
   c(
     paste(collapse = " ", c(
-      cap, describe_verdict(own, table[!ours, ]),
+      cap, at_that_cap(describe_verdict(own, table[!ours, ])),
       if (isTRUE(matched$max_per_arm > own$max_per_arm & matched$has_power)) {
         sprintf(
           "Given the same cap as Simon's optimal design, %s, this one expects
@@ -47,6 +45,12 @@ describe_budget <- function(table, classical, design, arms) {
     )),
     paste(classical$notes, collapse = " ")
   )
+}
+
+# The table may hold other caps, of which the verdict is not true.
+at_that_cap <- function(sentences) {
+  first <- sub("^(The|This|Neither) ", "\\L\\1 ", sentences[[1]], perl = TRUE)
+  c(paste("At that cap,", first), sentences[-1])
 }
 
 describe_cap_limits <- function(own) {

@@ -12,8 +12,9 @@
 #' @return A data frame with a row per other design, instance and `metric`:
 #'   `reference`, `ratio`, `lower`, `upper`, and `pairs`, the number of runs in
 #'   which both designs reached the metric. Only those runs are used, so a
-#'   warning is given if `max_n` cut runs short; the metric `"n"`, the
-#'   assignments used, always covers every run.
+#'   warning is given if `max_n` or `max_per_arm` cut runs short; the metric
+#'   `"n"`, the assignments used, always covers every run. It prints in words,
+#'   until it is subset or edited.
 #' @family simulation
 #' @examples
 #' designs <- list(
@@ -34,7 +35,7 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
   censored <- any(runs$censored)
   if (censored) {
     caution("censored", c(
-      "{.arg max_n} cut {sum(runs$censored)} run{?s} short.",
+      "A limit on the sample size cut {sum(runs$censored)} run{?s} short.",
       i = "Each ratio but that of {.val n} leaves out the pairs that did not get
         that far, and may be biased."
     ))
@@ -44,7 +45,7 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
     design = setdiff(designs, reference),
     instance = unique(runs$instance), stringsAsFactors = FALSE
   )
-  bind_tables(Map(function(metric, design, instance) {
+  table <- bind_tables(Map(function(metric, design, instance) {
     of <- function(name) {
       runs[[metric]][runs$design == name & runs$instance == instance]
     }
@@ -53,6 +54,31 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
       reference = reference, !!!paired_ratio(of(design), of(reference), level)
     )
   }, grid$metric, grid$design, grid$instance))
+  new_explained(table, "gai_comparison", sprintf(
+    "Each ratio is the design's mean over that of the reference, from paired
+    runs, with its %s interval. Below 1, the design is ahead.",
+    format_percent(level, 7)
+  ))
+}
+
+#' @export
+print.gai_comparison <- function(x, ...) {
+  print_explained(x, identity, function(table) {
+    names <- c(table$reference[[1]], table$design)
+    names <- readable_data(new_table(design = names))$design
+    cat("Reference: ", encodeString(as.character(names[[1]])), "\n", sep = "")
+    table$design <- as.character(names[-1])
+    table <- table[table$pairs > 0 | table$metric == "stop", ]
+    ends <- paste(
+      format_fixed(table$lower, 3), "to", format_fixed(table$upper, 3)
+    )
+    cat_by_scenario(table, list(
+      Measure = metric_words[table$metric],
+      Ratio = format_fixed(table$ratio, 3),
+      Interval = blank_missing(ends, table$lower),
+      Pairs = format_count(table$pairs)
+    ))
+  })
 }
 
 paired_ratio <- function(own, reference, level) {

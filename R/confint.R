@@ -22,7 +22,8 @@
 #' @param level A number between 0 and 1: the confidence level.
 #' @param ... Must be empty.
 #' @return A data frame with `arm`, `lower` and `upper`. There is a warning if
-#'   an interval is empty.
+#'   an interval is empty, or if outcomes with no bounds pile up at their lowest
+#'   value, as revenue does: the intervals are then not for the means.
 #' @family trials
 #' @examples
 #' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
@@ -34,7 +35,19 @@ confint.gai_trial <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   trial <- check_trial(object)
   shown <- if (missing(parm)) seq_along(trial$arms) else find_arms(trial, parm)
-  table <- interval_table(trial, check_fraction(level), shown)
+  level <- check_fraction(level)
+  discounting <- describe_discounting(trial)
+  if (!is.null(discounting)) {
+    caution("skew", c(
+      "{discounting}",
+      i = "For the means, cap the outcomes at a limit fixed in advance, and give
+        a finite {.arg range}."
+    ))
+  }
+  warn_if_empty(interval_table(trial, level, shown))
+}
+
+warn_if_empty <- function(table) {
   empty <- table$arm[which(table$lower > table$upper)]
   if (length(empty) > 0) {
     caution("empty", c(

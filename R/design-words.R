@@ -17,6 +17,17 @@ format_setting <- function(x) {
   format_number(x, 7)
 }
 
+# What to call an arm's mean. Only the optimal rule promises binary outcomes.
+mean_word <- function(design, binary = has_search(design)) {
+  if (!binary || any(design$range != 0:1)) {
+    "mean"
+  } else if (design$direction == "higher") {
+    "response rate"
+  } else {
+    "event rate"
+  }
+}
+
 describe_question <- function(design, most = 8) {
   c(
     sprintf(
@@ -27,7 +38,7 @@ describe_question <- function(design, most = 8) {
     if (has_target(design)) {
       sprintf(
         "The target, the %s that would be worth having, is %s; %s.",
-        if (has_control(design)) "difference" else "mean",
+        if (has_control(design)) "difference" else mean_word(design),
         describe_setting(design$target, most),
         "an arm is bad if it falls short of that"
       )
@@ -59,7 +70,7 @@ describe_good <- function(design, most) {
   subject <- if (has_control(design)) {
     sprintf("its mean minus that of the control (%s)", design$control)
   } else {
-    "its mean"
+    paste("its", mean_word(design))
   }
   own <- if (length(unique(design$threshold)) > 1) "its own threshold:"
   paste(collapse = " ", c(

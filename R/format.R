@@ -8,7 +8,7 @@ format_count <- function(x) {
 }
 
 format_number <- function(x, digits = 3) {
-  vapply(x, format, "", digits = digits, USE.NAMES = FALSE)
+  vapply(x, format, "", digits = digits, decimal.mark = ".", USE.NAMES = FALSE)
 }
 
 format_percent <- function(x, digits = 3) {
@@ -51,7 +51,7 @@ format_mean <- function(x) {
 format_fixed <- function(x, decimals) {
   text <- formatC(
     round(x, decimals) + 0,
-    format = "f", digits = decimals, big.mark = ","
+    format = "f", digits = decimals, big.mark = ",", decimal.mark = "."
   )
   replace(trimws(text), is.na(x), "")
 }

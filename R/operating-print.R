@@ -5,14 +5,14 @@ print.gai_operating <- function(x, ...) {
   print_explained(x, function(table) {
     shown <- if (is.null(table[["arm"]])) shown_by_trial else shown_by_arm
     new_table(!!!shown_names(table), !!!shown(table))
-  })
+  }, cat_rows)
 }
 
 # The designs and scenarios, if there are several, each on its first row only.
 shown_names <- function(table) {
   first <- !duplicated(table[c("design", "instance")])
   names <- readable_data(table[c("design", "instance")])
-  shown <- function(x) if (nlevels(x) > 1) ifelse(first, shorten(x), "")
+  shown <- function(x) if (nlevels(x) > 1) ifelse(first, as.character(x), "")
   list(Design = shown(names$design), Scenario = shown(names$instance))
 }
 
@@ -22,7 +22,7 @@ shown_by_arm <- function(table) {
   )
   difference <- table[["difference"]]
   list(
-    Arm = shorten(table$arm), Mean = format_number(table$mean, 4),
+    Arm = table$arm, Mean = format_number(table$mean, 4),
     Difference = if (!is.null(difference)) {
       blank_missing(format_number(difference, 4), difference)
     },
@@ -119,7 +119,7 @@ describe_whole_trials <- function(problems, figures, most = 4) {
 # " (design, scenario)" for each problem, with only the names that differ.
 shown_names_of <- function(problems) {
   names <- shown_names(bind_tables(lapply(problems, `[[`, "names")))
-  names <- Filter(Negate(is.null), unname(names))
+  names <- lapply(Filter(Negate(is.null), unname(names)), shorten, 60)
   if (length(names) == 0) {
     return("")
   }

@@ -4,7 +4,8 @@
 #' drawn against its true mean, or its difference from the control. Scenarios
 #' that cover many means trace out a power curve. By trial, the trial's chances
 #' and its expected sample size are drawn for each scenario. Simulated figures
-#' have 95% Monte Carlo limits.
+#' have 95% Monte Carlo limits. Up to six scenarios get shapes of their own, if
+#' some have the same means.
 #'
 #' @param object The result of [gai_operating()].
 #' @param ... Must be empty.
@@ -28,7 +29,10 @@ autoplot.gai_operating <- function(object, ...) {
   ))
   plot <- if (by_arm) plot_arm_figures else plot_trial_figures
   plot(readable_data(object)) + theme_goodarm() +
-    ggplot2::theme(legend.position = "bottom", legend.box = "vertical")
+    ggplot2::theme(
+      legend.position = "bottom", legend.box = "vertical",
+      legend.margin = ggplot2::margin(), legend.spacing = ggplot2::unit(0, "pt")
+    )
 }
 
 # Makes the panel of chances span 0 to 100, and that of sizes start at 0.
@@ -47,7 +51,7 @@ plot_arm_figures <- function(table) {
   labels <- label_levels[c(TRUE, TRUE, any(table$undecided > 1e-9))]
   stacked <- stack_figures(
     table, rlang::set_names(c(labels, "expected_n")),
-    c("Chance of each label (%)", "Expected sample size")
+    c("Chance (%)", "Expected\nsample size")
   )
   nulls <- unique(table[c("column", "threshold", "target")])
   ggplot2::ggplot(stacked, aes(.data$x, .data$value, colour = .data$figure)) +
@@ -57,9 +61,12 @@ plot_arm_figures <- function(table) {
       aes(y = .data$value), panel_limits(stacked),
       inherit.aes = FALSE
     ) +
-    ggplot2::geom_line(data = mean_curves(stacked), linewidth = 0.4) +
+    ggplot2::geom_line(
+      aes(group = interaction(.data$figure, .data$twin)), mean_curves(stacked),
+      linewidth = 0.4
+    ) +
     limit_bars(stacked) +
-    ggplot2::geom_point(size = 1.3) +
+    draw_scenarios(stacked) +
     ggplot2::scale_colour_manual(
       "Label",
       values = c(label_colours, expected_n = "black"), breaks = labels
@@ -110,7 +117,27 @@ place_arms <- function(table, most_settings = 4) {
   }
   table$column <- in_order(title)
   table$setting <- setting
+  table$twin <- twin_scenarios(table)
   structure(table, axis = axis)
+}
+
+# Each row's scenario if two of them share all their means, as when only the
+# spread differs, and so need shapes to be told apart. Otherwise one level.
+twin_scenarios <- function(table, most_shapes = 6) {
+  scenario <- factor(table[["instance"]] %||% character(nrow(table)))
+  means <- lapply(split(signif(table$x, 10), scenario), sort)
+  twins <- anyDuplicated(means) > 0 && length(means) <= most_shapes
+  if (twins) scenario else factor(character(nrow(table)))
+}
+
+draw_scenarios <- function(stacked) {
+  if (nlevels(stacked$twin) == 1) {
+    return(ggplot2::geom_point(size = 1.3))
+  }
+  list(
+    ggplot2::geom_point(aes(shape = .data$twin), size = 2),
+    ggplot2::scale_shape("Scenario", labels = shorten, solid = FALSE)
+  )
 }
 
 mark_value <- function(nulls, column, linetype) {
@@ -124,8 +151,8 @@ mark_value <- function(nulls, column, linetype) {
 # to suggest a curve.
 mean_curves <- function(stacked, fewest = 5) {
   stacked$x <- signif(stacked$x, 10)
-  keys <- stacked[c("column", "figure", "x")]
-  stacked$value <- stats::ave(stacked$value, keys$column, keys$figure, keys$x)
+  keys <- stacked[c("column", "figure", "twin", "x")]
+  stacked$value <- stats::ave(stacked$value, interaction(keys, drop = TRUE))
   curves <- lapply(split(stacked, stacked$column), function(own) {
     smooth <- length(unique(own$setting)) == 1 &&
       length(unique(own$x)) >= fewest

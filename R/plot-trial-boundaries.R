@@ -29,7 +29,7 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     draw_counts(paths[paths$weighed, ]) +
     ggplot2::geom_point(data = paths[paths$last, ]) +
     scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
-    scale_y_counts(count_heading(design)) +
+    scale_y_counts(plotted_heading(design)) +
     theme_goodarm() +
     facet_by_arm(trial, state, drawn) +
     plot_caption(
@@ -44,6 +44,30 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     )
 }
 
+# At a high rate the paths and the boundaries would all hug the diagonal, so the
+# rarer outcome is counted.
+plots_zeros <- function(design) {
+  mean(design$threshold) > mean(design$range)
+}
+
+plots_welcome <- function(design) {
+  (design$direction == "higher") != plots_zeros(design)
+}
+
+as_plotted <- function(welcome, n, design) {
+  if (plots_welcome(design)) welcome else n - welcome
+}
+
+plotted_heading <- function(design) {
+  if (!plots_zeros(design)) {
+    count_heading(design)
+  } else if (design$direction == "higher") {
+    "Non-responders"
+  } else {
+    "Outcomes with no event"
+  }
+}
+
 # The path that the test for good follows, and that for bad where it differs.
 count_paths <- function(trial, state, shown) {
   paths <- bind_tables(Map(function(path, arm) {
@@ -53,7 +77,7 @@ count_paths <- function(trial, state, shown) {
     n <- rep(path$n[rows], length(sides))
     new_table(
       arm = trial$arms[[arm]], side = rep(sides, each = length(rows)), n = n,
-      count = as_counted(unlist(path[rows, sides]), n, trial$design),
+      count = as_plotted(unlist(path[rows, sides]), n, trial$design),
       weighed = n <= path$n[[end]], last = n == path$n[[end]]
     )
   }, success_paths(trial)[shown], shown))
@@ -75,7 +99,7 @@ count_limits <- function(trial, shown, longest) {
     welcome <- c(limits$good_at_least, limits$bad_at_most)
     new_table(
       arm = trial$arms[[arm]], side = rep(c("good", "bad"), each = most),
-      n = c(n, n), count = as_counted(welcome, c(n, n), trial$design)
+      n = c(n, n), count = as_plotted(welcome, c(n, n), trial$design)
     )
   }))
   limits <- plot_data(limits)
@@ -105,7 +129,7 @@ draw_limits <- function(limits, design) {
     return(NULL)
   }
   words <- c(good = "Good", bad = "Bad")
-  sides <- lower_then_upper(cbind("above", "below"), design)
+  sides <- c("above", "below")[if (plots_welcome(design)) 1:2 else 2:1]
   words[] <- paste(words, "at or", sides)
   list(
     if (in_cohorts) {

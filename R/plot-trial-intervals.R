@@ -32,7 +32,7 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
     scale_y_names(labels = if (nrow(table) <= 8) wrap_names else shorten) +
     ggplot2::xlab(contrast_title(trial)) +
     plot_caption(
-      describe_lines(trial, level),
+      describe_lines(trial, level), describe_discounting(trial),
       if (any(empty, crossed, na.rm = TRUE)) {
         "A line is missing where its ends have crossed."
       }

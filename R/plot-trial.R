@@ -15,7 +15,8 @@
 #'     margin.
 #'   * `"boundaries"`: its responders against its number of outcomes, between
 #'     its two [boundaries][gai_boundaries]. This needs binary outcomes and a
-#'     design with a boundary table.
+#'     design with a boundary table. If the threshold is above a half, it counts
+#'     the non-responders, which leaves more room between the boundaries.
 #' @param ... Must be empty; `plot()` passes it to `autoplot()`.
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @param arms Optionally, a character vector: the arms to show.

@@ -11,7 +11,8 @@
 #' first arm reaches the target. Outcomes are taken to be as in [gai_budget()].
 #'
 #' The text takes it that the policy chooses each participant's arm. Where that
-#' is given, as in a basket trial, replace the paragraph on allocation.
+#' is given, as in a basket trial, or a day's traffic is split by [gai_split()],
+#' adapt the paragraph on allocation.
 #'
 #' @inheritParams gai_budget
 #' @param design A [design][gai_design] that can be used with real data.
@@ -35,6 +36,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
   check_no_dots(...)
   design <- check_design(design)
   check_real_data(design)
+  local_decimal_point()
   check_supplied(arms, "arms", call)
   named <- !is.numeric(arms) || length(arms) > 1 || !is.null(named_arms(design))
   arms <- planned_arms(design, arms, call)
@@ -92,7 +94,11 @@ protocol_allocation <- function(design) {
     paste0(
       "An arm is open to participants until it is labelled",
       if (any(is.finite(design$max_per_arm))) " or reaches its cap", "."
-    )
+    ),
+    if (length(unique(design$threshold)) > 1 && !has_control(design)) {
+      "Where a participant's arm is given, as in a basket trial, none is chosen:
+      the participant joins that arm if it is open."
+    }
   )
 }
 
@@ -108,11 +114,16 @@ protocol_decisions <- function(design, arms) {
     },
     if (has_search(design)) {
       "An arm is labelled good (stopped for efficacy) or bad (stopped for
-      futility) as soon as its count reaches a boundary in the table from
-      gai_boundaries(). The futility boundary is binding."
+      futility) at the first look at which its count reaches one of the
+      tabulated boundaries. The futility boundary is binding."
     } else {
       protocol_bars(design, arms)
     },
+    if (has_control(design)) "The evidence is updated after each whole block.",
+    paste0(
+      "A lost outcome counts as the worst result for good and the best for bad",
+      if (has_search(design)) ", and can leave an arm undecided at its cap", "."
+    ),
     if (design$batch > 1) {
       "At a review, each arm's new outcomes are taken in the order of
       assignment, and the first label that they earn stands."
@@ -176,8 +187,10 @@ protocol_assumptions <- function(design) {
       "The error rates hold if each arm's difference from the control stays
       constant; the means themselves may drift between blocks."
     } else {
-      "The error rates hold if each arm's mean stays constant, whatever the
-      earlier outcomes were."
+      sprintf(
+        "The error rates hold if each arm's %s stays constant, whatever the
+        earlier outcomes were.", mean_word(design)
+      )
     },
     if (!is_bounded(design)) {
       c(

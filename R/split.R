@@ -15,7 +15,8 @@
 #'
 #' @param trial A [trial][gai_trial] that is not finished.
 #' @param n A whole number: how many assignments to share out.
-#' @return A data frame with a row per `arm`: its `n`, and its `share` of them.
+#' @return A data frame with a row per `arm`: its `n`, its `share` of them, and
+#'   whether it is `open`, as in [summary()][summary.gai_trial].
 #' @family trials
 #' @examples
 #' design <- gai_design(0, control = "current", rule = rule_portfolio())
@@ -50,7 +51,10 @@ gai_split <- function(trial, n) {
   if (all(counts[open] >= state$arms$room[open])) {
     counts[control] <- max(counts[open])
   }
-  new_table(arm = trial$arms, n = counts, share = counts / sum(counts))
+  new_table(
+    arm = trial$arms, n = counts, share = counts / sum(counts),
+    open = is_open(trial, state)
+  )
 }
 
 # NULL if the policy makes no choices, or the design ends before it makes one.

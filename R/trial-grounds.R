@@ -72,6 +72,7 @@ evidence_columns <- function(trial, state) {
     Evidence = paste(format_evidence(log_e), "for", label_levels[side]),
     Bar = format_evidence(bar)
   )
+  columns$Evidence[which(open & log_e <= 0)] <- "none"
   lapply(columns, replace, is.na(side) | arms$weighed == 0, "")
 }
 
@@ -84,19 +85,55 @@ format_evidence <- function(log_e) {
   replace(text, which(value > 1e9), "over a billion")
 }
 
-# How to read those columns. `known` counts each arm's outcomes.
-describe_grounds <- function(design, state, known, by_count) {
-  labelled <- as_label(state$arms$label) %in% c("good", "bad")
+# How to read those columns.
+describe_grounds <- function(design, by_count) {
   c(
     sprintf(
       "Under the %s rule an arm is labelled when its %s.", design$rule$title,
       if (by_count) "count meets a boundary" else "evidence reaches the bar"
     ),
-    if (design$error == "fdr") "The bar falls as labels are given.",
-    if (design$restart) {
+    if (design$error == "fdr") "The bar falls as labels are given."
+  )
+}
+
+describe_bar <- function(design, bar) {
+  sprintf(
+    "The bar for the evidence %s %s.",
+    if (design$error == "fdr") "falls with each label, and is" else "is", bar
+  )
+}
+
+# Why an arm's totals, in `estimates`, are not what its label rests on.
+describe_counting <- function(trial, state, estimates, by_count) {
+  labelled <- as_label(state$arms$label) %in% c("good", "bad")
+  lost <- missing_outcomes(trial)$lost > 0
+  c(
+    if (trial$design$restart) {
       "The open arms start again after each label."
-    } else if (any(labelled & known > state$arms$weighed)) {
-      "Later outcomes are in its totals, but do not move its label or bounds."
+    } else if (any(labelled & estimates$n > state$arms$weighed)) {
+      "Outcomes after a label are in the totals only."
+    },
+    if (differs_from_totals(trial, estimates)) {
+      "A difference uses only the control's outcomes from the same time."
+    },
+    if (any(lost)) {
+      "A lost outcome counts as the worst result for good, the best for bad."
+    },
+    if (by_count && any(lost & labelled)) {
+      sprintf(
+        "It is counted so in \"Labelled at\", but left out of %s.",
+        describe(count_heading(trial$design))
+      )
     }
   )
+}
+
+# Whether a reader who subtracts the printed means gets another difference.
+differs_from_totals <- function(trial, estimates) {
+  if (!has_control(trial$design)) {
+    return(FALSE)
+  }
+  control <- estimates$mean[is_control(trial$design, trial$arms)]
+  gaps <- abs(estimates$mean - control - estimates$difference)
+  any(gaps > 10^-choose_decimals(estimates, trial$design), na.rm = TRUE)
 }

@@ -21,13 +21,7 @@ outcome_words <- function(trial) {
     !all(is.na(log_column(trial, "outcome")))
   list(
     count = if (counted) count_heading(design),
-    mean = if (!counted || !is_rate) {
-      "mean"
-    } else if (design$direction == "higher") {
-      "response rate"
-    } else {
-      "event rate"
-    }
+    mean = mean_word(design, counted)
   )
 }
 
@@ -122,6 +116,19 @@ describe_bounds <- function(trial) {
       )
     }
   )
+}
+
+describe_bounds_briefly <- function(trial) {
+  design <- trial$design
+  if (has_bounds(design)) {
+    errors <- exp(-log_bar(design, length(trial$arms), c("good", "bad")))
+    errors <- unique(format_percent(lower_then_upper(rbind(errors), design)))
+    sprintf(
+      "Per arm, %s wrong with a chance of at most %s.",
+      if (length(errors) == 1) "each bound is" else "the two bounds are",
+      join_words(errors)
+    )
+  }
 }
 
 describe_intervals <- function(design, level) {

@@ -1,7 +1,7 @@
 #' Print and summarise a trial
 #'
-#' `print()` shows [gai_table()] and what the trial is waiting for. `summary()`
-#' gives the numbers, with intervals and p-values.
+#' `print()` shows [gai_table()] in brief, and what the trial is waiting for.
+#' `summary()` gives the numbers, with intervals and p-values.
 #'
 #' @section Bounds and intervals:
 #' `at_least` and `at_most` invert the one-sided tests that give the labels. So,
@@ -23,8 +23,11 @@
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @return `summary()` returns a data frame with a row per arm: `arm`, `label`,
 #'   `time`, `n`, `mean`, `lower`, `upper`, `p_good`, `p_bad`, `at_least`,
-#'   `at_most` and, with a control, `difference`. [gai_labels()] explains the
-#'   rest. It prints with plain headings, and with the bounds first.
+#'   `at_most`, `difference` (with a control) and `open`. An arm is `open` if it
+#'   could have the next assignment: it is not labelled, paused or at its cap,
+#'   and the trial is not finished. A control is open while any other arm is.
+#'   [gai_labels()] explains the rest. It prints with plain headings, and with
+#'   the bounds first.
 #' @family trials
 #' @examples
 #' design <- gai_design(0.5, rule = rule_portfolio())
@@ -36,22 +39,24 @@
 summary.gai_trial <- function(object, ..., level = 0.95) {
   check_no_dots(...)
   trial <- check_trial(object)
+  level <- check_fraction(level)
   local_decimal_point()
   design <- trial$design
   state <- replay(trial)
   labels <- label_table(trial, state)
   table <- new_table(
     !!!labels[c("arm", "label", "time", "n", "mean")],
-    !!!confint(trial, level = level)[c("lower", "upper")],
+    !!!warn_if_empty(interval_table(trial, level))[c("lower", "upper")],
     !!!labels[c("p_good", "p_bad")], !!!bound_table(trial, state),
-    difference = labels[["difference"]]
+    difference = labels[["difference"]], open = is_open(trial, state)
   )
   decimals <- choose_decimals(table, design)
   new_explained(
     table, "gai_trial_summary",
     as_paragraphs(
       c(describe_labels(trial), describe_bounds(trial)),
-      c(describe_intervals(design, level), describe_p_values(design))
+      c(describe_intervals(design, level), describe_p_values(design)),
+      describe_discounting(trial)
     ),
     shown = new_table(
       !!!estimate_columns(trial, table, decimals),
@@ -94,18 +99,28 @@ print.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
   local_decimal_point()
   state <- replay(trial)
-  table <- results_table(trial, estimate_table(trial, state), state)
+  estimates <- estimate_table(trial, state)
+  table <- results_table(trial, estimates, state)
+  bar <- setdiff(table[["Bar"]], "")
   cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
-  cat_arms(table)
+  cat_arms(table[!names(table) %in% c(
+    if (length(bar) < 2) "Bar",
+    if (all(table$Awaited %in% c("", "nothing", "more data"))) "Awaited"
+  )])
   cat("\n")
   cat_paragraph(
-    attr(table, "notes"), "For two-sided intervals, see summary() or confint()."
+    describe_labels(trial)[[1]],
+    if (length(bar) == 1) describe_bar(trial$design, bar),
+    describe_counting(trial, state, estimates, "Boundary" %in% names(table)),
+    describe_bounds_briefly(trial), describe_crossed(trial, estimates),
+    "For intervals, see summary()."
   )
-  notes <- describe_notes(trial, state)
+  notes <- c(describe_discounting(trial), describe_notes(trial, state))
   if (length(notes) > 15) {
     notes <- c(notes[1:15], "... and more arms wait; see gai_pending().")
   }
-  writeLines(c(if (length(notes) > 0) "", notes))
+  cat(if (length(notes) > 0) "\n")
+  lapply(notes, cat_paragraph)
   invisible(x)
 }
 

@@ -107,6 +107,13 @@ is_undecided <- function(state) {
   as_label(state$arms$label) %in% "undecided"
 }
 
+# Whether each arm could have the next assignment. A control can while any
+# other arm can.
+is_open <- function(trial, state) {
+  open <- is_accruing(trial, state) & is.na(state$finished_at)
+  open | is_control(trial$design, trial$arms) & any(open)
+}
+
 # Whether an outcome that one arm awaits holds up them all; see src/trial.c.
 shares_one_line <- function(trial) {
   design <- trial$design
@@ -171,8 +178,8 @@ describe_discounting <- function(trial) {
   }
   if (!is.null(floor)) {
     paste(
-      floor, "Labels and bounds then concern a difference that discounts large",
-      "outcomes, not that of the means."
+      floor, "Labels, bounds and intervals then concern a difference that",
+      "discounts large outcomes, not that of the means."
     )
   }
 }
@@ -186,8 +193,7 @@ describe_notes <- function(trial, state) {
       "Lost outcomes have put both labels out of reach for %s.",
       trial$arms[stuck & has_search(trial$design)]
     ),
-    describe_discounting(trial), describe_unmatched(trial),
-    describe_open_block(trial, state),
+    describe_unmatched(trial), describe_open_block(trial, state),
     describe_waits(trial, state)
   )
 }

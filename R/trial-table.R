@@ -12,11 +12,13 @@
 #'     lower is better) and their `Rate`. For others, `Outcomes` and `Mean`.
 #'   * `Difference`, from a control.
 #'   * `At least` and `At most`: the [bounds][summary.gai_trial] that agree with
-#'     the labels, rounded outwards.
+#'     the labels, rounded outwards. One that gave a label, but rounds to the
+#'     value that it was tested against, is marked `>` or `<`.
 #'   * `Threshold` and `Target`, where they differ by arm.
 #'   * `Labelled at`, the count that earned the label, and the `Boundary` that
 #'     it met. Where there is no [boundary table][gai_boundaries], the
-#'     `Evidence` for the label, or for the nearer one, and its `Bar`.
+#'     `Evidence` for the label, or for the nearer one, and its `Bar`. Evidence
+#'     starts at 1, so an undecided arm with no more than that has "none".
 #'   * `Lost`, if any outcomes are.
 #'   * `Awaited`: pending outcomes, and the places that an open arm has left.
 #'
@@ -48,26 +50,28 @@ results_table <- function(trial, estimates, state) {
   decimals <- choose_decimals(estimates, design)
   missing <- missing_outcomes(trial)
   counts <- boundary_columns(trial, state)
-  lost <- any(missing$lost > 0)
   table <- new_table(
     !!!estimate_columns(trial, estimates, decimals),
     !!!counts %||% evidence_columns(trial, state),
-    Lost = if (lost) format_count(missing$lost),
+    Lost = if (any(missing$lost > 0)) format_count(missing$lost),
     Awaited = awaited_column(trial, state, missing$pending)
   )
-  grounds <- c(
-    describe_grounds(design, state, estimates$n, by_count = !is.null(counts)),
-    if (lost) {
-      "A lost outcome counts as the worst result for good, the best for bad."
-    }
-  )
-  crossed <- name_arms(
+  by_count <- !is.null(counts)
+  structure(table, notes = as_paragraphs(
+    c(
+      describe_labels(trial), describe_grounds(design, by_count),
+      describe_counting(trial, state, estimates, by_count)
+    ),
+    c(describe_bounds(trial), describe_crossed(trial, estimates)),
+    describe_discounting(trial)
+  ))
+}
+
+describe_crossed <- function(trial, estimates) {
+  name_arms(
     "The bounds have crossed for %s: one is wrong, or the mean has changed.",
     trial$arms[which(estimates$at_least > estimates$at_most)]
   )
-  structure(table, notes = as_paragraphs(
-    c(describe_labels(trial), grounds), c(describe_bounds(trial), crossed)
-  ))
 }
 
 label_words <- function(label) {
@@ -96,6 +100,31 @@ format_limit <- function(x, decimals, outwards) {
   replace(format_fixed(rounded, decimals), is.infinite(x), "none")
 }
 
+# The bound behind a label must look clear of the value that it was tested
+# against. It gets up to two more digits for that, and failing those a sign.
+bound_columns <- function(trial, estimates, decimals) {
+  design <- trial$design
+  nulls <- null_values(design, trial$arms)
+  sides <- lower_then_upper(cbind("good", "bad"), design)
+  column <- function(bound, side, outwards, sign) {
+    labelled <- estimates$label %in% side
+    for (digits in decimals + 0:2) {
+      text <- format_limit(bound, digits, outwards)
+      touches <- labelled & text == format_fixed(nulls[[side]], digits)
+      if (!any(touches)) {
+        return(text)
+      }
+    }
+    text <- format_limit(bound, decimals, outwards)
+    touches <- labelled & text == format_fixed(nulls[[side]], decimals)
+    paste0(ifelse(touches, sign, ""), text)
+  }
+  list(
+    `At least` = column(estimates$at_least, sides[[1]], floor, ">"),
+    `At most` = column(estimates$at_most, sides[[2]], ceiling, "<")
+  )
+}
+
 estimate_columns <- function(trial, estimates, decimals) {
   design <- trial$design
   words <- outcome_words(trial)
@@ -113,8 +142,7 @@ estimate_columns <- function(trial, estimates, decimals) {
     columns$Difference <- format_fixed(estimates$difference, decimals)
   }
   if (has_bounds(design)) {
-    columns$`At least` <- format_limit(estimates$at_least, decimals, floor)
-    columns$`At most` <- format_limit(estimates$at_most, decimals, ceiling)
+    columns <- c(columns, bound_columns(trial, estimates, decimals))
   }
   settings <- list(Threshold = design$threshold, Target = design$target)
   differing <- Filter(function(values) length(unique(values)) > 1, settings)

@@ -19,7 +19,8 @@ By arm, each arm's chance of each label and its expected sample size are
 drawn against its true mean, or its difference from the control. Scenarios
 that cover many means trace out a power curve. By trial, the trial's chances
 and its expected sample size are drawn for each scenario. Simulated figures
-have 95\% Monte Carlo limits.
+have 95\% Monte Carlo limits. Up to six scenarios get shapes of their own, if
+some have the same means.
 }
 \examples{
 design <- gai_design(

@@ -28,7 +28,8 @@
 margin.
 \item \code{"boundaries"}: its responders against its number of outcomes, between
 its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
-design with a boundary table.
+design with a boundary table. If the threshold is above a half, it counts
+the non-responders, which leaves more room between the boundaries.
 }}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}

@@ -17,7 +17,8 @@
 }
 \value{
 A data frame with \code{arm}, \code{lower} and \code{upper}. There is a warning if
-an interval is empty.
+an interval is empty, or if outcomes with no bounds pile up at their lowest
+value, as revenue does: the intervals are then not for the means.
 }
 \description{
 With probability at least \code{level}, every arm's interval holds its mean at

@@ -50,7 +50,8 @@ Where one arm's fate can affect another's, it adds the case in which only the
 first arm reaches the target. Outcomes are taken to be as in \code{\link[=gai_budget]{gai_budget()}}.
 
 The text takes it that the policy chooses each participant's arm. Where that
-is given, as in a basket trial, replace the paragraph on allocation.
+is given, as in a basket trial, or a day's traffic is split by \code{\link[=gai_split]{gai_split()}},
+adapt the paragraph on allocation.
 }
 \examples{
 design <- gai_design(

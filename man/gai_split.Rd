@@ -12,7 +12,8 @@ gai_split(trial, n)
 \item{n}{A whole number: how many assignments to share out.}
 }
 \value{
-A data frame with a row per \code{arm}: its \code{n}, and its \code{share} of them.
+A data frame with a row per \code{arm}: its \code{n}, its \code{share} of them, and
+whether it is \code{open}, as in \link[=summary.gai_trial]{summary()}.
 }
 \description{
 For a study that sets shares of its traffic, such as a website test, and has

@@ -18,11 +18,13 @@ trial calls for:
 lower is better) and their \code{Rate}. For others, \code{Outcomes} and \code{Mean}.
 \item \code{Difference}, from a control.
 \item \verb{At least} and \verb{At most}: the \link[=summary.gai_trial]{bounds} that agree with
-the labels, rounded outwards.
+the labels, rounded outwards. One that gave a label, but rounds to the
+value that it was tested against, is marked \code{>} or \code{<}.
 \item \code{Threshold} and \code{Target}, where they differ by arm.
 \item \verb{Labelled at}, the count that earned the label, and the \code{Boundary} that
 it met. Where there is no \link[=gai_boundaries]{boundary table}, the
-\code{Evidence} for the label, or for the nearer one, and its \code{Bar}.
+\code{Evidence} for the label, or for the nearer one, and its \code{Bar}. Evidence
+starts at 1, so an undecided arm with no more than that has "none".
 \item \code{Lost}, if any outcomes are.
 \item \code{Awaited}: pending outcomes, and the places that an open arm has left.
 }

@@ -19,12 +19,15 @@
 \value{
 \code{summary()} returns a data frame with a row per arm: \code{arm}, \code{label},
 \code{time}, \code{n}, \code{mean}, \code{lower}, \code{upper}, \code{p_good}, \code{p_bad}, \code{at_least},
-\code{at_most} and, with a control, \code{difference}. \code{\link[=gai_labels]{gai_labels()}} explains the
-rest. It prints with plain headings, and with the bounds first.
+\code{at_most}, \code{difference} (with a control) and \code{open}. An arm is \code{open} if it
+could have the next assignment: it is not labelled, paused or at its cap,
+and the trial is not finished. A control is open while any other arm is.
+\code{\link[=gai_labels]{gai_labels()}} explains the rest. It prints with plain headings, and with
+the bounds first.
 }
 \description{
-\code{print()} shows \code{\link[=gai_table]{gai_table()}} and what the trial is waiting for. \code{summary()}
-gives the numbers, with intervals and p-values.
+\code{print()} shows \code{\link[=gai_table]{gai_table()}} in brief, and what the trial is waiting for.
+\code{summary()} gives the numbers, with intervals and p-values.
 }
 \section{Bounds and intervals}{
 

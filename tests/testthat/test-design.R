@@ -92,6 +92,7 @@ test_that("gai_methods() passes options to the paper's five designs", {
 })
 
 test_that("the bar follows sides and restarts", {
+  skip_unless_long()
   first_label <- function(arms, ...) {
     data <- data.frame(arm = "1", outcome = rep(1, 100))
     trial <- gai_analyze(gai_design(0.5, ...), data, arms = seq_len(arms))

@@ -45,6 +45,7 @@ boundary_designs <- function() {
 }
 
 test_that("a plain recursion on the boundary table gives the same figures", {
+  skip_unless_long()
   means <- c(0.1, 0.2, 0.3, 0.4)
   for (design in boundary_designs()) {
     table <- gai_boundaries(design, 4)

@@ -39,6 +39,19 @@ test_that("operating characteristics and budgets of every kind draw", {
   )
   for (result in results) {
     expect_draws(autoplot(result))
-    expect_output(print(result), "Expected n|n at target")
+    expect_output(print(result), "Expected| at .*target")
   }
+})
+
+test_that("scenarios with the same means get shapes of their own", {
+  skip_unless_long()
+  means <- c(placebo = 0, a = -7)
+  shapes <- function(other) {
+    scenarios <- list(quiet = instance_normal(means, 12), other = other)
+    figures <- gai_operating(blood_pressure(), scenarios, runs = 20, seed = 1)
+    expect_draws(autoplot(figures))
+    unique(drawn(autoplot(figures), "GeomPoint")$shape)
+  }
+  expect_length(shapes(instance_normal(means, 16)), 2)
+  expect_length(shapes(instance_normal(2 * means, 12)), 1)
 })

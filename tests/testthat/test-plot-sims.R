@@ -41,6 +41,7 @@ plot_words <- function(plot) {
 }
 
 test_that("an event that few runs reach gets ticks and its share, not a box", {
+  skip_unless_long()
   sims <- gai_simulate(portfolio(max_n = 100), easy_arms(), seed = 1)
   stops <- as.data.frame(sims)$stop
   share <- mean(!is.na(stops))

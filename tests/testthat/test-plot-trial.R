@@ -80,3 +80,18 @@ test_that("a trial with no boundaries says why", {
   refused(gai_trial(gai_design(0.5), 2), "order")
   refused(gai_trial(portfolio(restart = TRUE), 2), "restart")
 })
+
+test_that("at a high rate, the plot counts the rarer outcome", {
+  skip_unless_long()
+  data <- data.frame(arm = "a", outcome = c(1, 1, 0, 1, 1))
+  keys <- c(higher = "Good at or below", lower = "Good at or above")
+  for (direction in names(keys)) {
+    trial <- gai_analyze(portfolio(0.8, direction = direction), data)
+    plot <- autoplot(trial, "boundaries")
+    expect_equal(drawn(plot, "GeomPoint")$y, 1)
+    expect_match(plot$scales$get_scales("y")$name, "Non-responders|no event")
+    expect_equal(
+      plot$scales$get_scales("colour")$labels[["good"]], keys[[direction]]
+    )
+  }
+})

@@ -68,3 +68,17 @@ test_that("there is no protocol for a study that can't be run", {
   expect_refused(gai_protocol(phase_two(max_per_arm = 30), 4), "unreachable")
   expect_refused(gai_protocol(portfolio(), 3, baseline = 0.2), "argument")
 })
+
+test_that("a protocol has no code in it, and calls a rate a rate", {
+  text <- protocol_text(phase_two(), 4)
+  expect_no_match(text, "gai_|\\bmean\\b")
+  expect_match(text, "response rate is above 0.2", fixed = TRUE)
+})
+
+test_that("a decimal comma changes nothing in a protocol", {
+  design <- portfolio(0.25, delta = 0.0007)
+  expect_no_warning(
+    text <- withr::with_options(list(OutDec = ","), protocol_text(design, 3))
+  )
+  expect_equal(text, protocol_text(design, 3))
+})

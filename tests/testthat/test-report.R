@@ -22,6 +22,7 @@ test_that("users' text stays text, and the report needs no other file", {
 })
 
 test_that("the report's code and embedded file reproduce the trial", {
+  skip_unless_long()
   trial <- busy_trial()
   withr::with_options(list(OutDec = ","), {
     expect_no_warning(html <- report_text(trial, level = 0.9))

@@ -14,7 +14,7 @@ test_that("the summary keeps its columns, and prints plainly once edited", {
   table <- summary(basket_trial())
   expect_named(table, c(
     "arm", "label", "time", "n", "mean", "lower", "upper", "p_good", "p_bad",
-    "at_least", "at_most"
+    "at_least", "at_most", "open"
   ))
   expect_output(print(table[1, ]), "at_least")
   attr(table, "explanation")$shown <- NULL
@@ -128,4 +128,70 @@ test_that("every kind of trial prints, with no raw name or missing value", {
     expect_no_match(lines, "_|\\b(NA|NaN|NULL)\\b")
     expect_false(anyNA(gai_table(trial)))
   }
+})
+
+test_that("the summary and a split say which arms are open", {
+  expect_equal(summary(basket_trial())$open, c(FALSE, FALSE, TRUE))
+  expect_equal(gai_split(busy_trial(), 10)$open, c(TRUE, FALSE, TRUE))
+  trial <- controlled_trial()
+  expect_equal(summary(trial)$open, c(TRUE, TRUE, FALSE))
+  expect_equal(summary(gai_pause(trial, "low"))$open, c(FALSE, FALSE, FALSE))
+  full <- gai_assign(gai_trial(portfolio(max_per_arm = 9), 2), 9, arm = "arm1")
+  expect_equal(summary(full)$open, c(FALSE, TRUE))
+  ended <- gai_run(portfolio(max_n = 4), easy_arms(), seed = 1)
+  expect_equal(summary(ended)$open, rep(FALSE, 4))
+})
+
+test_that("the bound behind a label never looks like its threshold", {
+  trial <- gai_trial(portfolio(), 2)
+  at_least <- function(bound) {
+    estimates <- list(label = c("good", "bad"), at_least = c(bound, 0.1))
+    bound_columns(trial, c(estimates, at_most = 1), 3)$`At least`
+  }
+  expect_equal(at_least(0.51), c("0.510", "0.100"))
+  expect_equal(at_least(0.50042), c("0.5004", "0.1000"))
+  expect_equal(at_least(0.5), c(">0.500", "0.100"))
+})
+
+test_that("a table is set tighter before it wraps, and keeps its names", {
+  table <- new_table(
+    Arms = c("colon, biliary and thyroid", ""), Method = c("ours", "theirs"),
+    "Type I error" = "1.66%", "Expected n" = "10.0"
+  )
+  shown <- function(width) {
+    withr::local_options(width = width)
+    cat_rows(table)
+  }
+  expect_snapshot(for (width in c(60, 52, 40)) shown(width))
+})
+
+test_that("a website's trial fits the console", {
+  days <- data.frame(
+    arm = c("current", "blue", "green", "compact"), day = rep(1:14, each = 4),
+    successes = c(30, 42, 31, 20), n = 1000
+  )
+  trial <- gai_analyze(portfolio(0, control = "current"), days, period = "day")
+  expect_snapshot(trial)
+})
+
+test_that("wherever revenue has bounds, it is said what they are not for", {
+  skip_unless_long()
+  skip_if_not_installed("htmltools")
+  skip_if_not_installed("jsonlite")
+  sales <- data.frame(
+    arm = c("old", "new"), day = rep(1:4, each = 50),
+    outcome = c(0, 0, 0, 0, 35, 0, 0, 12, 0, 0) * rep(1:20, each = 10)
+  )
+  design <- portfolio(0, control = "old", range = c(0, Inf), sd = 100)
+  trial <- gai_analyze(design, sales, period = "day")
+  expect_no_warning(texts <- list(
+    printed(trial), printed(summary(trial)), attr(gai_table(trial), "notes"),
+    autoplot(trial, "intervals")$labels$caption,
+    readLines(gai_report(trial, withr::local_tempfile(fileext = ".html")))
+  ))
+  for (text in texts) {
+    expect_match(paste(text, collapse = " "), "discounts\\slarge\\soutcomes")
+  }
+  expect_warning(confint(trial), class = "goodarm_warning_skew")
+  expect_no_warning(confint(controlled_trial()))
 })
