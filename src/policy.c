@@ -126,19 +126,19 @@ static double draw_thompson(const Tally *tally, Rng *rng) {
 
 #define INDEX(form)                                                            \
   .choice = BY_INDEX, .index = index_##form, .streak = streak_##form
-#define SCANNED_INDEX(form) INDEX(form), .indexes = indexes_##form
+#define OPTIMISTIC(form) INDEX(form), .indexes = indexes_##form, .wanes = true
 
 static const PolicyKind KINDS[] = {
-    {.name = "moss", SCANNED_INDEX(moss), .terms = terms_moss, .clock = log},
+    {.name = "moss", OPTIMISTIC(moss), .terms = terms_moss, .clock = log},
     {.name = "ucb",
-     SCANNED_INDEX(bonus),
+     OPTIMISTIC(bonus),
      .terms = terms_hoeffding,
      .clock = clock_ucb},
     {.name = "hdoc",
-     SCANNED_INDEX(bonus),
+     OPTIMISTIC(bonus),
      .terms = terms_hoeffding,
      .clock = clock_hdoc},
-    {.name = "lucb_g", SCANNED_INDEX(bonus), .terms = terms_lucb_g},
+    {.name = "lucb_g", OPTIMISTIC(bonus), .terms = terms_lucb_g},
     {.name = "apt_g", INDEX(apt_g), .terms = terms_distance},
     {.name = "apgai", INDEX(apgai), .terms = terms_distance},
     {.name = "oracle", .choice = BY_PRIORITY, .priority = priority_oracle},

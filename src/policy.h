@@ -67,6 +67,7 @@ struct PolicyKind {
   /* Optional: writes the indexes of many arms, and returns the largest. */
   double (*indexes)(const Quad *mean, const Quad *scale, const Quad *offset,
                     int quads, double clock, Quad *index);
+  bool wanes; /* the index does not rise as n grows, which allows leaps */
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */

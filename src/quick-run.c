@@ -1,5 +1,7 @@
 #include "quick-run.h"
 
+#include <string.h>
+
 /* A lookahead needs every open arm to meet the control once in every block. */
 static bool pairs_in_step(const Design *design, const Instance *instance) {
   const Policy *policy = &design->policy;
@@ -32,6 +34,10 @@ QuickRun quick_run_allocate(const Design *design, const Instance *instance,
                   .chosen = host->allocate((size_t)capacity, sizeof(int)),
                   .gathered = host->allocate(arms, sizeof(int)),
                   .sum = host->allocate(arms, sizeof(double))};
+  run.leap = leap_allocate(run.study.allocator.table, design->arms, host);
+  run.take_off = host->allocate(
+      (size_t)(capacity / leap_rows_per_arm(design->arms)) + arms,
+      sizeof(Tally));
   if (run.is_instant && design->policy.kind->choice == BY_INDEX) {
     run.table = run.study.allocator.table;
   }
@@ -72,8 +78,19 @@ static void read_evidence(QuickRun *run, int arm, int64_t row) {
   }
 }
 
+/* Leaps are long enough that these do not overlap. */
+static Tally *take_off_at(const QuickRun *run, int64_t row) {
+  return run->take_off +
+         (row & run->queue_mask) / leap_rows_per_arm(run->leap.arms);
+}
+
 /* The row whose look takes the n-th of the outcomes. */
-static int64_t row_of(const QuickRun *run, Awaited outcomes, int n) {
+static int64_t row_of(QuickRun *run, Awaited outcomes, int n) {
+  if (outcomes.stride == LEAPT) {
+    return leap_find_row(
+        &run->leap, take_off_at(run, outcomes.row), outcomes.row,
+        run->study.progress.assigned - outcomes.row, outcomes.arm, n);
+  }
   if (outcomes.stride != SCANNED) {
     return outcomes.row + (int64_t)(n - 1) * outcomes.stride;
   }
@@ -216,35 +233,64 @@ static int64_t rows_in_any_order(const Study *study, int64_t end) {
   return design_controls_fdr(design) ? 0 : least(end - row, together);
 }
 
-static void share_by_scan(QuickRun *run, int64_t end) {
+/* The same, and no arm can reach its cap before the last of them. */
+static int64_t rows_to_share(const Study *study, int64_t end) {
+  int64_t rows = rows_in_any_order(study, end);
+  for (int i = 0; i < study->allocator.available_count; i++) {
+    rows = least(rows, study_room(study, study->allocator.available[i]));
+  }
+  return rows;
+}
+
+/* From the last available arm back, since one may close. */
+static void assign_shares(QuickRun *run, const int *given, int stride) {
   Study *study = &run->study;
   Allocator *allocator = &study->allocator;
   const int64_t row = study->progress.assigned;
-  const int arms = allocator->available_count;
-  const int64_t position = row & run->queue_mask;
-  int64_t rows =
-      least(rows_in_any_order(study, end), run->queue_mask + 1 - position);
-  for (int i = 0; i < arms; i++) {
-    run->gathered[i] = allocator->available[i];
-    rows = least(rows, study_room(study, run->gathered[i]));
-  }
-  scan_choose(&run->scan, allocator, (int)rows, run->chosen + position);
-  for (int i = 0; i < arms; i++) {
-    const int given = run->scan.given[run->gathered[i]];
-    if (given > 0) {
-      await(run, (Awaited){row, run->gathered[i], given, SCANNED});
-      allocator_count(allocator, run->gathered[i], given);
-      study_assign(study, run->gathered[i], given);
+  for (int i = allocator->available_count - 1; i >= 0; i--) {
+    const int arm = allocator->available[i];
+    if (given[arm] > 0) {
+      await(run, (Awaited){row, arm, given[arm], stride});
+      allocator_count(allocator, arm, given[arm]);
+      study_assign(study, arm, given[arm]);
     }
   }
 }
 
-/* The ranking has the first few pulls, and keeps the rest if it was quick. */
+static void share_by_scan(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  const int64_t position = study->progress.assigned & run->queue_mask;
+  const int64_t rows =
+      least(rows_to_share(study, end), run->queue_mask + 1 - position);
+  scan_choose(&run->scan, &study->allocator, (int)rows, run->chosen + position);
+  assign_shares(run, run->scan.given, SCANNED);
+}
+
+/* Does nothing unless the leap is long enough to pay. */
+static void share_by_leap(QuickRun *run, int64_t end) {
+  const Study *study = &run->study;
+  const int arms = study->design->arms;
+  const int64_t row = study->progress.assigned;
+  const int64_t fewest = arms * leap_rows_per_arm(arms);
+  if (end - row < fewest || !study->design->policy.kind->wanes) {
+    return;
+  }
+  const Tally *tally = study->allocator.tally;
+  const int64_t rows = rows_to_share(study, end);
+  if (rows >= fewest && leap_share(&run->leap, tally, row, rows) >= fewest) {
+    memcpy(take_off_at(run, row), tally, (size_t)arms * sizeof(Tally));
+    assign_shares(run, run->leap.given, LEAPT);
+  }
+}
+
+/* Of the pulls that a leap leaves, the ranking has the first few, and keeps the
+ * rest if it was quick. */
 static void share_batch(QuickRun *run, int64_t end) {
   enum { SAMPLED = 32, MOST_SCANNED = 2048 };
   Study *study = &run->study;
   Allocator *allocator = &study->allocator;
   const int64_t *assigned = &study->progress.assigned;
+  share_by_leap(run, end);
   while (has_room(study, end) && allocator_ranks(allocator)) {
     const int64_t effort = allocator->ranking.effort;
     share_among_leaders(run, least(end, *assigned + SAMPLED));

@@ -3,6 +3,7 @@
 #ifndef GOODARM_QUICK_RUN_H
 #define GOODARM_QUICK_RUN_H
 
+#include "leap.h"
 #include "lookahead.h"
 #include "scan.h"
 #include "study.h"
@@ -18,7 +19,8 @@ typedef struct {
 
 enum {
   UNWEIGHED = 0, /* it has no control beside it */
-  SCANNED = -1   /* its rows, from `row` on, are listed in `chosen` */
+  SCANNED = -1,  /* its rows, from `row` on, are listed in `chosen` */
+  LEAPT = -2     /* they are in the leap from `row`, and found only if needed */
 };
 
 typedef struct {
@@ -33,6 +35,9 @@ typedef struct {
   int64_t served;
   Scan scan;
   int *chosen; /* a ring like the queue: the arm of each row that was scanned */
+  Leap leap;
+  Tally
+      *take_off; /* a ring too: the tallies before each leap that is awaited */
   int *gathered; /* the arms of the open period, or of a lap */
   int gathered_count;
   double *sum; /* of each arm's values, once the study is finished */
