@@ -201,6 +201,13 @@ static int pick(Allocator *allocator, int64_t row, double *probability) {
 
 /* Blocks ------------------------------------------------------------------- */
 
+static inline void add_places(Allocator *allocator, int arm, int64_t places) {
+  block_add(&allocator->block, arm, places);
+  allocator_count(allocator, arm, places);
+}
+
+/* Each plan returns the most places that it gave one arm. */
+
 /* Every available arm the same number of times, as far as its cap allows. */
 static int64_t plan_permuted_block(Allocator *allocator, int64_t row) {
   const Design *design = allocator->design;
@@ -212,14 +219,14 @@ static int64_t plan_permuted_block(Allocator *allocator, int64_t row) {
     const int arm = allocator->available[i];
     const int64_t room =
         design->question[arm]->cap - allocator->tally[arm].pulls;
-    block_add(&allocator->block, arm, least((int64_t)repeats, room));
-    most = greatest(most, least((int64_t)repeats, room));
+    const int64_t places = least((int64_t)repeats, room);
+    add_places(allocator, arm, places);
+    most = greatest(most, places);
   }
   return most;
 }
 
-/* The policy's next choices, up to the first that it would repeat. They are
- * counted only while it chooses, as each is again when it is given out. */
+/* The policy's next choices, up to the first that it would repeat. */
 static int64_t plan_chosen_block(Allocator *allocator, int64_t row) {
   Block *block = &allocator->block;
   while (block->left < allocator->available_count) {
@@ -228,14 +235,25 @@ static int64_t plan_chosen_block(Allocator *allocator, int64_t row) {
       break;
     }
     allocator->tally[arm].planned = true;
-    block_add(block, arm, 1);
-    allocator_count(allocator, arm, 1);
+    add_places(allocator, arm, 1);
   }
   for (int i = 0; i < block->left; i++) {
     allocator->tally[block->place[i]].planned = false;
-    allocator_count(allocator, block->place[i], -1);
   }
   return 1;
+}
+
+Block allocator_take_block(Allocator *allocator, int64_t row) {
+  const Design *design = allocator->design;
+  const int64_t most = design->policy.kind->choice == BY_BLOCK
+                           ? plan_permuted_block(allocator, row)
+                           : plan_chosen_block(allocator, row);
+  if (design->control != NO_ARM) {
+    add_places(allocator, design->control, most);
+  }
+  const Block block = allocator->block;
+  allocator->block.left = 0;
+  return block;
 }
 
 int allocator_choose(Allocator *allocator, int64_t row, double *probability) {
@@ -246,9 +264,11 @@ int allocator_choose(Allocator *allocator, int64_t row, double *probability) {
   }
   Block *block = &allocator->block;
   if (block->left == 0) {
-    const int64_t most = permutes ? plan_permuted_block(allocator, row)
-                                  : plan_chosen_block(allocator, row);
-    block_add(block, design->control, design->control == NO_ARM ? 0 : most);
+    /* Each place is counted again when it is given out. */
+    *block = allocator_take_block(allocator, row);
+    for (int i = 0; i < block->left; i++) {
+      allocator_count(allocator, block->place[i], -1);
+    }
   }
   const int arm = block_draw(block, rng_at(allocator->block_stream, row));
   if (probability) {

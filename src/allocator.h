@@ -53,6 +53,10 @@ static inline bool allocator_has_choice(const Allocator *allocator) {
  * receives the chance that it had, or NaN if that has no closed form. */
 int allocator_choose(Allocator *allocator, int64_t row, double *probability);
 
+/* All the places of the next block at once, counted. The last must be used up.
+ */
+Block allocator_take_block(Allocator *allocator, int64_t row);
+
 /* How many rows, from `row` on and at most `most`, `min_prob` is sure to leave
  * to the policy. */
 int64_t allocator_policy_rows(const Allocator *allocator, int64_t row,

@@ -39,7 +39,7 @@ static inline bool evidence_add_stretch(Evidence *evidence, const Test *test,
                                         const double *score, const double *sum,
                                         int count) {
   const Stretch stretch = {score, sum, (int64_t)evidence->totals.n, count};
-  const int position = test->kind->absorb(test, &evidence->state, stretch);
+  const int position = test->kind->absorb(test, &evidence->state, &stretch);
   const int taken = position < count ? position + 1 : count;
   evidence->totals = (Totals){evidence->totals.n + taken, sum[taken]};
   return position < count;

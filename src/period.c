@@ -27,35 +27,35 @@ PeriodWork period_work_allocate(const Design *design, int64_t members,
 
 /* One outcome per arm ------------------------------------------------------ */
 
-static bool has_only_singles(const PeriodWork *work, Period period) {
-  bool singles = !period.counts;
-  for (int i = 0; i < period.count; i++) {
-    const Member *member = &period.member[i];
+static bool has_only_singles(const PeriodWork *work, const Period *period) {
+  bool singles = !period->counts;
+  for (int i = 0; i < period->count; i++) {
+    const Member *member = &period->member[i];
     singles &= member->weight == 1 && !work->seen[member->arm];
     work->seen[member->arm] = true;
   }
-  for (int i = 0; i < period.count; i++) {
-    work->seen[period.member[i].arm] = false;
+  for (int i = 0; i < period->count; i++) {
+    work->seen[period->member[i].arm] = false;
   }
   return singles;
 }
 
-static int compare_singles(const PeriodWork *work, Period period) {
+static int compare_singles(const PeriodWork *work, const Period *period) {
   const Design *design = work->design;
   int control = -1;
-  for (int i = 0; i < period.count; i++) {
-    control = period.member[i].arm == design->control ? i : control;
+  for (int i = 0; i < period->count; i++) {
+    control = period->member[i].arm == design->control ? i : control;
   }
   if (design->scale.paired && control < 0) {
     return 0;
   }
-  const Members partner = {period.member + greatest(control, 0), control >= 0};
-  for (int i = 0; i < period.count - partner.count; i++) {
-    const Member *own = &period.member[i + (partner.count && i >= control)];
+  const Members partner = {period->member + greatest(control, 0), control >= 0};
+  for (int i = 0; i < period->count - partner.count; i++) {
+    const Member *own = &period->member[i + (partner.count && i >= control)];
     work->comparison[i] =
         (Comparison){{own, 1}, partner, 1, own->row, own->arm, ONE_PAIR};
   }
-  return period.count - partner.count;
+  return period->count - partner.count;
 }
 
 /* Any other period --------------------------------------------------------- */
@@ -86,11 +86,11 @@ static int compare_members(const void *left, const void *right) {
 }
 
 /* The portion that starts at `from` in a sorted period. */
-static Portion portion_at(Period period, int from) {
-  Portion portion = {.each = period.member + from};
-  Member *merged = period.spare + from;
+static Portion portion_at(const Period *period, int from) {
+  Portion portion = {.each = period->member + from};
+  Member *merged = period->spare + from;
   int distinct = 0;
-  for (; from + portion.count < period.count &&
+  for (; from + portion.count < period->count &&
          portion.each[portion.count].arm == portion.each->arm;
        portion.count++) {
     const Member *member = &portion.each[portion.count];
@@ -108,9 +108,9 @@ static Portion portion_at(Period period, int from) {
 }
 
 /* Shuffling sorted values makes the cut ignore the order of the rows. */
-static Members shuffled(Portion portion, Period period, RunKey key) {
+static Members shuffled(Portion portion, const Period *period, RunKey key) {
   Rng rng = rng_at(rng_stream(key, CUT_STREAMS - portion.each->arm),
-                   period.first_row);
+                   period->first_row);
   for (int i = portion.count - 1; i > 0; i--) {
     const int other = rng_below(&rng, i + 1);
     const Member member = portion.each[i];
@@ -127,27 +127,27 @@ static bool needs_cut(Portion own, Portion control) {
              greatest(MOST_PAIRS, MOST_PAIRS_PER_MEMBER * members);
 }
 
-static Portion find_control(Period period, int control) {
-  for (int from = 0; from < period.count; from++) {
-    if (period.member[from].arm == control) {
+static Portion find_control(const Period *period, int control) {
+  for (int from = 0; from < period->count; from++) {
+    if (period->member[from].arm == control) {
       return portion_at(period, from);
     }
   }
   return (Portion){0};
 }
 
-int period_compare(const PeriodWork *work, Period period, RunKey key) {
+int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
   if (has_only_singles(work, period)) {
     return compare_singles(work, period);
   }
   const Design *design = work->design;
   const bool paired = design->scale.paired;
-  qsort(period.member, (size_t)period.count, sizeof(Member), compare_members);
+  qsort(period->member, (size_t)period->count, sizeof(Member), compare_members);
   const Portion control = find_control(period, design->control);
   Members cut_control = {0};
   int count = 0;
-  for (int from = 0; from < period.count && (!paired || control.each);) {
-    if (period.member[from].arm == design->control) {
+  for (int from = 0; from < period->count && (!paired || control.each);) {
+    if (period->member[from].arm == design->control) {
       from += control.count;
       continue;
     }
@@ -159,7 +159,7 @@ int period_compare(const PeriodWork *work, Period period, RunKey key) {
                      paired ? smaller(own.size, control.size) : own.size,
                      own.last_row,
                      own.each->arm,
-                     period.counts && !paired ? COUNTS : ALL_PAIRS};
+                     period->counts && !paired ? COUNTS : ALL_PAIRS};
     if (needs_cut(own, control)) {
       cut_control =
           cut_control.member ? cut_control : shuffled(control, period, key);

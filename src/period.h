@@ -61,7 +61,7 @@ PeriodWork period_work_allocate(const Design *design, int64_t members,
 
 /* Fills work->comparison, which then points into the period, and returns how
  * many there are. An arm with no control beside it gets none. */
-int period_compare(const PeriodWork *work, Period period, RunKey key);
+int period_compare(const PeriodWork *work, const Period *period, RunKey key);
 
 /* The comparison's scores for a claim. They last until the next call. */
 Group period_scores(const PeriodWork *work, const Comparison *comparison,

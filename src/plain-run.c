@@ -16,16 +16,9 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
 
 /* Recording at once is safe: the trial holds an outcome until it is due. */
 static inline double draw_outcome(PlainRun *run, int arm, int64_t row) {
-  Supply *supply = &run->supply[arm];
-  if (supply->left == 0) {
-    stream_draw(&supply->stream, supply->outcome);
-    supply->left = BLOCK;
-  }
-  const double outcome = supply->outcome[BLOCK - supply->left--];
-  const double value = scale_value(&run->trial.study.design->scale, outcome);
-  run->sum[arm] += value;
-  trial_record(&run->trial, row, value);
-  return outcome;
+  const Drawn drawn = plain_run_draw(run, arm);
+  trial_record(&run->trial, row, drawn.value);
+  return drawn.outcome;
 }
 
 static void go_on_from(PlainRun *run, const Origin *origin) {

@@ -39,6 +39,24 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
 /* The run must stay where it is from here on. */
 void plain_run_start(PlainRun *run, RunKey key);
 
+typedef struct {
+  double outcome;
+  double value;
+} Drawn;
+
+/* The arm's next outcome, which the caller gives to the trial. */
+static inline Drawn plain_run_draw(PlainRun *run, int arm) {
+  Supply *supply = &run->supply[arm];
+  if (supply->left == 0) {
+    stream_draw(&supply->stream, supply->outcome);
+    supply->left = BLOCK;
+  }
+  const double outcome = supply->outcome[BLOCK - supply->left--];
+  const double value = scale_value(&run->trial.study.design->scale, outcome);
+  run->sum[arm] += value;
+  return (Drawn){outcome, value};
+}
+
 /* The study must have a choice, and not be finished. `probability` is as for
  * allocator_choose(). */
 Pull plain_run_pull(PlainRun *run, double *probability);

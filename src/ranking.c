@@ -46,13 +46,14 @@ static void fill_slots(Ranking *ranking) {
 }
 
 /* A far horizon saves refreshing the ceilings and a near one saves near ties.
- * The two costs balance at about the root of t. */
+ * The two costs balance at about half the root of t. */
 static void move_horizon(Ranking *ranking, int64_t t) {
   if (ranking->horizon == 0) {
     fill_slots(ranking);
   }
   const bool timeless = ranking->kind->clock == NULL;
-  ranking->horizon = timeless ? INT64_MAX : t + (int64_t)sqrt((double)t);
+  ranking->horizon =
+      timeless ? INT64_MAX : t + 8 + (int64_t)sqrt((double)t) / 2;
   ranking->horizon_clock = index_table_clock(ranking->table, ranking->horizon);
   double *key = ranking->ceiling.key + ranking->ceiling.slots;
   for (int slot = 0; slot < ranking->ceiling.slots; slot++) {

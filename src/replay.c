@@ -37,7 +37,7 @@ static void replay_groups(Trial *trial, const Log *log, const bool *ends,
       study_close_period(study);
       period.spare = period.member + period.count;
       if (!waits) {
-        weigh_period(&trial->weighing, study, period, trial->key, row);
+        weigh_period(&trial->weighing, study, &period, trial->key, row);
       }
       period.count = 0;
       period.first_row = row + 1;

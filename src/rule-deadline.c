@@ -29,17 +29,17 @@ static double stake(const Test *test, const RuleState *state, Totals before,
   return deadline_stake(test->plan, past, size);
 }
 
-static int absorb(const Test *test, RuleState *state, Stretch stretch) {
-  for (int i = 0; i < stretch.count; i++) {
-    const Totals before = {(double)(stretch.n + i), stretch.sum[i]};
-    const double excess = test_excess(test, stretch.score[i]);
+static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
+  for (int i = 0; i < stretch->count; i++) {
+    const Totals before = {(double)(stretch->n + i), stretch->sum[i]};
+    const double excess = test_excess(test, stretch->score[i]);
     const double factor = 1 + stake(test, state, before, 1) * excess;
     state->memo += excess * excess;
     if (single_bet_compound(test, &state->wealth, &factor, 1) == 0) {
       return i;
     }
   }
-  return stretch.count;
+  return stretch->count;
 }
 
 static bool absorb_group(const Test *test, RuleState *state, Totals before,

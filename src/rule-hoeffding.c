@@ -14,16 +14,16 @@ static bool settle(const Test *test, RuleState *state, Totals totals) {
   return test_total_excess(test, n, totals.sum) >= state->memo;
 }
 
-static int absorb(const Test *test, RuleState *state, Stretch stretch) {
-  for (int i = 0; i < stretch.count; i++) {
-    const Totals totals = {(double)(stretch.n + i + 1), stretch.sum[i + 1]};
+static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
+  for (int i = 0; i < stretch->count; i++) {
+    const Totals totals = {(double)(stretch->n + i + 1), stretch->sum[i + 1]};
     const double excess = test_total_excess(test, totals.n, totals.sum);
     if (excess >= state->memo && settle(test, state, totals)) {
       return i;
     }
-    i += test_scores_within(test, state->memo - excess, stretch.count);
+    i += test_scores_within(test, state->memo - excess, stretch->count);
   }
-  return stretch.count;
+  return stretch->count;
 }
 
 static bool absorb_group(const Test *test, RuleState *state, Totals before,

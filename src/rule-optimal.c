@@ -83,14 +83,14 @@ static bool arrive(const Test *test, RuleState *state, Totals totals) {
   return path_end(state) == test->side;
 }
 
-static int absorb(const Test *test, RuleState *state, Stretch stretch) {
-  for (int i = 0; i < stretch.count; i++) {
-    const Totals totals = {(double)(stretch.n + i + 1), stretch.sum[i + 1]};
+static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
+  for (int i = 0; i < stretch->count; i++) {
+    const Totals totals = {(double)(stretch->n + i + 1), stretch->sum[i + 1]};
     if (arrive(test, state, totals)) {
       return i;
     }
   }
-  return stretch.count;
+  return stretch->count;
 }
 
 /* A path that steps over a look might have stopped there, so it is out. */

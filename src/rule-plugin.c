@@ -19,31 +19,31 @@ static inline double stake_plugin(const Test *test, const RuleState *state,
 }
 
 WIDE static int absorb_plugin(const Test *test, RuleState *state,
-                              Stretch stretch) {
+                              const Stretch *stretch) {
   /* Scores with no stake on them are passed over, unless they are at the bar.
    */
   int idle = 0;
-  while (idle < stretch.count && !wealth_reaches_bar(&state->wealth)) {
-    const double excess =
-        test_total_excess(test, (double)(stretch.n + idle), stretch.sum[idle]);
+  while (idle < stretch->count && !wealth_reaches_bar(&state->wealth)) {
+    const double excess = test_total_excess(test, (double)(stretch->n + idle),
+                                            stretch->sum[idle]);
     if (excess > 0) {
       break;
     }
-    idle += 1 + test_scores_within(test, -excess, stretch.count);
+    idle += 1 + test_scores_within(test, -excess, stretch->count);
   }
-  if (idle >= stretch.count) {
-    return stretch.count;
+  if (idle >= stretch->count) {
+    return stretch->count;
   }
-  const double first = (double)stretch.n;
+  const double first = (double)stretch->n;
   double factor[BLOCK];
   VECTORISE
-  for (int i = idle; i < stretch.count; i++) {
-    const Totals before = {first + i, stretch.sum[i]};
+  for (int i = idle; i < stretch->count; i++) {
+    const Totals before = {first + i, stretch->sum[i]};
     factor[i] = 1 + stake_plugin(test, state, before, 1) *
-                        test_excess(test, stretch.score[i]);
+                        test_excess(test, stretch->score[i]);
   }
   return idle + single_bet_compound(test, &state->wealth, factor + idle,
-                                    stretch.count - idle);
+                                    stretch->count - idle);
 }
 
 const RuleKind PLUGIN_RULE = {.name = "plugin",
@@ -67,17 +67,17 @@ static double stake_oracle(const Test *test, const RuleState *state,
 }
 
 WIDE static int absorb_oracle(const Test *test, RuleState *state,
-                              Stretch stretch) {
+                              const Stretch *stretch) {
   const double stake = state->memo;
   if (stake == 0 && !wealth_reaches_bar(&state->wealth)) {
-    return stretch.count;
+    return stretch->count;
   }
   double factor[BLOCK];
   VECTORISE
-  for (int i = 0; i < stretch.count; i++) {
-    factor[i] = 1 + stake * test_excess(test, stretch.score[i]);
+  for (int i = 0; i < stretch->count; i++) {
+    factor[i] = 1 + stake * test_excess(test, stretch->score[i]);
   }
-  return single_bet_compound(test, &state->wealth, factor, stretch.count);
+  return single_bet_compound(test, &state->wealth, factor, stretch->count);
 }
 
 static bool settle_oracle(const Test *test, RuleState *state, Totals totals) {

@@ -133,24 +133,25 @@ WIDE static int compound(const Test *test, Wealth *wealth, const double *score,
   return total < target ? count : taken - 1;
 }
 
-static int absorb(const Test *test, RuleState *state, Stretch stretch) {
+static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
   const Portfolio *plan = test->plan;
   Wealth *wealth = &state->wealth;
   int done = 0;
-  while (done < stretch.count) {
-    const int into_period = (int)((stretch.n + done) & (plan->period - 1));
+  while (done < stretch->count) {
+    const int into_period = (int)((stretch->n + done) & (plan->period - 1));
     if (into_period == 0) {
       wealth_rescale(wealth, BETS, test->bar);
     }
     const int room = (int)plan->period - into_period;
-    const int count = stretch.count - done < room ? stretch.count - done : room;
-    const int reached = compound(test, wealth, stretch.score + done, count);
+    const int count =
+        stretch->count - done < room ? stretch->count - done : room;
+    const int reached = compound(test, wealth, stretch->score + done, count);
     if (reached < count) {
       return done + reached;
     }
     done += count;
   }
-  return stretch.count;
+  return stretch->count;
 }
 
 /* Scores of equal weight are multiplied up, to share one logarithm. */

@@ -67,7 +67,7 @@ struct RuleKind {
   /* Takes scores up to the first that reaches the bar, and returns its
    * position, or `count` if none does. However a sequence is cut into
    * stretches, the results are the same to the last bit. */
-  int (*absorb)(const Test *test, RuleState *state, Stretch stretch);
+  int (*absorb)(const Test *test, RuleState *state, const Stretch *stretch);
   /* Takes the whole group, and says whether that reaches the bar. */
   bool (*absorb_group)(const Test *test, RuleState *state, Totals before,
                        const Group *group);

@@ -29,7 +29,7 @@ static Builder start_builder(const Replay *replay, const Host *host) {
 static void add_period(const Builder *builder, const PeriodWork *work,
                        Period period, RunKey key) {
   const int control = work->design->control;
-  const int comparisons = period_compare(work, period, key);
+  const int comparisons = period_compare(work, &period, key);
   for (int i = 0; i < comparisons; i++) {
     const int arm = work->comparison[i].arm;
     if (!builder->waits[arm] &&

@@ -1,5 +1,6 @@
 #include "simulate.h"
 
+#include "block-run.h"
 #include "quick-run.h"
 
 /* Work is counted in rough nanoseconds. Threads look up after each quantum, and
@@ -27,9 +28,12 @@ struct Simulation {
   Worker **worker;
 };
 
+static bool may_skip_work(const Job *job) {
+  return !job->plain && !job->origin;
+}
+
 static bool is_quick(const Job *job) {
-  return !job->plain && !job->origin &&
-         quick_run_suits(job->design, job->instance);
+  return may_skip_work(job) && quick_run_suits(job->design, job->instance);
 }
 
 double simulation_cost(const Job *job) {
@@ -116,14 +120,17 @@ static bool take_run(Simulation *simulation, Worker *worker) {
 /* Makes at most `most` pulls of the worker's run; returns how many. */
 static int64_t continue_run(Simulation *simulation, Worker *worker,
                             int64_t most) {
+  const Job *job = &simulation->job;
   const int64_t before = worker->study->progress.assigned;
   if (simulation->is_quick) {
     quick_run_advance(&worker->by.quick, most);
+  } else if (may_skip_work(job) && block_run_suits(job->design)) {
+    block_run_advance(&worker->by.plain, most);
   } else {
     plain_run_advance(&worker->by.plain, most);
   }
   if (study_is_finished(worker->study)) {
-    publish(&simulation->job, worker);
+    publish(job, worker);
     worker->run = IDLE;
     worker->completed++;
   }

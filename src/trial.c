@@ -128,7 +128,7 @@ static void weigh_checked_period(Trial *trial) {
   }
   const Period period = {member, member + count, count, at.first_in_line,
                          false};
-  weigh_period(&trial->weighing, &trial->study, period, trial->key,
+  weigh_period(&trial->weighing, &trial->study, &period, trial->key,
                at.checked - 1);
 }
 
@@ -242,6 +242,21 @@ void trial_close_period(Trial *trial) {
   trial_entry(trial, trial->study.progress.assigned - 1)->next = ENDS_PERIOD;
   study_close_period(&trial->study);
   release_due(trial);
+}
+
+void trial_take_period(Trial *trial, int count) {
+  Study *study = &trial->study;
+  Member *member = trial->members;
+  const int64_t row = study->progress.assigned;
+  study_open_period(study);
+  for (int i = 0; i < count; i++) {
+    study_assign(study, member[i].arm, 1);
+  }
+  study_close_period(study);
+  Cursors *at = &trial->at;
+  at->released = at->first_in_line = at->checked = row + count;
+  const Period period = {member, member + count, count, row, false};
+  weigh_period(&trial->weighing, study, &period, trial->key, row + count - 1);
 }
 
 void trial_look(Trial *trial) {

@@ -68,6 +68,11 @@ void trial_record(Trial *trial, int64_t row, double value);
 /* Makes the last row the end of the open period. */
 void trial_close_period(Trial *trial);
 
+/* Assigns and weighs at once the first `count` of `members`, as one period. The
+ * allocator must have counted them, all must be wanted and due, and no earlier
+ * row may be waiting. */
+void trial_take_period(Trial *trial, int count);
+
 /* A look at everything recorded, whatever the batch and delay. */
 void trial_look(Trial *trial);
 

@@ -53,8 +53,8 @@ bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
 }
 
 /* Arms share the control's outcomes, so all move before any is reviewed. */
-void weigh_period(Weighing *weighing, Study *study, Period period, RunKey key,
-                  int64_t row) {
+void weigh_period(Weighing *weighing, Study *study, const Period *period,
+                  RunKey key, int64_t row) {
   const PeriodWork *work = &weighing->work;
   const int comparisons = period_compare(work, period, key);
   for (int i = 0; i < comparisons; i++) {

@@ -37,7 +37,7 @@ bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
                    int64_t row);
 
 /* A look at a period that ends with `row`. Its members must all be wanted. */
-void weigh_period(Weighing *weighing, Study *study, Period period, RunKey key,
-                  int64_t row);
+void weigh_period(Weighing *weighing, Study *study, const Period *period,
+                  RunKey key, int64_t row);
 
 #endif
