@@ -120,6 +120,54 @@ test_that("large batches are shared out as plain runs would, one by one", {
   expect_paths_agree(designs, instances, runs = 2)
 })
 
+test_that("leaps find the counts, and the rows of labels, that plain runs do", {
+  designs <- list(
+    portfolio(0.03, batch = 5000, max_n = 40000),
+    portfolio(0.03, batch = 700, delay = 2500, max_n = 30000, n_good = 1),
+    portfolio(0.03, batch = 1500, max_per_arm = 4000, policy = policy_hdoc())
+  )
+  instances <- list(
+    instance_bernoulli(c(0.02, 0.03, 0.03, 0.04, 0.045)),
+    instance_bernoulli(c(0, 0, 0.03, 0.03))
+  )
+  expect_paths_agree(designs, instances, runs = 2)
+})
+
+test_that("so do leaps under any policy, batch and delay", {
+  skip_unless_long()
+  withr::local_seed(1)
+  policies <- c(
+    built_in_policies()[c("moss", "ucb", "hdoc", "lucb_g", "apgai")],
+    list(policy_moss(0), policy_moss(50))
+  )
+  for (i in 1:150) {
+    rate <- sample(c(0.01, 0.1, 0.5), 1)
+    means <- rate * sample(c(0, 0.9, 1, 1, 1.05, 1.2), sample(12, 1), TRUE)
+    design <- portfolio(
+      rate,
+      policy = sample(policies, 1)[[1]], batch = sample(200:6000, 1),
+      delay = sample(c(0, 0, 9, 1000, 7000), 1), max_n = 50000,
+      max_per_arm = sample(c(Inf, Inf, 6000), 1)
+    )
+    expect_paths_agree(design, instance_bernoulli(means), runs = 3)
+  }
+})
+
+test_that("whole blocks against a control match their places one by one", {
+  options <- list(
+    list(max_n = 3000), list(max_n = 101), list(max_per_arm = 45),
+    list(max_n = 2000, error = "fdr", min_prob = 0.1), list(n_good = 1),
+    list(max_n = 900, range = c(-Inf, Inf), sd = 0.5),
+    list(max_per_arm = 101, policy = policy_blocks(1:3)),
+    list(max_n = 500, policy = policy_thompson())
+  )
+  designs <- lapply(options, function(own) {
+    do.call(portfolio, c(list(0, control = "b"), own))
+  })
+  arms <- instance_bernoulli(c(a = 0.8, b = 0.4, c = 0.1, d = 0.6, e = 0.6))
+  expect_paths_agree(designs, arms, runs = 5)
+})
+
 # Any design that is accepted, for arms named as in `means`.
 random_design <- function(means) {
   one <- function(...) list(...)[[sample(...length(), 1)]]
