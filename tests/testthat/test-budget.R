@@ -224,3 +224,9 @@ test_that("bad budgets are refused with the cause", {
   )
   expect_equal(own(small)$has_power, c(TRUE, FALSE))
 })
+
+test_that("the verdict says which cap it is for", {
+  skip_unless_long()
+  budget <- gai_budget(phase_two(), 4, max_per_arm = 49)
+  expect_match(printed(budget), "48 participants per arm. At that cap, ")
+})

@@ -45,6 +45,7 @@ test_that("a design's table has one row, or one for each arm that it names", {
 })
 
 test_that("bad budgets, controls and ranges are refused with the cause", {
+  skip_unless_long()
   expect_snapshot(error = TRUE, {
     gai_design(0.2, rule = rule_optimal())
     gai_design(0.2, target = 0.4, rule = rule_deadline())

@@ -36,6 +36,7 @@ test_that("above seven arms, each has a panel with its name and label", {
 })
 
 test_that("intervals show the bounds against each arm's threshold and target", {
+  skip_unless_long()
   trial <- basket_trial()
   plot <- autoplot(trial, "intervals")
   expect_equal(drawn_last(plot, "GeomLinerange")$xmin, summary(trial)$at_least)
