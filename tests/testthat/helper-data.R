@@ -1,4 +1,4 @@
-read_bytes <- function(bytes, ...) {
+read_from_bytes <- function(bytes, ...) {
   path <- withr::local_tempfile(fileext = ".csv")
   writeBin(bytes, path)
   gai_read(path, ...)
@@ -6,7 +6,7 @@ read_bytes <- function(bytes, ...) {
 
 read_text <- function(text, ..., saved_as = "UTF-8") {
   text <- enc2utf8(paste0(text, "\n", collapse = ""))
-  read_bytes(iconv(text, "UTF-8", saved_as, toRaw = TRUE)[[1]], ...)
+  read_from_bytes(iconv(text, "UTF-8", saved_as, toRaw = TRUE)[[1]], ...)
 }
 
 # Returns the value of the code.

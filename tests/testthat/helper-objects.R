@@ -32,10 +32,6 @@ all_designs <- function(..., policies = built_in_policies()) {
   }))
 }
 
-phase_two <- function(max_per_arm = 49, ..., rule = rule_optimal()) {
-  gai_design(0.2, ..., target = 0.4, max_per_arm = max_per_arm, rule = rule)
-}
-
 # Pulls the open arm that has been luckiest so far.
 policy_chaser <- function() {
   policy_custom(function(arms) which.max(arms$log_e_good - 1e9 * !arms$open))

@@ -109,7 +109,7 @@ test_that("the optimal rule takes counts only at its looks", {
 })
 
 test_that("growing totals are one bet under the deadline rule", {
-  design <- phase_two(100, 1e-6, rule = rule_deadline())
+  design <- phase_two(1e-6, max_per_arm = 100, rule = rule_deadline())
   evidence <- function(times) {
     totals <- data.frame(arm = "a", successes = 3 * times, n = 10 * times)
     gai_labels(gai_analyze(design, totals))$log_e_good
@@ -118,8 +118,12 @@ test_that("growing totals are one bet under the deadline rule", {
 })
 
 test_that("a cap that is too small is refused with the smallest that works", {
-  error <- expect_refused(gai_trial(phase_two(47), 4), "unreachable", "48")
-  expect_s3_class(gai_trial(phase_two(error$smallest), 4), "gai_trial")
+  error <- expect_refused(
+    gai_trial(phase_two(max_per_arm = 47), 4), "unreachable", "48"
+  )
+  expect_s3_class(
+    gai_trial(phase_two(max_per_arm = error$smallest), 4), "gai_trial"
+  )
 })
 
 test_that("a trial goes by the boundaries that it stores", {

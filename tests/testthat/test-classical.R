@@ -1,8 +1,8 @@
-phase_two <- list(threshold = 0.2, target = 0.4, alpha = 0.0125, beta = 0.2)
+two_rates <- list(threshold = 0.2, target = 0.4, alpha = 0.0125, beta = 0.2)
 
 test_that("the single-stage design is the smallest exact binomial test", {
   rare <- list(threshold = 0.002, target = 0.01, alpha = 0.05, beta = 0.1)
-  for (setting in list(phase_two, rare)) {
+  for (setting in list(two_rates, rare)) {
     design <- single_stage_design(setting)
     best_power <- vapply(seq_len(design$max_per_arm), function(n) {
       tail <- \(mean) rev(cumsum(stats::dbinom(n:0, n, mean)))
@@ -15,7 +15,7 @@ test_that("the single-stage design is the smallest exact binomial test", {
     test <- stats::binom.test(design$critical, n, setting$threshold, "greater")
     expect_equal(design$type_1, test$p.value)
   }
-  expect_null(single_stage_design(replace(phase_two, "target", 0.2000001)))
+  expect_null(single_stage_design(replace(two_rates, "target", 0.2000001)))
 })
 
 test_that("the z-test has the textbook sample sizes", {
@@ -34,7 +34,7 @@ test_that("the z-test has the textbook sample sizes", {
 
 test_that("Simon's designs are those that clinfun finds", {
   skip_if_not_installed("clinfun")
-  designs <- simon_designs(phase_two)
+  designs <- simon_designs(two_rates)
   expect_null(designs$reason)
   figures <- function(design) {
     shown <- c(
@@ -64,10 +64,10 @@ test_that("an optimal design far larger than the single test is not cut off", {
 
 test_that("Simon's designs are left out with a reason", {
   skip_if_not_installed("clinfun")
-  large <- simon_designs(replace(phase_two, "target", 0.22))
+  large <- simon_designs(replace(two_rates, "target", 0.22))
   expect_null(large$optimal)
   expect_match(large$reason, "beyond 500 per arm")
 
-  absent <- simon_designs(phase_two, installed = FALSE)
+  absent <- simon_designs(two_rates, installed = FALSE)
   expect_match(absent$reason, "need the clinfun package")
 })

@@ -25,7 +25,7 @@ test_that("wealth survives huge swings, and a bet far behind comes back", {
   x <- rep(c(0, 1, 0), c(20000, 200000, 500))
   for (threshold in c(1e-6, 0.5, 0.99)) {
     for (rule in list(rule_portfolio(), rule_plugin())) {
-      path <- e_process(x, threshold, rule = rule)$log_e_good
+      path <- e_process(x, threshold, rule = rule, accept = "order")$log_e_good
       for (n in c(20000, 100000, length(x))) {
         expect_equal(path[[n]], reference_log_e(rule$name, x[1:n], threshold))
       }

@@ -1,5 +1,5 @@
 halfway <- function() {
-  trial <- gai_trial(phase_two(40), c("a", "b"), seed = 1)
+  trial <- gai_trial(phase_two(max_per_arm = 40), c("a", "b"), seed = 1)
   trial <- gai_assign(trial, arm = rep(c("a", "b"), 6))
   gai_record(trial, 1:10, c(1, 0, 0, 0, 1, 1, 0, 0, 0, 1))
 }

@@ -89,9 +89,10 @@ good_calls <- function() {
   )
 }
 
+# Printing the planner would run it; test-planner.R gives it bad input.
 checked_names <- function(calls) {
   names <- union(getNamespaceExports("goodarm"), names(calls))
-  setdiff(names, c("autoplot", "glance", "tidy"))
+  setdiff(names, c("autoplot", "glance", "tidy", "gai_planner"))
 }
 
 local_sandbox <- function(frame = parent.frame()) {

@@ -43,7 +43,7 @@ test_that("the way a table is laid out makes no difference", {
   for (layout in layouts) {
     expect_identical(expect_silent(read_text(layout)), clean)
   }
-  expect_identical(read_bytes(charToRaw("outcome\n0,5"))$outcome, 0.5)
+  expect_identical(read_from_bytes(charToRaw("outcome\n0,5"))$outcome, 0.5)
   expect_identical(read_text(lines[[1]]), clean[0, ])
 })
 
@@ -74,7 +74,7 @@ test_that("a code page is guessed aloud, or given", {
 
 test_that("a file that mixes encodings is an error", {
   mixed <- c(charToRaw("arm\n\u00e9\n"), as.raw(0xe9))
-  expect_error(read_bytes(mixed), "line 3", class = "goodarm_error_file")
+  expect_error(read_from_bytes(mixed), "line 3", class = "goodarm_error_file")
 })
 
 test_that("outcomes may be numbers, percentages or words", {
@@ -172,7 +172,7 @@ test_that("a broken table is an error that names the row", {
     read_text(c("arm,outcome", "low,1", "Total,1"))
     read_text(c("arm,outcome", "low,1", ",1"))
     read_text(c("id,outcome", "1.23457E+11,1"))
-    read_bytes(as.raw(c(31, 139, 8, 0, 1, 2, 3, 4)))
+    read_from_bytes(as.raw(c(31, 139, 8, 0, 1, 2, 3, 4)))
   })
   expect_error(read_text(""), class = "goodarm_error_file")
   expect_error(read_text(c("arm", "\"a", "b\"")), "line break")
@@ -195,7 +195,7 @@ test_that("the path must be a local file with something in it", {
     expect_error(gai_read(path), class = "goodarm_error_argument")
   }
   expect_error(gai_read(tempdir()), "folder", class = "goodarm_error_file")
-  expect_error(read_bytes(raw()), class = "goodarm_error_file")
+  expect_error(read_from_bytes(raw()), class = "goodarm_error_file")
   expect_snapshot(gai_read("absent{1}.csv"), error = TRUE)
 })
 
