@@ -13,8 +13,7 @@
 #'   `reference`, `ratio`, `lower`, `upper`, and `pairs`, the number of runs in
 #'   which both designs reached the metric. Only those runs are used, so a
 #'   warning is given if `max_n` or `max_per_arm` cut runs short; the metric
-#'   `"n"`, the assignments used, always covers every run. It prints in words,
-#'   until it is subset or edited.
+#'   `"n"`, the assignments used, always covers every run.
 #' @family simulation
 #' @examples
 #' designs <- list(
@@ -45,7 +44,7 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
     design = setdiff(designs, reference),
     instance = unique(runs$instance), stringsAsFactors = FALSE
   )
-  table <- bind_tables(Map(function(metric, design, instance) {
+  bind_tables(Map(function(metric, design, instance) {
     of <- function(name) {
       runs[[metric]][runs$design == name & runs$instance == instance]
     }
@@ -54,31 +53,6 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
       reference = reference, !!!paired_ratio(of(design), of(reference), level)
     )
   }, grid$metric, grid$design, grid$instance))
-  new_explained(table, "gai_comparison", sprintf(
-    "Each ratio is the design's mean over that of the reference, from paired
-    runs, with its %s interval. Below 1, the design is ahead.",
-    format_percent(level, 7)
-  ))
-}
-
-#' @export
-print.gai_comparison <- function(x, ...) {
-  print_explained(x, identity, function(table) {
-    names <- c(table$reference[[1]], table$design)
-    names <- readable_data(new_table(design = names))$design
-    cat("Reference: ", encodeString(as.character(names[[1]])), "\n", sep = "")
-    table$design <- as.character(names[-1])
-    table <- table[table$pairs > 0 | table$metric == "stop", ]
-    ends <- paste(
-      format_fixed(table$lower, 3), "to", format_fixed(table$upper, 3)
-    )
-    cat_by_scenario(table, list(
-      Measure = metric_words[table$metric],
-      Ratio = format_fixed(table$ratio, 3),
-      Interval = blank_missing(ends, table$lower),
-      Pairs = format_count(table$pairs)
-    ))
-  })
 }
 
 paired_ratio <- function(own, reference, level) {

@@ -46,6 +46,7 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   trial <- check_trial(trial)
   n <- check_count(n, min = 0, infinite = TRUE)
   job <- check_job(runs, seed, threads)
+  label <- as_label(replay(trial)$arms$label)
   design <- trial$design
   assigned <- sum_by(
     row_sizes(trial), log_column(trial, "arm"), length(trial$arms)
@@ -60,7 +61,6 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
 
   results <- simulate_from(trial, design, world, job, call)
   by_run <- function(x) matrix(x, nrow = length(trial$arms))
-  label <- as_label(replay(trial)$arms$label)
   chances <- lapply(rlang::set_names(1:3, label_levels), function(code) {
     replace(rowMeans(by_run(results$label == code)), is.na(label), NA)
   })
@@ -169,7 +169,7 @@ print.gai_forecast <- function(x, ...) {
       Arm = table$arm,
       Now = replace(as.character(table$label), control, "control"),
       !!!stats::setNames(chances, c("Good", "Bad", "Undecided")),
-      "Further participants" = format_mean(table$expected_n)
+      "Further participants" = format_fixed(table$expected_n, 1)
     )
   })
 }

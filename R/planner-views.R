@@ -36,11 +36,7 @@ table_view <- function(columns, caption, marked = FALSE) {
 
 # The paragraphs that print() puts after a table.
 words_view <- function(x) {
-  lines <- utils::capture.output(print(x))
-  paragraphs <- split(lines, cumsum(!nzchar(lines)))[-1]
-  lapply(unname(paragraphs), function(own) {
-    shiny::p(class = "words", trimws(paste(own, collapse = " ")))
-  })
+  lapply(unname(attr(x, "explanation")$paragraphs), shiny::p, class = "words")
 }
 
 budget_view <- function(plan, value_of) {

@@ -84,7 +84,8 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_parts(
     arms = is.character(arms) && length(arms) > 0 && !any(is_blank(arms)) &&
       !anyDuplicated(arms),
-    numbers = all(vapply(numbers, rlang::is_scalar_integerish, NA, TRUE)),
+    numbers = all(vapply(numbers, is_number, NA)) &&
+      rlang::is_integerish(unlist(numbers), finite = TRUE),
     truth = if (is.null(truth)) !needs_truth else is_sound_truth(truth, x),
     log = are_sound_pages(x[["pages"]]),
     changes = is_sound_changes(x[["changes"]], x),

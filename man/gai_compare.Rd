@@ -21,8 +21,7 @@ A data frame with a row per other design, instance and \code{metric}:
 \code{reference}, \code{ratio}, \code{lower}, \code{upper}, and \code{pairs}, the number of runs in
 which both designs reached the metric. Only those runs are used, so a
 warning is given if \code{max_n} or \code{max_per_arm} cut runs short; the metric
-\code{"n"}, the assignments used, always covers every run. It prints in words,
-until it is subset or edited.
+\code{"n"}, the assignments used, always covers every run.
 }
 \description{
 The ratio of each design's mean to that of a reference design. Designs meet

@@ -36,13 +36,12 @@ test_that("censored pairs are counted and warned of", {
   )
 })
 
-test_that("a comparison prints in words, and plainly once it is subset", {
+test_that("a comparison is a plain data frame", {
   designs <- list(gai_design(0.5), portfolio())
   ratios <- gai_compare(gai_simulate(designs, easy_arms(), 20, seed = 1))
-  expect_snapshot(ratios)
+  expect_identical(class(ratios), "data.frame")
   expect_named(ratios, c(
     "design", "instance", "metric", "reference", "ratio", "lower", "upper",
     "pairs"
   ))
-  expect_output(print(ratios[1, ]), "first_good")
 })
