@@ -57,6 +57,13 @@ static inline Drawn plain_run_draw(PlainRun *run, int arm) {
   return (Drawn){outcome, value};
 }
 
+/* The value that follows the arm's next `skipped`. Its supply must hold it. */
+static inline double plain_run_peek(const PlainRun *run, int arm, int skipped) {
+  const Supply *supply = &run->supply[arm];
+  return scale_value(&run->trial.study.design->scale,
+                     supply->outcome[BLOCK - supply->left + skipped]);
+}
+
 /* The study must have a choice, and not be finished. `probability` is as for
  * allocator_choose(). */
 Pull plain_run_pull(PlainRun *run, double *probability);

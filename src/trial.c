@@ -244,6 +244,13 @@ void trial_close_period(Trial *trial) {
   release_due(trial);
 }
 
+/* After rows that were weighed with no entry. */
+static void pass_ledger(Trial *trial) {
+  Cursors *at = &trial->at;
+  at->released = at->first_in_line = at->checked =
+      trial->study.progress.assigned;
+}
+
 void trial_take_period(Trial *trial, int count) {
   Study *study = &trial->study;
   Member *member = trial->members;
@@ -253,10 +260,24 @@ void trial_take_period(Trial *trial, int count) {
     study_assign(study, member[i].arm, 1);
   }
   study_close_period(study);
-  Cursors *at = &trial->at;
-  at->released = at->first_in_line = at->checked = row + count;
+  pass_ledger(trial);
   const Period period = {member, member + count, count, row, false};
   weigh_period(&trial->weighing, study, &period, trial->key, row + count - 1);
+}
+
+bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
+                            const double *sum, int count) {
+  Study *study = &trial->study;
+  if (!weigh_quietly(&trial->weighing, study, arm, score, sum, count)) {
+    return false;
+  }
+  const int pair[] = {arm, study->design->control};
+  for (int i = 0; i < 2; i++) {
+    allocator_count(&study->allocator, pair[i], count);
+    study_assign(study, pair[i], count);
+  }
+  pass_ledger(trial);
+  return true;
 }
 
 void trial_look(Trial *trial) {

@@ -73,6 +73,12 @@ void trial_close_period(Trial *trial);
  * row may be waiting. */
 void trial_take_period(Trial *trial, int count);
 
+/* The same for `count` periods of one arm and the control, which it counts. It
+ * does nothing and returns false if weigh_quietly() does. They must end before
+ * any cap or `max_n`. */
+bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
+                            const double *sum, int count);
+
 /* A look at everything recorded, whatever the batch and delay. */
 void trial_look(Trial *trial);
 

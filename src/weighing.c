@@ -70,3 +70,18 @@ void weigh_period(Weighing *weighing, Study *study, const Period *period,
   }
   study_review(study, row);
 }
+
+bool weigh_quietly(Weighing *weighing, Study *study, int arm,
+                   const double *score, const double *sum, int count) {
+  ArmEvidence *own = &weighing->arm[arm];
+  const ArmEvidence before = *own;
+  for (int side = 0; side < SIDES; side++) {
+    const Test *test = &study->design->question[arm]->claim[side].test;
+    if (evidence_add_stretch(&own->evidence[side], test, score, sum, count)) {
+      *own = before;
+      return false;
+    }
+  }
+  allocator_learn(&study->allocator, arm, own->evidence[GOOD].totals);
+  return true;
+}
