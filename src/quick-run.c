@@ -290,6 +290,10 @@ static void share_batch(QuickRun *run, int64_t end) {
   Study *study = &run->study;
   Allocator *allocator = &study->allocator;
   const int64_t *assigned = &study->progress.assigned;
+  if (end - *assigned <= SAMPLED) {
+    share_among_leaders(run, end);
+    return;
+  }
   share_by_leap(run, end);
   while (has_room(study, end) && allocator_ranks(allocator)) {
     const int64_t effort = allocator->ranking.effort;

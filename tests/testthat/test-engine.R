@@ -159,7 +159,8 @@ test_that("whole blocks against a control match their places one by one", {
     list(max_n = 2000, error = "fdr", min_prob = 0.1), list(n_good = 1),
     list(max_n = 900, range = c(-Inf, Inf), sd = 0.5),
     list(max_per_arm = 101, policy = policy_blocks(1:3)),
-    list(max_n = 500, policy = policy_thompson())
+    list(max_n = 500, policy = policy_thompson()),
+    list(max_per_arm = 400, policy = policy_lucb_g(), direction = "lower")
   )
   designs <- lapply(options, function(own) {
     do.call(portfolio, c(list(0, control = "b"), own))
