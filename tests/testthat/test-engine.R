@@ -133,7 +133,13 @@ test_that("leaps find the counts, and the rows of labels, that plain runs do", {
   expect_paths_agree(designs, instances, runs = 2)
 })
 
-test_that("so do leaps under any policy, batch and delay", {
+# Here the guess alone would be wrong in about one run in eight.
+test_that("a leap whose guess cannot be proved is shortened", {
+  design <- portfolio(0.5, batch = 500, max_n = 8000)
+  expect_paths_agree(design, instance_bernoulli(rep(0.5, 8)), runs = 60)
+})
+
+test_that("leaps match plain runs under any policy, batch and delay", {
   skip_unless_long()
   withr::local_seed(1)
   policies <- c(
