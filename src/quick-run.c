@@ -1,6 +1,6 @@
 #include "quick-run.h"
 
-#include <string.h>
+#include "quick-batch.h"
 
 /* A lookahead needs every open arm to meet the control once in every block. */
 static bool pairs_in_step(const Design *design, const Instance *instance) {
@@ -78,27 +78,11 @@ static void read_evidence(QuickRun *run, int arm, int64_t row) {
   }
 }
 
-/* Leaps are long enough that these do not overlap. */
-static Tally *take_off_at(const QuickRun *run, int64_t row) {
-  return run->take_off +
-         (row & run->queue_mask) / leap_rows_per_arm(run->leap.arms);
-}
-
 /* The row whose look takes the n-th of the outcomes. */
 static int64_t row_of(QuickRun *run, Awaited outcomes, int n) {
-  if (outcomes.stride == LEAPT) {
-    return leap_find_row(
-        &run->leap, take_off_at(run, outcomes.row), outcomes.row,
-        run->study.progress.assigned - outcomes.row, outcomes.arm, n);
-  }
-  if (outcomes.stride != SCANNED) {
-    return outcomes.row + (int64_t)(n - 1) * outcomes.stride;
-  }
-  int64_t row = outcomes.row;
-  for (; n > 0; row++) {
-    n -= run->chosen[row & run->queue_mask] == outcomes.arm;
-  }
-  return row - 1;
+  return outcomes.stride < 0
+             ? quick_batch_row(run, outcomes, n)
+             : outcomes.row + (int64_t)(n - 1) * outcomes.stride;
 }
 
 static inline void look_at(QuickRun *run, Awaited outcomes) {
@@ -117,10 +101,6 @@ static inline void look_at(QuickRun *run, Awaited outcomes) {
     }
   }
   allocator_learn(&run->study.allocator, outcomes.arm, lookahead_totals(ahead));
-}
-
-static inline void await(QuickRun *run, Awaited outcomes) {
-  run->queue[run->queued++ & run->queue_mask] = outcomes;
 }
 
 /* Only outcomes with a stride of 1 can be due in part. */
@@ -147,8 +127,9 @@ static void close_period(QuickRun *run) {
     has_control |= run->gathered[i] == study->design->control;
   }
   for (int i = 0; i < run->gathered_count; i++) {
-    await(run, (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
-                         has_control ? 1 : UNWEIGHED});
+    quick_run_await(run,
+                    (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
+                              has_control ? 1 : UNWEIGHED});
   }
   run->gathered_count = 0;
   study_close_period(study);
@@ -156,16 +137,12 @@ static void close_period(QuickRun *run) {
 
 /* Assigning ---------------------------------------------------------------- */
 
-static inline bool has_room(const Study *study, int64_t end) {
-  return study->progress.assigned < end && !study_is_finished(study);
-}
-
 static inline void assign_one(QuickRun *run) {
   Study *study = &run->study;
   const int64_t row = study->progress.assigned;
   const int arm = allocator_choose(&study->allocator, row, NULL);
   if (study->design->control == NO_ARM) {
-    await(run, (Awaited){row, arm, 1, 1});
+    quick_run_await(run, (Awaited){row, arm, 1, 1});
   } else {
     study_open_period(study);
     run->gathered[run->gathered_count++] = arm;
@@ -179,7 +156,7 @@ static void follow_leaders(QuickRun *run, int64_t end) {
   Study *study = &run->study;
   Allocator *allocator = &study->allocator;
   Ranking *ranking = &allocator->ranking;
-  while (has_room(study, end)) {
+  while (study_goes_on(study, end)) {
     const int64_t row = study->progress.assigned;
     const int arm = ranking_leader(ranking, row + 1);
     Lookahead *ahead = ready(run, arm);
@@ -199,120 +176,13 @@ static void follow_leaders(QuickRun *run, int64_t end) {
   }
 }
 
-/* The same between two looks, where the means stand still. */
-static void share_among_leaders(QuickRun *run, int64_t end) {
-  enum { MOST_UNTABLED = 4 };
-  Study *study = &run->study;
-  Allocator *allocator = &study->allocator;
-  Ranking *ranking = &allocator->ranking;
-  while (has_room(study, end)) {
-    const int64_t row = study->progress.assigned;
-    const int arm = ranking_leader(ranking, row + 1);
-    const Tally *tally = &allocator->tally[arm];
-    const int64_t tabled = allocator->table->size - tally->pulls - 1;
-    const int most = (int)least(
-        least(end, ranking->horizon) - row,
-        least(greatest(tabled, MOST_UNTABLED), study_room(study, arm)));
-    Terms spare[MOST_UNTABLED];
-    const Terms *terms =
-        index_table_terms(allocator->table, tally->pulls + 1, most, spare);
-    const int count = ranking_streak(ranking, &tally->mean, 0, terms, most);
-    await(run, (Awaited){row, arm, count, 1});
-    allocator_count_leader(allocator, count, terms[count - 1]);
-    study_assign(study, arm, count);
-  }
-}
-
-/* Of the rows before `end`, how many from the next on can be looked at in any
- * order: they fall due together, and no arm's label acts on another's. */
-static int64_t rows_in_any_order(const Study *study, int64_t end) {
-  const Design *design = study->design;
-  const int64_t row = study->progress.assigned;
-  const int64_t together =
-      design->batch - (row + design->delay) % design->batch;
-  return design_controls_fdr(design) ? 0 : least(end - row, together);
-}
-
-/* The same, and no arm can reach its cap before the last of them. */
-static int64_t rows_to_share(const Study *study, int64_t end) {
-  int64_t rows = rows_in_any_order(study, end);
-  for (int i = 0; i < study->allocator.available_count; i++) {
-    rows = least(rows, study_room(study, study->allocator.available[i]));
-  }
-  return rows;
-}
-
-/* From the last available arm back, since one may close. */
-static void assign_shares(QuickRun *run, const int *given, int stride) {
-  Study *study = &run->study;
-  Allocator *allocator = &study->allocator;
-  const int64_t row = study->progress.assigned;
-  for (int i = allocator->available_count - 1; i >= 0; i--) {
-    const int arm = allocator->available[i];
-    if (given[arm] > 0) {
-      await(run, (Awaited){row, arm, given[arm], stride});
-      allocator_count(allocator, arm, given[arm]);
-      study_assign(study, arm, given[arm]);
-    }
-  }
-}
-
-static void share_by_scan(QuickRun *run, int64_t end) {
-  Study *study = &run->study;
-  const int64_t position = study->progress.assigned & run->queue_mask;
-  const int64_t rows =
-      least(rows_to_share(study, end), run->queue_mask + 1 - position);
-  scan_choose(&run->scan, &study->allocator, (int)rows, run->chosen + position);
-  assign_shares(run, run->scan.given, SCANNED);
-}
-
-/* Does nothing unless the leap is long enough to pay. */
-static void share_by_leap(QuickRun *run, int64_t end) {
-  const Study *study = &run->study;
-  const int arms = study->design->arms;
-  const int64_t row = study->progress.assigned;
-  const int64_t fewest = arms * leap_rows_per_arm(arms);
-  if (end - row < fewest || !study->design->policy.kind->wanes) {
-    return;
-  }
-  const Tally *tally = study->allocator.tally;
-  const int64_t rows = rows_to_share(study, end);
-  if (rows >= fewest && leap_share(&run->leap, tally, row, rows) >= fewest) {
-    memcpy(take_off_at(run, row), tally, (size_t)arms * sizeof(Tally));
-    assign_shares(run, run->leap.given, LEAPT);
-  }
-}
-
-/* Of the pulls that a leap leaves, the ranking has the first few, and keeps the
- * rest if it was quick. */
-static void share_batch(QuickRun *run, int64_t end) {
-  enum { SAMPLED = 32, MOST_SCANNED = 2048 };
-  Study *study = &run->study;
-  Allocator *allocator = &study->allocator;
-  const int64_t *assigned = &study->progress.assigned;
-  if (end - *assigned <= SAMPLED) {
-    share_among_leaders(run, end);
-    return;
-  }
-  share_by_leap(run, end);
-  while (has_room(study, end) && allocator_ranks(allocator)) {
-    const int64_t effort = allocator->ranking.effort;
-    share_among_leaders(run, least(end, *assigned + SAMPLED));
-    if (has_room(study, end - SAMPLED) && allocator->ranking.kind->indexes &&
-        scan_pays(allocator->available_count,
-                  (double)(allocator->ranking.effort - effort) / SAMPLED)) {
-      share_by_scan(run, least(end, *assigned + MOST_SCANNED));
-    }
-  }
-}
-
 /* The whole laps that fit before `end` and can be looked at in any order. With
  * no batch or delay, those are the laps before any alert. */
 static int count_laps(QuickRun *run, int64_t end, int places) {
   Study *study = &run->study;
   Rota *rota = &study->allocator.rota;
   const int64_t rows = run->is_instant ? end - study->progress.assigned
-                                       : rows_in_any_order(study, end);
+                                       : quick_batch_unordered(study, end);
   int64_t laps = rows / places;
   for (int i = 0; i < rota->tied && laps > 0; i++) {
     const int arm = rota->entry[i].arm;
@@ -350,7 +220,8 @@ static bool assign_laps(QuickRun *run, int64_t end) {
   }
   for (int i = 0; i < places; i++) {
     const int arm = run->gathered[i];
-    await(run, (Awaited){row + (paired ? places - 1 : i), arm, laps, places});
+    quick_run_await(
+        run, (Awaited){row + (paired ? places - 1 : i), arm, laps, places});
     allocator_count(&study->allocator, arm, laps);
     study_assign(study, arm, laps);
   }
@@ -363,11 +234,11 @@ static inline void assign_some(QuickRun *run, int64_t end) {
     const int64_t row = study->progress.assigned;
     const int64_t lot =
         row + allocator_policy_rows(&study->allocator, row, end - row);
-    (run->is_instant ? follow_leaders : share_batch)(run, lot);
+    (run->is_instant ? follow_leaders : quick_batch_share)(run, lot);
   } else if (assign_laps(run, end)) {
     return;
   }
-  if (has_room(study, end)) {
+  if (study_goes_on(study, end)) {
     assign_one(run);
   }
 }
@@ -376,7 +247,7 @@ void quick_run_advance(QuickRun *run, int64_t pulls) {
   Study *study = &run->study;
   const Progress *progress = &study->progress;
   const int64_t end = least(progress->assigned + pulls, study->design->max_n);
-  while (has_room(study, end)) {
+  while (study_goes_on(study, end)) {
     assign_some(run, run->is_instant ? end : least(end, progress->next_look));
     look_at_due(run);
     if (study_period_is_full(study)) {

@@ -54,4 +54,8 @@ void quick_run_start(QuickRun *run, RunKey key);
 /* Makes this many more assignments, or as many as finish the run. */
 void quick_run_advance(QuickRun *run, int64_t pulls);
 
+static inline void quick_run_await(QuickRun *run, Awaited outcomes) {
+  run->queue[run->queued++ & run->queue_mask] = outcomes;
+}
+
 #endif

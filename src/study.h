@@ -45,6 +45,11 @@ static inline bool study_is_finished(const Study *study) {
   return study->progress.finished_at != INT64_MAX;
 }
 
+/* Whether it has another row to assign before `end`. */
+static inline bool study_goes_on(const Study *study, int64_t end) {
+  return study->progress.assigned < end && !study_is_finished(study);
+}
+
 static inline bool study_is_open(const Study *study, int arm) {
   return study->labels.label[arm] == UNDECIDED;
 }
