@@ -8,13 +8,18 @@ if (length(filter) > 1 || any(startsWith(filter, "-"))) {
 }
 
 source("tools/setup.R")
-install_missing(c("Imports", "Suggests"), programs = "pandoc")
+is_long <- "--long" %in% arguments
+# curl needs a system library, and serves only the browser tests.
+install_missing(
+  c("Imports", "Suggests"),
+  programs = "pandoc", except = if (!is_long) "curl"
+)
 use_checkout()
 
 Sys.setenv(
   NOT_CRAN = "true", TESTTHAT_PARALLEL = Sys.getenv("TESTTHAT_PARALLEL", "true")
 )
-if ("--long" %in% arguments) {
+if (is_long) {
   Sys.setenv(GOODARM_LONG_TESTS = "true")
 }
 results <- as.data.frame(testthat::test_dir(

@@ -64,8 +64,9 @@ cran_install <- function(packages) {
 }
 
 # `programs` are Debian packages, named by their command where that differs.
-install_missing <- function(fields, programs = character()) {
+install_missing <- function(fields, programs = character(), except = NULL) {
   versions <- declared(fields)
+  versions <- versions[!names(versions) %in% except]
   commands <- programs
   commands[nzchar(names(programs))] <- setdiff(names(programs), "")
   programs <- programs[Sys.which(commands) == ""]
