@@ -62,6 +62,7 @@
 #' | `label` | An amendment changed a label |
 #' | `empty` | An interval is empty |
 #' | `replaced` | A save set an old file aside |
+#' | `file` | A save or a report is named like another format, such as `.docx` |
 #' | `unlocked` | A folder does not support locks |
 #' | `cumulative` | Counts look like running totals |
 #' | `digits` | A numeric id has more digits than a number keeps |

@@ -43,6 +43,7 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
     report_log(trial), report_code(trial, level)
   )
   write_atomically(page, destination, call)
+  caution_ending(path, "HTML", ".html")
   invisible(path)
 }
 

@@ -76,6 +76,7 @@ gai_save <- function(trial, path, ..., overwrite = FALSE) {
       i = "The old file is kept as {.file {kept}}."
     ))
   }
+  caution_ending(path, "JSON", ".json")
   invisible(trial)
 }
 

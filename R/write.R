@@ -19,6 +19,16 @@ check_destination <- function(path, call = caller_env()) {
   if (file.exists(path)) normalizePath(path) else path
 }
 
+caution_ending <- function(path, format, ending) {
+  other <- "[.](docx?|pdf|xlsx?|csv|rds)$"
+  if (grepl(other, path, ignore.case = TRUE, useBytes = TRUE)) {
+    caution("file", c(
+      "{.file {path}} was written as {format}, whatever its name suggests.",
+      i = "End the name in {.file {ending}}, for other programs to open it."
+    ))
+  }
+}
+
 is_link <- function(path) {
   !Sys.readlink(path) %in% c("", NA)
 }

@@ -97,3 +97,15 @@ test_that("a file that could not be loaded is not written", {
   expect_refused(gai_save(gai_assign(trial, 200), path), "limit")
   expect_identical(gai_load(path), trial)
 })
+
+test_that("a name that means another format draws a warning", {
+  skip_if_not_installed("jsonlite")
+  trial <- gai_trial(gai_design(0.5), "a", seed = 1)
+  path <- file.path(withr::local_tempdir(), c("t.CSV", "t.csv.json", "r.docx"))
+  expect_warning(gai_save(trial, path[[1]]), class = "goodarm_warning_file")
+  expect_identical(gai_load(path[[1]])$arms, "a")
+  expect_no_warning(gai_save(trial, path[[2]]))
+  skip_unless_long()
+  skip_if_not_installed("htmltools")
+  expect_warning(gai_report(trial, path[[3]]), class = "goodarm_warning_file")
+})
