@@ -47,7 +47,8 @@ fail_sheet_header <- function(top, likely, wanted, call) {
       "Row {likely} has {quote_row(top[likely, ])}."
     },
     i = "Give the file's column names in {.arg id}, {.arg arm} and
-         {.arg outcome}.",
+         {.arg outcome} or, for counts, in {.arg arm}, {.arg successes} and
+         {.arg n}.",
     i = if (!blank && has_column_per_arm(top, likely)) stack_hint
   ), call = call)
 }
