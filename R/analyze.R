@@ -187,6 +187,7 @@ imported_trial <- function(rows, periods, dropped, seed, request) {
         {.val {request$design$control}} are missing."
     ), "none are", request$accept)
   }
+  suspect_observed_difference(trial, request$accept)
   trial
 }
 

@@ -38,6 +38,8 @@
 #' @param baseline `NULL`, or a number: the control's mean. It is needed if
 #'   there is a control and the outcomes have bounds.
 #' @param runs A whole number: how many times to simulate each cap.
+#' @param accept `"scale"` not to be warned of a threshold so large, beside the
+#'   control's mean, that it looks like a mean and not a difference.
 #' @return A data frame, which [autoplot()][autoplot.gai_budget] draws. The
 #'   first row is this design at its smallest cap, then come the other caps, and
 #'   then the classical designs. If settings differ by arm there are such rows
@@ -71,7 +73,8 @@
 #' @export
 gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
                        runs = 4000, seed = NULL,
-                       threads = getOption("goodarm.threads", 2)) {
+                       threads = getOption("goodarm.threads", 2),
+                       accept = NULL) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
@@ -81,6 +84,8 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   caps <- check_other_caps(max_per_arm, design)
   model <- outcome_model(design, baseline, call)
   job <- check_job(runs, seed, threads)
+  accept <- check_accept(accept)
+  suspect_difference(design, baseline, accept)
 
   groups <- setting_groups(design, arms)
   lone <- lapply(groups, function(own) lone_model(model, arms, own[[1]]))
@@ -103,7 +108,8 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   budget <- new_plan(table, "gai_budget", squish(c(
     unlist(lapply(shown, `[[`, "words")),
     describe_budget_terms(design, arms, model, baseline),
-    describe_budget_methods(table, design, job)
+    describe_budget_methods(table, design, job),
+    describe_batch_totals(design$batch)
   )))
   attr(budget, "explanation")$arguments <- c(
     list(design = design, arms = arms, baseline = baseline),

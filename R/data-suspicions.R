@@ -15,7 +15,7 @@
 #' | `repeats` | An id occurs twice in an arm, or counts were pasted twice |
 #' | `totals` | A row or an arm adds up the others |
 #' | `counts` | Rows taken as single outcomes have a column of counts |
-#' | `scale` | Percentages were given as fractions |
+#' | `scale` | Percentages were given as fractions, or a mean as a difference |
 #' | `missing` | Rows were dropped, or declared missing by their file |
 #' | `lost` | An outcome was written off after later ones were known |
 #' | `period` | There are dates and a control, but no `period` |

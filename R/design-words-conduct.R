@@ -28,15 +28,20 @@ describe_allocation <- function(design) {
 describe_policy <- function(design) {
   policy <- design$policy
   blocks <- policy$name == "blocks"
+  even <- policy$name == "uniform" && has_control(design) &&
+    design$min_prob == 0
   squish(c(
     if (blocks) {
       describe_blocks(policy$args$repeats)
+    } else if (even) {
+      "Participants are split equally among the open arms and the control, in
+      blocks that hold each once, in random order."
     } else {
       sprintf("Arms are chosen by the %s.", describe_part(policy, "policy"))
     },
     if (has_control(design) && blocks) {
       "The control has as many places in a block as the arm with most."
-    } else if (has_control(design)) {
+    } else if (has_control(design) && !even) {
       "Its choices form blocks, each with one place for the control, and the
       order within a block is random."
     },

@@ -63,7 +63,10 @@
 #' @param error A string. With `"fwer"`, `delta` bounds the chance of any wrong
 #'   label; with `"fdr"`, the expected share of labels that are wrong.
 #' @param batch A whole number: evidence and policy are updated at every
-#'   `batch`-th assignment.
+#'   `batch`-th assignment. A plan then weighs each of the batch's outcomes in
+#'   turn. Totals, such as daily counts, miss a bar that is crossed inside a
+#'   batch, so they need more participants than planned, with the same error
+#'   guarantee; see `vignette("website")`.
 #' @param delay A whole number: an outcome is not used until this many more
 #'   assignments have been made.
 #' @param min_prob A number: every open arm has at least this chance at every

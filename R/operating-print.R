@@ -85,8 +85,19 @@ describe_operating <- function(problems, figures, by, job) {
         "Expected n includes those who join while outcomes are awaited."
       },
       describe_precision(figures, by, job)
-    ), collapse = " ")
+    ), collapse = " "),
+    describe_batch_totals(max(vapply(designs, `[[`, 0, "batch")))
   ))
+}
+
+# Large batches are mostly days, and their data mostly totals.
+describe_batch_totals <- function(batch) {
+  if (batch >= 100) {
+    "The plan weighs each outcome in turn, so a bar that is crossed inside a
+    batch counts. Totals, such as daily counts, show only the end of a batch,
+    and need more participants than this. The error guarantee holds either
+    way."
+  }
 }
 
 squish <- function(text) {

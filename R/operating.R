@@ -29,6 +29,8 @@
 #'   design and scenario.
 #' @param method A string: `"auto"` is exact where it can be, `"exact"` refuses
 #'   to simulate, and `"simulate"` always does.
+#' @param accept `"scale"` not to be warned of a threshold so large, beside the
+#'   control's mean, that it looks like a mean and not a difference.
 #' @return A data frame with `design`, `instance`, the figures below, their
 #'   standard errors (such as `good_se`; 0 if exact) and `method`. It prints in
 #'   words, and [autoplot()][autoplot.gai_operating] draws it.
@@ -71,12 +73,15 @@
 gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
                           method = c("auto", "exact", "simulate"), runs = 4000,
                           seed = NULL,
-                          threads = getOption("goodarm.threads", 2)) {
+                          threads = getOption("goodarm.threads", 2),
+                          accept = NULL) {
   check_no_dots(...)
   problems <- check_problems(design, instance)
   by <- check_choice(by, c("arm", "trial"))
   method <- check_choice(method, plan_methods)
   job <- check_job(runs, seed, threads)
+  accept <- check_accept(accept)
+  suspect_planned_differences(problems, accept)
   figures <- operating_figures(problems, method, job, environment())
   tabulate <- if (by == "arm") operating_by_arm else operating_by_trial
   table <- bind_tables(Map(tabulate, problems, figures))

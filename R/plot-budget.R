@@ -77,7 +77,7 @@ with_larger_caps <- function(budget, most = 300) {
   # With cohorts, a cap between looks may fail where a smaller one works.
   suppressWarnings(
     rlang::exec(gai_budget, !!!made$arguments, max_per_arm = caps),
-    classes = "goodarm_warning_unreachable"
+    classes = c("goodarm_warning_unreachable", "goodarm_warning_scale")
   )
 }
 

@@ -43,7 +43,7 @@ protocol_operating <- function(design, arms, baseline, job, call) {
       "These sizes include those who join an arm while its outcomes are
       awaited."
     },
-    protocol_precision(figures, job)
+    protocol_precision(figures, job), describe_batch_totals(design$batch)
   )
 }
 

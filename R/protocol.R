@@ -20,7 +20,9 @@
 #'   there is no exact answer.
 #' @return A character vector of paragraphs, named by their headings, of class
 #'   `gai_protocol`. It is plain text; in R Markdown or Quarto, use
-#'   `cat(text, sep = "\n\n")`.
+#'   `cat(text, sep = "\n\n")`. Under [rule_optimal()] the text refers to the
+#'   table of [gai_boundaries()], which is printed after it, and kept as the
+#'   attribute `boundaries`.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -31,7 +33,8 @@
 #' @export
 gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
                          seed = NULL,
-                         threads = getOption("goodarm.threads", 2)) {
+                         threads = getOption("goodarm.threads", 2),
+                         accept = NULL) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
@@ -44,6 +47,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     check_has_target(design)
   }
   job <- check_job(runs, seed, threads)
+  accept <- check_accept(accept)
   sections <- list(
     "Objective" = c(
       protocol_arms(design, arms, named), describe_question(design, Inf)
@@ -56,8 +60,13 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     },
     "Assumptions" = protocol_assumptions(design)
   )
+  suspect_difference(design, baseline, accept)
   paragraphs <- vapply(Filter(length, sections), paste, "", collapse = " ")
-  structure(squish(paragraphs), class = c("gai_protocol", "character"))
+  structure(
+    squish(paragraphs),
+    boundaries = if (has_search(design)) gai_boundaries(design, arms),
+    class = c("gai_protocol", "character")
+  )
 }
 
 #' @export
@@ -66,6 +75,10 @@ print.gai_protocol <- function(x, ...) {
   for (i in seq_along(x)) {
     cat(if (i > 1) "\n", headings[[i]], "\n", sep = "")
     cat_paragraph(x[[i]])
+  }
+  if (!is.null(attr(x, "boundaries"))) {
+    cat("\n")
+    print(attr(x, "boundaries"))
   }
   invisible(x)
 }
@@ -153,11 +166,15 @@ protocol_bars <- function(design, arms) {
         evidence, bars[[1]]
       )
     },
+    if (design$rule$bets) {
+      "An e-value measures the evidence for a claim: it starts at 1 and, if the
+      claim is false, has at most a 1 in k chance of ever reaching k."
+    },
     if (design$error == "fdr") {
       sprintf(
         "%s is divided by the number of such labels, those being given included
         (the e-BH procedure).",
-        if (has_target(design)) "The bar for good" else "That bar"
+        if (has_target(design)) "The bar for good" else "The bar"
       )
     }
   )

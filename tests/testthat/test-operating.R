@@ -206,3 +206,19 @@ test_that("hopeless problems are refused", {
   )
   expect_refused(gai_operating(phase_two(), easy_arms(), "trial"), "argument")
 })
+
+test_that("plans with large batches say that totals need more participants", {
+  says_so <- function(batch) {
+    design <- blood_pressure(batch = batch)
+    doses <- instance_normal(c(placebo = 0, low = -6), sd = 12)
+    plans <- list(
+      gai_operating(design, doses, runs = 20, seed = 1),
+      gai_budget(design, 1, runs = 20, seed = 1)
+    )
+    vapply(plans, function(plan) {
+      any(grepl("daily counts", attr(plan, "explanation")$paragraphs))
+    }, NA)
+  }
+  expect_identical(says_so(100), c(TRUE, TRUE))
+  expect_identical(says_so(10), c(FALSE, FALSE))
+})

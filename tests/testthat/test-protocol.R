@@ -82,3 +82,14 @@ test_that("a decimal comma changes nothing in a protocol", {
   )
   expect_equal(text, protocol_text(design, 3))
 })
+
+test_that("a protocol prints the boundaries that it refers to", {
+  printed <- utils::capture.output(gai_protocol(phase_two(), 4))
+  table <- utils::capture.output(gai_boundaries(phase_two(), 4))
+  expect_identical(utils::tail(printed, length(table)), table)
+})
+
+test_that("uniform allocation with a control reads as an equal split", {
+  design <- portfolio(0, control = "current", policy = policy_uniform())
+  expect_match(protocol_text(design, 2), "split equally.*in random order")
+})
