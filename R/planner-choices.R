@@ -48,7 +48,7 @@ is_large <- function(study) {
 rule_reasons <- c(
   optimal = "which is made for a rate against a historical one",
   deadline = "which aims to settle each arm by its cap, with any outcome",
-  portfolio = "which needs no cap, and can be read from daily totals"
+  portfolio = "which needs no cap"
 )
 
 choose_policy <- function(study, given) {
@@ -95,8 +95,8 @@ study_runs <- function(study, given) {
 
 step_seconds <- function(name, study, given, scenarios) {
   simulations <- c(
-    budget = 8, if_none_works = 1, if_all_work = 1, protocol = 3,
-    by_trial = scenarios, by_arm = scenarios
+    budget = 8, if_none_works = 1, if_all_work = 1, if_one_works = 1,
+    protocol = 3, by_trial = scenarios, by_arm = scenarios
   )
   each <- seconds_per_trial(study, given, limited = name != "budget")
   sum(simulations[name], na.rm = TRUE) * each * study_runs(study, given)

@@ -6,6 +6,7 @@ protocol_document <- function(plan, value_of) {
   style <- system.file("planner", "results.css", package = "goodarm")
   body <- shiny::tags$body(
     class = "document", shiny::h1("Statistical design"),
+    shortfall_view(plan, plan_headline(plan, value_of)),
     section("Protocol", protocol_view(plan, value_of)),
     if (!is.null(plan$steps$budget)) {
       section("Beside the classical designs", budget_view(plan, value_of))

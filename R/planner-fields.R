@@ -112,7 +112,7 @@ form_field <- function(form, id, hint = NULL, when = "true", rate_unit = NULL,
       )
     ),
     shiny::div(hint, id = paste0(id, "_hint"), class = "hint"),
-    field_message(id)
+    doubt_place(id), field_message(id)
   ))
 }
 

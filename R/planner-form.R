@@ -16,7 +16,8 @@ fill_form <- function(...) {
 example_forms <- function() {
   list(
     "Phase II trial" = fill_form(
-      threshold = "20", target = "40", arms = "10 mg\n20 mg\n40 mg\n80 mg"
+      threshold = "20", target = "40", arms = "10 mg\n20 mg\n40 mg\n80 mg",
+      cap = "49"
     ),
     "Website test" = fill_form(
       compare = "control", control = "current", baseline = "3", gain = "0.6",

@@ -72,6 +72,7 @@ work_obstacle <- function(plan, name) {
 step_activities <- c(
   budget = "Finding the sample size per arm",
   if_none_works = "Finding the type I error", if_all_work = "Finding the power",
+  if_one_works = "Finding the power", next_caps = "Trying larger caps",
   by_trial = "Working out the scenarios", by_arm = "Working out each arm",
   protocol = "Writing the protocol"
 )
@@ -80,8 +81,9 @@ work_out <- function(plan, name, used) {
   or_problem(form = plan$study$form, {
     within_time(planner_limits$stopped, withCallingHandlers(
       eval(plan$steps[[name]], c(used, setNames = stats::setNames), topenv()),
-      # A cap that is too small is reported beside its field.
-      goodarm_warning_unreachable = function(w) invokeRestart("muffleWarning")
+      # These are reported beside their fields.
+      goodarm_warning_unreachable = rlang::cnd_muffle,
+      goodarm_warning_scale = rlang::cnd_muffle
     ))
   })
 }
@@ -106,7 +108,7 @@ fail_too_long <- function() {
 
 # The figures that head the page, or a form problem.
 plan_headline <- function(plan, value_of) {
-  needed <- c("design", "if_none_works", "if_all_work")
+  needed <- c("design", "if_none_works", "if_all_work", "if_one_works")
   values <- list()
   for (name in intersect(needed, names(plan$steps))) {
     values[[name]] <- value_of(plan, name)
@@ -122,6 +124,11 @@ plan_headline <- function(plan, value_of) {
     n_none = none$expected_n, n_all = if (!is.null(all)) sum(all$expected_n),
     type_1 = none$wrong_good, type_1_se = none$wrong_good_se,
     power = if (any(tested)) mean(all$good[tested]),
-    power_se = max(0, all$good_se[tested])
+    power_se = max(0, all$good_se[tested]),
+    power_one = values$if_one_works$good[tested][1],
+    smallest_cap = if (!is.null(plan$steps$draft)) {
+      value_of(plan, "budget")$max_per_arm[[1]]
+    },
+    next_caps = if (!is.null(plan$steps$next_caps)) value_of(plan, "next_caps")
   )
 }

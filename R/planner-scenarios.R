@@ -5,7 +5,7 @@ usual_scenarios <- function(study) {
   count <- length(tested_arms(study))
   scale <- if (study$outcome == "binary") 100 else 1
   row <- function(name, working) {
-    means <- scenario_means(study, seq_len(count) > count - working)
+    means <- scenario_means(study, seq_len(count) <= working)
     c(name, as_text(as_typed(scale * means)))
   }
   Filter(length, list(

@@ -3,6 +3,7 @@
 step_comments <- c(
   draft = "The design before its cap is known; gai_budget() ignores any cap",
   budget = "The smallest cap with the power, beside the classical designs",
+  next_caps = "What a slightly larger cap would save",
   rescaled = "The same design for scores rescaled to 0 to 1, to simulate them",
   if_none_works = "The figures at the top of the planner",
   boundaries = "The counts at which an arm stops",
@@ -19,7 +20,7 @@ plan_script <- function(plan, pinned = NULL) {
     if (!is.null(pinned)) {
       headline <- c(
         "arms", "draft", if (!is.null(pinned$steps$draft)) "budget", "design",
-        "rescaled", "if_none_works", "if_all_work"
+        "rescaled", "if_none_works", "if_all_work", "if_one_works"
       )
       lines <- script_lines(pinned$steps[names(pinned$steps) %in% headline])
       c(

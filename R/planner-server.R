@@ -95,6 +95,11 @@ serve_fields <- function(output, typed, plan, headline) {
     label <- shiny::renderText(field_labels(typed())[[id]])
     always_output(output, paste0(id, "_label"), label)
   })
+  doubts <- shiny::reactive(study_doubts(plan()$study))
+  lapply(doubted_fields, function(id) {
+    doubt <- shiny::renderText(doubts()[[id]])
+    always_output(output, paste0(id, "_doubt"), doubt)
+  })
   value_output(output, "problems", function() lapply(problems(), `[[`, "text"))
 }
 

@@ -9,12 +9,13 @@ study_steps <- function(study, given = NULL) {
   aimed <- !is.null(study$target)
   open_ended <- !choice$needs_cap && !is.null(study$total)
   searched <- aimed && is.null(study$cap) && !open_ended
-  cap <- if (searched) quote(budget$max_per_arm[[1]]) else study$cap
+  # The upper Monte Carlo limit, which is the cap itself if that is exact.
+  cap <- if (searched) quote(budget$upper[[1]]) else study$cap
   job <- list(runs = study_runs(study, given), seed = study$seed)
   plan <- function(name, design, ...) {
     call_of(name, design, quote(arms), ..., baseline = study$baseline, !!!job)
   }
-  steps <- list(
+  steps <- rlang::list2(
     arms = study$arms,
     draft = if (searched) design(if (choice$needs_cap) 100),
     design = design(cap),
@@ -24,14 +25,12 @@ study_steps <- function(study, given = NULL) {
         max_per_arm = study$cap
       )
     },
-    rescaled = if (study$outcome == "score") design(cap, study$range),
-    if_none_works = operating_call(
-      study, instance_call(study, scenario_means(study, FALSE)), "trial", job
-    ),
-    if_all_work = if (aimed) {
-      instance <- instance_call(study, scenario_means(study, TRUE))
-      operating_call(study, instance, NULL, job)
+    next_caps = if (searched && has_quick_search(study, choice)) {
+      caps <- quote(seq(design$max_per_arm, length.out = 4))
+      plan("gai_budget", quote(design), max_per_arm = caps)
     },
+    rescaled = if (study$outcome == "score") design(cap, study$range),
+    !!!headline_steps(study, job),
     boundaries = if (choice$has_table) boundaries_call(study, !is.null(cap)),
     protocol = if (aimed) {
       plan("gai_protocol", quote(design))
@@ -43,6 +42,25 @@ study_steps <- function(study, given = NULL) {
     steps <- steps[union(c("arms", "draft", "budget"), names(steps))]
   }
   Filter(Negate(is.null), steps)
+}
+
+has_quick_search <- function(study, choice) {
+  choice$name == "optimal" && rough_size(study) <= 200
+}
+
+headline_steps <- function(study, job) {
+  step <- function(work, by = NULL) {
+    instance <- instance_call(study, scenario_means(study, work))
+    operating_call(study, instance, by, job)
+  }
+  aimed <- !is.null(study$target)
+  count <- length(tested_arms(study))
+  list(
+    if_none_works = step(FALSE, "trial"),
+    if_all_work = if (aimed) step(TRUE),
+    # Arms compete for a total budget, so a lone winner has more power.
+    if_one_works = if (aimed && count > 1 && !is.null(study$total)) step(1)
+  )
 }
 
 scenario_steps <- function(study, given, scenarios) {

@@ -51,17 +51,20 @@ budget_view <- function(plan, value_of) {
 designs_view <- function(plan, budget) {
   own <- budget$method == "this design"
   searched <- !is.null(plan$steps$draft)
-  cap <- if (searched) budget$max_per_arm[[1]] else plan$study$cap
+  cap <- if (searched) budget$upper[[1]] else plan$study$cap
   in_use <- own & budget$max_per_arm %in% cap
   names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
   names[own & !in_use] <- "This design, smallest cap"
+  caption <- paste0("Participants on one arm", if (!is.null(plan$study$total)) {
+    ", if the total budget were no limit"
+  })
   table_view(list(
     Design = names, Cap = format_count(budget$max_per_arm),
     "Expected if it fails" = format_size(budget$expected_n_null),
     "Expected if it works" = format_size(budget$expected_n_target),
     "Type I error" = format_chance(budget$type_1),
     Power = format_chance(budget$power)
-  ), "Participants on one arm", in_use)
+  ), caption, in_use)
 }
 
 editor_view <- function(study, rows) {
@@ -138,13 +141,13 @@ boundaries_view <- function(plan, value_of) {
     lower <- plan$study$direction == "lower"
     limits <- if (lower) {
       list(
-        "Good with at most" = table$good_at_most,
-        "Bad with at least" = table$bad_at_least
+        "Bad with at least" = table$bad_at_least,
+        "Good with at most" = table$good_at_most
       )
     } else {
       list(
-        "Good with at least" = table$good_at_least,
-        "Bad with at most" = table$bad_at_most
+        "Bad with at most" = table$bad_at_most,
+        "Good with at least" = table$good_at_least
       )
     }
     shown <- !is.na(limits[[1]]) | !is.na(limits[[2]])

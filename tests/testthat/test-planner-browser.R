@@ -71,7 +71,7 @@ test_that("the script gives the numbers on the page", {
     format_chance(values$by_arm$good)
   )
   expect_identical(
-    utils::tail(column_of(browser, "#boundaries", 2), 1),
+    utils::tail(column_of(browser, "#boundaries", 3), 1),
     format_count(utils::tail(values$boundaries$good_at_least, 1))
   )
   expect_identical(protocol, as.vector(values$protocol))
@@ -103,7 +103,8 @@ test_that("a website test shows progress, its days, and a limit on work", {
       .some((node) => node.innerText.includes('Finding the'));")
   })
   notes <- wait_for_text(browser, "#notes", "portfolio rule")
-  expect_match(notes, "5,000 a day.*24 days at most")
+  expect_match(notes, "5,000 a day.*24 days at most.*daily counts")
+  expect_length(texts_of(browser, "#tile_power, #tile_power_one"), 2)
   expect_match(texts_of(browser, "#budget"), "takes about.*Work it out")
   fill_in(browser, gain = "1")
   wait_for_text(browser, "#headline h2", "4% from 3%")
@@ -122,6 +123,8 @@ test_that("bad input gets a message beside its field, and then a way on", {
   expect_match(wait_for_text(browser, "#target_problem", "0.1 is not"), "above")
   expect_length(texts_of(browser, "#target[aria-invalid=true]"), 1)
   expect_length(texts_of(browser, ".tiles, #budget table"), 0)
+  fill_in(browser, target = "0.4")
+  wait_for_text(browser, "#target_doubt", "For 40%, type 40")
   fill_in(browser, target = "45", cap = "10")
   expect_match(wait_for_text(browser, "#cap_problem", "10"), "too small")
   fill_in(browser, cap = "40")
@@ -132,7 +135,7 @@ test_that("bad input gets a message beside its field, and then a way on", {
 test_that("typed text stays text in the page, the script and the document", {
   names <- c(awkward_names, "\"); stop(\"run\") #", "recursive")
   visit_planner(browser, planner)
-  fill_in(browser, delta = "stop('run')")
+  fill_in(browser, cap = "", delta = "stop('run')")
   wait_for_text(browser, "#delta_problem", "not \"stop('run')\"")
   fill_in(browser, delta = "5", arms = paste(names, collapse = "\n"))
   wait_for_text(browser, "#headline h2", "5 arms")

@@ -19,7 +19,7 @@ test_that("the examples are the three kinds of study", {
   first <- function(plan) eval(plan$steps$draft %||% plan$steps$design)
   expect_equal(unname(lapply(plans, first)), list(
     gai_design(0.2,
-      target = 0.4, max_per_arm = 100,
+      target = 0.4, max_per_arm = 49,
       rule = rule_optimal(), policy = policy_blocks()
     ),
     gai_design(0,
@@ -113,8 +113,8 @@ test_that("scores are simulated at the threshold on their own scale", {
     target = "5", cap = "20", runs = "100"
   ))
   arms <- step_worker()(plan, "by_arm")
-  expect_equal(1 + 7 * arms$mean, c(3, 3, 3, 5, 5, 5))
-  expect_identical(arms$role, rep(c("null", "worthwhile"), each = 3))
+  expect_equal(1 + 7 * arms$mean, c(3, 3, 5, 3, 5, 5))
+  expect_identical(arms$role, c("null", "worthwhile")[c(1, 1, 2, 1, 2, 2)])
 })
 
 test_that("long work waits, is refused or is stopped, and keeps its script", {
@@ -126,6 +126,42 @@ test_that("long work waits, is refused or is stopped, and keeps its script", {
   expect_match(plan_headline(plan, step_worker())$text, "too long.*R script")
   expect_true("print(budget)" %in% plan_script(plan))
   expect_refused(within_time(0.02, for (i in 1:1e9) sqrt(i)), "limit")
+})
+
+test_that("likely slips get a hint, and the examples none", {
+  doubts <- function(...) study_doubts(read_study(small_form(...)))
+  expect_match(doubts(arms = "10 mg, 20 mg")$arms, "one arm")
+  expect_match(doubts(threshold = "0.2")$threshold, "For 20%, type 20.")
+  expect_length(doubts(threshold = "0.2%", target = "", arms = ""), 0)
+  slips <- doubts(compare = "control", baseline = "3", lead = "3", gain = "3.6")
+  expect_match(slips$gain, "6.6% against 3%. For 3.6%, type 0.6.", fixed = TRUE)
+  expect_match(slips$lead, "For 3%, type 0.", fixed = TRUE)
+  expect_length(doubts(compare = "control", outcome = "score", lowest = ""), 0)
+  for (form in example_forms()) {
+    expect_length(study_doubts(read_study(form)), 0)
+  }
+})
+
+test_that("a total budget shows both powers, and any shortfall", {
+  skip_unless_long()
+  skip_if_not_installed("shiny")
+  plan <- form_plan(small_form(cap = "15", total = "12", runs = "1000"))
+  value_of <- step_worker()
+  headline <- plan_headline(plan, value_of)
+  expect_gt(headline$power_one, headline$power)
+  document <- paste(protocol_document(plan, value_of), collapse = " ")
+  expect_match(document, "power falls short.*total budget were no limit")
+})
+
+test_that("a cap that is found leaves room, or points to a better one", {
+  skip_unless_long()
+  notes <- function(form) {
+    plan <- form_plan(utils::modifyList(form, list(cap = "")))
+    describe_method(plan, plan_headline(plan, step_worker()))
+  }
+  forms <- example_forms()
+  expect_match(notes(forms[["Phase II trial"]]), "cap of 49.*22.8.*29.4")
+  expect_match(notes(forms[["Blood pressure trial"]]), "above the smallest")
 })
 
 enter <- function(session, ...) {
