@@ -12,7 +12,8 @@ gai_budget(
   baseline = NULL,
   runs = 4000,
   seed = NULL,
-  threads = getOption("goodarm.threads", 2)
+  threads = getOption("goodarm.threads", 2),
+  accept = NULL
 )
 }
 \arguments{
@@ -33,6 +34,9 @@ there is a control and the outcomes have bounds.}
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
 
 \item{threads}{A whole number: the most threads to use.}
+
+\item{accept}{\code{"scale"} not to be warned of a threshold so large, beside the
+control's mean, that it looks like a mean and not a difference.}
 }
 \value{
 A data frame, which \link[=autoplot.gai_budget]{autoplot()} draws. The

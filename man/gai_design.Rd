@@ -65,7 +65,10 @@ the threshold may take either label, so that every arm gets one.}
 label; with \code{"fdr"}, the expected share of labels that are wrong.}
 
 \item{batch}{A whole number: evidence and policy are updated at every
-\code{batch}-th assignment.}
+\code{batch}-th assignment. A plan then weighs each of the batch's outcomes in
+turn. Totals, such as daily counts, miss a bar that is crossed inside a
+batch, so they need more participants than planned, with the same error
+guarantee; see \code{vignette("website")}.}
 
 \item{delay}{A whole number: an outcome is not used until this many more
 assignments have been made.}

@@ -11,7 +11,8 @@ gai_protocol(
   baseline = NULL,
   runs = 4000,
   seed = NULL,
-  threads = getOption("goodarm.threads", 2)
+  threads = getOption("goodarm.threads", 2),
+  accept = NULL
 )
 }
 \arguments{
@@ -31,11 +32,16 @@ there is no exact answer.}
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
 
 \item{threads}{A whole number: the most threads to use.}
+
+\item{accept}{\code{"scale"} not to be warned of a threshold so large, beside the
+control's mean, that it looks like a mean and not a difference.}
 }
 \value{
 A character vector of paragraphs, named by their headings, of class
 \code{gai_protocol}. It is plain text; in R Markdown or Quarto, use
-\code{cat(text, sep = "\\n\\n")}.
+\code{cat(text, sep = "\\n\\n")}. Under \code{\link[=rule_optimal]{rule_optimal()}} the text refers to the
+table of \code{\link[=gai_boundaries]{gai_boundaries()}}, which is printed after it, and kept as the
+attribute \code{boundaries}.
 }
 \description{
 Writes the statistical section of a protocol for exactly this design and

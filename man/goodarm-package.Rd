@@ -80,6 +80,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{label} \tab An amendment changed a label \cr
    \code{empty} \tab An interval is empty \cr
    \code{replaced} \tab A save set an old file aside \cr
+   \code{file} \tab A save or a report is named like another format, such as \code{.docx} \cr
    \code{unlocked} \tab A folder does not support locks \cr
    \code{cumulative} \tab Counts look like running totals \cr
    \code{digits} \tab A numeric id has more digits than a number keeps \cr

@@ -22,7 +22,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{repeats} \tab An id occurs twice in an arm, or counts were pasted twice \cr
    \code{totals} \tab A row or an arm adds up the others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
-   \code{scale} \tab Percentages were given as fractions \cr
+   \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
    \code{period} \tab There are dates and a control, but no \code{period} \cr
