@@ -85,6 +85,24 @@ static int compare_members(const void *left, const void *right) {
              : compare_values(first->value, second->value);
 }
 
+/* A block is small and often nearly in order, so insertion beats qsort(). */
+static void sort_members(Member *member, int count) {
+  enum { MOST_INSERTED = 256 };
+  if (count > MOST_INSERTED) {
+    qsort(member, (size_t)count, sizeof(Member), compare_members);
+    return;
+  }
+  for (int i = 1; i < count; i++) {
+    const Member moved = member[i];
+    int place = i;
+    for (; place > 0 && compare_members(&member[place - 1], &moved) > 0;
+         place--) {
+      member[place] = member[place - 1];
+    }
+    member[place] = moved;
+  }
+}
+
 /* The portion that starts at `from` in a sorted period. */
 static Portion portion_at(const Period *period, int from) {
   Portion portion = {.each = period->member + from};
@@ -142,7 +160,7 @@ int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
   }
   const Design *design = work->design;
   const bool paired = design->scale.paired;
-  qsort(period->member, (size_t)period->count, sizeof(Member), compare_members);
+  sort_members(period->member, period->count);
   const Portion control = find_control(period, design->control);
   Members cut_control = {0};
   int count = 0;

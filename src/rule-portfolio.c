@@ -154,11 +154,45 @@ static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
   return stretch->count;
 }
 
+static bool is_in_halves(const Group *group) {
+  bool halves = true;
+  for (int i = 0; i < group->count; i++) {
+    halves &= 2 * group->weight[i] == (int)(2 * group->weight[i]);
+  }
+  return halves;
+}
+
+/* For a small group whose weights are all halves, as in a block that holds each
+ * arm twice: one root per bet takes the place of the logarithms. */
+WIDE static void compound_halves(const Test *test, Wealth *wealth,
+                                 const Group *group) {
+  const Portfolio *plan = test->plan;
+  Quad total = {0};
+  for (int g = 0; g < BETS; g += LANES) {
+    const Quad stake = *(const Quad *)&plan->stake[g];
+    Quad gain = {1, 1, 1, 1};
+    for (int i = 0; i < group->count; i++) {
+      for (int half = (int)(2 * group->weight[i]); half > 0; half--) {
+        gain *= 1 + stake * (group->score[i] - test->threshold);
+      }
+    }
+    quad_sqrt(&gain);
+    total += *(Quad *)&wealth->value[g] *= gain;
+  }
+  wealth->total = (total[0] + total[2]) + (total[1] + total[3]);
+}
+
 /* Scores of equal weight are multiplied up, to share one logarithm. */
 static bool absorb_group(const Test *test, RuleState *state, Totals before,
                          const Group *group) {
   (void)before;
   const Portfolio *plan = test->plan;
+  if (group->totals.n <= (double)plan->period && is_in_halves(group)) {
+    wealth_rescale(&state->wealth, BETS, test->bar);
+    compound_halves(test, &state->wealth, group);
+    wealth_rescale(&state->wealth, BETS, test->bar);
+    return wealth_reaches_bar(&state->wealth);
+  }
   double log2_gain[BETS] = {0};
   for (int i = 0; i < group->count;) {
     const double weight = group->weight[i];

@@ -23,8 +23,8 @@ periods_of <- function(own, control) {
 }
 
 test_that("a period counts as its average pairs", {
-  own <- list(0.9, c(0.2, 0.7, 0.7), c(1, 0.4))
-  control <- list(0.1, c(0.3, 0), c(0.5, 0.5, 0.6, 0.1))
+  own <- list(0.9, c(0.2, 0.7, 0.7), c(1, 0.4), c(0.8, 0.8))
+  control <- list(0.1, c(0.3, 0), c(0.5, 0.5, 0.6, 0.1), c(0, 0.9))
   data <- periods_of(own, control)
   for (threshold in c(0, -0.1)) {
     labels <- gai_labels(gai_analyze(against(threshold), data, period = "day"))
@@ -33,7 +33,7 @@ test_that("a period counts as its average pairs", {
     )
   }
   gaps <- sapply(own, mean) - sapply(control, mean)
-  expect_equal(labels$difference, c(weighted.mean(gaps, c(1, 2, 2)), NA))
+  expect_equal(labels$difference, c(weighted.mean(gaps, c(1, 2, 2, 2)), NA))
   expect_identical(labels$label, as_label(c(3, NA)))
 })
 
