@@ -1,5 +1,7 @@
-# With the package loaded, lintr can see functions defined in other files.
+# With these loaded, lintr can see functions defined in other files.
 pkgload::load_all(quiet = TRUE)
+source("tools/setup.R")
+source("bench/timing.R")
 files <- list.files(
   c("R", "tests", "inst", "tools", "bench", "vignettes", ".ci"), "[.]R(md)?$",
   recursive = TRUE, full.names = TRUE
