@@ -38,6 +38,7 @@ are_sound_pages <- function(pages) {
 
 is_sound_log <- function(log) {
   has_columns(log, column_types(new_log()[-1])) &&
+    !any(vapply(log, is.object, NA)) &&
     typeof(log[["id"]]) %in% c("integer", "character") &&
     is.integer(log[["period"]] %||% 0L)
 }

@@ -122,10 +122,6 @@ scale_y_names <- function(title = NULL, labels = shorten) {
   )
 }
 
-facet_by_name <- function(column, ...) {
-  ggplot2::facet_wrap(column, labeller = ggplot2::as_labeller(shorten), ...)
-}
-
 # Text columns become factors in their order of appearance.
 plot_data <- function(table) {
   table <- plain_table(table)

@@ -74,7 +74,7 @@ check_cell <- function(cell, runs, call) {
     names = is.list(cell$names) && identical(
       lapply(cell$names, rlang::is_string),
       list(design = TRUE, instance = TRUE)
-    ),
+    ) && all(validEnc(unlist(cell$names))),
     results = all(vapply(per_arm, is.numeric, NA)) &&
       all(lengths(per_arm) == runs * length(cell$instance$means)),
     labels = all(per_arm$label >= 1 & per_arm$label <= length(label_levels)),
