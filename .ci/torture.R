@@ -24,7 +24,7 @@ replay <- c(log, list(assign = 2, given = integer(), trace = TRUE))
 limits <- c(log, list(shown = c(TRUE, TRUE), multiplier = 2, miss = 0.05))
 setting <- list(
   threshold = 0.1, target = 0.6, alpha = 0.05, beta = 0.2, cap = 8, cohort = 1,
-  null_weight = 0.5
+  null_weight = 0.5, critical = 3
 )
 table <- list(good_at_least = c(2, 2, 3), bad_at_most = c(-1, 0, 0))
 
@@ -59,11 +59,11 @@ stopifnot(setequal(
   names(getDLLRegisteredRoutines("goodarm")$.Call)
 ))
 for (call in calls) {
+  # A lock can be taken, or given up, only once.
+  repeats <- !grepl("lock_file", call[[1]]$name)
+  expected <- if (repeats) do.call(.Call, call)
   gctorture(TRUE)
   tortured <- do.call(.Call, call)
   gctorture(FALSE)
-  # A lock can be taken, or given up, only once.
-  if (!grepl("lock_file", call[[1]]$name)) {
-    stopifnot(identical(tortured, do.call(.Call, call)))
-  }
+  stopifnot(!repeats || identical(tortured, expected))
 }
