@@ -25,7 +25,7 @@ if (is_long) {
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(filter) > 0) filter[[1]],
-  package = "goodarm", load_package = "installed", reporter = "summary",
+  package = "goodarm", load_package = "installed", reporter = "check",
   stop_on_failure = FALSE
 ))
 
