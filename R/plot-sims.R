@@ -94,7 +94,7 @@ theme_sims <- function(...) {
 design_legend <- function(designs, colour, also = NULL, values = NULL) {
   widest <- max(nchar(shorten(levels(designs)), "width"))
   guide <- ggplot2::guide_legend(
-    ncol = min(nlevels(designs), 80 %/% (widest + 6)), byrow = TRUE
+    ncol = min(nlevels(designs), 80 %/% (widest + 6))
   )
   list(
     scale_by_name(designs, "Design", colour, labels = wrap_names),
