@@ -8,13 +8,9 @@ check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
     return(check_arms_declared(arm, arms, rows, call))
   }
   seen <- tally_spellings(arm, rows)
-  if (nrow(seen) > limits$arms) {
-    fail("limit", c(
-      "There can be at most {format_count(limits$arms)} arms.",
-      x = "The data name {format_count(nrow(seen))}.",
-      i = "Check that the arm column is the right one."
-    ), call = call)
-  }
+  check_arm_count(
+    nrow(seen), call, "Check that the arm column is the right one."
+  )
   check_one_spelling_each(seen, call)
   caution_same_numbers(seen)
   caution_arm_typos(seen)

@@ -8,11 +8,12 @@ is_blank <- function(text) {
   is.na(text) | !nzchar(text) | !validUTF8(text)
 }
 
-check_arm_count <- function(count, call) {
+check_arm_count <- function(count, call, hint = NULL) {
   if (count > limits$arms) {
     fail("limit", c(
       "There are {format_count(count)} arms.",
-      i = "The limit is {format_count(limits$arms)}."
+      i = "The limit is {format_count(limits$arms)}.",
+      i = hint
     ), call = call)
   }
 }

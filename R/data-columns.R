@@ -101,7 +101,6 @@ check_arm_column <- function(x, arms, name, call) {
   if (length(found) == 0) {
     fail("data", "There are no arms: {.arg data} has no rows.", call = call)
   }
-  check_arm_count(length(found), call)
   check_arm_spelling(text, arms, call = call)
   list(arms = check_arm_names(found, name, call), position = match(text, found))
 }

@@ -8,7 +8,7 @@ metric_words <- c(
 #' @export
 print.gai_sims <- function(x, ...) {
   sims <- check_sims(x)
-  table <- summary(sims)
+  table <- summarise_sims(sims)
   cat(
     "<goodarm sims> ", count_of(x$runs, "run"), " each, seed ",
     as_text(x$seed), "\n",

@@ -32,7 +32,11 @@
 #' @export
 summary.gai_sims <- function(object, ...) {
   check_no_dots(...)
-  table <- by_cell(check_sims(object), function(cell) {
+  summarise_sims(check_sims(object))
+}
+
+summarise_sims <- function(sims) {
+  table <- by_cell(sims, function(cell) {
     runs <- cell_runs(cell)
     new_table(
       metric = metrics, !!!bind_tables(lapply(runs[metrics], describe_metric)),

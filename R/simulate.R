@@ -53,12 +53,19 @@ gai_simulate <- function(design, instance, runs = 200, ..., seed = NULL,
 gai_run <- function(design, instance, ..., seed = NULL, run = 1) {
   call <- environment()
   check_no_dots(...)
-  design <- check_design(design)
-  instance <- check_instance(instance)
+  problems <- check_problems(design, instance)
+  if (!inherits(design, "gai_design") || !inherits(instance, "gai_instance")) {
+    fail("argument", c(
+      "{.arg design} and {.arg instance} must be one of each, not lists.",
+      i = "{.fn gai_simulate} takes several."
+    ))
+  }
+  design <- problems[[1]]$design
+  instance <- problems[[1]]$instance
   job <- list(
     run = check_count(run), seed = check_seed(seed), most_rows = limits$log_rows
   )
-  check_workload(check_problems(design, instance), runs = 1, call)
+  check_workload(problems, runs = 1, call)
   too_long <- pulls_per_run(design, instance) > 10 * limits$log_rows
   spec <- local_specs(design, instance, call)
   pulls <- if (!too_long) .Call(C_run, spec$design, spec$instance, job)
