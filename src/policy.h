@@ -57,6 +57,7 @@ struct PolicyKind {
   const char *name;
   Choice choice;
   /* BY_INDEX. `clock` is NULL if the index ignores t. */
+  bool wanes; /* the index does not rise as n grows, which allows leaps */
   Terms (*terms)(const Policy *policy, double n);
   double (*clock)(double t);
   double (*index)(double mean, Terms terms, double clock);
@@ -67,7 +68,6 @@ struct PolicyKind {
   /* Optional: writes the indexes of many arms, and returns the largest. */
   double (*indexes)(const Quad *mean, const Quad *scale, const Quad *offset,
                     int quads, double clock, Quad *index);
-  bool wanes; /* the index does not rise as n grows, which allows leaps */
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */
