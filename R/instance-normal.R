@@ -13,10 +13,7 @@
 instance_normal <- function(means, sd) {
   call <- environment()
   means <- check_means(means, -1e100, 1e100)
-  sd <- check_numbers(sd)
-  if (!length(sd) %in% c(1, length(means))) {
-    fail_argument(sd, "one number, or one per arm", "sd", call)
-  }
+  sd <- check_sds(sd, means)
   check_each(sd, sd > 0 & sd <= 1e100, "positive numbers", "sd", call)
   new_instance(
     "normal", list(means = means, sd = sd), means, Map(c, unname(means), sd),

@@ -67,10 +67,7 @@ instance_mixture <- function(means) {
 #' @export
 instance_beta <- function(means, sd) {
   means <- check_means(means, 0, 1)
-  sd <- check_numbers(sd)
-  if (!length(sd) %in% c(1, length(means))) {
-    fail_argument(sd, "one number, or one per arm", "sd", environment())
-  }
+  sd <- check_sds(sd, means)
   size <- means * (1 - means) / sd^2 - 1
   possible <- sd >= 1e-8 & size >= 1e-8
   if (!all(possible)) {
@@ -201,6 +198,14 @@ check_means <- function(means, min, max, call = caller_env()) {
     ), call = call)
   }
   stats::setNames(values, names)
+}
+
+check_sds <- function(sd, means, call = caller_env()) {
+  sd <- check_numbers(sd, "sd", call)
+  if (!length(sd) %in% c(1, length(means))) {
+    fail_argument(sd, "one number, or one per arm", "sd", call)
+  }
+  sd
 }
 
 check_weights <- function(weights, values, call = caller_env()) {
