@@ -8,6 +8,7 @@ enum {
   ARMS,
   FINISHED_AT,
   OPEN_FROM,
+  ONE_LINE,
   CHECKPOINT,
   TRACE,
   PLACES,
@@ -130,8 +131,9 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   Replay replay = unpack_replay(job_spec, &design);
   replay.room = count_field(job_spec, "assign", 0, INT_MAX);
   const char *names[] = {
-      "arms",  "finished_at", "open_from",       "checkpoint", "trace",
-      "block", "new_arm",     "new_probability", "new_opens",  ""};
+      "arms",  "finished_at", "open_from", "one_line",        "checkpoint",
+      "trace", "block",       "new_arm",   "new_probability", "new_opens",
+      ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);
@@ -152,6 +154,8 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   *new_numbers(out, OPEN_FROM, 1) = progress.period_from == NO_ROW
                                         ? NA_REAL
                                         : (double)progress.period_from + 1;
+  SET_VECTOR_ELT(out, ONE_LINE,
+                 Rf_ScalarLogical(trial_shares_one_line(&trial)));
   UNPROTECT(1);
   return out;
 }

@@ -52,15 +52,6 @@ static void restart(Trial *trial) {
 
 /* Lines -------------------------------------------------------------------- */
 
-/* An arm's outcomes are weighed in the order of assignment, because the order
- * of arrival may depend on their values. With FDR control or restarts one
- * arm's label acts on the others, and a period is one look at them all, so all
- * arms then share one line. */
-static bool shares_one_line(const Trial *trial) {
-  const Design *design = trial->study.design;
-  return trial->members || design_controls_fdr(design) || design->restart;
-}
-
 static inline bool is_wanted(const Trial *trial, int64_t row) {
   return row >= trial->at.restarted_at &&
          row < trial->study.progress.finished_at &&
@@ -150,7 +141,7 @@ static void serve_periods(Trial *trial) {
 
 int64_t trial_awaited(const Trial *trial, int arm) {
   int64_t row = trial->line[arm].first;
-  if (shares_one_line(trial)) {
+  if (trial_shares_one_line(trial)) {
     row = trial->members ? trial->at.checked : trial->at.first_in_line;
   }
   const bool waiting = weighing_wants(&trial->weighing, &trial->study, arm) &&
@@ -191,7 +182,7 @@ static inline void make_known(Trial *trial, int64_t row) {
   if (row >= trial->at.restarted_at && !isnan(entry->value)) {
     tell_policy(trial, entry);
   }
-  if (shares_one_line(trial)) {
+  if (trial_shares_one_line(trial)) {
     serve_shared_line(trial);
   } else {
     serve_own_line(trial, &trial->line[entry->arm]);
@@ -220,7 +211,7 @@ void trial_assign(Trial *trial, int arm) {
   *trial_entry(trial, row) = (Entry){.next = NO_ROW, .arm = arm};
   if (trial->members) {
     study_open_period(study);
-  } else if (!shares_one_line(trial)) {
+  } else if (!trial_shares_one_line(trial)) {
     join_line(trial, row);
   }
   allocator_count(&study->allocator, arm, 1);

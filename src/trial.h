@@ -92,6 +92,15 @@ static inline Entry *trial_entry(const Trial *trial, int64_t row) {
   return &trial->ledger[row & trial->ledger_mask];
 }
 
+/* An arm's outcomes are weighed in the order of assignment, because the order
+ * of arrival may depend on their values. With FDR control or restarts one
+ * arm's label acts on the others, and a period is one look at them all, so all
+ * arms then share one line. */
+static inline bool trial_shares_one_line(const Trial *trial) {
+  const Design *design = trial->study.design;
+  return trial->members || design_controls_fdr(design) || design->restart;
+}
+
 /* For a trial that makes its own assignments, before it makes the next. */
 static inline void trial_close_full_period(Trial *trial) {
   if (study_period_is_full(&trial->study)) {
