@@ -63,7 +63,15 @@ expect_refused <- function(code, kind, pattern = NULL) {
 
 # A simulated figure is within four standard errors of its target.
 expect_near <- function(estimate, target, se) {
-  testthat::expect_lte(max(abs(estimate - target) - 4 * se), 1e-9)
+  sizes <- lengths(list(estimate, target, se))
+  if (sizes[[1]] == 0 || !all(sizes %in% c(1, sizes[[1]]))) {
+    return(testthat::fail(paste("Can't compare lengths", toString(sizes))))
+  }
+  excess <- abs(estimate - target) - 4 * se
+  if (!all(is.finite(excess))) {
+    return(testthat::fail("Can't compare missing or infinite values."))
+  }
+  testthat::expect_lte(max(excess), 1e-9)
 }
 
 # Tests that start another R process need the package in a library.
