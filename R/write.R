@@ -69,7 +69,13 @@ with_lock <- function(path, call, action) {
   repeat {
     or_unwritten(handle <- .Call(C_lock_file, lock), path, call)
     if (!isFALSE(handle)) break
-    wait_for_lock(path, give_up, call)
+    if (Sys.time() >= give_up) {
+      fail("file", c(
+        "Can't write {.file {path}}: another R session is still writing it.",
+        i = "Try again when that session has finished."
+      ), call = call)
+    }
+    Sys.sleep(0.02)
   }
   # With one name for the draft, each save clears up after any that was killed.
   draft <- hidden_beside(path, "draft")
@@ -83,16 +89,6 @@ with_lock <- function(path, call, action) {
   action(function(pieces, keep_as = NULL) {
     or_unwritten(replace_file(path, draft, pieces, keep_as), path, call)
   })
-}
-
-wait_for_lock <- function(path, give_up, call) {
-  if (Sys.time() >= give_up) {
-    fail("file", c(
-      "Can't write {.file {path}}: another R session is still writing it.",
-      i = "Try again when that session has finished."
-    ), call = call)
-  }
-  Sys.sleep(0.02)
 }
 
 # A name near the system's limit leaves no room for more, so it is hashed.
@@ -112,19 +108,15 @@ replace_file <- function(path, draft, pieces, keep_as) {
   # An interrupt after the rename must not take the old file's copy with it.
   suspendInterrupts({
     if (!is.null(keep_as)) {
-      keep_file(path, keep_as, draft)
+      # A second name costs no space, but not every file system has them.
+      if (!link_file(path, keep_as)) {
+        .Call(C_replace_file, keep_as, draft, path, list(read_bytes(path)))
+      }
       leftovers <- c(draft, keep_as)
     }
     .Call(C_replace_file, path, draft, path, pieces)
     leftovers <- character()
   })
-}
-
-# A second name costs no space, but not every file system has them.
-keep_file <- function(path, keep_as, draft) {
-  if (!link_file(path, keep_as)) {
-    .Call(C_replace_file, keep_as, draft, path, list(read_bytes(path)))
-  }
 }
 
 link_file <- function(from, to) {
@@ -138,4 +130,19 @@ or_unwritten <- function(code, path, call) {
       x = "{conditionMessage(error)}"
     ), call = call)
   })
+}
+
+# Reads to the end, since a save may replace the file once its size is known.
+read_bytes <- function(path) {
+  size <- file.size(path)
+  input <- file(normalizePath(path), "rb")
+  on.exit(close(input))
+  bytes <- readBin(input, "raw", size)
+  repeat {
+    more <- readBin(input, "raw", max(2^16, length(bytes) - size))
+    if (length(more) == 0) {
+      return(bytes)
+    }
+    bytes <- c(bytes, more)
+  }
 }

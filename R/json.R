@@ -1,4 +1,10 @@
-# A document as JSON, with a line for each row and every digit of each number.
+# A document as JSON, with a line for each row and every digit of each number,
+# and back.
+
+most_json_bytes <- 1e9
+
+# Of all but the tables' rows.
+most_header_bytes <- 1e8
 
 # The lines of a trial's file, without a history.
 trial_json <- function(trial, call = caller_env()) {
@@ -104,4 +110,91 @@ json_escape <- function(x) {
     x[special] <- text
   }
   x
+}
+
+# The `header` as jsonlite reads it, where each table's `rows` is a position in
+# `tables`. NULL if the text does not name our type.
+parse_trial_json <- function(bytes) {
+  encoding <- sheet_marked_encoding(bytes)
+  if (!is.null(encoding)) {
+    text <- decode_sheet(bytes, encoding)
+    stopifnot("The text does not fit its byte-order mark." = !is.na(text))
+    bytes <- charToRaw(text)
+  }
+  if (length(grepRaw(document_type, bytes, fixed = TRUE)) > 0) {
+    parts <- .Call(C_split_json, bytes, most_header_bytes)
+    text <- sub("^\ufeff", "", check_utf8(parts$rest), perl = TRUE)
+    list(header = jsonlite::parse_json(text), tables = parts$tables)
+  }
+}
+
+check_utf8 <- function(text) {
+  stopifnot("The text is not UTF-8." = all(validUTF8(text)))
+  text
+}
+
+json_document <- function(json) {
+  header <- json$header[names(json$header) != "checksum"]
+  tables <- names(header) %in% document_tables
+  types <- column_types(c(new_history(), new_changes(), new_log()))
+  types[c("arm", "period")] <- c("character", "integer")
+  c(
+    json_value(header[!tables]),
+    lapply(header[tables], function(table) {
+      json_columns(json$tables[[table$rows]], unlist(table$columns), types)
+    })
+  )
+}
+
+# In these, "Inf" is text like any other.
+text_fields <- c("arms", "control", "periods", "names")
+
+# Undoes json_text(). All numbers become doubles.
+json_value <- function(x, key = "") {
+  if (is.null(x)) {
+    NULL
+  } else if (setequal(names(x), c("names", "values"))) {
+    stats::setNames(json_value(x$values, key), json_value(x$names, "names"))
+  } else if (!is.null(names(x))) {
+    if (length(x) == 0) list() else Map(json_value, x, names(x))
+  } else if (any(vapply(x, is.list, NA))) {
+    lapply(x, json_value, key)
+  } else {
+    json_vector(as.list(x), is_text = key %in% text_fields)
+  }
+}
+
+json_vector <- function(cells, is_text) {
+  cells[lengths(cells) == 0] <- if (is_text) NA_character_ else NA_real_
+  if (!is_text) {
+    cells[vapply(cells, identical, NA, "Inf")] <- Inf
+    cells[vapply(cells, identical, NA, "-Inf")] <- -Inf
+  }
+  values <- unlist(cells) %||% if (is_text) character() else double()
+  if (is.integer(values)) as.double(values) else values
+}
+
+# Ids are text or integers. Columns with no entry in `types` are doubles.
+json_columns <- function(columns, names, types) {
+  if (length(columns) == 0) {
+    columns <- vector("list", length(names))
+  }
+  stopifnot("A row is incomplete." = length(columns) == length(names))
+  rows <- max(lengths(columns))
+  Map(names, columns, f = function(name, values) {
+    if (is.character(values)) {
+      return(json_unescape(check_utf8(values)))
+    }
+    type <- if (name %in% names(types)) types[[name]] else "double"
+    as.vector(values %||% rep(NA, rows), type)
+  })
+}
+
+json_unescape <- function(text) {
+  escaped <- grep("\\", text, fixed = TRUE, useBytes = TRUE)
+  if (length(escaped) > 0) {
+    array <- paste0("[", paste0("\"", text[escaped], "\"", collapse = ","), "]")
+    text[escaped] <- unlist(jsonlite::parse_json(array))
+  }
+  text
 }
