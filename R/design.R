@@ -25,8 +25,9 @@
 #'
 #' Assignments then come in blocks, in random order within each, and an arm is
 #' compared only with the control in the same block. So the means may drift as
-#' they like, if the differences stay constant. A block holds the policy's next
-#' choices up to the first that it would repeat, and the control once; under
+#' they like, if the differences stay constant and no participant's arm affects
+#' another's outcome (no carry-over). A block holds the policy's next choices up
+#' to the first that it would repeat, and the control once; under
 #' [policy_blocks()] the control has as many places as the arm with most.
 #' `min_prob` applies to those choices.
 #'
@@ -36,10 +37,7 @@
 #' guarantee. Symmetry replaces the range as the assumption: for a skewed
 #' outcome with no control, a label concerns a centre between the median and the
 #' mean. Against a control any shape will do, if the treatment only shifts it.
-#' Revenue per visitor, which is mostly 0, cannot be shifted: a threshold of 0
-#' still keeps the type I error among arms that do not differ, but any other
-#' test, and the intervals, concern a difference that discounts large outcomes.
-#' To learn about mean revenue, cap it and give a finite `range`.
+#' An outcome that is mostly 0 cannot be shifted: give it a finite `range`.
 #'
 #' @param threshold A number strictly inside `range`, or numbers named by arm.
 #'   An arm is good if its mean is beyond it, and bad otherwise.
@@ -63,10 +61,8 @@
 #' @param error A string. With `"fwer"`, `delta` bounds the chance of any wrong
 #'   label; with `"fdr"`, the expected share of labels that are wrong.
 #' @param batch A whole number: evidence and policy are updated at every
-#'   `batch`-th assignment. A plan then weighs each of the batch's outcomes in
-#'   turn. Totals, such as daily counts, miss a bar that is crossed inside a
-#'   batch, so they need more participants than planned, with the same error
-#'   guarantee; see `vignette("website")`.
+#'   `batch`-th assignment. A study that is analysed from totals, such as daily
+#'   counts, needs more participants than planned; see `vignette("website")`.
 #' @param delay A whole number: an outcome is not used until this many more
 #'   assignments have been made.
 #' @param min_prob A number: every open arm has at least this chance at every

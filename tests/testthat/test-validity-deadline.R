@@ -46,10 +46,11 @@ test_that("a row of totals is one constant bet, however far it grows", {
   expect_equal(per_outcome, rep(per_outcome[[1]], 3))
 })
 
-# A row for each setting, with the fixed z-test's `n`. The rule has 80% power at
-# a `cap` of so many times that, and uses on average at most `null` times it at
-# the threshold and `target` times it at the target. Normal outcomes are allowed
-# 5% more. Small studies of bounded pairs need more too.
+# Regression figures, not targets: they record what the rule does, so that a
+# change for the worse is noticed. It has 80% power at a `cap` of so many times
+# the fixed z-test's `n`, and uses on average at most `null` times that `n` at
+# the threshold and `target` times it at the target. The aim is 1.25, 0.50 and
+# 0.86. The three rows with larger figures, all at an `n` of 100, miss it.
 sizes <- utils::read.table(header = TRUE, text = "
   outcome  paired mean  sd    n    cap   null  target
   beta     FALSE  0.5   0.2   100  1.25  0.50  0.86
@@ -93,7 +94,7 @@ size_figures <- function(setting, rule, runs = 4000) {
   )
 }
 
-test_that("the deadline rule needs little more than a z-test, and uses less", {
+test_that("the deadline rule's sample sizes are no worse than recorded", {
   skip_unless_long()
   for (setting in split(sizes, seq_len(nrow(sizes)))) {
     figures <- size_figures(setting, rule_deadline())
