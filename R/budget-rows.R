@@ -49,3 +49,58 @@ can_use_cap <- function(design, cap) {
   design$max_per_arm <- cap
   !has_search(design) || !is.null(optimal_boundaries(search_setting(design, 1)))
 }
+
+# The operating_figures() of the whole trial when `none` of the arms is at its
+# target, when `all` are and, if arms can act on each other, when only the first
+# `one` is. `outcomes` and `precision` are sentences on what was assumed.
+planned_figures <- function(design, arms, baseline, job, call) {
+  model <- outcome_model(design, baseline, call)
+  compared <- !is_control(design, arms)
+  interact <- design$error == "fdr" || can_run_out(design, arms) ||
+    design$n_good < sum(compared)
+  work <- list(none = FALSE, all = compared)
+  if (sum(compared) > 1 && interact) {
+    work$one <- seq_along(arms) == which.max(compared)
+  }
+  problems <- lapply(work, model_problem, model = model, arms = arms)
+  figures <- operating_figures(problems, "auto", job, call)
+  shared <- c("good", "good_se")
+  for (group in if (!interact) setting_groups(design, arms)) {
+    for (arm in group) {
+      lone <- lone_model(model, arms, arm)
+      for (at in c("none", "all")) {
+        own <- lone_figures(lone, lone$design$max_per_arm, at == "all", job, call)
+        for (name in shared) figures[[at]]$arm[[name]][arms == arm] <- own[[name]]
+      }
+    }
+  }
+  c(figures, list(
+    outcomes = describe_model(model, design, baseline),
+    precision = paste(describe_precision(figures, "arm", job), collapse = " ")
+  ))
+}
+
+single_stage_size <- function(design, arms, baseline = NULL, call = caller_env()) {
+  arms <- planned_arms(design, arms, call)
+  model <- outcome_model(design, baseline, call)
+  z_test_of(lone_model(model, arms, setdiff(arms, design$control)[[1]]))$max_per_arm
+}
+
+planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
+                            call = caller_env()) {
+  arms <- planned_arms(design, arms, call)
+  model <- outcome_model(design, baseline, call)
+  if (budget) {
+    cap <- ceiling(1.2 * single_stage_size(design, arms, baseline, call))
+    model <- lone_model(model, arms, setdiff(arms, design$control)[[1]])
+    model$design$max_per_arm <- cap
+    arms <- model$arms
+  }
+  if (!has_target(design)) model$design$target <- NULL
+  problem <- model_problem(model, arms, has_target(design))
+  if (is.null(exact_obstacle(problem, "all_labels", Inf))) {
+    return(0)
+  }
+  (if (budget) 12 else 1) * pulls_per_run(problem$design, problem$instance) *
+    seconds_per_pull(problem$design, problem$instance, call)
+}
