@@ -22,9 +22,9 @@ typedef struct {
 
 Leap leap_allocate(IndexTable *table, int arms, const Host *host);
 
-/* A leap over fewer rows than this for each arm is slower than a scan. */
+/* A leap over fewer rows than this for each arm is slower than a ranking. */
 static inline int64_t leap_rows_per_arm(int arms) {
-  return 48 + arms;
+  return 16 + arms;
 }
 
 /* Fills `given` for at most `rows` rows from `row` on, and returns how many: at

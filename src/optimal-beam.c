@@ -138,7 +138,7 @@ void beam_sweep(Beam *beam, double strictness, const Host *host) {
   const Guide *guide = beam->guide;
   const Setting *setting = guide->setting;
   for (int truth = 0; truth < TRUTHS; truth++) {
-    beam->penalty[truth] = strictness * firm_price(guide, truth);
+    beam->penalty[truth] = strictness * price_at_least_fair(guide, truth);
   }
   beam->n = 0;
   keep_if_best(beam, &(Branch){guide->limits[0], guide->start}, 0);

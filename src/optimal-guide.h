@@ -55,7 +55,7 @@ double guide_fit(Guide *guide, int good_at_cap, double to_beat,
 
 /* An error's price, raised to a fair one if the guide has that error to spare
  * and so prices it at next to nothing. */
-double firm_price(const Guide *guide, int truth);
+double price_at_least_fair(const Guide *guide, int truth);
 
 /* What the search minimises. */
 static inline double mean_size(const Setting *setting, const Outlook *outlook) {

@@ -78,7 +78,7 @@ double guide_fit(Guide *guide, int good_at_cap, double to_beat,
   return highest;
 }
 
-double firm_price(const Guide *guide, int truth) {
+double price_at_least_fair(const Guide *guide, int truth) {
   const Setting *setting = guide->setting;
   const double fair = mean_size(setting, &guide->start) / setting->error[truth];
   return fmax(guide->price[truth], FAIR_SHARE * fair);

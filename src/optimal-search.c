@@ -40,8 +40,8 @@ static void sweep_from_guide(Search *search, double floor_size) {
 /* Sweeps from the fitted guide, and from dearer ones if need be. */
 static void explore(Search *search, int good_at_cap, double floor_size) {
   Guide *guide = &search->guide;
-  const double fitted[TRUTHS] = {firm_price(guide, AT_THRESHOLD),
-                                 firm_price(guide, AT_TARGET)};
+  const double fitted[TRUTHS] = {price_at_least_fair(guide, AT_THRESHOLD),
+                                 price_at_least_fair(guide, AT_TARGET)};
   sweep_from_guide(search, floor_size);
   for (int markup = 0;
        markup < MARKUPS && search->best.size > WIDE_GAP * floor_size;

@@ -17,24 +17,6 @@ enum { ALPHA = 0 };
     return i;                                                                  \
   }
 
-/* Defines indexes_<form>, from statements that set `index` for LANES arms to
- * exactly what index_<form> gives for each. */
-#define DEFINE_INDEXES(form, set_index)                                        \
-  WIDE static double indexes_##form(const Quad *means, const Quad *scales,     \
-                                    const Quad *offsets, int quads,            \
-                                    double clock, Quad *indexes) {             \
-    Quad top = (Quad){0} - HUGE_VAL;                                           \
-    for (int i = 0; i < quads; i++) {                                          \
-      const Quad mean = means[i], scale = scales[i], offset = offsets[i];      \
-      Quad index;                                                              \
-      set_index;                                                               \
-      indexes[i] = index;                                                      \
-      const QuadBits higher = (QuadBits)(index > top);                         \
-      top = (Quad)(((QuadBits)index & higher) | ((QuadBits)top & ~higher));    \
-    }                                                                          \
-    return larger(larger(top[0], top[1]), larger(top[2], top[3]));             \
-  }
-
 /* MOSS-anytime ------------------------------------------------------------- */
 
 static Terms terms_moss(const Policy *policy, double n) {
@@ -50,13 +32,6 @@ static double index_moss(double mean, Terms terms, double clock) {
   return mean + sqrt(squared_bonus(terms, clock));
 }
 
-DEFINE_INDEXES(moss, {
-  const Quad lead = clock - offset;
-  index = (Quad)((QuadBits)lead & (QuadBits)(lead > 0)) * scale;
-  quad_sqrt(&index);
-  index += mean;
-})
-
 /* Compares signed squares, to save the root. */
 DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
                         (bound - *mean) * fabs(bound - *mean))
@@ -66,8 +41,6 @@ DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
 static inline double index_bonus(double mean, Terms terms, double clock) {
   return mean + (terms.scale * clock + terms.offset);
 }
-
-DEFINE_INDEXES(bonus, index = mean + (scale * clock + offset))
 
 DEFINE_STREAK(bonus, index_bonus(*mean, terms[i], clock) > bound)
 
@@ -126,7 +99,7 @@ static double draw_thompson(const Tally *tally, Rng *rng) {
 
 #define INDEX(form)                                                            \
   .choice = BY_INDEX, .index = index_##form, .streak = streak_##form
-#define OPTIMISTIC(form) INDEX(form), .indexes = indexes_##form, .wanes = true
+#define OPTIMISTIC(form) INDEX(form), .wanes = true
 
 static const PolicyKind KINDS[] = {
     {.name = "moss", OPTIMISTIC(moss), .terms = terms_moss, .clock = log},

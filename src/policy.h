@@ -65,9 +65,6 @@ struct PolicyKind {
    * an index above `bound`. It may err either way within rounding. */
   int (*streak)(const double *mean, int step, const Terms *terms, int count,
                 double clock, double bound);
-  /* Optional: writes the indexes of many arms, and returns the largest. */
-  double (*indexes)(const Quad *mean, const Quad *scale, const Quad *offset,
-                    int quads, double clock, Quad *index);
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */

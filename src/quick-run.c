@@ -1,6 +1,6 @@
 #include "quick-run.h"
 
-#include "quick-batch.h"
+#include <string.h>
 
 /* A lookahead needs every open arm to meet the control once in every block. */
 static bool pairs_in_step(const Design *design, const Instance *instance) {
@@ -30,12 +30,10 @@ QuickRun quick_run_allocate(const Design *design, const Instance *instance,
                   .ahead = host->allocate(arms, sizeof(Lookahead)),
                   .queue = host->allocate((size_t)capacity, sizeof(Awaited)),
                   .queue_mask = capacity - 1,
-                  .scan = scan_allocate(design->arms, host),
-                  .chosen = host->allocate((size_t)capacity, sizeof(int)),
                   .gathered = host->allocate(arms, sizeof(int)),
                   .sum = host->allocate(arms, sizeof(double))};
   run.leap = leap_allocate(run.study.allocator.table, design->arms, host);
-  run.take_off = host->allocate(
+  run.before_leaps = host->allocate(
       (size_t)(capacity / leap_rows_per_arm(design->arms)) + arms,
       sizeof(Tally));
   if (run.is_instant && design->policy.kind->choice == BY_INDEX) {
@@ -54,6 +52,16 @@ void quick_run_start(QuickRun *run, RunKey key) {
 }
 
 /* Looking ------------------------------------------------------------------ */
+
+static inline void await_look(QuickRun *run, Awaited outcomes) {
+  run->queue[run->queued++ & run->queue_mask] = outcomes;
+}
+
+/* Leaps are long enough that these do not overlap. */
+static Tally *tallies_before_leap(const QuickRun *run, int64_t row) {
+  return run->before_leaps +
+         (row & run->queue_mask) / leap_rows_per_arm(run->leap.arms);
+}
 
 /* The arm's lookahead, with at least one outcome left before its stop. */
 static inline Lookahead *ready(QuickRun *run, int arm) {
@@ -80,9 +88,12 @@ static void read_evidence(QuickRun *run, int arm, int64_t row) {
 
 /* The row whose look takes the n-th of the outcomes. */
 static int64_t row_of(QuickRun *run, Awaited outcomes, int n) {
-  return outcomes.stride < 0
-             ? quick_batch_row(run, outcomes, n)
-             : outcomes.row + (int64_t)(n - 1) * outcomes.stride;
+  const int64_t row = outcomes.row;
+  if (outcomes.stride == LEAPT) {
+    return leap_find_row(&run->leap, tallies_before_leap(run, row), row,
+                         run->study.progress.assigned - row, outcomes.arm, n);
+  }
+  return row + (int64_t)(n - 1) * outcomes.stride;
 }
 
 static inline void look_at(QuickRun *run, Awaited outcomes) {
@@ -127,8 +138,7 @@ static void close_period(QuickRun *run) {
     has_control |= run->gathered[i] == study->design->control;
   }
   for (int i = 0; i < run->gathered_count; i++) {
-    quick_run_await(run,
-                    (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
+    await_look(run, (Awaited){study->progress.assigned - 1, run->gathered[i], 1,
                               has_control ? 1 : UNWEIGHED});
   }
   run->gathered_count = 0;
@@ -142,7 +152,7 @@ static inline void assign_one(QuickRun *run) {
   const int64_t row = study->progress.assigned;
   const int arm = allocator_choose(&study->allocator, row, NULL);
   if (study->design->control == NO_ARM) {
-    quick_run_await(run, (Awaited){row, arm, 1, 1});
+    await_look(run, (Awaited){row, arm, 1, 1});
   } else {
     study_open_period(study);
     run->gathered[run->gathered_count++] = arm;
@@ -151,29 +161,98 @@ static inline void assign_one(QuickRun *run) {
   study_assign(study, arm, 1);
 }
 
-/* The leader pulls until it may be caught, seeing each outcome as it comes. */
-static void follow_leaders(QuickRun *run, int64_t end) {
+/* The leader pulls, at most `most` times, until it may be caught. With no batch
+ * or delay its mean moves at each pull; otherwise it waits for the next look.
+ */
+static inline void follow_leader(QuickRun *run, int arm, int64_t most) {
+  enum { MOST_UNTABLED = 4 };
   Study *study = &run->study;
   Allocator *allocator = &study->allocator;
-  Ranking *ranking = &allocator->ranking;
+  const int64_t row = study->progress.assigned;
+  const Tally *tally = &allocator->tally[arm];
+  Lookahead *ahead = run->is_instant ? ready(run, arm) : NULL;
+  const double *mean = &tally->mean;
+  const Terms *terms = NULL;
+  Terms spare[MOST_UNTABLED];
+  if (ahead) {
+    most = least(most, ahead->stop - ahead->used);
+    mean = ahead->mean + ahead->used + 1;
+    terms = ahead->terms + ahead->used + 1;
+  } else {
+    const int64_t tabled = allocator->table->size - tally->pulls - 1;
+    most = least(most, greatest(tabled, MOST_UNTABLED));
+    terms =
+        index_table_terms(allocator->table, tally->pulls + 1, (int)most, spare);
+  }
+  const int count = ranking_streak(&allocator->ranking, mean, ahead != NULL,
+                                   terms, (int)most);
+  allocator_count_leader(allocator, count, terms[count - 1]);
+  if (ahead) {
+    ahead->used += count;
+    allocator_teach_leader(allocator, lookahead_totals(ahead), mean[count - 1]);
+  } else {
+    await_look(run, (Awaited){row, arm, count, 1});
+  }
+  study_assign(study, arm, count);
+  if (ahead && ahead->used == ahead->stop && ahead->alerts) {
+    read_evidence(run, arm, row + count - 1);
+  }
+}
+
+static void follow_leaders(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  Ranking *ranking = &study->allocator.ranking;
   while (study_goes_on(study, end)) {
     const int64_t row = study->progress.assigned;
     const int arm = ranking_leader(ranking, row + 1);
-    Lookahead *ahead = ready(run, arm);
-    const int64_t most =
-        least(least(end, ranking->horizon) - row,
-              least(ahead->stop - ahead->used, study_room(study, arm)));
-    const int count = ranking_streak(ranking, ahead->mean + ahead->used + 1, 1,
-                                     ahead->terms + ahead->used + 1, (int)most);
-    ahead->used += count;
-    allocator_count_leader(allocator, count, ahead->terms[ahead->used]);
-    allocator_teach_leader(allocator, lookahead_totals(ahead),
-                           ahead->mean[ahead->used]);
-    study_assign(study, arm, count);
-    if (ahead->used == ahead->stop && ahead->alerts) {
-      read_evidence(run, arm, row + count - 1);
+    const int64_t most = least(end, ranking->horizon) - row;
+    follow_leader(run, arm, least(most, study_room(study, arm)));
+  }
+}
+
+/* Of the rows before `end`, how many from the next on can be looked at in any
+ * order: they fall due together, and no arm's label acts on another's. */
+static int64_t unordered_rows(const Study *study, int64_t end) {
+  const Design *design = study->design;
+  const int64_t row = study->progress.assigned;
+  const int64_t together =
+      design->batch - (row + design->delay) % design->batch;
+  return design_controls_fdr(design) ? 0 : least(end - row, together);
+}
+
+/* Shares out most of a batch at once, if that is enough rows to pay. No arm may
+ * reach its cap before the last of them. */
+static void assign_by_leap(QuickRun *run, int64_t end) {
+  Study *study = &run->study;
+  Allocator *allocator = &study->allocator;
+  const int arms = study->design->arms;
+  const int64_t row = study->progress.assigned;
+  const int64_t fewest = arms * leap_rows_per_arm(arms);
+  if (run->is_instant || end - row < fewest ||
+      !study->design->policy.kind->wanes) {
+    return;
+  }
+  int64_t rows = unordered_rows(study, end);
+  for (int i = 0; i < allocator->available_count; i++) {
+    rows = least(rows, study_room(study, allocator->available[i]));
+  }
+  if (rows < fewest ||
+      leap_share(&run->leap, allocator->tally, row, rows) < fewest) {
+    return;
+  }
+  memcpy(tallies_before_leap(run, row), allocator->tally,
+         (size_t)arms * sizeof(Tally));
+  /* From the last available arm back, since one may close. */
+  for (int i = allocator->available_count - 1; i >= 0; i--) {
+    const int arm = allocator->available[i];
+    const int given = run->leap.given[arm];
+    if (given > 0) {
+      await_look(run, (Awaited){row, arm, given, LEAPT});
+      allocator_count(allocator, arm, given);
+      study_assign(study, arm, given);
     }
   }
+  allocator_ranks(allocator); /* which brings the ranking up to date */
 }
 
 /* The whole laps that fit before `end` and can be looked at in any order. With
@@ -182,7 +261,7 @@ static int count_laps(QuickRun *run, int64_t end, int places) {
   Study *study = &run->study;
   Rota *rota = &study->allocator.rota;
   const int64_t rows = run->is_instant ? end - study->progress.assigned
-                                       : quick_batch_unordered(study, end);
+                                       : unordered_rows(study, end);
   int64_t laps = rows / places;
   for (int i = 0; i < rota->tied && laps > 0; i++) {
     const int arm = rota->entry[i].arm;
@@ -220,8 +299,8 @@ static bool assign_laps(QuickRun *run, int64_t end) {
   }
   for (int i = 0; i < places; i++) {
     const int arm = run->gathered[i];
-    quick_run_await(
-        run, (Awaited){row + (paired ? places - 1 : i), arm, laps, places});
+    await_look(run,
+               (Awaited){row + (paired ? places - 1 : i), arm, laps, places});
     allocator_count(&study->allocator, arm, laps);
     study_assign(study, arm, laps);
   }
@@ -234,7 +313,8 @@ static inline void assign_some(QuickRun *run, int64_t end) {
     const int64_t row = study->progress.assigned;
     const int64_t lot =
         row + allocator_policy_rows(&study->allocator, row, end - row);
-    (run->is_instant ? follow_leaders : quick_batch_share)(run, lot);
+    assign_by_leap(run, lot);
+    follow_leaders(run, lot);
   } else if (assign_laps(run, end)) {
     return;
   }

@@ -5,7 +5,6 @@
 
 #include "leap.h"
 #include "lookahead.h"
-#include "scan.h"
 #include "study.h"
 
 /* An arm's next outcomes, which wait for the looks at rows `row`,
@@ -19,8 +18,7 @@ typedef struct {
 
 enum {
   UNWEIGHED = 0, /* it has no control beside it */
-  SCANNED = -1,  /* its rows, from `row` on, are listed in `chosen` */
-  LEAPT = -2     /* they are in the leap from `row`, and found only if needed */
+  LEAPT = -1     /* they are in the leap from `row`, and found only if needed */
 };
 
 typedef struct {
@@ -33,12 +31,9 @@ typedef struct {
   int64_t queue_mask;
   int64_t queued;
   int64_t served;
-  Scan scan;
-  int *chosen; /* a ring like the queue: the arm of each row that was scanned */
   Leap leap;
-  Tally
-      *take_off; /* a ring too: the tallies before each leap that is awaited */
-  int *gathered; /* the arms of the open period, or of a lap */
+  Tally *before_leaps; /* a ring too: the tallies where awaited leaps began */
+  int *gathered;       /* the arms of the open period, or of a lap */
   int gathered_count;
   double *sum; /* of each arm's values, once the study is finished */
 } QuickRun;
@@ -53,9 +48,5 @@ void quick_run_start(QuickRun *run, RunKey key);
 
 /* Makes this many more assignments, or as many as finish the run. */
 void quick_run_advance(QuickRun *run, int64_t pulls);
-
-static inline void quick_run_await(QuickRun *run, Awaited outcomes) {
-  run->queue[run->queued++ & run->queue_mask] = outcomes;
-}
 
 #endif

@@ -141,7 +141,6 @@ static int search(Ranking *ranking, double leader_index) {
       continue;
     }
     const int slot = max_tree_slot(ceiling->key[subtree]);
-    ranking->effort++;
     best = challenge(ranking, best, slot);
     for (int node = ceiling->slots + slot; node > subtree; node /= 2) {
       stack[depth] = node ^ 1;
@@ -175,7 +174,6 @@ int ranking_leader(Ranking *ranking, int64_t t) {
   ranking->clock = index_table_clock(ranking->table, t);
   const int slot = find_challenger(ranking);
   if (slot != NO_SLOT) {
-    ranking->effort++;
     const int overtaken = ranking->leader;
     ranking->leader = ranking->slot[slot].arm;
     release_duplicate(ranking, slot);

@@ -26,8 +26,7 @@ typedef struct {
   MaxTree ceiling;
   int64_t horizon; /* 0 until the ranking is first needed */
   double horizon_clock;
-  int64_t effort; /* grows by about one for each slot looked at */
-  double clock;   /* at the last call of ranking_leader() */
+  double clock; /* at the last call of ranking_leader() */
 } Ranking;
 
 Ranking ranking_allocate(IndexTable *table, const Tally *tally, int arms,
