@@ -99,19 +99,6 @@ layout_pattern <- function(layout) {
   paste0("^", gsub("%[md]", "[0-9]{1,2}", layout), "$")
 }
 
-# The columns that may say when each participant was assigned. The date of a
-# birth, a visit or an outcome does not.
-find_date_columns <- function(data) {
-  words <- name_words(names(data))
-  entry <- paste0(
-    "^(?:date|day|time|month|week|date ?time|time ?stamp|when|datum|fecha|",
-    "created(?: at| on)?|start date)$|",
-    "\\b(?:enrol|rand|assign|alloc|recruit|entry)"
-  )
-  columns <- as.list(data)[grepl(entry, words, perl = TRUE)]
-  Filter(function(x) is_time_column(utils::head(x, 1000)), columns)
-}
-
 # The ranks of a column's values in time, under each reading: dates, numbers,
 # or text that differs only in its numbers, such as "week 2" and "2024-Q1".
 time_ranks <- function(x, call) {
