@@ -7,8 +7,9 @@ invisible(compiler::enableJIT(0)) # compiling under torture would take minutes
 core <- asNamespace("goodarm")
 
 design <- core$check_design(gai_design(0.5, rule = rule_portfolio(), max_n = 6))
-spec <- core$design_spec(design, c("a", "b"), truth = c(0.2, 0.8))
-arms <- core$instance_spec(instance_bernoulli(c(0.2, 0.8)), design)
+specified <- core$specify(design, c("a", "b"))
+spec <- core$engine_design(specified, truth = c(0.2, 0.8))
+arms <- core$engine_instance(instance_bernoulli(c(0.2, 0.8)), specified)
 job <- list(seed = 1, run = 1, runs = 2, threads = 2, plain = FALSE)
 
 # Callbacks that allocate little, since each allocation is slow here.
@@ -19,7 +20,7 @@ drawing <- utils::modifyList(
   arms, list(kind = "custom", ask = function(arm, seed) rep(arm / 2, 128))
 )
 trial <- gai_analyze(design, data.frame(arm = c("a", "b"), outcome = c(1, 0)))
-log <- core$log_spec(trial, spec)
+log <- core$engine_log(trial, spec)
 replay <- c(log, list(assign = 2, given = integer(), trace = TRUE))
 limits <- c(log, list(shown = c(TRUE, TRUE), multiplier = 2, miss = 0.05))
 setting <- list(

@@ -70,3 +70,108 @@ find_arms <- function(trial, x, arg = caller_arg(x), call = caller_env()) {
   }
   position
 }
+
+# Settings by arm --------------------------------------------------------------
+
+# Settings that may differ between arms, and the arms that a design is used
+# with.
+
+by_arm_settings <- c("threshold", "target", "max_per_arm")
+
+# One value for all arms, whose name if any is dropped, or values named by arm.
+check_by_arm <- function(x, check, ..., arg = caller_arg(x),
+                         call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (!is_plain_numeric(x) || length(x) < 2) {
+    return(check(x, ..., arg = arg, call = call))
+  }
+  if (is.null(names(x))) {
+    fail_argument(x, "one number, or numbers named by arm", arg, call)
+  }
+  arms <- check_arm_names(names(x), arg, call)
+  values <- vapply(seq_along(x), function(i) {
+    element <- sprintf("%s[[%s]]", arg, describe(arms[[i]]))
+    check(x[[i]], ..., arg = element, call = call)
+  }, 0)
+  stats::setNames(values, arms)
+}
+
+# A setting's value for each of the `arms`; NA for a control that has none.
+by_arm <- function(values, arms) {
+  if (is.null(names(values))) {
+    rep(values, max(length(arms), 1))
+  } else {
+    unname(values[match(arms, names(values))])
+  }
+}
+
+# The arms that the design's own settings name, or NULL if none differs by arm.
+named_arms <- function(design) {
+  unique(unlist(lapply(design[by_arm_settings], names), use.names = FALSE))
+}
+
+check_named_alike <- function(design, call) {
+  arms <- named_arms(design)
+  check_settings_cover(design, setdiff(arms, design$control), call)
+  arms
+}
+
+check_settings_cover <- function(design, arms, call) {
+  for (setting in by_arm_settings) {
+    given <- names(design[[setting]]) %||% arms
+    unknown <- setdiff(given, arms)
+    absent <- setdiff(arms, given)
+    if (length(c(unknown, absent)) > 0) {
+      fail("argument", c(
+        "{.arg {setting}} must have a value for each arm but a control.",
+        x = if (length(unknown) > 0) "It names {.val {unknown}}.",
+        x = if (length(absent) > 0) "It has none for {.val {absent}}.",
+        i = "The arms to be labelled are {.val {arms}}."
+      ), call = call)
+    }
+  }
+}
+
+is_control <- function(design, arms) {
+  arms %in% design$control
+}
+
+# Whether the design can be used with these arms, any control included.
+check_arms_fit <- function(design, arms, call = caller_env()) {
+  compared <- arms[!is_control(design, arms)]
+  if (has_control(design) && length(compared) == length(arms)) {
+    fail("argument", c(
+      "The {.arg control}, {.val {design$control}}, is not among the arms.",
+      i = "They are {.val {arms}}."
+    ), call = call)
+  }
+  if (length(compared) == 0) {
+    fail("argument", c(
+      "The {.arg control}, {.val {design$control}}, is the only arm.",
+      i = "Add an arm to compare with it."
+    ), call = call)
+  }
+  if (!is.null(named_arms(design))) {
+    check_settings_cover(design, compared, call)
+  }
+  count <- length(compared)
+  if (design$min_prob * count > 1 + 1e-12) {
+    fail("argument", c(
+      "{count} arms can't each have a {.arg min_prob} of {design$min_prob}.",
+      i = "It can be at most 1/{count}."
+    ), call = call)
+  }
+}
+
+# Numbers the distinct settings in order of appearance, and gives each arm's
+# number: 0 for a control.
+setting_numbers <- function(design, arms) {
+  compared <- !is_control(design, arms)
+  if (is.null(named_arms(design))) {
+    return(as.integer(compared))
+  }
+  keys <- do.call(paste, lapply(design[by_arm_settings], function(values) {
+    sprintf("%a", by_arm(values %||% 0, arms))
+  }))
+  match(replace(keys, !compared, NA), unique(keys[compared]), nomatch = 0L)
+}

@@ -8,10 +8,11 @@ has_bounds <- function(design) {
 # A row per arm with `at_least` and `at_most`, on the user's scale.
 bound_table <- function(trial, state = replay(trial)) {
   design <- trial$design
+  spec <- specify_trial(trial)
   limits <- if (!has_bounds(design)) {
     matrix(NA_real_, length(trial$arms), 2)
-  } else if (has_search(design)) {
-    from_unit(stagewise_limits(trial, state), design)
+  } else if (!is.null(spec$rule$bounds)) {
+    from_contrast(spec$rule$bounds(trial, spec, state), design)
   } else {
     engine_limits("bounds", trial, seq_along(trial$arms))
   }
@@ -35,28 +36,6 @@ agree_with_labels <- function(limits, trial, state) {
   limits
 }
 
-stagewise_limits <- function(trial, state) {
-  design <- trial$design
-  arms <- length(trial$arms)
-  levels <- c(good = design$delta / arms, bad = design$beta)
-  numbers <- setting_numbers(design, trial$arms)
-  paths <- success_paths(trial)
-  t(vapply(seq_len(arms), function(arm) {
-    boundaries <- trial$boundaries[[numbers[[arm]]]]
-    path <- paths[[arm]]
-    path <- path[path$n <= state$arms$weighed[[arm]], ]
-    vapply(names(levels), function(side) {
-      # A path that met a boundary after a lost outcome stopped there.
-      stops <- path[[side]] >= c(Inf, boundaries$good_at_least)[path$n + 1] |
-        path[[side]] <= c(-Inf, boundaries$bad_at_most)[path$n + 1]
-      end <- match(TRUE, stops, nomatch = nrow(path))
-      optimal_bound(
-        boundaries, path$n[[end]], path[[side]][[end]], levels[[side]], side
-      )
-    }, 0)
-  }, numeric(2)))
-}
-
 # For binary outcomes and each arm: from 0, its `n` and its welcome outcomes
 # after each look, as the tests for `good` and for `bad` count them. They differ
 # by the lost ones. Pending outcomes end a path.
@@ -75,4 +54,93 @@ success_paths <- function(trial) {
       bad = so_far(ifelse(is.na(own), sizes[rows], own))
     )
   })
+}
+
+# Intervals --------------------------------------------------------------------
+
+#' Anytime-valid intervals for the arms' means
+#'
+#' With probability at least `level`, every arm's interval holds its mean at
+#' every point in the trial. So you may look as often as you like, and an
+#' interval never widens as outcomes come in.
+#'
+#' An arm's interval uses its outcomes in order of assignment, up to the first
+#' that is pending, and counts a lost one as the worst case at each end.
+#'
+#' With a control they are for the difference from it, and use the periods or
+#' blocks that are complete; the control's own is `NA`. With no bounds on the
+#' outcomes, an end is infinite until there are enough data.
+#'
+#' The intervals are a separate statement from the labels. They guard against
+#' every wrong mean, not one threshold, so a labelled arm's interval may still
+#' cover the threshold. For bounds that agree with the labels, see `at_least`
+#' and `at_most` in [summary()][gai_trial]. An interval whose ends have crossed
+#' is empty: the arm's mean was not constant, or this is one of the rare errors.
+#'
+#' @param object A [trial][gai_trial].
+#' @param parm Optionally, a character vector: the arms to show.
+#' @param level A number between 0 and 1: the confidence level.
+#' @param ... Must be empty.
+#' @return A data frame with `arm`, `lower` and `upper`. There is a warning if
+#'   an interval is empty, or if outcomes with no bounds pile up at their lowest
+#'   value, as revenue does: the intervals are then not for the means.
+#' @family trials
+#' @examples
+#' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
+#' confint(trial)
+#' autoplot(trial, type = "intervals")
+#' @importFrom stats confint
+#' @export
+confint.gai_trial <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  trial <- check_trial(object)
+  shown <- if (missing(parm)) seq_along(trial$arms) else find_arms(trial, parm)
+  level <- check_fraction(level)
+  discounting <- describe_discounting(trial)
+  if (!is.null(discounting)) {
+    caution("skew", c(
+      "{discounting}",
+      i = "For the means, cap the outcomes at a limit fixed in advance, and give
+        a finite {.arg range}."
+    ))
+  }
+  warn_if_empty(interval_table(trial, level, shown))
+}
+
+warn_if_empty <- function(table) {
+  empty <- table$arm[which(table$lower > table$upper)]
+  if (length(empty) > 0) {
+    caution("empty", c(
+      "{length(empty)} interval{?s} {?is/are} empty: {.val {empty}}.",
+      i = "This suggests a mean that changed over time, which the labels'
+        guarantee does not cover."
+    ))
+  }
+  table
+}
+
+interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
+  job <- list(multiplier = 2 * specify_trial(trial)$compared, miss = 1 - level)
+  ends <- engine_limits("intervals", trial, shown, job)
+  ends <- lower_then_upper(ends[shown, , drop = FALSE], trial$design)
+  new_table(arm = trial$arms[shown], lower = ends[, 1], upper = ends[, 2])
+}
+
+# A matrix on the user's scale, with a row per arm and the limits from the tests
+# for good and for bad. See src/r-bounds.c.
+engine_limits <- function(routine, trial, shown, job = list(),
+                          call = caller_env()) {
+  spec <- specify_trial(trial)
+  design <- engine_design(spec, trial[["truth"]], call)
+  job$shown <- seq_along(trial$arms) %in% shown & !spec$arms$control
+  job <- c(engine_log(trial, design), job)
+  limits <- switch(routine,
+    intervals = .Call(C_intervals, design, job),
+    bounds = .Call(C_bounds, design, job)
+  )
+  from_contrast(limits, trial$design)
+}
+
+lower_then_upper <- function(limits, design) {
+  if (design$direction == "lower") limits[, 2:1, drop = FALSE] else limits
 }

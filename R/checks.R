@@ -49,6 +49,13 @@ check_count <- function(x, min = 1, max = limits$count, infinite = FALSE,
   as.double(x)
 }
 
+check_seed <- function(seed, call = caller_env()) {
+  if (is.null(seed)) {
+    return(as.double(sample.int(.Machine$integer.max, 1)))
+  }
+  check_count(seed, min = -limits$count, call = call)
+}
+
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_supplied(x, arg, call)
   if (!is_plain_numeric(x) || length(x) == 0) {
@@ -150,4 +157,53 @@ check_installed <- function(packages, purpose, call = caller_env()) {
       i = "Run {.code install.packages({deparse(absent)})}."
     ), call = call)
   }
+}
+
+# Conditions -------------------------------------------------------------------
+
+# Every error has the classes "goodarm_error" and "goodarm_error_<kind>"; the
+# kinds are listed in ?goodarm. Users' text goes in through cli's `{}`, which
+# does not interpret what it inserts.
+fail <- function(kind, message, ..., call = caller_env(), env = caller_env()) {
+  cli::cli_abort(
+    message,
+    ...,
+    class = c(paste0("goodarm_error_", kind), "goodarm_error"),
+    call = call,
+    .envir = env
+  )
+}
+
+caution <- function(kind, message, env = caller_env()) {
+  cli::cli_warn(
+    message,
+    class = c(paste0("goodarm_warning_", kind), "goodarm_warning"),
+    .envir = env
+  )
+}
+
+# A value as a message shows it: itself if it is one plain value, else its type.
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.object(x) || !is.atomic(x) || !is.null(dim(x))) {
+    paste0("an object of class <", class(x)[[1]], ">")
+  } else if (length(x) != 1) {
+    paste("a vector of", length(x), mode(x), "values")
+  } else if (is.character(x)) {
+    encodeString(x, quote = "\"")
+  } else {
+    format(unname(x), digits = 15)
+  }
+}
+
+describe_each <- function(values) {
+  vapply(values, describe, "", USE.NAMES = FALSE)
+}
+
+fail_argument <- function(x, must, arg, call) {
+  fail(
+    "argument", "{.arg {arg}} must be {must}, not {describe(x)}.",
+    call = call
+  )
 }

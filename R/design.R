@@ -167,22 +167,20 @@ gai_methods <- function(threshold, delta = 0.05, ...) {
 design_settings <- setdiff(names(formals(gai_design)), "...")
 
 # A live trial has the same design checked at every step.
-last_checked <- new.env(parent = emptyenv())
+recall_design <- new_cache(1)
 
 check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_design", "a design from `gai_design()`", arg, call)
-  if (identical(x, last_checked$design)) {
-    return(x)
-  }
-  # Format 1 ends at `min_prob`, and the later settings take their defaults.
-  last <- if (x[["format"]] < 2) "min_prob" else rev(design_settings)[[1]]
-  stored <- design_settings[seq_len(match(last, design_settings))]
-  settings <- stats::setNames(unclass(x)[stored], stored)
-  last_checked$design <- withCallingHandlers(
-    do.call("gai_design", settings, quote = TRUE),
-    error = function(error) fail_damaged("design", call, parent = error)
-  )
-  last_checked$design
+  recall_design(x, {
+    # Format 1 ends at `min_prob`, and the later settings take their defaults.
+    last <- if (x[["format"]] < 2) "min_prob" else rev(design_settings)[[1]]
+    stored <- design_settings[seq_len(match(last, design_settings))]
+    settings <- stats::setNames(unclass(x)[stored], stored)
+    withCallingHandlers(
+      do.call("gai_design", settings, quote = TRUE),
+      error = function(error) fail_damaged("design", call, parent = error)
+    )
+  })
 }
 
 check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
@@ -192,35 +190,13 @@ check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
 
 check_real_data <- function(design, call = caller_env()) {
   for (part in c("policy", "rule")) {
-    if (design[[part]]$needs_truth) {
+    if (resolve_part(design[[part]], part, design)$needs_truth) {
       fail("guarantee", c(
         "The {design[[part]]$title} {part} can't be used with real data.",
         i = "It needs the true means, which only a simulation knows."
       ), call = call)
     }
   }
-}
-
-# The bar for good is this over delta. `arms` counts them all, any control too.
-bar_multiplier <- function(design, arms) {
-  arms <- arms - has_control(design)
-  chances <- (design$rule$args$sides %||% 1) * arms
-  if (design$restart) max(chances, arms * (arms + 1) / 2) else chances
-}
-
-# Each label's bar is its multiplier over its error.
-bar_parts <- function(design, arms) {
-  multiplier <- bar_multiplier(design, arms)
-  if (has_target(design)) {
-    list(multipliers = c(multiplier, 1), errors = c(design$delta, design$beta))
-  } else {
-    list(multipliers = rep(multiplier, 2), errors = rep(design$delta, 2))
-  }
-}
-
-log_bar <- function(design, arms, side = "good") {
-  bars <- bar_parts(design, arms)
-  (log(bars$multipliers) - log(bars$errors))[match(side, label_levels)]
 }
 
 has_control <- function(design) {
@@ -233,4 +209,155 @@ has_target <- function(design) {
 
 is_bounded <- function(design) {
   all(is.finite(design$range))
+}
+
+# Settings that must agree -----------------------------------------------------
+
+check_range <- function(range, call = caller_env()) {
+  if (!is_plain_numeric(range) || length(range) == 0) {
+    fail_argument(range, "two numbers", "range", call)
+  }
+  ends <- as.double(range)
+  overflows <- all(is.finite(ends)) && any(is.infinite(diff(ends)))
+  if (length(ends) != 2 || !isTRUE(ends[[1]] < ends[[2]]) || overflows) {
+    fail("argument", c(
+      "{.arg range} must be the lowest possible outcome, then the highest.",
+      x = "It is {.val {ends}}."
+    ), call = call)
+  }
+  ends
+}
+
+check_settings_agree <- function(design, call = caller_env()) {
+  if (!is_bounded(design) && is.null(design$sd)) {
+    fail("argument", c(
+      "An infinite {.arg range} needs {.arg sd}.",
+      i = "Give a guess of one outcome's standard deviation. A poor guess costs
+        samples, but keeps the guarantee."
+    ), call = call)
+  }
+  arms <- check_named_alike(design, call)
+  check_within_range(design, arms, call)
+  check_target(design, arms, call)
+  rule <- resolve_part(design$rule, "rule", design)
+  rule$check_design(design, call)
+  check_budget_rule(design, rule, call)
+  resolve_part(design$policy, "policy", design)$check_design(design, call)
+  check_guarantee(design, rule, call)
+}
+
+# Nearer to an end than this, the largest safe bet outgrows the arithmetic.
+closest_to_end <- 1e-9
+
+is_within_range <- function(contrast, design) {
+  if (is_bounded(design)) {
+    return(all(contrast >= closest_to_end & contrast <= 1 - closest_to_end))
+  }
+  ends <- contrast_range(design)
+  x <- from_contrast(contrast, design)
+  all(abs(contrast) < 1e12 & x > ends[[1]] & x < ends[[2]])
+}
+
+check_within_range <- function(design, arms, call) {
+  inside <- function(x) is_within_range(to_contrast(x, design), design)
+  culprit <- if (!inside(design$threshold)) {
+    "{.arg threshold} ({design$threshold})"
+  } else if (!inside(design$target)) {
+    "{.arg target} ({design$target})"
+  } else if (!is_within_range(unlist(null_contrasts(design, arms)), design)) {
+    "{.arg threshold} plus or minus {.arg margin} ({design$margin})"
+  }
+  if (!is.null(culprit)) {
+    fail("argument", c(
+      paste(culprit, "must lie strictly inside {.arg range}."),
+      i = paste(
+        if (has_control(design)) "Differences range from" else "The range is",
+        "{describe_range(contrast_range(design))}."
+      )
+    ), call = call)
+  }
+}
+
+check_target <- function(design, arms, call) {
+  if (!has_target(design)) {
+    return(invisible())
+  }
+  if (design$margin > 0) {
+    fail("argument", c(
+      "{.arg target} can't be used with {.arg margin}.",
+      i = "Either label is already acceptable between the threshold and the
+        target. Leave the margin out."
+    ), call = call)
+  }
+  nulls <- null_contrasts(design, arms)
+  wrong <- match(TRUE, nulls$bad <= nulls$good)
+  if (!is.na(wrong)) {
+    fail("argument", c(
+      "{.arg target} must be {good_side(design)} {.arg threshold}, since
+      {design$direction} means are good.",
+      x = paste0(
+        if (!is.null(arms)) "For arm {.val {arms[[wrong]]}}: ",
+        "{by_arm(design$target, arms)[[wrong]]} is not {good_side(design)}
+        {by_arm(design$threshold, arms)[[wrong]]}."
+      ),
+      i = "Move the target, or change {.arg direction}."
+    ), call = call)
+  }
+}
+
+check_budget_rule <- function(design, rule, call) {
+  lacking <- c(
+    target = !has_target(design),
+    max_per_arm = any(is.infinite(design$max_per_arm))
+  )
+  if (rule$needs_budget && any(lacking)) {
+    fail("argument", c(
+      "The {rule$title} rule needs {.arg {names(which(lacking))}}.",
+      i = "It aims to tell the threshold from a target within a cap on each arm.
+        Start with any cap: {.fn gai_budget} finds the smallest that works."
+    ), call = call)
+  }
+  if (rule$needs_budget && any(design$max_per_arm > rule$most_cap)) {
+    fail("limit", c(
+      "The {rule$title} rule takes a {.arg max_per_arm} of at most
+      {format_count(rule$most_cap)}.",
+      i = "Use {.fn rule_deadline} for a larger study."
+    ), call = call)
+  }
+}
+
+# Each combination that has no guarantee: whether the design has it, what is
+# refused, and then the reason and the remedy.
+check_guarantee <- function(design, rule, call) {
+  fdr <- design$error == "fdr"
+  refuse <- function(applies, what, ...) {
+    if (applies) {
+      fail("guarantee", c(what, rlang::set_names(c(...), "i")), call = call)
+    }
+  }
+  refuse(
+    fdr && !is.null(rule$fdr_obstacle),
+    "The {rule$title} rule can't control the false discovery rate.",
+    rule$fdr_obstacle, "Use {.fn rule_portfolio}, or {.code error = \"fwer\"}."
+  )
+  refuse(
+    fdr && design$restart,
+    "The false discovery rate can't be controlled with {.arg restart}.",
+    "The procedure pays for one e-value per arm, and each restart makes
+    another."
+  )
+  refuse(
+    design$restart && (has_target(design) || has_control(design)),
+    "{.arg restart} can't be used with {.arg target} or {.arg control}.",
+    "Each restart would be one more chance of a wrong label, and would cut a
+    block in two. Leave it out."
+  )
+  refuse(
+    !rule$takes_contrasts && (has_control(design) || !is_bounded(design)),
+    "The {rule$title} rule can't take differences from a control, or outcomes
+    with no bounds.",
+    "It is built on the chances of binary outcomes at the two ends of the
+    range.",
+    "Use {.fn rule_deadline} or {.fn rule_portfolio}."
+  )
 }

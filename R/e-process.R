@@ -39,7 +39,8 @@ e_process <- function(x, threshold, ..., rule = rule_plugin(),
     na_hint = "{.fn gai_analyze} has ways to deal with missing outcomes."
   )
   suspect_sorted_vector(x, accept)
-  evidence <- .Call(C_e_process, design_spec(design, "x"), list(value = x))
+  engine <- engine_design(specify(design))
+  evidence <- .Call(C_e_process, engine, list(value = x))
   new_table(n = seq_along(x), mean = cumsum(x) / seq_along(x), !!!evidence)
 }
 

@@ -1,142 +1,213 @@
-# Checked designs and instances as the lists that src/r-unpack.c reads.
+# The way into C: specifications, instances and logs as the lists that the glue
+# reads, and the way back out, to users' own functions.
 
-# `arms` are the arms' names, and `truth` their means if they are known. A trial
-# gives its stored `boundaries`.
-design_spec <- function(design, arms, truth = NULL, call = caller_env(),
-                        boundaries = search_design(design, arms, call)) {
-  check_arms_fit(design, arms, call)
-  settings <- setting_designs(design, arms)
+# For src/r-unpack.c. `truth` holds the arms' means, if they are known.
+engine_design <- function(spec, truth = NULL, call = caller_env()) {
+  design <- spec$design
+  arms <- spec$arms
+  boundaries <- searched_boundaries(spec, call)
+  questions <- lapply(setting_arms(spec), function(arm) {
+    parameters <- function(side) {
+      spec$rule$parameters(spec, arm, side, boundaries[[arm$setting]])
+    }
+    list(
+      nulls = c(arm$null_good, arm$null_bad), cap = arm$cap,
+      good = parameters("good"), bad = parameters("bad")
+    )
+  })
+  # Policies see every arm as if it had the first arm's threshold.
+  thresholds <- snap(to_contrast(by_arm(design$threshold, arms$name), design))
+  if (!spec$endpoint$bounded) {
+    thresholds[] <- 0.5
+  }
+  first <- thresholds[!is.na(thresholds)][[1]]
   fdr <- design$error == "fdr"
   c(
     design[c(
       "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range"
     )],
-    unit_scale(design), bar_parts(design, length(arms)),
-    policy_spec(design, arms),
+    unit_scale(design), spec[c("multipliers", "errors")],
     list(
-      arms = length(arms),
-      control = sum(which(is_control(design, arms))),
-      rule = design$rule$name,
-      questions = lapply(seq_along(settings), function(i) {
-        question_spec(settings[[i]], length(arms), boundaries[[i]])
-      }),
-      asked = setting_numbers(design, arms),
+      arms = nrow(arms), control = sum(which(arms$control)),
+      policy = spec$policy$name,
+      policy_parameters = spec$policy$parameters(spec), threshold = first,
+      shifts = replace(first - thresholds, is.na(thresholds), 0),
+      rule = spec$rule$engine, questions = questions, asked = arms$setting,
       has_target = has_target(design),
       # Beside a target, each bad label answers for itself.
       fdr = as.double(c(fdr, fdr && !has_target(design))),
       truth = if (!is.null(truth)) unit_means(truth, design),
-      ask = if (has_callback(design$policy)) policy_callback(design, arms, call)
+      ask = if (has_callback(design$policy)) {
+        policy_callback(design, arms$name, call)
+      }
     )
   )
 }
 
-# Policies see every arm as if it had the first arm's threshold.
-policy_spec <- function(design, arms) {
-  thresholds <- snap(to_contrast(by_arm(design$threshold, arms), design))
-  if (!is_bounded(design)) {
-    thresholds[] <- 0.5
-  }
-  first <- thresholds[!is.na(thresholds)][[1]]
-  list(
-    policy = design$policy$name,
-    policy_parameters = part_parameters(design$policy),
-    threshold = first,
-    shifts = replace(first - thresholds, is.na(thresholds), 0)
-  )
-}
-
-# For an arm_design(). `good` and `bad` are each test's parameters.
-question_spec <- function(design, arms, boundaries) {
-  nulls <- unlist(null_contrasts(design), use.names = FALSE)
-  parameters <- function(side) {
-    switch(design$rule$name,
-      portfolio = portfolio_parameters(design, nulls, side),
-      deadline = c(
-        design$max_per_arm, design$delta / bar_multiplier(design, arms),
-        design$beta, score_gap(design, diff(nulls)),
-        score_variance(design, nulls[[1]]), !is_bounded(design)
-      ),
-      optimal = c(boundaries$good_at_least, boundaries$bad_at_most),
-      part_parameters(design$rule)
-    )
-  }
-  list(
-    nulls = nulls, cap = design$max_per_arm,
-    good = parameters(1), bad = parameters(2)
-  )
-}
-
-# The gap that the portfolio is to favour, if any. It takes scores to be binary,
-# so the gap is widened as far as they are thought to vary less.
-portfolio_parameters <- function(design, nulls, side) {
-  effect <- design$rule$args$effect
-  gap <- if (!is.null(effect) && !(has_target(design) && side == 2)) {
-    # The bets are placed against the far edge of the margin.
-    snap((effect + design$margin) / abs(contrast_scale(design)$span))
-  } else if (has_target(design)) {
-    diff(nulls)
-  }
-  if (is.null(gap) || is.null(design$sd) && !has_control(design)) {
-    return(as.double(gap))
-  }
-  gap <- score_gap(design, gap)
-  null <- if (is_bounded(design)) nulls[[side]] else 0.5
-  gap * null * (1 - null) / (score_variance(design, null) + gap^2)
-}
-
-# A gap between two contrasts, as one between mean scores.
-score_gap <- function(design, gap) {
-  if (is_bounded(design)) gap else squashed_moment(gap)
-}
-
-# A guess. With no `sd` it is the largest that is likely.
-score_variance <- function(design, null) {
-  if (!is_bounded(design)) {
-    squashed_moment(0, moment = 2)
-  } else if (!is.null(design$sd)) {
-    spread <- design$sd / contrast_scale(design)$span
-    min(max((1 + has_control(design)) * spread^2, 1e-20), 0.25)
-  } else if (has_control(design)) {
-    1 / 8
-  } else {
-    null * (1 - null)
-  }
-}
-
-instance_spec <- function(instance, design, call = caller_env()) {
+engine_instance <- function(instance, spec, call = caller_env()) {
   list(
     kind = instance$name,
     shapes = instance$shapes,
     worlds = length(instance$shapes) / length(instance$means),
-    mirrored = design$direction == "lower",
-    ask = if (has_callback(instance)) instance_callback(instance, design, call)
+    mirrored = spec$design$direction == "lower",
+    ask = if (has_callback(instance)) instance_callback(instance, spec, call)
   )
 }
 
-check_instance_fits <- function(instance, design, call = caller_env()) {
-  support <- instance$support
-  if (support[[1]] < design$range[[1]] || support[[2]] > design$range[[2]]) {
-    fail("argument", c(
-      "The {.arg instance} has outcomes outside the design's {.arg range}.",
-      x = "They reach from {describe_range(support)}, but the range is
-        {describe_range(design$range)}."
-    ), call = call)
-  }
-  # A custom instance's outcomes are checked as they are drawn.
-  if (has_search(design) && !is_binary(instance, design) &&
-    !has_callback(instance)) {
-    fail("guarantee", c(
-      "The optimal rule takes only binary outcomes, at the two ends of
-      {.arg range}, and this {.arg instance} has others.",
-      i = "Use {.fn rule_deadline}."
-    ), call = call)
-  }
-  check_arms_fit(design, names(instance$means), call)
+# A trial's log ----------------------------------------------------------------
+
+# For src/r-log.c. `design` is from engine_design().
+engine_log <- function(trial, design) {
+  changes <- trial$changes
+  job <- c(trial[c("seed", "run")], list(
+    forfeits = lapply(which(changes$action == "forfeit"), function(i) {
+      list(
+        time = changes$time[[i]], arm = changes$arm[[i]],
+        places = changes$new[[i]]
+      )
+    })
+  ))
+  release <- getNamespaceVersion("goodarm")
+  c(job, list(
+    salt = rlang::hash(list(design[names(design) != "ask"], job, release)),
+    pages = trial$pages, rows = count_rows(trial), imported = trial$imported,
+    in_rounds = is_in_rounds(trial), checkpoint = trial$checkpoint,
+    paused = is_paused(trial), block = as.double(trial$block)
+  ))
 }
 
-check_seed <- function(seed, call = caller_env()) {
-  if (is.null(seed)) {
-    return(as.double(sample.int(.Machine$integer.max, 1)))
+# With no periods, each row of a count table is a look. But the order of the
+# arms must not decide which of them a stop leaves out: so a table with one row
+# per arm is one look, and with `n_good` so is each round of the arms.
+is_in_rounds <- function(trial) {
+  is_count_table(trial) &&
+    (is.finite(trial$design$n_good) || !anyDuplicated(log_column(trial, "arm")))
+}
+
+# Goes on to make `assign` assignments, to the arms `given` if there are any.
+# src/r-replay.c lists what comes back. A control's label is NA.
+replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
+                   call = caller_env()) {
+  design <- engine_design(specify_trial(trial), trial[["truth"]], call)
+  .Call(C_replay, design, c(
+    engine_log(trial, design),
+    list(assign = assign, given = given, trace = trace)
+  ))
+}
+
+# For readers of the log that have no other use for the engine.
+check_log_values <- function(trial, call = caller_env()) {
+  replay(trial, call = call)
+  invisible()
+}
+
+refresh <- function(trial, call = caller_env()) {
+  trial$checkpoint <- replay(trial, call = call)$checkpoint
+  trial
+}
+
+# Whether each arm could have the next assignment, if the trial goes on.
+is_accruing <- function(trial, state) {
+  as_label(state$arms$label) %in% "undecided" & state$arms$room > 0 &
+    !is_paused(trial)
+}
+
+# Users' functions -------------------------------------------------------------
+
+# The engine's calls to functions that users supply. Whoever enters the engine
+# with one must call local_user_rng(), as R's seed is set before each call.
+
+callbacks_of <- function(part) {
+  Filter(is.function, part$args)
+}
+
+has_callback <- function(part) {
+  length(callbacks_of(part)) > 0
+}
+
+policy_callback <- function(design, arms, call) {
+  choose <- design$policy$args$choose
+  force(call)
+  function(state, seed) {
+    state$open <- state$open == 1
+    if (!is_bounded(design)) {
+      state$mean <- null_contrasts(design, arms)$good + atanh(
+        2 * state$mean - 1
+      )
+    }
+    state$mean <- from_contrast(state$mean, design)
+    state <- list2DF(c(list(arm = arms), state))
+    choice <- call_user("choose", seed, choose(state), call)
+    position <- if (is_identifier(choice) && length(choice) == 1) {
+      match(choice, if (is.numeric(choice)) seq_along(arms) else arms)
+    }
+    if (!isTRUE(state$open[position])) {
+      fail("callback", c(
+        "{.arg choose} must return the name or row number of an open arm.",
+        x = "It returned {describe(choice)}.",
+        i = "Open now: {.val {arms[state$open]}}."
+      ), call = call)
+    }
+    position
   }
-  check_count(seed, min = -limits$count, call = call)
+}
+
+# BLOCK in src/numeric.h.
+draws_per_call <- 128L
+
+instance_callback <- function(instance, spec, call) {
+  draw <- instance$args$draw
+  range <- spec$design$range
+  binary <- spec$endpoint$binary
+  force(call)
+  function(arm, seed) {
+    drawn <- call_user("draw", seed, draw(arm, draws_per_call), call)
+    complete <- (is.numeric(drawn) || is.logical(drawn)) &&
+      length(drawn) == draws_per_call
+    usable <- if (complete) {
+      is.finite(drawn) & drawn >= range[[1]] & drawn <= range[[2]] &
+        (!binary | drawn %in% range)
+    }
+    if (!complete || !all(usable)) {
+      fail("callback", c(
+        "{.code draw(arm, n)} must return {.arg n} numbers
+        {if (binary) 'at the ends of' else 'in'} the range
+        {describe_range(range)}.",
+        x = "For arm {.val {names(instance$means)[arm]}} it returned
+          {describe(if (complete) drawn[[which.min(usable)]] else drawn)}."
+      ), call = call)
+    }
+    as.double(drawn)
+  }
+}
+
+# R's generator ----------------------------------------------------------------
+
+# Users' functions draw from R's generator, which is lent to them and put back.
+
+# Restores the generator's kinds and its state, or its lack of one, when `frame`
+# exits. Without a state to hold them, R keeps the kinds out of withr's sight.
+local_user_rng <- function(frame = caller_env()) {
+  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  kinds <- RNGkind()
+  withr::defer(restore_rng(kinds, state), frame)
+}
+
+restore_rng <- function(kinds, state) {
+  # R warns of an outdated kind each time that it is chosen.
+  suppressWarnings(RNGkind(kinds[[1]], kinds[[2]], kinds[[3]]))
+  if (is.null(state)) {
+    rlang::env_unbind(globalenv(), ".Random.seed")
+  } else {
+    rlang::env_poke(globalenv(), ".Random.seed", state)
+  }
+}
+
+# Whoever leads to this must first call local_user_rng(). The generator is named
+# because parallel workers start with another.
+call_user <- function(name, seed, code, call) {
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  withCallingHandlers(code, error = function(error) {
+    fail("callback", "Your {.arg {name}} failed.", call = call, parent = error)
+  })
 }

@@ -183,6 +183,27 @@ check_instances <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_named_list(x, "gai_instance", check_instance, name_of, arg, call)
 }
 
+check_instance_fits <- function(instance, design, call = caller_env()) {
+  support <- instance$support
+  if (support[[1]] < design$range[[1]] || support[[2]] > design$range[[2]]) {
+    fail("argument", c(
+      "The {.arg instance} has outcomes outside the design's {.arg range}.",
+      x = "They reach from {describe_range(support)}, but the range is
+        {describe_range(design$range)}."
+    ), call = call)
+  }
+  spec <- specify(design, names(instance$means), call)
+  # A custom instance's outcomes are checked as they are drawn.
+  if (spec$endpoint$binary && !is_binary(instance, design) &&
+    !has_callback(instance)) {
+    fail("guarantee", c(
+      "The {spec$rule$title} rule takes only binary outcomes, at the two ends
+      of {.arg range}, and this {.arg instance} has others.",
+      i = "Use {.fn rule_deadline}."
+    ), call = call)
+  }
+}
+
 check_means <- function(means, min, max, call = caller_env()) {
   check_supplied(means, "means", call)
   if (length(means) == 0) {
@@ -251,4 +272,94 @@ as.data.frame.gai_instance <- function(x, ...) {
 #' @export
 summary.gai_instance <- function(object, ...) {
   as.data.frame(object)
+}
+
+# Normal outcomes --------------------------------------------------------------
+
+#' Normal outcomes to simulate
+#'
+#' For a design whose `range` is `c(-Inf, Inf)`.
+#'
+#' @param means A numeric vector: each arm's mean. Its names name the arms.
+#' @param sd A positive number, or one per arm: the true standard deviation,
+#'   which need not be the design's guess.
+#' @return An instance, of class `gai_instance`.
+#' @family instances
+#' @examples
+#' instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
+#' @export
+instance_normal <- function(means, sd) {
+  call <- environment()
+  means <- check_means(means, -1e100, 1e100)
+  sd <- check_sds(sd, means)
+  check_each(sd, sd > 0 & sd <= 1e100, "positive numbers", "sd", call)
+  new_instance(
+    "normal", list(means = means, sd = sd), means, Map(c, unname(means), sd),
+    support = c(-Inf, Inf)
+  )
+}
+
+# Pilot data -------------------------------------------------------------------
+
+#' @rdname instances
+#' @export
+instance_empirical <- function(data, arm = "arm", outcome = "outcome", ...,
+                               accept = NULL) {
+  call <- environment()
+  check_no_dots(...)
+  check_data(data)
+  accept <- check_accept(accept)
+  arms <- pull_arms(data, arm, call)
+  if (is.factor(arms)) {
+    arms <- droplevels(arms)
+  }
+  # Declaring a factor's levels accepts their spelling as it stands.
+  declared <- if (is.factor(arms) && length(arms) > 0) levels(arms)
+  arms <- check_arm_column(arms, declared, arm, call)
+  pilot <- check_outcomes(
+    pull_column(data, outcome), c(-Inf, Inf), outcome, call,
+    na_hint = "Remove the rows that have no outcome."
+  )
+  group <- as_factor(arms$position, arms$arms)
+  shapes <- lapply(split(pilot, group), sort)
+  suspect_constant_arms(shapes, arms$position, accept)
+  suspect_pilot_summaries(data, outcome, accept)
+  args <- list(data = new_table(arm = group, outcome = pilot))
+  means <- vapply(shapes, mean, 0)
+  new_instance("empirical", args, means, shapes, unique(pilot))
+}
+
+# Resampling makes a certainty of whatever the pilot happened not to vary in.
+suspect_constant_arms <- function(shapes, position, accept) {
+  constant <- which(!vapply(shapes, varies, NA))
+  if (length(constant) == 0) {
+    return()
+  }
+  first <- shapes[[constant[[1]]]]
+  suspect("pilot", c(
+    "{cli::qty(length(constant))}Arm{?s} {.val {names(constant)}} will be
+     simulated with no variance, so plans will need too few participants.",
+    x = "In {name_rows(which(position == constant[[1]]))}, the only outcome is
+         {describe(first[[1]])}.",
+    i = if (length(first) == 1) {
+      "Give a row per participant. For one mean per arm, use
+       {.fn instance_bernoulli}, {.fn instance_beta} or {.fn instance_normal}."
+    } else {
+      "After {length(first)} alike, other outcomes could still have a chance of
+       {format_percent(1 - 0.05^(1 / length(first)), 2)} (a 95% bound). Try such
+       rates in {.fn instance_bernoulli} or {.fn instance_categorical}."
+    }
+  ), "the outcome really is constant", accept)
+}
+
+suspect_pilot_summaries <- function(data, outcome, accept) {
+  name <- find_size_column(data, outcome)
+  if (!is.null(name)) {
+    suspect("counts", c(
+      "Each row was taken as one outcome, but {.field {name}} suggests that it
+       stands for many.",
+      i = "Give a row per participant, or use {.fn instance_bernoulli} for rates
+           and {.fn instance_categorical} for counts of ratings."
+    ), "each row is one participant", accept)
+  }
 }

@@ -1,26 +1,32 @@
 # Results name an unnamed design "moss_portfolio", and an unnamed instance
 # "bernoulli". Plots say it in words, or not at all.
 
-policy_words <- c(
-  moss = "MOSS", ucb = "UCB", hdoc = "HDoC", lucb_g = "LUCB-G", apt_g = "APT-G",
-  apgai = "APGAI", thompson = "Thompson", uniform = "Uniform",
-  oracle = "Oracle", blocks = "Blocks", custom = "Custom"
-)
+design_words <- function() {
+  policies <- part_words("policy", "label")
+  rules <- part_words("rule", "title")
+  c(
+    stats::setNames(
+      c(outer(policies, rules, sprintf, fmt = "%s, %s rule")),
+      outer(names(policies), names(rules), paste, sep = "_")
+    ),
+    # The names in gai_methods().
+    minimax = "Minimax", opt = "Oracle", policies[c("hdoc", "lucb_g", "apt_g")]
+  )
+}
 
-rule_words <- c(
-  portfolio = "portfolio", plugin = "plug-in", oracle = "oracle",
-  hoeffding = "Hoeffding", optimal = "optimal", deadline = "deadline"
-)
-
-design_words <- c(
-  stats::setNames(
-    c(outer(policy_words, rule_words, sprintf, fmt = "%s, %s rule")),
-    outer(names(policy_words), names(rule_words), paste, sep = "_")
-  ),
-  # The names in gai_methods().
-  minimax = "Minimax", opt = "Oracle",
-  policy_words[c("hdoc", "lucb_g", "apt_g")]
-)
+# One answer of each policy or rule that there is, by its name.
+part_words <- function(family, answer) {
+  prefix <- paste0("^", family, "_")
+  names <- grep(prefix, getNamespaceExports(topenv()), value = TRUE)
+  vapply(rlang::set_names(names, sub(prefix, "", names)), function(name) {
+    part <- if (any(vapply(formals(name), rlang::is_missing, NA))) {
+      list(name = sub(prefix, "", name), title = sub(prefix, "", name))
+    } else {
+      do.call(name, list())
+    }
+    resolve_part(part, family)[[answer]]
+  }, "")
+}
 
 instance_words <- c(
   bernoulli = "Binary outcomes", mixture = "Mixture outcomes",
@@ -35,7 +41,7 @@ instance_words <- c(
 # of each instance by its name, which settles whether a user chose that name.
 readable_data <- function(table, kinds = NULL) {
   table <- plot_data(table)
-  words <- list(design = design_words, instance = instance_words)
+  words <- list(design = design_words(), instance = instance_words)
   for (column in intersect(names(words), names(table))) {
     names <- levels(table[[column]])
     made_up <- if (column == "instance" && !is.null(kinds)) {
@@ -74,4 +80,20 @@ in_words <- function(names, made_up, words) {
   )
   own_first <- order(made_up)
   replace(names, own_first, make.unique(names[own_first], sep = " "))
+}
+
+# With words for the names that were made up, as results print them.
+problem_title <- function(problem) {
+  design <- problem$names$design
+  words <- design_words()
+  made_up <- grepl("_", design) && looks_made_up(design, words)
+  instance <- problem$names$instance
+  paste(
+    "design", describe(in_words(design, made_up, words)), "on",
+    if (identical(instance, problem$instance$name)) {
+      tolower(instance_words[[instance]])
+    } else {
+      paste("instance", describe(instance))
+    }
+  )
 }

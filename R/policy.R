@@ -65,8 +65,33 @@ NULL
 #' @rdname policies
 #' @export
 policy_blocks <- function(repeats = 1:2) {
+  if (any(nzchar(names(repeats)))) {
+    caution("ignored", c(
+      "The names on {.arg repeats} are ignored, and all arms get equal numbers.",
+      i = "{.arg repeats} gives the sizes of blocks. For unequal allocation,
+        use {.arg ratio}."
+    ))
+  }
   repeats <- check_counts(repeats, max = 100)
   new_policy("blocks", "permuted-block", list(repeats = repeats))
+}
+
+policy_blocks_kind <- function(args, design) {
+  list(
+    adapts = FALSE, randomises = TRUE, permutes = TRUE, fixes_split = TRUE,
+    label = "Blocks",
+    check_design = function(design, call) {
+      if (design$min_prob > 0) {
+        fail("argument", c(
+          "{.arg min_prob} can't be used with {.fn policy_blocks}.",
+          i = "Every block already holds every open arm. Leave it out."
+        ), call = call)
+      }
+    },
+    describe = function(spec) {
+      "Participants are randomised equally, in permuted blocks."
+    }
+  )
 }
 
 #' @rdname policies
@@ -74,6 +99,10 @@ policy_blocks <- function(repeats = 1:2) {
 policy_moss <- function(alpha = 0.05) {
   alpha <- check_number(alpha, min = 0, max = 1e6)
   new_policy("moss", "MOSS-anytime", list(alpha = alpha))
+}
+
+policy_moss_kind <- function(args, design) {
+  list(label = "MOSS")
 }
 
 #' @rdname policies
@@ -113,16 +142,35 @@ policy_thompson <- function() {
   new_policy("thompson", "Thompson")
 }
 
+policy_thompson_kind <- function(args, design) {
+  list(randomises = TRUE, logs_chances = FALSE)
+}
+
 #' @rdname policies
 #' @export
 policy_uniform <- function() {
   new_policy("uniform", "uniform")
 }
 
+policy_uniform_kind <- function(args, design) {
+  # Against a control, `min_prob` cuts blocks short, and each has a control.
+  even <- !has_control(design) || design$min_prob == 0
+  c(list(adapts = FALSE, fixes_split = even), if (even && has_control(design)) {
+    list(describe = function(spec) {
+      "Participants are split equally among the open arms and the control, in
+      blocks that hold each once, in random order."
+    })
+  })
+}
+
 #' @rdname policies
 #' @export
 policy_oracle <- function() {
-  new_policy("oracle", "oracle", needs_truth = TRUE)
+  new_policy("oracle", "oracle")
+}
+
+policy_oracle_kind <- function(args, design) {
+  list(needs_truth = TRUE)
 }
 
 #' @rdname policies
@@ -132,11 +180,41 @@ policy_custom <- function(choose) {
   new_policy("custom", "custom", list(choose = choose))
 }
 
-# `name` is the entry in src/policy.c, which gets the numeric `args` in order.
-new_policy <- function(name, title, args = list(), needs_truth = FALSE) {
-  new_object(
-    list(name = name, args = args, title = title, needs_truth = needs_truth),
-    "gai_policy"
+policy_custom_kind <- function(args, design) {
+  list(adapts = NA, randomises = TRUE, logs_chances = FALSE)
+}
+
+new_policy <- function(name, title, args = list()) {
+  # needs_truth is on its way out: ask the specification.
+  new_object(list(
+    name = name, args = args, title = title, needs_truth = name == "oracle"
+  ), "gai_policy")
+}
+
+# Every question that a policy answers. The defaults are those of an index.
+policy_defaults <- function(policy) {
+  list(
+    # The numbers for its entry in src/policy.c.
+    parameters = function(spec) numeric_args(policy$args),
+    adapts = TRUE, # it follows the outcomes; NA if that is not known
+    randomises = FALSE, # the next arm can't be foreseen
+    permutes = FALSE, # it makes up blocks of its own
+    fixes_split = FALSE, # the open arms' shares are known in advance
+    weights = function(arms) rep(1, length(arms)), # and are these
+    logs_chances = TRUE, # the log has each assignment's probability
+    needs_truth = FALSE,
+    check_design = function(design, call) NULL,
+    # Its name in plots, and sentences on how it allocates.
+    label = sub("^(.)", "\\U\\1", policy$title, perl = TRUE),
+    describe = function(spec) {
+      c(
+        sprintf("Arms are chosen by the %s.", describe_part(policy, "policy")),
+        if (spec$endpoint$controlled) {
+          "Its choices form blocks, each with one place for the control, and the
+          order within a block is random."
+        }
+      )
+    }
   )
 }
 

@@ -16,18 +16,3 @@ check_problems <- function(design, instance, call = caller_env()) {
     )
   }, pairs$design, pairs$instance)
 }
-
-# With words for the names that were made up, as results print them.
-problem_title <- function(problem) {
-  design <- problem$names$design
-  made_up <- grepl("_", design) && looks_made_up(design, design_words)
-  instance <- problem$names$instance
-  paste(
-    "design", describe(in_words(design, made_up, design_words)), "on",
-    if (identical(instance, problem$instance$name)) {
-      tolower(instance_words[[instance]])
-    } else {
-      paste("instance", describe(instance))
-    }
-  )
-}

@@ -100,7 +100,8 @@ gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL) {
   trial <- log_replace(trial, "outcome", rows, outcome[differs])
   trial <- refresh(trial)
   review_write_offs(trial, rows[is.na(outcome[differs])], accept)
-  check_at_looks(trial, call)
+  spec <- specify_trial(trial)
+  spec$rule$check_trial(trial, spec, call)
   warn_of_new_labels(trial, before, after = replay(trial)$arms$label)
   trial
 }

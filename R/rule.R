@@ -54,82 +54,56 @@
 #' @name rules
 NULL
 
-#' @rdname rules
-#' @export
-rule_optimal <- function(cohort = 1, null_weight = 0.5) {
-  args <- list(
-    cohort = check_count(cohort, max = optimal_most_cap),
-    null_weight = check_number(null_weight, min = 0, max = 1)
-  )
-  new_rule(
-    "optimal", "optimal", args,
-    needs_budget = TRUE, takes_contrasts = FALSE
-  )
+# Fields that are on their way out: ask the specification.
+new_rule <- function(name, title, args = list()) {
+  rule <- list(name = name, args = args, title = title)
+  new_object(c(rule, resolve_part(rule, "rule")[c(
+    "bets", "ignores_order", "takes_counts", "takes_contrasts", "needs_truth",
+    "needs_budget", "resolution"
+  )]), "gai_rule")
 }
 
-#' @rdname rules
-#' @export
-rule_deadline <- function() {
-  new_rule(
-    "deadline", "deadline",
-    ignores_order = FALSE, takes_counts = TRUE, needs_budget = TRUE
+# Every question that a rule answers. The defaults claim as little as they can.
+# An `arm` is a row of the specification's table, as from spec_arm().
+rule_defaults <- function(rule) {
+  list(
+    # Its entry in src/rule.c, and the numbers for one side's test there.
+    engine = rule$name,
+    parameters = function(spec, arm, side, boundaries) numeric_args(rule$args),
+    sides = 1, # how many of an arm's two tests its bar pays for
+    bets = TRUE, # its evidence is an e-value
+    ignores_order = FALSE, # only the set of outcomes matters
+    takes_counts = FALSE, # it can weigh a group of outcomes at once
+    takes_contrasts = TRUE, # a control, and outcomes with no bounds
+    binary = FALSE, # it takes only the two ends of the range
+    needs_truth = FALSE,
+    needs_budget = FALSE, # a target and a cap
+    most_cap = limits$count,
+    decides = FALSE, # every arm has a label by its cap, if none is lost
+    binding = FALSE, # the type I error counts on a bad arm's stopping
+    # Why it can't control the false discovery rate, or has no boundary table.
+    fdr_obstacle = NULL,
+    table_obstacle = paste(
+      "The", rule$title, "rule depends on the order of the outcomes. Use",
+      "{.fn rule_portfolio}."
+    ),
+    # If it has boundaries that a trial stores: search(arm) finds them, or gives
+    # NULL if the cap is too small, smallest_cap(arm, from) gives NA if none up
+    # to `most_cap` works, and keeps_errors(boundaries, arm) checks stored ones.
+    search = NULL, smallest_cap = NULL, keeps_errors = NULL,
+    # If not by inverting its bets: a matrix of arms by tests, on the engine's
+    # scale, from bounds(trial, spec, state).
+    bounds = NULL,
+    check_design = function(design, call) NULL,
+    check_trial = function(trial, spec, call) NULL,
+    # For guesses of a run's length: the smallest gap, in Bernoulli SDs, that it
+    # is sure to detect, the most of its wealth that it stakes, and how many
+    # outcomes its first bets lean on.
+    resolution = 0, truncation = 0.99, prior_n = 1,
+    # Sentences on what it aims at, and on how to recompute its evidence.
+    describe_aim = function(spec) NULL,
+    define_test = function(spec) NULL
   )
-}
-
-#' @rdname rules
-#' @export
-rule_portfolio <- function(effect = NULL) {
-  if (!is.null(effect)) {
-    effect <- check_number(effect, min = 0, open = "lower")
-  }
-  new_rule("portfolio", "portfolio", list(effect = effect), resolution = 3e-4)
-}
-
-#' @rdname rules
-#' @export
-rule_plugin <- function(truncation = 0.98, prior_n = 1, sides = 2) {
-  args <- list(
-    truncation = check_fraction(truncation),
-    prior_n = check_number(prior_n, min = 0, max = limits$count),
-    sides = check_count(sides, max = 2)
-  )
-  new_rule("plugin", "plug-in", args, ignores_order = FALSE)
-}
-
-#' @rdname rules
-#' @export
-rule_oracle <- function(truncation = 0.98, sides = 2) {
-  args <- list(
-    truncation = check_fraction(truncation),
-    sides = check_count(sides, max = 2)
-  )
-  new_rule(
-    "oracle", "oracle", args,
-    needs_truth = TRUE, takes_contrasts = FALSE
-  )
-}
-
-#' @rdname rules
-#' @export
-rule_hoeffding <- function() {
-  new_rule("hoeffding", "Hoeffding", bets = FALSE)
-}
-
-# `name` is the entry in src/rule.c, which gets the numeric `args` in order
-# unless question_spec() says otherwise. A rule that `bets` yields e-values. One
-# that `takes_contrasts` takes a control, and outcomes with no bounds. One that
-# `needs_budget` needs a target and a cap. `resolution` is the smallest gap, in
-# Bernoulli SDs, that it is sure to detect.
-new_rule <- function(name, title, args = list(), bets = TRUE,
-                     ignores_order = TRUE, takes_counts = ignores_order,
-                     takes_contrasts = TRUE, needs_truth = FALSE,
-                     needs_budget = FALSE, resolution = 0) {
-  new_object(list(
-    name = name, args = args, title = title, bets = bets,
-    ignores_order = ignores_order, takes_counts = takes_counts,
-    takes_contrasts = takes_contrasts, needs_truth = needs_truth,
-    needs_budget = needs_budget, resolution = resolution
-  ), "gai_rule")
 }
 
 check_rule <- function(x, arg = caller_arg(x), call = caller_env()) {
@@ -141,4 +115,124 @@ check_rule <- function(x, arg = caller_arg(x), call = caller_env()) {
 print.gai_rule <- function(x, ...) {
   cat("<goodarm rule> ", describe_part(check_rule(x)), "\n", sep = "")
   invisible(x)
+}
+
+# The deadline rule ------------------------------------------------------------
+
+#' @rdname rules
+#' @export
+rule_deadline <- function() {
+  new_rule("deadline", "deadline")
+}
+
+rule_deadline_kind <- function(args, design) {
+  list(
+    takes_counts = TRUE, needs_budget = TRUE,
+    parameters = function(spec, arm, side, boundaries) {
+      c(
+        arm$cap, arm$alpha, arm$beta,
+        score_gap(design, arm$null_bad - arm$null_good),
+        score_variance(design, arm$null_good), !spec$endpoint$bounded
+      )
+    },
+    table_obstacle = "The deadline rule depends on the order of the outcomes.
+      For binary outcomes, use {.fn rule_optimal}.",
+    describe_aim = function(spec) {
+      "The rule aims to settle each arm by its cap, but may leave one
+      undecided."
+    }
+  )
+}
+
+# The portfolio rule -----------------------------------------------------------
+
+#' @rdname rules
+#' @export
+rule_portfolio <- function(effect = NULL) {
+  if (!is.null(effect)) {
+    effect <- check_number(effect, min = 0, open = "lower")
+  }
+  new_rule("portfolio", "portfolio", list(effect = effect))
+}
+
+rule_portfolio_kind <- function(args, design) {
+  list(
+    ignores_order = TRUE, takes_counts = TRUE, table_obstacle = NULL,
+    resolution = 3e-4, parameters = favoured_gap,
+    check_design = function(design, call) {
+      if (isTRUE(args$effect > diff(contrast_range(design)))) {
+        fail(
+          "argument", "{.arg effect} is wider than {.arg range}.", call = call
+        )
+      }
+    }
+  )
+}
+
+# The gap that the portfolio is to favour, if any. It takes scores to be binary,
+# so the gap is widened as far as they are thought to vary less.
+favoured_gap <- function(spec, arm, side, boundaries) {
+  design <- spec$design
+  effect <- spec$rule$args$effect
+  gap <- if (!is.null(effect) && !(has_target(design) && side == "bad")) {
+    # The bets are placed against the far edge of the margin.
+    snap((effect + design$margin) / abs(contrast_scale(design)$span))
+  } else if (has_target(design)) {
+    arm$null_bad - arm$null_good
+  }
+  if (is.null(gap) || is.null(design$sd) && !spec$endpoint$controlled) {
+    return(as.double(gap))
+  }
+  gap <- score_gap(design, gap)
+  null <- if (spec$endpoint$bounded) arm[[paste0("null_", side)]] else 0.5
+  gap * null * (1 - null) / (score_variance(design, null) + gap^2)
+}
+
+# The paper's rules ------------------------------------------------------------
+
+#' @rdname rules
+#' @export
+rule_plugin <- function(truncation = 0.98, prior_n = 1, sides = 2) {
+  args <- list(
+    truncation = check_fraction(truncation),
+    prior_n = check_number(prior_n, min = 0, max = limits$count),
+    sides = check_count(sides, max = 2)
+  )
+  new_rule("plugin", "plug-in", args)
+}
+
+rule_plugin_kind <- function(args, design) {
+  args
+}
+
+#' @rdname rules
+#' @export
+rule_oracle <- function(truncation = 0.98, sides = 2) {
+  args <- list(
+    truncation = check_fraction(truncation),
+    sides = check_count(sides, max = 2)
+  )
+  new_rule("oracle", "oracle", args)
+}
+
+rule_oracle_kind <- function(args, design) {
+  c(args, list(
+    ignores_order = TRUE, takes_counts = TRUE, table_obstacle = NULL,
+    needs_truth = TRUE, takes_contrasts = FALSE
+  ))
+}
+
+#' @rdname rules
+#' @export
+rule_hoeffding <- function() {
+  new_rule("hoeffding", "Hoeffding")
+}
+
+rule_hoeffding_kind <- function(args, design) {
+  list(
+    ignores_order = TRUE, takes_counts = TRUE, table_obstacle = NULL,
+    bets = FALSE,
+    fdr_obstacle = "The procedure needs e-values, which this rule does not
+      give."
+  )
 }

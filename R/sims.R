@@ -153,3 +153,178 @@ describe_metric <- function(values) {
     reached = length(reached) / length(values)
   )
 }
+
+# Printing ---------------------------------------------------------------------
+
+metric_words <- c(
+  first_good = "First good label", second_good = "Second good label",
+  stop = "Finish", regret = "Regret", n = "Sample size"
+)
+
+#' @export
+print.gai_sims <- function(x, ...) {
+  sims <- check_sims(x)
+  table <- summarise_sims(sims)
+  cat(
+    "<goodarm sims> ", count_of(x$runs, "run"), " each, seed ",
+    as_text(x$seed), "\n",
+    sep = ""
+  )
+  shown <- ifelse(
+    table$reached == 0, "-",
+    paste0(format_mean(table$mean), " (", format_mean(table$sd), ")")
+  )
+  partial <- table$reached > 0 & table$reached < 1 &
+    table$metric %in% shown_metrics(sims)
+  shown[partial] <- paste0(shown[partial], "*")
+  figures <- split(shown, table$metric)[shown_metrics(sims)]
+  names(figures) <- metric_words[names(figures)]
+  cells <- table[table$metric == metrics[[1]], ]
+  cat_by_scenario(cells, c(figures, fault_columns(cells)))
+  cat_paragraph(
+    "Mean (SD) over runs; times count assignments.", describe_faults(cells),
+    if (any(partial)) "* Only over the runs that got that far; see summary()."
+  )
+  invisible(x)
+}
+
+#' @export
+print.gai_sims_summary <- function(x, ...) {
+  table <- as.data.frame(x)
+  figures <- c(
+    Mean = "mean", SD = "sd", SE = "se",
+    "10%" = "q10", Median = "median", "90%" = "q90"
+  )
+  columns <- c(
+    "design", "instance", "metric", figures, "reached", "wrong", "censored"
+  )
+  if (!setequal(columns, names(table)) || nrow(table) == 0 ||
+    !all(table$metric %in% metrics)) {
+    print(table, ...)
+    return(invisible(x))
+  }
+  rows <- table[table$reached > 0 | table$metric == "stop", ]
+  cat_by_scenario(rows, c(
+    list(Measure = metric_words[as.character(rows$metric)]),
+    lapply(figures, function(name) format_figure(rows[[name]])),
+    list("Reached in" = format_chance(rows$reached))
+  ))
+  cells <- table[!duplicated(table[c("design", "instance")]), ]
+  if (all(cells$wrong == 0 & cells$censored == 0)) {
+    cat("No run had a wrong label or was cut short.\n")
+  } else {
+    cat("\n")
+    cat_rows(new_table(!!!shown_names(cells), !!!fault_columns(cells)))
+    cat_paragraph(describe_faults(cells))
+  }
+  invisible(x)
+}
+
+format_figure <- function(x) {
+  replace(format_mean(x), is.na(x), "-")
+}
+
+fault_columns <- function(cells) {
+  list(
+    "Any wrong" = format_chance(cells$wrong),
+    "Cut short" = if (any(cells$censored > 0)) format_chance(cells$censored)
+  )
+}
+
+describe_faults <- function(cells) {
+  paste0(
+    "Any wrong is the share of runs with a wrong label",
+    if (any(cells$censored > 0)) {
+      ", and Cut short the share that a limit on the sample size ended"
+    },
+    "."
+  )
+}
+
+# The `columns` of text that go with the rows of `table`, under the name of each
+# scenario that has one.
+cat_by_scenario <- function(table, columns) {
+  names <- readable_data(table[c("design", "instance")])
+  shown <- new_table(
+    Design = if (!is.null(names$design)) as.character(names$design), !!!columns
+  )
+  if (is.null(names$instance)) {
+    return(cat_rows(shown))
+  }
+  for (name in levels(names$instance)) {
+    cat("Scenario: ", encodeString(name), "\n", sep = "")
+    cat_rows(shown[names$instance == name, , drop = FALSE])
+  }
+}
+
+# Comparing --------------------------------------------------------------------
+
+#' Compare designs in pairs
+#'
+#' The ratio of each design's mean to that of a reference design. Designs meet
+#' the same outcomes in the same run, so the ratio is far more precise than the
+#' two means. Its interval comes from the delta method on the log scale.
+#'
+#' @param sims Sims from [gai_simulate()], with at least two designs.
+#' @param reference A string: the name of the reference design. `NULL` takes the
+#'   first.
+#' @param ... Must be empty.
+#' @param level A number between 0 and 1: the confidence level.
+#' @return A data frame with a row per other design, instance and `metric`:
+#'   `reference`, `ratio`, `lower`, `upper`, and `pairs`, the number of runs in
+#'   which both designs reached the metric. Only those runs are used, so a
+#'   warning is given if `max_n` or `max_per_arm` cut runs short; the metric
+#'   `"n"`, the assignments used, always covers every run.
+#' @family simulation
+#' @examples
+#' designs <- list(
+#'   paper = gai_design(0.5),
+#'   portfolio = gai_design(0.5, rule = rule_portfolio())
+#' )
+#' gai_compare(gai_simulate(designs, instance_synthetic(), seed = 1))
+#' @export
+gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
+  check_no_dots(...)
+  runs <- by_cell(check_sims(sims), cell_runs)
+  level <- check_fraction(level)
+  designs <- unique(runs$design)
+  if (length(designs) < 2) {
+    fail("argument", "{.arg sims} must have at least two designs to compare.")
+  }
+  reference <- check_choice(reference %||% designs, designs, "reference")
+  censored <- any(runs$censored)
+  if (censored) {
+    caution("censored", c(
+      "A limit on the sample size cut {sum(runs$censored)} run{?s} short.",
+      i = "Each ratio but that of {.val n} leaves out the pairs that did not get
+        that far, and may be biased."
+    ))
+  }
+  grid <- expand.grid(
+    metric = c(metrics, if (censored) "n"),
+    design = setdiff(designs, reference),
+    instance = unique(runs$instance), stringsAsFactors = FALSE
+  )
+  bind_tables(Map(function(metric, design, instance) {
+    of <- function(name) {
+      runs[[metric]][runs$design == name & runs$instance == instance]
+    }
+    new_table(
+      design = design, instance = instance, metric = metric,
+      reference = reference, !!!paired_ratio(of(design), of(reference), level)
+    )
+  }, grid$metric, grid$design, grid$instance))
+}
+
+paired_ratio <- function(own, reference, level) {
+  both <- !is.na(own) & !is.na(reference)
+  own <- own[both]
+  reference <- reference[both]
+  ratio <- mean(own) / mean(reference)
+  influence <- own / mean(own) - reference / mean(reference)
+  se <- stats::sd(influence) / sqrt(sum(both))
+  quantile <- stats::qt((1 + level) / 2, df = max(sum(both) - 1, 1))
+  figures <- ratio * exp(c(ratio = 0, lower = -1, upper = 1) * quantile * se)
+  figures[["ratio"]] <- ratio
+  c(as.list(replace(figures, !is.finite(figures), NA)), pairs = sum(both))
+}

@@ -171,6 +171,6 @@ names(gai_methods(threshold = 0.5))
 \seealso{
 Other designs: 
 \code{\link{policies}},
-\code{\link{rules}}
+\code{\link{rule_optimal}()}
 }
 \concept{designs}

@@ -78,6 +78,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unreachable} \tab A planning goal cannot be reached in some rows \cr
    \code{finished} \tab A trial finished partway through the assignments asked for \cr
    \code{label} \tab An amendment changed a label \cr
+   \code{ignored} \tab An argument, or the names on it, had no effect \cr
    \code{empty} \tab An interval is empty \cr
    \code{replaced} \tab A save set an old file aside \cr
    \code{file} \tab A save or a report is named like another format, such as \code{.docx} \cr

@@ -33,7 +33,7 @@ instance_dose_finding()
 }
 \seealso{
 Other instances: 
-\code{\link{instance_empirical}()},
-\code{\link{instance_normal}()}
+\code{\link{instance_normal}()},
+\code{\link{instances}}
 }
 \concept{instances}

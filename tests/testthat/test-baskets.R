@@ -127,12 +127,31 @@ test_that("a cap that is too small is refused with the smallest that works", {
 })
 
 test_that("a trial goes by the boundaries that it stores", {
-  trial <- gai_record(gai_assign(gai_trial(phase_two(), 1), 2), 1:2, c(1, 1))
-  expect_identical(as.character(gai_labels(trial)$label), "undecided")
-  trial$boundaries[[1]]$good_at_least[[2]] <- 2
-  expect_identical(as.character(gai_labels(trial)$label), "good")
-  trial$boundaries[[1]]$good_at_least <- 1
-  expect_refused(gai_labels(trial), "object", "boundaries")
+  successes <- function(design) {
+    gai_record(gai_assign(gai_trial(design, 1), 12), 1:12, rep(1, 12))
+  }
+  trial <- successes(phase_two())
+  expect_lt(replay(trial)$arms$weighed, 10)
+  in_tens <- replace(phase_two(), "rule", list(rule_optimal(cohort = 10)))
+  trial$boundaries <- successes(in_tens)$boundaries
+  expect_identical(replay(check_trial(trial))$arms$weighed, 10)
+})
+
+test_that("stored boundaries that break the design's errors are refused", {
+  edited <- function(side, n, limit, design = phase_two()) {
+    trial <- gai_trial(design, 1)
+    trial$boundaries[[1]][[side]][n] <- limit
+    trial
+  }
+  in_tens <- replace(phase_two(), "rule", list(rule_optimal(cohort = 10)))
+  for (trial in list(
+    edited("good_at_least", 2, 2), edited("bad_at_most", 1:2, 0),
+    edited("good_at_least", 2, 2.5), edited("good_at_least", 50, 20),
+    # Counts may step over this, so it must not bind.
+    edited("bad_at_most", 19, 0, in_tens)
+  )) {
+    expect_refused(gai_labels(trial), "object", "boundaries")
+  }
 })
 
 test_that("too many assignments for one call are refused at once", {

@@ -150,19 +150,6 @@ test_that("boundaries for an earlier look serve a later cap unchanged", {
   expect_equal(long$bad_at_most[60:63], c(last, -1, -1, last))
 })
 
-test_that("searches are remembered, up to a limit", {
-  before <- searches$found
-  on.exit(searches$found <- before)
-  searches$found <- NULL
-  expect_null(remember_search(new_setting(), NULL))
-  expect_null(remember_search(new_setting(), stop("searched again")))
-  for (cap in 100 + seq_len(searches_kept)) {
-    remember_search(new_setting(cap = cap), cap)
-  }
-  expect_length(searches$found, searches_kept)
-  expect_equal(remember_search(new_setting(), "anew"), "anew")
-})
-
 test_that("bounds cover the mean, and agree with the labels", {
   for (setting in varied_settings[c(1, 2, 5)]) {
     boundaries <- optimal_boundaries(setting)

@@ -102,9 +102,14 @@ test_that("every policy, rule, instance and method has its words", {
     exports <- getNamespaceExports("goodarm")
     sub(prefix, "", grep(prefix, exports, value = TRUE))
   }
-  expect_length(setdiff(kinds("^policy_"), names(policy_words)), 0)
-  expect_length(setdiff(kinds("^rule_"), names(rule_words)), 0)
-  expect_length(setdiff(names(gai_methods(0.5)), names(design_words)), 0)
+  expect_identical(
+    design_words()[c("moss_plugin", "custom_optimal")],
+    c(
+      moss_plugin = "MOSS, plug-in rule",
+      custom_optimal = "Custom, optimal rule"
+    )
+  )
+  expect_length(setdiff(names(gai_methods(0.5)), names(design_words())), 0)
   # These two return instances of other kinds.
   expect_setequal(
     setdiff(kinds("^instance_"), names(instance_words)),

@@ -60,3 +60,11 @@ test_that("a custom policy must pick an open arm", {
     )
   }
 })
+
+test_that("names on repeats are not taken for a ratio in silence", {
+  expect_warning(
+    policy <- policy_blocks(c(ctl = 1, drug = 2)), "ratio",
+    class = "goodarm_warning_ignored"
+  )
+  expect_identical(policy, policy_blocks(1:2))
+})

@@ -81,10 +81,20 @@ test_that("a trial's own boundaries are loaded, and not searched for again", {
   path <- local_trial_path()
   searched <- gai_trial(stored_designs()$optimal, odd_arms, seed = 1)
   stored <- searched
-  stored$boundaries[[1]]$bad_at_most[1:23] <- -1
+  other <- searched$design
+  other$rule$args$null_weight <- 0
+  stored$boundaries <- gai_trial(other, odd_arms)$boundaries
   stored <- gai_save(stored, path)
   expect_identical(gai_load(path)$boundaries, stored$boundaries)
   expect_refused(gai_save(searched, path), "conflict", "different trial")
+})
+
+test_that("a file whose boundaries break its design's errors is refused", {
+  path <- local_trial_path()
+  trial <- gai_trial(stored_designs()$optimal, odd_arms, seed = 1)
+  trial$boundaries[[1]]$bad_at_most[1:23] <- -1
+  writeLines(trial_json(trial), path, useBytes = TRUE)
+  expect_error(gai_load(path), "boundaries", class = "goodarm_error")
 })
 
 test_that("format 2 still opens", {

@@ -1,3 +1,53 @@
+# The endpoint and the comparison: what an outcome is, and what an arm's mean is
+# set against.
+
+# * `controlled`, `bounded`: whether there is a control, and a finite range.
+# * `binary`: whether every outcome must be at an end of that range.
+# * `mean_word`, `contrast_word`: what to call an arm's mean, and what the
+#   labels are about.
+# * `assumptions`: what the guarantee rests on, as sentences.
+resolve_endpoint <- function(design, rule) {
+  controlled <- has_control(design)
+  bounded <- is_bounded(design)
+  word <- name_mean(design, rule$binary)
+  list(
+    controlled = controlled, bounded = bounded, binary = rule$binary,
+    mean_word = word,
+    contrast_word = if (controlled) "difference from the control" else word,
+    assumptions = if (controlled) {
+      c(
+        "Each arm's difference from the control stays constant; the means
+        themselves may drift.",
+        "There is no carry-over: no participant's outcome depends on the arm
+        that another was given.",
+        if (!bounded) {
+          "A treatment shifts the outcomes without changing their shape, or else
+          the outcomes are symmetric."
+        }
+      )
+    } else {
+      c(
+        paste(
+          "Each arm's", word, "stays constant, whatever the earlier outcomes."
+        ),
+        if (!bounded) "Outcomes are symmetric about their mean."
+      )
+    }
+  )
+}
+
+name_mean <- function(design, binary) {
+  if (!binary || any(design$range != 0:1)) {
+    "mean"
+  } else if (design$direction == "higher") {
+    "response rate"
+  } else {
+    "event rate"
+  }
+}
+
+# Scales -----------------------------------------------------------------------
+
 # Between the user's scale and the engine's, which src/score.h explains. A unit
 # is an outcome on the engine's scale. A contrast is what the labels are about:
 # an arm's mean, or its difference from the control's.
@@ -102,6 +152,27 @@ squashed_moment <- function(gaps, moment = 1) {
     signif(mean((tanh(gap + noise) / 2)^moment), 10)
   }, 0)
 }
+
+# A gap between two contrasts, as one between mean scores.
+score_gap <- function(design, gap) {
+  if (is_bounded(design)) gap else squashed_moment(gap)
+}
+
+# A guess. With no `sd` it is the largest that is likely.
+score_variance <- function(design, null) {
+  if (!is_bounded(design)) {
+    squashed_moment(0, moment = 2)
+  } else if (!is.null(design$sd)) {
+    spread <- design$sd / contrast_scale(design)$span
+    min(max((1 + has_control(design)) * spread^2, 1e-20), 0.25)
+  } else if (has_control(design)) {
+    1 / 8
+  } else {
+    null * (1 - null)
+  }
+}
+
+# True means -------------------------------------------------------------------
 
 label_levels <- c("good", "bad", "undecided")
 

@@ -1,0 +1,102 @@
+# Tables, text and caches, as the rest of the package wants them.
+
+# Tables -----------------------------------------------------------------------
+
+# Plain data frames, built without data.frame()'s overhead or its renaming.
+
+# Columns of length one are recycled, and NULL columns left out.
+new_table <- function(...) {
+  columns <- Filter(Negate(is.null), rlang::list2(...))
+  sizes <- lengths(columns)
+  rows <- if (any(sizes == 0)) 0 else max(sizes)
+  list2DF(lapply(columns, function(column) {
+    if (length(column) == rows) unname(column) else rep(unname(column), rows)
+  }))
+}
+
+bind_tables <- function(tables) {
+  list2DF(lapply(stats::setNames(nm = names(tables[[1]])), function(column) {
+    unlist(lapply(tables, `[[`, column), use.names = FALSE)
+  }))
+}
+
+# Totals of `x` for each of the groups 1, ..., `groups`.
+sum_by <- function(x, group, groups) {
+  totals <- rowsum(c(as.double(x), numeric(groups)), c(group, seq_len(groups)))
+  as.vector(totals)
+}
+
+# The rows that belong to each of the groups 1, ..., `groups`.
+rows_by <- function(group, groups) {
+  unname(split(seq_along(group), as_factor(group, seq_len(groups))))
+}
+
+as_factor <- function(codes, levels) {
+  structure(as.integer(codes), levels = as.character(levels), class = "factor")
+}
+
+in_order <- function(text) {
+  factor(text, levels = unique(text))
+}
+
+# Text -------------------------------------------------------------------------
+
+# Users' text and identifiers as UTF-8, whatever the session's locale.
+
+# Under LC_ALL=C, text from a UTF-8 script or file arrives as bytes that mean
+# nothing in the locale, and enc2utf8() alone would spell them "<c3><a9>".
+as_utf8 <- function(x) {
+  unmarked <- Encoding(x) == "bytes"
+  if (!l10n_info()[["UTF-8"]]) {
+    unmarked <- unmarked | (Encoding(x) == "unknown" & is.na(iconv(x, "", "")))
+  }
+  unmarked <- which(unmarked & validUTF8(x))
+  if (length(unmarked) > 0) {
+    Encoding(x[unmarked]) <- "UTF-8"
+  }
+  enc2utf8(x)
+}
+
+# The way back, for a path: what the locale cannot spell goes to the system as
+# the same bytes. R on Windows takes UTF-8 as it is.
+as_native <- function(path) {
+  if (.Platform$OS.type == "unix" && is.na(iconv(path, "UTF-8", ""))) {
+    Encoding(path) <- "unknown"
+  }
+  path
+}
+
+# Whole numbers are written in full, so that 100000 is not "1e+05". Fractions
+# get 15 digits, so that a dose of 0.1 + 0.2 is "0.3".
+as_text <- function(x) {
+  if (inherits(x, "integer64")) {
+    check_installed("bit64", "read 64-bit integers", call = NULL)
+    as.character(x)
+  } else if (is.double(x) && is.numeric(x)) {
+    x <- as.double(x)
+    distinct <- unique(x)
+    whole <- distinct == trunc(distinct) & abs(distinct) < 1e21
+    text <- sprintf(c("%.15g", "%.0f")[1 + whole %in% TRUE], distinct)
+    replace(text, is.na(distinct), NA)[match(x, distinct)]
+  } else {
+    as_utf8(as.character(x))
+  }
+}
+
+# Caches -----------------------------------------------------------------------
+
+# Returns a function that evaluates `value` only if `key` is not among the
+# `most` that were last added.
+new_cache <- function(most = Inf) {
+  entries <- list()
+  function(key, value) {
+    for (entry in entries) {
+      if (identical(entry$key, key)) {
+        return(entry$value)
+      }
+    }
+    entry <- list(key = key, value = value)
+    entries <<- c(list(entry), entries[seq_len(min(length(entries), most - 1))])
+    value
+  }
+}

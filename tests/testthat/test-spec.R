@@ -1,0 +1,37 @@
+test_that("the table of arms shares out delta, and leaves out the control", {
+  design <- gai_design(
+    c(b = 0, c = 0.1, d = 0), 0.06,
+    target = 0.3, beta = 0.1, max_per_arm = 50, control = "a",
+    rule = rule_deadline()
+  )
+  spec <- specify(design, c("b", "a", "c", "d"))
+  expect_identical(spec$compared, 3L)
+  expect_identical(spec$arms$setting, c(1L, 0L, 2L, 1L))
+  expect_equal(spec$arms$alpha, c(0.02, NA, 0.02, 0.02))
+  expect_equal(spec$arms$null_good, c(0.5, NA, 0.55, 0.5))
+  expect_identical(spec$arms$cap, c(50, Inf, 50, 50))
+  expect_equal(exp(spec$log_bar), c(good = 50, bad = 10))
+  expect_identical(respecify(spec, max_per_arm = 9)$arms$cap, c(9, Inf, 9, 9))
+})
+
+test_that("rules and policies answer only the questions that are asked", {
+  for (family in c("rule", "policy")) {
+    defaults <- get(paste0(family, "_defaults"))(list(title = ""))
+    pattern <- paste0("^", family, "_.*_kind$")
+    kinds <- ls(asNamespace("goodarm"), pattern = pattern)
+    expect_gt(length(kinds), 4)
+    for (kind in kinds) {
+      answers <- get(kind)(list(), portfolio())
+      expect_true(all(names(answers) %in% names(defaults)), label = kind)
+    }
+  }
+})
+
+test_that("a cache keeps its latest values, NULL included", {
+  recall <- new_cache(2)
+  expect_null(recall("a", NULL))
+  expect_identical(recall("b", 2), 2)
+  expect_null(recall("a", stop("evaluated again")))
+  expect_identical(recall("c", 3), 3)
+  expect_identical(recall("a", "anew"), "anew")
+})
