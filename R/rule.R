@@ -52,6 +52,7 @@
 #' rule_plugin(sides = 1)
 #' gai_design(threshold = 0.5, rule = rule_portfolio(effect = 0.05))
 #' @name rules
+#' @order 1
 NULL
 
 # Fields that are on their way out: ask the specification.

@@ -171,6 +171,6 @@ names(gai_methods(threshold = 0.5))
 \seealso{
 Other designs: 
 \code{\link{policies}},
-\code{\link{rule_optimal}()}
+\code{\link{rules}}
 }
 \concept{designs}

@@ -108,6 +108,6 @@ gai_run(design, instance_bernoulli(c(0.2, 0.8)), seed = 1)
 \seealso{
 Other designs: 
 \code{\link{gai_design}()},
-\code{\link{rule_optimal}()}
+\code{\link{rules}}
 }
 \concept{designs}
