@@ -6,9 +6,11 @@
 # Stops at the first cell that is `bad`, and counts the others.
 check_sheet_cells <- function(column, bad, problem, remedy, call) {
   if (any(bad)) {
+    text <- column$text[bad][[1]]
+    text <- if (nzchar(text)) quote_cell(text) else "nothing"
     fail("data", c(
-      "Row {column$rows[bad][[1]]} has {describe_cell(column$text[bad][[1]])}
-       in the column {quote_cell(column$name)}.",
+      "Row {column$rows[bad][[1]]} has {text} in the column
+       {quote_cell(column$name)}.",
       x = problem,
       i = remedy,
       i = if (sum(bad) > 1) "{count_of(sum(bad), 'row')} have this problem."
@@ -16,19 +18,22 @@ check_sheet_cells <- function(column, bad, problem, remedy, call) {
   }
 }
 
-describe_cell <- function(text) {
-  if (nzchar(text)) quote_cell(text) else "nothing"
-}
-
 sheet_matches <- function(text, pattern) {
   grepl(pattern, text, perl = TRUE, useBytes = TRUE)
 }
 
+is_sheet_error <- function(text) {
+  sheet_matches(text, "^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)$")
+}
+
 check_sheet_errors <- function(column, call) {
-  error <- "^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)$"
   check_sheet_cells(
-    column, sheet_matches(column$text, error),
-    "That is a spreadsheet error, or a formula with no saved result.",
+    column, column$text == "#FORMULA!",
+    "That is a formula that is waiting to be calculated.",
+    "Open the workbook in a spreadsheet, recalculate it and save it.", call
+  )
+  check_sheet_cells(
+    column, is_sheet_error(column$text), "That is a spreadsheet error.",
     "Mend or clear the cell in the spreadsheet, and save it again.", call
   )
 }
@@ -75,13 +80,19 @@ parse_sheet_numbers <- function(column, options, decimal_point, call) {
   if (column$role != "outcome") {
     codes <- codes[is.na(codes)]
   }
-  code <- match_cell_codes(column$text, codes)
+  code <- rep(NA_integer_, length(column$text))
+  if (length(codes) > 0) {
+    keys <- for_distinct(column$text, code_keys)
+    code <- match(keys, code_keys(names(codes)))
+  }
   values <- as.double(codes[code])
+  empty <- column$text == "" & is.na(code)
   cells <- c("rows", "text", "numbers", "follows_header")
   column[cells] <- take_rows(column[cells], is.na(code))
   mark <- options$decimal_mark
   values[is.na(code)] <- parse_uncoded_cells(column, mark, decimal_point, call)
   if (column$role == "outcome") {
+    values[empty] <- options$blank %||% NA
     caution_words_among_scores(column, values)
   }
   values
@@ -93,7 +104,10 @@ parse_uncoded_cells <- function(column, decimal_mark, decimal_point, call) {
   typed <- is.na(values)
   distinct <- unique(column$text[typed])
   place <- replace(match(column$text, distinct), !typed, NA)
-  readings <- parse_number_readings(distinct, decimal_mark, decimal_point)
+  readings <- parse_number_readings(
+    distinct, decimal_mark, decimal_point,
+    whole = column$role != "outcome"
+  )
   check_sheet_cells(
     column, typed & readings$ambiguous[place],
     "Its mark could separate decimals or thousands.",
@@ -106,11 +120,6 @@ parse_uncoded_cells <- function(column, decimal_mark, decimal_point, call) {
     check_sheet_counts(column, values, call)
   }
   values
-}
-
-is_only_first_text <- function(column, unread) {
-  identical(unread, column$follows_header) &&
-    !any(sheet_matches(column$text[unread], "^\\W*\\d"))
 }
 
 is_blank_cell <- function(text) {
@@ -131,7 +140,8 @@ check_sheet_outcomes <- function(column, values, decimal_mark, call) {
     ),
     paste(
       "Mend the cell, or say what it means in {.arg values} or {.arg na}.",
-      if (is_only_first_text(column, unread)) {
+      if (identical(unread, column$follows_header) &&
+        !any(sheet_matches(column$text[unread], "^\\W*\\d"))) {
         "If the row is part of the header, set {.arg header_rows}."
       }
     ), call
@@ -151,4 +161,121 @@ check_sheet_counts <- function(column, values, call) {
     "A count must be a whole number, 0 or more.",
     "Mend the cell, or name it in {.arg na} if it means a missing count.", call
   )
+}
+
+# The words and codes in `na` and `values` as one named vector of outcomes.
+check_cell_codes <- function(na, values, call) {
+  if (is.null(na) && is.null(values)) {
+    return(NULL)
+  }
+  check_installed("utf8", "match codes", call)
+  if (!is.null(na) && !is_identifier(na)) {
+    fail_argument(na, "a character or numeric vector", "na", call)
+  }
+  numbers <- is_plain_numeric(values) || is.logical(values)
+  if (!is.null(values) && !(numbers && rlang::is_named(values))) {
+    must <- "a named numeric vector, such as `c(cured = 1, failed = 0)`"
+    fail_argument(values, must, "values", call)
+  }
+  check_each(values, !is.infinite(values), "finite numbers", "values", call)
+  na <- as_text(na[!is.na(na)])
+  codes <- c(as.double(values), rep(NA, length(na)))
+  names(codes) <- c(names(values), na)
+  keys <- code_keys(names(codes))
+  clash <- match(TRUE, duplicated(keys) & !duplicated(paste(keys, codes)))
+  if (!is.na(clash)) {
+    fail("argument", c(
+      "{.arg values} and {.arg na} must give each code one meaning.",
+      x = "{.val {names(codes)[[clash]]}} has two."
+    ), call = call)
+  }
+  codes
+}
+
+# The code 99 is also 99.0 and 99,00. Three zeros might be a thousand.
+code_keys <- function(text) {
+  text <- utf8::utf8_normalize(valid_spelling(as.character(text)))
+  sub("^(-?\\d+)[.,](?:00?|0{4,})$", "\\1", fold_spelling(text), perl = TRUE)
+}
+
+# Among scores, "no", "n" or "F" is a note or a grade, and not a score of 0.
+caution_words_among_scores <- function(column, values) {
+  if (all(values %in% c(0, 1, NA))) {
+    return()
+  }
+  words <- for_distinct(column$text, function(text) {
+    tolower(text) %in% names(sheet_truth_words)
+  })
+  if (any(words)) {
+    caution("words", c(
+      "The column {quote_cell(column$name)} has scores, but also
+       {join_words(quote_cell(unique(column$text[words])))}, in
+       {name_rows(column$rows[words])}.",
+      x = "Those were read as yes and no, that is 1 and 0.",
+      i = "Name them in {.arg na} if they mean no outcome, or give their scores
+           in {.arg values}."
+    ))
+  }
+}
+
+# With the words that Excel saves in German, French, Spanish and Italian.
+sheet_truth_words <- c(
+  true = 1, t = 1, yes = 1, y = 1, wahr = 1, vrai = 1, verdadero = 1, vero = 1,
+  false = 0, f = 0, no = 0, n = 0, falsch = 0, faux = 0, falso = 0
+)
+
+# The `value` of each text (NA if it has none), and whether it is `ambiguous`:
+# 1,250 has two readings, unless the numbers that have only one all agree on
+# the mark, or they must be `whole`.
+parse_number_readings <- function(text, decimal_mark, decimal_point,
+                                  whole = FALSE) {
+  value <- parse_marked_numbers(text, decimal_mark %||% ".")
+  ambiguous <- logical(length(text))
+  if (is.null(decimal_mark)) {
+    by_comma <- parse_marked_numbers(text, ",")
+    only_point <- !is.na(value) & is.na(by_comma)
+    only_comma <- is.na(value) & !is.na(by_comma)
+    both <- (value != by_comma) %in% TRUE
+    point <- any(only_point)
+    comma <- any(only_comma)
+    if (whole && !point && !comma) {
+      # A mark that would leave a fraction separates thousands.
+      point <- decimal_point || any(by_comma[both] %% 1 != 0)
+      comma <- !point && any(value[both] %% 1 != 0)
+    }
+    if (point == comma) {
+      assumed <- decimal_point & !comma & !sheet_matches(text, ",")
+      ambiguous <- both & !assumed
+    }
+    take_comma <- only_comma | (both & comma)
+    value[take_comma] <- by_comma[take_comma]
+  }
+  words <- is.na(value)
+  value[words] <- sheet_truth_words[tolower(text[words])]
+  list(value = value, ambiguous = ambiguous)
+}
+
+# NA where the text is not a number with this decimal mark. readr is too
+# forgiving for outcomes: it finds a number in "<5" and in "2024-01-31".
+parse_marked_numbers <- function(text, mark) {
+  group <- sprintf("[%s ']", setdiff(c(".", ","), mark))
+  whole <- sprintf("(?:\\d+|[1-9]\\d{0,2}(?:%s\\d{3})+)", group)
+  pattern <- sprintf(
+    "^[-+]?(?:%1$s(?:[%2$s]\\d*)?|[%2$s]\\d+)(?:[eE][-+]?\\d+| ?%%)?$",
+    whole, mark
+  )
+  # Full-width forms, and typographic spaces, apostrophes and minus signs.
+  foreign <- sheet_matches(text, "[^ -~]")
+  text[foreign] <- chartr(
+    "\uff01-\uff5e\u00a0\u202f\u2019\u2212", "!-~  '-", text[foreign]
+  )
+  valid <- sheet_matches(text, pattern)
+  plain <- sub(mark, ".", gsub_bytes(group, "", text[valid]), fixed = TRUE)
+  # Dividing by 100 would not always give the double that "0.45" gives.
+  plain <- sub("%", "e-2", plain, fixed = TRUE)
+  replace(rep(NA_real_, length(text)), valid, as.double(plain))
+}
+
+is_sheet_value <- function(text) {
+  !is.na(parse_number_readings(text, NULL, TRUE)$value)
 }

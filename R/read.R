@@ -17,7 +17,10 @@
 #'   `yes`/`no` (1 and 0). An empty cell, `NA` or `N/A` means not yet known.
 #'   Anything else, such as a date or `#DIV/0!`, is an error, unless `na` or
 #'   `values` names it. Words such as `no` or `F` among scores get a warning.
-#' * A count may be empty, as on a day with no data.
+#' * Where only successes are marked, as in a flag that is `Y` or empty, set
+#'   `blank = 0`.
+#' * A count may be empty, as on a day with no data. It is whole, so `1,296` is
+#'   1296.
 #' * Every row needs its id and its arm, if the file has those columns. Ids
 #'   keep their leading zeros, also those that an `.xlsx` file shows through a
 #'   number format such as `0000`.
@@ -26,8 +29,16 @@
 #'   do `5` and `5.0`. Only `arms` catches every misspelling.
 #' * Totals rows, rows with too few or too many cells, unclosed quotes and
 #'   repeated column names are errors.
-#' * In the old `.xls` format, error cells can't be told from empty ones, so
-#'   missing outcomes get a warning, and number formats are not read.
+#'
+#' @section Workbooks:
+#' * Sheets that hold only a chart are passed over.
+#' * A date, an arm or another label that is merged down several rows belongs
+#'   to each of them. A merged outcome or count is an error.
+#' * A formula is read by its saved result. If it has none, or the workbook asks
+#'   to be recalculated, as those written by programs often do, the cell is
+#'   `#FORMULA!`. Open the workbook in a spreadsheet, recalculate and save it.
+#' * Of the old `.xls` format only the values are read. Errors and merged cells
+#'   can't be told from empty ones, so empty outcomes get a warning.
 #'
 #' @section Limits:
 #' A file may have up to 250 MB (an `.xlsx` file, once unzipped), 10 million
@@ -59,6 +70,9 @@
 #'   case and spaces make no difference.
 #' @param header_rows A whole number: how many rows the header takes up,
 #'   counting from the one with the names. `NULL` decides from the contents.
+#' @param blank A number: the outcome that an empty cell stands for. 0 also
+#'   fills empty counts of successes. With `NULL` it is not yet known, as a cell
+#'   that says `NA` always is.
 #' @returns A data frame with a row for each non-empty row below the header.
 #'   First come those of these columns that the file has:
 #'   * `id` and `arm`: character.
@@ -68,6 +82,8 @@
 #'   The other columns follow as character, with `NA` for an empty cell. They
 #'   keep their names, except that a name already taken gets the suffix `.1`
 #'   and a column with no name is called after its position, as in `column_1`.
+#'   A column of dates with gaps has the attribute `sheet_rows`, so that a later
+#'   message can name the spreadsheet's own row.
 #' @family trials
 #' @export
 #' @examplesIf rlang::is_installed("readr")
@@ -87,7 +103,7 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
                      successes = "successes", n = "n",
                      arms = NULL, sheet = NULL, encoding = NULL,
                      decimal_mark = NULL, na = NULL, values = NULL,
-                     header_rows = NULL) {
+                     header_rows = NULL, blank = NULL) {
   check_no_dots(...)
   call <- environment()
   path <- check_path(path)
@@ -96,6 +112,7 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
   options <- list(
     arms = arms, decimal_mark = decimal_mark,
     codes = check_cell_codes(na, values, call),
+    blank = if (!is.null(blank)) check_number(blank),
     header_rows = if (!is.null(header_rows)) {
       check_count(header_rows, max = sheet_limits$header)
     }
@@ -111,11 +128,7 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
   } else {
     read_excel_grid(path, format, wanted, sheet, call)
   }
-  data <- sheet_data(grid, wanted, options, call)
-  if (format == "xls") {
-    caution_xls_blanks(data)
-  }
-  data
+  sheet_data(grid, wanted, options, call)
 }
 
 sheet_limits <- list(bytes = 250e6, columns = 1e3, cells = 5e7, header = 100)
@@ -162,4 +175,82 @@ check_read_options <- function(arms, sheet, encoding, decimal_mark, call) {
     check_string(decimal_mark, call = call)
     check_choice(decimal_mark, c(".", ","), call = call)
   }
+}
+
+# Returns the absolute path, which file() can't take for "stdin" or a URL.
+check_sheet_file <- function(path, call) {
+  if (grepl("^[[:alpha:]]{2,}://|\n", path)) {
+    fail("argument", c(
+      "{.arg path} must be a local file, not a URL or the data themselves.",
+      i = "Save the data to a file first."
+    ), call = call)
+  }
+  first_byte <- function() {
+    suppressWarnings(read_sheet_bytes(normalizePath(path), 1))
+  }
+  problem <- if (!file.exists(path)) {
+    "there is no such file"
+  } else if (dir.exists(path)) {
+    "it is a folder"
+  } else if (file.size(path) == 0) {
+    "it is empty"
+  } else if (!is.raw(try(first_byte(), silent = TRUE))) {
+    "it is protected, or locked by another program"
+  }
+  if (!is.null(problem)) {
+    fail("file", "Can't read {.val {path}}: {problem}.", call = call)
+  }
+  check_sheet_limit(file.size(path), sheet_limits$bytes, "bytes", call)
+  normalizePath(path)
+}
+
+read_sheet_bytes <- function(path, n = file.size(path)) {
+  connection <- file(path, "rb", raw = TRUE)
+  on.exit(close(connection))
+  readBin(connection, "raw", n)
+}
+
+# By the first bytes, since exports often have the wrong extension.
+sheet_format <- function(path, call) {
+  start <- paste(read_sheet_bytes(path, 32), collapse = "")
+  format <- Find(function(format) grepl(format[[1]], start), foreign_formats)
+  if (!is.null(format)) {
+    fail("file", c(
+      "This is {format[[2]]} data file, not text or an Excel workbook.",
+      i = "Read it with {.code {format[[3]]}}, and give the result to
+           {.fn gai_analyze}."
+    ), call = call)
+  }
+  switch(substr(start, 1, 8),
+    "504b0304" = "xlsx",
+    "d0cf11e0" = "xls",
+    "text"
+  )
+}
+
+# The first bytes of statistics programs' own files, and what reads them.
+foreign_formats <- list(
+  list("^24464c3[23]", "an SPSS", "haven::read_sav(path)"),
+  list(
+    "^3c73746174615f6474613e|^(6[6-9a-f]|7[0-3])0[12]01", "a Stata",
+    "haven::read_dta(path)"
+  ),
+  list("^0{24}c2ea8160", "a SAS", "haven::read_sas(path)"),
+  list("^484541444552205245434f52442a", "a SAS", "haven::read_xpt(path)")
+)
+
+check_sheet_limit <- function(size, limit, unit, call) {
+  if (size > limit) {
+    fail("limit", c(
+      "The file has {format_count(size)} {unit}; the limit is
+       {format_count(limit)}.",
+      i = "Delete the rows and columns that are not needed, or split the file."
+    ), call = call)
+  }
+}
+
+check_sheet_shape <- function(rows, columns, call) {
+  check_sheet_limit(rows, limits$log_rows + sheet_limits$header, "rows", call)
+  check_sheet_limit(columns, sheet_limits$columns, "columns", call)
+  check_sheet_limit(prod(rows, columns), sheet_limits$cells, "cells", call)
 }

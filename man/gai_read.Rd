@@ -18,7 +18,8 @@ gai_read(
   decimal_mark = NULL,
   na = NULL,
   values = NULL,
-  header_rows = NULL
+  header_rows = NULL,
+  blank = NULL
 )
 }
 \arguments{
@@ -56,6 +57,10 @@ case and spaces make no difference.}
 
 \item{header_rows}{A whole number: how many rows the header takes up,
 counting from the one with the names. \code{NULL} decides from the contents.}
+
+\item{blank}{A number: the outcome that an empty cell stands for. 0 also
+fills empty counts of successes. With \code{NULL} it is not yet known, as a cell
+that says \code{NA} always is.}
 }
 \value{
 A data frame with a row for each non-empty row below the header.
@@ -69,6 +74,8 @@ First come those of these columns that the file has:
 The other columns follow as character, with \code{NA} for an empty cell. They
 keep their names, except that a name already taken gets the suffix \code{.1}
 and a column with no name is called after its position, as in \code{column_1}.
+A column of dates with gaps has the attribute \code{sheet_rows}, so that a later
+message can name the spreadsheet's own row.
 }
 \description{
 Reads a sheet as people save it, ready for \code{\link[=gai_record]{gai_record()}} or
@@ -91,7 +98,10 @@ Text files need the readr package and workbooks the readxl package.
 \code{yes}/\code{no} (1 and 0). An empty cell, \code{NA} or \code{N/A} means not yet known.
 Anything else, such as a date or \verb{#DIV/0!}, is an error, unless \code{na} or
 \code{values} names it. Words such as \code{no} or \code{F} among scores get a warning.
-\item A count may be empty, as on a day with no data.
+\item Where only successes are marked, as in a flag that is \code{Y} or empty, set
+\code{blank = 0}.
+\item A count may be empty, as on a day with no data. It is whole, so \verb{1,296} is
+1296.
 \item Every row needs its id and its arm, if the file has those columns. Ids
 keep their leading zeros, also those that an \code{.xlsx} file shows through a
 number format such as \code{0000}.
@@ -100,8 +110,20 @@ and a rare name that looks like a typo of a common one gets a warning, as
 do \code{5} and \code{5.0}. Only \code{arms} catches every misspelling.
 \item Totals rows, rows with too few or too many cells, unclosed quotes and
 repeated column names are errors.
-\item In the old \code{.xls} format, error cells can't be told from empty ones, so
-missing outcomes get a warning, and number formats are not read.
+}
+}
+
+\section{Workbooks}{
+
+\itemize{
+\item Sheets that hold only a chart are passed over.
+\item A date, an arm or another label that is merged down several rows belongs
+to each of them. A merged outcome or count is an error.
+\item A formula is read by its saved result. If it has none, or the workbook asks
+to be recalculated, as those written by programs often do, the cell is
+\verb{#FORMULA!}. Open the workbook in a spreadsheet, recalculate and save it.
+\item Of the old \code{.xls} format only the values are read. Errors and merged cells
+can't be told from empty ones, so empty outcomes get a warning.
 }
 }
 

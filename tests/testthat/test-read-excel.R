@@ -67,7 +67,87 @@ test_that("the old format reads, with a warning about empty outcomes", {
   expect_identical(data$arm, as.character(datasets::chickwts$feed))
   expect_identical(data$outcome, datasets::chickwts$weight)
   expect_warning(
-    caution_xls_blanks(data.frame(outcome = NA)),
+    caution_xls_blanks(c("1", "")),
     class = "goodarm_warning_xls"
   )
+})
+
+# Reads a workbook whose sheet "Data" has these comma-separated lines. A cell
+# that starts with "=" is a formula saved with the result 0, and a number with
+# two decimals has the format "0.00".
+read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
+  testthat::skip_if(Sys.which("zip") == "", "there is no zip program")
+  withr::local_dir(withr::local_tempdir())
+  write_part <- function(name, root, ...) {
+    dir.create(dirname(name), showWarnings = FALSE, recursive = TRUE)
+    xml <- c("<", root, " xmlns:r='r'>", ..., "</", root, ">")
+    writeLines(paste(xml, collapse = ""), name)
+  }
+  link <- function(type, target) {
+    sprintf("<Relationship Id='%1$s' Type='r/%1$s' Target='%2$s'/>", type, target)
+  }
+  rows <- Map(strsplit(lines, ","), seq_along(lines), f = function(text, row) {
+    cells <- sprintf(" t='inlineStr'><is><t>%s</t></is>", text)
+    number <- grepl("^[0-9.]+$", text)
+    style <- as.integer(grepl("[.]..$", text))
+    cells[number] <- sprintf(" s='%d'><v>%s</v>", style, text)[number]
+    cells[startsWith(text, "=")] <- "><f>1</f><v>0</v>"
+    cells <- paste0("<c r='", LETTERS[seq_along(text)], row, "'", cells, "</c>")
+    c(sprintf("<row r='%d'>", row), cells[nzchar(text)], "</row>")
+  })
+  write_part(
+    "xl/data.xml", "worksheet", "<sheetData>", unlist(rows), "</sheetData>",
+    "<mergeCells>", sprintf("<mergeCell ref='%s'/>", merged), "</mergeCells>"
+  )
+  write_part("xl/chart.xml", "chartsheet")
+  write_part(
+    "xl/styles.xml", "styleSheet",
+    "<cellXfs><xf numFmtId='0'/><xf numFmtId='2'/></cellXfs>"
+  )
+  write_part(
+    "xl/workbook.xml", "workbook", "<sheets>",
+    if (chart) "<sheet name='Chart' sheetId='1' r:id='chartsheet'/>",
+    "<sheet name='Data' sheetId='2' r:id='worksheet'/></sheets>", calc
+  )
+  write_part("xl/_rels/workbook.xml.rels", "Relationships", link(
+    c("worksheet", "chartsheet", "styles"),
+    c("data.xml", "chart.xml", "styles.xml")
+  ))
+  write_part(
+    "_rels/.rels", "Relationships", link("officeDocument", "xl/workbook.xml")
+  )
+  utils::zip("book.xlsx", c("_rels", "xl"), flags = "-qr")
+  gai_read("book.xlsx", ...)
+}
+
+test_that("a chart sheet is passed over, but keeps its position", {
+  read <- function(...) read_workbook(c("arm,outcome", "a,1"), chart = TRUE, ...)
+  expect_identical(read(), data.frame(arm = "a", outcome = 1))
+  expect_identical(read(sheet = 2), read())
+  expect_refused(read(sheet = "Chart"), "file", "chart")
+})
+
+test_that("a formula's result is not believed if it awaits calculation", {
+  lines <- c("arm,outcome", "a,1", "a,=1")
+  expect_identical(read_workbook(lines)$outcome, c(1, 0))
+  calc <- "<calcPr calcId='1' fullCalcOnLoad='1'/>"
+  expect_refused(read_workbook(lines, calc = calc), "data", "Row 3")
+  expect_refused(read_workbook(lines, calc = calc, blank = 0), "data", "recalc")
+  expect_identical(read_workbook(lines[1:2], calc = calc)$outcome, 1)
+})
+
+test_that("a merged label fills its rows, and a merged count is refused", {
+  lines <- c(
+    "Report", "date,arm,successes,n", "2024-03-01,a,1,9", ",b,2,9",
+    "2024-03-02,a,3,9", ",b,4,"
+  )
+  data <- read_workbook(lines, merged = c("A1:D1", "A3:A4", "A5:A9"))
+  expect_identical(data$date, rep(c("2024-03-01", "2024-03-02"), each = 2))
+  expect_refused(read_workbook(lines, merged = "D5:D6"), "data", "Rows 5 and 6")
+})
+
+test_that("numbers that are shown differently stay apart", {
+  data <- read_workbook(c("day,dose,outcome", "1.1,2.50,1", "1.10,2.50,0"))
+  expect_identical(data$day, c("1.1", "1.10"))
+  expect_identical(data$dose, c("2.5", "2.5"))
 })

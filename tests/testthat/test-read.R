@@ -225,3 +225,27 @@ test_that("input past the limits is refused", {
     )
   }
 })
+
+test_that("a count is whole, which settles what its mark means", {
+  read_n <- function(n, separator = ";") {
+    rows <- paste("a", 1, paste0("\"", n, "\""), sep = separator)
+    read_text(c(paste("arm", "successes", "n", sep = separator), rows))$n
+  }
+  expect_identical(read_n(c("1,296", "2,000", "987")), c(1296, 2000, 987))
+  expect_identical(read_n(c("1.296", "2.000")), c(1296, 2000))
+  expect_identical(read_n("2,000", separator = ","), 2000)
+  expect_refused(read_n("2,000"), "data", "decimal_mark")
+  expect_refused(read_n(c("1,296", "12,5")), "data", "whole")
+  expect_refused(read_n("1.296", separator = ","), "data", "whole")
+})
+
+test_that("`blank` says what an empty cell means", {
+  flags <- c("arm,outcome", "a,Y", "a,", "b,NA", "b, ", ",")
+  expect_identical(read_text(flags)$outcome, c(1, NA, NA, NA))
+  expect_identical(read_text(flags, blank = 0)$outcome, c(1, 0, NA, 0))
+  counts <- c("arm,successes,n", "a,,20", "b,3,20", "c,,")
+  expect_identical(read_text(counts, blank = 0)$successes, c(0, 3, NA))
+  expect_identical(read_text(counts, blank = 1)$successes, c(NA, 3, NA))
+  expect_refused(read_text(flags, blank = "0"), "argument", "blank")
+  expect_refused(read_text(c("outcome", "Y", "", "Y"), blank = 0), "file")
+})
