@@ -50,7 +50,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL) {
   )
   log$period <- new_periods(trial, state$new_opens)
   trial <- log_append(trial, log)
-  trial["block"] <- list(if (length(state$block) > 0) state$block)
+  trial["block"] <- list(unlist(Filter(length, state$blocks)))
   refresh(trial)
 }
 

@@ -62,7 +62,7 @@ engine_log <- function(trial, design) {
   job <- c(trial[c("seed", "run")], list(
     forfeits = lapply(which(changes$action == "forfeit"), function(i) {
       list(
-        time = changes$time[[i]], arm = changes$arm[[i]],
+        time = changes$time[[i]], row = changes$time[[i]], arm = changes$arm[[i]],
         places = changes$new[[i]]
       )
     })
@@ -72,7 +72,8 @@ engine_log <- function(trial, design) {
     salt = rlang::hash(list(design[names(design) != "ask"], job, release)),
     pages = trial$pages, rows = count_rows(trial), imported = trial$imported,
     in_rounds = is_in_rounds(trial), checkpoint = trial$checkpoint,
-    paused = is_paused(trial), block = as.double(trial$block)
+    paused = is_paused(trial), blocks = list(as.double(trial$block)),
+    breaks = integer()
   ))
 }
 
@@ -91,7 +92,7 @@ replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
   design <- engine_design(specify_trial(trial), trial[["truth"]], call)
   .Call(C_replay, design, c(
     engine_log(trial, design),
-    list(assign = assign, given = given, trace = trace)
+    list(assign = assign, given = given, given_strata = integer(), trace = trace)
   ))
 }
 

@@ -14,6 +14,7 @@ Allocator allocator_allocate(const Design *design, double pulls,
   return (Allocator){.design = design,
                      .tally = tally,
                      .block.place = host->allocate(places, sizeof(int)),
+                     .strata = 1,
                      .available = host->allocate(arms, sizeof(int)),
                      .by_rank = host->allocate(arms, sizeof(int)),
                      .stale = host->allocate(arms + 1, sizeof(int)),
@@ -21,6 +22,29 @@ Allocator allocator_allocate(const Design *design, double pulls,
                      .ranking =
                          ranking_allocate(table, tally, design->arms, host),
                      .rota = rota_allocate(tally, design->arms, host)};
+}
+
+void allocator_stratify(Allocator *allocator, int strata, const Host *host) {
+  const size_t places = (size_t)block_capacity(allocator->design);
+  allocator->strata = strata;
+  allocator->shelf = host->allocate((size_t)strata, sizeof(Block));
+  for (int stratum = 0; stratum < strata; stratum++) {
+    allocator->shelf[stratum] = (Block){host->allocate(places, sizeof(int)), 0};
+  }
+}
+
+static void swap_with_shelf(Allocator *allocator) {
+  const Block shelved = allocator->shelf[allocator->stratum];
+  allocator->shelf[allocator->stratum] = allocator->block;
+  allocator->block = shelved;
+}
+
+void allocator_turn_to(Allocator *allocator, int stratum) {
+  if (stratum != allocator->stratum) {
+    swap_with_shelf(allocator);
+    allocator->stratum = stratum;
+    swap_with_shelf(allocator);
+  }
 }
 
 void allocator_start(Allocator *allocator, RunKey key) {
@@ -31,9 +55,11 @@ void allocator_start(Allocator *allocator, RunKey key) {
   allocator->block.left = 0;
   Rng rng = rng_at(allocator->policy_stream, 0);
   for (int arm = 0; arm < design->arms; arm++) {
-    /* Fisher and Yates's shuffle, inside out. */
-    const int other = rng_below(&rng, arm + 1);
-    tally[arm] = (Tally){.available = arm != design->control};
+    /* Fisher and Yates's shuffle, inside out. An arm that is added later
+     * leaves the others' order as it was. */
+    const bool is_late = design_entry(design, arm) > 0;
+    const int other = is_late ? arm : rng_below(&rng, arm + 1);
+    tally[arm] = (Tally){.available = arm != design->control && !is_late};
     tally[arm].rank = tally[other].rank;
     tally[other].rank = arm;
   }
@@ -78,11 +104,18 @@ void allocator_close(Allocator *allocator, int arm) {
   }
   const int *end = allocator->available + --allocator->available_count;
   memmove(position, position + 1, (size_t)(end - position) * sizeof(int));
-  block_drop(&allocator->block, arm);
+  for (int stratum = 0; stratum < allocator->strata; stratum++) {
+    block_drop(allocator_block_of(allocator, stratum), arm);
+  }
   ranking_remove(&allocator->ranking, arm);
   if (allocator->design->policy.kind->choice == BY_PRIORITY) {
     rota_remove(&allocator->rota, arm);
   }
+}
+
+void allocator_open(Allocator *allocator, int arm) {
+  allocator->tally[arm].available = true;
+  allocator_restore(allocator);
 }
 
 static void refresh_stale(Allocator *allocator) {
@@ -206,24 +239,64 @@ static inline void add_places(Allocator *allocator, int arm, int64_t places) {
   allocator_count(allocator, arm, places);
 }
 
-/* Each plan returns the most places that it gave one arm. */
+/* The places under an arm's cap that are neither used nor held by the open
+ * block of another stratum. */
+static inline int64_t free_places(const Allocator *allocator, int arm) {
+  const Design *design = allocator->design;
+  int64_t places =
+      arm == design->control ? design->control_cap : design->question[arm]->cap;
+  for (int stratum = 0; allocator->shelf && stratum < allocator->strata;
+       stratum++) {
+    places -= block_places_of(&allocator->shelf[stratum], arm);
+  }
+  return places - allocator->tally[arm].pulls;
+}
 
-/* Every available arm the same number of times, as far as its cap allows. */
+bool allocator_has_room(const Allocator *allocator) {
+  bool has_room = false;
+  for (int i = 0; i < allocator->available_count && !has_room; i++) {
+    has_room = free_places(allocator, allocator->available[i]) > 0;
+  }
+  return has_room && free_places(allocator, allocator->design->control) > 0;
+}
+
+/* So many places of one arm, as places of another in the design's ratio. */
+static inline int64_t in_ratio(const Design *design, int64_t places, int from,
+                               int to) {
+  if (!design->weight) {
+    return places;
+  }
+  const int64_t weight = design_weight(design, from);
+  return (places * design_weight(design, to) + weight - 1) / weight;
+}
+
+/* Each plan returns the places that any control is to have. */
+
+/* Every available arm in the design's ratio, as far as the caps allow. */
 static int64_t plan_permuted_block(Allocator *allocator, int64_t row) {
   const Design *design = allocator->design;
   const Policy *policy = &design->policy;
+  const int control = design->control;
   Rng rng = rng_at(allocator->policy_stream, row + 1);
-  const double repeats = policy->parameter[rng_below(&rng, policy->parameters)];
-  int64_t most = 0;
+  const int64_t repeats =
+      (int64_t)policy->parameter[rng_below(&rng, policy->parameters)];
+  const int64_t controls = control == NO_ARM
+                               ? 0
+                               : least(repeats * design_weight(design, control),
+                                       free_places(allocator, control));
+  int64_t needed = 0;
   for (int i = 0; i < allocator->available_count; i++) {
     const int arm = allocator->available[i];
-    const int64_t room =
-        design->question[arm]->cap - allocator->tally[arm].pulls;
-    const int64_t places = least((int64_t)repeats, room);
+    const int64_t wanted = control == NO_ARM
+                               ? repeats * design_weight(design, arm)
+                               : in_ratio(design, controls, control, arm);
+    const int64_t places = least(wanted, free_places(allocator, arm));
     add_places(allocator, arm, places);
-    most = greatest(most, places);
+    if (control != NO_ARM) {
+      needed = greatest(needed, in_ratio(design, places, arm, control));
+    }
   }
-  return most;
+  return least(needed, controls);
 }
 
 /* The policy's next choices, up to the first that it would repeat. */
@@ -245,11 +318,11 @@ static int64_t plan_chosen_block(Allocator *allocator, int64_t row) {
 
 Block allocator_take_block(Allocator *allocator, int64_t row) {
   const Design *design = allocator->design;
-  const int64_t most = design->policy.kind->choice == BY_BLOCK
-                           ? plan_permuted_block(allocator, row)
-                           : plan_chosen_block(allocator, row);
+  const int64_t controls = design->policy.kind->choice == BY_BLOCK
+                               ? plan_permuted_block(allocator, row)
+                               : plan_chosen_block(allocator, row);
   if (design->control != NO_ARM) {
-    add_places(allocator, design->control, most);
+    add_places(allocator, design->control, controls);
   }
   const Block block = allocator->block;
   allocator->block.left = 0;

@@ -16,7 +16,12 @@ typedef struct {
   RngStream block_stream;
   Tally *tally;
   int64_t pulls; /* of all arms but the control */
+  /* The open block of the stratum at hand, and those of the others. That
+   * stratum's place on the shelf is empty. */
   Block block;
+  Block *shelf;
+  int strata;
+  int stratum;
   /* The rest follows from the tallies. */
   int *available; /* those arms, in their own order */
   int available_count;
@@ -33,6 +38,17 @@ typedef struct {
 Allocator allocator_allocate(const Design *design, double pulls,
                              const Host *host);
 
+/* Gives each stratum a sequence of blocks. Until then there is one. */
+void allocator_stratify(Allocator *allocator, int strata, const Host *host);
+
+/* The next assignments are in this stratum. */
+void allocator_turn_to(Allocator *allocator, int stratum);
+
+static inline Block *allocator_block_of(Allocator *allocator, int stratum) {
+  return stratum == allocator->stratum ? &allocator->block
+                                       : &allocator->shelf[stratum];
+}
+
 /* Clears the tallies and draws the run's order. */
 void allocator_start(Allocator *allocator, RunKey key);
 
@@ -45,8 +61,16 @@ void allocator_restart(Allocator *allocator);
 /* The arm gets no more assignments. */
 void allocator_close(Allocator *allocator, int arm);
 
+/* The arm gets assignments from now on. */
+void allocator_open(Allocator *allocator, int arm);
+
+/* Whether the caps leave room for a new block, beside those that are open. */
+bool allocator_has_room(const Allocator *allocator);
+
 static inline bool allocator_has_choice(const Allocator *allocator) {
-  return allocator->available_count > 0 || allocator->block.left > 0;
+  return allocator->block.left > 0 || (allocator->available_count > 0 &&
+                                       (allocator->design->control == NO_ARM ||
+                                        allocator_has_room(allocator)));
 }
 
 /* The arm for a row; there must be a choice. `probability`, unless NULL,

@@ -2,7 +2,7 @@
 
 bool block_run_suits(const Design *design) {
   return design->control != NO_ARM && design->batch == 1 &&
-         design->delay == 0 && !design->ask;
+         design->delay == 0 && !design->ask && !design->entry;
 }
 
 static inline void take_block(PlainRun *run) {
@@ -12,7 +12,7 @@ static inline void take_block(PlainRun *run) {
   for (int i = 0; i < block.left; i++) {
     const int arm = block.place[i];
     trial->members[i] =
-        (Member){plain_run_draw(run, arm).value, 1, row + i, arm};
+        (Member){plain_run_draw(run, arm).value, 1, row + i, arm, false};
   }
   trial_take_period(trial, block.left);
 }
@@ -77,7 +77,8 @@ static void take_streak(PlainRun *run, int64_t end) {
 
 static bool has_streaks(const Design *design) {
   return design->policy.kind->wanes && design->min_prob == 0 &&
-         design->scale.bounded && !design_controls_fdr(design);
+         design->scale.bounded && !design_controls_fdr(design) &&
+         design_is_regular(design);
 }
 
 /* A block that `max_n` might cut short is given out place by place. */

@@ -18,7 +18,11 @@ static inline int block_capacity(const Design *design) {
        i++) {
     repeats = larger(repeats, policy->parameter[i]);
   }
-  return design->arms * (int)repeats;
+  int64_t places = design->weight ? 0 : design->arms;
+  for (int arm = 0; design->weight && arm < design->arms; arm++) {
+    places += design_weight(design, arm);
+  }
+  return (int)(places * (int)repeats);
 }
 
 static inline void block_add(Block *block, int arm, int64_t places) {

@@ -128,7 +128,7 @@ static void record_fractions(BoundData data, const Claim *claim, double truth,
     const Comparison *comparison = &data.sample.comparison[i];
     fraction[i] =
         test->reach * test->kind->stake(test, &evidence.state, evidence.totals,
-                                        comparison->size);
+                                        comparison->lot);
     period_weigh(data.work, comparison, claim, &evidence);
   }
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Raise it when the saved bytes change their meaning but not their size. */
-enum { REVISION = 2 };
+enum { REVISION = 3 };
 
 /* Followed by the arms' parts and the window's entries. */
 typedef struct {
@@ -30,6 +30,10 @@ static uint64_t hash_log(const Log *log, int64_t rows) {
     outcomes = stir(outcomes, seen && !isnan(outcome.value) ? outcome.bits : 1);
     if (log->page->period) {
       times = stir(times, (uint64_t)LOG_AT(log, period, row));
+    }
+    if (log->page->stratum) {
+      times = stir(times, (uint64_t)LOG_AT(log, stratum, row) << 1U |
+                              (LOG_AT(log, fills, row) > 0));
     }
   }
   return scramble(times) ^ outcomes;
@@ -109,6 +113,7 @@ Window checkpoint_restore(Checkpoint checkpoint, Trial *trial) {
     memcpy(trial_entry(trial, row), at, sizeof(Entry));
     at += sizeof(Entry);
   }
+  trial_restore(trial, header.window.from, header.window.to);
   labels_restore(&trial->study.labels);
   allocator_restore(&trial->study.allocator);
   return header.window;

@@ -96,13 +96,11 @@ static double boldness(double gap, double easing) {
 }
 
 double deadline_stake(const DeadlinePlan *plan, DeadlinePast past,
-                      double size) {
-  /* The first stake ignores the size. So one row of totals, analysed afresh as
-   * it grows, is one constant bet and not a new test each time. */
-  size = past.n > 0 ? size : 1;
+                      DeadlineNext coming) {
+  const double size = coming.size;
   const Forecast next = forecast(plan, past);
   const double caution = caution_for(plan, next);
-  const double left = larger(plan->cap - past.n, size);
+  const double left = size + coming.later;
   double in_play = 1; /* the share of the wealth that is bet on */
   double bold;
   if (plan->for_good) {
@@ -123,5 +121,5 @@ double deadline_stake(const DeadlinePlan *plan, DeadlinePast past,
   const double by_cap = haste * bold / sqrt(left * next.variance);
   const double at_once = bold / sqrt(size * next.variance);
   const double stake = in_play * smaller(larger(kelly, by_cap), at_once);
-  return smaller(larger(stake, 0), plan->largest_stake);
+  return smaller(larger(coming.worth * stake, 0), plan->largest_stake);
 }

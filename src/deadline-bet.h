@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 typedef struct {
-  double cap;      /* the most outcomes that the arm may have */
+  double cap;      /* the outcomes or pairs that the arm is to have */
   double alpha;    /* the bar for good is 1 / alpha */
   double beta;     /* the bar for bad is 1 / beta */
   double effect;   /* the mean excess if the other hypothesis holds */
@@ -36,8 +36,15 @@ typedef struct {
 /* Completes a plan whose first fields are set. */
 void deadline_plan(DeadlinePlan *plan);
 
-/* The one stake for the next `size` outcomes, which may run past the cap. It is
- * finite and within [0, 0.99 / reach]. */
-double deadline_stake(const DeadlinePlan *plan, DeadlinePast past, double size);
+/* The scores to bet on, and those to follow, both counted in pairs. */
+typedef struct {
+  double size;
+  double later;
+  double worth; /* the pairs that one score stands for */
+} DeadlineNext;
+
+/* The one stake for those scores. It is finite and within [0, 0.99 / reach]. */
+double deadline_stake(const DeadlinePlan *plan, DeadlinePast past,
+                      DeadlineNext coming);
 
 #endif

@@ -29,6 +29,15 @@ typedef struct {
   int64_t delay;
   double min_prob;
   bool restart;
+  bool drops;     /* a lost outcome is left out, not taken as the worst */
+  bool replaces;  /* and its place under the cap is given again */
+  double dropout; /* the share of simulated outcomes that are lost */
+  /* Each arm's places in a block, for each repeat. NULL if no ratio is
+   * declared. */
+  const double *weight;
+  /* The assignments made before each arm opens. NULL if all start together. */
+  const double *entry;
+  int64_t control_cap; /* the most places that blocks may give the control */
   /* For a BY_HOST policy: returns an available arm. Main thread only. */
   int (*ask)(void *context, const void *trial, int seed);
   void *context;
@@ -36,6 +45,25 @@ typedef struct {
 
 static inline double design_truth(const Design *design, int arm) {
   return design->policy.truth ? design->policy.truth[arm] : NOT_A_NUMBER;
+}
+
+static inline int64_t design_weight(const Design *design, int arm) {
+  return design->weight ? (int64_t)design->weight[arm] : 1;
+}
+
+static inline int64_t design_entry(const Design *design, int arm) {
+  return design->entry ? (int64_t)design->entry[arm] : 0;
+}
+
+/* Whether it expects unequal periods. If so they are cut into pieces, and an
+ * arm's evidence counts every place that passes under its cap. */
+static inline bool design_is_uneven(const Design *design) {
+  return design->drops || design->weight;
+}
+
+/* Whether every arm starts at once, and every assignment brings an outcome. */
+static inline bool design_is_regular(const Design *design) {
+  return !design->entry && !design->drops && design->dropout == 0;
 }
 
 static inline bool design_controls_fdr(const Design *design) {

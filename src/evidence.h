@@ -21,6 +21,12 @@ static inline void evidence_start(Evidence *evidence, const Test *test,
                                   double truth) {
   evidence->totals = (Totals){0, 0};
   test->kind->start(test, &evidence->state, truth);
+  evidence->state.idle = 0;
+}
+
+/* The places under the arm's cap that it has seen pass. */
+static inline double evidence_places(const Evidence *evidence) {
+  return evidence->totals.n + evidence->state.idle;
 }
 
 static inline double evidence_log(const Evidence *evidence, const Test *test) {

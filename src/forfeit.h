@@ -7,6 +7,8 @@
 
 typedef struct {
   int64_t time; /* rows assigned by then */
+  int64_t row;  /* the block's latest */
+  int stratum;
   int arm;
   int places;
 } Forfeit;
@@ -24,17 +26,19 @@ static inline int64_t forfeited_places(Forfeits forfeits) {
   return places;
 }
 
-/* Writes those of the period with rows from `from` to before `to`, and returns
- * how many there are. */
-static inline int forfeited_members(Forfeits forfeits, int64_t from, int64_t to,
+/* Writes those of the stratum's period with this first and last row, and
+ * returns how many there are. */
+static inline int forfeited_members(Forfeits forfeits, int stratum,
+                                    int64_t first, int64_t last,
                                     Member *member) {
   int count = 0;
   for (int i = 0; i < forfeits.count; i++) {
     const Forfeit forfeit = forfeits.forfeit[i];
-    const bool inside = forfeit.time > from && forfeit.time <= to;
+    const bool inside = forfeit.stratum == stratum && forfeit.row >= first &&
+                        forfeit.row <= last;
     for (int place = 0; inside && place < forfeit.places; place++) {
       member[count++] =
-          (Member){NOT_A_NUMBER, 1, forfeit.time - 1, forfeit.arm};
+          (Member){NOT_A_NUMBER, 1, forfeit.row, forfeit.arm, true};
     }
   }
   return count;

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "pieces.h"
+
 /* All pairs of distinct values are taken up to the larger of these. Saved
  * trials replay with them, so they must not change. */
 enum { MOST_PAIRS = 1 << 14, MOST_PAIRS_PER_MEMBER = 4 };
@@ -11,16 +13,23 @@ PeriodWork period_work_allocate(const Design *design, int64_t members,
   const int64_t all_pairs = (members / 2 + 1) * (members / 2 + 1);
   const int64_t uncut = greatest(MOST_PAIRS, MOST_PAIRS_PER_MEMBER * members);
   const int64_t pairs = weighted ? all_pairs : least(all_pairs, uncut);
-  const size_t scores = (size_t)(design->scale.paired ? pairs : members);
+  const bool cuts = design->scale.paired && design_is_uneven(design);
+  const size_t scores =
+      (size_t)greatest(design->scale.paired ? pairs : members,
+                       cuts ? pieces_most_scores(members, weighted) : 0);
+  const size_t dealt = cuts ? (size_t)pieces_most_dealt(members, weighted) : 0;
   const size_t arms = (size_t)design->arms;
   const PeriodWork work = {.design = design,
                            .comparison =
                                host->allocate(arms, sizeof(Comparison)),
                            .seen = host->allocate(arms, sizeof(bool)),
                            .score = host->allocate(scores, sizeof(double)),
-                           .weight = host->allocate(scores, sizeof(double))};
+                           .weight = host->allocate(scores, sizeof(double)),
+                           .dealt = host->allocate(dealt, sizeof(double)),
+                           .places = host->allocate(arms, sizeof(double))};
   for (size_t arm = 0; arm < arms; arm++) {
     work.seen[arm] = false;
+    work.places[arm] = 0;
   }
   return work;
 }
@@ -52,8 +61,12 @@ static int compare_singles(const PeriodWork *work, const Period *period) {
   const Members partner = {period->member + greatest(control, 0), control >= 0};
   for (int i = 0; i < period->count - partner.count; i++) {
     const Member *own = &period->member[i + (partner.count && i >= control)];
-    work->comparison[i] =
-        (Comparison){{own, 1}, partner, 1, own->row, own->arm, ONE_PAIR};
+    work->comparison[i] = (Comparison){.own = {own, 1},
+                                       .control = partner,
+                                       .lot = ONE_SCORE,
+                                       .row = own->row,
+                                       .arm = own->arm,
+                                       .pairing = ONE_PAIR};
   }
   return period->count - partner.count;
 }
@@ -154,7 +167,18 @@ static Portion find_control(const Period *period, int control) {
   return (Portion){0};
 }
 
-int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
+static void plan_pieces(Comparison *comparison, Portion own, Portion control,
+                        const Period *period, RunKey key) {
+  comparison->lot.worth =
+      2 * larger(own.size, control.size) / (own.size + control.size);
+  comparison->pairing =
+      pieces_pairing(comparison, (int64_t)own.count + control.count);
+  comparison->cut = rng_stream(key, CUT_STREAMS - comparison->arm);
+  comparison->cut.hash += (uint64_t)period->first_row;
+}
+
+static int compare_all(const PeriodWork *work, const Period *period,
+                       RunKey key) {
   if (has_only_singles(work, period)) {
     return compare_singles(work, period);
   }
@@ -171,14 +195,17 @@ int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
     }
     const Portion own = portion_at(period, from);
     Comparison *comparison = &work->comparison[count++];
+    const double size = paired ? smaller(own.size, control.size) : own.size;
     *comparison =
-        (Comparison){own.merged,
-                     control.merged,
-                     paired ? smaller(own.size, control.size) : own.size,
-                     own.last_row,
-                     own.each->arm,
-                     period->counts && !paired ? COUNTS : ALL_PAIRS};
-    if (needs_cut(own, control)) {
+        (Comparison){.own = own.merged,
+                     .control = control.merged,
+                     .lot = {size, 1, size},
+                     .row = own.last_row,
+                     .arm = own.each->arm,
+                     .pairing = period->counts && !paired ? COUNTS : ALL_PAIRS};
+    if (paired && design_is_uneven(design) && own.size != control.size) {
+      plan_pieces(comparison, own, control, period, key);
+    } else if (needs_cut(own, control)) {
       cut_control =
           cut_control.member ? cut_control : shuffled(control, period, key);
       comparison->own = shuffled(own, period, key);
@@ -190,15 +217,55 @@ int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
   return count;
 }
 
-/* Scores ------------------------------------------------------------------- */
+/* Uneven designs ----------------------------------------------------------- */
 
-static double total_weight(Members members) {
-  double total = 0;
-  for (int i = 0; i < members.count; i++) {
-    total += members.member[i].weight;
+/* Counts each arm's places, and returns the period of those that stay. */
+static Period without_dropped(const PeriodWork *work, Period period) {
+  const Design *design = work->design;
+  const int count = period.count;
+  period.count = 0;
+  for (int i = 0; i < count; i++) {
+    const Member member = period.member[i];
+    const bool dropped =
+        design->drops && isnan(member.value) && !member.forfeited;
+    work->places[member.arm] += dropped && design->replaces ? 0 : member.weight;
+    if (!dropped) {
+      period.member[i] = period.member[period.count];
+      period.member[period.count++] = member;
+    }
   }
-  return total;
+  return period;
 }
+
+int period_compare(const PeriodWork *work, const Period *period, RunKey key) {
+  if (!design_is_uneven(work->design)) {
+    return compare_all(work, period, key);
+  }
+  const Period kept = without_dropped(work, *period);
+  int count = compare_all(work, &kept, key);
+  for (Comparison *own = work->comparison; own < work->comparison + count;
+       own++) {
+    own->lot.places = work->places[own->arm];
+    work->places[own->arm] = 0;
+    if (own->pairing == ONE_PAIR && own->lot.places > 1) {
+      own->pairing = ALL_PAIRS;
+    }
+  }
+  for (int i = 0; i < period->count; i++) {
+    const Member *member = &period->member[i];
+    if (work->places[member->arm] > 0 && member->arm != work->design->control) {
+      work->comparison[count++] =
+          (Comparison){.lot = {0, 1, work->places[member->arm]},
+                       .row = member->row,
+                       .arm = member->arm,
+                       .pairing = NO_PAIRS};
+    }
+    work->places[member->arm] = 0;
+  }
+  return count;
+}
+
+/* Scores ------------------------------------------------------------------- */
 
 static int score_all_pairs(const PeriodWork *work, const Comparison *comparison,
                            const Claim *claim) {
@@ -208,7 +275,8 @@ static int score_all_pairs(const PeriodWork *work, const Comparison *comparison,
   const Members control =
       scale->paired ? comparison->control : (Members){&NOBODY, 1};
   const double unit =
-      scale->paired ? 1 / larger(total_weight(own), total_weight(control)) : 1;
+      scale->paired ? 1 / larger(members_weight(own), members_weight(control))
+                    : 1;
   int count = 0;
   for (const Member *x = own.member; x < own.member + own.count; x++) {
     for (const Member *y = control.member; y < control.member + control.count;
@@ -243,10 +311,21 @@ static int score_cut(const PeriodWork *work, const Comparison *comparison,
 
 Group period_scores(const PeriodWork *work, const Comparison *comparison,
                     const Claim *claim) {
-  Group group = {work->score, work->weight, 0, {comparison->size, 0}};
-  group.count = comparison->pairing == CUT
-                    ? score_cut(work, comparison, claim)
-                    : score_all_pairs(work, comparison, claim);
+  Group group = {
+      work->score, work->weight, 0, {comparison->lot.size, 0}, comparison->lot};
+  switch (comparison->pairing) {
+  case NO_PAIRS:
+    break;
+  case CUT:
+    group.count = score_cut(work, comparison, claim);
+    break;
+  case ALL_PIECES:
+  case ONE_CUT:
+    group.count = pieces_score(work, comparison, claim);
+    break;
+  default:
+    group.count = score_all_pairs(work, comparison, claim);
+  }
   for (int i = 0; i < group.count; i++) {
     group.totals.sum += group.weight[i] * group.score[i];
   }

@@ -1,7 +1,8 @@
 /* A period: outcomes in no order, which make one look.
  *
  * Against a control, an arm with n_a outcomes beside the control's n_c counts
- * as min(n_a, n_c) average pairs. vignette("guarantees") has the argument. */
+ * as min(n_a, n_c) average pairs, or as many pieces. vignette("guarantees") has
+ * the argument. */
 #ifndef GOODARM_PERIOD_H
 #define GOODARM_PERIOD_H
 
@@ -14,6 +15,7 @@ typedef struct {
   double weight;
   int64_t row;
   int arm;
+  bool forfeited; /* lost by a pause, and so never dropped */
 } Member;
 
 typedef struct {
@@ -21,19 +23,31 @@ typedef struct {
   int count;
 } Members;
 
+static inline double members_weight(Members members) {
+  double total = 0;
+  for (int i = 0; i < members.count; i++) {
+    total += members.member[i].weight;
+  }
+  return total;
+}
+
 typedef enum {
-  ONE_PAIR,  /* a single outcome, and a single one of any control */
-  ALL_PAIRS, /* every distinct value with every one of the control's */
-  CUT,       /* too many for that: cut at random into the smallest periods */
-  COUNTS     /* from a count table with no control */
+  ONE_PAIR,   /* a single outcome, and a single one of any control */
+  ALL_PAIRS,  /* every distinct value with every one of the control's */
+  CUT,        /* too many for that: cut at random into the smallest periods */
+  COUNTS,     /* from a count table with no control */
+  ALL_PIECES, /* every piece that an unequal period could be cut into */
+  ONE_CUT,    /* too many for that: the pieces of one random cut */
+  NO_PAIRS    /* nothing is left to compare, but the arm's places have passed */
 } Pairing;
 
 /* One arm's part of a period. `control` is empty if the design has none. */
 typedef struct {
   Members own;
   Members control;
-  double size; /* the outcomes or pairs that it counts as */
-  int64_t row; /* the arm's last */
+  Lot lot;
+  int64_t row;   /* the arm's last */
+  RngStream cut; /* for ONE_CUT */
   int arm;
   Pairing pairing;
 } Comparison;
@@ -53,6 +67,8 @@ typedef struct {
   bool *seen;
   double *score;
   double *weight;
+  double *dealt;  /* for ONE_CUT */
+  double *places; /* one per arm; zero between periods */
 } PeriodWork;
 
 /* `weighted` says that members may have weights and any values. */
@@ -60,7 +76,9 @@ PeriodWork period_work_allocate(const Design *design, int64_t members,
                                 bool weighted, const Host *host);
 
 /* Fills work->comparison, which then points into the period, and returns how
- * many there are. An arm with no control beside it gets none. */
+ * many there are. It reorders the members, and leaves out those that the design
+ * drops. An arm with no control beside it gets NO_PAIRS if the design is
+ * uneven, and otherwise none. */
 int period_compare(const PeriodWork *work, const Period *period, RunKey key);
 
 /* The comparison's scores for a claim. They last until the next call. */
@@ -83,10 +101,15 @@ static inline bool period_weigh(const PeriodWork *work,
         evidence, test,
         one_pair_score(&work->design->scale, claim, comparison));
   }
-  const Group group = period_scores(work, comparison, claim);
-  return comparison->pairing == COUNTS && test->kind->settle
-             ? evidence_add_counts(evidence, test, group.totals)
-             : evidence_add_group(evidence, test, &group);
+  bool reached = false;
+  if (comparison->pairing != NO_PAIRS) {
+    const Group group = period_scores(work, comparison, claim);
+    reached = comparison->pairing == COUNTS && test->kind->settle
+                  ? evidence_add_counts(evidence, test, group.totals)
+                  : evidence_add_group(evidence, test, &group);
+  }
+  evidence->state.idle += comparison->lot.places - comparison->lot.size;
+  return reached;
 }
 
 #endif

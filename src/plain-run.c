@@ -7,11 +7,25 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
   TrialNeeds needs = origin ? origin->needs : (TrialNeeds){0};
   needs.window += least(design->batch + design->delay, design->max_n);
   needs.pulls = pulls;
+  needs.strata = 0;
   return (PlainRun){.instance = instance,
                     .origin = origin,
                     .trial = trial_allocate(design, needs, host),
                     .supply = host->allocate(arms, sizeof(Supply)),
-                    .sum = host->allocate(arms, sizeof(double))};
+                    .sum = host->allocate(arms, sizeof(double)),
+                    .lost = host->allocate(arms, sizeof(double))};
+}
+
+void plain_run_refill(PlainRun *run, int arm) {
+  const double dropout = run->trial.study.design->dropout;
+  Supply *supply = &run->supply[arm];
+  stream_draw(&supply->stream, supply->outcome);
+  supply->left = BLOCK;
+  for (int i = 0; dropout > 0 && i < BLOCK; i++) {
+    if (rng_uniform(&supply->losses) < dropout) {
+      supply->outcome[i] = NOT_A_NUMBER;
+    }
+  }
 }
 
 /* Recording at once is safe: the trial holds an outcome until it is due. */
@@ -32,15 +46,16 @@ static void go_on_from(PlainRun *run, const Origin *origin) {
       draw_outcome(run, trial_entry(trial, row)->arm, row);
     }
   }
-  trial_close_full_period(trial);
+  trial_move_on(trial);
 }
 
 void plain_run_start(PlainRun *run, RunKey key) {
   trial_start(&run->trial, key);
   for (int arm = 0; arm < run->trial.study.design->arms; arm++) {
     run->supply[arm].stream = stream_start(run->instance, key, arm);
+    run->supply[arm].losses = rng_at(rng_stream(key, LOSS_STREAMS - arm), 0);
     run->supply[arm].left = 0;
-    run->sum[arm] = 0;
+    run->sum[arm] = run->lost[arm] = 0;
   }
   if (run->origin) {
     go_on_from(run, run->origin);
@@ -53,7 +68,7 @@ Pull plain_run_pull(PlainRun *run, double *probability) {
   const int arm = allocator_choose(&trial->study.allocator, row, probability);
   trial_assign(trial, arm);
   const Pull pull = {arm, draw_outcome(run, arm, row)};
-  trial_close_full_period(trial);
+  trial_move_on(trial);
   return pull;
 }
 

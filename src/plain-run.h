@@ -5,7 +5,7 @@
 #include "checkpoint.h"
 #include "instance.h"
 
-/* A real trial for runs to go on from. */
+/* A real trial for runs to go on from, with no strata. */
 typedef struct {
   Checkpoint checkpoint;
   Block block;
@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
   Stream stream;
+  Rng losses;
   int left; /* unused outcomes, at the end of `outcome` */
   double outcome[BLOCK];
 } Supply;
@@ -23,12 +24,13 @@ typedef struct {
   const Origin *origin; /* or NULL, to start afresh */
   Trial trial;
   Supply *supply;
-  double *sum; /* of each arm's simulated values */
+  double *sum;  /* of each arm's simulated values */
+  double *lost; /* and how many more were lost */
 } PlainRun;
 
 typedef struct {
   int arm;
-  double outcome; /* on the user's scale */
+  double outcome; /* on the user's scale; NaN if lost */
 } Pull;
 
 /* `pulls` is as for allocator_allocate(). */
@@ -44,16 +46,22 @@ typedef struct {
   double value;
 } Drawn;
 
+/* Draws the arm's next BLOCK outcomes, and loses the design's share. */
+void plain_run_refill(PlainRun *run, int arm);
+
 /* The arm's next outcome, which the caller gives to the trial. */
 static inline Drawn plain_run_draw(PlainRun *run, int arm) {
   Supply *supply = &run->supply[arm];
   if (supply->left == 0) {
-    stream_draw(&supply->stream, supply->outcome);
-    supply->left = BLOCK;
+    plain_run_refill(run, arm);
   }
   const double outcome = supply->outcome[BLOCK - supply->left--];
   const double value = scale_value(&run->trial.study.design->scale, outcome);
-  run->sum[arm] += value;
+  if (isnan(value)) {
+    run->lost[arm]++;
+  } else {
+    run->sum[arm] += value;
+  }
   return (Drawn){outcome, value};
 }
 

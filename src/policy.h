@@ -33,7 +33,7 @@ typedef struct {
   const PolicyKind *kind;
   const double *parameter; /* in the R constructor's order */
   int parameters;
-  int compared; /* the arms, less any control */
+  int compared; /* the arms and the vacant places, less any control */
   /* An arm's mean is moved by its shift, which puts its own threshold here. */
   double threshold;
   const double *shift;

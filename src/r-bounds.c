@@ -17,6 +17,10 @@ static SEXP replay_for_bounds(SEXP design_spec, SEXP job_spec, Replayed *data) {
   data->design = unpack_design(design_spec);
   const int arms = data->design.arms;
   Replay replay = unpack_replay(job_spec, &data->design);
+  if (replay.log.strata > 0) {
+    replay.finished =
+        R_HOST.allocate((size_t)replay.log.rows, sizeof(int64_t[2]));
+  }
   check_replay(&replay);
   replay_run(&replay, &data->trial, &R_HOST);
   data->work = data->trial.members

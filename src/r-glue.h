@@ -31,6 +31,9 @@ const double *numbers_field(SEXP list, const char *name, R_xlen_t length);
 const char *text_field(SEXP list, const char *name);
 double number_field(SEXP list, const char *name);
 bool flag_field(SEXP list, const char *name);
+/* These give NULL, or `otherwise`, if the field is NULL or absent. */
+const double *optional_numbers(SEXP list, const char *name, R_xlen_t length);
+double optional_number(SEXP list, const char *name, double otherwise);
 /* Inf becomes a count that is never reached. */
 int64_t count_field(SEXP list, const char *name, double min, double max);
 
@@ -59,8 +62,9 @@ void ask_instance(void *function, int arm, int seed, double *outcome);
 Replay unpack_replay(SEXP job_spec, const Design *design);
 void check_replay(Replay *replay);
 
-/* The places left in a block, as arms counted from 1. Not protected. */
-SEXP pack_block(Block block);
+/* The places left in each stratum's block, as arms counted from 1. Not
+ * protected. */
+SEXP pack_blocks(Allocator *allocator);
 
 /* The routines that init.c registers, with those in r-store.h. */
 

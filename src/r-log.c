@@ -5,8 +5,8 @@
 
 #include "r-glue.h"
 
-static const double *optional_numbers(SEXP page, SEXP first, const char *name,
-                                      R_xlen_t rows) {
+static const double *numbers_like(SEXP page, SEXP first, const char *name,
+                                  R_xlen_t rows) {
   return field(first, name) == R_NilValue ? NULL
                                           : numbers_field(page, name, rows);
 }
@@ -17,10 +17,14 @@ static Page unpack_page(SEXP spec, SEXP first, R_xlen_t rows) {
                .outcome = numbers_field(spec, "outcome", rows),
                .recorded_at =
                    INTEGER_RO(typed_field(spec, "recorded_at", INTSXP, rows)),
-               .size = optional_numbers(spec, first, "n", rows),
-               .successes = optional_numbers(spec, first, "successes", rows)};
+               .size = numbers_like(spec, first, "n", rows),
+               .successes = numbers_like(spec, first, "successes", rows)};
   if (field(first, "period") != R_NilValue) {
     page.period = INTEGER_RO(typed_field(spec, "period", INTSXP, rows));
+  }
+  if (field(first, "stratum") != R_NilValue) {
+    page.stratum = INTEGER_RO(typed_field(spec, "stratum", INTSXP, rows));
+    page.fills = LOGICAL_RO(typed_field(spec, "fills", LGLSXP, rows));
   }
   if (page.successes && !page.size) {
     fail_damaged("n");
@@ -28,7 +32,7 @@ static Page unpack_page(SEXP spec, SEXP first, R_xlen_t rows) {
   return page;
 }
 
-static Log unpack_log(SEXP job_spec) {
+static Log unpack_log(SEXP job_spec, const Design *design) {
   Log log = {.rows = count_field(job_spec, "rows", 0, INT_MAX),
              .imported = count_field(job_spec, "imported", 0, INT_MAX),
              .in_rounds = flag_field(job_spec, "in_rounds")};
@@ -40,15 +44,23 @@ static Log unpack_log(SEXP job_spec) {
     page[i] = unpack_page(VECTOR_ELT(pages, i), VECTOR_ELT(pages, 0), rows);
   }
   log.page = page;
+  if (page->stratum) {
+    log.strata = (int)count_field(job_spec, "strata", 1, INT_MAX);
+    if (!page->period || page->size || design->control == NO_ARM) {
+      fail_damaged("stratum");
+    }
+  }
   return log;
 }
 
-static Block unpack_block(SEXP job_spec, const Design *design) {
-  SEXP places = typed_field(job_spec, "block", REALSXP, ANY_LENGTH);
+static Block unpack_block(SEXP places, const Design *design) {
+  if (TYPEOF(places) != REALSXP || XLENGTH(places) > block_capacity(design)) {
+    fail_damaged("block");
+  }
   Block block = {R_HOST.allocate((size_t)XLENGTH(places), sizeof(int)), 0};
   for (R_xlen_t i = 0; i < XLENGTH(places); i++) {
     const double arm = REAL_ELT(places, i);
-    if (!(arm >= 1 && arm <= design->arms) || i >= block_capacity(design)) {
+    if (!(arm >= 1 && arm <= design->arms)) {
       fail_damaged("block");
     }
     block_add(&block, (int)arm - 1, 1);
@@ -56,23 +68,41 @@ static Block unpack_block(SEXP job_spec, const Design *design) {
   return block;
 }
 
-SEXP pack_block(Block block) {
-  SEXP places = Rf_allocVector(REALSXP, block.left);
-  for (int i = 0; i < block.left; i++) {
-    REAL(places)[i] = block.place[i] + 1;
+static const Block *unpack_blocks(SEXP job_spec, const Design *design,
+                                  const Log *log) {
+  SEXP specs =
+      typed_field(job_spec, "blocks", VECSXP, greatest(log->strata, 1));
+  Block *block = R_HOST.allocate((size_t)XLENGTH(specs), sizeof(Block));
+  for (R_xlen_t i = 0; i < XLENGTH(specs); i++) {
+    block[i] = unpack_block(VECTOR_ELT(specs, i), design);
   }
-  return places;
+  return block;
 }
 
-static Forfeits unpack_forfeits(SEXP job_spec, const Design *design) {
+SEXP pack_blocks(Allocator *allocator) {
+  SEXP blocks = PROTECT(Rf_allocVector(VECSXP, allocator->strata));
+  for (int stratum = 0; stratum < allocator->strata; stratum++) {
+    const Block *block = allocator_block_of(allocator, stratum);
+    double *place = new_numbers(blocks, stratum, block->left);
+    for (int i = 0; i < block->left; i++) {
+      place[i] = block->place[i] + 1;
+    }
+  }
+  UNPROTECT(1);
+  return blocks;
+}
+
+static Forfeits unpack_forfeits(SEXP job_spec, const Design *design,
+                                const Log *log) {
   SEXP specs = typed_field(job_spec, "forfeits", VECSXP, ANY_LENGTH);
   Forfeit *forfeit = R_HOST.allocate((size_t)XLENGTH(specs), sizeof(Forfeit));
   for (R_xlen_t i = 0; i < XLENGTH(specs); i++) {
     SEXP spec = VECTOR_ELT(specs, i);
-    forfeit[i] =
-        (Forfeit){count_field(spec, "time", 1, INT_MAX),
-                  (int)count_field(spec, "arm", 1, design->arms) - 1,
-                  (int)count_field(spec, "places", 1, block_capacity(design))};
+    const int64_t row = count_field(spec, "row", 1, (double)log->rows) - 1;
+    forfeit[i] = (Forfeit){
+        count_field(spec, "time", 1, INT_MAX), row, log_stratum(log, row),
+        (int)count_field(spec, "arm", 1, design->arms) - 1,
+        (int)count_field(spec, "places", 1, block_capacity(design))};
   }
   return (Forfeits){forfeit, LENGTH(specs)};
 }
@@ -87,13 +117,17 @@ static uint64_t hash_text(const char *text) {
 
 Replay unpack_replay(SEXP job_spec, const Design *design) {
   SEXP checkpoint = typed_field(job_spec, "checkpoint", RAWSXP, ANY_LENGTH);
+  SEXP breaks = typed_field(job_spec, "breaks", INTSXP, ANY_LENGTH);
+  const Log log = unpack_log(job_spec, design);
   return (Replay){.design = design,
                   .key = unpack_key(job_spec),
-                  .log = unpack_log(job_spec),
-                  .block = unpack_block(job_spec, design),
+                  .log = log,
+                  .block = unpack_blocks(job_spec, design, &log),
+                  .breaks = INTEGER_RO(breaks),
+                  .break_count = LENGTH(breaks),
                   .paused = LOGICAL_RO(
                       typed_field(job_spec, "paused", LGLSXP, design->arms)),
-                  .forfeits = unpack_forfeits(job_spec, design),
+                  .forfeits = unpack_forfeits(job_spec, design, &log),
                   .salt = hash_text(text_field(job_spec, "salt")),
                   .checkpoint = {RAW(checkpoint), (size_t)XLENGTH(checkpoint)}};
 }

@@ -14,7 +14,8 @@ enum {
   PLACES,
   NEW_ARM,
   NEW_PROBABILITY,
-  NEW_OPENS
+  NEW_OPENS,
+  NEW_FILLS
 };
 
 static SEXP pack_labels(const Trial *trial) {
@@ -76,17 +77,37 @@ static int next_arm(Trial *trial, int given, double *probability) {
                           probability);
 }
 
+/* `stratum` is counted from 1. */
+static void enter_stratum(Trial *trial, int stratum) {
+  Allocator *allocator = &trial->study.allocator;
+  if (stratum < 1 || stratum > allocator->strata) {
+    fail_damaged("stratum");
+  }
+  allocator_turn_to(allocator, stratum - 1);
+}
+
 /* Makes up to `wanted` assignments; a look on the way may end them early. */
-static void assign_more(Trial *trial, R_xlen_t wanted, SEXP given, SEXP out) {
+static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
+                        SEXP out) {
   enum { ASSIGNMENTS_PER_POLL = 256 };
+  Allocator *allocator = &trial->study.allocator;
+  const bool is_stratified = trial->needs.strata > 0;
+  SEXP given = typed_field(job_spec, "given", INTSXP, ANY_LENGTH);
+  SEXP strata =
+      typed_field(job_spec, "given_strata", INTSXP, is_stratified ? wanted : 0);
   int *arm = new_integers(out, NEW_ARM, wanted);
   double *probability = new_numbers(out, NEW_PROBABILITY, wanted);
   int *opens = new_integers(out, NEW_OPENS, wanted);
+  int *fills = new_integers(out, NEW_FILLS, wanted);
   R_xlen_t made = 0;
   for (; made < wanted; made++) {
     if (made % ASSIGNMENTS_PER_POLL == 0) {
       R_CheckUserInterrupt();
     }
+    if (is_stratified) {
+      enter_stratum(trial, INTEGER_ELT(strata, made));
+    }
+    const bool was_empty = allocator->block.left == 0;
     const int chosen =
         next_arm(trial, made < XLENGTH(given) ? INTEGER_ELT(given, made) : 0,
                  &probability[made]);
@@ -95,11 +116,18 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP given, SEXP out) {
     }
     arm[made] = chosen + 1;
     probability[made] = or_missing(probability[made]);
-    opens[made] = trial->study.progress.period_from == NO_ROW;
+    fills[made] = allocator->block.left == 0;
+    if (is_stratified && was_empty) {
+      trial_close_period(trial, allocator->stratum);
+    }
+    opens[made] = trial->open[allocator->stratum].first == NO_ROW;
     trial_assign(trial, chosen);
-    trial_close_full_period(trial);
+    if (is_stratified && fills[made]) {
+      trial_close_period(trial, allocator->stratum);
+    }
+    trial_move_on(trial);
   }
-  for (int i = NEW_ARM; i <= NEW_OPENS; i++) {
+  for (int i = NEW_ARM; i <= NEW_FILLS; i++) {
     SET_VECTOR_ELT(out, i, Rf_xlengthgets(VECTOR_ELT(out, i), made));
   }
 }
@@ -130,10 +158,10 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
   replay.room = count_field(job_spec, "assign", 0, INT_MAX);
-  const char *names[] = {
-      "arms",  "finished_at", "open_from", "one_line",        "checkpoint",
-      "trace", "block",       "new_arm",   "new_probability", "new_opens",
-      ""};
+  const char *names[] = {"arms",      "finished_at", "open_from",
+                         "one_line",  "checkpoint",  "trace",
+                         "blocks",    "new_arm",     "new_probability",
+                         "new_opens", "new_fills",   ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);
@@ -144,10 +172,9 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   SET_VECTOR_ELT(
       out, CHECKPOINT,
       pack_checkpoint(replay.checkpoint, field(job_spec, "checkpoint")));
-  assign_more(&trial, replay.room,
-              typed_field(job_spec, "given", INTSXP, ANY_LENGTH), out);
+  assign_more(&trial, replay.room, job_spec, out);
   SET_VECTOR_ELT(out, ARMS, pack_labels(&trial));
-  SET_VECTOR_ELT(out, PLACES, pack_block(trial.study.allocator.block));
+  SET_VECTOR_ELT(out, PLACES, pack_blocks(&trial.study.allocator));
   const Progress progress = trial.study.progress;
   *new_numbers(out, FINISHED_AT, 1) =
       study_is_finished(&trial.study) ? (double)progress.finished_at : NA_REAL;

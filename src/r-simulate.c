@@ -36,6 +36,9 @@ static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
+  if (replay.log.strata > 0) {
+    trial_close_periods(&trial);
+  }
   const int64_t from = replay.log.page->size ? trial.study.progress.assigned
                                              : replay.window.from;
   Origin *origin = R_HOST.allocate(1, sizeof(Origin));
@@ -129,7 +132,7 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
     double probability = 0;
     const Pull pull = plain_run_pull(&run, &probability);
     INTEGER(VECTOR_ELT(out, ARM))[row] = pull.arm + 1;
-    REAL(VECTOR_ELT(out, OUTCOME))[row] = pull.outcome;
+    REAL(VECTOR_ELT(out, OUTCOME))[row] = or_missing(pull.outcome);
     REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(probability);
   }
   resize_columns(out, row);

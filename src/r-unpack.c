@@ -12,12 +12,14 @@ static void unpack_policy(SEXP spec, Design *design) {
   }
   policy->parameter = REAL_RO(parameters);
   policy->parameters = LENGTH(parameters);
-  policy->compared = design->arms - (design->control != NO_ARM);
+  const double vacant = optional_number(spec, "vacant", 0);
+  if (vacant < 0 || vacant > MOST_SLOTS) {
+    fail_damaged("vacant");
+  }
+  policy->compared = design->arms - (design->control != NO_ARM) + (int)vacant;
   policy->threshold = number_field(spec, "threshold");
   policy->shift = numbers_field(spec, "shifts", design->arms);
-  if (field(spec, "truth") != R_NilValue) {
-    policy->truth = numbers_field(spec, "truth", design->arms);
-  }
+  policy->truth = optional_numbers(spec, "truth", design->arms);
   if (policy->kind->choice == BY_HOST) {
     design->ask = ask_policy;
     design->context = typed_field(spec, "ask", CLOSXP, ANY_LENGTH);
@@ -41,7 +43,21 @@ static Bar unpack_bar(SEXP spec, Design *design, Label side) {
   return bar_of(0.999 * multiplier / compared, error);
 }
 
-static Question unpack_question(SEXP spec, const Scale *scale,
+/* Tells a test of this arm what the ratio and the losses will make of its
+ * places. A loss in a small block also costs some of what the others tell. */
+static void expect_scores(Test *test, const Design *design, int arm) {
+  const double stay =
+      design->drops && !design->replaces ? 1 - design->dropout : 1;
+  test->yield = stay;
+  if (design->control != NO_ARM) {
+    const double own = (double)design_weight(design, arm);
+    const double control = (double)design_weight(design, design->control);
+    test->worth = 2 * larger(own, control) / (own + control);
+    test->yield *= sqrt(stay) * 2 * control / (own + control);
+  }
+}
+
+static Question unpack_question(SEXP spec, const Design *design, int arm,
                                 const RuleKind *kind, const Bar *bar) {
   Question question = {.cap = count_field(spec, "cap", 1, HUGE_VAL)};
   for (Label side = GOOD; side <= BAD; side++) {
@@ -51,16 +67,19 @@ static Question unpack_question(SEXP spec, const Scale *scale,
       fail_damaged("rule");
     }
     const double null = numbers_field(spec, "nulls", SIDES)[side];
-    question.claim[side] = claim_make(scale, kind, side, null, bar[side]);
+    question.claim[side] =
+        claim_make(&design->scale, kind, side, null, bar[side]);
     Test *test = &question.claim[side].test;
     test->parameter = REAL_RO(parameters);
     test->parameters = LENGTH(parameters);
+    expect_scores(test, design, arm);
     test->plan = kind->prepare ? kind->prepare(test, &R_HOST) : NULL;
   }
   return question;
 }
 
-/* The control is asked nothing; it gets the first question, with no cap. */
+/* Arms share a question if they also have the same weight. The control is asked
+ * nothing; it gets the first arm's question, with no cap. */
 static void unpack_questions(SEXP spec, Design *design) {
   const RuleKind *kind = rule_find(text_field(spec, "rule"));
   SEXP specs = typed_field(spec, "questions", VECSXP, ANY_LENGTH);
@@ -70,24 +89,68 @@ static void unpack_questions(SEXP spec, Design *design) {
   }
   const Bar bar[] = {unpack_bar(spec, design, GOOD),
                      unpack_bar(spec, design, BAD)};
-  Question *distinct = R_HOST.allocate((size_t)count + 1, sizeof(Question));
-  for (int i = 0; i < count; i++) {
-    distinct[i + 1] =
-        unpack_question(VECTOR_ELT(specs, i), &design->scale, kind, bar);
-  }
-  distinct[0] = distinct[1];
-  distinct[0].cap = INT64_MAX;
+  const size_t arms = (size_t)design->arms;
   const int *asked =
       INTEGER_RO(typed_field(spec, "asked", INTSXP, design->arms));
-  const Question **question =
-      R_HOST.allocate((size_t)design->arms, sizeof(void *));
+  const Question **question = R_HOST.allocate(arms, sizeof(void *));
+  int *last_asked = R_HOST.allocate((size_t)count, sizeof(int));
+  for (int i = 0; i < count; i++) {
+    last_asked[i] = NO_ARM;
+  }
   for (int arm = 0; arm < design->arms; arm++) {
-    if (asked[arm] < 0 || asked[arm] > count) {
+    if (arm == design->control) {
+      continue;
+    }
+    if (asked[arm] < 1 || asked[arm] > count) {
       fail_damaged("asked");
     }
-    question[arm] = &distinct[asked[arm]];
+    int *last = &last_asked[asked[arm] - 1];
+    if (*last != NO_ARM &&
+        design_weight(design, *last) == design_weight(design, arm)) {
+      question[arm] = question[*last];
+    } else {
+      Question *own = R_HOST.allocate(1, sizeof(Question));
+      *own = unpack_question(VECTOR_ELT(specs, asked[arm] - 1), design, arm,
+                             kind, bar);
+      question[arm] = own;
+    }
+    *last = arm;
+  }
+  if (design->control != NO_ARM) {
+    Question *none = R_HOST.allocate(1, sizeof(Question));
+    *none = *question[design->control == 0];
+    none->cap = INT64_MAX;
+    question[design->control] = none;
   }
   design->question = question;
+}
+
+/* Losses, ratios, late arms and the control's cap, all of which are optional.
+ */
+static void unpack_conduct(SEXP spec, Design *design) {
+  enum { MOST_WEIGHT = 1 << 16 }; /* of all arms together */
+  design->drops = optional_number(spec, "drops", 0) != 0;
+  design->replaces = optional_number(spec, "replaces", 0) != 0;
+  design->dropout = optional_number(spec, "dropout", 0);
+  design->weight = optional_numbers(spec, "weights", design->arms);
+  design->entry = optional_numbers(spec, "entries", design->arms);
+  design->control_cap = field(spec, "control_cap") == R_NilValue
+                            ? INT64_MAX
+                            : count_field(spec, "control_cap", 1, HUGE_VAL);
+  bool is_sound = design->dropout >= 0 && design->dropout < 1;
+  bool starts = false;
+  double weight = 0;
+  for (int arm = 0; arm < design->arms; arm++) {
+    const double entry = design->entry ? design->entry[arm] : 0;
+    weight += design->weight ? design->weight[arm] : 1;
+    is_sound &= (!design->weight || design->weight[arm] >= 1) &&
+                weight <= MOST_WEIGHT && entry >= 0 &&
+                entry <= (arm == design->control ? 0 : 0x1p53);
+    starts |= arm != design->control && entry == 0;
+  }
+  if (!is_sound || !starts) {
+    fail_damaged("design");
+  }
 }
 
 Design unpack_design(SEXP spec) {
@@ -109,6 +172,7 @@ Design unpack_design(SEXP spec) {
                    .delay = count_field(spec, "delay", 0, INT_MAX),
                    .min_prob = number_field(spec, "min_prob"),
                    .restart = flag_field(spec, "restart")};
+  unpack_conduct(spec, &design);
   unpack_policy(spec, &design);
   unpack_questions(spec, &design);
   return design;

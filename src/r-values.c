@@ -58,6 +58,15 @@ double number_field(SEXP list, const char *name) {
   return number;
 }
 
+const double *optional_numbers(SEXP list, const char *name, R_xlen_t length) {
+  return field(list, name) == R_NilValue ? NULL
+                                         : numbers_field(list, name, length);
+}
+
+double optional_number(SEXP list, const char *name, double otherwise) {
+  return field(list, name) == R_NilValue ? otherwise : number_field(list, name);
+}
+
 bool flag_field(SEXP list, const char *name) {
   return number_field(list, name) != 0;
 }

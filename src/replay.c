@@ -4,7 +4,7 @@ enum { ROWS_PER_POLL = 1 << 12 };
 
 int64_t replay_prepare(Replay *replay) {
   const Log *log = &replay->log;
-  if (!replay->trace[GOOD] && !log->page->size) {
+  if (!replay->trace[GOOD] && !replay->finished && !log->page->size) {
     replay->window = checkpoint_window(replay->checkpoint, log, replay->salt);
   }
   /* The checkpoint vouches for the rows before its window. */
@@ -24,6 +24,7 @@ static void replay_groups(Trial *trial, const Log *log, const bool *ends,
   bool is_late = false;
   for (int64_t row = 0; row < log->rows; row++) {
     const int arm = LOG_AT(log, arm, row) - 1;
+    study_admit_due(study);
     if (!is_late && weighing_wants(&trial->weighing, study, arm)) {
       waits |= LOG_AT(log, recorded_at, row) < 0;
       period.count += log_members(log, &study->design->scale, row,
@@ -32,6 +33,11 @@ static void replay_groups(Trial *trial, const Log *log, const bool *ends,
     study_open_period(study);
     allocator_count(&study->allocator, arm, (int64_t)LOG_AT(log, size, row));
     study_assign(study, arm, (int64_t)LOG_AT(log, size, row));
+    if (study->design->replaces && !log->page->successes &&
+        LOG_AT(log, recorded_at, row) >= 0 &&
+        isnan(LOG_AT(log, outcome, row))) {
+      study_replace(study, arm, (int64_t)LOG_AT(log, size, row));
+    }
     if (ends[row]) {
       host->poll();
       study_close_period(study);
@@ -44,8 +50,7 @@ static void replay_groups(Trial *trial, const Log *log, const bool *ends,
       is_late = study_is_finished(study);
     }
   }
-  const int64_t end = study->progress.assigned;
-  trial->at = (Cursors){.released = end, .first_in_line = end, .checked = end};
+  trial->at.released = trial->at.first_in_line = study->progress.assigned;
 }
 
 /* Rows of one outcome ------------------------------------------------------ */
@@ -88,8 +93,9 @@ static void catch_up(Trial *trial, const Replay *replay,
       study_use_places(&trial->study, forfeit.arm, forfeit.places);
     }
   }
-  if (ends && now > 0 && now < log->rows && ends[now - 1]) {
-    trial_close_period(trial);
+  if (ends && now > 0 && ends[now - 1] &&
+      (now < log->rows || log->strata > 0)) {
+    trial_close_period(trial, log_stratum(log, now - 1));
   }
   for (int row = schedule->first[now - schedule->window.to]; row != NO_ROW;
        row = schedule->next[row - schedule->window.from]) {
@@ -99,6 +105,24 @@ static void catch_up(Trial *trial, const Replay *replay,
   }
   if (now == log->imported) {
     trial_look(trial);
+  }
+  bool breaks = log->strata > 0 && study_is_finished(&trial->study);
+  for (int i = 0; i < replay->break_count; i++) {
+    breaks |= replay->breaks[i] == now;
+  }
+  if (breaks) {
+    trial_close_periods(trial);
+  }
+}
+
+/* A new period ends the one before it in its stratum. */
+static void enter_stratum(Trial *trial, const Log *log, int64_t row) {
+  const int stratum = log_stratum(log, row);
+  const Line open = trial->open[stratum];
+  allocator_turn_to(&trial->study.allocator, stratum);
+  if (open.first != NO_ROW &&
+      LOG_AT(log, period, open.last) != LOG_AT(log, period, row)) {
+    trial_close_period(trial, stratum);
   }
 }
 
@@ -116,6 +140,9 @@ static void replay_rows(Trial *trial, Replay *replay, const bool *ends,
       host->poll();
     }
     catch_up(trial, replay, &schedule, ends);
+    if (log->strata > 0) {
+      enter_stratum(trial, log, row);
+    }
     trial_assign(trial, LOG_AT(log, arm, row) - 1);
   }
   if (!resumes || window.to < log->rows) {
@@ -131,16 +158,21 @@ static void resume_allocation(Trial *trial, const Replay *replay) {
   Allocator *allocator = &trial->study.allocator;
   for (int arm = 0; arm < replay->design->arms; arm++) {
     if (replay->paused[arm]) {
-      allocator_close(allocator, arm);
+      study_pause(&trial->study, arm);
     }
   }
-  for (int i = 0; i < replay->block.left; i++) {
-    const int arm = replay->block.place[i];
-    block_add(&allocator->block, arm,
-              allocator->tally[arm].available ||
-                  arm == replay->design->control);
+  for (int stratum = 0; stratum < allocator->strata; stratum++) {
+    const Block block = replay->block[stratum];
+    const bool is_open =
+        replay->log.strata == 0 || trial->open[stratum].first != NO_ROW;
+    for (int i = 0; is_open && i < block.left; i++) {
+      const int arm = block.place[i];
+      block_add(allocator_block_of(allocator, stratum), arm,
+                allocator->tally[arm].available ||
+                    arm == replay->design->control);
+    }
   }
-  trial_close_full_period(trial);
+  trial_move_on(trial);
 }
 
 void replay_run(Replay *replay, Trial *trial, const Host *host) {
@@ -151,14 +183,16 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
                          : NULL;
   const TrialNeeds needs = {
       .window = log->rows - replay->window.from + replay->room,
-      .largest_period = ends ? log_largest_period(log, ends) : 0,
+      .largest_period = ends ? log_largest_period(log, ends, host) : 0,
       .weighted = log->page->size && !log->page->successes,
       .pulls = (double)replay->room,
+      .strata = log->strata,
       .forfeits = replay->forfeits};
   *trial = trial_allocate(design, needs, host);
   trial->weighing.audited = true;
   trial->weighing.trace[GOOD] = replay->trace[GOOD];
   trial->weighing.trace[BAD] = replay->trace[BAD];
+  trial->finished = replay->finished;
   trial_start(trial, replay->key);
   if (ends && log->page->size) {
     replay_groups(trial, log, ends, host);

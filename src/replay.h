@@ -8,9 +8,12 @@ typedef struct {
   const Design *design;
   RunKey key;
   Log log;
-  /* What the log does not show: the places left in the last block, each arm's
-   * being paused, and the places that pauses have cost. */
-  Block block;
+  /* What the log does not show: the places left in each stratum's last block,
+   * the times at which all open blocks were ended, each arm's being paused, and
+   * the places that pauses have cost. */
+  const Block *block;
+  const int *breaks;
+  int break_count;
   const int *paused;
   Forfeits forfeits;
   uint64_t salt;
@@ -19,6 +22,7 @@ typedef struct {
   Window window;        /* the checkpoint's, or empty if that is of no use */
   int64_t room;         /* for this many more assignments */
   double *trace[SIDES]; /* optional; see Weighing */
+  int64_t *finished;    /* optional; see Trial */
 } Replay;
 
 /* Call this first. It sets the window, and returns the first row, counted from

@@ -22,8 +22,13 @@ typedef struct {
 } RunKey;
 
 /* Arm a draws its outcomes from stream a, and cuts its large periods with
- * stream CUT_STREAMS - a. */
-enum { POLICY_STREAM = -1, BLOCK_STREAM = -2, CUT_STREAMS = -3 };
+ * stream CUT_STREAMS - a. It loses outcomes by stream LOSS_STREAMS - a. */
+enum {
+  POLICY_STREAM = -1,
+  BLOCK_STREAM = -2,
+  CUT_STREAMS = -3,
+  LOSS_STREAMS = -(1 << 30)
+};
 
 /* One stream of one run: the address of a generator, but for its position. */
 typedef struct {

@@ -12,9 +12,10 @@ static inline double best_stake(const Test *test, double excess, double count) {
 }
 
 static inline double stake_plugin(const Test *test, const RuleState *state,
-                                  Totals before, double size) {
-  (void)state, (void)size;
-  return best_stake(test, test_total_excess(test, before.n, before.sum),
+                                  Totals before, Lot lot) {
+  (void)state;
+  return best_stake(test,
+                    lot.worth * test_total_excess(test, before.n, before.sum),
                     test->parameter[PRIOR_N] + before.n);
 }
 
@@ -39,7 +40,7 @@ WIDE static int absorb_plugin(const Test *test, RuleState *state,
   VECTORISE
   for (int i = idle; i < stretch->count; i++) {
     const Totals before = {first + i, stretch->sum[i]};
-    factor[i] = 1 + stake_plugin(test, state, before, 1) *
+    factor[i] = 1 + stake_plugin(test, state, before, ONE_SCORE) *
                         test_excess(test, stretch->score[i]);
   }
   return idle + single_bet_compound(test, &state->wealth, factor + idle,
@@ -61,8 +62,8 @@ static void start_oracle(const Test *test, RuleState *state, double truth) {
 }
 
 static double stake_oracle(const Test *test, const RuleState *state,
-                           Totals before, double size) {
-  (void)test, (void)before, (void)size;
+                           Totals before, Lot lot) {
+  (void)test, (void)before, (void)lot;
   return state->memo;
 }
 

@@ -57,10 +57,12 @@ static void favour(double suited, double *fraction, double *weight) {
  * Weight per unit of log size rises as a power up to LIKELIEST_SIZE and falls
  * after it, but rises again near all-in, for arms that hardly ever fail. The
  * constants were tuned for a small mean sample size over many problems,
- * subject to never losing to the plug-in rule; see vignette("choosing"). */
+ * subject to never losing to the plug-in rule; see vignette("choosing"). Scores
+ * that vary less than a pair's call for bets that are as much larger. */
 static const void *prepare(const Test *test, const Host *host) {
   const double size_of_all_in = sqrt((1 - test->reach) / test->reach);
   const double smallest = smaller(SMALLEST_SIZE / size_of_all_in, 0.01);
+  const double likeliest = LIKELIEST_SIZE * test->worth;
   Bets bets;
   double *fraction = bets.fraction;
   double *weight = bets.weight;
@@ -69,12 +71,13 @@ static const void *prepare(const Test *test, const Host *host) {
     const double depth = along * (0.55 + 0.45 * along);
     const double step = 0.55 + 0.9 * along;
     fraction[g] = LARGEST_FRACTION * pow(smallest / LARGEST_FRACTION, depth);
-    const double size = fraction[g] * size_of_all_in / LIKELIEST_SIZE;
+    const double size = fraction[g] * size_of_all_in / likeliest;
     weight[g] = step * pow(size, size < 1 ? RISE : -FALL) /
                 pow(1.01 - fraction[g], LEAN_TO_ALL_IN);
   }
   if (test->parameters > EFFECT) {
-    const double suited = test->parameter[EFFECT] / (1 - test->reach);
+    const double suited =
+        test->worth * test->parameter[EFFECT] / (1 - test->reach);
     favour(larger(smaller(suited, LARGEST_FRACTION), smallest), fraction,
            weight);
   }

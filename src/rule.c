@@ -28,7 +28,9 @@ Test test_make(const RuleKind *kind, Label side, double threshold, Bar bar) {
                 .reach = reach,
                 .pace = 0.99 / (1 - reach),
                 .bar = bar,
-                .log_bar = bar_log(bar)};
+                .log_bar = bar_log(bar),
+                .worth = 1,
+                .yield = 1};
 }
 
 double rule_log_wealth(const Test *test, const RuleState *state,

@@ -25,11 +25,16 @@ typedef struct {
   double pace;  /* a little under 1 / (1 - reach) */
   Bar bar;
   double log_bar;
+  /* What the design leads it to expect, in pairs: the worth of a score, as in a
+   * Lot, and the yield of one place under the arm's cap. */
+  double worth;
+  double yield;
 } Test;
 
 /* What changes. `memo` means what the rule says that it means. */
 typedef struct {
   double memo;
+  double idle; /* places under the arm's cap that have passed with no score */
   Wealth wealth;
 } RuleState;
 
@@ -48,6 +53,15 @@ typedef struct {
   int count;
 } Stretch;
 
+/* What is known of the next scores before they are seen. */
+typedef struct {
+  double size;   /* how many they count as */
+  double worth;  /* the variance of a single pair's score, over that of one */
+  double places; /* that they use up under the arm's cap */
+} Lot;
+
+#define ONE_SCORE ((Lot){1, 1, 1})
+
 /* Scores in no order, which count as `totals.n` outcomes: the sum of their
  * weights. One set of bets is placed on them all. */
 typedef struct {
@@ -55,6 +69,7 @@ typedef struct {
   const double *weight;
   int count;
   Totals totals;
+  Lot lot;
 } Group;
 
 struct RuleKind {
@@ -74,9 +89,9 @@ struct RuleKind {
   /* Only for rules that ignore order: jumps to the state after binary scores
    * with these totals, and says whether that reaches the bar. */
   bool (*settle)(const Test *test, RuleState *state, Totals totals);
-  /* Only for rules with a single bet: its stake on the next `size` scores. */
+  /* Only for rules with a single bet: its stake on the next scores. */
   double (*stake)(const Test *test, const RuleState *state, Totals before,
-                  double size);
+                  Lot lot);
   double (*log_evidence)(const Test *test, const RuleState *state,
                          Totals totals);
 };

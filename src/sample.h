@@ -10,7 +10,8 @@ typedef struct {
   int64_t count;
 } Sample;
 
-/* One per arm, for a trial that has been replayed. The memory is the host's. */
+/* One per arm, for a trial that has been replayed, with `finished` if it has
+ * strata. The memory is the host's. */
 const Sample *samples_of(const Replay *replay, const Trial *trial,
                          const PeriodWork *work, const Host *host);
 

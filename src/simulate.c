@@ -13,6 +13,7 @@ typedef struct {
   int64_t completed;
   const Study *study;
   const double *sum;
+  const double *lost; /* or NULL */
   union {
     QuickRun quick;
     PlainRun plain;
@@ -33,7 +34,8 @@ static bool may_skip_work(const Job *job) {
 }
 
 static bool is_quick(const Job *job) {
-  return may_skip_work(job) && quick_run_suits(job->design, job->instance);
+  return may_skip_work(job) && design_is_regular(job->design) &&
+         quick_run_suits(job->design, job->instance);
 }
 
 double simulation_cost(const Job *job) {
@@ -55,12 +57,14 @@ static Worker *allocate_worker(const Job *job, const Host *host) {
     *run = quick_run_allocate(job->design, job->instance, pulls, host);
     worker->study = &run->study;
     worker->sum = run->sum;
+    worker->lost = NULL;
   } else {
     PlainRun *run = &worker->by.plain;
     *run = plain_run_allocate(job->design, job->instance, job->origin, pulls,
                               host);
     worker->study = &run->trial.study;
     worker->sum = run->sum;
+    worker->lost = run->lost;
   }
   return worker;
 }
@@ -90,7 +94,8 @@ static void publish(const Job *job, const Worker *worker) {
     out->time[cell] = open ? out->missing : (double)own->time;
     out->earned_by[cell] = open ? out->missing : (double)own->earned_by;
     out->n[cell] = n;
-    out->mean[cell] = n > 0 ? worker->sum[arm] / n : out->missing;
+    const double seen = n - (worker->lost ? worker->lost[arm] : 0);
+    out->mean[cell] = seen > 0 ? worker->sum[arm] / seen : out->missing;
   }
   const double regret = study->progress.regret;
   out->regret[worker->run] = isnan(regret) ? out->missing : regret;

@@ -41,7 +41,7 @@ double single_bet_log2_gain(const Test *test, double stake,
 
 bool single_bet_absorb_group(const Test *test, RuleState *state, Totals before,
                              const Group *group) {
-  const double stake = test->kind->stake(test, state, before, group->totals.n);
+  const double stake = test->kind->stake(test, state, before, group->lot);
   const double gain = single_bet_log2_gain(test, stake, group);
   wealth_grow(&state->wealth, &gain, 1, test->bar);
   return wealth_reaches_bar(&state->wealth);

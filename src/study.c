@@ -8,18 +8,74 @@ Study study_allocate(const Design *design, double pulls, const Host *host) {
                  .allocator = allocator_allocate(design, pulls, host)};
 }
 
+/* The waiting arm that is first to open, or NO_ARM. */
+static int next_to_enter(const Study *study) {
+  const Design *design = study->design;
+  int next = NO_ARM;
+  for (int arm = 0; design->entry && arm < design->arms; arm++) {
+    if (study->arm[arm].waiting &&
+        (next == NO_ARM || design->entry[arm] < design->entry[next])) {
+      next = arm;
+    }
+  }
+  return next;
+}
+
+static void schedule_entry(Study *study) {
+  const int next = next_to_enter(study);
+  study->progress.next_entry =
+      next == NO_ARM ? INT64_MAX : design_entry(study->design, next);
+}
+
 void study_start(Study *study, RunKey key) {
   const Design *design = study->design;
+  int entered = 0;
+  for (int arm = 0; arm < design->arms; arm++) {
+    study->arm[arm] = (ArmProgress){.waiting = design_entry(design, arm) > 0};
+    entered += arm != design->control && !study->arm[arm].waiting;
+  }
   study->progress = (Progress){.next_look = design->batch,
                                .finished_at = INT64_MAX,
                                .period_from = NO_ROW,
-                               .accruing = design->policy.compared,
+                               .entered = entered,
+                               .accruing = entered,
                                .regret = NOT_A_NUMBER};
-  for (int arm = 0; arm < design->arms; arm++) {
-    study->arm[arm] = (ArmProgress){0};
-  }
+  schedule_entry(study);
   labels_start(&study->labels);
   allocator_start(&study->allocator, key);
+}
+
+/* After the arm has gained its first free place. */
+static void open_arm(Study *study, int arm) {
+  if (study_is_open(study, arm) && study_room(study, arm) > 0) {
+    study->progress.accruing++;
+    if (!study->arm[arm].paused) {
+      allocator_open(&study->allocator, arm);
+    }
+  }
+}
+
+void study_admit(Study *study) {
+  const int arm = next_to_enter(study);
+  study->arm[arm].waiting = false;
+  study->progress.entered++;
+  schedule_entry(study);
+  open_arm(study, arm);
+}
+
+void study_pause(Study *study, int arm) {
+  study->arm[arm].paused = true;
+  allocator_close(&study->allocator, arm);
+}
+
+void study_replace(Study *study, int arm, int64_t count) {
+  const bool was_full = study_room(study, arm) <= 0;
+  study->arm[arm].replaced += count;
+  allocator_count(&study->allocator, arm, -count);
+  allocator_restore(&study->allocator);
+  if (was_full) {
+    open_arm(study, arm);
+  }
 }
 
 void study_finish(Study *study) {
@@ -27,13 +83,30 @@ void study_finish(Study *study) {
   progress->finished_at = least(progress->finished_at, progress->assigned);
 }
 
+static bool control_is_full(const Study *study) {
+  const Design *design = study->design;
+  return design->control != NO_ARM &&
+         study->arm[design->control].assigned >= design->control_cap;
+}
+
+/* With no one left to assign, a late arm opens early. And a study that replaces
+ * the dropped goes on until its labels end it, since an outcome may yet be. */
 static void finish_if_done(Study *study) {
   const int *labelled = study->labels.count;
-  const Progress *progress = &study->progress;
+  Progress *progress = &study->progress;
+  const bool between_periods = progress->period_from == NO_ROW;
+  const bool all_labelled = labelled[GOOD] + labelled[BAD] == progress->entered;
   if (labelled[GOOD] >= study->design->n_good ||
-      labelled[GOOD] + labelled[BAD] == study->design->policy.compared ||
-      (progress->accruing == 0 && progress->period_from == NO_ROW)) {
+      (between_periods && control_is_full(study))) {
     study_finish(study);
+  } else if (all_labelled || (between_periods && progress->accruing == 0)) {
+    const bool may_replace = study->design->replaces && !all_labelled;
+    progress->ran_out_at = progress->assigned;
+    if (progress->next_entry != INT64_MAX) {
+      study_admit(study);
+    } else if (!may_replace) {
+      study_finish(study);
+    }
   }
 }
 

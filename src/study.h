@@ -15,9 +15,12 @@ typedef struct {
   int64_t assigned;
   int64_t next_look;
   int64_t due;         /* the look of every row before this has come */
+  int64_t ran_out_at;  /* when there was last no one left to assign */
   int64_t finished_at; /* INT64_MAX until then */
-  int64_t period_from; /* the first row of a period still open, or NO_ROW */
-  int64_t accruing;    /* arms with no label that are under their caps */
+  int64_t period_from; /* some period has been open since this row, or NO_ROW */
+  int64_t entered;     /* the arms that have opened, less any control */
+  int64_t next_entry;  /* when another is to, or INT64_MAX */
+  int64_t accruing;    /* those with no label that are under their caps */
   double regret;       /* up to the first good label; NaN until then */
 } Progress;
 
@@ -25,6 +28,9 @@ typedef struct {
   int64_t assigned;
   int64_t time;      /* assignments made when the label came */
   int64_t earned_by; /* the row whose look brought it, counted from 1 */
+  int64_t replaced;  /* assignments that its cap does not count */
+  int waiting;       /* it has yet to open */
+  int paused;
 } ArmProgress;
 
 enum { NO_ROW = -1 };
@@ -56,20 +62,39 @@ static inline bool study_is_open(const Study *study, int arm) {
 
 /* The assignments that the arm's cap has left. */
 static inline int64_t study_room(const Study *study, int arm) {
-  return study->design->question[arm]->cap - study->arm[arm].assigned;
+  return study->design->question[arm]->cap - study->arm[arm].assigned +
+         study->arm[arm].replaced;
 }
 
-/* Rows before this may be looked at. A finished study waits for no look, so
- * pending outcomes are followed up. */
+/* Rows before this may be looked at. A study with no one left to assign waits
+ * for no look, so pending outcomes are followed up. */
 static inline int64_t study_due(const Study *study) {
   const Progress *progress = &study->progress;
-  return study_is_finished(study) ? progress->assigned : progress->due;
+  return study_is_finished(study)
+             ? progress->assigned
+             : greatest(progress->due, progress->ran_out_at);
 }
 
 /* Ends the assignments, unless they have ended. */
 void study_finish(Study *study);
 
 void study_reach_cap(Study *study, int arm);
+
+/* The arm gets no more assignments, whatever room it has. */
+void study_pause(Study *study, int arm);
+
+/* Gives back the places of so many dropped participants. */
+void study_replace(Study *study, int arm, int64_t count);
+
+/* Opens the late arm whose turn is next. */
+void study_admit(Study *study);
+
+/* Before an assignment: opens the late arms whose time has come. */
+static inline void study_admit_due(Study *study) {
+  while (study->progress.assigned >= study->progress.next_entry) {
+    study_admit(study);
+  }
+}
 
 /* Uses up places under the arm's cap. */
 static inline void study_use_places(Study *study, int arm, int64_t count) {
@@ -108,13 +133,14 @@ static inline void study_open_period(Study *study) {
   }
 }
 
-/* Whether the open period is one that the study has nothing to add to. */
+/* With no strata: whether the study has nothing to add to an open period. */
 static inline bool study_period_is_full(const Study *study) {
   return study->progress.period_from != NO_ROW &&
          (study->design->control == NO_ARM ||
           study->allocator.block.left == 0 || study_is_finished(study));
 }
 
+/* When no period is open any more. */
 void study_close_period(Study *study);
 
 /* Ends a look at `row`, after its labels_note() calls. Says whether it brought

@@ -1,15 +1,17 @@
 #include "trial.h"
 
-enum { ENDS_PERIOD = -2 };
+static const Line NO_LINE = {NO_ROW, NO_ROW};
 
 Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host) {
   const size_t arms = (size_t)design->arms;
   const int64_t capacity =
       power_of_two_from(needs.window + block_capacity(design));
+  const size_t strata = (size_t)greatest(needs.strata, 1);
   Trial trial = {.study = study_allocate(design, needs.pulls, host),
                  .weighing = {.arm = host->allocate(arms, sizeof(ArmEvidence)),
                               .audited = design->ask != NULL},
                  .line = host->allocate(arms, sizeof(Line)),
+                 .open = host->allocate(strata, sizeof(Line)),
                  .ledger = host->allocate((size_t)capacity, sizeof(Entry)),
                  .ledger_mask = capacity - 1,
                  .needs = needs};
@@ -20,11 +22,14 @@ Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host) {
     trial.weighing.work =
         period_work_allocate(design, members, needs.weighted, host);
   }
+  if (needs.strata > 0) {
+    allocator_stratify(&trial.study.allocator, needs.strata, host);
+  }
   return trial;
 }
 
 static void reset_arm(Trial *trial, int arm) {
-  trial->line[arm] = (Line){NO_ROW, NO_ROW};
+  trial->line[arm] = NO_LINE;
   weighing_reset_arm(&trial->weighing, trial->study.design, arm);
 }
 
@@ -32,7 +37,10 @@ void trial_start(Trial *trial, RunKey key) {
   study_start(&trial->study, key);
   trial->study.allocator.trial = trial;
   trial->key = key;
-  trial->at = (Cursors){0};
+  trial->at = (Cursors){.periods = NO_LINE, .checked = NO_ROW};
+  for (int stratum = 0; stratum < trial->study.allocator.strata; stratum++) {
+    trial->open[stratum] = NO_LINE;
+  }
   for (int arm = 0; arm < trial->study.design->arms; arm++) {
     trial->weighing.arm[arm] = (ArmEvidence){0};
     reset_arm(trial, arm);
@@ -68,14 +76,13 @@ static void weigh(Trial *trial, int64_t row) {
   }
 }
 
-static void join_line(Trial *trial, int64_t row) {
-  Line *line = &trial->line[trial_entry(trial, row)->arm];
+static inline void join_line(Trial *trial, Line *line, Line rows) {
   if (line->first == NO_ROW) {
-    line->first = row;
+    line->first = rows.first;
   } else {
-    trial_entry(trial, line->last)->next = row;
+    trial_entry(trial, line->last)->next = rows.first;
   }
-  line->last = row;
+  line->last = rows.last;
 }
 
 static void serve_own_line(Trial *trial, Line *line) {
@@ -101,48 +108,62 @@ static void serve_shared_line(Trial *trial) {
   }
 }
 
-/* The period from the first in line to the last row checked. */
-static void weigh_checked_period(Trial *trial) {
-  const Cursors at = trial->at;
+/* The one step from a finished period's rows to the rule. */
+static void weigh_first_period(Trial *trial, int64_t last) {
+  const int64_t first = trial->at.periods.first;
   Member *member = trial->members;
-  const int lost = forfeited_members(trial->needs.forfeits, at.first_in_line,
-                                     at.checked, member);
+  const int lost =
+      forfeited_members(trial->needs.forfeits,
+                        trial_entry(trial, last)->stratum, first, last, member);
   int count = 0;
   for (int i = 0; i < lost; i++) {
     member[count] = member[i];
     count += weighing_wants(&trial->weighing, &trial->study, member[i].arm);
   }
-  for (int64_t row = at.first_in_line; row < at.checked; row++) {
-    const Entry *entry = trial_entry(trial, row);
-    member[count] = (Member){entry->value, 1, row, entry->arm};
+  trial->at.periods.first = trial_entry(trial, last)->next;
+  for (int64_t row = first; row != trial->at.periods.first;) {
+    Entry *entry = trial_entry(trial, row);
+    member[count] = (Member){entry->value, 1, row, entry->arm, false};
     count += is_wanted(trial, row);
+    entry->stage = DONE;
+    row = entry->next;
   }
-  const Period period = {member, member + count, count, at.first_in_line,
-                         false};
-  weigh_period(&trial->weighing, &trial->study, &period, trial->key,
-               at.checked - 1);
+  const Period period = {member, member + count, count, first, false};
+  weigh_period(&trial->weighing, &trial->study, &period, trial->key, last);
+}
+
+static inline bool holds_up_period(const Trial *trial, int64_t row) {
+  return row >= trial->at.released ||
+         (trial_entry(trial, row)->status != KNOWN && is_wanted(trial, row));
 }
 
 static void serve_periods(Trial *trial) {
   Cursors *at = &trial->at;
-  for (;; at->checked++) {
-    if (at->checked > at->first_in_line &&
-        trial_entry(trial, at->checked - 1)->next == ENDS_PERIOD) {
-      weigh_checked_period(trial);
-      at->first_in_line = at->checked;
+  while (at->checked != NO_ROW && !holds_up_period(trial, at->checked)) {
+    const Entry *entry = trial_entry(trial, at->checked);
+    if (entry->stage == ENDS_PERIOD) {
+      weigh_first_period(trial, at->checked);
     }
-    if (at->checked == at->released ||
-        (trial_entry(trial, at->checked)->status != KNOWN &&
-         is_wanted(trial, at->checked))) {
-      return;
+    at->checked = entry->next;
+  }
+}
+
+/* With no strata, the open period is sure to be the next in line. */
+static int64_t awaited_by_periods(const Trial *trial) {
+  int64_t row = trial->at.checked;
+  if (row == NO_ROW && trial->needs.strata == 0) {
+    row = trial->open->first;
+    while (row != NO_ROW && !holds_up_period(trial, row)) {
+      row = trial_entry(trial, row)->next;
     }
   }
+  return row;
 }
 
 int64_t trial_awaited(const Trial *trial, int arm) {
   int64_t row = trial->line[arm].first;
   if (trial_shares_one_line(trial)) {
-    row = trial->members ? trial->at.checked : trial->at.first_in_line;
+    row = trial->members ? awaited_by_periods(trial) : trial->at.first_in_line;
   }
   const bool waiting = weighing_wants(&trial->weighing, &trial->study, arm) &&
                        row != NO_ROW && row < trial->study.progress.assigned &&
@@ -151,12 +172,21 @@ int64_t trial_awaited(const Trial *trial, int arm) {
 }
 
 int64_t trial_oldest_needed(const Trial *trial, int64_t from) {
-  const int64_t end =
-      trial->members ? trial->at.first_in_line : trial->study.progress.assigned;
-  while (from < end && trial_entry(trial, from)->status == KNOWN) {
+  while (from < trial->study.progress.assigned &&
+         trial_entry(trial, from)->status == KNOWN &&
+         trial_entry(trial, from)->stage == DONE) {
     from++;
   }
   return from;
+}
+
+void trial_restore(Trial *trial, int64_t from, int64_t to) {
+  for (int64_t row = from; row < to; row++) {
+    const Entry *entry = trial_entry(trial, row);
+    if (entry->stage == IN_OPEN_PERIOD) {
+      join_line(trial, &trial->open[entry->stratum], (Line){row, row});
+    }
+  }
 }
 
 /* Assigning and recording -------------------------------------------------- */
@@ -176,6 +206,9 @@ static void tell_policy(Trial *trial, const Entry *entry) {
 static inline void make_known(Trial *trial, int64_t row) {
   Entry *entry = trial_entry(trial, row);
   entry->status = KNOWN;
+  if (trial->study.design->replaces && isnan(entry->value)) {
+    study_replace(&trial->study, entry->arm, 1);
+  }
   if (trial->members) {
     return;
   }
@@ -208,11 +241,19 @@ static void release_due(Trial *trial) {
 void trial_assign(Trial *trial, int arm) {
   Study *study = &trial->study;
   const int64_t row = study->progress.assigned;
-  *trial_entry(trial, row) = (Entry){.next = NO_ROW, .arm = arm};
+  const int stratum = study->allocator.stratum;
+  study_admit_due(study);
+  *trial_entry(trial, row) =
+      (Entry){.next = NO_ROW,
+              .arm = arm,
+              .stratum = stratum,
+              .stage = trial->members ? IN_OPEN_PERIOD : DONE};
   if (trial->members) {
     study_open_period(study);
+    trial->at.open_periods += trial->open[stratum].first == NO_ROW;
+    join_line(trial, &trial->open[stratum], (Line){row, row});
   } else if (!trial_shares_one_line(trial)) {
-    join_line(trial, row);
+    join_line(trial, &trial->line[arm], (Line){row, row});
   }
   allocator_count(&study->allocator, arm, 1);
   study_assign(study, arm, 1);
@@ -229,17 +270,64 @@ void trial_record(Trial *trial, int64_t row, double value) {
   }
 }
 
-void trial_close_period(Trial *trial) {
-  trial_entry(trial, trial->study.progress.assigned - 1)->next = ENDS_PERIOD;
-  study_close_period(&trial->study);
+void trial_close_period(Trial *trial, int stratum) {
+  Cursors *at = &trial->at;
+  const Line rows = trial->open[stratum];
+  if (rows.first == NO_ROW) {
+    return;
+  }
+  for (int64_t row = rows.first; row != NO_ROW;
+       row = trial_entry(trial, row)->next) {
+    trial_entry(trial, row)->stage = row == rows.last ? ENDS_PERIOD : IN_LINE;
+    if (trial->finished) {
+      *trial->finished++ = row;
+    }
+  }
+  if (trial->finished) {
+    *trial->finished++ = NO_ROW;
+  }
+  trial->open[stratum] = NO_LINE;
+  join_line(trial, &at->periods, rows);
+  at->checked = at->checked == NO_ROW ? rows.first : at->checked;
+  if (--at->open_periods == 0) {
+    study_close_period(&trial->study);
+  }
   release_due(trial);
 }
 
-/* After rows that were weighed with no entry. */
-static void pass_ledger(Trial *trial) {
-  Cursors *at = &trial->at;
-  at->released = at->first_in_line = at->checked =
-      trial->study.progress.assigned;
+void trial_close_periods(Trial *trial) {
+  Allocator *allocator = &trial->study.allocator;
+  for (int stratum = 0; stratum < allocator->strata; stratum++) {
+    allocator_block_of(allocator, stratum)->left = 0;
+    trial_close_period(trial, stratum);
+  }
+}
+
+/* Whether the stratified blocks can give no arm or control another place. */
+static bool strata_are_spent(Trial *trial) {
+  Allocator *allocator = &trial->study.allocator;
+  const int control = trial->study.design->control;
+  bool spent =
+      trial->study.progress.accruing == 0 ||
+      trial->study.arm[control].assigned >= trial->study.design->control_cap;
+  for (int stratum = 0; spent && stratum < allocator->strata; stratum++) {
+    spent = allocator_block_of(allocator, stratum)->left == 0;
+  }
+  return spent;
+}
+
+/* A stratum's block that a label or a pause has emptied stays open until the
+ * stratum's next assignment, since a log could not show any earlier end. */
+void trial_move_on(Trial *trial) {
+  Study *study = &trial->study;
+  if (trial->needs.strata > 0) {
+    if (study_is_finished(study) || strata_are_spent(trial)) {
+      trial_close_periods(trial);
+    }
+  } else if (study_period_is_full(study)) {
+    trial_close_period(trial, 0);
+  }
+  study_admit_due(study);
 }
 
 void trial_take_period(Trial *trial, int count) {
@@ -251,7 +339,7 @@ void trial_take_period(Trial *trial, int count) {
     study_assign(study, member[i].arm, 1);
   }
   study_close_period(study);
-  pass_ledger(trial);
+  trial->at.released = study->progress.assigned;
   const Period period = {member, member + count, count, row, false};
   weigh_period(&trial->weighing, study, &period, trial->key, row + count - 1);
 }
@@ -259,7 +347,7 @@ void trial_take_period(Trial *trial, int count) {
 bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
                             const double *sum, int count) {
   Study *study = &trial->study;
-  if (!weigh_quietly(&trial->weighing, study, arm, score, sum, count)) {
+  if (!weigh_if_below_bars(&trial->weighing, study, arm, score, sum, count)) {
     return false;
   }
   const int pair[] = {arm, study->design->control};
@@ -267,7 +355,7 @@ bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
     allocator_count(&study->allocator, pair[i], count);
     study_assign(study, pair[i], count);
   }
-  pass_ledger(trial);
+  trial->at.released = study->progress.assigned;
   return true;
 }
 

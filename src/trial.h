@@ -13,11 +13,16 @@
 
 typedef enum { PENDING, RECORDED, KNOWN } Status;
 
+/* Where a row of a period is. Any other row is always DONE. */
+typedef enum { DONE, IN_OPEN_PERIOD, IN_LINE, ENDS_PERIOD } Stage;
+
 typedef struct {
   double value; /* NaN if lost */
-  int64_t next; /* the next row in this arm's line, or ENDS_PERIOD */
+  int64_t next; /* the next row in its line, or NO_ROW */
   int arm;
+  int stratum;
   Status status;
+  Stage stage;
 } Entry;
 
 typedef struct {
@@ -27,8 +32,10 @@ typedef struct {
 
 typedef struct {
   int64_t released;      /* rows before this are known, if recorded */
-  int64_t first_in_line; /* when all arms share one line */
-  int64_t checked;      /* no row of that one's period before this is awaited */
+  int64_t first_in_line; /* when all arms share one line, with no periods */
+  Line periods;          /* those finished but not weighed, as they finished */
+  int64_t checked;       /* no row of that line before this is awaited */
+  int64_t open_periods;
   int64_t restarted_at; /* only rows from here on are weighed */
 } Cursors;
 
@@ -38,6 +45,7 @@ typedef struct {
   int64_t largest_period; /* in members; 0 if only a control makes periods */
   bool weighted;          /* see period_work_allocate() */
   double pulls;           /* see allocator_allocate() */
+  int strata;             /* 0 if there are none */
   Forfeits forfeits;
 } TrialNeeds;
 
@@ -46,11 +54,15 @@ typedef struct {
   Weighing weighing;
   RunKey key;
   Cursors at;
-  Line *line;
+  Line *line;    /* each arm's own */
+  Line *open;    /* each stratum's open period */
   Entry *ledger; /* a ring of the latest rows */
   int64_t ledger_mask;
   TrialNeeds needs;
   Member *members; /* twice a period's worth; NULL if there are no periods */
+  /* Optional: receives the rows of the finished periods in their order, with
+   * NO_ROW after each period. */
+  int64_t *finished;
 } Trial;
 
 Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host);
@@ -59,14 +71,23 @@ Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host);
 void trial_start(Trial *trial, RunKey key);
 
 /* Any arm may be assigned at any time, as replayed data require; a row that
- * the design would not have made is never weighed. */
+ * the design would not have made is never weighed. The row is in the stratum
+ * that the allocator was last turned to. */
 void trial_assign(Trial *trial, int arm);
 
 /* Once per row. The value is NaN if the outcome is lost. */
 void trial_record(Trial *trial, int64_t row, double value);
 
-/* Makes the last row the end of the open period. */
-void trial_close_period(Trial *trial);
+/* Finishes the stratum's open period, if it has one. Periods are weighed in the
+ * order in which they finish, so that must not depend on their outcomes. */
+void trial_close_period(Trial *trial, int stratum);
+
+/* The same for every stratum, whose blocks give up the places left. */
+void trial_close_periods(Trial *trial);
+
+/* Works out the open periods, after the entries of these rows were copied in.
+ */
+void trial_restore(Trial *trial, int64_t from, int64_t to);
 
 /* Assigns and weighs at once the first `count` of `members`, as one period. The
  * allocator must have counted them, all must be wanted and due, and no earlier
@@ -74,8 +95,8 @@ void trial_close_period(Trial *trial);
 void trial_take_period(Trial *trial, int count);
 
 /* The same for `count` periods of one arm and the control, which it counts. It
- * does nothing and returns false if weigh_quietly() does. They must end before
- * any cap or `max_n`. */
+ * does nothing and returns false if weigh_if_below_bars() does. They must end
+ * before any cap or `max_n`. */
 bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
                             const double *sum, int count);
 
@@ -101,11 +122,9 @@ static inline bool trial_shares_one_line(const Trial *trial) {
   return trial->members || design_controls_fdr(design) || design->restart;
 }
 
-/* For a trial that makes its own assignments, before it makes the next. */
-static inline void trial_close_full_period(Trial *trial) {
-  if (study_period_is_full(&trial->study)) {
-    trial_close_period(trial);
-  }
-}
+/* For a trial that makes its own assignments, before it makes the next: closes
+ * the periods that it has nothing to add to, and opens the arms that are due.
+ */
+void trial_move_on(Trial *trial);
 
 #endif

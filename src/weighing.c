@@ -41,6 +41,12 @@ static inline void note(Weighing *weighing, Study *study, int arm,
 bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
                    int64_t row) {
   const Design *design = study->design;
+  if (design->drops && isnan(value)) {
+    for (int side = 0; side < SIDES; side++) {
+      weighing->arm[arm].evidence[side].state.idle += !design->replaces;
+    }
+    return false;
+  }
   bool reached[SIDES];
   for (int side = 0; side < SIDES; side++) {
     const Claim *claim = &design->question[arm]->claim[side];
@@ -65,14 +71,16 @@ void weigh_period(Weighing *weighing, Study *study, const Period *period,
     const bool reached[] = {
         period_weigh(work, comparison, &claim[GOOD], &evidence[GOOD]),
         period_weigh(work, comparison, &claim[BAD], &evidence[BAD])};
-    allocator_learn(&study->allocator, arm, evidence[GOOD].totals);
-    note(weighing, study, arm, reached, comparison->row);
+    if (comparison->pairing != NO_PAIRS) {
+      allocator_learn(&study->allocator, arm, evidence[GOOD].totals);
+      note(weighing, study, arm, reached, comparison->row);
+    }
   }
   study_review(study, row);
 }
 
-bool weigh_quietly(Weighing *weighing, Study *study, int arm,
-                   const double *score, const double *sum, int count) {
+bool weigh_if_below_bars(Weighing *weighing, Study *study, int arm,
+                         const double *score, const double *sum, int count) {
   ArmEvidence *own = &weighing->arm[arm];
   const ArmEvidence before = *own;
   for (int side = 0; side < SIDES; side++) {

@@ -28,7 +28,7 @@ void weighing_reset_arm(Weighing *weighing, const Design *design, int arm);
 static inline bool weighing_wants(const Weighing *weighing, const Study *study,
                                   int arm) {
   return study_is_open(study, arm) &&
-         weighing->arm[arm].evidence[GOOD].totals.n <
+         evidence_places(&weighing->arm[arm].evidence[GOOD]) <
              (double)study->design->question[arm]->cap;
 }
 
@@ -43,7 +43,7 @@ void weigh_period(Weighing *weighing, Study *study, const Period *period,
 /* Many looks at one arm, each at one score that serves both sides. If any would
  * reach a bar, it does nothing and returns false. `sum` is as in a Stretch. Not
  * for audited weighings or FDR control, which note every look. */
-bool weigh_quietly(Weighing *weighing, Study *study, int arm,
-                   const double *score, const double *sum, int count);
+bool weigh_if_below_bars(Weighing *weighing, Study *study, int arm,
+                         const double *score, const double *sum, int count);
 
 #endif
