@@ -39,34 +39,40 @@ gai_boundaries <- function(design, arms, n = NULL) {
   designs <- check_designs(design)
   check_supplied(arms, "arms", call)
   means <- if (inherits(arms, "gai_instance")) check_instance(arms)$means
-  lapply(designs, check_has_boundaries, means, call)
-  studies <- lapply(designs, function(design) {
-    names <- names(means) %||% planned_arms(design, arms, call)
-    check_arms_fit(design, names, call)
-    list(design = design, arms = names, means = means)
+  specs <- lapply(designs, function(design) {
+    check_has_boundaries(specify(design), means, call)
+    specify(design, names(means) %||% planned_arms(design, arms, call), call)
   })
-  by_arm <- any(vapply(designs, function(design) {
-    design$rule$needs_truth || !is.null(named_arms(design))
+  by_arm <- any(vapply(specs, function(spec) {
+    spec$rule$needs_truth || !is.null(named_arms(spec$design))
   }, NA))
-  rows <- vapply(studies, count_boundary_rows, 0, n, by_arm, call)
+  rows <- vapply(specs, count_boundary_rows, 0, n, by_arm, call)
   check_table_size(sum(rows), fewer_sizes, call)
   n <- if (!is.null(n)) check_counts(n, max = 1e11)
 
-  with_lower <- any(vapply(designs, `[[`, "", "direction") == "lower")
-  table <- bind_tables(Map(function(study, name) {
-    limits <- study_boundaries(study, n, by_arm, call)
+  lower <- vapply(designs, `[[`, "", "direction") == "lower"
+  table <- bind_tables(Map(function(spec, name, is_lower) {
+    limits <- tabulate_limits(spec, means, n, by_arm, call)
+    # Where lower is better the limits count failures.
+    size <- if (is_lower) limits$n else NA_real_
     new_table(
       design = name, !!!limits,
-      !!!if (with_lower) in_successes(limits, study$design)
+      good_at_most = if (any(lower)) size - limits$good_at_least,
+      bad_at_least = if (any(lower)) size - limits$bad_at_most
     )
-  }, studies, names(designs)))
-  new_boundaries(table, studies, complete = is.null(n))
+  }, specs, names(designs), lower))
+  plan <- new_plan(table, "gai_boundaries", character())
+  attr(plan, "explanation")$sections <- unname(Map(function(spec, name) {
+    boundary_section(spec, means, name, length(specs) > 1, is.null(n))
+  }, specs, names(designs)))
+  plan
 }
 
-check_has_boundaries <- function(design, means, call) {
-  obstacle <- boundary_obstacle(design) %||%
-    if (design$rule$needs_truth && is.null(means)) {
-      "The oracle rule needs the true means. Give an instance as {.arg arms}."
+check_has_boundaries <- function(spec, means, call) {
+  obstacle <- boundary_obstacle(spec) %||%
+    if (spec$rule$needs_truth && is.null(means)) {
+      "The {spec$rule$title} rule needs the true means. Give an instance as
+      {.arg arms}."
     }
   if (!is.null(obstacle)) {
     fail(
@@ -76,8 +82,22 @@ check_has_boundaries <- function(design, means, call) {
   }
 }
 
-count_boundary_rows <- function(study, n, by_arm, call) {
-  caps <- arm_caps(study$design, if (by_arm) study$arms else study$arms[[1]])
+# Why binary outcomes have no fixed limits under this design, or NULL.
+boundary_obstacle <- function(spec) {
+  if (spec$endpoint$controlled) {
+    "Against a control, a label depends on the differences within each block,
+    and not on one arm's count."
+  } else if (!spec$endpoint$bounded) {
+    "Outcomes with no bounds have no successes to count."
+  } else {
+    spec$rule$table_obstacle %||% if (spec$design$error == "fdr") {
+      "Under FDR control the bar depends on the other arms."
+    }
+  }
+}
+
+count_boundary_rows <- function(spec, n, by_arm, call) {
+  caps <- if (by_arm) spec$arms$cap else spec$arms$cap[[1]]
   if (is.null(n) && any(is.infinite(caps))) {
     fail("argument", c(
       "{.arg n} is needed unless every arm has a {.arg max_per_arm}.",
@@ -88,34 +108,178 @@ count_boundary_rows <- function(study, n, by_arm, call) {
 }
 
 # For each arm, the first that has the same boundaries.
-first_with_boundaries <- function(study) {
-  if (study$design$rule$needs_truth) {
-    return(first_alike(list(design = study$design, instance = study)))
+boundary_groups <- function(spec, means) {
+  keys <- spec$arms$setting
+  if (spec$rule$needs_truth) {
+    keys <- paste(keys, match(means, means))
   }
-  numbers <- setting_numbers(study$design, study$arms)
-  match(numbers, numbers)
+  match(keys, keys)
 }
 
-study_boundaries <- function(study, n, by_arm, call) {
-  find_limits <- limit_finder(study$design, study$arms, call = call)
-  caps <- arm_caps(study$design, study$arms)
-  first <- if (by_arm) first_with_boundaries(study) else 1
+tabulate_limits <- function(spec, means, n, by_arm, call) {
+  find_limits <- limit_finder(spec, call)
+  first <- if (by_arm) boundary_groups(spec, means) else 1
   tables <- lapply(unique(first), function(arm) {
-    n <- n %||% as.double(seq_len(caps[[arm]]))
-    limits <- find_limits(arm, n, study$means[[arm]])
-    new_table(n = n, !!!attainable(limits, n, caps[[arm]]))
+    cap <- spec$arms$cap[[arm]]
+    n <- n %||% as.double(seq_len(cap))
+    new_table(n = n, !!!attainable(find_limits(arm, n, means[[arm]]), n, cap))
   })[match(first, unique(first))]
   new_table(
-    arm = if (by_arm) rep(study$arms, vapply(tables, nrow, 0L)),
+    arm = if (by_arm) rep(spec$arms$name, vapply(tables, nrow, 0L)),
     !!!bind_tables(tables)
   )
 }
 
-# Where lower is better the limits count failures. These are NA elsewhere.
-in_successes <- function(limits, design) {
-  n <- if (design$direction == "lower") limits$n else NA_real_
-  list(
-    good_at_most = n - limits$good_at_least,
-    bad_at_least = n - limits$bad_at_most
+# A function of an arm's position, `n` and the arm's mean, which gives the
+# welcome outcomes that make it `good_at_least` and `bad_at_most`. Where no
+# count is enough, a limit lies outside 0 to n.
+limit_finder <- function(spec, call = caller_env()) {
+  boundaries <- searched_boundaries(spec, call)
+  if (!is.null(boundaries)) {
+    return(function(arm, n, truth) {
+      own <- boundaries[[spec$arms$setting[[arm]]]]
+      lapply(own, `[`, replace(n, n == 0, NA))
+    })
+  }
+  engine <- engine_design(spec, NULL, call)
+  function(arm, n, truth) {
+    truth <- unit_means(truth %||% spec$design$range[[1]], spec$design)
+    job <- list(n = as.double(n), truth = truth, arm = arm)
+    .Call(C_boundaries, engine, job)
+  }
+}
+
+attainable <- function(limits, n, cap = Inf) {
+  lapply(limits, function(x) replace(x, x < 0 | x > n | n > cap, NA))
+}
+
+# As a protocol shows them -----------------------------------------------------
+
+# Enough for any cap that the optimal rule takes.
+most_boundary_rows <- 5000
+
+# What a design's tables print with: one table for each group of arms that share
+# one. `complete` says that they have every n up to the cap.
+boundary_section <- function(spec, means, name, named, complete) {
+  design <- spec$design
+  groups <- unname(split(spec$arms$name, boundary_groups(spec, means)))
+  lower <- design$direction == "lower"
+  key <- c(
+    sprintf(
+      "Count an arm's %s (outcomes of %s) in order of assignment.",
+      if (lower) "events" else "successes", format_number(design$range[[2]], 15)
+    ),
+    "A dash means that no count is enough.",
+    if (complete) "At any number of outcomes not listed, the arm goes on."
   )
+  terms <- c(
+    sprintf(
+      "An arm stops as %s the first time that its count meets that boundary.",
+      paste(label_terms(design), collapse = " or ")
+    ),
+    if (any(is.finite(spec$arms$cap)) && !spec$rule$decides) {
+      "An arm that reaches its cap between the boundaries ends undecided."
+    },
+    if (has_overrun(design)) {
+      "With batches or delay, more may be assigned before a label is known."
+    },
+    if (design$restart) "After each label the open arms' counts start again.",
+    if (is.finite(design$max_n) || design$n_good < spec$compared) {
+      sprintf("The study stops %s.", describe_stopping(spec))
+    },
+    sprintf(
+      "These are the %s rule's boundaries for a study of %s.", spec$rule$title,
+      describe_arms(spec)
+    ),
+    describe_guarantee(spec)
+  )
+  list(
+    design = name, lower = lower, complete = complete,
+    aimed = has_target(design), arms = vapply(groups, `[[`, "", 1),
+    headings = vapply(groups, boundary_heading, "", spec, means, name[named]),
+    notes = squish(as_paragraphs(key, terms))
+  )
+}
+
+boundary_heading <- function(arms, spec, means, design_name) {
+  arm <- spec_arm(spec, match(arms[[1]], spec$arms$name))
+  whose <- if (length(arms) < spec$compared) {
+    paste(if (length(arms) == 1) "arm" else "arms", join_words(arms, Inf))
+  } else if (length(arms) == 1) {
+    "a single arm"
+  } else {
+    paste("each of", count_of(length(arms), "arm"))
+  }
+  values <- c(
+    threshold = arm$threshold, target = arm$target,
+    margin = if (spec$design$margin > 0) spec$design$margin,
+    `true mean` = if (spec$rule$needs_truth) means[[arm$name]]
+  )
+  settings <- c(
+    paste(names(values), format_setting(values))[!is.na(values)],
+    if (is.finite(arm$cap)) paste("at most", count_of(arm$cap, "participant"))
+  )
+  whose <- paste(c(whose, describe_each(design_name)), collapse = " in design ")
+  sprintf("Stopping boundaries for %s (%s)", whose, toString(settings))
+}
+
+#' @export
+print.gai_boundaries <- function(x, ...) {
+  print_boundaries(x)
+}
+
+# A protocol states the `guarantee` itself.
+print_boundaries <- function(x, guarantee = TRUE) {
+  explanation <- attr(x, "explanation")
+  table <- plain_table(x)
+  if (!is.list(explanation) || is.null(explanation$sections) ||
+    !identical(table, explanation$table)) {
+    return(print.gai_plan(x))
+  }
+  for (i in seq_along(explanation$sections)) {
+    section <- explanation$sections[[i]]
+    cat(if (i > 1) "\n")
+    for (j in seq_along(section$arms)) {
+      own <- table$design == section$design &
+        (table[["arm"]] %||% section$arms[[j]]) == section$arms[[j]]
+      cat_paragraph(section$headings[[j]])
+      cat("\n")
+      cat_table(boundary_changes(table[own, ], section), most_boundary_rows)
+      cat("\n")
+    }
+    cat_paragraph(section$notes[c(TRUE, guarantee)])
+  }
+  invisible(x)
+}
+
+# A row for each stretch of consecutive n with the same two limits.
+boundary_changes <- function(table, section) {
+  good <- if (section$lower) table$good_at_most else table$good_at_least
+  bad <- if (section$lower) table$bad_at_least else table$bad_at_most
+  changes <- function(x) diff(replace(x, is.na(x), -1)) != 0
+  starts <- c(TRUE, diff(table$n) != 1 | changes(good) | changes(bad))
+  from <- which(starts)
+  to <- c(from[-1] - 1, nrow(table))
+  blank <- is.na(good[from]) & is.na(bad[from])
+  shown <- !(section$complete & blank) | all(blank)
+  from <- from[shown]
+  to <- to[shown]
+  counts <- function(x) replace(format_count(x), is.na(x), "-")
+  columns <- list(
+    ifelse(
+      from == to, counts(table$n[from]),
+      paste(counts(table$n[from]), "to", counts(table$n[to]))
+    ),
+    counts(bad[from]), counts(good[from])
+  )
+  headers <- paste(
+    if (isTRUE(section$aimed)) {
+      c(" Futility if", " Efficacy if")
+    } else {
+      c(" Bad if", " Good if")
+    },
+    if (section$lower) "events" else "successes",
+    c("at most", "at least")[if (section$lower) 2:1 else 1:2]
+  )
+  list2DF(stats::setNames(columns, c("Outcomes", headers)))
 }

@@ -1,45 +1,12 @@
-# A design in print and as a table. R/design-words*.R have its sentences.
-
-describe_range <- function(range) {
-  paste(format_number(range, 15), collapse = " to ")
-}
-
-# The numeric arguments of a policy or a rule.
-part_parameters <- function(part) {
-  c(numeric(), unlist(Filter(is.numeric, part$args)))
-}
-
-# "plug-in rule (truncation = 0.98, prior_n = 1, sides = 2)". In a sentence,
-# which has a `noun`, a policy's alpha would be taken for the type I error.
-describe_part <- function(part, noun = NULL) {
-  values <- vapply(Filter(is.numeric, part$args), function(x) {
-    paste(format_number(x, 7), collapse = " or ")
-  }, "")
-  if (!is.null(noun)) {
-    names(values)[names(values) == "alpha"] <- "tuning constant"
-  }
-  settings <- if (length(values) > 0) {
-    sprintf("(%s)", toString(paste(names(values), "=", values)))
-  }
-  paste(c(part$title, noun, settings), collapse = " ")
-}
-
-good_side <- function(design) {
-  if (design$direction == "higher") "above" else "below"
-}
-
-describe_design <- function(design) {
-  c(
-    describe_question(design), describe_allocation(design),
-    describe_guarantee(design), describe_stopping(design)
-  )
-}
+# A design as labelled fields, and the phrases that its protocol, boundaries and
+# trials share. None speaks of an option that the design lacks. `most` limits
+# how long a list may be.
 
 #' @export
 print.gai_design <- function(x, ...) {
-  sentences <- describe_design(check_design(x))
+  fields <- design_fields(specify_words(check_design(x)))
   cat("<goodarm design>\n")
-  cat_paragraph(sentences)
+  cat_fields(fields)
   invisible(x)
 }
 
@@ -59,4 +26,252 @@ as.data.frame.gai_design <- function(x, ...) {
 #' @export
 summary.gai_design <- function(object, ...) {
   as.data.frame(object)
+}
+
+# The specification, with a mean called a rate if `binary`. Unless data say
+# otherwise, that is where the design is planned on binary outcomes.
+specify_words <- function(design, arms = NULL, binary = NULL,
+                          call = caller_env()) {
+  spec <- specify(design, arms, call)
+  binary <- binary %||% (has_target(design) && is.null(design$sd))
+  if (binary && all(design$range == 0:1)) {
+    spec$endpoint <- resolve_endpoint(design, list(binary = TRUE))
+  }
+  spec
+}
+
+# A field that is NULL is left out.
+design_fields <- function(spec, most = 8) {
+  design <- spec$design
+  labels <- capitalise(label_terms(design))
+  claims <- list(
+    paste(describe_contrast(spec), describe_claim(spec, "good", most)),
+    describe_claim(spec, "bad", most)
+  )
+  limit <- function(x, what) paste0(format_percent(x, 7), ", which bounds ", what)
+  squish(unlist(c(
+    Outcome = describe_endpoint(spec), Comparison = describe_comparison(spec),
+    stats::setNames(claims, labels),
+    Margin = if (design$margin > 0) {
+      paste(format_setting(design$margin), "each way, where no label is wrong")
+    },
+    Delta = limit(design$delta, describe_error(design)),
+    Beta = if (has_target(design)) {
+      limit(design$beta, "the chance of futility at the target")
+    },
+    Rule = describe_part(design$rule),
+    Allocation = describe_part(design$policy),
+    `Least chance` = if (design$min_prob > 0) {
+      paste(format_percent(design$min_prob), "for every open arm")
+    },
+    Reviews = if (design$batch > 1) {
+      paste("every", count_of(design$batch, "assignment"))
+    },
+    Delay = if (design$delay > 0) count_of(design$delay, "assignment"),
+    Restart = if (design$restart) "the open arms, after each label",
+    `Cap per arm` = describe_caps(design, most),
+    Stops = describe_stopping(spec)
+  )))
+}
+
+# A design with a target is a trialist's, and has a trialist's words.
+label_terms <- function(design) {
+  if (has_target(design)) {
+    c(good = "good (efficacy)", bad = "bad (futility)")
+  } else {
+    c(good = "good", bad = "bad")
+  }
+}
+
+bar_term <- function(design) {
+  if (has_target(design)) "boundary" else "bar"
+}
+
+lost_outcome_rule <- paste(
+  "A lost outcome counts as the worst possible result in the test for good,",
+  "and as the best possible result in the test for bad."
+)
+
+describe_part <- function(part, noun = NULL) {
+  values <- vapply(Filter(is.numeric, part$args), function(x) {
+    paste(format_setting(x), collapse = " or ")
+  }, "")
+  # In a sentence, a policy's alpha would be taken for the type I error.
+  if (!is.null(noun)) {
+    names(values)[names(values) == "alpha"] <- "tuning constant"
+  }
+  settings <- if (length(values) > 0) {
+    sprintf("(%s)", toString(paste(names(values), "=", values)))
+  }
+  paste(c(part$title, noun, settings), collapse = " ")
+}
+
+describe_range <- function(range) {
+  paste(format_number(range, 15), collapse = " to ")
+}
+
+format_setting <- function(x) {
+  format_number(x, 7)
+}
+
+# "0.2", or "0.1 (lung and skin) and 0.3 (colon)".
+describe_setting <- function(values, most = 8, format = format_setting) {
+  text <- format(values)
+  if (length(unique(text)) == 1) {
+    return(text[[1]])
+  }
+  arms <- vapply(split(names(values), in_order(text)), join_words, "", most)
+  each <- sprintf("%s (%s)", names(arms), arms)
+  join_words(each, most)
+}
+
+good_side <- function(design) {
+  if (design$direction == "higher") "above" else "below"
+}
+
+# "3 arms and a control", with their names if `named`.
+describe_arms <- function(spec, named = FALSE) {
+  arms <- spec$arms
+  paste0(
+    count_of(spec$compared, "arm"),
+    if (named) sprintf(" (%s)", join_words(arms$name[!arms$control], Inf)),
+    if (any(arms$control)) " and a control"
+  )
+}
+
+describe_endpoint <- function(spec) {
+  design <- spec$design
+  ends <- format_number(design$range, 15)
+  finite <- is.finite(design$range)
+  paste0(
+    if (spec$rule$binary) {
+      sprintf("binary (%s or %s)", ends[[1]], ends[[2]])
+    } else if (all(design$range == 0:1)) {
+      "binary (0 or 1), or a score in between"
+    } else if (all(finite)) {
+      paste("a number from", describe_range(design$range))
+    } else if (any(finite)) {
+      paste("a number of", c("at least", "at most")[finite], ends[finite])
+    } else {
+      "a number with no bounds"
+    },
+    if (!is.null(design$sd) && !spec$rule$binary) {
+      paste(", whose SD is guessed to be", format_setting(design$sd))
+    },
+    "; ", design$direction, " is better"
+  )
+}
+
+# What the labels are about: 'mean', or 'difference in mean from "placebo"'.
+describe_contrast <- function(spec, name = describe) {
+  mean <- spec$endpoint$mean_word
+  if (!spec$endpoint$controlled) {
+    return(mean)
+  }
+  sprintf("difference in %s from %s", mean, name(spec$design$control))
+}
+
+describe_comparison <- function(spec) {
+  design <- spec$design
+  if (!spec$endpoint$controlled) {
+    return(NULL)
+  }
+  gain <- unique(design$threshold) * sign(unit_scale(design)$span)
+  kind <- unique(sign(gain)) + 2
+  kinds <- c("non-inferiority", "superiority", "a minimum worthwhile difference")
+  if (length(gain) == 1 && gain != 0) {
+    of <- if (gain < 0) ", with a margin of " else " of "
+    paste0(kinds[kind], of, format_setting(abs(gain)))
+  } else {
+    paste(kinds[kind], collapse = " or ")
+  }
+}
+
+# Where a label puts the contrast: "above 0.2", or "below the arm's target",
+# which is followed by the values unless `most` is 0.
+describe_claim <- function(spec, side, most = 0) {
+  design <- spec$design
+  above <- (side == "good") == (design$direction == "higher")
+  setting <- if (side == "bad" && has_target(design)) "target" else "threshold"
+  null <- unique(null_values(design, named_arms(design))[[side]])
+  paste(collapse = " ", c(
+    if (above) "above" else "below",
+    if (length(null) == 1) {
+      c(if (setting == "target") "the target of", format_setting(null))
+    } else {
+      c(
+        "the arm's", setting,
+        if (most > 0) c("of", describe_setting(design[[setting]], most)),
+        if (design$margin > 0) {
+          c(if (above) "less" else "plus", format_setting(design$margin))
+        }
+      )
+    }
+  ))
+}
+
+describe_between <- function(design) {
+  if (design$margin > 0 || has_target(design)) {
+    "Between the two values, neither label is wrong."
+  }
+}
+
+# What delta bounds.
+describe_error <- function(design) {
+  labels <- if (has_target(design)) "good label" else "label"
+  if (design$error == "fdr") {
+    sprintf(
+      "the expected share of %ss that are wrong (false discovery rate)", labels
+    )
+  } else {
+    paste0(
+      "the chance of any wrong ", labels,
+      if (has_target(design)) " (one-sided, family-wise type I error)"
+    )
+  }
+}
+
+describe_guarantee <- function(spec) {
+  design <- spec$design
+  c(
+    sprintf(
+      "%s is at most %s.", capitalise(describe_error(design)),
+      format_percent(design$delta, 7)
+    ),
+    if (has_target(design)) {
+      sprintf(
+        "An arm at or beyond the target has at most a %s chance of stopping for
+        futility.", format_percent(design$beta, 7)
+      )
+    },
+    if (spec$rule$binding) {
+      "The futility boundary is binding: the type I error holds only if an arm
+      that meets it stops."
+    }
+  )
+}
+
+describe_caps <- function(design, most) {
+  if (any(is.finite(design$max_per_arm))) {
+    describe_setting(design$max_per_arm, most, function(x) {
+      ifelse(is.finite(x), format_count(x), "unlimited")
+    })
+  }
+}
+
+describe_stopping <- function(spec, who = "every arm") {
+  design <- spec$design
+  capped <- any(is.finite(design$max_per_arm))
+  paste(collapse = ", or ", c(
+    paste0(
+      "when ", who, " is labelled",
+      if (capped && !spec$rule$decides) " or at its cap"
+    ),
+    if (is.finite(design$n_good)) {
+      paste("at", count_of(design$n_good, "good label"))
+    },
+    if (is.finite(design$max_n)) {
+      paste("after", count_of(design$max_n, "assignment"), "in all")
+    }
+  ))
 }

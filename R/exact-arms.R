@@ -71,7 +71,7 @@ arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
   reach <- exact_reach(problem, horizon)
   ends <- exact_ends(problem, horizon)
   numbers <- setting_numbers(design, names(means))
-  find_limits <- limit_finder(design, names(means), call = call)
+  find_limits <- limit_finder(specify(design, names(means), call), call)
   chances <- vector("list", length(means))
   for (alike in split(unique(first), numbers[unique(first)])) {
     shared <- if (!design$rule$needs_truth) {

@@ -9,10 +9,10 @@
 #'
 #'   * `"evidence"`: each arm's evidence for each label, against the bar.
 #'   * `"allocation"`: its assignments over time.
-#'   * `"intervals"`: its mean, or its difference from the control, with the
-#'     [bounds][summary.gai_trial] that agree with its label and its
-#'     [interval][confint.gai_trial], against the threshold and any target or
-#'     margin.
+#'   * `"intervals"`: its mean, or its difference from the control, against the
+#'     threshold and any target or margin. A line is its two-sided
+#'     [interval][confint.gai_trial], and two triangles are the one-sided
+#'     [bounds][summary.gai_trial] that agree with its label.
 #'   * `"boundaries"`: its responders against its number of outcomes, between
 #'     its two [boundaries][gai_boundaries]. This needs binary outcomes and a
 #'     design with a boundary table. If the threshold is above a half, it counts
@@ -115,8 +115,10 @@ arm_paths <- function(trial, state, shown, value) {
   )
 }
 
-# `colour` names a column of `paths`.
-plot_paths <- function(paths, colour) {
+# Coloured by `side`, or else by arm if there are colours enough, or by label.
+plot_paths <- function(paths, by_side = FALSE, caption = NULL) {
+  few <- nlevels(paths$arm) <= length(safe_colours)
+  colour <- if (by_side) "side" else if (few) "arm" else "label"
   moved <- paths$arm %in% paths$arm[!paths$last]
   crowded <- nlevels(paths$arm) > most_panels
   colours <- if (colour == "arm") {
@@ -137,6 +139,9 @@ plot_paths <- function(paths, colour) {
     colours +
     ggplot2::expand_limits(x = c(0, 4)) +
     scale_x_counts("Assignments in the trial", breaks = count_breaks(3)) +
+    plot_caption(caption, if (crowded) {
+      sprintf("Choose at most %d arms to see each by name.", most_panels)
+    }) +
     theme_goodarm()
 }
 
@@ -145,20 +150,10 @@ scale_y_counts <- function(title) {
   ggplot2::scale_y_continuous(title, breaks = whole, labels = axis_counts)
 }
 
-arm_or_label <- function(shown) {
-  if (length(shown) <= length(safe_colours)) "arm" else "label"
-}
-
 # The caption's sentences, in lines that fit a page.
 plot_caption <- function(...) {
   lines <- strwrap(c(...), 105)
   ggplot2::labs(caption = if (length(lines) > 0) paste(lines, collapse = "\n"))
-}
-
-describe_crowding <- function(shown) {
-  if (length(shown) > most_panels) {
-    sprintf("Choose at most %d arms to see each by name.", most_panels)
-  }
 }
 
 plot_allocation <- function(trial, shown) {
@@ -166,8 +161,158 @@ plot_allocation <- function(trial, shown) {
   # A control goes last, so that the others keep their colours in each plot.
   shown <- union(without_control(trial, shown), shown)
   so_far <- stats::ave(row_sizes(trial), log_column(trial, "arm"), FUN = cumsum)
-  plot_paths(arm_paths(trial, state, shown, so_far), arm_or_label(shown)) +
+  plot_paths(arm_paths(trial, state, shown, so_far)) +
     scale_y_counts("Assignments to the arm") +
-    (if (needs_panels(shown)) facet_by_arm(trial, state, shown)) +
-    plot_caption(describe_crowding(shown))
+    (if (needs_panels(shown)) facet_by_arm(trial, state, shown))
+}
+
+# Evidence is drawn as its log, and marked as itself.
+plot_evidence <- function(trial, shown) {
+  design <- trial$design
+  shown <- without_control(trial, shown)
+  state <- replay(trial, trace = TRUE)
+  trace <- matrix(state$trace, ncol = 2)
+  sides <- as_factor(1:2, label_levels[1:2])
+  paths <- do.call(rbind, lapply(1:2, function(side) {
+    cbind(arm_paths(trial, state, shown, trace[, side]), side = sides[side])
+  }))
+  first <- unname(specify_trial(trial)$log_bar)
+  now <- log_bars_now(trial, state)
+  bars <- new_table(side = sides, first = first, now = now)
+  fallen <- bars[now < first, ]
+  panels <- needs_panels(shown)
+  colour <- if (panels && diff(first) != 0) quote(side)
+  draw_bars <- function(bars, height, linetype) {
+    ggplot2::geom_hline(
+      aes(yintercept = .data[[height]], colour = !!colour), bars,
+      linetype = linetype, show.legend = FALSE
+    )
+  }
+  headings <- label_terms(design)
+  headings[] <- paste("Evidence for", headings)
+  plot_paths(paths, by_side = panels, caption = as_paragraphs(c(
+    sprintf("A dashed line is the %s for a label.", bar_term(design)),
+    if (nrow(fallen) > 0) "It has since fallen to the dotted line.",
+    if (any(paths$value == -Inf)) {
+      "A path that drops to the floor has that label out of reach."
+    }
+  ))) +
+    draw_bars(bars, "first", "dashed") +
+    (if (nrow(fallen) > 0) draw_bars(fallen, "now", "dotted")) +
+    (if (panels) {
+      facet_by_arm(trial, state, shown)
+    } else {
+      ggplot2::facet_wrap("side", labeller = ggplot2::as_labeller(headings))
+    }) +
+    ggplot2::scale_y_continuous(
+      "Evidence (log scale)",
+      breaks = evidence_breaks, labels = evidence_labels
+    )
+}
+
+# Whole powers of ten, as natural logs.
+evidence_breaks <- function(limits) {
+  powers <- pretty(limits / log(10), 4)
+  log(10) * powers[abs(powers - round(powers)) < 1e-9]
+}
+
+evidence_labels <- function(breaks) {
+  powers <- round(breaks / log(10))
+  ifelse(
+    abs(powers) <= 4,
+    format(10^powers, scientific = FALSE, drop0trailing = TRUE, trim = TRUE),
+    sprintf("1e%.0f", powers)
+  )
+}
+
+# `table` has the columns of summary().
+plot_intervals <- function(trial, shown, level, table = NULL) {
+  design <- trial$design
+  shown <- without_control(trial, shown)
+  table <- table %||% cbind(
+    estimate_table(trial, replay(trial)), interval_table(trial, level)[-1]
+  )
+  table <- plot_data(plain_table(table)[shown, ])
+  table$estimate <- table[["difference"]] %||% table$mean
+  empty <- table$lower > table$upper
+  ggplot2::ggplot(table, aes(y = .data$arm, colour = .data$label)) +
+    ggplot2::geom_blank() +
+    draw_settings(design, trial$arms[shown]) +
+    ggplot2::geom_linerange(
+      aes(xmin = .data$lower, xmax = .data$upper), table[!empty, ],
+      show.legend = FALSE
+    ) +
+    ggplot2::geom_point(
+      aes(.data$estimate), table[!is.na(table$estimate), ],
+      size = 2.5
+    ) +
+    draw_bounds(table, bound_errors(trial)) +
+    scale_by_label() +
+    scale_y_names(labels = if (nrow(table) <= 8) wrap_names else shorten) +
+    ggplot2::xlab(capitalise(describe_contrast(trial_words(trial), shorten))) +
+    plot_caption(
+      sprintf(
+        "Lines: two-sided %s intervals, valid for all arms and times at once.",
+        format_percent(level, 7)
+      ),
+      if (any(empty)) "A line is missing where its ends have crossed.",
+      describe_discounting(trial)
+    ) +
+    theme_goodarm()
+}
+
+# Each bound is a statement of its own, at its own level, so nothing joins them.
+draw_bounds <- function(table, errors) {
+  keys <- sprintf("%s (%s)", names(errors), format_level(errors))
+  bounds <- new_table(
+    arm = rep(table$arm, 2), label = rep(table$label, 2),
+    x = c(table$at_least, table$at_most), key = rep(keys, each = nrow(table))
+  )
+  bounds <- bounds[is.finite(bounds$x), ]
+  if (nrow(bounds) > 0) {
+    list(
+      ggplot2::geom_point(
+        aes(.data$x, shape = .data$key), bounds,
+        size = 2.2, stroke = 0.7, position = ggplot2::position_nudge(y = -0.22)
+      ),
+      ggplot2::scale_shape_manual(
+        "One-sided bound",
+        values = stats::setNames(c(2, 6), keys)
+      )
+    )
+  }
+}
+
+# The threshold, and the target or the margin's edges: a line down the plot for
+# each that the arms share, and a mark beside each arm for the others.
+draw_settings <- function(design, arms) {
+  nulls <- null_values(design, arms)
+  values <- c(
+    list(Threshold = by_arm(design$threshold, arms)),
+    if (has_target(design)) list(Target = nulls$bad),
+    if (design$margin > 0) list(Margin = nulls$good, Margin = nulls$bad)
+  )
+  row <- rev(seq_along(arms))
+  marks <- bind_tables(Map(function(x, setting) {
+    if (length(unique(x)) == 1) {
+      new_table(setting = setting, x = x[[1]], from = -Inf, to = Inf)
+    } else {
+      new_table(setting = setting, x = x, from = row - 0.45, to = row + 0.45)
+    }
+  }, values, names(values)))
+  list(
+    ggplot2::geom_segment(
+      aes(
+        x = .data$x, xend = .data$x, y = .data$from, yend = .data$to,
+        linetype = .data$setting
+      ),
+      plot_data(marks),
+      inherit.aes = FALSE, colour = "grey15"
+    ),
+    ggplot2::scale_linetype_manual(
+      NULL,
+      values = c(Threshold = "solid", Target = "22", Margin = "22"),
+      limits = force, guide = ggplot2::guide_legend(order = 1)
+    )
+  )
 }

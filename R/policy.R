@@ -89,7 +89,11 @@ policy_blocks_kind <- function(args, design) {
       }
     },
     describe = function(spec) {
-      "Participants are randomised equally, in permuted blocks."
+      paste0(
+        "Participants are randomised equally among the open arms",
+        if (spec$endpoint$controlled) " and the control", ", in permuted blocks",
+        if (length(unique(args$repeats)) > 1) " of random size", "."
+      )
     }
   )
 }

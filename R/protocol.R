@@ -1,14 +1,21 @@
 #' The protocol text for a design
 #'
 #' Writes the statistical section of a protocol for exactly this design and
-#' these arms: the question, the allocation, the decision rule, the errors, the
-#' sample size and the assumptions.
+#' these arms, under the headings Objective, Allocation, Decisions, Test, Error
+#' rates, Lost outcomes, Sample size, Operating characteristics, Assumptions and
+#' Software.
 #'
-#' If the design has a `target`, the text gives its type I error per arm and
-#' family-wise, its power and its expected sample sizes, as [gai_operating()]
-#' finds them with every arm at the threshold and with every arm at the target.
-#' Where one arm's fate can affect another's, it adds the case in which only the
-#' first arm reaches the target. Outcomes are taken to be as in [gai_budget()].
+#' The section on the test lets a reviewer recompute a decision. The bets of the
+#' portfolio and deadline rules are too long for prose, so it gives their inputs
+#' and refers to `system.file("scripts", "evidence.R", package = "goodarm")`,
+#' which is plain R. Attach that file to the protocol.
+#'
+#' Only a design with a `target` has operating characteristics: its type I
+#' error, its power and its expected sample sizes, with every arm at the
+#' threshold and with every arm at the target. An arm's chances are those that
+#' [gai_budget()] gives for the same `runs` and `seed`. If one arm's fate can
+#' affect another's, they come from simulating the whole trial instead, and the
+#' text adds the case in which only the first arm reaches the target.
 #'
 #' The text takes it that the policy chooses each participant's arm. Where that
 #' is given, as in a basket trial, or a day's traffic is split by [gai_split()],
@@ -48,23 +55,33 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
   }
   job <- check_job(runs, seed, threads)
   accept <- check_accept(accept)
+  spec <- specify_words(design, arms)
+  test <- spec$rule$define_test(spec)
   sections <- list(
-    "Objective" = c(
-      protocol_arms(design, arms, named), describe_question(design, Inf)
-    ),
-    "Allocation" = protocol_allocation(design),
-    "Decisions" = protocol_decisions(design, arms),
-    "Sample size" = protocol_size(design, arms),
+    "Objective" = protocol_objective(spec, named),
+    "Allocation" = protocol_allocation(spec),
+    "Decisions" = protocol_decisions(spec, defined = length(test) > 0),
+    "Test" = test,
+    "Error rates" = protocol_errors(spec),
+    "Lost outcomes" = c(lost_outcome_rule, if (spec$rule$decides) {
+      "An arm with a lost outcome may therefore end undecided."
+    }),
+    "Sample size" = protocol_size(spec),
     "Operating characteristics" = if (has_target(design)) {
-      protocol_operating(design, arms, baseline, job, call)
+      figures <- planned_figures(design, arms, baseline, job, call)
+      protocol_operating(spec, figures)
     },
-    "Assumptions" = protocol_assumptions(design)
+    "Assumptions" = describe_assumptions(spec),
+    "Software" = sprintf(
+      "The design was made with version %s of the R package goodarm.",
+      getNamespaceVersion("goodarm")
+    )
   )
   suspect_difference(design, baseline, accept)
-  paragraphs <- vapply(Filter(length, sections), paste, "", collapse = " ")
+  tabulated <- !is.null(spec$rule$search) && is.null(boundary_obstacle(spec))
   structure(
-    squish(paragraphs),
-    boundaries = if (has_search(design)) gai_boundaries(design, arms),
+    squish(vapply(Filter(length, sections), paste, "", collapse = " ")),
+    boundaries = if (tabulated) gai_boundaries(design, arms),
     class = c("gai_protocol", "character")
   )
 }
@@ -73,122 +90,194 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
 print.gai_protocol <- function(x, ...) {
   headings <- rlang::names2(x)
   for (i in seq_along(x)) {
-    cat(if (i > 1) "\n", headings[[i]], "\n", sep = "")
+    rule <- strrep("-", nchar(headings[[i]]))
+    writeLines(c(if (i > 1) "", headings[[i]], rule))
     cat_paragraph(x[[i]])
   }
   if (!is.null(attr(x, "boundaries"))) {
     cat("\n")
-    print(attr(x, "boundaries"))
+    print_boundaries(attr(x, "boundaries"), guarantee = FALSE)
   }
   invisible(x)
 }
 
-protocol_arms <- function(design, arms, named) {
-  compared <- arms[!is_control(design, arms)]
-  paste0(
-    "The study has ", count_of(length(compared), "arm"),
-    if (named) sprintf(" (%s)", join_words(compared, Inf)),
-    if (has_control(design)) " and a concurrent control", "."
+protocol_objective <- function(spec, named) {
+  design <- spec$design
+  labels <- label_terms(design)
+  c(
+    sprintf("The study has %s.", describe_arms(spec, named)),
+    sprintf("The outcome is %s.", describe_endpoint(spec)),
+    sprintf(
+      "An arm is to be labelled %s if its %s is %s, and %s if that is %s.",
+      labels[[1]], describe_contrast(spec), describe_claim(spec, "good", Inf),
+      labels[[2]], describe_claim(spec, "bad", Inf)
+    ),
+    describe_between(design),
+    sprintf("This is a test of %s.", describe_comparison(spec))
   )
 }
 
-protocol_allocation <- function(design) {
-  policy <- design$policy$name
-  random <- policy %in% c("blocks", "thompson", "custom") ||
-    has_control(design) || design$min_prob > 0
+protocol_allocation <- function(spec) {
+  design <- spec$design
+  if (nrow(spec$arms) == 1) {
+    return("Every participant joins the one arm.")
+  }
+  controlled <- spec$endpoint$controlled
   c(
-    describe_allocation(design),
-    if (!policy %in% c("blocks", "uniform", "custom")) {
-      "Allocation adapts to the outcomes so far."
+    spec$policy$describe(spec),
+    if (design$min_prob > 0) {
+      sprintf(
+        "Every open arm has at least a %s chance at each of these choices.",
+        format_percent(design$min_prob)
+      )
     },
-    if (!random) {
+    if (isTRUE(spec$policy$adapts)) "Allocation adapts to the outcomes so far.",
+    if (!spec$policy$randomises && !controlled && design$min_prob == 0) {
       "The order is not randomised, so the next arm can be foreseen."
     },
-    paste0(
-      "An arm is open to participants until it is labelled",
-      if (any(is.finite(design$max_per_arm))) " or reaches its cap", "."
-    ),
-    if (length(unique(design$threshold)) > 1 && !has_control(design)) {
+    if (controlled) {
+      "An arm is compared only with the control in the same block."
+    } else if (length(unique(design$threshold)) > 1) {
       "Where a participant's arm is given, as in a basket trial, none is chosen:
       the participant joins that arm if it is open."
     }
   )
 }
 
-protocol_decisions <- function(design, arms) {
-  count <- length(arms) - has_control(design)
-  c(
-    describe_guarantee(design),
-    if (design$error == "fwer" && !design$restart && count > 1) {
-      sprintf(
-        "The one-sided type I error of each arm is at most %s.",
-        format_percent(design$delta / bar_multiplier(design, length(arms)))
-      )
-    },
-    if (has_search(design)) {
-      "An arm is labelled good (stopped for efficacy) or bad (stopped for
-      futility) at the first look at which its count reaches one of the
-      tabulated boundaries. The futility boundary is binding."
-    } else {
-      protocol_bars(design, arms)
-    },
-    if (has_control(design)) "The evidence is updated after each whole block.",
-    paste0(
-      "A lost outcome counts as the worst result for good and the best for bad",
-      if (has_search(design)) ", and can leave an arm undecided at its cap", "."
-    ),
-    if (design$batch > 1) {
-      "At a review, each arm's new outcomes are taken in the order of
-      assignment, and the first label that they earn stands."
-    }
-  )
-}
-
-protocol_bars <- function(design, arms) {
-  bars <- exp(log_bar(design, length(arms), c("good", "bad")))
-  bars <- prettyNum(format_number(bars, 4), big.mark = ",")
-  evidence <- if (design$rule$bets) {
-    "evidence (an e-value)"
-  } else {
-    "evidence (the exponential of the rule's score)"
+# A rule whose test is not `defined` is named with its settings.
+protocol_decisions <- function(spec, defined) {
+  design <- spec$design
+  bars <- prettyNum(format_number(exp(spec$log_bar), 6), big.mark = ",")
+  rule <- describe_part(design$rule, "rule")
+  if (defined) {
+    rule <- paste(spec$rule$title, "rule")
   }
   c(
-    if (has_target(design)) {
+    sprintf("Decisions follow the %s.", rule),
+    spec$rule$describe_aim(spec),
+    if (!is.null(spec$rule$search)) {
+      "An arm stops for efficacy or for futility at the first look at which it
+      meets that boundary."
+    } else if (has_target(design)) {
       sprintf(
-        "An arm is labelled good (stopped for efficacy) when the %s that it is
-        beyond the threshold reaches %s, and bad (stopped for futility) when
-        that for falling short of the target reaches %s.",
-        evidence, bars[[1]], bars[[2]]
+        "An arm stops for efficacy when its evidence for good reaches the
+        efficacy boundary of %s. It stops for futility when its evidence for bad
+        reaches the futility boundary of %s. If both happen at once, it stops
+        for efficacy.", bars[[1]], bars[[2]]
       )
     } else {
       sprintf(
-        "An arm is labelled good or bad when the %s for that label reaches %s.",
-        evidence, bars[[1]]
+        "An arm stops with a label when its evidence for that label reaches the
+        bar of %s.", bars[[1]]
       )
     },
-    if (design$rule$bets) {
-      "An e-value measures the evidence for a claim: it starts at 1 and, if the
-      claim is false, has at most a 1 in k chance of ever reaching k."
-    },
+    if (design$margin > 0) "If both reach it at once, the larger wins.",
     if (design$error == "fdr") {
       sprintf(
-        "%s is divided by the number of such labels, those being given included
-        (the e-BH procedure).",
-        if (has_target(design)) "The bar for good" else "The bar"
+        "The %s is divided by the number of arms with that label, including
+        those that are being given it (the e-BH procedure).",
+        if (has_target(design)) "efficacy boundary" else "bar"
+      )
+    },
+    if (design$restart) "After each label the open arms start afresh.",
+    if (design$batch > 1) {
+      sprintf(
+        "The data are reviewed every %s. A review takes each arm's new outcomes
+        in the order of assignment, and the first label that they earn stands.",
+        count_of(design$batch, "assignment")
+      )
+    },
+    if (design$delay > 0) {
+      sprintf(
+        "An outcome is used no sooner than %s after its own.",
+        count_of(design$delay, "assignment")
       )
     }
   )
 }
 
-protocol_size <- function(design, arms) {
-  most <- largest_n(design, arms)
+# How a rule's define_test() begins, if it weighs the scores of src/score.h.
+define_excess <- function(spec) {
+  design <- spec$design
+  arms <- spec$arms[!spec$arms$control, ]
+  nulls <- null_values(design, arms$name)
+  width <- format_setting(abs(contrast_scale(design)$span))
+  excess <- c("x - t", "t - x")[if (design$direction == "higher") 1:2 else 2:1]
+  reach <- list(good = arms$null_good, bad = 1 - arms$null_bad)
+  if (!spec$endpoint$bounded) {
+    excess <- sprintf("tanh((%s) / %s) / 2", excess, width)
+    reach <- list(good = 0.5, bad = 0.5)
+  } else if (width != "1") {
+    excess <- sprintf("(%s) / %s", excess, width)
+  }
   c(
-    describe_stopping(design, Inf),
-    if (is.finite(most)) {
+    "Each arm has a test for good and a test for bad, and the evidence in each
+    starts at 1.",
+    if (spec$endpoint$controlled) {
+      "The evidence is updated after each whole block, from every pair of one of
+      the arm's outcomes and one of the control's there. Let x be the arm's
+      outcome minus the control's. If the block has a outcomes of the arm and c
+      of the control, each pair has the weight 1 / max(a, c). A pair's factor is
+      raised to that power, and the pair counts that much in any sum."
+    } else {
+      "The evidence is updated after each outcome x, in the order of assignment."
+    },
+    sprintf(
+      "In the test for %s, x has the excess e = %s, with t = %s. The lowest
+      possible excess is -r, with r = %s.", names(reach), excess,
+      vapply(nulls, describe_each_arm, "", spec),
+      vapply(reach, describe_each_arm, "", spec)
+    )
+  )
+}
+
+# Values for the arms other than a control.
+describe_each_arm <- function(values, spec, format = format_setting) {
+  arms <- spec$arms$name[!spec$arms$control]
+  values <- stats::setNames(rep_len(values, length(arms)), arms)
+  describe_setting(values, Inf, format)
+}
+
+# The numbers that the engine gives one side's test, as text, in their order.
+describe_parameters <- function(spec, side) {
+  values <- do.call(cbind, lapply(setting_arms(spec), function(arm) {
+    spec$rule$parameters(spec, arm, side, NULL)
+  }))[, spec$arms$setting, drop = FALSE]
+  vapply(asplit(values, 1), describe_each_arm, "", spec)
+}
+
+protocol_errors <- function(spec) {
+  design <- spec$design
+  c(
+    describe_guarantee(spec),
+    if (design$error == "fwer" && !design$restart && spec$compared > 1) {
       sprintf(
-        "It enrols at most %s%s.", count_of(most, "participant"),
-        if (has_control(design)) ", the control's included" else ""
+        "By Bonferroni's inequality, the one-sided type I error of each arm is
+        held to %s.", format_percent(exp(-spec$log_bar[["good"]]))
       )
+    },
+    if (spec$rule$bets && is.null(spec$rule$search)) {
+      "The evidence is an e-value: for a wrong label, it has at most a 1 in k
+      chance of ever reaching k, however often it is looked at."
+    }
+  )
+}
+
+protocol_size <- function(spec) {
+  design <- spec$design
+  most <- largest_n(design, spec$arms$name)
+  who <- if (spec$compared > 1) "every arm" else "the arm"
+  but <- if (spec$endpoint$controlled) " other than the control" else ""
+  c(
+    if (nrow(spec$arms) > 1) {
+      sprintf(
+        "The most participants that an arm%s may have is %s.", but,
+        describe_caps(design, Inf)
+      )
+    },
+    sprintf("The study stops %s.", describe_stopping(spec, paste0(who, but))),
+    if (is.finite(most)) {
+      sprintf("It enrols at most %s.", count_of(most, "participant"))
     } else {
       "Its sample size has no fixed limit."
     },
@@ -198,32 +287,71 @@ protocol_size <- function(design, arms) {
   )
 }
 
-protocol_assumptions <- function(design) {
-  c(
-    if (has_control(design)) {
-      "The error rates hold if each arm's difference from the control stays
-      constant; the means themselves may drift between blocks."
-    } else {
-      sprintf(
-        "The error rates hold if each arm's %s stays constant, whatever the
-        earlier outcomes were.", mean_word(design)
-      )
-    },
-    if (!is_bounded(design)) {
-      c(
-        if (has_control(design)) {
-          "A treatment is assumed to shift the outcomes without changing their
-          shape, or else the outcomes to be symmetric."
-        } else {
-          "Outcomes are assumed to be symmetric about their mean."
-        },
-        "A poor guess of the standard deviation can cost power, but does not
-        break the bounds on wrong labels."
-      )
-    },
+protocol_operating <- function(spec, figures) {
+  design <- spec$design
+  arms <- spec$arms
+  several <- spec$compared > 1
+  each <- function(at, figure, format) {
+    # Arms with the same setting differ only by Monte Carlo error.
+    values <- stats::ave(figures[[at]]$arm[[figure]], arms$setting)
+    describe_each_arm(values[!arms$control], spec, format)
+  }
+  scenario <- function(at, setting, chance) {
+    size <- format_size(figures[[at]]$trial$expected_n)
+    if (nrow(arms) > 1) {
+      per_arm <- each(at, "expected_n", format_size)
+      size <- sprintf("%s in all, and per arm %s", size, per_arm)
+    }
     sprintf(
-      "The design was made with version %s of the R package goodarm.",
-      getNamespaceVersion("goodarm")
+      "If %s is at the %s, %s. The expected sample size is then %s.",
+      if (several) "every arm" else "the arm", setting, chance, size
     )
+  }
+  family <- format_chance(figures$none$trial$wrong_good)
+  c(
+    figures$outcomes,
+    scenario("none", "threshold", paste0(
+      "the type I error is ",
+      if (several) paste(family, "family-wise, and per arm "),
+      each("none", "good", format_chance)
+    )),
+    scenario("all", "target", paste(
+      if (several) "the power for a given arm is" else "the power is",
+      each("all", "good", format_chance)
+    )),
+    if (!is.null(figures$one)) {
+      sprintf(
+        "If only the first arm is at the target, and the others are at the
+        threshold, its power is %s and the expected sample size is %s in all.",
+        format_chance(figures$one$arm$good[!arms$control][[1]]),
+        format_size(figures$one$trial$expected_n)
+      )
+    },
+    if (has_overrun(design)) {
+      "These sizes include those who join an arm while its outcomes are
+      awaited."
+    },
+    figures$precision,
+    if (design$batch >= 100 && spec$endpoint$binary && spec$rule$takes_counts) {
+      "A study that reviews only the totals of each batch keeps the same bounds
+      on its errors, but needs more participants."
+    }
   )
+}
+
+# With a control, the arms may be `concurrent` or only paired by their order.
+describe_assumptions <- function(spec, concurrent = TRUE) {
+  assumptions <- spec$endpoint$assumptions
+  if (spec$endpoint$controlled && !concurrent) {
+    assumptions[[1]] <- "The mean of every arm, and of the control, stays
+      constant, and the outcomes are independent."
+  }
+  squish(c(
+    "The design and the arms are fixed before any outcome is seen.",
+    assumptions,
+    if (!spec$endpoint$bounded) {
+      "A poor guess of the SD can cost power, but does not raise the bounds on
+      wrong labels."
+    }
+  ))
 }

@@ -1,9 +1,9 @@
 #' Write a trial's report
 #'
 #' One HTML file that needs no other. It opens with the conclusion, the date and
-#' [gai_table()]. Then come plots, the design in words, the intervals, the
-#' changes, the log, and code that reproduces it all. It needs the htmltools and
-#' jsonlite packages.
+#' [gai_table()]. Then come plots, the intervals, the design and its
+#' assumptions, the changes, the log, and code that reproduces it all. It needs
+#' the htmltools and jsonlite packages.
 #'
 #' The saved trial is embedded for download, so the file holds every id and
 #' outcome. The log on the page stops at 10,000 rows; the embedded file is
@@ -38,9 +38,9 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   summary <- summary(trial, level = level)
   page <- html_page(
     title, report_opening(trial, state), report_results(trial, state, summary),
-    report_plots(trial, summary, level), report_design(trial),
-    report_intervals(trial$design, summary, level), report_changes(trial),
-    report_log(trial), report_code(trial, level)
+    report_plots(trial, summary, level),
+    report_intervals(trial$design, summary, level), report_design(trial),
+    report_changes(trial), report_log(trial), report_code(trial, level)
   )
   write_atomically(page, destination, call)
   caution_ending(path, "HTML", ".html")
@@ -61,26 +61,71 @@ report_opening <- function(trial, state) {
       today$mday, month.name[[today$mon + 1]], today$year + 1900,
       getNamespaceVersion("goodarm")
     )),
-    tags$p(class = "conclusion", as_paragraphs(
-      c(describe_conclusion(trial, state), describe_standing(trial, state))
-    ))
+    tags$p(class = "conclusion", describe_conclusion(trial, state))
   )
+}
+
+# A committee acts on the good arms, so more of those are named before they are
+# only counted.
+describe_conclusion <- function(trial, state) {
+  spec <- trial_words(trial)
+  open <- is.na(state$finished_at)
+  arms <- Filter(length, split(trial$arms, as_label(state$arms$label)))
+  verdicts <- vapply(names(arms), function(side) {
+    own <- arms[[side]]
+    named <- length(own) <= if (side == "good") 8 else 4
+    who <- if (named) name_arms("%s", own) else count_of(length(own), "arm")
+    is <- if (length(own) == 1) "is" else "are"
+    if (side == "undecided") {
+      return(paste(who, is, "undecided."))
+    }
+    reason <- c(good = "efficacy", bad = "futility")[[side]]
+    sprintf(
+      "%s %s %s%s: the %s is %s.", who, is, side,
+      if (has_target(spec$design)) sprintf(" (stopped for %s)", reason) else "",
+      describe_contrast(spec), describe_claim(spec, side)
+    )
+  }, "")
+  pending <- sum(missing_outcomes(trial)$pending)
+  unlabelled <- identical(names(arms), "undecided")
+  as_paragraphs(c(
+    if (is.null(arms$good)) {
+      paste0(
+        "No arm has been shown to be good", if (unlabelled) " or bad",
+        if (open) " yet", "."
+      )
+    },
+    if (!unlabelled) verdicts,
+    paste0(
+      "The trial is ", if (open) "still open" else "finished,", " after ",
+      count_of(sum(row_sizes(trial)), "assignment"),
+      if (pending > 0) paste(", with", count_of(pending, "outcome"), "awaited"),
+      "."
+    )
+  ))
 }
 
 report_results <- function(trial, state, summary) {
   tags <- htmltools::tags
   table <- results_table(trial, summary, state)
+  key <- as_paragraphs(
+    c(
+      describe_labels(trial), describe_grounds(trial, state, table),
+      describe_counting(trial, state, summary)
+    ),
+    describe_bounds(trial)
+  )
   notes <- c(
-    paste0(describe_progress(trial, state), "."), describe_notes(trial, state),
+    describe_cautions(trial, state, summary),
     name_arms(
       "The interval is empty for %s, which suggests a mean that changed.",
       summary$arm[which(summary$lower > summary$upper)]
-    )
+    ),
+    describe_course(trial, state)
   )
   htmltools::tagList(
-    tags$h2("Results"), html_table(table, class = "results"),
-    lapply(attr(table, "notes"), tags$p, class = "note"),
-    tags$ul(lapply(notes, tags$li))
+    tags$h2("Results"), html_table(shown_results(table), class = "results"),
+    lapply(key, tags$p, class = "note"), tags$ul(lapply(notes, tags$li))
   )
 }
 
@@ -104,9 +149,7 @@ report_plots <- function(trial, summary, level) {
         height + (length(arms) %in% 4:7)
       )
     } else {
-      html_figure(
-        plot_evidence(trial, arms), "The evidence against the bar", height
-      )
+      html_figure(plot_evidence(trial, arms), "The evidence over time", height)
     },
     html_figure(
       plot_allocation(trial, arms), "Assignments to each arm over time", height
@@ -114,26 +157,39 @@ report_plots <- function(trial, summary, level) {
   )
 }
 
-report_design <- function(trial) {
-  tags <- htmltools::tags
-  paragraphs <- as_paragraphs(
-    describe_design(trial$design), describe_given_arms(trial),
-    describe_trial_assumptions(trial$design)
-  )
-  htmltools::tagList(tags$h2("Design"), lapply(paragraphs, tags$p))
-}
-
 report_intervals <- function(design, summary, level) {
   tags <- htmltools::tags
   table <- new_table(
     Arm = summary$arm, Label = label_words(summary$label),
-    !!!interval_columns(summary, level, choose_decimals(summary, design))
+    !!!interval_columns(design, summary, level)
   )
   htmltools::tagList(
     tags$h2("Intervals and p-values"), html_table(table),
-    tags$p(class = "note", as_paragraphs(
-      c(describe_intervals(design, level), describe_p_values(design))
+    tags$p(class = "note", as_paragraphs(describe_intervals(design, level)))
+  )
+}
+
+report_design <- function(trial) {
+  tags <- htmltools::tags
+  spec <- trial_words(trial)
+  fields <- design_fields(spec, most = Inf)
+  # The log has no chance for a given arm, but some policies leave none for any.
+  given <- seq_len(count_rows(trial)) <= trial$imported |
+    spec$policy$logs_chances & is.na(log_column(trial, "probability"))
+  if (any(given)) {
+    fields[["Allocation"]] <- as_paragraphs(c(
+      if (!all(given)) paste0(fields[["Allocation"]], ";"),
+      count_of(sum(row_sizes(trial)[given]), "assignment"),
+      "came with the arm given, not chosen by the design"
     ))
+  }
+  assumptions <- describe_assumptions(spec, compared_in_time(trial))
+  htmltools::tagList(
+    tags$h2("Design"),
+    tags$dl(unname(Map(function(label, text) {
+      list(tags$dt(label), tags$dd(text))
+    }, names(fields), fields))),
+    tags$h2("Assumptions"), tags$p(as_paragraphs(assumptions))
   )
 }
 
@@ -206,4 +262,95 @@ report_code <- function(trial, level) {
       "gai_log(trial)"
     )))
   )
+}
+
+# An HTML page that needs no other file, for screen and paper ------------------
+
+page_style <- c(
+  "body { font: 16px/1.5 system-ui, sans-serif; color: #222;",
+  "  max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }",
+  "h1 { margin-bottom: 0; }",
+  "h2, summary { font-size: 1.25em; font-weight: bold; margin: 1.2em 0 0.4em;",
+  "  break-after: avoid; }",
+  ".date { color: #555; margin-top: 0; }",
+  ".conclusion { font-size: 1.15em; border-left: 4px solid #0072B2;",
+  "  padding-left: 0.8em; overflow-wrap: anywhere; }",
+  ".note { font-size: 0.875em; color: #444; margin: 0.5em 0; }",
+  ".table { overflow-x: auto; }",
+  "table { border-collapse: collapse; font-size: 0.9em;",
+  "  font-variant-numeric: tabular-nums; border-block: 2px solid #222; }",
+  "th, td { padding: 0.2em 0.5em; text-align: right; }",
+  "th { vertical-align: bottom; border-bottom: 1px solid #222; }",
+  "td { vertical-align: top; border-top: 1px solid #ddd; white-space: pre; }",
+  ".words { text-align: left; white-space: pre-wrap; }",
+  "th + .words, td + .words { padding-left: 1em; }",
+  "td.long { overflow-wrap: anywhere; min-width: 9em; }",
+  ".results { width: 100%; }",
+  ".results td:nth-child(2) { font-weight: bold; }",
+  "dl { display: grid; grid-template-columns: auto 1fr; gap: 0.2em 1em; }",
+  "dt { font-weight: bold; } dd { margin: 0; overflow-wrap: anywhere; }",
+  "tr, figure { break-inside: avoid; }",
+  "figure { margin: 1.5em 0; }",
+  "figcaption { font-weight: bold; }",
+  "img { width: 100%; max-width: 50rem; }",
+  "pre { background: #f5f5f5; padding: 1em; overflow-x: auto; }",
+  "@page { margin: 16mm; }",
+  "@media print {",
+  "  body { font-size: 10pt; max-width: none; margin: 0; padding: 0; }",
+  "  .table { overflow-x: visible; }",
+  "  .results { font-size: 8pt; }",
+  "  th, td { padding: 0.15em 0.35em; }",
+  "  .screen-only, details:not([open]) { display: none; }",
+  "}"
+)
+
+html_page <- function(title, ...) {
+  tags <- htmltools::tags
+  c(
+    "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
+    as.character(tags$title(title)), "<style>", page_style, "</style></head>",
+    as.character(tags$body(tags$h1(title), ...)), "</html>"
+  )
+}
+
+# Built as text because a tag for each of thousands of cells is slow.
+html_table <- function(table, class = "plain") {
+  cells <- function(values, heading, tag) {
+    text <- replace(as_text(values), is.na(values), "")
+    style <- if (heading %in% text_headings) {
+      sprintf(" class=\"words%s\"", ifelse(grepl("\\S{20}", text), " long", ""))
+    }
+    sprintf(
+      "<%s%s>%s</%s>", tag, style %||% "", htmltools::htmlEscape(text), tag
+    )
+  }
+  rows <- function(columns, tag) {
+    columns <- unname(Map(cells, columns, names(table), tag))
+    sprintf("<tr>%s</tr>", do.call(paste0, columns))
+  }
+  htmltools::HTML(paste(collapse = "\n", c(
+    sprintf("<div class=\"table\"><table class=\"%s\">", class),
+    "<thead>", rows(names(table), "th"), "</thead>",
+    "<tbody>", rows(table, "td"), "</tbody></table></div>"
+  )))
+}
+
+html_figure <- function(plot, caption, height) {
+  tags <- htmltools::tags
+  path <- withr::local_tempfile(fileext = ".png")
+  ggplot2::ggsave(
+    path, plot,
+    width = 8, height = height, dpi = 170, bg = "white"
+  )
+  image <- readBin(path, "raw", file.size(path))
+  tags$figure(
+    tags$figcaption(caption),
+    tags$img(src = data_uri(image, "image/png"), alt = caption)
+  )
+}
+
+data_uri <- function(bytes, type) {
+  encoded <- gsub("\n", "", jsonlite::base64_enc(bytes), fixed = TRUE)
+  paste0("data:", type, ";base64,", encoded)
 }

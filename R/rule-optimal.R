@@ -35,7 +35,12 @@ rule_optimal_kind <- function(args, design) {
         keeps_errors(boundaries, setting(arm), slack = 1e-9)
     },
     bounds = stagewise_limits, check_trial = check_at_looks,
-    describe_aim = describe_optimal_aim
+    describe_aim = describe_optimal_aim,
+    define_test = function(spec) {
+      "The test compares an arm's count with the table of stopping boundaries.
+      Its errors are found exactly, by adding up the binomial chances of all the
+      paths that end on each boundary."
+    }
   )
 }
 

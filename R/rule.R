@@ -141,8 +141,23 @@ rule_deadline_kind <- function(args, design) {
     describe_aim = function(spec) {
       "The rule aims to settle each arm by its cap, but may leave one
       undecided."
+    },
+    define_test = function(spec) {
+      values <- describe_parameters(spec, "good")
+      c(define_excess(spec), sprintf(
+        "The evidence is the product of the factors 1 + b e. Each stake b is set
+        before its outcomes are seen, from the earlier excesses, the evidence so
+        far and the outcomes left, and is at most 0.99 / r. It is defined by %s,
+        with cap = %s, alpha = %s, beta = %s, gap = %s, variance = %s and
+        squashed = %s.", cite_script("deadline"), values[[1]], values[[2]],
+        values[[3]], values[[4]], values[[5]], !spec$endpoint$bounded
+      ))
     }
   )
+}
+
+cite_script <- function(rule) {
+  sprintf("%s_evidence() in the package's file scripts/evidence.R", rule)
 }
 
 # The portfolio rule -----------------------------------------------------------
@@ -160,6 +175,17 @@ rule_portfolio_kind <- function(args, design) {
   list(
     ignores_order = TRUE, takes_counts = TRUE, table_obstacle = NULL,
     resolution = 3e-4, parameters = favoured_gap,
+    define_test = function(spec) {
+      gaps <- sapply(c("good", "bad"), describe_parameters, spec = spec)
+      c(
+        define_excess(spec),
+        "The evidence is a weighted mean, over 16 fixed fractions f, of the
+        product of the factors 1 + f e / r. The fractions and their weights are
+        defined by", paste0(cite_script("portfolio"), if (is.character(gaps)) {
+          sprintf(", with gap = %s for good and %s for bad", gaps[1], gaps[2])
+        }, ".")
+      )
+    },
     check_design = function(design, call) {
       if (isTRUE(args$effect > diff(contrast_range(design)))) {
         fail(
@@ -203,7 +229,14 @@ rule_plugin <- function(truncation = 0.98, prior_n = 1, sides = 2) {
 }
 
 rule_plugin_kind <- function(args, design) {
-  args
+  c(args, define_test = function(spec) {
+    c(define_excess(spec), sprintf(
+      "The evidence is the product of the factors 1 + b e. If the n earlier
+      excesses add up to S, the stake b is S / ((n + %s) r (1 - r)), kept
+      between 0 and %s / r.",
+      format_setting(args$prior_n), format_setting(args$truncation)
+    ))
+  })
 }
 
 #' @rdname rules
@@ -233,6 +266,10 @@ rule_hoeffding_kind <- function(args, design) {
   list(
     ignores_order = TRUE, takes_counts = TRUE, table_obstacle = NULL,
     bets = FALSE,
+    define_test = function(spec) {
+      c(define_excess(spec), "If the n excesses so far have a mean of g, taken
+        as 0 if it is negative, the evidence is exp(2 n g^2) / (4 n^2).")
+    },
     fdr_obstacle = "The procedure needs e-values, which this rule does not
       give."
   )

@@ -8,8 +8,10 @@ describe_sample_size <- function(plan, problem, job) {
     return(paste0("For ", problem_title(problem), ": ", plan$obstacle))
   }
   design <- replace(problem$design, "max_n", row$n)
+  fields <- design_fields(specify_words(design))
   protocol <- c(
-    describe_design(design), describe_instance(problem$instance, design),
+    sprintf("%s: %s.", names(fields), fields),
+    describe_instance(problem$instance, design),
     describe_power(row, design, job),
     sprintf(
       "The expected sample size is %s.",

@@ -1,7 +1,8 @@
 #' Print and summarise a trial
 #'
-#' `print()` shows [gai_table()] in brief, and what the trial is waiting for.
-#' `summary()` gives the numbers, with intervals and p-values.
+#' `print()` shows [gai_table()] with a short key, and anything that holds the
+#' trial up or casts doubt on it. `summary()` adds intervals and p-values, the
+#' full key, and the trial's pauses, amendments and waits.
 #'
 #' @section Bounds and intervals:
 #' `at_least` and `at_most` invert the one-sided tests that give the labels. So,
@@ -9,8 +10,9 @@
 #' threshold (less any margin); where lower is better, `at_most` has that part.
 #' Each bound has its own test's error: `delta` over the number of arms (or
 #' twice that number, for a rule with `sides = 2`), but `beta` for the test
-#' against a target. They stop moving once the arm is labelled. With
-#' `error = "fdr"` or `restart` no one test gives a label, so they are `NA`.
+#' against a target. So they are two statements, and not one interval. They stop
+#' moving once the arm is labelled. With `error = "fdr"` or `restart` no one
+#' test gives a label, so they are `NA`.
 #'
 #' `lower` and `upper` are the two-sided intervals of
 #' [confint()][confint.gai_trial]. They hold for all arms at once, at a level of
@@ -41,7 +43,6 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   trial <- check_trial(object)
   level <- check_fraction(level)
   local_decimal_point()
-  design <- trial$design
   state <- replay(trial)
   labels <- label_table(trial, state)
   table <- new_table(
@@ -50,22 +51,22 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
     !!!labels[c("p_good", "p_bad")], !!!bound_table(trial, state),
     difference = labels[["difference"]], open = is_open(trial, state)
   )
-  decimals <- choose_decimals(table, design)
   new_explained(
     table, "gai_trial_summary",
     as_paragraphs(
-      c(describe_labels(trial), describe_bounds(trial)),
-      c(describe_intervals(design, level), describe_p_values(design)),
-      describe_discounting(trial)
+      c(describe_labels(trial), describe_counting(trial, state, table)),
+      describe_bounds(trial), describe_intervals(trial$design, level),
+      c(describe_course(trial, state), describe_cautions(trial, state, table))
     ),
     shown = new_table(
-      !!!estimate_columns(trial, table, decimals),
-      !!!interval_columns(table, level, decimals)
+      !!!estimate_columns(trial, table),
+      !!!interval_columns(trial$design, table, level)
     )
   )
 }
 
-interval_columns <- function(table, level, decimals) {
+interval_columns <- function(design, table, level) {
+  decimals <- choose_decimals(table, design)
   ends <- paste(
     sub("none", "-Inf", format_limit(table$lower, decimals, floor)), "to",
     sub("none", "Inf", format_limit(table$upper, decimals, ceiling))
@@ -81,6 +82,32 @@ interval_columns <- function(table, level, decimals) {
     "Labelled at assignment"
   )
   lapply(columns, replace, is.na(table$label), "")
+}
+
+describe_intervals <- function(design, level) {
+  squish(c(
+    sprintf(
+      "The %s intervals are two-sided, and hold for all arms and times at once.
+      They do not come from the labels' tests, so the interval of a labelled arm
+      may still cover the threshold.", format_percent(level, 7)
+    ),
+    "The p-values hold however often the data were looked at.",
+    if (has_target(design)) {
+      "The p-value for good (efficacy) is adjusted for all arms. The p-value for
+      bad (futility) tests the target, and is not adjusted."
+    } else {
+      "They are adjusted for all arms."
+    },
+    if (design$error == "fdr") {
+      "Under FDR control a label can come before its p-value is down to delta."
+    },
+    if (!is.null(specify(design)$rule$search)) {
+      "Under this rule the p-values go no lower than delta and beta."
+    },
+    if (design$margin > 0) {
+      "Each p-value tests the far edge of the margin, not the threshold."
+    }
+  ))
 }
 
 #' @export
@@ -100,31 +127,206 @@ print.gai_trial <- function(x, ...) {
   local_decimal_point()
   state <- replay(trial)
   estimates <- estimate_table(trial, state)
-  table <- results_table(trial, estimates, state)
-  bar <- setdiff(table[["Bar"]], "")
+  table <- shown_results(results_table(trial, estimates, state))
   cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
-  cat_arms(table[!names(table) %in% c(
-    if (length(bar) < 2) "Bar",
-    if (all(table$Awaited %in% c("", "nothing", "more data"))) "Awaited"
-  )])
+  cat_arms(table)
   cat("\n")
-  cat_paragraph(
-    describe_labels(trial)[[1]],
-    if (length(bar) == 1) describe_bar(trial$design, bar),
-    describe_counting(trial, state, estimates, "Boundary" %in% names(table)),
-    describe_bounds_briefly(trial), describe_crossed(trial, estimates),
-    "For intervals, see summary()."
+  lines <- c(
+    describe_labels(trial, brief = TRUE),
+    if (is.null(table$Boundary)) describe_bars_now(trial, state),
+    paste(c(describe_levels(trial), "See summary() for more."), collapse = " "),
+    as_paragraphs(c(
+      describe_periods(trial), describe_cautions(trial, state, estimates),
+      describe_waits(trial, state, brief = TRUE)
+    ))
   )
-  notes <- c(describe_discounting(trial), describe_notes(trial, state))
-  if (length(notes) > 15) {
-    notes <- c(notes[1:15], "... and more arms wait; see gai_pending().")
-  }
-  cat(if (length(notes) > 0) "\n")
-  lapply(notes, cat_paragraph)
+  lapply(lines, cat_paragraph)
   invisible(x)
 }
 
 #' @export
 as.data.frame.gai_trial <- function(x, ...) {
   gai_labels(x)
+}
+
+# Where a trial stands ---------------------------------------------------------
+
+# Each arm's numbers of outcomes that are `pending` and `lost`.
+missing_outcomes <- function(trial) {
+  arm <- log_column(trial, "arm")
+  sizes <- row_sizes(trial)
+  pending <- is_pending(trial)
+  lost <- is.na(log_column(trial, "outcome")) & !pending
+  lapply(list(pending = pending, lost = lost), function(rows) {
+    sum_by(sizes[rows], arm[rows], length(trial$arms))
+  })
+}
+
+is_undecided <- function(state) {
+  as_label(state$arms$label) %in% "undecided"
+}
+
+# Whether each arm could have the next assignment. A control can while any
+# other arm can.
+is_open <- function(trial, state) {
+  open <- is_accruing(trial, state) & is.na(state$finished_at)
+  open | is_control(trial$design, trial$arms) & any(open)
+}
+
+describe_progress <- function(trial, state) {
+  counts <- vapply(missing_outcomes(trial), sum, 0)
+  counts <- counts[counts > 0]
+  paste0(
+    toString(c(
+      describe_arms(specify_trial(trial)),
+      count_of(sum(row_sizes(trial)), "assignment"),
+      paste(format_count(counts), names(counts))
+    )),
+    if (is.na(state$finished_at)) "; open" else "; finished"
+  )
+}
+
+describe_finish <- function(trial, state) {
+  compared <- !is.na(state$arms$label)
+  labels <- as_label(state$arms$label[compared])
+  if (!any(labels == "undecided")) {
+    "every arm is labelled"
+  } else if (sum(labels == "good") >= trial$design$n_good) {
+    paste("it has", count_of(sum(labels == "good"), "good label"))
+  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
+    "every arm is labelled or has reached its cap"
+  } else {
+    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
+  }
+}
+
+# The reader's check on the order in which the periods were taken.
+describe_periods <- function(trial) {
+  count <- length(trial$periods)
+  if (count > 0) {
+    ends <- describe_each(trial$periods[unique(c(1, count))])
+    sprintf("%s: %s.", count_of(count, "period"), paste(ends, collapse = " to "))
+  }
+}
+
+# What has happened that casts no doubt on the table.
+describe_course <- function(trial, state) {
+  late <- sum(row_sizes(trial)) - state$finished_at
+  amended <- sum(trial$changes$action == "amend")
+  c(
+    describe_periods(trial),
+    if (!is.na(state$finished_at)) {
+      sprintf(
+        "Finished at assignment %s: %s.", format_count(state$finished_at),
+        describe_finish(trial, state)
+      )
+    } else if (!is.na(state$open_from)) {
+      "The latest block will be weighed once it is full."
+    },
+    if (isTRUE(late > 0)) {
+      sprintf("Only in the estimates: %s.", count_of(late, "later assignment"))
+    },
+    name_arms("Paused: %s.", trial$arms[is_paused(trial)]),
+    if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
+    describe_waits(trial, state)
+  )
+}
+
+# What a reader must know before trusting the table. Most trials have nothing.
+describe_cautions <- function(trial, state, estimates) {
+  arms <- state$arms
+  changes <- trial$changes
+  forfeit <- changes$action == "forfeit"
+  stuck <- is_undecided(state) & pmax(arms$log_e_good, arms$log_e_bad) == -Inf
+  c(
+    if (has_control(trial$design) && !compared_in_time(trial)) {
+      "With no periods, the labels are not protected against drift over time."
+    },
+    describe_unmatched(trial), describe_discounting(trial),
+    name_arms(
+      "More outcomes than the cap allows were used for %s.",
+      trial$arms[arms$weighed > specify_trial(trial)$arms$cap]
+    ),
+    name_arms(
+      "The bounds have crossed for %s: one is wrong, or the mean has changed.",
+      trial$arms[which(estimates$at_least > estimates$at_most)]
+    ),
+    name_arms(
+      "Lost outcomes have put both labels out of reach for %s.",
+      trial$arms[stuck]
+    ),
+    if (any(forfeit)) {
+      sprintf(
+        "Counted as lost: %s that %s gave up when paused inside a block.",
+        count_of(sum(changes$new[forfeit]), "place"),
+        join_words(describe_each(trial$arms[unique(changes$arm[forfeit])]))
+      )
+    },
+    if (trial$dropped > 0) {
+      sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
+    }
+  )
+}
+
+describe_discounting <- function(trial) {
+  floor <- if (has_control(trial$design) && !is_bounded(trial$design)) {
+    describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
+  }
+  if (!is.null(floor)) {
+    paste(
+      floor, "Labels, bounds and intervals then concern a difference that",
+      "discounts large outcomes, not that of the means."
+    )
+  }
+}
+
+# What keeps the open arms' evidence from being up to date. `brief` gives only
+# the wait that holds up most.
+describe_waits <- function(trial, state, brief = FALSE) {
+  log <- whole_log(trial)
+  awaited <- state$arms$awaited
+  held <- count_held(log, awaited)
+  is_early <- !is.na(log$recorded_at[awaited])
+  waiting <- which(!is.na(awaited) & !is_early)
+  who <- describe_each(trial$arms[waiting])
+  behind <- held[waiting]
+  if (state$one_line && length(waiting) > 1) {
+    who <- "Every open arm"
+    behind <- sum(behind)
+    waiting <- waiting[[1]]
+  }
+  holds <- paste(", which holds up", count_of(behind, "recorded outcome"))
+  waits <- sprintf(
+    "%s waits for id %s%s.", who, describe_each(log$id[awaited[waiting]]),
+    ifelse(behind > 0, holds, "")
+  )
+  listed <- which(behind > 0 | !brief)
+  most <- if (brief) 1 else 8
+  c(
+    waits[utils::head(listed[order(-behind[listed])], most)],
+    if (length(listed) > most) "Other arms wait too; see gai_pending().",
+    if (any(is_early)) {
+      sprintf(
+        "Held for a later review: %s.",
+        count_of(sum(held[is_early]), "recorded outcome")
+      )
+    }
+  )
+}
+
+# For each arm, the recorded outcomes from its row in `from` on. A period is
+# weighed whole, so one that has begun counts from its start.
+count_held <- function(log, from) {
+  if (!is.null(log[["period"]])) {
+    start <- match(log$period[from], log$period, incomparables = NA)
+    from <- ifelse(is.na(start), from, start)
+  }
+  held <- which(!is.na(log$recorded_at) & seq_along(log$arm) >= from[log$arm])
+  sizes <- log[["n"]][held] %||% rep(1, length(held))
+  sum_by(sizes, log$arm[held], length(from))
+}
+
+# The sentence with these arms in it, or NULL if there are none.
+name_arms <- function(sentence, arms) {
+  if (length(arms) > 0) sprintf(sentence, join_words(describe_each(arms)))
 }

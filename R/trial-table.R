@@ -16,11 +16,15 @@
 #'     value that it was tested against, is marked `>` or `<`.
 #'   * `Threshold` and `Target`, where they differ by arm.
 #'   * `Labelled at`, the count that earned the label, and the `Boundary` that
-#'     it met. Where there is no [boundary table][gai_boundaries], the
-#'     `Evidence` for the label, or for the nearer one, and its `Bar`. Evidence
-#'     starts at 1, so an undecided arm with no more than that has "none".
+#'     it met. An undecided arm has the boundary for good at its present size.
+#'   * Where there is no [boundary table][gai_boundaries], the evidence
+#'     `For good` and `For bad`, which starts at 1. Evidence for good that came
+#'     within a factor of 4 of its bar, and fell back, also shows its peak.
+#'     `Evidence` repeats the one that gave the label, or is nearer to giving
+#'     one, and `Bar` is what it needs; the report leaves these two out.
 #'   * `Lost`, if any outcomes are.
-#'   * `Awaited`: pending outcomes, and the places that an open arm has left.
+#'   * `Awaited`, the outcomes that are pending, and the `Places left` on an
+#'     open arm.
 #'
 #'   The attribute `"notes"` holds paragraphs to print under it.
 #' @family trials
@@ -37,7 +41,16 @@ gai_table <- function(trial) {
   trial <- check_trial(trial)
   local_decimal_point()
   state <- replay(trial)
-  results_table(trial, estimate_table(trial, state), state)
+  estimates <- estimate_table(trial, state)
+  table <- results_table(trial, estimates, state)
+  structure(table, notes = as_paragraphs(
+    c(
+      describe_labels(trial), describe_grounds(trial, state, table),
+      describe_counting(trial, state, estimates)
+    ),
+    describe_bounds(trial),
+    c(describe_periods(trial), describe_cautions(trial, state, estimates))
+  ))
 }
 
 estimate_table <- function(trial, state) {
@@ -46,36 +59,60 @@ estimate_table <- function(trial, state) {
 
 # `estimates` has the columns that estimate_table() shares with summary().
 results_table <- function(trial, estimates, state) {
-  design <- trial$design
-  decimals <- choose_decimals(estimates, design)
   missing <- missing_outcomes(trial)
-  counts <- boundary_columns(trial, state)
-  table <- new_table(
-    !!!estimate_columns(trial, estimates, decimals),
-    !!!counts %||% evidence_columns(trial, state),
+  places <- format_count(state$arms$room)
+  places[is.infinite(specify_trial(trial)$arms$cap)] <- "no limit"
+  places[is_paused(trial)] <- "paused"
+  places[!is_undecided(state) | !is.na(state$finished_at)] <- ""
+  new_table(
+    !!!estimate_columns(trial, estimates),
+    !!!boundary_columns(trial, state) %||% evidence_columns(trial, state),
     Lost = if (any(missing$lost > 0)) format_count(missing$lost),
-    Awaited = awaited_column(trial, state, missing$pending)
-  )
-  by_count <- !is.null(counts)
-  structure(table, notes = as_paragraphs(
-    c(
-      describe_labels(trial), describe_grounds(design, by_count),
-      describe_counting(trial, state, estimates, by_count)
+    Awaited = ifelse(
+      missing$pending > 0, paste(format_count(missing$pending), "pending"),
+      "nothing"
     ),
-    c(describe_bounds(trial), describe_crossed(trial, estimates)),
-    describe_discounting(trial)
-  ))
+    `Places left` = places
+  )
 }
 
-describe_crossed <- function(trial, estimates) {
-  name_arms(
-    "The bounds have crossed for %s: one is wrong, or the mean has changed.",
-    trial$arms[which(estimates$at_least > estimates$at_most)]
-  )
+# Without the columns that repeat others, or say nothing.
+shown_results <- function(table) {
+  table$Awaited[table$Awaited == "nothing"] <- ""
+  idle <- vapply(table[c("Awaited", "Places left")], function(cells) {
+    all(cells %in% c("", "no limit"))
+  }, NA)
+  table[setdiff(names(table), c("Evidence", "Bar", names(which(idle))))]
 }
 
 label_words <- function(label) {
   replace(as.character(label), is.na(label), "control")
+}
+
+# Estimates and bounds ---------------------------------------------------------
+
+estimate_columns <- function(trial, estimates) {
+  design <- trial$design
+  decimals <- choose_decimals(estimates, design)
+  endpoint <- trial_words(trial)$endpoint
+  columns <- list(Arm = trial$arms, Label = label_words(estimates$label))
+  if (!endpoint$binary) {
+    columns$Outcomes <- format_count(estimates$n)
+  } else {
+    share <- (estimates$mean - design$range[[1]]) / diff(design$range)
+    count <- replace(share * estimates$n, estimates$n == 0, 0)
+    columns[[count_heading(design)]] <- format_out_of(count, estimates$n)
+  }
+  numbers <- list(estimates$mean, estimates[["difference"]])
+  mean <- if (endpoint$mean_word == "mean") "Mean" else "Rate"
+  names(numbers) <- c(mean, "Difference")
+  settings <- list(Threshold = design$threshold, Target = design$target)
+  differing <- Filter(function(values) length(unique(values)) > 1, settings)
+  c(
+    columns, lapply(Filter(length, numbers), format_fixed, decimals),
+    if (has_bounds(design)) bound_columns(trial, estimates, decimals),
+    lapply(lapply(differing, by_arm, trial$arms), format_fixed, decimals)
+  )
 }
 
 # Three digits of the arms' spread, and up to two more if a bound needs them to
@@ -125,42 +162,227 @@ bound_columns <- function(trial, estimates, decimals) {
   )
 }
 
-estimate_columns <- function(trial, estimates, decimals) {
+# What each label rests on -----------------------------------------------------
+
+# A count beside its boundary; NULL if the trial has no boundary table.
+boundary_columns <- function(trial, state) {
   design <- trial$design
-  words <- outcome_words(trial)
-  columns <- list(Arm = trial$arms, Label = label_words(estimates$label))
-  if (is.null(words$count)) {
-    columns$Outcomes <- format_count(estimates$n)
-  } else {
-    share <- (estimates$mean - design$range[[1]]) / diff(design$range)
-    count <- replace(share * estimates$n, estimates$n == 0, 0)
-    columns[[words$count]] <- format_out_of(count, estimates$n)
+  spec <- trial_words(trial)
+  if (!spec$endpoint$binary || !is.null(boundary_obstacle(spec))) {
+    return(NULL)
   }
-  heading <- if (words$mean == "mean") "Mean" else "Rate"
-  columns[[heading]] <- format_fixed(estimates$mean, decimals)
-  if (has_control(design)) {
-    columns$Difference <- format_fixed(estimates$difference, decimals)
+  arms <- state$arms
+  n <- arms$weighed
+  good <- as_label(arms$label) != "bad"
+  higher <- design$direction == "higher"
+  counted <- function(welcome) if (higher) welcome else n - welcome
+  limits <- limit_finder(spec)
+  limit <- numeric(length(n))
+  for (own in split(seq_along(n), boundary_groups(spec, trial[["truth"]]))) {
+    found <- limits(own[[1]], n[own], trial[["truth"]][[own[[1]]]])
+    found <- attainable(found, n[own])
+    limit[own] <- ifelse(good[own], found$good_at_least, found$bad_at_most)
   }
-  if (has_bounds(design)) {
-    columns <- c(columns, bound_columns(trial, estimates, decimals))
-  }
-  settings <- list(Threshold = design$threshold, Target = design$target)
-  differing <- Filter(function(values) length(unique(values)) > 1, settings)
-  c(columns, lapply(differing, function(values) {
-    format_fixed(by_arm(values, trial$arms), decimals)
-  }))
+  open <- is_undecided(state)
+  count <- counted(ifelse(good, arms$sum_good, arms$sum_bad))
+  boundary <- paste0(
+    ifelse(open, "good: ", ""), format_count(counted(limit)),
+    ifelse(good == higher, " or more", " or fewer")
+  )
+  list(
+    `Labelled at` = replace(format_out_of(count, n), open, ""),
+    Boundary = replace(boundary, is.na(limit), "")
+  )
 }
 
-awaited_column <- function(trial, state, pending) {
-  open <- is_undecided(state) & is.na(state$finished_at)
-  capped <- is.finite(arm_caps(trial$design, trial$arms))
-  room <- state$arms$room
-  more <- paste("up to", format_count(room), "more")
-  more[!capped] <- "more data"
-  more[is_paused(trial)] <- "paused"
-  more[!open | room <= 0] <- ""
-  due <- ifelse(pending > 0, paste(format_count(pending), "pending"), "")
-  text <- paste0(due, ifelse(nzchar(due) & nzchar(more), ", ", ""), more)
-  is_needed <- is.na(state$arms$label) & is.na(state$finished_at)
-  ifelse(nzchar(text) | is_needed, text, "nothing")
+# Each label's bar, were `more` arms to take it beside those that have.
+log_bars_now <- function(trial, state, more = 0) {
+  design <- trial$design
+  shared <- design$error == "fdr" & c(TRUE, !has_target(design))
+  given <- tabulate(state$arms$label, 2)
+  unname(specify_trial(trial)$log_bar) - shared * log(pmax(given + more, 1))
+}
+
+evidence_columns <- function(trial, state) {
+  arms <- state$arms
+  open <- is_undecided(state)
+  next_bars <- log_bars_now(trial, state, more = 1)
+  nearer <- 1 +
+    (arms$log_e_bad - next_bars[[2]] > arms$log_e_good - next_bars[[1]])
+  side <- ifelse(open, nearer, arms$label)
+  bar <- ifelse(open, next_bars[side], log_bars_now(trial, state)[side])
+  good <- format_evidence(arms$log_e_good)
+  bad <- format_evidence(arms$log_e_bad)
+  peak <- format_evidence(arms$peak_good)
+  fell_back <- peak != good & arms$peak_good > max(next_bars[[1]] - log(4), 0)
+  columns <- list(
+    Evidence = paste(ifelse(side == 1, good, bad), "for", label_levels[side]),
+    Bar = format_evidence(bar),
+    `For good` = ifelse(fell_back, sprintf("%s (peak %s)", good, peak), good),
+    `For bad` = bad
+  )
+  lapply(columns, replace, is.na(side) | arms$weighed == 0, "")
+}
+
+# Rounded down to three digits, so that evidence short of its bar looks it.
+format_evidence <- function(log_e) {
+  value <- exp(pmin(pmax(log_e, -10), 30)) * (1 + 1e-12)
+  unit <- pmax(10^(floor(log10(value)) - 2), 0.01)
+  rounded <- floor(value / unit) * unit
+  text <- ifelse(value < 10, format_fixed(rounded, 2), format_mean(rounded))
+  text <- sub(".00", "", text, fixed = TRUE)
+  text[which(value < 0.01)] <- "<0.01"
+  replace(text, which(value > 1e9), ">1 billion")
+}
+
+# The key to the table ---------------------------------------------------------
+
+# Whether every known outcome is at one end of the range.
+has_binary_log <- function(trial) {
+  design <- trial$design
+  outcome <- log_column(trial, "outcome")
+  is_bounded(design) && (!is.null(trial$pages[[1]][["successes"]]) ||
+    all(outcome[!is.na(outcome)] %in% design$range))
+}
+
+count_heading <- function(design) {
+  if (design$direction == "higher") "Responders" else "Events"
+}
+
+# The trial's specification, with the words that suit its data. A few scores that
+# happen to be extreme are not taken for responses.
+trial_words <- function(trial) {
+  binary <- !all(is.na(log_column(trial, "outcome"))) && has_binary_log(trial)
+  spec <- specify_words(trial$design, trial$arms, binary)
+  c(spec, list(boundaries = trial$boundaries))
+}
+
+describe_labels <- function(trial, brief = FALSE) {
+  design <- trial$design
+  spec <- trial_words(trial)
+  labels <- label_terms(design)
+  claims <- vapply(names(labels), describe_claim, "", spec = spec)
+  if (brief) {
+    return(sprintf(
+      "Good: %s %s. Bad: %s.", spec$endpoint$contrast_word, claims[[1]],
+      claims[[2]]
+    ))
+  }
+  c(
+    sprintf(
+      "%s means that the %s is %s, and %s that it is %s.",
+      capitalise(labels[[1]]), describe_contrast(spec), claims[[1]],
+      labels[[2]], claims[[2]]
+    ),
+    describe_between(design)
+  )
+}
+
+describe_bars_now <- function(trial, state) {
+  bars <- format_evidence(log_bars_now(trial, state, more = 1))
+  sprintf(
+    "The %s for the evidence is %s%s.", bar_term(trial$design),
+    if (has_target(trial$design) || bars[[1]] != bars[[2]]) {
+      join_words(paste(bars, "for", label_terms(trial$design)))
+    } else {
+      bars[[1]]
+    },
+    if (trial$design$error == "fdr") " now, and falls as labels come" else ""
+  )
+}
+
+describe_grounds <- function(trial, state, table) {
+  by_count <- !is.null(table$Boundary)
+  c(
+    if (by_count) {
+      "An arm is labelled when its count meets a boundary."
+    } else {
+      c(
+        "\"For good\" and \"For bad\" are the evidence, which starts at 1.",
+        describe_bars_now(trial, state)
+      )
+    },
+    if (by_count && !is.null(table$Lost)) {
+      sprintf(
+        "\"Labelled at\" includes lost outcomes, and %s does not.",
+        describe(count_heading(trial$design))
+      )
+    }
+  )
+}
+
+# Why an arm's totals, in `estimates`, are not what its label rests on.
+describe_counting <- function(trial, state, estimates) {
+  design <- trial$design
+  labelled <- as_label(state$arms$label) %in% c("good", "bad")
+  control <- estimates$mean[is_control(design, trial$arms)]
+  gaps <- abs(estimates$mean - control - estimates[["difference"]])
+  c(
+    if (design$restart) {
+      "The open arms start again after each label."
+    } else if (any(labelled & estimates$n > state$arms$weighed)) {
+      "Outcomes that came after an arm's label are only in its totals."
+    },
+    if (any(gaps > 10^-choose_decimals(estimates, design), na.rm = TRUE)) {
+      paste(
+        "A difference uses only the control's outcomes",
+        if (compared_in_time(trial)) {
+          "from the same block or period."
+        } else {
+          "that pair off with the arm's, in the order of the rows."
+        }
+      )
+    },
+    if (any(missing_outcomes(trial)$lost > 0)) lost_outcome_rule
+  )
+}
+
+# The chance that each bound is wrong, named by its heading.
+bound_errors <- function(trial) {
+  errors <- exp(-specify_trial(trial)$log_bar)
+  errors <- lower_then_upper(rbind(errors), trial$design)
+  c(`At least` = errors[[1]], `At most` = errors[[2]])
+}
+
+# Rounded down, so as to claim no more than holds.
+format_level <- function(error) {
+  decimals <- pmax(3, 1 - floor(log10(error)))
+  format_percent(floor((1 - error) * 10^decimals + 1e-6) / 10^decimals, 15)
+}
+
+describe_levels <- function(trial) {
+  if (has_bounds(trial$design)) {
+    levels <- unique(format_level(bound_errors(trial)))
+    if (length(levels) == 1) {
+      sprintf("Each bound is one-sided, at %s.", levels)
+    } else {
+      sprintf("The bounds are one-sided, at %s.", join_words(levels))
+    }
+  }
+}
+
+describe_bounds <- function(trial) {
+  design <- trial$design
+  if (!has_bounds(design)) {
+    return(paste(
+      "There are no bounds that agree with the labels:",
+      if (design$restart) {
+        "with restarts, no one test is behind a label."
+      } else {
+        "under FDR control, a label depends on the other arms too."
+      }
+    ))
+  }
+  errors <- bound_errors(trial)
+  headings <- describe_each(names(errors))
+  squish(sprintf(
+    "The bounds on the %s come from the labels' own one-sided tests, so an arm
+    is good exactly when %s reaches %s. For each arm, %s is wrong with a chance
+    of at most %s, and %s with a chance of at most %s.",
+    trial_words(trial)$endpoint$contrast_word,
+    headings[[1 + (design$direction == "lower")]],
+    if (design$margin > 0) "the margin's worse edge" else "its threshold",
+    headings[[1]], format_percent(errors[[1]]),
+    headings[[2]], format_percent(errors[[2]])
+  ))
 }

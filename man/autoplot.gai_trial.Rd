@@ -22,10 +22,10 @@
 \itemize{
 \item \code{"evidence"}: each arm's evidence for each label, against the bar.
 \item \code{"allocation"}: its assignments over time.
-\item \code{"intervals"}: its mean, or its difference from the control, with the
-\link[=summary.gai_trial]{bounds} that agree with its label and its
-\link[=confint.gai_trial]{interval}, against the threshold and any target or
-margin.
+\item \code{"intervals"}: its mean, or its difference from the control, against the
+threshold and any target or margin. A line is its two-sided
+\link[=confint.gai_trial]{interval}, and two triangles are the one-sided
+\link[=summary.gai_trial]{bounds} that agree with its label.
 \item \code{"boundaries"}: its responders against its number of outcomes, between
 its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
 design with a boundary table. If the threshold is above a half, it counts

@@ -45,15 +45,22 @@ attribute \code{boundaries}.
 }
 \description{
 Writes the statistical section of a protocol for exactly this design and
-these arms: the question, the allocation, the decision rule, the errors, the
-sample size and the assumptions.
+these arms, under the headings Objective, Allocation, Decisions, Test, Error
+rates, Lost outcomes, Sample size, Operating characteristics, Assumptions and
+Software.
 }
 \details{
-If the design has a \code{target}, the text gives its type I error per arm and
-family-wise, its power and its expected sample sizes, as \code{\link[=gai_operating]{gai_operating()}}
-finds them with every arm at the threshold and with every arm at the target.
-Where one arm's fate can affect another's, it adds the case in which only the
-first arm reaches the target. Outcomes are taken to be as in \code{\link[=gai_budget]{gai_budget()}}.
+The section on the test lets a reviewer recompute a decision. The bets of the
+portfolio and deadline rules are too long for prose, so it gives their inputs
+and refers to \code{system.file("scripts", "evidence.R", package = "goodarm")},
+which is plain R. Attach that file to the protocol.
+
+Only a design with a \code{target} has operating characteristics: its type I
+error, its power and its expected sample sizes, with every arm at the
+threshold and with every arm at the target. An arm's chances are those that
+\code{\link[=gai_budget]{gai_budget()}} gives for the same \code{runs} and \code{seed}. If one arm's fate can
+affect another's, they come from simulating the whole trial instead, and the
+text adds the case in which only the first arm reaches the target.
 
 The text takes it that the policy chooses each participant's arm. Where that
 is given, as in a basket trial, or a day's traffic is split by \code{\link[=gai_split]{gai_split()}},

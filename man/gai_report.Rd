@@ -22,9 +22,9 @@ gai_report(trial, path, ..., title = "Trial report", level = 0.95)
 }
 \description{
 One HTML file that needs no other. It opens with the conclusion, the date and
-\code{\link[=gai_table]{gai_table()}}. Then come plots, the design in words, the intervals, the
-changes, the log, and code that reproduces it all. It needs the htmltools and
-jsonlite packages.
+\code{\link[=gai_table]{gai_table()}}. Then come plots, the intervals, the design and its
+assumptions, the changes, the log, and code that reproduces it all. It needs
+the htmltools and jsonlite packages.
 }
 \details{
 The saved trial is embedded for download, so the file holds every id and

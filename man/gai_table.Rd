@@ -22,11 +22,15 @@ the labels, rounded outwards. One that gave a label, but rounds to the
 value that it was tested against, is marked \code{>} or \code{<}.
 \item \code{Threshold} and \code{Target}, where they differ by arm.
 \item \verb{Labelled at}, the count that earned the label, and the \code{Boundary} that
-it met. Where there is no \link[=gai_boundaries]{boundary table}, the
-\code{Evidence} for the label, or for the nearer one, and its \code{Bar}. Evidence
-starts at 1, so an undecided arm with no more than that has "none".
+it met. An undecided arm has the boundary for good at its present size.
+\item Where there is no \link[=gai_boundaries]{boundary table}, the evidence
+\verb{For good} and \verb{For bad}, which starts at 1. Evidence for good that came
+within a factor of 4 of its bar, and fell back, also shows its peak.
+\code{Evidence} repeats the one that gave the label, or is nearer to giving
+one, and \code{Bar} is what it needs; the report leaves these two out.
 \item \code{Lost}, if any outcomes are.
-\item \code{Awaited}: pending outcomes, and the places that an open arm has left.
+\item \code{Awaited}, the outcomes that are pending, and the \verb{Places left} on an
+open arm.
 }
 
 The attribute \code{"notes"} holds paragraphs to print under it.

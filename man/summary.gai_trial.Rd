@@ -26,8 +26,9 @@ and the trial is not finished. A control is open while any other arm is.
 the bounds first.
 }
 \description{
-\code{print()} shows \code{\link[=gai_table]{gai_table()}} in brief, and what the trial is waiting for.
-\code{summary()} gives the numbers, with intervals and p-values.
+\code{print()} shows \code{\link[=gai_table]{gai_table()}} with a short key, and anything that holds the
+trial up or casts doubt on it. \code{summary()} adds intervals and p-values, the
+full key, and the trial's pauses, amendments and waits.
 }
 \section{Bounds and intervals}{
 
@@ -36,8 +37,9 @@ where higher is better, an arm is good exactly when \code{at_least} reaches its
 threshold (less any margin); where lower is better, \code{at_most} has that part.
 Each bound has its own test's error: \code{delta} over the number of arms (or
 twice that number, for a rule with \code{sides = 2}), but \code{beta} for the test
-against a target. They stop moving once the arm is labelled. With
-\code{error = "fdr"} or \code{restart} no one test gives a label, so they are \code{NA}.
+against a target. So they are two statements, and not one interval. They stop
+moving once the arm is labelled. With \code{error = "fdr"} or \code{restart} no one
+test gives a label, so they are \code{NA}.
 
 \code{lower} and \code{upper} are the two-sided intervals of
 \link[=confint.gai_trial]{confint()}. They hold for all arms at once, at a level of

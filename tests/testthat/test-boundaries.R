@@ -43,7 +43,7 @@ follow_printed <- function(lines, mean, cap) {
     n <- range(utils::head(numbers, -2))
     limits[n[1]:n[2], ] <- rep(utils::tail(numbers, 2), each = diff(n) + 1)
   }
-  sign <- if (any(grepl("Good if events at most", lines))) -1 else 1
+  sign <- if (any(grepl("(Good|Efficacy) if events at most", lines))) -1 else 1
   mass <- 1
   total <- c(good = 0, bad = 0, expected_n = 0)
   for (n in seq_len(cap)) {
@@ -101,11 +101,10 @@ test_that("boundaries print a row wherever one changes", {
 test_that("an arm's limits follow stored boundaries, and end at its cap", {
   design <- three_baskets()
   arms <- c("a", "b", "c")
-  stored <- search_design(design, arms)
+  stored <- searched_boundaries(specify(design, arms))
   stored[[2]]$good_at_least[[22]] <- 3
-  limits <- boundary_limits(design, arms, "b", c(0, 22, 23), stored)
-  expect_equal(limits$good_at_least, c(NA, 3, NA))
-  expect_null(boundary_limits(gai_design(0.5), arms, 1, 10))
+  find <- limit_finder(c(specify(design, arms), list(boundaries = stored)))
+  expect_equal(find(2, c(0, 22, 23))$good_at_least, c(NA, 3, NA))
 })
 
 test_that("a design with no table says why", {

@@ -23,7 +23,7 @@ test_that("designs with a budget, a control or baskets print in words", {
 
 test_that("a comparison with a control is called by its name", {
   words <- function(...) printed(gai_design(..., control = "placebo"))
-  expect_match(words(0), "test of superiority")
+  expect_match(words(0), "Comparison: +superiority")
   expect_match(words(-0.1), "non-inferiority, with a margin of 0.1")
   expect_match(words(0.1, direction = "lower"), "non-inferiority")
   expect_match(words(0.1), "minimum worthwhile difference of 0.1")

@@ -39,7 +39,14 @@ test_that("intervals show the bounds against each arm's threshold and target", {
   skip_unless_long()
   trial <- basket_trial()
   plot <- autoplot(trial, "intervals")
-  expect_equal(drawn_last(plot, "GeomLinerange")$xmin, summary(trial)$at_least)
+  table <- summary(trial)
+  bounds <- drawn_last(plot, "GeomPoint")
+  expect_equal(bounds$x, c(table$at_least, table$at_most))
+  expect_equal(
+    names(plot$scales$get_scales("shape")$palette(2)),
+    c("At least (98.3%)", "At most (80%)")
+  )
+  expect_equal(drawn_last(plot, "GeomLinerange")$xmin, table$lower)
   marks <- drawn(plot, "GeomSegment")
   expect_equal(marks$x, c(0.1, 0.3, 0.1, 0.5, 0.7, 0.5))
   rows <- as.numeric(drawn(plot, "GeomPoint")$y)

@@ -22,7 +22,7 @@ test_that("a protocol's figures are those of gai_operating()", {
   phrases <- c(
     paste("type I error is", format_chance(null$wrong_good), "family-wise"),
     paste("is then", format_size(null$expected_n), "in all"),
-    paste("given arm good is", format_chance(mean(figures(-9, -9)$good[-1]))),
+    paste("given arm is", format_chance(mean(figures(-9, -9)$good[-1]))),
     paste("its power is", format_chance(figures(-9, -3)$good[[2]])),
     "at most 240 participants", "100 runs (seed 1)"
   )
@@ -35,7 +35,7 @@ test_that("a protocol has a clause for an option just if the design has it", {
   options <- list(
     "at 2 good labels" = list(n_good = 2),
     "after 90 assignments" = list(max_n = 90),
-    "afresh" = list(restart = TRUE), "acceptable" = list(margin = 0.1),
+    "afresh" = list(restart = TRUE), "larger wins" = list(margin = 0.1),
     "false discovery" = list(error = "fdr"), "reviewed" = list(batch = 5),
     "no sooner" = list(delay = 5), "at least a" = list(min_prob = 0.1),
     "target" = list(target = 0.9), "cap" = list(max_per_arm = 9),
@@ -86,10 +86,111 @@ test_that("a decimal comma changes nothing in a protocol", {
 test_that("a protocol prints the boundaries that it refers to", {
   printed <- utils::capture.output(gai_protocol(phase_two(), 4))
   table <- utils::capture.output(gai_boundaries(phase_two(), 4))
-  expect_identical(utils::tail(printed, length(table)), table)
+  table <- utils::head(table, max(which(table == "")))
+  start <- match(table[[1]], printed)
+  expect_identical(printed[start - 1 + seq_along(table)], table)
+  for (once in c("binding", "at most 5%", "20% chance")) {
+    expect_length(strsplit(paste(printed, collapse = " "), once)[[1]], 2)
+  }
 })
 
 test_that("uniform allocation with a control reads as an equal split", {
   design <- portfolio(0, control = "current", policy = policy_uniform())
   expect_match(protocol_text(design, 2), "split equally.*in random order")
+})
+
+test_that("a protocol's power is that of gai_budget()", {
+  design <- blood_pressure()
+  budget <- gai_budget(design, 2, max_per_arm = 80, runs = 100, seed = 1)
+  power <- budget$power[match(80, budget$max_per_arm)]
+  expect_match(
+    protocol_text(design, 2, runs = 100),
+    paste("given arm is", format_chance(power)),
+    fixed = TRUE
+  )
+})
+
+test_that("a protocol says only what applies", {
+  single <- protocol_text(phase_two(policy = policy_blocks()), 1)
+  expect_no_match(single, "block|Bonferroni|carry-over")
+  rate <- protocol_text(phase_two(rule = rule_deadline()), 2)
+  expect_no_match(rate, "from 0 to 1")
+  doses <- protocol_text(blood_pressure(batch = 100), 2)
+  expect_no_match(doses, "daily|totals|\\bbar\\b")
+  expect_match(doses, "no carry-over")
+})
+
+# The evidence of the last arm, from the log and the protocol's text alone.
+recompute <- function(trial, test) {
+  design <- trial$design
+  baseline <- if (has_control(design)) 0.3
+  protocol <- gai_protocol(design, trial$arms, baseline = baseline, runs = 2)
+  text <- protocol[["Test"]]
+  find <- function(pattern, within = text) {
+    regmatches(within, regexec(pattern, within, perl = TRUE))[[1]][-1]
+  }
+  number <- "(-?[0-9.]*[0-9](?:e-[0-9]+)?)"
+  own <- find(sprintf(
+    "test for %s, x has the excess e = (.*?), with t = %s.*?r = %s",
+    test, number, number
+  ))
+  log <- gai_log(trial)
+  on_arm <- log$arm == rev(trial$arms)[[1]]
+  x <- as.list(log$outcome[on_arm])
+  weight <- 1
+  if (grepl("minus the control's", text)) {
+    arm <- split(log$outcome[on_arm], log$period[on_arm])
+    control <- split(log$outcome[!on_arm], log$period[!on_arm])
+    x <- Map(outer, arm, control, "-")
+    weight <- 1 / pmax(lengths(arm), lengths(control))
+  }
+  t <- as.numeric(own[[2]])
+  e <- lapply(x, function(x) eval(str2lang(own[[1]])))
+  r <- as.numeric(own[[3]])
+  script <- new.env()
+  source(system.file("scripts", "evidence.R", package = "goodarm"), script)
+  if (grepl("deadline_evidence", text)) {
+    inputs <- sub(" and ", ", ", find("with (cap = .*)[.]$"))
+    inputs <- eval(str2lang(sprintf("list(%s)", inputs)))
+    do.call(script$deadline_evidence, c(list(e, r, test, weight = weight), inputs))
+  } else {
+    gap <- as.numeric(find(paste(number, "for", test)))
+    script$portfolio_evidence(e, r, if (length(gap) > 0) gap, weight)
+  }
+}
+
+test_that("a reviewer can recompute the evidence from the protocol", {
+  cases <- list(
+    list(0.2, target = 0.4), list(0.3, target = 0.2, direction = "lower"),
+    list(4, target = 5, range = c(0, 10), sd = 3),
+    list(0, target = 0.1, control = "arm1"),
+    list(0, target = 1, range = c(-Inf, Inf), sd = 4),
+    list(
+      0,
+      target = -1, range = c(-Inf, Inf), sd = 4, control = "arm1",
+      direction = "lower"
+    )
+  )
+  designs <- lapply(c(0, 0.05), function(x) portfolio(0.4, 1e-4, margin = x))
+  for (rule in list(rule_portfolio(), rule_deadline())) {
+    designs <- c(designs, lapply(cases, function(case) {
+      do.call(gai_design, c(case, list(
+        delta = 1e-4, beta = 1e-3, max_per_arm = 300, rule = rule,
+        policy = policy_blocks(2)
+      )))
+    }))
+  }
+  for (design in designs) {
+    trial <- gai_assign(gai_trial(design, 1 + has_control(design), seed = 1), 24)
+    outcomes <- (1:24 * 0.618) %% 1 * min(design$range[[2]], 8) * 0.7
+    trial <- gai_record(trial, 1:24, outcomes - 2 * !is_bounded(design))
+    labels <- utils::tail(gai_labels(trial), 1)
+    for (test in c("good", "bad")) {
+      expect_equal(
+        unname(utils::tail(recompute(trial, test), 1)),
+        exp(labels[[paste0("log_e_", test)]]),
+        tolerance = 1e-4
+      )
+    }
+  }
 })

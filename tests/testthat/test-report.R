@@ -52,6 +52,7 @@ test_that("the report opens with its conclusion, the date and the table", {
   expect_gt(conclusion, 0)
   expect_lt(conclusion, regexpr("<table", html))
   expect_match(html, html_table(gai_table(trial), "results"), fixed = TRUE)
+  expect_match(html, "stopped for efficacy.*stopped for futility.*Boundary")
   expect_match(html, "27 assignments came with the arm given")
   headings <- regmatches(html, gregexpr("[^>]*</th>", html))[[1]]
   expect_match(headings, "^([A-Z0-9]|p for )[^_]*$")
@@ -59,10 +60,7 @@ test_that("the report opens with its conclusion, the date and the table", {
 
 test_that("the conclusion claims what the labels do, and no more", {
   conclude <- function(trial) {
-    state <- replay(trial)
-    cat_paragraph(
-      describe_conclusion(trial, state), describe_standing(trial, state)
-    )
+    cat_paragraph(describe_conclusion(trial, replay(trial)))
   }
   sure <- function(count) instance_bernoulli(rep(0:1, count))
   expect_snapshot({

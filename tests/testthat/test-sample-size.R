@@ -140,7 +140,7 @@ test_that("following the help gives the expected size that is quoted", {
       replace(design, "n_good", 1), plan$expected_n, plan$expected_se
     )
     text <- printed_text(plan)
-    described <- paste(capture.output(design)[-1], collapse = " ")
+    described <- design_fields(specify(design))[["Stops"]]
     expect_match(text, described, fixed = TRUE)
     expect_match(text, paste("sample size is", round(plan$expected_full_n)))
     expect_no_match(text, "at 1 good label|asymptotic")

@@ -44,7 +44,7 @@ test_that("a label's count is the first to meet the printed boundary", {
     for (i in seq_along(trial$arms)) {
       ones <- cumsum(log$outcome[log$arm == table$Arm[[i]]])
       n <- seq_along(ones)
-      limits <- boundary_limits(design, trial$arms, i, n)
+      limits <- gai_boundaries(design, trial$arms, n)
       side <- match(table$Label[[i]], c("good", "bad"))
       limit <- limits[[c("good_at_least", "bad_at_most")[[side]]]]
       if (direction == "lower") limit <- n - limit
@@ -69,7 +69,7 @@ test_that("rounding takes no bound past its threshold, nor evidence its bar", {
   expect_equal(choose_decimals(list(mean = 0.5), portfolio(0.2345)), 4)
   expect_equal(
     format_evidence(log(c(79.999, 80, 0, 1234, Inf))),
-    c("79.9", "80", "under 0.01", "1,230", "over a billion")
+    c("79.9", "80", "<0.01", "1,230", ">1 billion")
   )
 })
 
@@ -194,4 +194,59 @@ test_that("wherever revenue has bounds, it is said what they are not for", {
   }
   expect_warning(confint(trial), class = "goodarm_warning_skew")
   expect_no_warning(confint(controlled_trial()))
+})
+
+test_that("a trial prints at most four lines under its table", {
+  days <- data.frame(
+    arm = c("old", "new"), day = rep(c("Mon", "Tue", "Wed"), each = 2),
+    successes = 30, n = 1000
+  )
+  trial <- gai_analyze(portfolio(0, control = "old"), days, period = "day")
+  lines <- printed(trial)
+  expect_lte(length(lines) - match("", lines), 4)
+  expect_match(lines, "3 periods: \"Mon\" to \"Wed\"", all = FALSE)
+})
+
+test_that("rows that are paired by order are not said to be concurrent", {
+  rows <- data.frame(
+    arm = c(rep(c("old", "new"), 20), "old", "old"),
+    outcome = c(rep(c(0, 1, 1, 1, 0), 8), 1, 1)
+  )
+  trial <- gai_analyze(portfolio(0, control = "old"), rows)
+  notes <- paste(attr(gai_table(trial), "notes"), collapse = " ")
+  expect_match(notes, "in the order of the rows")
+  expect_no_match(notes, "same (time|block)")
+  expect_match(printed_text(trial), "not protected against drift")
+})
+
+test_that("a near miss shows its evidence for good, and how high it came", {
+  rows <- data.frame(arm = "a", outcome = c(rep(1, 6), 0, 0, 0, 0.5))
+  trial <- gai_analyze(gai_design(0.5), rows)
+  evidence <- cumprod(1 + 2 * (0:5) / (1:6) * 0.5)
+  expect_match(
+    gai_table(trial)$`For good`,
+    sprintf("^0[.][0-9]+ \\(peak %s", floor(max(evidence)))
+  )
+  expect_match(printed_text(trial), "bar for the evidence is 40")
+})
+
+test_that("pending outcomes and free places have a column each", {
+  table <- gai_table(basket_trial())
+  expect_equal(table$Awaited, c("nothing", "nothing", "1 pending"))
+  expect_equal(table$`Places left`, c("", "", "13"))
+})
+
+test_that("a count that overruns its cap has a boundary, and a note", {
+  counts <- data.frame(
+    arm = c("a", "b", "c"), successes = c(17, 1, 3), n = c(26, 22, 9)
+  )
+  design <- portfolio(0.15, target = 0.45, max_per_arm = 20)
+  table <- gai_table(gai_analyze(design, counts))
+  uncapped <- gai_boundaries(portfolio(0.15, target = 0.45), 3, counts$n)
+  expect_equal(table$Boundary, c(
+    paste(uncapped$good_at_least[[1]], "or more"),
+    paste(uncapped$bad_at_most[[2]], "or fewer"),
+    paste("good:", uncapped$good_at_least[[3]], "or more")
+  ))
+  expect_match(attr(table, "notes"), "cap.*\"a\" and \"b\"", all = FALSE)
 })

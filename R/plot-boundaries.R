@@ -1,0 +1,232 @@
+# Boundaries in a plot: with a trial's paths between them, and alone.
+
+# Why the trial has no such plot, as a message for fail(), or NULL.
+boundary_plot_obstacle <- function(trial) {
+  boundary_obstacle(specify_trial(trial)) %||% if (trial$design$restart) {
+    "With {.arg restart}, the counts start again after each label."
+  } else if (!has_binary_log(trial)) {
+    "Boundaries are for binary outcomes, and this trial has others."
+  }
+}
+
+plot_between_boundaries <- function(trial, shown, call = caller_env()) {
+  design <- trial$design
+  obstacle <- boundary_plot_obstacle(trial)
+  if (!is.null(obstacle)) {
+    fail("method", c(
+      "This trial has no boundaries to plot.",
+      x = obstacle, i = "Use {.code type = \"evidence\"}."
+    ), call = call)
+  }
+  state <- replay(trial)
+  drawn <- utils::head(shown, most_panels)
+  paths <- count_paths(trial, state, drawn)
+  limits <- count_limits(trial, drawn, max(paths$n))
+  # At a high rate everything would hug the diagonal, so count the rarer outcome.
+  zeros <- mean(design$threshold) > mean(design$range)
+  higher <- design$direction == "higher"
+  if (higher == zeros) {
+    paths$count <- paths$n - paths$count
+    limits$count <- limits$n - limits$count
+  }
+  others <- if (higher) "Non-responders" else "Outcomes with no event"
+  late <- paths[paths$arm %in% paths$arm[!paths$weighed], ]
+  ggplot2::ggplot(mapping = aes(.data$n, .data$count)) +
+    draw_limits(limits, design, good_above = higher != zeros) +
+    draw_counts(late, colour = "grey60") +
+    draw_counts(paths[paths$weighed, ]) +
+    ggplot2::geom_point(data = paths[paths$last, ]) +
+    scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
+    scale_y_counts(if (zeros) others else count_heading(design)) +
+    theme_goodarm() +
+    facet_by_arm(trial, state, drawn) +
+    plot_caption(
+      "An arm is labelled when its path first meets a boundary.",
+      if (nrow(late) > 0) "Outcomes in grey are not part of the evidence.",
+      if (any(paths$side == "bad")) {
+        "A path forks at a lost outcome; each boundary judges the far branch."
+      },
+      if (length(shown) > most_panels) {
+        sprintf("Only the first %d arms are shown.", most_panels)
+      }
+    )
+}
+
+# The path that the test for good follows, and that for bad where it differs.
+count_paths <- function(trial, state, shown) {
+  paths <- bind_tables(Map(function(path, arm) {
+    end <- sum(path$n <= state$arms$weighed[[arm]])
+    rows <- sort(union(thin(seq_len(nrow(path))), end))
+    sides <- c("good", if (any(path$bad != path$good)) "bad")
+    n <- rep(path$n[rows], length(sides))
+    new_table(
+      arm = trial$arms[[arm]], side = rep(sides, each = length(rows)), n = n,
+      count = unlist(path[rows, sides]),
+      weighed = n <= path$n[[end]], last = n == path$n[[end]]
+    )
+  }, success_paths(trial)[shown], shown))
+  plot_data(paths)
+}
+
+# As far as the cap, unless that would leave the paths too small to read.
+count_limits <- function(trial, shown, longest) {
+  spec <- specify_trial(trial)
+  find_limits <- limit_finder(spec)
+  limits <- plot_data(bind_tables(lapply(shown, function(arm) {
+    reach <- max(spec$arms$cap[[arm]], longest)
+    if (reach > max(3 * longest, 100)) {
+      reach <- max(ceiling(1.1 * longest), 30)
+    }
+    n <- round(seq(1, reach, length.out = min(reach, most_boundary_rows)))
+    found <- attainable(find_limits(arm, n, trial[["truth"]][[arm]]), n)
+    new_table(
+      arm = trial$arms[[arm]], side = rep(c("good", "bad"), each = length(n)),
+      n = c(n, n), count = c(found$good_at_least, found$bad_at_most)
+    )
+  })))
+  limits[!is.na(limits$count), ]
+}
+
+# A line needs two points.
+with_company <- function(points) {
+  line <- points[c("arm", "side")]
+  points[duplicated(line) | duplicated(line, fromLast = TRUE), ]
+}
+
+draw_counts <- function(paths, ...) {
+  paths <- with_company(paths)
+  if (nrow(paths) > 0) {
+    ggplot2::geom_line(aes(group = .data$side), paths, ...)
+  }
+}
+
+# A rule that looks only after each cohort has points for boundaries.
+draw_limits <- function(limits, design, good_above) {
+  in_cohorts <- isTRUE(design$rule$args$cohort > 1)
+  if (!in_cohorts) {
+    limits <- with_company(limits)
+  }
+  if (nrow(limits) == 0) {
+    return(NULL)
+  }
+  words <- label_terms(design)
+  sides <- c("above", "below")[if (good_above) 1:2 else 2:1]
+  words[] <- paste(capitalise(words), "at or", sides)
+  list(
+    if (in_cohorts) {
+      ggplot2::geom_point(aes(colour = .data$side), limits, shape = 0, size = 3)
+    } else {
+      ggplot2::geom_step(aes(colour = .data$side), limits, direction = "mid")
+    },
+    ggplot2::scale_colour_manual(
+      NULL,
+      values = label_colours[names(words)], labels = words
+    )
+  )
+}
+
+# The chart of gai_boundaries() ------------------------------------------------
+
+plot_boundaries <- function(table) {
+  table <- merge_alike_arms(table)
+  panels <- varying(table, c("design", "arm"))
+  long <- boundary_edges(table, panels)
+  count <- max(panel_codes(table, panels))
+  breaks <- count_breaks(if (count > few_panels) 2 else 5)
+  counted <- 1 + any(!long$lower) + 2 * any(long$lower)
+  top <- if (nrow(long) > 0) 1.25 * max(long$value, 1) else Inf
+  ggplot2::ggplot(long, aes(
+    .data$n, .data$value,
+    colour = .data$figure, group = .data$stretch
+  )) +
+    (if (nrow(long) > 0) {
+      list(
+        boundary_layers(long), scale_by_label(c("colour", "fill")),
+        facet_by_words(panels, width = panel_width(count))
+      )
+    }) +
+    ggplot2::expand_limits(x = c(0, max(table$n)), y = 0) +
+    ggplot2::coord_cartesian(ylim = c(0, min(top, max(table$n)))) +
+    scale_x_counts("Participants on the arm", breaks = breaks) +
+    ggplot2::scale_y_continuous(
+      c("Count", "Successes", "Events", "Successes or events")[[counted]],
+      breaks = breaks, labels = axis_counts
+    ) +
+    ggplot2::labs(caption = if (nrow(long) > 0) {
+      "An arm stops with a label when its count first meets that boundary."
+    } else {
+      "No count is enough for a label at these sizes."
+    }) +
+    theme_plan(count)
+}
+
+boundary_layers <- function(long) {
+  is_joined <- long$stretch %in% long$stretch[duplicated(long$stretch)]
+  joined <- long[is_joined, ]
+  alone <- long[!is_joined, ]
+  region <- aes(ymin = .data$value, ymax = .data$far)
+  list(
+    if (nrow(joined) > 0) {
+      list(
+        ggplot2::geom_ribbon(
+          aes(!!!region, fill = .data$figure), as_steps(joined),
+          colour = NA, alpha = 0.15
+        ),
+        ggplot2::geom_step(data = joined)
+      )
+    },
+    if (nrow(alone) > 0) {
+      list(
+        ggplot2::geom_linerange(
+          region, alone,
+          alpha = 0.3, show.legend = FALSE
+        ),
+        ggplot2::geom_point(data = alone, show.legend = nrow(joined) == 0)
+      )
+    }
+  )
+}
+
+# A row per boundary and n, in the user's counts. The region of a label reaches
+# from `value` to `far`, and a `stretch` is a run of looks to be joined up.
+boundary_edges <- function(table, panels) {
+  table$lower <- FALSE
+  if (all(c("good_at_most", "bad_at_least") %in% names(table))) {
+    table$lower <- !is.na(table$good_at_most) | !is.na(table$bad_at_least)
+  }
+  panel <- panel_codes(table, panels)
+  table <- table[order(panel, table$n), ]
+  table$row <- seq_len(nrow(table))
+  dense <- length(unique(table$n)) > 25 || all(diff(sort(unique(table$n))) == 1)
+  long <- stack_columns(table, c(good_at_least = "good", bad_at_most = "bad"))
+  long$far <- long$n * (xor(long$figure == "good", long$lower))
+  long$value <- ifelse(long$lower, long$n - long$value, long$value)
+  follows <- diff(long$row) == 1 & diff(sort(panel)[long$row]) == 0 &
+    diff(as.integer(long$figure)) == 0
+  long$stretch <- cumsum(c(TRUE, !(dense & follows)))[seq_len(nrow(long))]
+  long[unlist(lapply(split(seq_len(nrow(long)), long$stretch), thin, 2000)), ]
+}
+
+# Each row's value is held until the next row's n.
+as_steps <- function(long) {
+  rows <- which(diff(long$stretch) == 0)
+  held <- long[rows, ]
+  held[c("n", "far")] <- long[rows + 1, c("n", "far")]
+  steps <- rbind(held, long)
+  steps[order(steps$stretch, steps$n), ]
+}
+
+# Arms with the same boundaries share a panel, which bears their names.
+merge_alike_arms <- function(table) {
+  if (!"arm" %in% names(table)) {
+    return(table)
+  }
+  table$arm <- droplevels(as.factor(table$arm))
+  figures <- split(table[names(table) != "arm"], table$arm)
+  keys <- vapply(figures, function(own) rlang::hash(as.list(own)), "")
+  groups <- split(levels(table$arm), in_order(keys))
+  table <- table[table$arm %in% vapply(groups, `[[`, "", 1), ]
+  table$arm <- droplevels(table$arm)
+  levels(table$arm) <- make.unique(vapply(groups, join_words, "", most = 3))
+  table
+}
