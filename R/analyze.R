@@ -33,10 +33,15 @@
 #' has fewer, so a larger control adds little.
 #'
 #' Periods are taken in time order if the first column of `period` holds dates
-#' or numbers, also as text such as `"31/01/2024"` or `"week 2"`. Otherwise they
-#' follow a factor's levels, or else their first rows. So name the column of
-#' time first. An arm's counts within a period are added up. `restart` is
-#' refused.
+#' or numbers, also as text such as `"31/01/24"`, `"1-Feb"` or `"week 2"`.
+#' Otherwise they follow a factor's levels, or else their first rows. So name
+#' the column of time first, and check the first and last period that the trial
+#' prints. An arm's counts within a period are added up. `restart` is refused.
+#'
+#' Dates with no year are taken to begin after their longest gap. Where times
+#' can be read in two ways, such as `01/02/2024` or weeks 1, 2, 51 and 52, the
+#' rows must already follow one of them, and get a warning if the other fits
+#' much better. Periods whose text differs are never merged.
 #'
 #' When you analyse again as data come in, keep each earlier period as it was:
 #' never merge periods, and leave out one that is not over. With a control, that
@@ -140,7 +145,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     row = seq_len(nrow(data)), id = find_ids(data, id, call),
     arm = found$position
   )
-  periods <- find_periods(data, period, call)
+  periods <- find_periods(data, period, request$accept, call)
   rows$period <- periods$code
   rows <- sort_rows(rows, request)
   rows <- switch(request$columns$shape,

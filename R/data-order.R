@@ -3,16 +3,16 @@
 sort_rows <- function(rows, request) {
   name <- request$order_by
   if (!is.null(name)) {
-    ranks <- order_ranks(request$data, name, request$call)
+    ranks <- order_ranks(request$data, name, request$accept, request$call)
     rows <- take_rows(rows, order(ranks))
   }
   if (is.null(rows$period)) rows else take_rows(rows, order(rows$period))
 }
 
-order_ranks <- function(data, name, call) {
+order_ranks <- function(data, name, accept, call) {
   x <- pull_column(data, name, "order_by", call)
   check_time_type(x, name, call)
-  readings <- if (is.ordered(x)) list(as.integer(x)) else time_ranks(x, call)
+  readings <- if (is.ordered(x)) list(as.integer(x)) else time_readings(x, call)
   if (length(readings) == 0 && length(x) > 0) {
     fail("data", c(
       "To give an order, {.field {name}} must hold dates, times or numbers.",
@@ -20,8 +20,7 @@ order_ranks <- function(data, name, call) {
     ), call = call)
   }
   check_rows(x, !is.na(unlist(readings[1])), name, "missing", call)
-  check_one_reading(readings, x, name, call)
-  as.integer(unlist(readings))
+  choose_reading(readings, x, name, accept, call)
 }
 
 # Returns the rows, in date order if that mends outcomes that look sorted.
@@ -69,7 +68,7 @@ find_stray_dates <- function(rows, data) {
   if (length(columns) == 0 || any(vapply(columns, follows, NA))) {
     return(NULL)
   }
-  readings <- time_ranks(columns[[1]][rows$row], call = NULL)
+  readings <- time_readings(columns[[1]][rows$row], call = NULL)
   if (length(readings) == 0) {
     return(NULL)
   }

@@ -1,7 +1,7 @@
 # Periods: which one each row belongs to, their order, and their names.
 
 # Each row's `code`, which rises with time, and the `names` of the codes.
-find_periods <- function(data, period, call) {
+find_periods <- function(data, period, accept, call) {
   if (is.null(period)) {
     return(NULL)
   }
@@ -9,7 +9,8 @@ find_periods <- function(data, period, call) {
     fail_argument(period, "the names of one or more columns", "period", call)
   }
   columns <- lapply(period, pull_column, data = data, "period", call)
-  ranks <- Map(period_ranks, columns, period, list(call))
+  leads <- seq_along(period) == 1
+  ranks <- Map(period_ranks, columns, period, leads, list(accept), list(call))
   unordered <- vapply(ranks, is.null, NA)
   ranks[unordered] <- lapply(columns[unordered], function(x) match(x, x))
   code <- combine_codes(ranks)
@@ -24,31 +25,125 @@ find_periods <- function(data, period, call) {
   )
 }
 
-# NULL if the values have no order of their own.
-period_ranks <- function(x, name, call) {
-  check_time_type(x, name, call)
-  blank <- is.na(x) | if (is.character(x) || is.factor(x)) x == "" else FALSE
-  check_rows(
-    x, !blank, name, "missing", call,
-    hint = "Every row needs its period."
-  )
-  readings <- time_ranks(x, call)
-  # Dates with two readings keep the rows' order, if that is one of them.
-  followed <- Filter(function(time) !is.unsorted(unique(time)), readings)
-  if (length(followed) > 0) {
-    return(followed[[1]])
+# NULL if the values have no order of their own. Unless it `leads`, a column
+# that holds no dates only breaks ties, and its plainest reading will do.
+period_ranks <- function(x, name, leads, accept, call) {
+  check_period_column(x, name, call)
+  dated <- length(date_readings(x)) > 0
+  readings <- time_readings(x, call, odd = leads)
+  if (!leads && !dated) {
+    readings <- utils::head(readings, 1)
   }
-  check_one_reading(readings, x, name, call)
-  if (length(readings) > 0) {
-    return(readings[[1]])
-  }
-  if (is.factor(x)) {
+  # Levels in the order of the alphabet are no one's choice.
+  chosen <- is.ordered(x) || (is.factor(x) && is.unsorted(levels(x)))
+  if (chosen && !(dated && length(readings) == 1)) {
     return(as.integer(x))
   }
-  if (is.character(x)) {
-    check_one_spelling_of_period(x, name, call)
+  if (length(readings) == 0 || anyNA(readings[[1]])) {
+    if (is.character(x)) {
+      check_one_spelling_of_period(x, name, call)
+    }
+    suspect_odd_period(readings, x, name, accept)
+    return(if (is.factor(x)) as.integer(x))
   }
-  NULL
+  time <- choose_reading(readings, x, name, accept, call)
+  ranks <- match(time, sort(unique(time)))
+  if (is.character(x) || is.factor(x)) {
+    ranks <- keep_texts_apart(ranks, as.character(x), name, accept)
+  }
+  ranks
+}
+
+check_period_column <- function(x, name, call) {
+  check_time_type(x, name, call)
+  text <- if (is.character(x) || is.factor(x)) as.character(x) else "none"
+  blank <- is.na(x) | text == ""
+  sheet_rows <- attr(x, "sheet_rows")
+  check_rows(x, !blank, name, "missing", call, hint = paste(c(
+    if (length(sheet_rows) == length(x)) {
+      sprintf("That is row %d of the file.", sheet_rows[[which.max(blank)]])
+    },
+    "Every row needs its period, also below a cell that was merged."
+  ), collapse = " "))
+  check_rows(
+    x, !for_distinct(text, is_sheet_error), name, "a spreadsheet error", call,
+    hint = "Recalculate the workbook or mend the cell, and save it again."
+  )
+}
+
+# Rows are moved only on a column's one reading. Of several, they may already
+# follow one. That is doubted if another has them reversed, or has them much
+# closer together or more evenly spaced.
+choose_reading <- function(readings, x, name, accept, call) {
+  if (length(readings) <= 1) {
+    return(as.double(unlist(readings)))
+  }
+  if ("order" %in% accept) {
+    return(match(x, x))
+  }
+  followed <- match(TRUE, vapply(readings, is_followed, NA))
+  if (is.na(followed)) {
+    ranks <- lapply(readings, rank)
+    check_rows(
+      as.character(x), ranks[[1]] == ranks[[2]], name,
+      "a time with more than one reading", call, as_date_hint
+    )
+  }
+  uneven <- vapply(readings, unevenness, 0)
+  reversed <- vapply(readings, function(time) is_followed(-time), NA)
+  span <- vapply(readings, function(time) diff(range(time)), 0)
+  closer <- 3 * span < span[[followed]] & uneven <= uneven[[followed]]
+  rival <- match(TRUE, reversed | closer | 3 * uneven < uneven[[followed]])
+  if (!is.na(rival)) {
+    suspect("order", c(
+      "{.field {name}} can be read in two ways, so the rows keep their order.",
+      x = "That runs {time_span(x, readings[[followed]])}, but it could be
+           {time_span(x, readings[[rival]])}.",
+      i = as_date_hint
+    ), "the rows are in time order", accept)
+  }
+  readings[[followed]]
+}
+
+as_date_hint <- "Give whole dates, as with
+  {.code as.Date(x, format = \"%d/%m/%Y\")}, or an {.fn ordered} factor."
+
+time_span <- function(x, time) {
+  ends <- quote_cell(as_text(x[c(which.min(time), which.max(time))]))
+  paste("from", ends[[1]], "to", ends[[2]])
+}
+
+# "baseline" may stand before "week 1", but a date has no such neighbours.
+suspect_odd_period <- function(readings, x, name, accept) {
+  if (length(readings) == 0) {
+    return()
+  }
+  odd <- is.na(readings[[1]])
+  taken <- if (is.factor(x)) order(x) else seq_along(x)
+  followed <- vapply(readings, function(time) is_followed(time[taken]), NA)
+  if (!any(followed) || length(date_readings(x[!odd])) > 0) {
+    suspect("order", c(
+      "The periods were not put in time order, as {.field {name}} in row
+       {which.max(odd)} is unlike the rest: {quote_cell(as_text(x[odd][1]))}.",
+      x = "They were taken {time_span(x[taken], match(x[taken], x[taken]))}.",
+      i = "Write all the periods in the same way."
+    ), "that is the order of time", accept)
+  }
+}
+
+keep_texts_apart <- function(ranks, text, name, accept) {
+  text <- for_distinct(text, function(text) trimws(valid_spelling(text)))
+  first <- which(!duplicated(text))
+  again <- first[duplicated(ranks[first])][1]
+  if (!is.na(again)) {
+    suspect("order", c(
+      "{.field {name}} has both {quote_cell(text[match(ranks[again], ranks)])}
+       and, in row {again}, {quote_cell(text[again])}.",
+      x = "They were kept as two periods, in the order of their first rows.",
+      i = "If they are one, write them in the same way."
+    ), "they are two", accept)
+  }
+  match(text, text[first[order(ranks[first])]])
 }
 
 check_time_type <- function(x, name, call) {

@@ -1,9 +1,9 @@
 versus <- function(...) portfolio(0, control = "c", ...)
 
 # The periods' names, for rows that are listed with these values.
-period_order <- function(when) {
+period_order <- function(when, ...) {
   data <- data.frame(arm = "a", outcome = 1, when = when)
-  gai_analyze(portfolio(), data, period = "when")$periods
+  gai_analyze(portfolio(), data, period = "when", ...)$periods
 }
 
 test_that("periods are in time order where they plainly have one", {
@@ -17,7 +17,103 @@ test_that("periods are in time order where they plainly have one", {
     expect_identical(period_order(when), rev(as.character(when)))
   }
   expect_identical(period_order(c("pm", "am", "pm")), c("pm", "am"))
-  expect_length(period_order(c("2024-01-05", "2024-1-5")), 1)
+})
+
+test_that("times with one reading are put in order from any order of rows", {
+  forms <- list(
+    c("30-Dec", "31-Dec", "1-Jan", "2-Jan"), c("Feb 28", "Feb 29", "Mar 1"),
+    c("30.03", "31.03", "01.04", "02.04"), c("31/12", "1/1", "13/1"),
+    c("30/03/24", "31/03/24", "01/04/24"), c("24-03-31", "24-04-01"),
+    c("Nov", "Dec", "Jan"), c("Nov-23", "Dec-23", "Jan-24"),
+    c("Q3 2023", "Q4 2023", "Q1 2024"), c("2023-52", "2024-01", "2024-02"),
+    c("2.1", "2.2", "2.10", "2.20"),
+    c("1 month", "2 month", "10 month"), c("9:30", "10:15", "11:00"),
+    c("31 Mar 23:00", "1 Apr 8:00", "1 Apr 10:00")
+  )
+  for (when in forms) {
+    for (rows in list(when, rev(when), factor(rev(when)))) {
+      found <- expect_silent(period_order(rows))
+      expect_identical(sub("^when ", "", found), when)
+    }
+  }
+})
+
+test_that("times with two readings are never reordered", {
+  forms <- list(
+    c("W51", "W52", "W1", "W2"), c(51, 52, 1, 2), c(30.03, 31.03, 1.04),
+    c("W51 23", "W52 23", "W01 24", "W02 24"), month.abb[c(4:12, 1:3)],
+    c("v40.9", "v40.10", "v41.1"),
+    c("2024-W51", "2024-W52", "2024-W01", "2025-W02"),
+    c("11/03/24", "12/03/24", "01/04/24", "02/04/24")
+  )
+  for (when in forms) {
+    found <- expect_silent(period_order(when))
+    expect_identical(sub("^when ", "", found), as.character(when))
+    expect_refused(period_order(rev(when)), "data", "reading")
+    expect_length(period_order(ordered(rev(when), when)), length(when))
+  }
+  for (when in list(c(1, 2, 51, 52), c("1/1", "13/1", "31/12"))) {
+    found <- expect_suspicion(period_order(when), "order", "two ways")
+    expect_identical(sub("^when ", "", found), as.character(when))
+  }
+  expect_silent(period_order(c(1, 2, 51, 52), accept = "order"))
+  expect_silent(period_order(c(12, 1, 6, 3)))
+})
+
+test_that("one odd cell is named, and the rows keep their order", {
+  days <- c("2024-03-04", "3 March", "2024-03-02", "2024-03-01")
+  expect_identical(expect_suspicion(period_order(days), "order", "row 2"), days)
+  expect_suspicion(period_order(rev(days)), "order", "3 March")
+  visits <- c("baseline", "week 1", "week 2")
+  expect_identical(expect_silent(period_order(visits)), visits)
+  expect_suspicion(period_order(rev(visits)), "order", "baseline")
+  expect_refused(period_order(c("#FORMULA!", "#FORMULA!")), "data", "error")
+})
+
+test_that("periods whose text differs are never merged", {
+  days <- c("2024-01-06", "2024-01-05", "2024-1-5")
+  found <- expect_suspicion(period_order(days), "order", "row 3")
+  expect_identical(found, days[c(2, 3, 1)])
+})
+
+test_that("the order of a file's periods decides its label", {
+  skip_if_not_installed("readr")
+  analyze <- function(days, successes) {
+    rows <- paste0(days, ",a,", successes, ",80")
+    data <- read_text(c("day,arm,successes,n", rows))
+    verdicts(gai_analyze(portfolio(0.3), data, period = "day"))
+  }
+  successes <- c(40, 23, 24, 22)
+  dotted <- c("01.04", "31.03", "30.03", "29.03")
+  expect_match(analyze(1:4, successes), "^good")
+  for (days in list(paste0(c(1, 31:29), c("-Apr", rep("-Mar", 3))), dotted)) {
+    expect_identical(analyze(days, successes), "undecided 320")
+  }
+  lines <- c("Report", "", "day,arm,outcome", "2024-03-01,a,1", ",b,0")
+  expect_refused(
+    gai_analyze(portfolio(), read_text(lines), period = "day"), "data",
+    "row 5 of the file"
+  )
+})
+
+test_that("honest calendars draw no warning, and keep their order", {
+  skip_unless_long()
+  withr::local_seed(1)
+  withr::local_locale(c(LC_TIME = "C"))
+  layouts <- c(
+    "%d/%m/%y", "%m/%d/%y", "%y-%m-%d", "%d/%m/%Y", "%d.%m", "%m/%d", "%d-%b",
+    "W%V", "%G-W%V", "%Y-%V", "%b-%y"
+  )
+  for (layout in layouts) {
+    troubled <- replicate(100, {
+      days <- as.Date("2020-01-01") + sample(2000, 1) +
+        sample(c(1, 7), 1) * seq_len(sample(5:45, 1))
+      when <- unique(format(days, layout))
+      found <- tryCatch(period_order(when), condition = function(x) NULL)
+      !identical(sub("^when ", "", found), when)
+    })
+    expect_lte(sum(troubled), 1, label = layout)
+  }
 })
 
 test_that("a period that is blank, ambiguous or misspelt is refused", {
