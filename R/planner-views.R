@@ -1,18 +1,164 @@
-# The planner's tabs. All text goes through htmltools, which escapes it.
+# The planner's answers. All text goes through htmltools, which escapes it.
 
-# `view()` of the step's value, or the reason that it has none.
-step_view <- function(plan, value_of, name, view) {
-  value <- value_of(plan, name)
-  if (is_form_problem(value)) problem_view(value) else view(value)
+headline_view <- function(plan, headline, pinned) {
+  if (is.null(plan$steps)) {
+    faulty <- all_questions()[names(plan$problems)]
+    labels <- sprintf("\u201c%s\u201d", lapply(faulty, field_label, plan$form))
+    return(notice_view(
+      sprintf("Check %s to see the results.", join_words(labels))
+    ))
+  }
+  if (rlang::is_error(headline)) {
+    return(problem_view(headline, plan))
+  }
+  shiny::tagList(
+    shiny::h2(describe_answer(plan$study, headline)),
+    tiles_view(headline, pinned$headline), shortfall_view(plan, headline)
+  )
 }
 
-problem_view <- function(problem) {
-  notice_view(problem$text, if (problem$waits) {
-    shiny::tags$button(
-      "Work it out",
-      type = "button", class = button_class, "data-action" = "work"
+describe_answer <- function(study, headline) {
+  means <- c(study$target, study$threshold) + study$baseline %||% 0
+  means <- vapply(means, format_outcome, "", study)
+  size <- if (is.finite(headline$cap)) {
+    paste("Up to", count_of(headline$cap, "participant"), "an arm")
+  } else if (is.finite(headline$largest)) {
+    paste("Up to", count_of(headline$largest, "participant"), "in all")
+  } else {
+    "No fixed limit on participants"
+  }
+  paste0(
+    size, if (is.null(study$target)) ", to beat " else ", to tell ",
+    paste(means, collapse = " from "),
+    " with ", count_of(length(tested_arms(study)), "arm"),
+    if (!is.null(study$control)) " and a control"
+  )
+}
+
+format_outcome <- function(x, study) {
+  if (study$outcome == "binary") format_percent(x, 7) else format_number(x, 7)
+}
+
+tiles_view <- function(headline, pinned) {
+  tags <- shiny::tags
+  tile <- function(id, title, format) {
+    if (!is.null(headline[[id]])) {
+      tags$div(
+        tags$dt(title),
+        tags$dd(format(headline[[id]]), id = paste0("tile_", id)),
+        if (!is.null(pinned[[id]])) {
+          tags$dd(class = "pinned", paste("Pinned:", format(pinned[[id]])))
+        }
+      )
+    }
+  }
+  limit <- function(n) if (is.finite(n)) format_count(n) else "No limit"
+  proviso <- if (!is.null(headline$power_one)) ", if all work"
+  tags$dl(
+    class = "tiles",
+    tile("largest", "Most participants", limit),
+    tile("n_none", "Expected if none works", format_size),
+    tile("n_all", "Expected if all work", format_size),
+    tile("type_1", "Type I error, any arm", format_chance),
+    tile("power", paste0("Power, each arm", proviso), format_chance),
+    tile("power_one", "Power if one works", format_chance)
+  )
+}
+
+shortfall_view <- function(plan, headline = plan_headline(plan)) {
+  # A cap that was found by simulation adds a Monte Carlo error of its own.
+  slack <- headline$power_se * if (is.null(headline$smallest_cap)) 2 else 3
+  if (isTRUE(headline$power + slack < plan$study$power - 1e-9)) {
+    notice_view(squish(sprintf(
+      "If every arm works, the power falls short of the %s that you asked for:
+      it is %s. Allow more participants, or test fewer arms.",
+      format_percent(plan$study$power), format_chance(headline$power)
+    )))
+  }
+}
+
+notes_view <- function(plan, headline, pinned) {
+  study <- plan$study
+  error <- 100 * max(headline$type_1_se, headline$power_se)
+  notes <- c(
+    if (!is.null(study$daily)) describe_days(headline, study$daily),
+    if (study$review == "daily") "From daily totals alone it takes longer.",
+    sprintf("It uses the %s rule, %s.", plan$rule$title, plan$rule$why),
+    if (isTRUE(headline$cap > headline$smallest_cap)) {
+      "The cap is above the smallest found, to allow for simulation error."
+    },
+    if (length(plan$kept) > 0) {
+      kept <- paste(names(plan$kept), "=", vapply(plan$kept, deparse_step, ""))
+      sprintf("Your design's %s still applies.", toString(kept))
+    },
+    if (error > 0) {
+      error <- format_number(error, 2)
+      sprintf("Standard errors are up to %s percentage points.", error)
+    }
+  )
+  shiny::tagList(
+    shiny::p(class = "note", paste(notes, collapse = " ")),
+    if (!is.null(pinned)) {
+      shiny::p(class = "note pinned", describe_pinned(pinned, plan$form))
+    }
+  )
+}
+
+describe_days <- function(headline, daily) {
+  days <- function(n) count_of(ceiling(n / daily), "day")
+  paste0(
+    "At ", format_count(daily), " a day, expect to enrol for ",
+    days(headline$n_none), " if none works",
+    if (!is.null(headline$n_all)) {
+      sprintf(" and %s if all do", days(headline$n_all))
+    },
+    if (is.finite(headline$largest)) {
+      sprintf("; %s at most", days(headline$largest))
+    },
+    "."
+  )
+}
+
+describe_pinned <- function(pinned, form) {
+  changed <- all_questions()[unlist(pinned$form) != unlist(form)]
+  if (length(changed) == 0) {
+    return("This design is pinned. Change something to compare.")
+  }
+  changes <- mapply(function(question, text) {
+    words <- names(which(question$choices == text)) %||% text
+    paste(
+      sub("^(.)", "\\L\\1", field_label(question, pinned$form), perl = TRUE),
+      "was", if (nzchar(words)) gsub("\n", ", ", words) else "blank"
     )
-  })
+  }, changed, pinned$form[names(changed)])
+  sprintf(
+    "Pinned: \u201c%s\u201d, where %s.",
+    describe_answer(pinned$study, pinned$headline), join_words(changes, 4)
+  )
+}
+
+# Panels -----------------------------------------------------------------------
+
+# `view()` of the plan, or the reason that a step behind it has no value.
+panel_view <- function(plan, view) {
+  force(plan)
+  tryCatch(view(plan), error = function(error) problem_view(error, plan))
+}
+
+problem_view <- function(error, plan) {
+  notice_view(
+    problem_text(error, plan$form),
+    if (isTRUE(error[["waits"]])) {
+      shiny::tags$button(
+        "Work it out",
+        type = "button", class = button_class, "data-action" = "work"
+      )
+    }
+  )
+}
+
+notice_view <- function(...) {
+  shiny::p(class = "notice", ...)
 }
 
 # `columns` is a named list of text. The first column heads each row.
@@ -34,37 +180,32 @@ table_view <- function(columns, caption, marked = FALSE) {
   ))
 }
 
-# The paragraphs that print() puts after a table.
+# The lines that print() puts after a table.
 words_view <- function(x) {
   lapply(unname(attr(x, "explanation")$paragraphs), shiny::p, class = "words")
 }
 
-budget_view <- function(plan, value_of) {
+budget_view <- function(plan) {
   if (is.null(plan$steps$budget)) {
     return(shiny::p("Say what would be worth having to get a sample size."))
   }
-  step_view(plan, value_of, "budget", function(budget) {
-    shiny::tagList(designs_view(plan, budget), words_view(budget))
-  })
-}
-
-designs_view <- function(plan, budget) {
+  budget <- step_value(plan, "budget")
   own <- budget$method == "this design"
-  searched <- !is.null(plan$steps$draft)
-  cap <- if (searched) budget$upper[[1]] else plan$study$cap
-  in_use <- own & budget$max_per_arm %in% cap
+  in_use <- own & budget$max_per_arm == step_value(plan, "design")$max_per_arm
   names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
-  names[own & !in_use] <- "This design, smallest cap"
-  caption <- paste0("Participants on one arm", if (!is.null(plan$study$total)) {
+  names[own & !in_use] <- "This design, another cap"
+  names[[1]] <- paste0("This design", if (!in_use[[1]]) ", smallest cap")
+  proviso <- if (!is.null(plan$study$max_n)) {
     ", if the total budget were no limit"
-  })
-  table_view(list(
+  }
+  table <- table_view(list(
     Design = names, Cap = format_count(budget$max_per_arm),
     "Expected if it fails" = format_size(budget$expected_n_null),
     "Expected if it works" = format_size(budget$expected_n_target),
     "Type I error" = format_chance(budget$type_1),
     Power = format_chance(budget$power)
-  ), caption, in_use)
+  ), paste0("Participants on one arm", proviso), in_use)
+  shiny::tagList(table, words_view(budget))
 }
 
 editor_view <- function(study, rows) {
@@ -93,82 +234,89 @@ editor_view <- function(study, rows) {
   )
 }
 
-operating_view <- function(plan, value_of) {
-  if (is_form_problem(plan$scenarios)) {
+operating_view <- function(plan) {
+  if (is.null(plan$scenarios)) {
     return(notice_view("Correct the scenarios to see their figures."))
   }
-  step_view(plan, value_of, "by_trial", function(trial) {
-    daily <- plan$study$daily
-    whole <- table_view(list(
+  trial <- step_value(plan, "by_trial")
+  arms <- step_value(plan, "by_arm")
+  daily <- plan$study$daily
+  shiny::tagList(
+    table_view(list(
       Scenario = trial$instance, "Any arm good" = format_chance(trial$any_good),
       "Type I error" = format_chance(trial$wrong_good),
       "All right" = format_chance(trial$all_right),
       "Expected participants" = format_size(trial$expected_n),
       Days = if (!is.null(daily)) ceiling(trial$expected_n / daily)
-    ), "The whole study")
-    arms <- step_view(plan, value_of, "by_arm", function(arms) {
-      arms_view(plan, arms)
-    })
-    shiny::tagList(whole, words_view(trial), arms)
-  })
+    ), "The whole study"),
+    words_view(trial),
+    table_view(list(
+      Scenario = ifelse(duplicated(arms$instance), "", arms$instance),
+      Arm = arms$arm,
+      Truth = format_outcome(unname(unlist(plan$scenarios)), plan$study),
+      "Good (efficacy)" = format_chance(arms$good),
+      "Bad (futility)" = format_chance(arms$bad),
+      Undecided = if (any(arms$undecided > 1e-9, na.rm = TRUE)) {
+        format_chance(arms$undecided)
+      },
+      "Expected participants" = format_size(arms$expected_n)
+    ), "How each arm ends")
+  )
 }
 
-arms_view <- function(plan, arms) {
-  binary <- plan$study$outcome == "binary"
-  means <- unlist(plan$scenarios, use.names = FALSE)
-  first <- !duplicated(arms$instance)
-  table_view(list(
-    Scenario = ifelse(first, arms$instance, ""), Arm = arms$arm,
-    Truth = if (binary) format_percent(means, 7) else format_number(means, 7),
-    "Good (efficacy)" = format_chance(arms$good),
-    "Bad (futility)" = format_chance(arms$bad),
-    Undecided = if (any(arms$undecided > 1e-9, na.rm = TRUE)) {
-      format_chance(arms$undecided)
-    },
-    "Expected participants" = format_size(arms$expected_n)
-  ), "How each arm ends")
-}
-
-boundaries_view <- function(plan, value_of) {
+boundaries_view <- function(plan) {
   if (is.null(plan$steps$boundaries)) {
     return(shiny::p(
       "This design has no table of counts: an arm stops when its evidence",
-      "reaches the bar that the protocol states. There is a table for a rate",
-      "against a historical one, under the optimal or the portfolio rule."
+      "reaches the boundary that the protocol states."
     ))
   }
-  step_view(plan, value_of, "boundaries", function(table) {
-    lower <- plan$study$direction == "lower"
-    limits <- if (lower) {
-      list(
-        "Bad with at least" = table$bad_at_least,
-        "Good with at most" = table$good_at_most
-      )
-    } else {
-      list(
-        "Bad with at most" = table$bad_at_most,
-        "Good with at least" = table$good_at_least
-      )
-    }
-    shown <- !is.na(limits[[1]]) | !is.na(limits[[2]])
-    table_view(
-      lapply(c(list("Outcomes so far" = table$n), limits), function(x) {
-        blank_missing(format_count(x), x)[shown]
-      }),
-      "The count of yes outcomes that stops an arm"
-    )
-  })
+  table <- step_value(plan, "boundaries")
+  titles <- c(
+    n = "Outcomes so far",
+    bad_at_most = "Bad with at most", bad_at_least = "Bad with at least",
+    good_at_least = "Good with at least", good_at_most = "Good with at most"
+  )
+  table <- plain_table(table)[intersect(names(titles), names(table))]
+  table <- table[rowSums(!is.na(table)) > 1, ]
+  columns <- lapply(table, function(x) blank_missing(format_count(x), x))
+  names(columns) <- titles[names(table)]
+  table_view(columns, "The count of yes outcomes that stops an arm")
 }
 
-protocol_view <- function(plan, value_of) {
-  step_view(plan, value_of, "protocol", function(protocol) {
-    unname(Map(function(heading, text) {
-      shiny::tagList(shiny::h3(heading), shiny::p(text))
-    }, names(protocol), unclass(protocol)))
-  })
+protocol_view <- function(plan) {
+  protocol <- step_value(plan, "protocol")
+  unname(Map(function(heading, text) {
+    shiny::tagList(shiny::h3(heading), shiny::p(text))
+  }, names(protocol), unclass(protocol)))
 }
 
 script_view <- function(plan, pinned = NULL) {
   script <- paste(plan_script(plan, pinned), collapse = "\n")
   shiny::pre(script, tabindex = "0", .noWS = "inside")
+}
+
+# The protocol to download: one HTML file that needs nothing else.
+protocol_document <- function(plan) {
+  plan$asked <- TRUE
+  section <- function(title, view, step = "design") {
+    if (step %in% names(plan$steps)) {
+      shiny::tagList(shiny::h2(title), panel_view(plan, view))
+    }
+  }
+  style <- system.file("planner", "results.css", package = "goodarm")
+  body <- shiny::tags$body(
+    class = "document", shiny::h1("Statistical design"),
+    panel_view(plan, shortfall_view), section("Protocol", protocol_view),
+    section("Beside the classical designs", budget_view, "budget"),
+    section("Scenarios", operating_view),
+    section("Stopping boundaries", boundaries_view, "boundaries"),
+    section("The R script for these figures", script_view)
+  )
+  c(
+    "<!DOCTYPE html>", "<html lang=\"en-GB\">", "<head>",
+    "<meta charset=\"utf-8\">", "<title>Statistical design</title>",
+    "<style>", readLines(style), "</style>", "</head>",
+    htmltools::doRenderTags(body, indent = FALSE), "</html>"
+  )
 }

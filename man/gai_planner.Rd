@@ -43,7 +43,7 @@ Participants are randomised in blocks. "More settings" overrides either.
 \section{Limits}{
 
 Up to 20 arms, which share one threshold, target and cap, and 8 scenarios.
-Large studies are simulated fewer times, and their standard errors are shown.
+A study of over 250 an arm is simulated 1,000 times, and others 4,000.
 Work of more than a few seconds waits until you ask for it, and work of more
 than about a minute is left to the script.
 }

@@ -1,5 +1,5 @@
 // What the planner does in the browser: arrow keys, the scenario editor, and
-// marking the fields that have a message.
+// the words beside each field.
 (function () {
   "use strict";
 
@@ -49,15 +49,18 @@
     document.getElementById("results").focus({ preventScroll: true });
   });
 
-  // The output "problems" holds each faulty field's message, under its id.
+  // The output "remarks" holds the fields' labels, doubts and problems, by id.
   $(document).on("shiny:value", function (event) {
-    if (event.name !== "problems") return;
-    document.querySelectorAll(".problem").forEach(function (place) {
-      const id = place.id.replace(/_problem$/, "");
-      const text = event.value[id] || "";
-      if (place.textContent !== text) place.textContent = text;
-      $("#" + id).attr("aria-invalid", text !== "");
-      if (text) $(place).closest("details").prop("open", true);
-    });
+    if (event.name !== "remarks") return;
+    for (const [kind, texts] of Object.entries(event.value)) {
+      document.querySelectorAll(`[id$=_${kind}]`).forEach(function (place) {
+        const id = place.id.slice(0, -kind.length - 1);
+        const text = texts[id] || "";
+        if (place.textContent !== text) place.textContent = text;
+        if (kind !== "problem") return;
+        $("#" + id).attr("aria-invalid", text !== "");
+        if (text) $(place).closest("details").prop("open", true);
+      });
+    }
   });
 })();

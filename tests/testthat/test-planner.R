@@ -5,7 +5,8 @@ small_form <- function(...) {
 }
 
 problem_texts <- function(...) {
-  vapply(form_plan(small_form(...))$problems, `[[`, "", "text")
+  form <- small_form(...)
+  vapply(form_plan(form)$problems, problem_text, "", form)
 }
 
 run_script <- function(lines) {
@@ -66,15 +67,17 @@ test_that("a design that the form can't hold is refused", {
 })
 
 test_that("numbers are read as they were meant, or refused", {
-  study <- read_study(small_form(total = " 12,000 ", threshold = "7.5 %"))
-  expect_identical(c(study$total, study$threshold), c(12000, 0.075))
+  study <- read_form(small_form(total = " 12,000 ", threshold = "7.5 %"))$study
+  expect_identical(c(study$max_n, study$threshold), c(12000, 0.075))
   for (text in c("0,2", "1,2345", "0x10", "1 + 1", "Inf", "1e999", "-1")) {
     expect_named(problem_texts(total = text), "total")
   }
 })
 
 test_that("the control is one arm, whether or not it is listed", {
-  arms <- function(...) read_study(small_form(compare = "control", ...))$arms
+  arms <- function(...) {
+    read_form(small_form(compare = "control", ...))$study$arms
+  }
   expect_identical(arms(control = "high"), c("high", "low"))
   expect_length(arms(control = "Arm 1", arms = "2"), 3)
 })
@@ -86,11 +89,11 @@ test_that("each fault goes to its field, in the form's words", {
   )
   expect_match(
     problem_texts(target = "5")[["target"]],
-    "Rate worth having. must be above .Historical rate"
+    "Target rate. must be above .Historical rate"
   )
   expect_named(problem_texts(target = ""), "target")
-  expect_named(problem_texts(looks = "daily"), "daily")
-  expect_named(problem_texts(looks = "cohort", rule = "deadline"), "looks")
+  expect_named(problem_texts(review = "daily"), "daily")
+  expect_named(problem_texts(review = "cohort", rule = "deadline"), "cohort")
   controlled <- function(...) {
     problem_texts(compare = "control", gain = "20", ...)
   }
@@ -112,7 +115,7 @@ test_that("scores are simulated at the threshold on their own scale", {
     outcome = "score", lowest = "1", highest = "8", sd = "1.5", threshold = "3",
     target = "5", cap = "20", runs = "100"
   ))
-  arms <- step_worker()(plan, "by_arm")
+  arms <- step_value(plan, "by_arm")
   expect_equal(1 + 7 * arms$mean, c(3, 3, 5, 3, 5, 5))
   expect_identical(arms$role, c("null", "worthwhile")[c(1, 1, 2, 1, 2, 2)])
 })
@@ -121,15 +124,17 @@ test_that("long work waits, is refused or is stopped, and keeps its script", {
   website <- function(gain) {
     form_plan(small_form(compare = "control", baseline = "3", gain = gain))
   }
-  expect_true(plan_headline(website("0.6"), step_worker())$waits)
+  expect_true(or_error(plan_headline(website("0.6")))$waits)
   plan <- website("0.01")
-  expect_match(plan_headline(plan, step_worker())$text, "too long.*R script")
+  expect_refused(plan_headline(plan), "limit", "too long")
   expect_true("print(budget)" %in% plan_script(plan))
   expect_refused(within_time(0.02, for (i in 1:1e9) sqrt(i)), "limit")
 })
 
 test_that("likely slips get a hint, and the examples none", {
-  doubts <- function(...) study_doubts(read_study(small_form(...)))
+  doubts <- function(..., form = small_form(...)) {
+    study_doubts(read_form(form)$study, form)
+  }
   expect_match(doubts(arms = "10 mg, 20 mg")$arms, "one arm")
   expect_match(doubts(threshold = "0.2")$threshold, "For 20%, type 20.")
   expect_length(doubts(threshold = "0.2%", target = "", arms = ""), 0)
@@ -138,7 +143,7 @@ test_that("likely slips get a hint, and the examples none", {
   expect_match(slips$lead, "For 3%, type 0.", fixed = TRUE)
   expect_length(doubts(compare = "control", outcome = "score", lowest = ""), 0)
   for (form in example_forms()) {
-    expect_length(study_doubts(read_study(form)), 0)
+    expect_length(doubts(form = form), 0)
   }
 })
 
@@ -146,22 +151,41 @@ test_that("a total budget shows both powers, and any shortfall", {
   skip_unless_long()
   skip_if_not_installed("shiny")
   plan <- form_plan(small_form(cap = "15", total = "12", runs = "1000"))
-  value_of <- step_worker()
-  headline <- plan_headline(plan, value_of)
+  headline <- plan_headline(plan)
   expect_gt(headline$power_one, headline$power)
-  document <- paste(protocol_document(plan, value_of), collapse = " ")
+  document <- paste(protocol_document(plan), collapse = " ")
   expect_match(document, "power falls short.*total budget were no limit")
 })
 
-test_that("a cap that is found leaves room, or points to a better one", {
+test_that("a cap that is found leaves room, and has a row in the table", {
   skip_unless_long()
-  notes <- function(form) {
-    plan <- form_plan(utils::modifyList(form, list(cap = "")))
-    describe_method(plan, plan_headline(plan, step_worker()))
-  }
-  forms <- example_forms()
-  expect_match(notes(forms[["Phase II trial"]]), "cap of 49.*22.8.*29.4")
-  expect_match(notes(forms[["Blood pressure trial"]]), "above the smallest")
+  skip_if_not_installed("shiny")
+  plan <- form_plan(example_forms()[["Blood pressure trial"]])
+  headline <- plan_headline(plan)
+  expect_gt(headline$cap, headline$smallest_cap)
+  expect_match(
+    as.character(budget_view(plan)),
+    sprintf("marked.>\\s*<th[^>]*>This design</th>\\s*<td>%d<", headline$cap)
+  )
+})
+
+test_that("few runs still give a finite cap", {
+  skip_unless_long()
+  form <- small_form(compare = "control", baseline = "30", gain = "10")
+  plan <- form_plan(utils::modifyList(form, list(runs = "100")))
+  expect_identical(step_value(plan, "smallest")$upper[[1]], Inf)
+  expect_true(is.finite(plan_headline(plan)$cap))
+})
+
+test_that("a new question needs only its entry", {
+  questions <- planner_questions()
+  questions$more$n_good <- question("Enough", "count", "2", sets = "design")
+  questions$more$repeats <- question("Repeats", "count", "3", sets = "policy")
+  local_internal("planner_questions", function(...) questions)
+  design <- step_value(form_plan(small_form(cap = "15")), "design")
+  expect_identical(design$n_good, 2)
+  expect_identical(design$policy, policy_blocks(3))
+  expect_match(problem_texts(policy = "moss")[["repeats"]], "takes no .Repeats")
 })
 
 enter <- function(session, ...) {
@@ -174,10 +198,10 @@ test_that("the planner reports bad input, and then answers", {
   shiny::testServer(planner_server(example_forms(), NULL), {
     form <- small_form(cap = "many", rule = "deadline", runs = "100")
     do.call(enter, c(list(session), form))
-    expect_match(output$problems$cap, "whole number.*\"many\"")
+    expect_match(output$remarks$problem$cap, "whole number.*\"many\"")
     expect_match(output$headline$html, "Check .Cap per arm")
     enter(session, cap = "15")
-    expect_length(output$problems, 0)
+    expect_length(output$remarks$problem, 0)
     expect_match(output$headline$html, "Up to 15 participants an arm")
   })
 })
@@ -193,13 +217,13 @@ test_that("pins and edited scenarios reach the page and the script", {
     expect_match(output$headline$html, "Pinned: 30<")
 
     enter(session, scenarios = list(rows = list(list("Mine", "10", "101"))))
-    expect_match(output$problems$scenarios, "high in Mine.*at most 100")
+    expect_match(output$remarks$problem$scenarios, "high in Mine.*at most 100")
     enter(session, scenarios = list(rows = list(list("Mine", "10", "35"))))
     expect_match(output$operating$html, "&lt;b&gt;low", fixed = TRUE)
 
     values <- run_script(readLines(output$save_script))
     expect_identical(values$by_arm$mean, c(0.1, 0.35))
-    expect_identical(values$by_arm, value_of(plan(), "by_arm"))
+    expect_identical(values$by_arm, step_value(plan(), "by_arm"))
     expect_identical(values$pinned$design$max_per_arm, 15)
 
     enter(session, arms = "3")
