@@ -30,6 +30,8 @@ reference:
       - gai_assign
       - gai_record
       - gai_pause
+      - gai_add_arm
+      - gai_close
       - gai_split
       - gai_forecast
       - gai_save

@@ -38,6 +38,7 @@ calls <- list(
   list(core$C_simulate, spec, arms, job),
   list(core$C_simulate, asking, drawing, c(job, tick = identity)),
   list(core$C_simulate, spec, arms, c(job, list(origin = log))),
+  list(core$C_secret_seed),
   list(core$C_cost, spec, arms),
   list(core$C_run, asking, drawing, c(job, most_rows = 10)),
   list(core$C_replay, asking, replay),

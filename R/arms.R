@@ -59,6 +59,19 @@ check_arms <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
 }
 
+# Whole numbers named by arm.
+check_arm_counts <- function(x, min, max, arg = caller_arg(x),
+                             call = caller_env()) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  counts <- check_counts(x, min, max, arg, call)
+  if (is.null(names(x))) {
+    fail_argument(x, "whole numbers named by arm", arg, call)
+  }
+  stats::setNames(counts, check_arm_names(names(x), arg, call))
+}
+
 find_arms <- function(trial, x, arg = caller_arg(x), call = caller_env()) {
   names <- check_arm_names(x, arg, call)
   position <- match(names, trial$arms)
@@ -154,7 +167,28 @@ check_arms_fit <- function(design, arms, call = caller_env()) {
   if (!is.null(named_arms(design))) {
     check_settings_cover(design, compared, call)
   }
-  count <- length(compared)
+}
+
+# `joins` is as for specify(). Spare places count as arms.
+check_joins_fit <- function(design, arms, joins, call) {
+  compared <- arms[!is_control(design, arms)]
+  late <- names(joins)
+  if (!all(late %in% compared) || all(compared %in% late)) {
+    fail("argument", c(
+      "{.arg joins} must name some of the arms, but not all, nor a control.",
+      x = "It names {.val {late}}.",
+      i = "The arms to be labelled are {.val {compared}}."
+    ), call = call)
+  }
+  if (length(late) > design$spare_arms) {
+    fail("guarantee", c(
+      "{.arg joins} names {length(late)} arm{?s}, but {.arg spare_arms} is
+      {design$spare_arms}.",
+      i = "Declare a spare place in the design for each arm that joins later."
+    ), call = call)
+  }
+  count <- length(compared) - length(late) + design$spare_arms
+  check_arm_count(count, call)
   if (design$min_prob * count > 1 + 1e-12) {
     fail("argument", c(
       "{count} arms can't each have a {.arg min_prob} of {design$min_prob}.",

@@ -7,9 +7,15 @@
 #' [glance()][tidiers] says whether a trial is finished. If it finishes partway
 #' through a call, the assignments up to then are made, with a warning.
 #'
+#' If the design has `strata`, give each participant's in `data`. The first call
+#' settles the values that each column may have: those in its rows and, for a
+#' factor, all its levels. Later a value that is missing, misspelt or new is an
+#' error, and nobody in that call is assigned. So is a participant whose stratum
+#' has no place left under the caps.
+#'
 #' @param trial A [trial][gai_trial].
-#' @param n A whole number: how many to assign. By default one, or one per `id`
-#'   or `arm`.
+#' @param n A whole number: how many to assign. By default one, or one per `id`,
+#'   `arm` or row of `data`.
 #' @param id A character, factor or numeric vector of new, distinct ids. `NULL`
 #'   numbers the assignments from 1.
 #' @param ... Must be empty.
@@ -17,6 +23,10 @@
 #'   or one per participant, to enrol people whose arm is given, as in a basket
 #'   trial. If an arm is labelled, paused or at its cap, that is an error and
 #'   nobody is enrolled. Not with a control, which needs randomisation.
+#' @param data For a design with `strata`, a data frame with those columns and a
+#'   row per participant. Other columns are ignored.
+#' @param new_strata `TRUE` to admit values of the strata that the trial has not
+#'   met, as when a site opens.
 #' @return `gai_assign()` returns the new trial. `gai_pending()` returns a data
 #'   frame with `id` and `arm`, in order of assignment.
 #' @family trials
@@ -25,40 +35,76 @@
 #' trial <- gai_assign(trial, id = c("P-001", "P-002", "P-003"))
 #' gai_pending(trial)
 #' gai_pending(gai_assign(trial, id = "P-004", arm = "high"))
+#'
+#' design <- gai_design(
+#'   threshold = 0, control = "placebo", strata = "site",
+#'   policy = policy_blocks(ratio = c(drug = 2))
+#' )
+#' trial <- gai_trial(design, c("placebo", "drug"), seed = "secret")
+#' today <- data.frame(id = 1:6, site = c("north", "south"))
+#' gai_log(gai_assign(trial, id = today$id, data = today))
 #' @export
-gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL) {
+gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
+                       new_strata = FALSE) {
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
   check_individual(trial)
-  n <- if (missing(n) && !is.null(id %||% arm)) {
-    length(id %||% arm)
+  n <- if (missing(n) && !is.null(id %||% arm %||% nrow(data))) {
+    length(id %||% arm %||% seq_len(nrow(data)))
   } else {
     check_count(n, min = 0)
   }
   check_assignment_size(trial, n, call)
   given <- check_given_arms(arm, n, trial, call)
   id <- check_new_ids(id, n, trial)
-  state <- replay_assigning(trial, n, given, call)
-  made <- length(state$new_arm)
-  if (made < n) {
-    explain_shortfall(trial, state, id, given, call)
-  }
-  log <- new_log(
-    id[seq_len(made)], state$new_arm, state$new_probability,
-    rep(NA_real_, made), rep(NA_integer_, made)
+  people <- check_participants(data, n, trial, check_flag(new_strata), call)
+  strata <- as.integer(people$stratum)
+  blocks <- open_blocks(trial)
+  blocks[setdiff(strata, seq_along(blocks))] <- list(double())
+  state <- replay_assigning(
+    set_open_blocks(trial, blocks), n, given, strata, call
   )
-  log$period <- new_periods(trial, state$new_opens)
+  made <- seq_along(state$new_arm)
+  if (length(made) < n) {
+    explain_shortfall(trial, state, id, given, call, people)
+  }
+  if (length(given) == 0 && n > 0) {
+    warn_of_default_seed(trial)
+  }
+  log <- c(
+    new_log(
+      id[made], state$new_arm, state$new_probability,
+      rep(NA_real_, length(made)), rep(NA_integer_, length(made))
+    ),
+    list(stratum = strata[made], fills = state$new_fills),
+    lapply(people$columns, `[`, made)
+  )
+  log$period <- new_periods(trial, state$new_opens, strata[made])
   trial <- log_append(trial, log)
-  trial["block"] <- list(unlist(Filter(length, state$blocks)))
-  refresh(trial)
+  trial["levels"] <- list(people$levels)
+  known <- seq_len(max(length(open_blocks(trial)), strata[made], na.rm = TRUE))
+  refresh(set_open_blocks(trial, state$blocks[known]))
 }
 
-replay_assigning <- function(trial, n, given = integer(), call = caller_env()) {
+replay_assigning <- function(trial, n, given = integer(), strata = integer(),
+                             call = caller_env()) {
   if (has_callback(trial$design$policy)) {
     local_user_rng()
   }
-  replay(trial, assign = n, given = given, call = call)
+  replay(trial, assign = n, given = given, strata = strata, call = call)
+}
+
+warn_of_default_seed <- function(trial) {
+  if (trial$seed == 1 && trial$imported > 0 &&
+    trial$imported == count_rows(trial)) {
+    caution("seed", c(
+      "These assignments follow from seed 1, the default of {.fn gai_analyze},
+      so anyone can work them out.",
+      i = "To conceal them, analyse the data again with
+        {.code seed = \"secret\"} before you assign."
+    ))
+  }
 }
 
 # Some policies look at every arm for every assignment.
@@ -96,13 +142,20 @@ check_given_arms <- function(arm, n, trial, call) {
 }
 
 # Only a control's blocks are periods. `opens` marks the rows that begin one.
-new_periods <- function(trial, opens) {
-  rows <- count_rows(trial)
-  if (has_control(trial$design)) {
-    cumsum(opens) + if (rows > 0) log_column(trial, "period", rows) else 0L
-  } else {
-    rep(NA_integer_, length(opens))
+new_periods <- function(trial, opens, strata) {
+  if (!has_control(trial$design)) {
+    return(rep(NA_integer_, length(opens)))
   }
+  rows <- count_rows(trial)
+  if (!is_stratified(trial)) {
+    last <- if (rows > 0) log_column(trial, "period", rows) else 0L
+    return(cumsum(opens) + last)
+  }
+  # A row that begins none is in its stratum's latest, which has the top number.
+  earlier <- log_column(trial, "period")
+  period <- c(earlier, opens * (cumsum(opens) + max(earlier, 0L)))
+  stratum <- c(log_column(trial, "stratum"), strata)
+  stats::ave(period, stratum, FUN = cummax)[rows + seq_along(opens)]
 }
 
 #' @rdname gai_assign
@@ -134,7 +187,7 @@ check_new_ids <- function(id, n, trial, call = caller_env()) {
   id
 }
 
-explain_shortfall <- function(trial, state, id, given, call) {
+explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
   made <- length(state$new_arm)
   finished <- c(
     "The trial is finished: {describe_finish(trial, state)}.",
@@ -150,10 +203,20 @@ explain_shortfall <- function(trial, state, id, given, call) {
       i = "Nobody was enrolled."
     ), call = call)
   }
-  cause <- if (is.na(state$finished_at)) {
+  paused <- is_paused(trial) & state$arms$room > 0 & is.na(state$arms$time)
+  all_paused <- any(paused) && !any(is_accruing(trial, state))
+  if (is.na(state$finished_at) && !all_paused && is_stratified(trial)) {
+    fail_full_stratum(trial, state, id, people, call)
+  }
+  cause <- if (!is.na(state$finished_at)) {
+    finished
+  } else if (all_paused) {
     c("Every open arm is paused.", i = "Use {.fn gai_resume}.")
   } else {
-    finished
+    c(
+      "Every open arm has reached its cap.",
+      i = "If one of the pending outcomes is dropped, its place is given again."
+    )
   }
   if (made == 0) {
     fail("finished", cause, call = call)
@@ -161,6 +224,23 @@ explain_shortfall <- function(trial, state, id, given, call) {
   caution("finished", c(
     "Only {made} of {length(id)} assignments were made.", cause
   ))
+}
+
+fail_full_stratum <- function(trial, state, id, people, call) {
+  row <- length(state$new_arm) + 1
+  columns <- people$columns[log_name(trial$design$strata)]
+  both <- Map(c, known_strata(trial), columns)
+  numbers <- c(seq_len(length(both[[1]]) - length(id)), people$stratum)
+  names <- name_strata(both)[match(seq_along(state$blocks), numbers)]
+  free <- names[lengths(state$blocks) > 0]
+  fail("finished", c(
+    "No place is left for id {.val {id[[row]]}}, in
+    {.val {names[[people$stratum[[row]]]]}}.",
+    x = "The last places under the caps are held by the open blocks of
+      {.val {free}}.",
+    i = "Nobody was assigned. Enrol from those strata, or end enrolment with
+      {.fn gai_close}."
+  ), call = call)
 }
 
 # Why an arm takes no more participants, or NULL if it would.
@@ -186,7 +266,8 @@ describe_closed <- function(trial, state, arm) {
 #'
 #' The shares are those that the design's policy would give with no further
 #' outcomes, but a fifth of the assignments is spread evenly, so that every open
-#' arm keeps a share. A control gets as many as the largest arm. Labelled and
+#' arm keeps a share. A control gets as many as the largest arm, and the `ratio`
+#' of [policy_blocks()] is kept. Labelled and
 #' paused arms get none, and caps are kept to, even if that leaves fewer than
 #' `n`.
 #'
@@ -227,9 +308,10 @@ gai_split <- function(trial, n) {
   even <- open / sum(open)
   weights <- even / 5 + 4 / 5 * (policy_shares(trial, n, call) %||% even)
   weights[control] <- max(weights)
-  counts <- apportion(n, weights, room = state$arms$room, first = control)
+  ratio <- specify_trial(trial)$arms$weight
+  counts <- apportion(n, weights, ratio, state$arms$room, first = control)
   if (all(counts[open] >= state$arms$room[open])) {
-    counts[control] <- max(counts[open])
+    counts[control] <- ceiling(max(counts[open] * sum(ratio[control]) / ratio[open]))
   }
   new_table(
     arm = trial$arms, n = counts, share = counts / sum(counts),
@@ -254,9 +336,10 @@ policy_shares <- function(trial, n, call) {
   if (sum(counts) > 0) counts / sum(counts)
 }
 
-# Whole numbers in proportion to the weights, with one at least for each that
-# has any, and none beyond its room. Those that go `first` win ties.
-apportion <- function(n, weights, room, first) {
+# Whole numbers in proportion to the weights times the `ratio`, with one at
+# least for each that has any, and none beyond its room. Those that go `first`
+# win ties.
+apportion <- function(n, weights, ratio, room, first) {
   counts <- as.double(weights > 0)
   repeat {
     free <- weights > 0 & counts < room
@@ -265,7 +348,7 @@ apportion <- function(n, weights, room, first) {
       return(counts)
     }
     weights[first] <- max(weights[free & !first])
-    quota <- left * weights * free / sum(weights[free])
+    quota <- left * weights * ratio * free / sum((weights * ratio)[free])
     extra <- floor(quota)
     lucky <- order(extra - quota, !first)[seq_len(left - sum(extra))]
     extra[lucky] <- extra[lucky] + 1

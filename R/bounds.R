@@ -38,14 +38,15 @@ agree_with_labels <- function(limits, trial, state) {
 
 # For binary outcomes and each arm: from 0, its `n` and its welcome outcomes
 # after each look, as the tests for `good` and for `bad` count them. They differ
-# by the lost ones. Pending outcomes end a path.
+# by the lost ones, if those count. Pending outcomes end a path.
 success_paths <- function(trial) {
   log <- whole_log(trial)
-  sizes <- row_sizes(trial)
+  sizes <- counted_sizes(trial)
   welcome <- round(sizes * to_unit(log$outcome, trial$design))
   look <- log[["period"]] %||% rep(NA, length(sizes))
   lapply(rows_by(log$arm, length(trial$arms)), function(rows) {
     rows <- rows[cumsum(is.na(log$recorded_at[rows])) == 0]
+    rows <- rows[sizes[rows] > 0 | !drops_lost(trial$design)]
     ends <- !duplicated(look[rows], incomparables = NA, fromLast = TRUE)
     so_far <- function(x) c(0, cumsum(x)[ends])
     own <- welcome[rows]

@@ -53,7 +53,24 @@ check_seed <- function(seed, call = caller_env()) {
   if (is.null(seed)) {
     return(as.double(sample.int(.Machine$integer.max, 1)))
   }
+  if (is.character(seed)) {
+    if (!identical(seed, "secret")) {
+      fail_argument(seed, "a whole number, NULL or \"secret\"", "seed", call)
+    }
+    return(secret_seed(call))
+  }
   check_count(seed, min = -limits$count, call = call)
+}
+
+secret_seed <- function(call) {
+  seed <- .Call(C_secret_seed)
+  if (is.na(seed)) {
+    fail("file", c(
+      "The system's random generator can't be read.",
+      i = "Give {.arg seed} as a long number from another source."
+    ), call = call)
+  }
+  seed
 }
 
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {

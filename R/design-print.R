@@ -16,7 +16,13 @@ as.data.frame.gai_design <- function(x, ...) {
   settings$policy <- describe_part(settings$policy)
   settings$rule <- describe_part(settings$rule)
   settings$range <- describe_range(settings$range)
-  unset <- list(target = NA_real_, control = NA_character_, sd = NA_real_)
+  if (!is.null(settings$strata)) {
+    settings$strata <- toString(settings$strata)
+  }
+  unset <- list(
+    target = NA_real_, control = NA_character_, sd = NA_real_,
+    baseline = NA_real_, strata = NA_character_
+  )
   settings[names(unset)] <- Map(`%||%`, settings[names(unset)], unset)
   arms <- named_arms(settings)
   settings[by_arm_settings] <- lapply(settings[by_arm_settings], by_arm, arms)
@@ -94,7 +100,11 @@ lost_outcome_rule <- paste(
 
 describe_part <- function(part, noun = NULL) {
   values <- vapply(Filter(is.numeric, part$args), function(x) {
-    paste(format_setting(x), collapse = " or ")
+    if (is.null(names(x))) {
+      paste(format_setting(x), collapse = " or ")
+    } else {
+      paste(format_setting(x), "for", names(x), collapse = " and ")
+    }
   }, "")
   # In a sentence, a policy's alpha would be taken for the type I error.
   if (!is.null(noun)) {

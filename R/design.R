@@ -39,6 +39,29 @@
 #' mean. Against a control any shape will do, if the treatment only shifts it.
 #' An outcome that is mostly 0 cannot be shifted: give it a finite `range`.
 #'
+#' @section Lost outcomes:
+#' By default an outcome that never comes counts as the worst value for each
+#' label. That assumes nothing, but against a control a few losses cost most of
+#' the power. `lost = "drop"` leaves such participants out. It assumes that
+#' being lost, and being written off, are unrelated to the outcomes; against a
+#' control at a threshold of 0, the chance of calling a useless arm good also
+#' holds if losses depend on the outcome alike in both arms. The choice belongs
+#' to the design, since to choose afterwards would be a second chance.
+#'
+#' A lost participant still counts towards `max_per_arm`. The exception is
+#' [rule_optimal()] with no control, whose boundaries need every outcome: it
+#' replaces those who are dropped, so its cap counts those who stay.
+#'
+#' @section Strata and late arms:
+#' With `strata`, each combination of those columns has its own sequence of
+#' permuted blocks, and an arm meets only the control's participants in the same
+#' block. An open block holds its places under the caps. So near the end of a
+#' trial a stratum may have none left while others do: fill those, or use
+#' [gai_close()]. Simulations take all participants to be in one stratum.
+#'
+#' `spare_arms` counts among the arms that share `delta` from the start, whether
+#' or not [gai_add_arm()] ever fills the places.
+#'
 #' @param threshold A number strictly inside `range`, or numbers named by arm.
 #'   An arm is good if its mean is beyond it, and bad otherwise.
 #' @param delta A number between 0 and 1: the error rate.
@@ -78,6 +101,15 @@
 #'   compared with.
 #' @param sd `NULL`, or a number: a guess of one outcome's standard deviation.
 #'   An infinite `range` needs it, and it helps [rule_deadline()] with any.
+#' @param lost A string: whether an outcome that never comes counts as the
+#'   `"worst_case"`, or is left out (`"drop"`).
+#' @param dropout A number from 0 to 0.9: a guess of the share of outcomes that
+#'   will be lost. Every plan and simulation loses that share at random.
+#' @param baseline `NULL`, or a number: a guess of the control's mean, for
+#'   planning.
+#' @param strata `NULL`, or the names of columns, such as a site, to randomise
+#'   and compare within. It needs a control and [policy_blocks()].
+#' @param spare_arms A whole number: places for arms that may join later.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row, or one per `arm` if they
 #'   differ by arm. `gai_methods()` returns a
@@ -115,7 +147,9 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        margin = 0, error = c("fwer", "fdr"),
                        batch = 1, delay = 0, min_prob = 0,
                        target = NULL, beta = 0.2, max_per_arm = Inf,
-                       control = NULL, sd = NULL) {
+                       control = NULL, sd = NULL,
+                       lost = c("worst_case", "drop"), dropout = 0,
+                       baseline = NULL, strata = NULL, spare_arms = 0) {
   check_no_dots(...)
   design <- new_object(list(
     threshold = check_by_arm(threshold, check_number),
@@ -136,7 +170,12 @@ gai_design <- function(threshold, delta = 0.05, ...,
     beta = check_fraction(beta),
     max_per_arm = check_by_arm(max_per_arm, check_count, infinite = TRUE),
     control = if (!is.null(control)) check_string(control),
-    sd = if (!is.null(sd)) check_number(sd, min = 1e-100, max = 1e100)
+    sd = if (!is.null(sd)) check_number(sd, min = 1e-100, max = 1e100),
+    lost = check_choice(lost, c("worst_case", "drop")),
+    dropout = check_number(dropout, min = 0, max = 0.9),
+    baseline = if (!is.null(baseline)) check_number(baseline),
+    strata = if (!is.null(strata)) check_column_names(strata),
+    spare_arms = check_count(spare_arms, min = 0, max = limits$arms)
   ), "gai_design")
   check_settings_agree(design)
   design
@@ -172,9 +211,12 @@ recall_design <- new_cache(1)
 check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_design", "a design from `gai_design()`", arg, call)
   recall_design(x, {
-    # Format 1 ends at `min_prob`, and the later settings take their defaults.
-    last <- if (x[["format"]] < 2) "min_prob" else rev(design_settings)[[1]]
-    stored <- design_settings[seq_len(match(last, design_settings))]
+    # Format 1 ends at `min_prob` and format 2 at `sd`. Later settings that a
+    # design lacks take their defaults.
+    last <- match(if (x[["format"]] < 2) "min_prob" else "sd", design_settings)
+    stored <- design_settings[
+      seq_along(design_settings) <= last | design_settings %in% names(x)
+    ]
     settings <- stats::setNames(unclass(x)[stored], stored)
     withCallingHandlers(
       do.call("gai_design", settings, quote = TRUE),
@@ -207,6 +249,10 @@ has_target <- function(design) {
   !is.null(design$target)
 }
 
+drops_lost <- function(design) {
+  design$lost == "drop"
+}
+
 is_bounded <- function(design) {
   all(is.finite(design$range))
 }
@@ -228,6 +274,16 @@ check_range <- function(range, call = caller_env()) {
   ends
 }
 
+check_column_names <- function(x, arg = caller_arg(x), call = caller_env()) {
+  if (!is.character(x) || length(x) == 0 || !is.null(dim(x))) {
+    fail_argument(x, "the names of columns", arg, call)
+  }
+  names <- as_text(x)
+  usable <- !is_blank(names) & !duplicated(names)
+  check_each(names, usable, "distinct names of columns", arg, call)
+  names
+}
+
 check_settings_agree <- function(design, call = caller_env()) {
   if (!is_bounded(design) && is.null(design$sd)) {
     fail("argument", c(
@@ -242,8 +298,38 @@ check_settings_agree <- function(design, call = caller_env()) {
   rule <- resolve_part(design$rule, "rule", design)
   rule$check_design(design, call)
   check_budget_rule(design, rule, call)
-  resolve_part(design$policy, "policy", design)$check_design(design, call)
+  policy <- resolve_part(design$policy, "policy", design)
+  policy$check_design(design, call)
   check_guarantee(design, rule, call)
+  check_conduct(design, policy, arms, call)
+}
+
+check_conduct <- function(design, policy, arms, call) {
+  baseline <- design$baseline
+  if (!is.null(baseline) && (!has_control(design) ||
+    baseline < design$range[[1]] || baseline > design$range[[2]])) {
+    fail("argument", c(
+      "{.arg baseline} is the mean of a {.arg control}, within {.arg range}.",
+      x = if (has_control(design)) {
+        "It is {baseline}, and the range is {describe_range(design$range)}."
+      } else {
+        "This design has no control, and compares arms with {.arg threshold}."
+      }
+    ), call = call)
+  }
+  if (!is.null(design$strata) && !policy$permutes) {
+    fail("argument", c(
+      "{.arg strata} needs {.code policy = policy_blocks()}.",
+      i = "Each stratum gets its own sequence of permuted blocks."
+    ), call = call)
+  }
+  if (design$spare_arms > 0 && !is.null(arms)) {
+    fail("argument", c(
+      "{.arg spare_arms} can't be used with settings that differ by arm.",
+      i = "An arm that joins later takes the one threshold, target and cap that
+        all arms have."
+    ), call = call)
+  }
 }
 
 # Nearer to an end than this, the largest safe bet outgrows the arithmetic.
@@ -351,6 +437,13 @@ check_guarantee <- function(design, rule, call) {
     "{.arg restart} can't be used with {.arg target} or {.arg control}.",
     "Each restart would be one more chance of a wrong label, and would cut a
     block in two. Leave it out."
+  )
+  refuse(
+    !is.null(design$strata) && !has_control(design),
+    "{.arg strata} needs a {.arg control}.",
+    "Without one, an arm's mean must be the same at every assignment, and blocks
+    within strata that differ would make it vary.",
+    "To judge each stratum by itself, make it an arm: see {.fn gai_assign}."
   )
   refuse(
     !rule$takes_contrasts && (has_control(design) || !is_bounded(design)),

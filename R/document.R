@@ -6,7 +6,7 @@ document_type <- "goodarm trial"
 # The fields of a trial that a document holds as they are.
 plain_fields <- c(
   "arms", "seed", "run", "truth", "imported", "dropped", "periods", "block",
-  "boundaries"
+  "boundaries", "levels", "caps_control"
 )
 
 document_tables <- c("history", "changes", "log")

@@ -36,6 +36,11 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
       has_target = has_target(design),
       # Beside a target, each bad label answers for itself.
       fdr = as.double(c(fdr, fdr && !has_target(design))),
+      drops = drops_lost(design), replaces = spec$replaces,
+      dropout = design$dropout, vacant = spec$vacant,
+      weights = if (spec$policy$declares_ratio) arms$weight,
+      entries = if (!is.null(spec$joins)) arms$entry,
+      control_cap = if (spec$caps_control) spec$control_cap,
       truth = if (!is.null(truth)) unit_means(truth, design),
       ask = if (has_callback(design$policy)) {
         policy_callback(design, arms$name, call)
@@ -61,19 +66,24 @@ engine_log <- function(trial, design) {
   changes <- trial$changes
   job <- c(trial[c("seed", "run")], list(
     forfeits = lapply(which(changes$action == "forfeit"), function(i) {
+      time <- changes$time[[i]]
       list(
-        time = changes$time[[i]], row = changes$time[[i]], arm = changes$arm[[i]],
-        places = changes$new[[i]]
+        time = time, row = min(time, changes$row[[i]], na.rm = TRUE),
+        arm = changes$arm[[i]], places = changes$new[[i]]
       )
-    })
+    }),
+    breaks = changes$time[
+      changes$action == "add" & !is.na(changes$new) & is_stratified(trial)
+    ]
   ))
+  blocks <- open_blocks(trial)
   release <- getNamespaceVersion("goodarm")
   c(job, list(
     salt = rlang::hash(list(design[names(design) != "ask"], job, release)),
     pages = trial$pages, rows = count_rows(trial), imported = trial$imported,
     in_rounds = is_in_rounds(trial), checkpoint = trial$checkpoint,
-    paused = is_paused(trial), blocks = list(as.double(trial$block)),
-    breaks = integer()
+    paused = is_paused(trial), closed = is_closed(trial), blocks = blocks,
+    strata = length(blocks)
   ))
 }
 
@@ -85,14 +95,15 @@ is_in_rounds <- function(trial) {
     (is.finite(trial$design$n_good) || !anyDuplicated(log_column(trial, "arm")))
 }
 
-# Goes on to make `assign` assignments, to the arms `given` if there are any.
+# Goes on to make `assign` assignments, to the arms `given` and in the `strata`
+# if there are any.
 # src/r-replay.c lists what comes back. A control's label is NA.
 replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
-                   call = caller_env()) {
+                   strata = integer(), call = caller_env()) {
   design <- engine_design(specify_trial(trial), trial[["truth"]], call)
   .Call(C_replay, design, c(
     engine_log(trial, design),
-    list(assign = assign, given = given, given_strata = integer(), trace = trace)
+    list(assign = assign, given = given, given_strata = strata, trace = trace)
   ))
 }
 

@@ -58,7 +58,10 @@
 #' |---|---|
 #' | `censored` | A comparison leaves out runs that were cut short |
 #' | `unreachable` | A planning goal cannot be reached in some rows |
-#' | `finished` | A trial finished partway through the assignments asked for |
+#' | `finished` | A trial finished partway through the assignments asked for, or was closed twice |
+#' | `pause` | A pause cut short a block whose outcomes may have prompted it |
+#' | `resume` | A resumed arm will take no participants, or fewer than it could |
+#' | `seed` | Assignments follow from a seed that anyone knows |
 #' | `label` | An amendment changed a label |
 #' | `ignored` | An argument, or the names on it, had no effect |
 #' | `empty` | An interval is empty |

@@ -37,7 +37,9 @@ document_json <- function(document, call) {
 }
 
 # These are arrays even when they have one element.
-array_fields <- c("arms", "truth", "periods", "block", "names", "values")
+array_fields <- c(
+  "arms", "truth", "periods", "block", "strata", "names", "values"
+)
 
 json_text <- function(x, array = FALSE, indent = "") {
   if (is.null(x)) {
@@ -137,7 +139,8 @@ json_document <- function(json) {
   header <- json$header[names(json$header) != "checksum"]
   tables <- names(header) %in% document_tables
   types <- column_types(c(new_history(), new_changes(), new_log()))
-  types[c("arm", "period")] <- c("character", "integer")
+  types[["arm"]] <- "character"
+  types[c("period", "stratum", "fills")] <- "integer"
   c(
     json_value(header[!tables]),
     lapply(header[tables], function(table) {
@@ -147,7 +150,7 @@ json_document <- function(json) {
 }
 
 # In these, "Inf" is text like any other.
-text_fields <- c("arms", "control", "periods", "names")
+text_fields <- c("arms", "control", "periods", "strata", "levels", "names")
 
 # Undoes json_text(). All numbers become doubles.
 json_value <- function(x, key = "") {

@@ -94,12 +94,23 @@ label_table <- function(trial, state) {
   )
 }
 
+# For each arm: whether it has the same label when every lost outcome counts as
+# the worst case. NA if it has no label.
+survives_worst_case <- function(trial, state = replay(trial)) {
+  label <- replace(state$arms$label, !is.finite(state$arms$time), NA)
+  lost <- missing_outcomes(trial)$lost > 0
+  affected <- lost | any(lost[is_control(trial$design, trial$arms)])
+  trial$design$lost <- "worst_case"
+  label == ifelse(affected, replay(trial)$arms$label, label)
+}
+
 #' A trial's log
 #'
 #' @param trial A [trial][gai_trial].
 #' @param ... Must be empty.
 #' @param type A string: `"assignments"`, or the `"changes"` made by
-#'   [gai_amend()], [gai_pause()] and [gai_resume()].
+#'   [gai_amend()], [gai_pause()], [gai_resume()], [gai_add_arm()] and
+#'   [gai_close()].
 #' @return A data frame. For `"assignments"`, a row per assignment, in order:
 #'
 #'   * `id`, `arm` and `outcome`.
@@ -110,6 +121,8 @@ label_table <- function(trial, state) {
 #'     make-up.
 #'   * `recorded_at`: the assignments made when the outcome was recorded.
 #'   * `period`, if there are any: its name, or the number of the block.
+#'   * The columns of the design's `strata`. One whose name is taken gets
+#'     `data:` in front.
 #'
 #'   A count table has a row per group, with its mean as `outcome`, and also
 #'   `successes` and `n`.
@@ -138,12 +151,16 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   status[changes$row[changes$action == "amend"]] <- "amended"
   status[is_lost(trial)] <- "lost"
   status[is.na(log$recorded_at)] <- "pending"
-  new_table(
+  table <- new_table(
     id = log$id, arm = trial$arms[log$arm], outcome = log$outcome,
     status = status, probability = log$probability,
     recorded_at = log$recorded_at, successes = log[["successes"]],
     n = log[["n"]], period = name_periods(trial, log[["period"]])
   )
+  data <- logged_data(trial)
+  taken <- names(data) %in% names(table)
+  names(data)[taken] <- log_name(names(data)[taken])
+  new_table(!!!table, !!!data)
 }
 
 # Tidiers ----------------------------------------------------------------------

@@ -95,8 +95,10 @@ log_replace <- function(trial, name, rows, values) {
 
 log_append <- function(trial, more) {
   last <- length(trial$pages)
-  # The first text id turns all the earlier ones into text.
-  if (is.character(more$id) && !is.character(trial$pages[[last]]$id)) {
+  # The first text in a column turns all its earlier values into text.
+  held <- trial$pages[[last]]
+  if (any(vapply(more[names(held)], is.character, NA) >
+    vapply(held, is.character, NA))) {
     trial$pages <- paginate(append_rows(whole_log(trial), more))
   } else {
     tail <- paginate(append_rows(trial$pages[[last]], more))
@@ -112,6 +114,13 @@ row_sizes <- function(trial) {
 
 is_pending <- function(trial, rows = NULL) {
   is.na(log_column(trial, "recorded_at", rows))
+}
+
+# The outcomes that each row adds to its arm's count.
+counted_sizes <- function(trial) {
+  dropped <- drops_lost(trial$design) & !is_pending(trial) &
+    is.na(log_column(trial, "outcome"))
+  row_sizes(trial) * !dropped
 }
 
 is_lost <- function(trial) {

@@ -41,6 +41,11 @@
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
 #'   make the end of a block harder to guess.
+#' @param ratio `NULL` for equal numbers, or whole numbers from 1 to 100 named by
+#'   arm: its places in a block for each repeat. The other arms have 1. So
+#'   `c(placebo = 2)` gives the control twice as many participants as each arm,
+#'   and the tests use them all. `max_per_arm` remains the cap of each arm but
+#'   the control.
 #' @param choose A function of one data frame, which has a row per arm with
 #'   `arm`, `open`, `assigned`, `n` (known outcomes), `mean` (`NA` if there is
 #'   none), `log_e_good` and `log_e_bad`. It returns the name or the row number
@@ -64,7 +69,7 @@ NULL
 
 #' @rdname policies
 #' @export
-policy_blocks <- function(repeats = 1:2) {
+policy_blocks <- function(repeats = 1:2, ratio = NULL) {
   if (any(nzchar(names(repeats)))) {
     caution("ignored", c(
       "The names on {.arg repeats} are ignored, and all arms get equal numbers.",
@@ -73,13 +78,28 @@ policy_blocks <- function(repeats = 1:2) {
     ))
   }
   repeats <- check_counts(repeats, max = 100)
-  new_policy("blocks", "permuted-block", list(repeats = repeats))
+  args <- list(repeats = repeats)
+  args$ratio <- check_arm_counts(ratio, min = 1, max = 100)
+  new_policy("blocks", "permuted-block", args)
 }
 
 policy_blocks_kind <- function(args, design) {
   list(
     adapts = FALSE, randomises = TRUE, permutes = TRUE, fixes_split = TRUE,
-    label = "Blocks",
+    label = "Blocks", declares_ratio = !is.null(args$ratio),
+    parameters = function(spec) args$repeats,
+    weights = function(arms) {
+      replace(rep(1, length(arms)), match(names(args$ratio), arms), args$ratio)
+    },
+    check_arms = function(arms, call) {
+      unknown <- setdiff(names(args$ratio), arms)
+      if (length(unknown) > 0) {
+        fail("argument", c(
+          "{.arg ratio} must name arms, not {.val {unknown}}.",
+          i = "The arms are {.val {arms}}."
+        ), call = call)
+      }
+    },
     check_design = function(design, call) {
       if (design$min_prob > 0) {
         fail("argument", c(
@@ -90,8 +110,19 @@ policy_blocks_kind <- function(args, design) {
     },
     describe = function(spec) {
       paste0(
-        "Participants are randomised equally among the open arms",
-        if (spec$endpoint$controlled) " and the control", ", in permuted blocks",
+        "Participants are randomised ",
+        if (is.null(args$ratio)) {
+          paste0(
+            "equally among the open arms",
+            if (spec$endpoint$controlled) " and the control"
+          )
+        } else {
+          paste(
+            paste(spec$arms$weight, collapse = ":"), "to",
+            join_words(spec$arms$name, most = Inf)
+          )
+        },
+        ", in permuted blocks",
         if (length(unique(args$repeats)) > 1) " of random size", "."
       )
     }
@@ -205,9 +236,11 @@ policy_defaults <- function(policy) {
     permutes = FALSE, # it makes up blocks of its own
     fixes_split = FALSE, # the open arms' shares are known in advance
     weights = function(arms) rep(1, length(arms)), # and are these
+    declares_ratio = FALSE, # and unequal periods are to be used in full
     logs_chances = TRUE, # the log has each assignment's probability
     needs_truth = FALSE,
     check_design = function(design, call) NULL,
+    check_arms = function(arms, call) NULL,
     # Its name in plots, and sentences on how it allocates.
     label = sub("^(.)", "\\U\\1", policy$title, perl = TRUE),
     describe = function(spec) {

@@ -9,7 +9,11 @@
 #' Failures are often known sooner than successes. So that this cannot bias the
 #' labels, an arm's evidence takes its outcomes in order of assignment and waits
 #' at the first that is pending. If an outcome will never come, record it as
-#' lost: it then counts as the worst value for "good" and the best for "bad".
+#' lost, in the way that the design's `lost` declares. With `"drop"` it is left
+#' out, so the decision to write it off must not depend on any outcome.
+#'
+#' With `"worst_case"` it counts as the worst value for "good" and the best for
+#' "bad", and the first such write-off warns if that may cost much of the power.
 #' With a rule that ignores order, such as [rule_portfolio()], that is valid
 #' whatever the reason. Where bets depend on the past, as in [rule_plugin()] and
 #' [rule_deadline()], and under FDR control, the decision must not depend on
@@ -31,7 +35,8 @@
 #'   `NA` marks the outcome as lost.
 #' @param ... Must be empty.
 #' @param missing A string: what an `NA` outcome means. `"pending"` leaves that
-#'   id as it is, `"worst_case"` records it as lost, and `"error"` refuses it.
+#'   id as it is, and `"error"` refuses it. `"worst_case"` or `"drop"`,
+#'   whichever the design's `lost` is, records it as lost.
 #' @param arm Optionally, the arm that your records show for each `id`. It is an
 #'   error if that is not the arm assigned.
 #' @param reason A string: why the outcome is corrected.
@@ -47,26 +52,26 @@
 #' gai_log(trial)
 #' @export
 gai_record <- function(trial, id, outcome, ...,
-                       missing = c("pending", "worst_case", "error"),
+                       missing = c("pending", "worst_case", "error", "drop"),
                        arm = NULL, accept = NULL) {
   check_no_dots(...)
   trial <- check_trial(trial)
   check_individual(trial)
-  missing <- check_choice(missing, c("pending", "worst_case", "error"))
+  missing <- check_missing(missing, trial$design)
   accept <- check_accept(accept)
   rows <- find_rows(trial, id)
   refuse_na <- missing == "error"
   outcome <- check_row_outcomes(outcome, rows, trial, refuse_na, accept)
   check_row_arms(arm, rows, trial)
 
-  given <- !is.na(outcome) | missing == "worst_case"
+  given <- !is.na(outcome) | missing == trial$design$lost
   rows <- rows[given]
   outcome <- outcome[given]
   fresh <- is_pending(trial, rows) & !duplicated(rows)
   trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
   trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
-  review_write_offs(trial, rows[fresh & is.na(outcome)], accept)
+  review_losses(trial, rows[fresh & is.na(outcome)], accept)
   review_skew(trial, rows[fresh], accept)
   trial
 }
@@ -93,17 +98,78 @@ gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL) {
   old <- log_column(trial, "outcome", rows)
   differs <- !same_outcome(old, outcome, trial$design)
   rows <- rows[differs]
-  trial$changes <- append_rows(trial$changes, new_changes(
-    count_rows(trial), "amend", log_column(trial, "arm", rows), rows,
-    old = old[differs], new = outcome[differs], reason = reason
-  ))
+  trial <- add_changes(
+    trial, "amend", log_column(trial, "arm", rows), reason,
+    row = rows, old = old[differs], new = outcome[differs]
+  )
   trial <- log_replace(trial, "outcome", rows, outcome[differs])
   trial <- refresh(trial)
-  review_write_offs(trial, rows[is.na(outcome[differs])], accept)
+  review_losses(trial, rows[is.na(outcome[differs])], accept)
   spec <- specify_trial(trial)
   spec$rule$check_trial(trial, spec, call)
   warn_of_new_labels(trial, before, after = replay(trial)$arms$label)
   trial
+}
+
+check_missing <- function(missing, design, call = caller_env()) {
+  choices <- c("pending", "worst_case", "error", "drop")
+  # A caller may pass on the released default, which had no "drop".
+  missing <- check_choice(
+    if (identical(missing, choices[1:3])) choices else missing, choices,
+    "missing", call
+  )
+  if (missing %in% setdiff(c("worst_case", "drop"), design$lost)) {
+    fail("guarantee", c(
+      "{.arg missing} can't be {.val {missing}}, as the design has
+      {.code lost = \"{design$lost}\"}.",
+      i = "Use {.code missing = \"{design$lost}\"}. What a lost outcome counts as
+        is fixed in the design, since to choose it later would be a second
+        chance of a label."
+    ), call = call)
+  }
+  missing
+}
+
+# After the `lost` rows have been written off.
+review_losses <- function(trial, lost, accept) {
+  design <- trial$design
+  if (length(lost) == 0 || drops_lost(design)) {
+    return(invisible())
+  }
+  review_write_offs(trial, lost, accept)
+  share <- if (design$dropout > 0) design$dropout else 0.05
+  cost <- worst_case_cost(specify_trial(trial), share)
+  if (cost >= costly_worst_case && sum(is_lost(trial)) == length(lost)) {
+    suspect("lost", c(
+      "This design counts a lost outcome as the worst case, which may cost much
+      of its power.",
+      x = "Losing {format_percent(share)} of the outcomes would cancel
+        {if (cost < 1) paste('about', format_percent(signif(cost, 1))) else
+        'all'} of the effect that it seeks.",
+      i = "Follow participants up if you can. {.code lost = \"drop\"} leaves them
+        out, but must be in the design from the start."
+    ), "that is as planned", accept)
+  }
+}
+
+# Losing this share of the effect takes a power of 80% to about 60%.
+costly_worst_case <- 0.2
+
+# The largest share of the gap from threshold to target that is cancelled when
+# this `share` of outcomes counts as the worst case. 0 if there is no target.
+worst_case_cost <- function(spec, share) {
+  if (!has_target(spec$design)) {
+    return(0)
+  }
+  arms <- bind_tables(setting_arms(spec))
+  gap <- score_gap(spec$design, arms$null_bad - arms$null_good)
+  # With no bounds, a loss on either side takes the pair's whole score.
+  at_stake <- if (spec$endpoint$bounded) {
+    arms$null_bad
+  } else {
+    (0.5 + gap) * (1 + spec$endpoint$controlled)
+  }
+  max(share * at_stake / gap)
 }
 
 check_row_outcomes <- function(outcome, rows, trial, refuse_na, accept,

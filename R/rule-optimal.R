@@ -76,7 +76,7 @@ check_at_looks <- function(trial, spec, call) {
   weighed <- ifelse(is.na(state$time), caps, state$weighed)
   look <- log[["period"]] %||% seq_along(log$arm)
   look[is.na(look)] <- -which(is.na(look))
-  sizes <- row_sizes(trial)
+  sizes <- counted_sizes(trial)
   Map(function(rows, arm, cap, weighed) {
     after <- cumsum(rowsum(sizes[rows], look[rows], reorder = FALSE))
     before <- c(0, after)[seq_along(after)]

@@ -24,17 +24,20 @@
 #' group and owner as far as your login may set them.
 #'
 #' @section File format:
-#' An object with `type`, `format` (now 2), `design`, `arms`, `seed`, `run`,
+#' An object with `type`, `format` (now 3), `design`, `arms`, `seed`, `run`,
 #' `truth` (the means, for a simulated run), the numbers of rows `imported` and
 #' `dropped` by [gai_analyze()], the names of imported `periods`, the places
-#' left in the current `block`, any `boundaries` that were searched for, and the
-#' tables `history`, `changes` and `log`. Each table has `columns` and `rows`,
-#' as in [gai_history()] and [gai_log()].
+#' left in the current `block` (of each stratum), any `boundaries` that were
+#' searched for, the `levels` of the strata, `caps_control` (whether the control
+#' is held to its planned size), and the tables `history`, `changes` and `log`.
+#' Each table has `columns` and `rows`, as in [gai_history()] and [gai_log()].
+#' The log keeps each column of [gai_assign()]'s `data` as `data:` and its name,
+#' and with strata, each row's `stratum` and whether it `fills` its block.
 #'
 #' Numbers have full precision. `null` stands for a value that is missing or not
 #' set, and `"Inf"` for no limit. A setting that differs by arm is an object
-#' with `names` and `values`. A file of format 1 loads too, and its next save
-#' makes it format 2, which goodarm 0.1.0 cannot read.
+#' with `names` and `values`. A file of format 1 or 2 loads too, and its next
+#' save makes it format 3, which earlier releases cannot read.
 #'
 #' `checksum` is an MD5 hash of the values. It shows damage and edits made
 #' outside goodarm, but is not a signature. A file can be up to 1 GB.
@@ -250,7 +253,10 @@ what_is_lacking <- function(trial, saved) {
     is.character(saved$pages[[1]]$id)
   assignments <- function(x) {
     id <- log_column(x, "id")
-    list(log_column(x, "arm"), if (text_ids) as.character(id) else id)
+    c(
+      list(x$arms[log_column(x, "arm")], if (text_ids) as.character(id) else id),
+      lapply(logged_data(x), as_text)
+    )
   }
   records <- function(x) {
     amended <- rev(which(x$changes$action == "amend"))
@@ -259,11 +265,16 @@ what_is_lacking <- function(trial, saved) {
     list(first_outcomes, log_column(x, "recorded_at"), log_column(x, "n"))
   }
   fixed <- c("design", "arms", "seed", "run", "boundaries")
-  header <- function(x) value_hash(trial_header(x)[fixed])
+  header <- function(x) {
+    x$arms <- setdiff(x$arms, names(trial_joins(x$arms, x$changes)))
+    value_hash(trial_header(x)[fixed])
+  }
   periods <- function(x) list(log_column(x, "period"))
   in_period <- which(!is.na(log_column(saved, "period")))
   if (header(trial) != header(saved)) {
     "a different trial"
+  } else if (!agree(function(x) list(x$arms))) {
+    "arms that this trial lacks"
   } else if (!agree(assignments)) {
     "assignments that this trial lacks"
   } else if (!agree(records, which(!is_pending(saved)))) {
@@ -271,7 +282,7 @@ what_is_lacking <- function(trial, saved) {
   } else if (!agree(periods, in_period)) {
     "periods that this trial lacks"
   } else if (!agree(function(x) x$changes)) {
-    "amendments or pauses that this trial lacks"
+    "amendments, pauses or other changes that this trial lacks"
   }
 }
 

@@ -24,6 +24,9 @@
 #' @param seed A whole number, or `NULL` to draw one from R's generator, so that
 #'   [set.seed()] works. A given seed leaves R's generator alone.
 #' @param threads A whole number: the most threads to use.
+#' @param joins `NULL`, or whole numbers named by arm: arms that take the
+#'   design's spare places, and the assignments made before each opens. One
+#'   opens sooner if no other arm is left.
 #' @param run A whole number: which run of the simulation to give.
 #' @return `gai_simulate()` returns sims, of class `gai_sims`: see
 #'   [summary.gai_sims()], [gai_labels()] and [autoplot.gai_sims()].
@@ -40,17 +43,18 @@
 #' gai_run(gai_design(threshold = 0.5), instance_synthetic(), seed = 1, run = 7)
 #' @export
 gai_simulate <- function(design, instance, runs = 200, ..., seed = NULL,
-                         threads = getOption("goodarm.threads", 2)) {
+                         threads = getOption("goodarm.threads", 2),
+                         joins = NULL) {
   check_no_dots(...)
   problems <- check_problems(design, instance)
-  job <- check_job(runs, seed, threads)
+  job <- check_job(runs, seed, threads, joins = joins)
   cells <- simulate_problems(problems, job)
   new_object(list(runs = job$runs, seed = job$seed, cells = cells), "gai_sims")
 }
 
 #' @rdname gai_simulate
 #' @export
-gai_run <- function(design, instance, ..., seed = NULL, run = 1) {
+gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   call <- environment()
   check_no_dots(...)
   problems <- check_problems(design, instance)
@@ -67,7 +71,8 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1) {
   )
   check_workload(problems, runs = 1, call)
   too_long <- pulls_per_run(design, instance) > 10 * limits$log_rows
-  world <- local_engine(design, instance, call)
+  joins <- check_arm_counts(joins, 0, limits$log_rows)
+  world <- local_engine(design, instance, call, joins = joins)
   pulls <- if (!too_long) .Call(C_run, world$design, world$instance, job)
   if (is.null(pulls)) {
     fail("limit", c(
@@ -79,18 +84,24 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1) {
   rows <- seq_along(pulls$arm)
   log <- new_log(rows, pulls$arm, pulls$probability, pulls$outcome, rows)
   log$period <- if (has_control(design)) cumsum(pulls$opens)
+  arms <- names(instance$means)
+  added <- new_changes(
+    as.integer(joins), "add", match(names(joins), arms), NA_integer_, NA_real_,
+    NA_real_, NA_character_
+  )
   new_trial(
-    design, names(instance$means), job$seed, log,
+    design, arms, job$seed, log, added,
     run = job$run, truth = unname(instance$means)
   )
 }
 
 # `plain` bypasses the quick runs, for the tests that hold the two together.
-check_job <- function(runs, seed, threads, call = caller_env()) {
+check_job <- function(runs, seed, threads, call = caller_env(), joins = NULL) {
   list(
     runs = check_count(runs, max = .Machine$integer.max, call = call),
     threads = check_count(threads, call = call),
     seed = check_seed(seed, call),
+    joins = check_arm_counts(joins, 0, limits$count, call = call),
     run = 1,
     plain = FALSE
   )
@@ -112,17 +123,20 @@ simulate_problems <- function(problems, job, call = caller_env()) {
 }
 
 simulate_chunk <- function(problem, job, call = NULL) {
-  world <- local_engine(problem$design, problem$instance, call)
+  world <- local_engine(
+    problem$design, problem$instance, call, joins = job[["joins"]]
+  )
   simulate_specs(world$design, world$instance, job)
 }
 
 # What the engine needs to simulate. R's generator is put back when `frame`
 # exits.
-local_engine <- function(design, instance, call, frame = caller_env()) {
+local_engine <- function(design, instance, call, frame = caller_env(),
+                         joins = NULL) {
   if (has_callback(design$policy) || has_callback(instance)) {
     local_user_rng(frame)
   }
-  spec <- specify(design, names(instance$means), call)
+  spec <- specify(design, names(instance$means), call, joins)
   list(
     design = engine_design(spec, instance$means, call),
     instance = engine_instance(instance, spec, call)

@@ -5,36 +5,54 @@
 recall_spec <- new_cache(8)
 
 # `arms` are the arms' names, any control included; by default, the fewest that
-# the design can have. The result holds:
+# the design can have. `joins` names those that take spare places, with the
+# assignments made before each opens. The result holds:
 #
 # * `design`: the settings.
 # * `rule`, `policy`, `endpoint`: their answers, which rule_defaults(),
 #   policy_defaults() and resolve_endpoint() list.
-# * `compared`: the number of arms that share delta.
+# * `compared`: the number of arms that share delta, spare places included.
+# * `joins`, and the spare places that they leave `vacant`.
+# * `replaces`: whether a dropped participant's place is given again.
+# * `control_cap`: the most places that any control needs, and `caps_control`:
+#   whether the engine must see to that, as it must where arms can be paused.
 # * `multipliers`, `errors`: each label's bar is the first over the second. They
 #   and `log_bar` are named "good" and "bad".
 # * `arms`: see arm_table().
 # * `boundaries`: those that a trial stores, if it is a trial's.
-specify <- function(design, arms = NULL, call = caller_env()) {
-  arms <- arms %||% c(
-    design$control,
-    named_arms(design) %||% setdiff(default_arm_names(2), design$control)[[1]]
-  )
-  recall_spec(list(design, arms), {
+specify <- function(design, arms = NULL, call = caller_env(), joins = NULL) {
+  arms <- arms %||% fewest_arms(design)
+  recall_spec(list(design, arms, joins), {
     check_arms_fit(design, arms, call)
+    check_joins_fit(design, arms, joins, call)
     rule <- resolve_part(design$rule, "rule", design)
-    compared <- sum(!is_control(design, arms))
+    vacant <- as.integer(design$spare_arms) - length(joins)
+    compared <- sum(!is_control(design, arms)) + vacant
     spec <- c(list(
       design = design, rule = rule,
       policy = resolve_part(design$policy, "policy", design),
-      endpoint = resolve_endpoint(design, rule), compared = compared
+      endpoint = resolve_endpoint(design, rule), compared = compared,
+      joins = joins, vacant = vacant, caps_control = FALSE,
+      replaces = drops_lost(design) && rule$decides && !has_control(design)
     ), label_bars(design, rule$sides, compared))
-    c(spec, list(arms = arm_table(spec, arms)))
+    spec$policy$check_arms(arms, call)
+    spec$arms <- arm_table(spec, arms)
+    c(spec, list(control_cap = control_cap(spec)))
   })
 }
 
+fewest_arms <- function(design) {
+  named <- setdiff(
+    c(named_arms(design), names(design$policy$args[["ratio"]])), design$control
+  )
+  unnamed <- setdiff(default_arm_names(2), design$control)[[1]]
+  c(design$control, if (length(named) > 0) named else unnamed)
+}
+
 specify_trial <- function(trial) {
-  spec <- specify(trial$design, trial$arms, call = NULL)
+  joins <- trial_joins(trial$arms, trial$changes)
+  spec <- specify(trial$design, trial$arms, call = NULL, joins)
+  spec$caps_control <- isTRUE(trial[["caps_control"]])
   c(spec, list(boundaries = trial$boundaries))
 }
 
@@ -42,7 +60,7 @@ specify_trial <- function(trial) {
 respecify <- function(spec, ...) {
   settings <- list(...)
   spec$design[names(settings)] <- settings
-  specify(spec$design, spec$arms$name, call = NULL)
+  specify(spec$design, spec$arms$name, call = NULL, spec$joins)
 }
 
 # A rule or a policy is stored as its name and arguments. Its answers come from
@@ -84,6 +102,7 @@ label_bars <- function(design, sides, compared) {
 # tests on the engine's. `alpha` is the arm's share of delta, and `beta` the
 # chance of a wrong bad label that it is allowed. `weight` is its share of the
 # assignments, relative to the others', under a policy that fixes the split.
+# `entry` is the number of assignments made before it opens.
 arm_table <- function(spec, arms) {
   design <- spec$design
   control <- is_control(design, arms)
@@ -103,9 +122,28 @@ arm_table <- function(spec, arms) {
     asked,
     list(
       cap = replace(by_arm(design$max_per_arm, arms), control, Inf),
-      weight = spec$policy$weights(arms)
+      weight = spec$policy$weights(arms),
+      entry = c(unname(spec$joins), 0)[
+        match(arms, names(spec$joins), nomatch = length(spec$joins) + 1)
+      ]
     )
   ))
+}
+
+# Arms that run in step share the control's places, and any other may need its
+# own. 0 if there is no control.
+control_cap <- function(spec) {
+  arms <- spec$arms
+  own <- !arms$control
+  if (all(own)) {
+    return(0)
+  }
+  caps <- c(arms$cap[own], rep(arms$cap[own][[1]], spec$vacant))
+  weights <- c(arms$weight[own], rep(1, spec$vacant))
+  needs <- ceiling(caps * arms$weight[!own] / weights)
+  in_step <- spec$policy$fixes_split &
+    c(!arms$name[own] %in% names(spec$joins), logical(spec$vacant))
+  max(needs[in_step], 0) + sum(needs[!in_step])
 }
 
 # One row of the table of arms, as a list.
@@ -152,9 +190,9 @@ fail_small_cap <- function(spec, arm, call) {
 recall_soundness <- new_cache(8)
 
 # Whether the boundaries that a trial stores keep its design's errors.
-are_sound_boundaries <- function(boundaries, design, arms) {
-  recall_soundness(list(boundaries, design, arms), {
-    spec <- specify(design, arms, call = NULL)
+are_sound_boundaries <- function(boundaries, design, arms, joins = NULL) {
+  recall_soundness(list(boundaries, design, arms, joins), {
+    spec <- specify(design, arms, call = NULL, joins)
     settings <- if (!is.null(spec$rule$search)) setting_arms(spec)
     typeof(boundaries) == typeof(settings) &&
       length(boundaries) == length(settings) &&

@@ -195,6 +195,10 @@ describe_finish <- function(trial, state) {
     paste("it has", count_of(sum(labels == "good"), "good label"))
   } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
     "every arm is labelled or has reached its cap"
+  } else if (is_closed(trial)) {
+    "enrolment was closed"
+  } else if (state$finished_at < trial$design$max_n) {
+    "the control has used all its places"
   } else {
     paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
   }

@@ -11,8 +11,12 @@
 #'
 #' @param design A [design][gai_design], without the oracle policy or rule.
 #' @param arms A character vector or factor of distinct names, or the number of
-#'   arms. Arms cannot be added later: their number is part of the guarantee.
-#' @inheritParams gai_simulate
+#'   arms. Others can [join later][gai_add_arm] if the design has spare places.
+#' @param ... Must be empty.
+#' @param seed `"secret"` to draw the seed from the operating system, as a real
+#'   trial should: nothing in a script then gives away the assignments, and the
+#'   trial keeps the seed. Or a whole number, or `NULL` to draw one from R's
+#'   generator, so that `set.seed()` fixes it.
 #' @return A trial, of class `gai_trial`. `as.data.frame()` gives
 #'   [gai_labels()], and `summary()` adds the intervals of
 #'   [confint()][confint.gai_trial].
@@ -29,42 +33,36 @@ gai_trial <- function(design, arms, ..., seed = NULL) {
   design <- check_design(design)
   check_real_data(design)
   arms <- check_arms(arms)
-  new_trial(design, arms, check_seed(seed))
+  seed <- check_seed(seed)
+  new_trial(design, arms, seed, caps_control = has_control(design))
 }
 
 # `imported` rows came from gai_analyze(), which `dropped` others. `periods`
-# names their periods. `truth` and `run` come from gai_run(). `block` holds the
-# arms of the places left in the current block, and `boundaries` those that were
-# searched for. src/checkpoint.h explains the checkpoint.
+# names their periods. `truth` and `run` come from gai_run(). For `block`, see
+# open_blocks(). `boundaries` are those that were searched for, and `levels` the
+# values that each column of the strata may have. A trial that `caps_control`
+# made all its own assignments, and began in format 3 or later. src/checkpoint.h
+# explains the checkpoint.
+#
+# A new field is an argument here that is NULL by default, and an entry in
+# `plain_fields`. Older trials then lack it, so read it with `[[`.
 new_trial <- function(design, arms, seed, log = new_log(),
                       changes = new_changes(), run = 1, truth = NULL,
                       imported = 0, dropped = 0, periods = NULL, block = NULL,
-                      boundaries = NULL, call = caller_env()) {
-  spec <- specify(design, arms, call)
-  if (has_control(design) && is.null(log[["n"]] %||% log[["period"]])) {
-    log$period <- seq_along(log$arm)
-  }
+                      boundaries = NULL, levels = NULL, caps_control = NULL,
+                      call = caller_env()) {
+  spec <- specify(design, arms, call, trial_joins(arms, changes))
   trial <- new_object(list(
     design = design, arms = arms, seed = seed, run = run, truth = truth,
     imported = as.double(imported), dropped = as.double(dropped),
-    pages = paginate(log), changes = changes, checkpoint = raw(),
-    periods = periods, block = block,
-    boundaries = boundaries %||% searched_boundaries(spec, call)
+    pages = paginate(complete_log(log, design)), changes = changes,
+    checkpoint = raw(), periods = periods, block = block,
+    boundaries = boundaries %||% searched_boundaries(spec, call),
+    levels = levels, caps_control = if (isTRUE(caps_control)) TRUE
   ), "gai_trial")
   trial <- refresh(check_trial(trial, call = call), call)
   spec$rule$check_trial(trial, specify_trial(trial), call)
   trial
-}
-
-# Amendments, pauses and resumptions, made after `time` assignments. A forfeit
-# has in `new` the places that a pause cost; see src/forfeit.h.
-new_changes <- function(time = integer(), action = character(),
-                        arm = integer(), row = integer(), old = double(),
-                        new = double(), reason = character()) {
-  as.list(new_table(
-    time = time, action = action, arm = arm, row = row, old = old, new = new,
-    reason = reason
-  ))
 }
 
 # The values in the log are checked by the engine, at each replay.
@@ -72,10 +70,9 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_object(x, "gai_trial", "a trial, as from `gai_trial()`", arg, call)
   check_parts(design = inherits(x[["design"]], "gai_design"), .call = call)
   x$design <- check_design(x$design, arg, call)
-  if (x$format < 2) {
-    x[c("format", "periods", "block", "boundaries")] <- list(
-      2L, NULL, NULL, NULL
-    )
+  if (x$format < format_version) {
+    x[setdiff(plain_fields, names(x))] <- list(NULL)
+    x$format <- format_version
   }
   arms <- x[["arms"]]
   truth <- x[["truth"]]
@@ -85,12 +82,15 @@ check_trial <- function(x, arg = caller_arg(x), call = caller_env()) {
       !anyDuplicated(arms),
     numbers = all(vapply(numbers, is_number, NA)) &&
       rlang::is_integerish(unlist(numbers), finite = TRUE),
-    truth = is_sound_truth(truth, x),
     log = are_sound_pages(x[["pages"]]),
     changes = is_sound_changes(x[["changes"]], x),
+    truth = is_sound_truth(truth, x),
     periods = is.character(x[["periods"]] %||% ""),
-    block = is.double(x[["block"]] %||% 0),
-    boundaries = are_sound_boundaries(x[["boundaries"]], x$design, arms),
+    block = is.double(unlist(x[["block"]]) %||% 0),
+    strata = has_sound_strata(x),
+    boundaries = are_sound_boundaries(
+      x[["boundaries"]], x$design, arms, trial_joins(arms, x$changes)
+    ),
     .call = call
   )
   if (!is.raw(x[["checkpoint"]])) {
@@ -109,16 +109,6 @@ is_sound_truth <- function(truth, trial) {
     all(truth >= range[[1]] & truth <= range[[2]])
 }
 
-is_sound_changes <- function(changes, trial) {
-  has_columns(changes, column_types(new_changes())) && all(
-    changes$arm %in% seq_along(trial$arms),
-    changes$action %in% c("amend", "pause", "resume", "forfeit"),
-    changes$action != "amend" |
-      changes$row >= 1 & changes$row <= count_rows(trial),
-    !is.infinite(c(changes$old, changes$new))
-  )
-}
-
 check_individual <- function(trial, call = caller_env()) {
   if (is_count_table(trial)) {
     fail("argument", c(
@@ -126,90 +116,4 @@ check_individual <- function(trial, call = caller_env()) {
       i = "Add rows to the table and call {.fn gai_analyze} again."
     ), call = call)
   }
-}
-
-is_paused <- function(trial) {
-  changes <- trial$changes
-  switched <- changes$action %in% c("pause", "resume")
-  paused <- logical(length(trial$arms))
-  paused[changes$arm[switched]] <- changes$action[switched] == "pause"
-  paused
-}
-
-# Pausing ----------------------------------------------------------------------
-
-#' Pause and resume arms
-#'
-#' A paused arm gets no assignments. It keeps its evidence, its pending outcomes
-#' can be recorded, and they can still earn it a label. Pausing, for whatever
-#' reason, keeps the guarantee.
-#'
-#' A control cannot be paused. If another arm is paused partway through a block
-#' with a control, the places that it had left there count as lost outcomes,
-#' since the block's results so far may be the reason. [gai_log()] lists them as
-#' a `"forfeit"`.
-#'
-#' @param trial A [trial][gai_trial].
-#' @param arm A character vector: the names of the arms.
-#' @param ... Must be empty.
-#' @param reason Optionally, a string to keep in [gai_log()].
-#' @return The new trial.
-#' @family trials
-#' @examples
-#' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
-#' trial <- gai_pause(trial, "high", reason = "Safety review")
-#' gai_pending(gai_assign(trial, n = 3))
-#' trial <- gai_resume(trial, "high")
-#' gai_log(trial, type = "changes")
-#' @export
-gai_pause <- function(trial, arm, ..., reason = NULL) {
-  check_no_dots(...)
-  switch_arms(trial, arm, "pause", reason, environment())
-}
-
-#' @rdname gai_pause
-#' @export
-gai_resume <- function(trial, arm, ..., reason = NULL) {
-  check_no_dots(...)
-  switch_arms(trial, arm, "resume", reason, environment())
-}
-
-switch_arms <- function(trial, arm, action, reason, call) {
-  trial <- check_trial(trial, "trial", call)
-  check_individual(trial, call)
-  position <- find_arms(trial, arm, call = call)
-  if (action == "pause" && any(
-    is_control(trial$design, trial$arms[position])
-  )) {
-    fail("guarantee", c(
-      "The control, {.val {trial$design$control}}, can't be paused.",
-      i = "The other arms earn evidence only beside it. Pause them instead."
-    ), call = call)
-  }
-  if (!is.null(reason)) {
-    reason <- check_string(reason, call = call)
-  }
-  position <- position[is_paused(trial)[position] != (action == "pause")]
-  trial$changes <- append_rows(trial$changes, new_changes(
-    count_rows(trial), action, position, NA_integer_, NA_real_, NA_real_,
-    reason %||% NA_character_
-  ))
-  if (action == "pause") give_up_places(trial, position, call) else trial
-}
-
-give_up_places <- function(trial, paused, call) {
-  if (is.null(trial$block)) {
-    return(trial)
-  }
-  places <- tabulate(match(trial$block, paused), length(paused))
-  state <- replay(trial, call = call)
-  costs <- places > 0 & as_label(state$arms$label[paused]) == "undecided" &
-    has_control(trial$design) & is.na(state$finished_at)
-  trial$changes <- append_rows(trial$changes, new_changes(
-    count_rows(trial), "forfeit", paused[costs], NA_integer_, NA_real_,
-    as.double(places[costs]), NA_character_
-  ))
-  left <- trial$block[!trial$block %in% paused]
-  trial["block"] <- list(if (length(left) > 0) left)
-  refresh(trial, call)
 }

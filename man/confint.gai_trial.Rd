@@ -46,8 +46,10 @@ autoplot(trial, type = "intervals")
 }
 \seealso{
 Other trials: 
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

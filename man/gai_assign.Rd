@@ -5,15 +5,23 @@
 \alias{gai_pending}
 \title{Assign participants to arms}
 \usage{
-gai_assign(trial, n = 1, id = NULL, ..., arm = NULL)
+gai_assign(
+  trial,
+  n = 1,
+  id = NULL,
+  ...,
+  arm = NULL,
+  data = NULL,
+  new_strata = FALSE
+)
 
 gai_pending(trial)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
 
-\item{n}{A whole number: how many to assign. By default one, or one per \code{id}
-or \code{arm}.}
+\item{n}{A whole number: how many to assign. By default one, or one per \code{id},
+\code{arm} or row of \code{data}.}
 
 \item{id}{A character, factor or numeric vector of new, distinct ids. \code{NULL}
 numbers the assignments from 1.}
@@ -24,6 +32,12 @@ numbers the assignments from 1.}
 or one per participant, to enrol people whose arm is given, as in a basket
 trial. If an arm is labelled, paused or at its cap, that is an error and
 nobody is enrolled. Not with a control, which needs randomisation.}
+
+\item{data}{For a design with \code{strata}, a data frame with those columns and a
+row per participant. Other columns are ignored.}
+
+\item{new_strata}{\code{TRUE} to admit values of the strata that the trial has not
+met, as when a site opens.}
 }
 \value{
 \code{gai_assign()} returns the new trial. \code{gai_pending()} returns a data
@@ -37,17 +51,33 @@ that await an outcome.
 Assigning on a finished trial is an error of class \code{goodarm_error_finished};
 \link[=tidiers]{glance()} says whether a trial is finished. If it finishes partway
 through a call, the assignments up to then are made, with a warning.
+
+If the design has \code{strata}, give each participant's in \code{data}. The first call
+settles the values that each column may have: those in its rows and, for a
+factor, all its levels. Later a value that is missing, misspelt or new is an
+error, and nobody in that call is assigned. So is a participant whose stratum
+has no place left under the caps.
 }
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
 trial <- gai_assign(trial, id = c("P-001", "P-002", "P-003"))
 gai_pending(trial)
 gai_pending(gai_assign(trial, id = "P-004", arm = "high"))
+
+design <- gai_design(
+  threshold = 0, control = "placebo", strata = "site",
+  policy = policy_blocks(ratio = c(drug = 2))
+)
+trial <- gai_trial(design, c("placebo", "drug"), seed = "secret")
+today <- data.frame(id = 1:6, site = c("north", "south"))
+gai_log(gai_assign(trial, id = today$id, data = today))
 }
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -25,7 +25,12 @@ gai_design(
   beta = 0.2,
   max_per_arm = Inf,
   control = NULL,
-  sd = NULL
+  sd = NULL,
+  lost = c("worst_case", "drop"),
+  dropout = 0,
+  baseline = NULL,
+  strata = NULL,
+  spare_arms = 0
 )
 
 gai_methods(threshold, delta = 0.05, ...)
@@ -89,6 +94,20 @@ compared with.}
 
 \item{sd}{\code{NULL}, or a number: a guess of one outcome's standard deviation.
 An infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.}
+
+\item{lost}{A string: whether an outcome that never comes counts as the
+\code{"worst_case"}, or is left out (\code{"drop"}).}
+
+\item{dropout}{A number from 0 to 0.9: a guess of the share of outcomes that
+will be lost. Every plan and simulation loses that share at random.}
+
+\item{baseline}{\code{NULL}, or a number: a guess of the control's mean, for
+planning.}
+
+\item{strata}{\code{NULL}, or the names of columns, such as a site, to randomise
+and compare within. It needs a control and \code{\link[=policy_blocks]{policy_blocks()}}.}
+
+\item{spare_arms}{A whole number: places for arms that may join later.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -142,6 +161,33 @@ guarantee. Symmetry replaces the range as the assumption: for a skewed
 outcome with no control, a label concerns a centre between the median and the
 mean. Against a control any shape will do, if the treatment only shifts it.
 An outcome that is mostly 0 cannot be shifted: give it a finite \code{range}.
+}
+
+\section{Lost outcomes}{
+
+By default an outcome that never comes counts as the worst value for each
+label. That assumes nothing, but against a control a few losses cost most of
+the power. \code{lost = "drop"} leaves such participants out. It assumes that
+being lost, and being written off, are unrelated to the outcomes; against a
+control at a threshold of 0, the chance of calling a useless arm good also
+holds if losses depend on the outcome alike in both arms. The choice belongs
+to the design, since to choose afterwards would be a second chance.
+
+A lost participant still counts towards \code{max_per_arm}. The exception is
+\code{\link[=rule_optimal]{rule_optimal()}} with no control, whose boundaries need every outcome: it
+replaces those who are dropped, so its cap counts those who stay.
+}
+
+\section{Strata and late arms}{
+
+With \code{strata}, each combination of those columns has its own sequence of
+permuted blocks, and an arm meets only the control's participants in the same
+block. An open block holds its places under the caps. So near the end of a
+trial a stratum may have none left while others do: fill those, or use
+\code{\link[=gai_close]{gai_close()}}. Simulations take all participants to be in one stratum.
+
+\code{spare_arms} counts among the arms that share \code{delta} from the start, whether
+or not \code{\link[=gai_add_arm]{gai_add_arm()}} ever fills the places.
 }
 
 \examples{

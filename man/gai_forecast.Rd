@@ -70,8 +70,10 @@ gai_forecast(trial, n = Inf, seed = 1)
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},

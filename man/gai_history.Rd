@@ -47,8 +47,10 @@ unlink(path)
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_labels}()},
 \code{\link{gai_log}()},

@@ -48,8 +48,10 @@ gai_labels(gai_simulate(design, instance_synthetic(), runs = 2, seed = 1))
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_log}()},

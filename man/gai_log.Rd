@@ -12,7 +12,8 @@ gai_log(trial, ..., type = c("assignments", "changes"))
 \item{...}{Must be empty.}
 
 \item{type}{A string: \code{"assignments"}, or the \code{"changes"} made by
-\code{\link[=gai_amend]{gai_amend()}}, \code{\link[=gai_pause]{gai_pause()}} and \code{\link[=gai_resume]{gai_resume()}}.}
+\code{\link[=gai_amend]{gai_amend()}}, \code{\link[=gai_pause]{gai_pause()}}, \code{\link[=gai_resume]{gai_resume()}}, \code{\link[=gai_add_arm]{gai_add_arm()}} and
+\code{\link[=gai_close]{gai_close()}}.}
 }
 \value{
 A data frame. For \code{"assignments"}, a row per assignment, in order:
@@ -25,6 +26,8 @@ policies after the opening round. In a block it is given the block's
 make-up.
 \item \code{recorded_at}: the assignments made when the outcome was recorded.
 \item \code{period}, if there are any: its name, or the number of the block.
+\item The columns of the design's \code{strata}. One whose name is taken gets
+\verb{data:} in front.
 }
 
 A count table has a row per group, with its mean as \code{outcome}, and also
@@ -42,8 +45,10 @@ head(gai_log(trial))
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

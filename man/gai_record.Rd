@@ -10,7 +10,7 @@ gai_record(
   id,
   outcome,
   ...,
-  missing = c("pending", "worst_case", "error"),
+  missing = c("pending", "worst_case", "error", "drop"),
   arm = NULL,
   accept = NULL
 )
@@ -29,7 +29,8 @@ range, and at one of its ends under \code{\link[=rule_optimal]{rule_optimal()}}.
 \item{...}{Must be empty.}
 
 \item{missing}{A string: what an \code{NA} outcome means. \code{"pending"} leaves that
-id as it is, \code{"worst_case"} records it as lost, and \code{"error"} refuses it.}
+id as it is, and \code{"error"} refuses it. \code{"worst_case"} or \code{"drop"},
+whichever the design's \code{lost} is, records it as lost.}
 
 \item{arm}{Optionally, the arm that your records show for each \code{id}. It is an
 error if that is not the arm assigned.}
@@ -53,7 +54,11 @@ in \code{\link[=gai_log]{gai_log()}}.
 Failures are often known sooner than successes. So that this cannot bias the
 labels, an arm's evidence takes its outcomes in order of assignment and waits
 at the first that is pending. If an outcome will never come, record it as
-lost: it then counts as the worst value for "good" and the best for "bad".
+lost, in the way that the design's \code{lost} declares. With \code{"drop"} it is left
+out, so the decision to write it off must not depend on any outcome.
+
+With \code{"worst_case"} it counts as the worst value for "good" and the best for
+"bad", and the first such write-off warns if that may cost much of the power.
 With a rule that ignores order, such as \code{\link[=rule_portfolio]{rule_portfolio()}}, that is valid
 whatever the reason. Where bets depend on the past, as in \code{\link[=rule_plugin]{rule_plugin()}} and
 \code{\link[=rule_deadline]{rule_deadline()}}, and under FDR control, the decision must not depend on
@@ -79,8 +84,10 @@ gai_log(trial)
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -54,17 +54,20 @@ group and owner as far as your login may set them.
 
 \section{File format}{
 
-An object with \code{type}, \code{format} (now 2), \code{design}, \code{arms}, \code{seed}, \code{run},
+An object with \code{type}, \code{format} (now 3), \code{design}, \code{arms}, \code{seed}, \code{run},
 \code{truth} (the means, for a simulated run), the numbers of rows \code{imported} and
 \code{dropped} by \code{\link[=gai_analyze]{gai_analyze()}}, the names of imported \code{periods}, the places
-left in the current \code{block}, any \code{boundaries} that were searched for, and the
-tables \code{history}, \code{changes} and \code{log}. Each table has \code{columns} and \code{rows},
-as in \code{\link[=gai_history]{gai_history()}} and \code{\link[=gai_log]{gai_log()}}.
+left in the current \code{block} (of each stratum), any \code{boundaries} that were
+searched for, the \code{levels} of the strata, \code{caps_control} (whether the control
+is held to its planned size), and the tables \code{history}, \code{changes} and \code{log}.
+Each table has \code{columns} and \code{rows}, as in \code{\link[=gai_history]{gai_history()}} and \code{\link[=gai_log]{gai_log()}}.
+The log keeps each column of \code{\link[=gai_assign]{gai_assign()}}'s \code{data} as \verb{data:} and its name,
+and with strata, each row's \code{stratum} and whether it \code{fills} its block.
 
 Numbers have full precision. \code{null} stands for a value that is missing or not
 set, and \code{"Inf"} for no limit. A setting that differs by arm is an object
-with \code{names} and \code{values}. A file of format 1 loads too, and its next save
-makes it format 2, which goodarm 0.1.0 cannot read.
+with \code{names} and \code{values}. A file of format 1 or 2 loads too, and its next
+save makes it format 3, which earlier releases cannot read.
 
 \code{checksum} is an MD5 hash of the values. It shows damage and edits made
 outside goodarm, but is not a signature. A file can be up to 1 GB.
@@ -82,8 +85,10 @@ unlink(path)
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -11,10 +11,11 @@ gai_simulate(
   runs = 200,
   ...,
   seed = NULL,
-  threads = getOption("goodarm.threads", 2)
+  threads = getOption("goodarm.threads", 2),
+  joins = NULL
 )
 
-gai_run(design, instance, ..., seed = NULL, run = 1)
+gai_run(design, instance, ..., seed = NULL, run = 1, joins = NULL)
 }
 \arguments{
 \item{design}{A \link[=gai_design]{design}, or a named list of them.}
@@ -29,6 +30,10 @@ gai_run(design, instance, ..., seed = NULL, run = 1)
 \code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
 
 \item{threads}{A whole number: the most threads to use.}
+
+\item{joins}{\code{NULL}, or whole numbers named by arm: arms that take the
+design's spare places, and the assignments made before each opens. One
+opens sooner if no other arm is left.}
 
 \item{run}{A whole number: which run of the simulation to give.}
 }

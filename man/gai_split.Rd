@@ -23,7 +23,8 @@ changes nothing in it.
 \details{
 The shares are those that the design's policy would give with no further
 outcomes, but a fifth of the assignments is spread evenly, so that every open
-arm keeps a share. A control gets as many as the largest arm. Labelled and
+arm keeps a share. A control gets as many as the largest arm, and the \code{ratio}
+of \code{\link[=policy_blocks]{policy_blocks()}} is kept. Labelled and
 paused arms get none, and caps are kept to, even if that leaves fewer than
 \code{n}.
 
@@ -41,8 +42,10 @@ gai_split(trial, n = 5000)
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

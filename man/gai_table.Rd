@@ -51,8 +51,10 @@ attr(results, "notes")
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -10,12 +10,14 @@ gai_trial(design, arms, ..., seed = NULL)
 \item{design}{A \link[=gai_design]{design}, without the oracle policy or rule.}
 
 \item{arms}{A character vector or factor of distinct names, or the number of
-arms. Arms cannot be added later: their number is part of the guarantee.}
+arms. Others can \link[=gai_add_arm]{join later} if the design has spare places.}
 
 \item{...}{Must be empty.}
 
-\item{seed}{A whole number, or \code{NULL} to draw one from R's generator, so that
-\code{\link[=set.seed]{set.seed()}} works. A given seed leaves R's generator alone.}
+\item{seed}{\code{"secret"} to draw the seed from the operating system, as a real
+trial should: nothing in a script then gives away the assignments, and the
+trial keeps the seed. Or a whole number, or \code{NULL} to draw one from R's
+generator, so that \code{set.seed()} fixes it.}
 }
 \value{
 A trial, of class \code{gai_trial}. \code{as.data.frame()} gives
@@ -43,8 +45,10 @@ trial
 \seealso{
 Other trials: 
 \code{\link{confint.gai_trial}()},
+\code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
+\code{\link{gai_close}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -76,7 +76,10 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{goodarm_warning_} \tab Cause \cr
    \code{censored} \tab A comparison leaves out runs that were cut short \cr
    \code{unreachable} \tab A planning goal cannot be reached in some rows \cr
-   \code{finished} \tab A trial finished partway through the assignments asked for \cr
+   \code{finished} \tab A trial finished partway through the assignments asked for, or was closed twice \cr
+   \code{pause} \tab A pause cut short a block whose outcomes may have prompted it \cr
+   \code{resume} \tab A resumed arm will take no participants, or fewer than it could \cr
+   \code{seed} \tab Assignments follow from a seed that anyone knows \cr
    \code{label} \tab An amendment changed a label \cr
    \code{ignored} \tab An argument, or the names on it, had no effect \cr
    \code{empty} \tab An interval is empty \cr

@@ -15,7 +15,7 @@
 \alias{policy_custom}
 \title{Policies: which arm to pull next}
 \usage{
-policy_blocks(repeats = 1:2)
+policy_blocks(repeats = 1:2, ratio = NULL)
 
 policy_moss(alpha = 0.05)
 
@@ -41,6 +41,12 @@ policy_custom(choose)
 \item{repeats}{A vector of whole numbers from 1 to 100. Each block draws from
 it, with equal chances, how many times it holds each arm; several values
 make the end of a block harder to guess.}
+
+\item{ratio}{\code{NULL} for equal numbers, or whole numbers from 1 to 100 named by
+arm: its places in a block for each repeat. The other arms have 1. So
+\code{c(placebo = 2)} gives the control twice as many participants as each arm,
+and the tests use them all. \code{max_per_arm} remains the cap of each arm but
+the control.}
 
 \item{alpha}{A number: the constant in the index.}
 

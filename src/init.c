@@ -9,15 +9,16 @@
   { #name, (DL_FUNC)(void (*)(void))goodarm_##name, arguments }
 
 static const R_CallMethodDef ROUTINES[] = {
-    ROUTINE(simulate, 3),       ROUTINE(run, 3),
-    ROUTINE(replay, 2),         ROUTINE(find_id, 1),
-    ROUTINE(e_process, 2),      ROUTINE(intervals, 2),
-    ROUTINE(bounds, 2),         ROUTINE(cost, 2),
-    ROUTINE(boundaries, 2),     ROUTINE(distribution, 2),
-    ROUTINE(optimal_search, 1), ROUTINE(json_rows, 2),
-    ROUTINE(json_numbers, 1),   ROUTINE(split_json, 2),
-    ROUTINE(lock_file, 1),      ROUTINE(unlock_file, 2),
-    ROUTINE(replace_file, 4),   {NULL, NULL, 0}};
+    ROUTINE(simulate, 3),     ROUTINE(run, 3),
+    ROUTINE(replay, 2),       ROUTINE(find_id, 1),
+    ROUTINE(secret_seed, 0),  ROUTINE(e_process, 2),
+    ROUTINE(intervals, 2),    ROUTINE(bounds, 2),
+    ROUTINE(cost, 2),         ROUTINE(boundaries, 2),
+    ROUTINE(distribution, 2), ROUTINE(optimal_search, 1),
+    ROUTINE(json_rows, 2),    ROUTINE(json_numbers, 1),
+    ROUTINE(split_json, 2),   ROUTINE(lock_file, 1),
+    ROUTINE(unlock_file, 2),  ROUTINE(replace_file, 4),
+    {NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

@@ -24,7 +24,7 @@ static Page unpack_page(SEXP spec, SEXP first, R_xlen_t rows) {
   }
   if (field(first, "stratum") != R_NilValue) {
     page.stratum = INTEGER_RO(typed_field(spec, "stratum", INTSXP, rows));
-    page.fills = LOGICAL_RO(typed_field(spec, "fills", LGLSXP, rows));
+    page.fills = INTEGER_RO(typed_field(spec, "fills", INTSXP, rows));
   }
   if (page.successes && !page.size) {
     fail_damaged("n");
@@ -125,6 +125,7 @@ Replay unpack_replay(SEXP job_spec, const Design *design) {
                   .block = unpack_blocks(job_spec, design, &log),
                   .breaks = INTEGER_RO(breaks),
                   .break_count = LENGTH(breaks),
+                  .closed = flag_field(job_spec, "closed"),
                   .paused = LOGICAL_RO(
                       typed_field(job_spec, "paused", LGLSXP, design->arms)),
                   .forfeits = unpack_forfeits(job_spec, design, &log),

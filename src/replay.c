@@ -106,7 +106,8 @@ static void catch_up(Trial *trial, const Replay *replay,
   if (now == log->imported) {
     trial_look(trial);
   }
-  bool breaks = log->strata > 0 && study_is_finished(&trial->study);
+  bool breaks = now > 0 && log_is_stratified(log, now - 1) &&
+                study_is_finished(&trial->study);
   for (int i = 0; i < replay->break_count; i++) {
     breaks |= replay->breaks[i] == now;
   }
@@ -171,6 +172,10 @@ static void resume_allocation(Trial *trial, const Replay *replay) {
                 allocator->tally[arm].available ||
                     arm == replay->design->control);
     }
+  }
+  if (replay->closed) {
+    study_finish(&trial->study);
+    trial_look(trial);
   }
   trial_move_on(trial);
 }

@@ -16,6 +16,7 @@ typedef struct {
   int break_count;
   const int *paused;
   Forfeits forfeits;
+  bool closed; /* enrolment was ended after the last row */
   uint64_t salt;
   /* A shortcut if it fits; replaced by one at the end of the log. */
   Checkpoint checkpoint;

@@ -49,7 +49,7 @@ test_that("a format 1 file is continued, saved over, and gains a history", {
   expect_identical(dim(gai_history(path)), c(0L, 6L))
   later <- gai_assign(gai_load(path), 20)
   expect_silent(gai_save(later, path))
-  expect_identical(jsonlite::read_json(path)$format, 2L)
+  expect_identical(jsonlite::read_json(path)$format, format_version)
   expect_identical(gai_load(path), later)
   expect_equal(gai_log(gai_load(path)), stored$log_after_20_more)
   expect_identical(gai_history(path)$assignments, 31)

@@ -50,6 +50,9 @@ good_calls <- function() {
   list(
     e_power = list(mean = 0.6, threshold = 0.5),
     e_process = list(x = 0:1, threshold = 0.5),
+    gai_add_arm = list(
+      trial = gai_trial(gai_design(0.5, spare_arms = 1), 2), arm = "late"
+    ),
     gai_amend = list(trial = trial, id = "001", outcome = 1, reason = "Why"),
     gai_analyze = list(design = design, data = data),
     gai_assign = list(trial = trial),
@@ -57,6 +60,7 @@ good_calls <- function() {
     gai_compare = list(sims = sims), gai_design = list(threshold = 0.5),
     gai_detectable = list(design = design, arms = 1, n = 9, runs = 5),
     gai_budget = list(design = budgeted, arms = 1, runs = 50),
+    gai_close = list(trial = trial),
     gai_forecast = list(trial = trial, n = 5, runs = 5),
     gai_history = list(path = "saved.json"),
     gai_operating = c(both, runs = 5),

@@ -25,7 +25,7 @@ test_that("Thompson sampling draws from the beta posteriors", {
   data <- data.frame(
     arm = rep(c("a", "b"), c(3, 2)), outcome = c(1, 1, 0, 1, 0)
   )
-  trial <- gai_analyze(portfolio(policy = policy_thompson()), data)
+  trial <- gai_analyze(portfolio(policy = policy_thompson()), data, seed = 2)
   log <- gai_log(gai_assign(trial, 10000))[-(1:5), ]
   chance <- integrate(function(x) dbeta(x, 3, 2) * pbeta(x, 2, 2), 0, 1)$value
   expect_near(mean(log$arm == "a"), chance, 0.005)
@@ -40,7 +40,7 @@ test_that("a custom policy sees the arms on the user's scale", {
   })
   design <- portfolio(3, range = c(1, 5), direction = "lower", policy = spy)
   data <- data.frame(arm = c("a", "a", "b"), outcome = c(2, 5, NA))
-  trial <- gai_analyze(design, data, missing = "pending")
+  trial <- gai_analyze(design, data, missing = "pending", seed = 2)
   expect_equal(gai_log(gai_assign(trial))$arm[[4]], "b")
   expect_equal(
     seen[c("arm", "open", "assigned", "n", "mean")],

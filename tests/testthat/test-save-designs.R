@@ -27,7 +27,7 @@ stored_designs <- function() {
 
 # Leaves a block unfinished, an outcome pending, and an arm paused.
 go_on <- function(trial) {
-  trial <- gai_assign(gai_resume(trial, odd_arms[[3]]), 7)
+  trial <- gai_assign(suppressWarnings(gai_resume(trial, odd_arms[[3]])), 7)
   id <- gai_pending(trial)$id[-1]
   trial <- gai_record(trial, id, id %% 2)
   gai_assign(gai_pause(trial, odd_arms[[3]]))

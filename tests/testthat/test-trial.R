@@ -98,7 +98,7 @@ test_that("an amendment keeps the old value, and warns if a label changes", {
     )
   )
   expect_equal(
-    gai_log(gai_assign(amended))$status[c(1, 2, 9)],
+    gai_log(assign_up_to(amended, 1))$status[c(1, 2, 9)],
     c("recorded", "amended", "pending")
   )
   expect_identical(gai_amend(amended, 2, 0, "Again"), amended)

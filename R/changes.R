@@ -1,0 +1,308 @@
+# Changes to a trial's course: arms that pause, resume or join, and its closing.
+
+# A forfeit has in `new` the places that a pause cost; see src/forfeit.h. Its
+# `row` is its block's latest, or NA if that is the trial's latest. An arm that
+# was added when the trial had run out of others has a `new` of 1.
+change_actions <- c("amend", "pause", "resume", "forfeit", "add", "close")
+
+# Each was made after `time` assignments.
+new_changes <- function(time = integer(), action = character(),
+                        arm = integer(), row = integer(), old = double(),
+                        new = double(), reason = character()) {
+  as.list(new_table(
+    time = time, action = action, arm = arm, row = row, old = old, new = new,
+    reason = reason
+  ))
+}
+
+add_changes <- function(trial, action, arm = NA_integer_, reason = NULL,
+                        row = NA_integer_, old = NA_real_, new = NA_real_) {
+  trial$changes <- append_rows(trial$changes, new_changes(
+    count_rows(trial), action, arm, row, old, new, reason %||% NA_character_
+  ))
+  trial
+}
+
+is_sound_changes <- function(changes, trial) {
+  has_columns(changes, column_types(new_changes())) && all(
+    changes$arm %in% seq_along(trial$arms) | changes$action == "close",
+    changes$action %in% change_actions,
+    changes$action != "amend" |
+      changes$row >= 1 & changes$row <= count_rows(trial),
+    changes$time >= 0, !is.infinite(c(changes$old, changes$new))
+  )
+}
+
+check_reason <- function(reason, call = caller_env()) {
+  if (!is.null(reason)) check_string(reason, call = call)
+}
+
+is_paused <- function(trial) {
+  changes <- trial$changes
+  switched <- changes$action %in% c("pause", "resume")
+  paused <- logical(length(trial$arms))
+  paused[changes$arm[switched]] <- changes$action[switched] == "pause"
+  paused
+}
+
+is_closed <- function(trial) {
+  "close" %in% trial$changes$action
+}
+
+# The times at which arms were added, named by arm, or NULL.
+trial_joins <- function(arms, changes) {
+  added <- which(changes$action == "add")
+  if (length(added) > 0) {
+    stats::setNames(as.double(changes$time[added]), arms[changes$arm[added]])
+  }
+}
+
+# Pausing ----------------------------------------------------------------------
+
+#' Pause and resume arms
+#'
+#' A paused arm gets no assignments. It keeps its evidence, its pending outcomes
+#' can be recorded, and they can still earn it a label. `gai_resume()` warns if
+#' the arm will not take participants again, or fewer than its cap allows.
+#'
+#' A control cannot be paused, and a pause does not give it more places than the
+#' protocol states. So the blocks that an arm misses are not made up, if the
+#' other arms use the control's places meanwhile.
+#'
+#' If an arm is paused partway through a block with a control, the places that
+#' it had left there count as the worst case, since the block's results so far
+#' may be the reason. [gai_log()] lists them as a `"forfeit"`. So a pause keeps
+#' the guarantee whatever its reason, unless the design has `strata` or drops
+#' lost outcomes. There it must not be prompted by the outcomes of a block that
+#' is still open, and there is a warning if any are recorded.
+#'
+#' @param trial A [trial][gai_trial].
+#' @param arm A character vector: the names of the arms.
+#' @param ... Must be empty.
+#' @param reason Optionally, a string to keep in [gai_log()].
+#' @return The new trial.
+#' @family trials
+#' @examples
+#' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
+#' trial <- gai_pause(trial, "high", reason = "Safety review")
+#' gai_pending(gai_assign(trial, n = 3))
+#' trial <- gai_resume(trial, "high")
+#' gai_log(trial, type = "changes")
+#' @export
+gai_pause <- function(trial, arm, ..., reason = NULL) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  check_individual(trial)
+  position <- find_arms(trial, arm)
+  if (any(is_control(trial$design, trial$arms[position]))) {
+    fail("guarantee", c(
+      "The control, {.val {trial$design$control}}, can't be paused.",
+      i = "The other arms earn evidence only beside it. Pause them instead."
+    ))
+  }
+  position <- position[!is_paused(trial)[position]]
+  trial <- add_changes(trial, "pause", position, check_reason(reason))
+  give_up_places(trial, position, environment())
+}
+
+give_up_places <- function(trial, paused, call) {
+  if (is.null(trial$block)) {
+    return(trial)
+  }
+  state <- replay(trial, call = call)
+  blocks <- open_blocks(trial)
+  if (has_control(trial$design) && is.na(state$finished_at)) {
+    open <- paused[as_label(state$arms$label[paused]) == "undecided"]
+    hit <- vapply(blocks, function(block) any(block %in% open), NA)
+    rows <- latest_blocks(trial)
+    for (stratum in which(hit)) {
+      places <- tabulate(match(blocks[[stratum]], open), length(open))
+      row <- if (is_stratified(trial)) max(rows[[stratum]]) else NA_integer_
+      trial <- add_changes(
+        trial, "forfeit", open[places > 0],
+        row = row, new = as.double(places[places > 0])
+      )
+    }
+    warn_of_seen_blocks(trial, unlist(rows[hit]))
+  }
+  left <- lapply(blocks, function(block) block[!block %in% paused])
+  refresh(set_open_blocks(trial, left), call)
+}
+
+warn_of_seen_blocks <- function(trial, rows) {
+  seen <- sum(!is_pending(trial, rows))
+  if (length(rows) > 0 && seen > 0 &&
+    (is_stratified(trial) || drops_lost(trial$design))) {
+    caution("pause", c(
+      "The pause cuts short blocks in which {seen} outcome{?s} {?is/are} already
+      recorded.",
+      i = "With strata or dropped outcomes, the guarantee needs those to have
+        played no part in the decision. Say in {.arg reason} what did."
+    ))
+  }
+}
+
+#' @rdname gai_pause
+#' @export
+gai_resume <- function(trial, arm, ..., reason = NULL) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  check_individual(trial)
+  position <- find_arms(trial, arm)
+  was_paused <- is_paused(trial)
+  trial <- add_changes(
+    trial, "resume", position[was_paused[position]], check_reason(reason)
+  )
+  state <- replay(trial)
+  bad <- position[as_label(state$arms$label[position]) %in% "bad"]
+  if (length(bad) > 0 && specify_trial(trial)$rule$binding) {
+    fail("guarantee", c(
+      "{.val {trial$arms[bad]}} stopped for futility, and can't be resumed.",
+      i = "The rule's futility boundary is binding: the type I error counts on
+        an arm's stopping there."
+    ))
+  }
+  for (own in position) {
+    why <- explain_idle_resumption(trial, state, own, was_paused[[own]])
+    if (!is.null(why)) {
+      caution("resume", "Arm {.val {trial$arms[[own]]}} {why}.")
+    }
+  }
+  trial
+}
+
+# Why the arm will not get all the places that it has left, or NULL.
+explain_idle_resumption <- function(trial, state, arm, was_paused) {
+  spec <- specify_trial(trial)
+  closed <- if (!spec$arms$control[[arm]]) describe_closed(trial, state, arm)
+  if (!is.null(closed)) {
+    return(paste0(closed, ", so it takes no more participants"))
+  }
+  if (!is.na(state$finished_at)) {
+    return(paste(
+      "takes no more participants, as the trial is finished:",
+      describe_finish(trial, state)
+    ))
+  }
+  if (!was_paused) {
+    return("was not paused, so nothing has changed")
+  }
+  if (spec$caps_control) {
+    control <- which(spec$arms$control)
+    left <- spec$control_cap - sum(log_column(trial, "arm") == control)
+    most <- ceiling(left * spec$arms$weight[[arm]] / spec$arms$weight[[control]])
+    if (most < state$arms$room[[arm]]) {
+      sprintf(
+        "can fill at most %s of its %s, as the control has only %s left",
+        format_count(most), count_of(state$arms$room[[arm]], "free place"),
+        format_count(left)
+      )
+    }
+  }
+}
+
+# Adding an arm ----------------------------------------------------------------
+
+#' Add an arm to a running trial
+#'
+#' The new arm takes one of the places that the design's `spare_arms` declared.
+#' They have counted in the error rate from the start, so the arm may be chosen
+#' in the light of the results so far, and no earlier label changes.
+#'
+#' It joins from the next block on, with the design's threshold, target and cap,
+#' and a weight of 1 in any `ratio`. It is compared only with the control's
+#' participants in its own blocks, so the control goes on enrolling beside it. A
+#' trial that has run out of open arms starts again; one that was closed, or has
+#' reached `max_n` or `n_good`, does not.
+#'
+#' @param trial A [trial][gai_trial].
+#' @param arm A string: the new arm's name. Several may be added at once.
+#' @inheritParams gai_pause
+#' @return The new trial.
+#' @family trials
+#' @examples
+#' design <- gai_design(
+#'   threshold = 0, control = "placebo", spare_arms = 1,
+#'   rule = rule_portfolio(), policy = policy_blocks()
+#' )
+#' trial <- gai_assign(gai_trial(design, c("placebo", "low"), seed = 1), n = 20)
+#' trial <- gai_add_arm(trial, "high", reason = "Cleared by the safety review")
+#' table(gai_pending(gai_assign(trial, n = 30))$arm)
+#' @export
+gai_add_arm <- function(trial, arm, ..., reason = NULL) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  check_individual(trial)
+  arm <- check_new_arms(arm, trial)
+  ran_out <- !is.na(replay(trial)$finished_at)
+  position <- length(trial$arms) + seq_along(arm)
+  trial$arms <- c(trial$arms, arm)
+  trial <- add_changes(
+    trial, "add", position, check_reason(reason),
+    new = if (ran_out) 1 else NA_real_
+  )
+  state <- replay(trial)
+  if (!is.na(state$finished_at)) {
+    fail("finished", "No arm can be added, as the trial is finished:
+      {describe_finish(trial, state)}.")
+  }
+  refresh(trial)
+}
+
+check_new_arms <- function(arm, trial, call = caller_env()) {
+  arm <- check_arm_names(arm, call = call)
+  taken <- match(fold_spelling(arm), fold_spelling(trial$arms), nomatch = 0)
+  if (any(taken > 0)) {
+    fail(
+      "argument", "The trial already has the arm{?s} {.val {trial$arms[taken]}}.",
+      call = call
+    )
+  }
+  vacant <- specify_trial(trial)$vacant
+  if (length(arm) > vacant) {
+    fail("guarantee", c(
+      "The trial has {cli::no(vacant)} spare place{?s}, so {.val {arm}} can't be
+      added.",
+      i = "The error rate was shared among the arms at the start. Places for
+        later ones must be declared then, with {.arg spare_arms}."
+    ), call = call)
+  }
+  if (!is.null(trial[["truth"]])) {
+    fail("argument", c(
+      "No arm can be added to a simulated trial.",
+      i = "Give {.fn gai_run} its {.arg joins}."
+    ), call = call)
+  }
+  arm
+}
+
+# Closing ----------------------------------------------------------------------
+
+#' End enrolment
+#'
+#' After `gai_close()` nobody more can be assigned. Pending outcomes can still
+#' be recorded, and blocks that were left unfinished are weighed as they stand.
+#' It cannot be undone.
+#'
+#' You may close a trial for any reason, the evidence so far included, but not
+#' because of outcomes that are still to be weighed, such as those in an
+#' unfinished block. Whoever decides should not have seen them by arm.
+#'
+#' @inheritParams gai_pause
+#' @return The new trial.
+#' @family trials
+#' @examples
+#' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
+#' trial <- gai_close(gai_assign(trial, n = 4), reason = "Funding ended")
+#' gai_record(trial, id = 1:4, outcome = c(1, 0, 1, 1))
+#' @export
+gai_close <- function(trial, ..., reason = NULL) {
+  check_no_dots(...)
+  trial <- check_trial(trial)
+  reason <- check_reason(reason)
+  if (is_closed(trial)) {
+    caution("finished", "The trial was already closed, so nothing has changed.")
+    return(trial)
+  }
+  refresh(add_changes(trial, "close", reason = reason))
+}

@@ -1,0 +1,204 @@
+# What is known of participants before they are assigned: the columns of
+# gai_assign()'s `data`, and the strata that they make.
+
+# The columns that a design asks for. A log keeps each under log_name(): as text
+# if it is one of the strata, and otherwise as numbers or text, with NA allowed.
+data_columns <- function(design) {
+  unique(c(character(), design$strata, design[["covariates"]]))
+}
+
+log_name <- function(column) {
+  sprintf("data:%s", column)
+}
+
+# Those columns of the log, under the user's names.
+logged_data <- function(trial, rows = NULL) {
+  columns <- rlang::set_names(data_columns(trial$design))
+  lapply(columns, function(name) log_column(trial, log_name(name), rows))
+}
+
+# A log with every column that the design needs; those that it lacked are NA.
+# `stratum` and `fills` are explained in src/log.h.
+complete_log <- function(log, design) {
+  rows <- length(log$arm)
+  absent <- setdiff(log_name(data_columns(design)), names(log))
+  log[absent] <- list(rep(NA_real_, rows))
+  if (is.null(log[["n"]])) {
+    if (has_control(design)) {
+      log$period <- log[["period"]] %||% seq_len(rows)
+    }
+    if (!is.null(design$strata) && is.null(log[["stratum"]])) {
+      log[c("stratum", "fills")] <- list(rep(NA_integer_, rows))
+    }
+  }
+  log
+}
+
+is_stratified <- function(trial) {
+  !is.null(trial$pages[[1]][["stratum"]])
+}
+
+has_sound_strata <- function(trial) {
+  design <- trial$design
+  levels <- trial[["levels"]]
+  all(log_name(data_columns(design)) %in% names(trial$pages[[1]])) &&
+    is_stratified(trial) == (!is.null(design$strata) && !is_count_table(trial)) &&
+    (is.null(levels) || is.list(levels) && all(vapply(levels, is.character, NA)) &&
+      length(levels) == length(design$strata))
+}
+
+# The arms of the places left in each stratum's block. No strata count as one.
+open_blocks <- function(trial) {
+  block <- trial[["block"]]
+  if (is.list(block)) block else list(as.double(block))
+}
+
+set_open_blocks <- function(trial, blocks) {
+  stored <- if (length(blocks) > 1) blocks else unlist(Filter(length, blocks))
+  trial["block"] <- list(stored)
+  trial
+}
+
+# The rows of the latest block in each stratum.
+latest_blocks <- function(trial) {
+  period <- log_column(trial, "period")
+  stratum <- log_column(trial, "stratum") %||% rep(1L, length(period))
+  lapply(seq_along(open_blocks(trial)), function(own) {
+    which(period == period[utils::tail(which(stratum == own), 1)])
+  })
+}
+
+# "site Leeds, sex f", for each row of these columns.
+name_strata <- function(columns) {
+  do.call(paste, c(unname(Map(paste, names(columns), columns)), sep = ", "))
+}
+
+# The columns that make each of the strata so far, in the order of their numbers.
+known_strata <- function(trial) {
+  stratum <- log_column(trial, "stratum")
+  first <- match(seq_len(max(stratum, 0, na.rm = TRUE)), stratum)
+  lapply(logged_data(trial, first)[trial$design$strata], as.character)
+}
+
+# Taking data in ---------------------------------------------------------------
+
+# The `columns` for the log, each participant's `stratum`, and the trial's
+# `levels` with any that are new.
+check_participants <- function(data, n, trial, new_strata, call) {
+  wanted <- data_columns(trial$design)
+  check_data_shape(data, n, wanted, call)
+  strata <- trial$design$strata
+  columns <- lapply(rlang::set_names(wanted), function(name) {
+    if (name %in% strata) {
+      check_text_column(labelled_names(data[[name]]), name, call)
+    } else {
+      check_covariate(data[[name]], name, trial, call)
+    }
+  })
+  levels <- lapply(seq_along(strata), function(i) {
+    name <- strata[[i]]
+    known <- trial[["levels"]][[i]] %||%
+      setdiff(log_column(trial, log_name(name)), NA)
+    check_levels(
+      columns[[name]], as.character(known), levels(data[[name]]), name,
+      new_strata, call
+    )
+  })
+  list(
+    columns = stats::setNames(columns, log_name(wanted)),
+    levels = if (length(levels) > 0) levels,
+    stratum = if (is_stratified(trial)) number_strata(columns[strata], trial)
+  )
+}
+
+check_data_shape <- function(data, n, wanted, call) {
+  if (length(wanted) == 0 && is.null(data)) {
+    return(invisible())
+  }
+  if (length(wanted) == 0) {
+    fail("argument", c(
+      "{.arg data} was given, but the design has no use for it.",
+      i = "To randomise within sites, say, give {.fn gai_design} its
+        {.arg strata}."
+    ), call = call)
+  }
+  if (!is.data.frame(data)) {
+    fail("argument", c(
+      "{.arg data} must be a data frame with the column{?s} {.field {wanted}}.",
+      i = "Give a row for each participant."
+    ), call = call)
+  }
+  found <- vapply(wanted, function(name) sum(names(data) == name), 0)
+  if (any(found != 1)) {
+    fail("data", c(
+      "{.arg data} must have one column named {.field {wanted[found != 1]}}.",
+      i = "Its columns are {.val {names(data)}}."
+    ), call = call)
+  }
+  if (nrow(data) != n) {
+    fail("argument", c(
+      "{.arg data} must have a row for each participant.",
+      x = "It has {nrow(data)}, for {count_of(n, 'assignment')}."
+    ), call = call)
+  }
+}
+
+# Numbers or text, as in the earlier rows. A column of NA alone is numbers.
+check_covariate <- function(x, name, trial, call) {
+  x <- plain_values(x, call)
+  if (is_plain_numeric(x) || is.logical(x) && is.null(dim(x))) {
+    x <- as.double(x)
+    check_rows(x, !is.infinite(x), name, "infinite", call)
+  } else {
+    given <- !is.na(x) & x != ""
+    x <- replace(check_text_column(ifelse(given, as_text(x), "NA"), name, call),
+                 !given, NA)
+  }
+  held <- log_column(trial, log_name(name))
+  if (!all(is.na(x)) && !all(is.na(held)) && typeof(x) != typeof(held)) {
+    kinds <- c(double = "numbers", character = "text")
+    fail("data", "{.field {name}} has {kinds[[typeof(x)]]}, but earlier
+      participants had {kinds[[typeof(held)]]}.", call = call)
+  }
+  if (all(is.na(x))) as.double(x) else x
+}
+
+# The first participants settle a column's levels, with any that their factor
+# `declares`. After that a new one must be asked for.
+check_levels <- function(values, known, declared, name, new_strata, call) {
+  nobody <- "Nobody was assigned."
+  levels <- unique(c(known, values))
+  if (length(known) == 0 || new_strata) {
+    declared <- as_text(declared)
+    levels <- unique(c(known, declared[!is_blank(declared)], values))
+  }
+  folded <- fold_spelling(levels)
+  usual <- levels[match(folded, folded)][match(values, levels)]
+  odd <- match(FALSE, values == usual)
+  if (!is.na(odd)) {
+    fail("data", c(
+      "{.field {name}} in row {odd} is {quote_cell(values[[odd]])}, which
+      differs from {quote_cell(usual[[odd]])} only in case or spacing.",
+      i = "{nobody} Mend the spelling."
+    ), call = call)
+  }
+  new <- match(FALSE, values %in% known)
+  if (length(known) > 0 && !new_strata && !is.na(new)) {
+    fail("data", c(
+      "{.field {name}} in row {new} is {quote_cell(values[[new]])}, which is new
+      to this trial.",
+      i = "The nearest so far is
+        {quote_cell(nearest_spelling(values[[new]], known))}.",
+      i = "{nobody} Mend the spelling or, if it is a new stratum, repeat the
+        call with {.code new_strata = TRUE}."
+    ), call = call)
+  }
+  levels
+}
+
+# Strata are numbered as they first appear.
+number_strata <- function(columns, trial) {
+  known <- known_strata(trial)
+  codes <- combine_codes(Map(c, known, columns))
+  codes[length(known[[1]]) + seq_along(columns[[1]])]
+}
