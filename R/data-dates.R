@@ -216,8 +216,8 @@ parse_days <- function(text, layouts) {
   text <- trimws(gsub("[-/., ]+", " ", text))
   patterns <- sub("%Y", "[12][0-9]{3}", sub("%y", "[0-9]{2}", layouts))
   patterns <- paste0("^", gsub("%[md]", "[0-9]{1,2}", patterns), "$")
-  fits <- lapply(rlang::set_names(patterns, layouts), sheet_matches, text = text)
-  fits <- Filter(any, fits)
+  names(patterns) <- layouts
+  fits <- Filter(any, lapply(patterns, sheet_matches, text = text))
   Map(fits, names(fits), f = function(fit, layout) {
     absent <- !c(grepl("%d", layout), grepl("%[Yy]", layout))
     text <- paste(text, paste(c(1, 2000)[absent], collapse = " "))

@@ -40,18 +40,13 @@ period_ranks <- function(x, name, leads, accept, call) {
     return(as.integer(x))
   }
   if (length(readings) == 0 || anyNA(readings[[1]])) {
-    if (is.character(x)) {
-      check_one_spelling_of_period(x, name, call)
-    }
+    check_one_spelling_of_period(x, name, call)
     suspect_odd_period(readings, x, name, accept)
     return(if (is.factor(x)) as.integer(x))
   }
   time <- choose_reading(readings, x, name, accept, call)
   ranks <- match(time, sort(unique(time)))
-  if (is.character(x) || is.factor(x)) {
-    ranks <- keep_texts_apart(ranks, as.character(x), name, accept)
-  }
-  ranks
+  keep_texts_apart(ranks, x, name, accept)
 }
 
 check_period_column <- function(x, name, call) {
@@ -131,8 +126,11 @@ suspect_odd_period <- function(readings, x, name, accept) {
   }
 }
 
-keep_texts_apart <- function(ranks, text, name, accept) {
-  text <- for_distinct(text, function(text) trimws(valid_spelling(text)))
+keep_texts_apart <- function(ranks, x, name, accept) {
+  if (!is.character(x) && !is.factor(x)) {
+    return(ranks)
+  }
+  text <- for_distinct(as.character(x), function(x) trimws(valid_spelling(x)))
   first <- which(!duplicated(text))
   again <- first[duplicated(ranks[first])][1]
   if (!is.na(again)) {
@@ -158,7 +156,7 @@ check_time_type <- function(x, name, call) {
 
 # "Leeds" and "leeds " would part an arm from its control.
 check_one_spelling_of_period <- function(x, name, call) {
-  distinct <- unique(x)
+  distinct <- if (is.character(x)) unique(x) else character()
   second <- distinct[duplicated(fold_spelling(distinct))]
   check_rows(
     x, !x %in% second, name, "spelt differently in an earlier row", call,

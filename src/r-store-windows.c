@@ -1,6 +1,7 @@
 /* Locking and replacing files on Windows. */
 #ifdef _WIN32
 #define WIN32_LEAN_AND_MEAN
+#include <wchar.h>
 #include <windows.h>
 #undef TRUE /* R has its own. */
 #undef FALSE
@@ -10,12 +11,31 @@
 
 #ifdef _WIN32
 
+static wchar_t *new_wide(size_t size) {
+  return (wchar_t *)(void *)R_alloc(size, sizeof(wchar_t));
+}
+
+/* A path of MAX_PATH or more must be absolute and start with \\?\, or with
+ * \\?\UNC on a network. A draft's can be that long when its file's is not. */
 static const wchar_t *wide_path(SEXP path) {
   const char *text = Rf_translateCharUTF8(Rf_asChar(path));
   const int size = MultiByteToWideChar(CP_UTF8, 0, text, -1, NULL, 0);
-  wchar_t *wide = (wchar_t *)(void *)R_alloc((size_t)size, sizeof(wchar_t));
+  wchar_t *wide = new_wide((size_t)size);
   MultiByteToWideChar(CP_UTF8, 0, text, -1, wide, size);
-  return wide;
+  const DWORD full_size = GetFullPathNameW(wide, 0, NULL, NULL);
+  if (full_size <= MAX_PATH) {
+    return wide;
+  }
+  enum { PREFIX_ROOM = 8 };
+  wchar_t *full = new_wide(PREFIX_ROOM + full_size) + PREFIX_ROOM;
+  if (GetFullPathNameW(wide, full_size, full, NULL) == 0 ||
+      wcsncmp(full, L"\\\\?\\", 4) == 0) {
+    return wide;
+  }
+  const bool networked = full[0] == L'\\';
+  const wchar_t *prefix = networked ? L"\\\\?\\UNC" : L"\\\\?\\";
+  const size_t length = wcslen(prefix);
+  return wmemcpy(full + networked - length, prefix, length);
 }
 
 static void fail_with(DWORD reason) {
@@ -90,12 +110,19 @@ static bool fill(HANDLE file, SEXP pieces) {
   return FlushFileBuffers(file);
 }
 
+/* The draft is removed here, since R may be unable to spell its long path. */
 SEXP goodarm_replace_file(SEXP path, SEXP draft, SEXP model, SEXP pieces) {
   const wchar_t *from = wide_path(draft);
   const wchar_t *to = wide_path(path);
+  const DWORD attributes = GetFileAttributesW(to);
+  if (attributes != INVALID_FILE_ATTRIBUTES &&
+      (attributes & FILE_ATTRIBUTE_READONLY)) {
+    fail_with(ERROR_ACCESS_DENIED);
+  }
   SECURITY_ATTRIBUTES access = {.nLength = sizeof access,
                                 .lpSecurityDescriptor =
                                     access_list(wide_path(model))};
+  DeleteFileW(from);
   HANDLE file = CreateFileW(from, GENERIC_WRITE, 0, &access, CREATE_NEW,
                             FILE_ATTRIBUTE_NORMAL, NULL);
   if (file == INVALID_HANDLE_VALUE) {
@@ -105,12 +132,14 @@ SEXP goodarm_replace_file(SEXP path, SEXP draft, SEXP model, SEXP pieces) {
   DWORD reason = GetLastError();
   CloseHandle(file);
   if (!filled) {
+    DeleteFileW(from);
     fail_with(reason);
   }
   const DWORD flags = MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH;
   for (int tries = 1; !MoveFileExW(from, to, flags); tries++) {
     reason = GetLastError();
     if (!may_clear(reason, tries)) {
+      DeleteFileW(from);
       fail_with(reason);
     }
   }

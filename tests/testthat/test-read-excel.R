@@ -83,8 +83,8 @@ read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
     xml <- c("<", root, " xmlns:r='r'>", ..., "</", root, ">")
     writeLines(paste(xml, collapse = ""), name)
   }
-  link <- function(type, target) {
-    sprintf("<Relationship Id='%1$s' Type='r/%1$s' Target='%2$s'/>", type, target)
+  link <- function(type, to) {
+    sprintf("<Relationship Id='%1$s' Type='r/%1$s' Target='%2$s'/>", type, to)
   }
   rows <- Map(strsplit(lines, ","), seq_along(lines), f = function(text, row) {
     cells <- sprintf(" t='inlineStr'><is><t>%s</t></is>", text)
@@ -121,7 +121,8 @@ read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
 }
 
 test_that("a chart sheet is passed over, but keeps its position", {
-  read <- function(...) read_workbook(c("arm,outcome", "a,1"), chart = TRUE, ...)
+  lines <- c("arm,outcome", "a,1")
+  read <- function(...) read_workbook(lines, chart = TRUE, ...)
   expect_identical(read(), data.frame(arm = "a", outcome = 1))
   expect_identical(read(sheet = 2), read())
   expect_refused(read(sheet = "Chart"), "file", "chart")
