@@ -6,8 +6,8 @@
 #'
 #' The rows must be in the order of assignment, or be put into it by `order_by`
 #' or `period`. Sorting them by outcome, or by anything that depends on it,
-#' voids the guarantee. The design's policy plays no part, since the data say
-#' which arm came next.
+#' voids the guarantee. The data say which arm came next, so the design's
+#' policy serves only to check their split, if it fixes one.
 #'
 #' Columns from SPSS or Stata files, as the haven package reads them, keep their
 #' meaning: arms are named by their labels, unless `arms` gives the codes, and
@@ -51,7 +51,9 @@
 #' With a control and no `period`, each arm's i-th row is paired with the
 #' control's i-th. That needs independent outcomes with means that are constant
 #' over time, and is refused with `error = "fdr"`. A count table must then have
-#' one row per arm.
+#' one row per arm. If the rows or their times show that an arm did not keep
+#' pace with the control, you get a warning, and a label's `time` is no earlier
+#' than the rows that it rests on.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -78,7 +80,7 @@
 #'   Counts and weights take only `"error"` and `"drop"`.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
 #'   uses a column named `id` if it has a distinct value in every row, and
-#'   otherwise the row numbers.
+#'   otherwise the row numbers. An id that recurs there gets a warning.
 #' @param successes,n Optionally, strings: the names of the columns of a count
 #'   table. They are not needed if the columns have these names and there is no
 #'   `outcome` column, as in a count table from [gai_read()].
@@ -139,22 +141,25 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   check_request(request)
 
   found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
-  request$arms <- found$arms
-  request$arms_are_declared <- !is.null(arms)
+  periods <- find_periods(data, period, request$accept, call)
   rows <- list(
     row = seq_len(nrow(data)), id = find_ids(data, id, call),
     arm = found$position
   )
-  periods <- find_periods(data, period, request$accept, call)
   rows$period <- periods$code
   rows <- sort_rows(rows, request)
+  request$arms <- found$arms
+  request$arms_are_declared <- !is.null(arms)
+  request$spec <- specify(design, found$arms, call)
+  others <- setdiff(names(data), c(arm, unlist(request$columns[-1])))
+  request$others <- Filter(is_label_column, as.list(data)[others])
+  request$times <- find_time_columns(rows, request)
   rows <- switch(request$columns$shape,
     outcomes = import_outcomes(rows, request),
     counts = import_counts(rows, request),
     weights = import_weights(rows, request)
   )
-  dropped <- nrow(data) - length(rows$row)
-  imported_trial(group_rows(rows, request), periods, dropped, seed, request)
+  imported_trial(rows, periods$names, seed, request)
 }
 
 missing_choices <- c("error", "pending", "worst_case", "drop")
@@ -165,47 +170,257 @@ take_rows <- function(rows, index) {
   lapply(rows, `[`, index)
 }
 
-imported_trial <- function(rows, periods, dropped, seed, request) {
+# The `shape` of the data, and the names of the columns that it needs.
+choose_columns <- function(data, outcome, successes, n, weights, call) {
+  named_counts <- !is.null(successes) || !is.null(n)
+  if (!is.null(weights)) {
+    if (named_counts) {
+      fail(
+        "argument", "Give {.arg weights}, or {.arg successes} and {.arg n}, but
+        not both.",
+        call = call
+      )
+    }
+    return(list(shape = "weights", outcome = outcome, weights = weights))
+  }
+  only_counts <- identical(outcome, "outcome") && !outcome %in% names(data) &&
+    all(c("successes", "n") %in% names(data))
+  if (named_counts || only_counts) {
+    successes <- successes %||% "successes"
+    list(shape = "counts", successes = successes, n = n %||% "n")
+  } else {
+    list(shape = "outcomes", outcome = outcome)
+  }
+}
+
+check_request <- function(request) {
+  design <- request$design
+  shape <- request$columns$shape
+  call <- request$call
+  if (shape != "outcomes") {
+    check_takes_counts(design, shape, call)
+  }
+  if (isTRUE(request$cumulative) && shape != "counts") {
+    fail("argument", c(
+      "{.arg cumulative} is only for a count table.",
+      i = "Name its columns in {.arg successes} and {.arg n}."
+    ), call = call)
+  }
+  if (!is.null(request$period) && design$restart) {
+    fail("guarantee", c(
+      "{.arg period} can't be used with {.arg restart}.",
+      i = "A restart depends on the order of the outcomes, and a period has
+           none. Use a design without restarts."
+    ), call = call)
+  }
+}
+
+check_takes_counts <- function(design, shape, call) {
+  table <- if (shape == "counts") "A count table" else "A table with weights"
+  rule <- specify(design, call = call)$rule
+  cause <- if (!rule$takes_counts) {
+    "the {rule$title} rule"
+  } else if (design$restart) {
+    "{.arg restart}"
+  }
+  if (!is.null(cause)) {
+    fail("guarantee", c(
+      paste0(table, " can't be analysed with ", cause, "."),
+      i = "It depends on the order of the outcomes, which the table has lost.",
+      i = "Use {.fn rule_portfolio}, without restarts."
+    ), call = call)
+  }
+  if (shape == "counts" && !is_bounded(design)) {
+    fail("argument", c(
+      "Counts of successes need a finite {.arg range}.",
+      i = "A success is the top of the range, as in {.code range = c(0, 1)}.",
+      i = "For the number of times each value occurred, use {.arg weights}."
+    ), call = call)
+  }
+}
+
+find_ids <- function(data, id, call) {
+  read <- function(id) {
+    ids <- check_ids(pull_column(data, id, call = call), id, call)
+    check_distinct_ids(ids, id, call)
+    ids
+  }
+  if (!is.null(id)) {
+    return(read(id))
+  }
+  usable <- if ("id" %in% names(data)) {
+    tryCatch(read("id"), goodarm_error_data = function(error) NULL)
+  }
+  usable %||% seq_len(nrow(data))
+}
+
+imported_trial <- function(assigned, period_names, seed, request) {
+  blank <- is.na(assigned$outcome) & is.null(assigned[["n"]])
+  rows <- drop_missing(assigned, blank, request)
+  dropped <- nrow(request$data) - length(rows$row)
+  apart <- if (has_control(request$design)) review_pace(rows, request)
+  if (lacks_periods(request) && request$columns$shape == "outcomes") {
+    rows$arrival <- apart$arrival
+  }
+  rows <- group_rows(rows, request)
   size <- length(rows$row)
   waiting <- request$missing == "pending" & is.na(rows$outcome) &
     is.null(rows[["n"]])
+  # Pairing moves a late row forward, but it can't be known before it came.
+  known_at <- pmax(seq_len(size), rows$arrival %||% 0L)
   log <- new_log(
     rows$id, rows$arm, rep(NA_real_, size), rows$outcome,
-    recorded_at = replace(seq_len(size), waiting, NA)
+    recorded_at = replace(known_at, waiting, NA)
   )
   log$successes <- rows[["successes"]]
   log$n <- rows[["n"]]
   # A period may have lost all its rows.
   codes <- unique(rows$period)
   log$period <- if (!is.null(codes)) match(rows$period, codes)
-  check_pairs_fit(log, request)
   trial <- new_trial(
     request$design, request$arms, seed, log,
-    imported = size, dropped = dropped, periods = periods$names[codes],
+    imported = size, dropped = dropped, periods = period_names[codes],
     call = request$call
   )
-  unmatched <- describe_unmatched(trial)
-  if (!is.null(unmatched)) {
-    suspect("control", c(
-      "{unmatched}",
-      i = "They count only in the arms' plain means. Check that no rows of
-        {.val {request$design$control}} are missing."
-    ), "none are", request$accept)
+  if (is.null(apart)) {
+    suspect_split(assigned, trial, request)
+    suspect_unmatched(trial, request$accept)
   }
   suspect_observed_difference(trial, request$accept)
   trial
 }
 
-# Every weighted row of an arm is paired with every one of the control's.
-check_pairs_fit <- function(log, request) {
-  most <- 4000
-  weighted <- request$columns$shape == "weights" && has_control(request$design)
-  if (weighted && any(tabulate(log$period) > most)) {
-    fail("limit", c(
-      "With {.arg weights} and a control, a period can have at most
-      {format_count(most)} rows.",
-      i = "Add up the rows that have the same outcome, or give a row per outcome
-        with no weights."
-    ), call = request$call)
+# Gives the rows of a look the same `period`. An arm's counts within a period
+# become one row, with the first one's id.
+group_rows <- function(rows, request) {
+  shape <- request$columns$shape
+  if (shape == "counts" && !is.null(rows$period)) {
+    cell <- combine_codes(rows[c("period", "arm")])
+    sums <- lapply(rows[c("successes", "n")], sum_by, cell, max(0, cell))
+    rows <- take_rows(rows, !duplicated(cell))
+    rows[names(sums)] <- sums
+    rows$outcome <- count_means(rows, request$design)
+  } else if (shape == "weights") {
+    rows$period <- rows$period %||% rep(1L, length(rows$row))
+    rows <- take_rows(rows, rows$n > 0)
+    # Every weighted row of an arm is paired with every one of the control's.
+    most <- 4000
+    if (has_control(request$design) && any(tabulate(rows$period) > most)) {
+      fail("limit", c(
+        "With {.arg weights} and a control, a period can have at most
+        {format_count(most)} rows.",
+        i = "Add up the rows that have the same outcome, or give a row per
+          outcome with no weights."
+      ), call = request$call)
+    }
+  } else if (shape == "outcomes" && lacks_periods(request)) {
+    rows$period <- number_within(rows$arm)
+    rows <- take_rows(rows, order(rows$period))
   }
+  rows
+}
+
+# Warnings about data ----------------------------------------------------------
+
+#' Warnings about data
+#'
+#' Some data run without error and still give a wrong label. Where that looks
+#' likely, goodarm warns, names the rows and says what to do. On honest data the
+#' tests among these warnings together fire less than 1% of the time, or about
+#' 5% where sizes add up by design, as in 2:1:1. Silence is no proof: a few rows
+#' cannot show how they were sorted, and totals hide when they were gathered.
+#'
+#' @section What the checks read:
+#' * **Times** are `order_by`, any column of dates that span under ten years
+#'   (unlike dates of birth), and any number that the arms share and that rises
+#'   with the rows, such as a day. Failing those, the rows' order stands for
+#'   time. Rows that are listed arm by arm show only each arm's total.
+#' * **People** are in a column such as `id` or `user_id`, or in any column of
+#'   many codes that recur, each in one arm only. Ids that count from 1 in each
+#'   arm are taken for a numbering.
+#' * **Totals** are found by arithmetic, whatever they are called: a row's size
+#'   and successes are both the sum of other rows', where chance would seldom
+#'   make them so. A single small subtotal in a long table can be missed. The
+#'   control, or an arm declared in `arms`, is never a total of other arms.
+#' * **The split** is checked under a policy that fixes it, such as
+#'   [policy_uniform()] or [policy_blocks()], over the time that each arm ran.
+#'
+#' @section Warnings about data:
+#' Each has the class `goodarm_warning_<kind>`. Once you have looked into one
+#' and know it to be harmless, name its kind in `accept`.
+#'
+#' | Kind | Suspicion |
+#' |---|---|
+#' | `order` | An arm's outcomes look sorted, or its dates are out of order |
+#' | `repeats` | A person has several rows, or counts were pasted twice |
+#' | `totals` | A row or an arm adds up others |
+#' | `counts` | Rows taken as single outcomes have a column of counts |
+#' | `scale` | Percentages were given as fractions, or a mean as a difference |
+#' | `missing` | Rows were dropped, or declared missing by their file |
+#' | `lost` | An outcome was written off after later ones were known |
+#' | `period` | An arm and the control did not run together |
+#' | `split` | The arms' sizes are not the design's (sample-ratio mismatch) |
+#' | `control` | More outcomes lack a control than chance explains |
+#' | `skew` | Outcomes with no bounds lack the symmetry that a label needs |
+#' | `pilot` | An arm's pilot data show too little variation |
+#'
+#' Only one changes the analysis. If the outcomes look sorted, and the data's
+#' one column of dates undoes that, the rows are taken in date order.
+#' `accept = "order"` keeps them as they stand.
+#'
+#' @param accept Optionally, a character vector: the kinds of
+#'   [warning about data][suspicions] not to give.
+#' @name suspicions
+#' @examples
+#' design <- gai_design(0.5, rule = rule_portfolio())
+#' data <- data.frame(arm = "a", outcome = c(1, 0, NA, 1))
+#' gai_analyze(design, data, missing = "drop", accept = "missing")
+NULL
+
+suspicion_kinds <- c(
+  "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
+  "split", "control", "skew", "pilot"
+)
+
+check_accept <- function(accept, call = caller_env()) {
+  if (!is.null(accept) && !is.character(accept)) {
+    fail_argument(accept, "a character vector", "accept", call)
+  }
+  kinds <- toString(encodeString(suspicion_kinds, quote = "\""))
+  must <- paste0("kinds of warning (", kinds, ")")
+  check_each(accept, accept %in% suspicion_kinds, must, "accept", call)
+  accept
+}
+
+# `harmless` completes "If ..., `accept` stops this warning".
+suspect <- function(kind, message, harmless, accept, env = caller_env()) {
+  if (!kind %in% accept) {
+    silencer <- sprintf(
+      "If %s, {.code accept = \"%s\"} stops this warning.", harmless, kind
+    )
+    caution(kind, c(message, i = silencer), env)
+  }
+}
+
+# "row 4", "rows 4 and 9", "rows 11 to 30".
+name_rows <- function(rows) {
+  rows <- sort(as.integer(rows))
+  last <- length(rows)
+  if (last > 2 && rows[[last]] - rows[[1]] == last - 1) {
+    return(paste("rows", rows[[1]], "to", rows[[last]]))
+  }
+  paste(if (last == 1) "row" else "rows", join_words(rows, most = 5))
+}
+
+# Codes 1, 2, ... for the distinct combinations, in order of first appearance.
+combine_codes <- function(columns) {
+  Reduce(function(codes, column) {
+    pairs <- codes + as.double(length(codes)) * match(column, column)
+    match(pairs, unique(pairs))
+  }, columns, rep(1L, length(columns[[1]])))
+}
+
+# Each element's number, from 1, among those of its group.
+number_within <- function(group) {
+  replace(group, order(group), sequence(tabulate(group)))
 }

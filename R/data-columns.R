@@ -1,4 +1,4 @@
-# Checks of the columns of a user's data. Their errors name the row.
+# The columns of a user's data. Their errors name the row.
 
 check_data <- function(data, call = caller_env()) {
   check_supplied(data, "data", call)
@@ -46,6 +46,10 @@ check_rows <- function(x, ok, name, problem, call, hint = NULL) {
   }
 }
 
+is_label_column <- function(x) {
+  is.atomic(x) && is.null(dim(x))
+}
+
 check_text_column <- function(x, name, call) {
   if (!is_identifier(x) && !is.logical(x)) {
     fail(
@@ -91,6 +95,80 @@ check_outcomes <- function(x, range, name, call, na_hint = NULL) {
   x
 }
 
+# A column's name as lower-case words: "Visit_Date" and "visitDate" agree.
+name_words <- function(names) {
+  names <- valid_spelling(names)
+  names <- gsub("(?<=[a-z])(?=[A-Z])|[^A-Za-z]+", " ", names, perl = TRUE)
+  trimws(chartr("A-Z", "a-z", names))
+}
+
+is_id_name <- function(names) {
+  person <- "patient|participant|subject|subj|usubj|user|visitor|record"
+  grepl(sprintf("^(?:(?:%s) ?)?id$", person), name_words(names), perl = TRUE)
+}
+
+# Labelled columns -------------------------------------------------------------
+
+plain_values <- function(x, call) {
+  if (inherits(x, "integer64")) {
+    check_installed("bit64", "read a column of 64-bit integers", call)
+    return(suppressWarnings(as.double(x)))
+  }
+  if (is_labelled(x)) {
+    return(replace(as.vector(unclass(x)), is_declared_missing(x), NA))
+  }
+  x
+}
+
+is_labelled <- function(x) {
+  inherits(x, "haven_labelled")
+}
+
+is_declared_missing <- function(x) {
+  if (!is_labelled(x)) {
+    return(FALSE)
+  }
+  codes <- as.vector(unclass(x))
+  declared <- codes %in% attr(x, "na_values")
+  range <- attr(x, "na_range")
+  if (!is.null(range)) {
+    declared <- declared | (codes >= range[[1]] & codes <= range[[2]]) %in% TRUE
+  }
+  declared
+}
+
+# The labels as text, with the code where there is none. The codes stay if
+# labels would merge them, or if the `declared` names are codes.
+labelled_names <- function(x, declared = NULL) {
+  if (!is_labelled(x)) {
+    return(x)
+  }
+  codes <- as_text(plain_values(x))
+  labels <- attr(x, "labels", exact = TRUE)
+  distinct <- unique(codes)
+  names <- as.character(names(labels))[match(distinct, as_text(unname(labels)))]
+  names <- ifelse(is.na(distinct) | is_blank(names), distinct, names)
+  by_code <- length(declared) > 0 &&
+    sum(distinct %in% declared) >= sum(names %in% declared)
+  if (by_code || anyDuplicated(names)) codes else names[match(codes, distinct)]
+}
+
+# Arms and their spelling ------------------------------------------------------
+
+pull_arms <- function(data, arm, call) {
+  is_measured <- function(x) {
+    is_label_column(x) && !is.object(x) &&
+      all(is.na(utils::head(x)) | is_sheet_value(as_text(utils::head(x))))
+  }
+  columns <- as.list(data)[!is_id_name(names(data))]
+  is_wide <- !any(c("outcome", "successes") %in% names(data)) &&
+    length(columns) > 1 && all(vapply(columns, is_measured, NA))
+  pull_column(data, arm, call = call, hint = if (is_wide) stack_hint)
+}
+
+stack_hint <- "If each column holds one arm's outcomes, stack them into a column
+  of arms and a column of outcomes, as {.fn tidyr::pivot_longer} does."
+
 # The arms, and each row's position among them.
 check_arm_column <- function(x, arms, name, call) {
   if (!is.null(arms)) {
@@ -103,4 +181,153 @@ check_arm_column <- function(x, arms, name, call) {
   }
   check_arm_spelling(text, arms, call = call)
   list(arms = check_arm_names(found, name, call), position = match(text, found))
+}
+
+# A misspelt arm would take outcomes from the real one and change the number
+# of arms, which is part of the guarantee. `arm` is text with no NA, and `rows`
+# are the row numbers that the user knows its elements by.
+check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
+                               call = caller_env()) {
+  rows <- as.integer(rows) # A double would print as 1e+05.
+  if (!is.null(arms)) {
+    return(check_arms_declared(arm, arms, rows, call))
+  }
+  first <- which(!duplicated(arm))
+  check_arm_count(
+    length(first), call, "Check that the arm column is the right one."
+  )
+  seen <- data.frame(
+    name = unname(arm[first]), row = rows[first],
+    count = tabulate(match(arm, arm[first]), length(first))
+  )
+  # The commonest spelling is taken to be the right one.
+  seen <- seen[order(-seen$count), ]
+  check_one_spelling_each(seen, call)
+  caution_same_numbers(seen)
+  caution_arm_typos(seen)
+  invisible()
+}
+
+check_arms_declared <- function(arm, arms, rows, call) {
+  stray <- match(FALSE, arm %in% arms)
+  if (!is.na(stray)) {
+    shorten <- function(x) substr(fold_spelling(x), 1, 100)
+    nearest <- which.min(utils::adist(shorten(arm[[stray]]), shorten(arms)))
+    fail("data", c(
+      "Row {rows[[stray]]} has the arm {quote_cell(arm[[stray]])}, which is not
+       in {.arg arms}.",
+      i = "The nearest declared name is {quote_cell(arms[[nearest]])}.",
+      i = "Mend the data, or add the arm to {.arg arms}."
+    ), call = call)
+  }
+}
+
+check_one_spelling_each <- function(seen, call) {
+  folded <- fold_spelling(seen$name)
+  usual <- match(folded, folded)
+  odd <- match(FALSE, usual == seq_along(usual))
+  if (!is.na(odd)) {
+    usual <- usual[[odd]]
+    fail("data", c(
+      "Row {seen$row[[odd]]} has the arm {quote_cell(seen$name[[odd]])}, but
+       row {seen$row[[usual]]} has {quote_cell(seen$name[[usual]])}.",
+      x = "The names differ only in case or spacing.",
+      i = "Mend the data or, if both are real, declare every arm in
+           {.arg arms}."
+    ), call = call)
+  }
+}
+
+# "5", "05" and "5.0" are one dose, and so are "0,5 mg" and ".5 mg".
+caution_same_numbers <- function(seen) {
+  plain <- gsub("(?<=\\d),(?=\\d)", ".", fold_spelling(seen$name), perl = TRUE)
+  trailing <- "(?:\\.0*|\\.\\d*[1-9]\\K0+)(?![\\d.])"
+  plain <- gsub(trailing, "", plain, perl = TRUE)
+  plain <- gsub("(?<![\\d.])0+(?=[\\d.])", "", plain, perl = TRUE)
+  usual <- match(plain, plain)
+  odd <- match(TRUE, usual != seq_along(usual) & grepl("\\d", plain))
+  if (!is.na(odd)) {
+    usual <- usual[[odd]]
+    caution("spelling", c(
+      "{quote_cell(seen$name[[odd]])} in row {seen$row[[odd]]} and
+       {quote_cell(seen$name[[usual]])} in row {seen$row[[usual]]} look like one
+       arm, but were taken as two.",
+      i = "Mend the data or, if both are real, declare every arm in
+           {.arg arms}."
+    ))
+  }
+}
+
+# A likely typo is one slip away from another name, and occurs once or at most
+# half as often. Such names share a stem, which saves comparing every pair.
+caution_arm_typos <- function(seen) {
+  stems <- spelling_stems(seen$name)
+  rare <- stems$owner
+  common <- rare[match(stems$stem, stems$stem)]
+  most <- pmax(1, seen$count[common] / 2)
+  likely <- which(rare != common & seen$count[rare] <= most)
+  likely <- likely[!duplicated(rare[likely])]
+  if (length(likely) == 0) {
+    return()
+  }
+  shown <- utils::head(likely[order(seen$row[rare[likely]])], 5)
+  typos <- seen[rare[shown], ]
+  typos$meant <- seen[common[shown], ]
+  bullets <- sprintf(
+    "Row {typos$row[[%1$d]]} has {quote_cell(typos$name[[%1$d]])}, but row
+     {typos$meant$row[[%1$d]]} has {quote_cell(typos$meant$name[[%1$d]])}.",
+    seq_len(nrow(typos))
+  )
+  caution("spelling", c(
+    "{length(likely)} rare arm name{?s} may be misspelt.",
+    rlang::set_names(bullets, "!"),
+    i = "Mend the data or, if the names are right, declare every arm in
+         {.arg arms}."
+  ))
+}
+
+# Each name whole, and with each letter of its words left out in turn, in the
+# order of `names`. Digits, signs, lone letters and Roman numerals always stay,
+# because they are how real arms are told apart.
+spelling_stems <- function(names) {
+  names <- valid_spelling(names)
+  word <- "(?![IVXivx]+(?!\\pL))(?:\\p{Lu}?\\p{Ll}{2,}|\\p{Lu}{2,})(?<=\\pL{3})"
+  found <- gregexpr(word, substr(names, 1, 60), perl = TRUE)
+  gaps <- lapply(found, function(starts) {
+    c(0, sequence(pmax(attr(starts, "match.length"), 0), from = starts))
+  })
+  owner <- rep(seq_along(names), lengths(gaps))
+  gap <- unlist(gaps)
+  stem <- paste0(
+    substr(names[owner], 1, gap - 1), substring(names[owner], gap + 1)
+  )
+  punctuation <- "[_'?*\u0300-\u036f]|[.,;](?!\\d)|(?<=\\pL)-(?=\\pL)"
+  stem <- fold_spelling(gsub(punctuation, "", stem, perl = TRUE))
+  list(owner = owner, stem = stem)
+}
+
+# Without case, full-width forms, spaces and the invisible characters that
+# pasted text brings.
+fold_spelling <- function(names) {
+  blank <- "[\\s\\p{Z}\\p{Cf}\u00a0]+"
+  names <- gsub(blank, "", valid_spelling(names), perl = TRUE)
+  tolower(chartr("\uff01-\uff5e", "!-~", names))
+}
+
+# Text read in the wrong encoding would make the regular expressions fail.
+valid_spelling <- function(names) {
+  iconv(enc2utf8(names), "UTF-8", "UTF-8", sub = "byte")
+}
+
+# A user's text for a message: short, and with the spaces that a reader could
+# not see, or that cli would squeeze into one, written as their code points.
+quote_cell <- function(text) {
+  text <- valid_spelling(text)
+  long <- nchar(text) > 60
+  text[long] <- paste0(substr(text[long], 1, 57), "...")
+  unseen <- gregexpr("(?<= ) |(?! )[\\p{Z}\\p{Cf}\u00a0]", text, perl = TRUE)
+  regmatches(text, unseen) <- lapply(regmatches(text, unseen), function(found) {
+    sprintf("<U+%04X>", vapply(found, utf8ToInt, 0L))
+  })
+  encodeString(text, quote = "\"")
 }

@@ -1,26 +1,90 @@
-# The order of the rows, on which the guarantee rests.
+# When the rows came, and their order, on which the guarantee rests.
 
 sort_rows <- function(rows, request) {
   name <- request$order_by
+  call <- request$call
   if (!is.null(name)) {
-    ranks <- order_ranks(request$data, name, request$accept, request$call)
-    rows <- take_rows(rows, order(ranks))
+    x <- pull_column(request$data, name, "order_by", call)
+    check_time_type(x, name, call)
+    readings <- if (is.ordered(x)) list(as.integer(x)) else time_readings(x, call)
+    if (length(readings) == 0 && length(x) > 0) {
+      fail("data", c(
+        "To give an order, {.field {name}} must hold dates, times or numbers.",
+        i = "Convert it first, as with {.fn as.Date}."
+      ), call = call)
+    }
+    check_rows(x, !is.na(unlist(readings[1])), name, "missing", call)
+    time <- choose_reading(readings, x, name, request$accept, call)
+    rows$time <- dense_ranks(time)
+    rows <- take_rows(rows, order(rows$time))
   }
   if (is.null(rows$period)) rows else take_rows(rows, order(rows$period))
 }
 
-order_ranks <- function(data, name, accept, call) {
-  x <- pull_column(data, name, "order_by", call)
-  check_time_type(x, name, call)
-  readings <- if (is.ordered(x)) list(as.integer(x)) else time_readings(x, call)
-  if (length(readings) == 0 && length(x) > 0) {
-    fail("data", c(
-      "To give an order, {.field {name}} must hold dates, times or numbers.",
-      i = "Convert it first, as with {.fn as.Date}."
-    ), call = call)
+# The columns that may say when each row was assigned, likeliest first. Each
+# says whether it is `dated`, whether it `follows` each arm's rows, and whether
+# it `leads` all rows. They are judged on a sample, as reading times is slow.
+find_time_columns <- function(rows, request) {
+  if (!is.null(request$order_by)) {
+    given <- list(dated = FALSE, follows = TRUE, leads = TRUE)
+    return(rlang::set_names(list(given), request$order_by))
   }
-  check_rows(x, !is.na(unlist(readings[1])), name, "missing", call)
-  choose_reading(readings, x, name, accept, call)
+  rows <- take_rows(rows, evenly_spaced(length(rows$row), 2000))
+  series <- combine_codes(rows[names(rows) %in% c("arm", "period")])
+  columns <- request$others[!names(request$others) %in% request$period]
+  times <- lapply(take_rows(columns, rows$row), describe_times, rows, series)
+  times <- Filter(Negate(is.null), times)
+  times[order(-vapply(times, function(x) 2 * x$follows + x$dated, 0))]
+}
+
+describe_times <- function(x, rows, series) {
+  readings <- date_readings(x)
+  dated <- length(readings) > 0
+  # Dates of birth span decades, and those of an event have blanks.
+  readings <- Filter(function(time) {
+    known <- time[!is.na(time)]
+    varies(known) && length(known) > 0.9 * length(time) &&
+      (!dated || diff(range(known)) < 10 * 365 * 86400)
+  }, if (dated) readings else time_readings(x, call = NULL))
+  time <- Find(function(x) length(time_falls(x, series)) == 0, readings)
+  follows <- !is.null(time)
+  if (if (dated) length(readings) > 0 else is_counter(time, rows, series)) {
+    leads <- follows && !is.unsorted(time, na.rm = TRUE)
+    list(dated = dated, follows = follows, leads = leads)
+  }
+}
+
+is_dated <- function(column) {
+  column$dated
+}
+
+# A number such as a day or a cohort is shared between arms, and covers many
+# rows unless each arm has few. A numbering of each arm's rows is not one.
+is_counter <- function(time, rows, series) {
+  !is.null(time) && any(time != time[match(series, series)], na.rm = TRUE) &&
+    mean(time %in% time[rows$arm != rows$arm[match(time, time)]]) > 0.5 &&
+    (!is.unsorted(time, na.rm = TRUE) ||
+      anyDuplicated(combine_codes(list(series, time))) > 0 ||
+      !is.null(rows$period))
+}
+
+# The rank of each row's time in one of those columns, with NA for a blank.
+read_times <- function(name, rows, request) {
+  if (!is.null(rows[["time"]])) {
+    return(rows[["time"]])
+  }
+  x <- request$others[[name]][rows$row]
+  # Where many texts keep the rows' order, telling them apart is enough.
+  if (request$times[[name]]$leads && is.character(x) && length(x) > 1e4) {
+    return(match(x, x, incomparables = NA))
+  }
+  readings <- time_readings(x, call = NULL)
+  falls <- vapply(readings, function(x) length(time_falls(x, rows$arm)), 0)
+  if (length(readings) > 0) dense_ranks(readings[[which.min(falls)]])
+}
+
+dense_ranks <- function(x) {
+  match(x, sort(unique(x)))
 }
 
 # Returns the rows, in date order if that mends outcomes that look sorted.
@@ -29,9 +93,17 @@ review_order <- function(rows, request) {
     return(rows)
   }
   sorted <- find_sorted_arm(rows)
-  dates <- if (is.null(request$order_by)) find_stray_dates(rows, request$data)
+  dates <- if (is.null(request$order_by)) find_stray_dates(rows, request)
   if (is.null(sorted)) {
-    suspect_stray_dates(dates)
+    if (isTRUE(dates$far)) {
+      suspect("order", c(
+        "The rows are not in the order of {.field {dates$name}}: it goes back in
+         {name_rows(dates$rows)}.",
+        i = "If that is when they were assigned, set
+             {.code order_by = {describe(dates$name)}}.",
+        i = if (dates$ambiguous) paste("It has two readings.", as_date_hint)
+      ), "the rows stand in order of assignment", accept = NULL)
+    }
     return(rows)
   }
   by_date <- if (isTRUE(dates$certain)) take_rows(rows, order(dates$time))
@@ -54,29 +126,25 @@ review_order <- function(rows, request) {
   if (mended) by_date else rows
 }
 
-# NULL unless the data have dates and no reading of any of them follows the
-# rows. They are `certain` if they give exactly one order.
-find_stray_dates <- function(rows, data) {
-  columns <- find_date_columns(data)
-  # Long data are judged on a sample first, as reading every time is slow.
-  sample <- take_rows(rows, evenly_spaced(length(rows$row), 1e4))
-  follows <- function(x) {
-    any(vapply(date_readings(x[sample$row]), function(time) {
-      length(date_falls(time, sample$arm)) == 0
-    }, NA))
+# NULL unless the data have dates and none of them follows the rows. They are
+# `certain` if they give exactly one order. The date of an outcome or a visit
+# strays a little from the order of assignment, but not `far`.
+find_stray_dates <- function(rows, request) {
+  dates <- Filter(is_dated, request$times)
+  readings <- if (length(dates) > 0 && !dates[[1]]$follows) {
+    time_readings(request$others[[names(dates)[[1]]]][rows$row], call = NULL)
   }
-  if (length(columns) == 0 || any(vapply(columns, follows, NA))) {
-    return(NULL)
-  }
-  readings <- time_readings(columns[[1]][rows$row], call = NULL)
   if (length(readings) == 0) {
     return(NULL)
   }
   time <- readings[[1]]
+  by_time <- order(rows$arm, time)
+  moved <- abs(number_within(rows$arm)[by_time] - sequence(tabulate(rows$arm)))
   list(
-    name = names(columns)[[1]], time = time, ambiguous = length(readings) > 1,
-    certain = length(columns) == 1 && length(readings) == 1 && !anyNA(time),
-    rows = rows$row[date_falls(time, rows$arm)]
+    name = names(dates)[[1]], time = time, ambiguous = length(readings) > 1,
+    certain = length(dates) == 1 && length(readings) == 1 && !anyNA(time),
+    rows = rows$row[time_falls(time, rows$arm)],
+    far = mean(moved / tabulate(rows$arm)[rows$arm[by_time]]) > 0.12
   )
 }
 
@@ -85,21 +153,109 @@ evenly_spaced <- function(size, most) {
   if (size <= most) seq_len(size) else round(seq(1, size, length.out = most))
 }
 
-# The positions whose time is before that of the arm's previous row.
-date_falls <- function(time, arm) {
+# The positions whose time is before that of the previous row of their series.
+time_falls <- function(time, series) {
   known <- which(!is.na(time))
-  known <- known[order(arm[known])]
-  known[-1][diff(time[known]) < 0 & diff(arm[known]) == 0]
+  known <- known[order(series[known])]
+  known[-1][diff(time[known]) < 0 & diff(series[known]) == 0]
 }
 
-suspect_stray_dates <- function(dates) {
-  if (!is.null(dates)) {
-    suspect("order", c(
-      "The rows are not in the order of {.field {dates$name}}: it goes back in
-       {name_rows(dates$rows)}.",
-      i = "If that is when they were assigned, set
-           {.code order_by = {describe(dates$name)}}.",
-      i = if (dates$ambiguous) paste("It has two readings.", as_date_hint)
-    ), "the rows stand in order of assignment", accept = NULL)
+# Outcomes that were sorted ----------------------------------------------------
+
+# NULL, or an `arm` and the `sign` that gives it away. Each test allows for arms
+# that stop on their results, and for a spread that changes while the mean does
+# not. Their bars keep false alarms to about 1 in 500.
+find_sorted_arm <- function(rows) {
+  known <- which(!is.na(rows$outcome))
+  arms <- split(known, as_factor(rows$arm[known], seq_len(max(0, rows$arm))))
+  arms <- Filter(function(own) varies(rows$outcome[own]), arms)
+  outcomes <- lapply(arms, function(own) rows$outcome[own])
+  # A group's rate is no single outcome, so only an exact sort tells.
+  found <- find_exact_sort(outcomes) %||%
+    if (is.null(rows[["n"]])) find_pattern(outcomes)
+  if (is.null(found)) {
+    return(NULL)
   }
+  own <- arms[[found$arm]]
+  x <- rows$outcome[own]
+  row <- rows$row[own]
+  span <- paste("from row", row[[1]], "to row", row[[length(row)]])
+  early <- seq_len(found$cut %||% 0)
+  list(arm = rows$arm[[own[[1]]]], sign = switch(found$kind,
+    rise = paste("the outcomes never fall", span),
+    fall = paste("the outcomes never rise", span),
+    runs = paste("like outcomes come in long runs", span),
+    shift = paste(
+      "the mean is", format_number(mean(x[early])), "up to row",
+      row[[found$cut]], "and", format_number(mean(x[-early])), "after it"
+    )
+  ))
+}
+
+varies <- function(x) {
+  length(x) > 1 && min(x) < max(x)
+}
+
+find_exact_sort <- function(outcomes) {
+  rising <- !vapply(outcomes, is.unsorted, NA)
+  falling <- !vapply(outcomes, function(x) is.unsorted(-x), NA)
+  surprise <- numeric(length(outcomes))
+  surprise[rising | falling] <- vapply(outcomes[rising | falling], function(x) {
+    # The number of distinct orders, over the places where it could have ended.
+    lfactorial(length(x) - 1) - sum(lfactorial(rle(x)$lengths))
+  }, 0)
+  together <- (all(rising) || all(falling)) && sum(surprise) > log(100)
+  if (together || any(surprise > log(100 * length(outcomes)))) {
+    arm <- which.max(surprise)
+    list(arm = arm, kind = if (rising[[arm]]) "rise" else "fall")
+  }
+}
+
+find_pattern <- function(outcomes) {
+  bar <- log(length(outcomes))
+  for (arm in which(lengths(outcomes) >= 12)) {
+    x <- outcomes[[arm]]
+    x <- (x / 2 - min(x) / 2) / (max(x) / 2 - min(x) / 2)
+    shift <- find_shift(x)
+    if (isTRUE(shift$surprise > bar + 10)) {
+      return(list(arm = arm, kind = "shift", cut = shift$cut))
+    }
+    if (isTRUE(run_surprise(x) > bar + 6)) {
+      return(list(arm = arm, kind = "runs"))
+    }
+  }
+  NULL
+}
+
+# The cut that best parts outcomes in [0, 1] into two means. Its surprise, a
+# log likelihood ratio, is the larger of the binomial one and a normal one.
+find_shift <- function(x) {
+  n <- length(x)
+  cut <- seq_len(n - 1)
+  if (n > 200) {
+    steps <- round(exp(seq(0, log(n / 2), length.out = 100)))
+    cut <- unique(c(steps, n - steps))
+  }
+  mean <- mean(x)
+  gap <- cumsum(x - mean)[cut]
+  squares <- cumsum((x - mean)^2)
+  total <- squares[[n]]
+  share <- cut / n
+  variance <- pmax(
+    share * (1 - share) * total,
+    (1 - share)^2 * squares[cut] + share^2 * (total - squares[cut])
+  )
+  fit <- function(size, gap) {
+    size * divergence(pmin(pmax(mean + gap / size, 0), 1), mean)
+  }
+  surprise <- pmax(gap^2 / (2 * variance), fit(cut, gap) + fit(n - cut, -gap))
+  list(cut = cut[which.max(surprise)], surprise = max(surprise))
+}
+
+# Rows sorted within sites or weeks leave neighbours alike.
+run_surprise <- function(x) {
+  centred <- x - mean(x)
+  products <- centred[-1] * centred[-length(x)]
+  variance <- max(sum(products^2), sum(centred^2)^2 / length(x))
+  max(0, sum(products))^2 / (2 * variance)
 }

@@ -1,16 +1,26 @@
-# Single outcomes: what a design can take, and what a blank means.
+# Single outcomes: what a design can take, who they came from, what a blank
+# means, and whether they have the shape that a label needs.
 
 import_outcomes <- function(rows, request) {
+  if (lacks_periods(request) && request$design$error == "fdr") {
+    fail("guarantee", c(
+      "With a control, {.code error = \"fdr\"} needs {.arg period}.",
+      i = "Pairing rows by their number would judge the arms at different
+           times, which the false discovery rate does not allow.",
+      i = "{suggest_period(names(request$times))}"
+    ), call = request$call)
+  }
   outcome <- request$columns$outcome
   values <- pull_column(request$data, outcome, call = request$call)
   request$missing <- choose_missing(values, request)
   rows$outcome <- check_design_outcomes(
     values, request$design, outcome, request$accept, request$call,
     na_hint = if (request$missing == "error") {
-      "Set {.arg missing} to {.val pending}, {.val worst_case} or {.val drop}."
+      "Set {.arg missing} to {.val pending}, {.val worst_case} or {.val drop}.
+       If a blank means 0, read the file with {.code gai_read(blank = 0)}."
     }
   )[rows$row]
-  suspect_repeated_ids(rows, request)
+  suspect_repeated_people(rows, request)
   suspect_hidden_counts(rows, request)
   rows <- review_order(rows, request)
   suspect_skew(rows, request$design, request$arms, request$accept)
@@ -19,26 +29,21 @@ import_outcomes <- function(rows, request) {
     late <- late_write_offs(lost, rows, request$design, request$arms)
     suspect_write_offs(name_rows(rows$row[late]), late, request$accept)
   }
-  drop_missing(rows, is.na(rows$outcome), request)
+  rows
 }
 
 # The one check for gai_analyze(), gai_record(), gai_amend() and e_process().
 check_design_outcomes <- function(x, design, name, accept, call,
                                   na_hint = NULL) {
   x <- check_outcomes(x, design$range, name, call, na_hint)
-  if (design$rule$name == "optimal") {
+  if (specify(design, call = call)$rule$binary) {
     check_rows(
       x, is.na(x) | x %in% design$range, name, "not an end of the range", call,
-      hint = "{.fn rule_optimal} counts successes and failures. For other
+      hint = "The design's rule counts successes and failures. For other
               outcomes, use {.fn rule_deadline}."
     )
   }
-  suspect_fractions(x, design, name, accept)
-  x
-}
-
-# Spreadsheets, and so gai_read(), hold "45%" as 0.45, and "102%" as 1.02.
-suspect_fractions <- function(x, design, name, accept) {
+  # Spreadsheets, and so gai_read(), hold "45%" as 0.45, and "102%" as 1.02.
   if (looks_like_fractions(x, design)) {
     suspect("scale", c(
       "{.field {name}} looks like percentages that were read as fractions.",
@@ -49,6 +54,7 @@ suspect_fractions <- function(x, design, name, accept) {
            outcomes by 100, or give the design in fractions too."
     ), "the scale is right", accept)
   }
+  x
 }
 
 looks_like_fractions <- function(x, design) {
@@ -74,6 +80,113 @@ outcome_reach <- function(design) {
     max(abs(design$range))
   }
 }
+
+# A row for each participant ---------------------------------------------------
+
+suspect_repeated_people <- function(rows, request) {
+  columns <- Filter(is_identifier, request$others)
+  columns[c(request$period, names(request$times))] <- NULL
+  named <- is_id_name(names(columns))
+  for (i in if (!"repeats" %in% request$accept) order(!named)) {
+    id <- columns[[i]][rows$row]
+    known <- which(!is.na(id) & !as.vector(unclass(id)) %in% "")
+    id <- id[known]
+    own <- take_rows(rows[names(rows) %in% c("arm", "period", "row")], known)
+    if (anyDuplicated(id) && are_people(id, own, named[[i]])) {
+      first <- match(id, id)
+      again <- first != seq_along(id)
+      where <- list(
+        "in more than one arm" = own$arm != own$arm[first],
+        "in more than one period" = own$period != own$period[first],
+        "repeated within an arm" = again
+      )
+      where <- where[match(TRUE, vapply(where, any, NA))]
+      people <- as_text(unique(id[where[[1]]]))
+      return(suspect("repeats", c(
+        "{count_of(length(people), 'id')} in {.field {names(columns)[[i]]}}
+         {cli::qty(length(people))}{?is/are} {names(where)}:
+         {join_words(quote_cell(people), most = 4)}.",
+        x = "Each row counts as a new participant, but ids recur in
+             {name_rows(own$row[again])}.",
+        i = "Keep one row for each person, by a rule that ignores the outcomes,
+             such as the first or the final visit. Someone who had two arms is
+             no fair test of either."
+      ), "the rows are different participants", request$accept))
+    }
+  }
+}
+
+# Whether codes that recur stand for people. A column that is not `named` as ids
+# must show it: it has many codes, and each keeps to one arm, and to one row in
+# a period, as ages or sites would not.
+are_people <- function(id, rows, named) {
+  first <- match(id, id)
+  distinct <- which(first == seq_along(id))
+  if (!named) {
+    many <- length(distinct) >= max(10, 3 * max(rows$arm), length(id) / 50)
+    if (!many || any(rows$arm != rows$arm[first]) ||
+      (is.numeric(id) && any(id != trunc(id)))) {
+      return(FALSE)
+    }
+    shared <- function(group) sum((tabulate(group) / length(group))^2)
+    spread <- !is.null(rows$period) &&
+      !anyDuplicated(combine_codes(list(first, rows$period)))
+    chance <- shared(rows$arm) * if (spread) 1 - shared(rows$period) else 1
+    if (chance^(length(id) - length(distinct)) > 1e-6) {
+      return(FALSE)
+    }
+  }
+  # Ids may be an arm's own, or count from 1 in each arm or period. With the
+  # same count in every period they could as well be people who come back.
+  cell <- combine_codes(rows[names(rows) != "row"])
+  number <- suppressWarnings(as.double(as_text(id[distinct])))
+  number <- number[match(first, distinct)]
+  counts_in <- function(group) {
+    isTRUE(all(number[order(group, number)] == sequence(tabulate(group))))
+  }
+  uneven <- function(group) {
+    !named || length(unique(tabulate(group))) > max(rows$arm)
+  }
+  afresh <- !anyNA(number) && (counts_in(rows$arm) ||
+    any(vapply(c(list(cell), rows[names(rows) == "period"]), function(group) {
+      counts_in(group) && uneven(group)
+    }, NA)))
+  !afresh && any(first != first[match(rows$arm, rows$arm)])
+}
+
+suspect_hidden_counts <- function(rows, request) {
+  used <- c(request$columns$outcome, request$order_by, request$period)
+  name <- find_size_column(request$data, used)
+  if (is.null(name)) {
+    return()
+  }
+  suspect("counts", c(
+    "The rows look like rates or values with their counts in {.field {name}},
+     but each was taken as one outcome.",
+    i = "For rates, add a column {.field successes} (the rate times the count)
+         and pass {.code successes = \"successes\", n = {describe(name)}}.",
+    i = "If each value occurred that many times, pass
+         {.code weights = {describe(name)}}."
+  ), "each row is one participant", request$accept)
+}
+
+# A column such as `n` says that each row stands for many participants.
+find_size_column <- function(data, used) {
+  words <- paste0(
+    "^(n|count|freq|frequency|trials|sample size|denominator|",
+    "(n |number of )?(patients|participants|subjects|visitors|users|people))$"
+  )
+  named <- grepl(words, name_words(names(data))) & !names(data) %in% used
+  # Whole numbers, other than a numbering of the rows.
+  Find(function(name) {
+    x <- data[[name]]
+    text <- if (is_identifier(x)) as_text(unique(x[!is.na(x)]))
+    text <- gsub_bytes("[, ]", "", as.character(text))
+    all(sheet_matches(text, "^\\d+$")) && max(0, as.double(text)) > length(text)
+  }, names(data)[named])
+}
+
+# Blanks -----------------------------------------------------------------------
 
 # A file that declares its blanks has said that they are lost.
 choose_missing <- function(values, request) {
@@ -116,7 +229,7 @@ late_write_offs <- function(lost, rows, design, arms) {
   if (design$error == "fdr") {
     return(lost[lost < max(0, known)])
   }
-  if (design$rule$ignores_order) {
+  if (specify(design, arms)$rule$ignores_order) {
     return(integer())
   }
   last_known <- replace(integer(length(arms)), rows$arm[known], known)
@@ -157,5 +270,115 @@ logged_outcomes <- function(trial, rows = NULL) {
   list(
     arm = log_column(trial, "arm", rows),
     outcome = log_column(trial, "outcome", rows)
+  )
+}
+
+# Skew -------------------------------------------------------------------------
+
+# With no bounds, symmetry is what makes a label about the mean: that of the
+# outcomes, or of their differences from a control.
+suspect_skew <- function(rows, design, arms, accept) {
+  if (is_bounded(design) || "skew" %in% accept) {
+    return()
+  }
+  if (has_control(design)) {
+    return(suspect_floor(rows, design, accept))
+  }
+  known <- which(!is.na(rows$outcome))
+  by_arm <- lapply(rows_by(rows$arm[known], length(arms)), function(own) {
+    spread_out(rows$outcome[known[own]], rows[["n"]][known[own]])
+  })
+  arm <- find_skewed_arm(by_arm)
+  if (is.null(arm)) {
+    return()
+  }
+  suspect("skew", c(
+    "The outcomes are plainly skewed.",
+    x = "Arm {.val {arms[arm]}} has a mean of
+         {format_number(mean(by_arm[[arm]]))} and a median of
+         {format_number(stats::median(by_arm[[arm]]))}.",
+    i = "With no bounds and no control, a label then concerns a centre that is
+         not the mean, but lies nearer the median.",
+    i = "For the mean, give a finite {.arg range}. Or
+         transform the outcomes and the threshold, as with {.fn log}."
+  ), "that centre is what you want", accept)
+}
+
+# Arms that do not differ have symmetric differences whatever their shape, so a
+# test against 0 is sound. Any other needs a treatment that only shifts
+# outcomes.
+suspect_floor <- function(rows, design, accept) {
+  floor <- describe_floor(rows$outcome, rows[["n"]])
+  if (!is.null(floor) && any(
+    unlist(null_values(design, named_arms(design))) != 0
+  )) {
+    suspect("skew", c(
+      "{floor}",
+      x = "Labels against a threshold, target or margin other than 0 can then be
+        wrong about the means far more often than the design allows.",
+      i = "For the means, cap the outcomes at a limit fixed in advance, and give
+        a finite {.arg range}."
+    ), "a difference that discounts large outcomes is what you want", accept)
+  }
+}
+
+# A sentence if the outcomes pile up at their lowest value, as revenue does at
+# 0.
+describe_floor <- function(outcomes, weights = NULL) {
+  known <- !is.na(outcomes)
+  outcomes <- spread_out(outcomes[known], weights[known])
+  at_floor <- outcomes == min(outcomes, Inf)
+  if (sum(at_floor) >= 20 && mean(at_floor) > 0.25 && !all(at_floor)) {
+    sprintf(
+      "%s of the outcomes are %s, so a treatment can't simply shift them.",
+      format_percent(mean(at_floor)), format_number(min(outcomes), 7)
+    )
+  }
+}
+
+# A live trial is looked at each time it has grown by half, which keeps
+# recording fast, and false alarms and repeats of the warning few.
+review_skew <- function(trial, recorded, accept) {
+  milestones <- round(30 * 1.5^(0:40))
+  if (!is_bounded(trial$design) && any(recorded %in% milestones)) {
+    suspect_skew(logged_outcomes(trial), trial$design, trial$arms, accept)
+  }
+}
+
+# Single outcomes with the same distribution, and no more than can show skew.
+spread_out <- function(x, weights = NULL) {
+  if (is.null(weights)) {
+    return(x[evenly_spaced(length(x), 2e4)])
+  }
+  x[findInterval(evenly_spaced(sum(weights), 2e4) - 1, cumsum(weights)) + 1]
+}
+
+# Ranks, since heavy tails alone can make any moment large. The moment is still
+# asked to agree, since light tails and rounding can mislead the ranks.
+find_skewed_arm <- function(by_arm) {
+  tested <- which(lengths(by_arm) >= 8 & vapply(by_arm, varies, NA))
+  if (length(tested) == 0) {
+    return(NULL)
+  }
+  parts <- vapply(by_arm[tested], skew_sums, numeric(5))
+  # The arms together, and then each alone.
+  parts <- as.data.frame(t(cbind(rowSums(parts), parts)))
+  z <- parts$lean / sqrt(parts$variance)
+  tests <- c(1, rep(length(tested), length(tested)))
+  bar <- stats::qnorm(1e-3 / tests, lower.tail = FALSE)
+  plain <- abs(z) > bar & abs(parts$lean) > 0.3 * parts$weight &
+    sign(z) * parts$cubes > 0.8 * parts$n
+  if (any(plain, na.rm = TRUE)) tested[[which.max(abs(z[-1]))]]
+}
+
+# The outcomes farthest from the centre weigh most, by their side of it.
+# Estimating the centre takes away about 55% of the variance of their sum.
+skew_sums <- function(x) {
+  x <- x / max(abs(x))
+  offset <- x - mean(x, trim = 0.25)
+  score <- sign(offset) * (rank(abs(offset)) / length(x))^4
+  c(
+    lean = sum(score), variance = 0.45 * sum(score^2), n = length(x),
+    weight = sum(abs(score)), cubes = sum(((x - mean(x)) / stats::sd(x))^3)
   )
 }

@@ -56,7 +56,7 @@ Counts and weights take only \code{"error"} and \code{"drop"}.}
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
 uses a column named \code{id} if it has a distinct value in every row, and
-otherwise the row numbers.}
+otherwise the row numbers. An id that recurs there gets a warning.}
 
 \item{successes, n}{Optionally, strings: the names of the columns of a count
 table. They are not needed if the columns have these names and there is no
@@ -93,8 +93,8 @@ would have stopped, still count in the estimates and intervals.
 \details{
 The rows must be in the order of assignment, or be put into it by \code{order_by}
 or \code{period}. Sorting them by outcome, or by anything that depends on it,
-voids the guarantee. The design's policy plays no part, since the data say
-which arm came next.
+voids the guarantee. The data say which arm came next, so the design's
+policy serves only to check their split, if it fixes one.
 
 Columns from SPSS or Stata files, as the haven package reads them, keep their
 meaning: arms are named by their labels, unless \code{arms} gives the codes, and
@@ -141,7 +141,9 @@ totals of each look and set \code{cumulative = TRUE}.
 With a control and no \code{period}, each arm's i-th row is paired with the
 control's i-th. That needs independent outcomes with means that are constant
 over time, and is refused with \code{error = "fdr"}. A count table must then have
-one row per arm.
+one row per arm. If the rows or their times show that an arm did not keep
+pace with the control, you get a warning, and a label's \code{time} is no earlier
+than the rows that it rests on.
 }
 
 \section{Warnings about data}{
@@ -150,14 +152,15 @@ Each has the class \verb{goodarm_warning_<kind>}. Once you have looked into one
 and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    Kind \tab Suspicion \cr
    \code{order} \tab An arm's outcomes look sorted, or its dates are out of order \cr
-   \code{repeats} \tab An id occurs twice in an arm, or counts were pasted twice \cr
-   \code{totals} \tab A row or an arm adds up the others \cr
+   \code{repeats} \tab A person has several rows, or counts were pasted twice \cr
+   \code{totals} \tab A row or an arm adds up others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
    \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
-   \code{period} \tab There are dates and a control, but no \code{period} \cr
-   \code{control} \tab Some outcomes have no control in their period \cr
+   \code{period} \tab An arm and the control did not run together \cr
+   \code{split} \tab The arms' sizes are not the design's (sample-ratio mismatch) \cr
+   \code{control} \tab More outcomes lack a control than chance explains \cr
    \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }

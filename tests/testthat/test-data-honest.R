@@ -63,3 +63,128 @@ test_that("symmetric outcomes raise at most 1% false alarms", {
     expect_lte(rate, 0.01)
   }
 })
+
+sample_one <- function(x) x[[sample.int(length(x), 1)]]
+
+versus <- function(...) portfolio(0, control = "c", ...)
+
+fixed_split <- function() versus(policy = policy_uniform())
+
+# Simply randomised people, with the columns that an export would have.
+people <- function(size, arms = c("c", "a"), days = 30, ...) {
+  day <- sort(sample(days, size, TRUE, prob = rlnorm(days)))
+  data.frame(
+    id = sprintf("u%06d", sample(999999, size)), age = rpois(size, 50),
+    born = as.Date("1950-01-01") + sample(15000, size, TRUE),
+    site = sample(letters[1:6], size, TRUE), day,
+    seen = as.Date("2024-01-01") + day, arm = sample(arms, size, TRUE, ...),
+    outcome = rbinom(size, 1, 0.3)
+  )
+}
+
+# Each day's visitors, simply randomised.
+daily_counts <- function(visitors, arms, rate = sample_one(c(0.03, 0.4))) {
+  table <- expand.grid(arm = arms, day = seq_along(visitors))
+  even <- rep(1, length(arms))
+  table$n <- c(vapply(visitors, rmultinom, even, n = 1, prob = even))
+  table$successes <- rbinom(nrow(table), table$n, rate)
+  table
+}
+
+some_arms <- function() c("c", "a", "b", "d", "e")[seq_len(sample(2:5, 1))]
+
+some_people <- function() people(sample_one(c(100, 300, 2000)), some_arms())
+
+controlled_run <- function(policy, seed) {
+  design <- versus(policy = policy, max_n = sample_one(c(200, 1500)))
+  means <- c(c = 0.3, a = 0.3, b = 0.5, d = 0.8)
+  log <- gai_log(gai_run(design, instance_bernoulli(means), seed = seed))
+  list(design = design, log = log)
+}
+
+honest_shapes <- list(
+  rows = function(set) gai_analyze(fixed_split(), some_people()),
+  bare_rows = function(set) gai_analyze(versus(), some_people()[7:8]),
+  listed_by_arm = function(set) {
+    rows <- some_people()
+    gai_analyze(fixed_split(), rows[order(rows$arm), sample_one(list(1:8, 7:8))])
+  },
+  periods = function(set) {
+    rows <- people(sample_one(c(300, 2000)), some_arms())
+    gai_analyze(fixed_split(), rows, period = sample_one(c("seen", "site")))
+  },
+  uneven_days = function(set) {
+    visitors <- round(rlnorm(sample_one(c(2:7, 14, 30)), sample(4:9, 1), 0.6))
+    table <- daily_counts(visitors, some_arms())
+    gai_analyze(fixed_split(), table, period = "day")
+  },
+  one_row = function(set) {
+    table <- daily_counts(sample_one(c(80, 400, 1e5)), some_arms())
+    gai_analyze(sample_one(list(versus(), fixed_split())), table[-2])
+  },
+  adaptive = function(set) {
+    run <- controlled_run(policy_moss(), set)
+    gai_analyze(run$design, run$log, period = "period")
+  },
+  arms_that_stop = function(set) {
+    run <- controlled_run(policy_blocks(), set)
+    log <- transform(run$log, week = period %/% 20)[c("week", "arm", "outcome")]
+    gai_analyze(run$design, log, period = if (set %% 2 == 0) "week")
+  },
+  adaptive_totals = function(set) {
+    n <- round(rlnorm(sample_one(c(4, 8, 30, 200)), 4, 1)) + 1
+    successes <- rbinom(length(n), n, runif(length(n), 0.3, 0.5))
+    gai_analyze(portfolio(), data.frame(arm = seq_along(n), successes, n))
+  }
+)
+
+test_that("honest studies of each shape raise at most 1% false alarms", {
+  skip_unless_long()
+  withr::local_seed(1)
+  for (shape in names(honest_shapes)) {
+    expect_lte(alarm_rate(honest_shapes[[shape]], 400), 0.01, label = shape)
+  }
+})
+
+planned_sizes <- function(set) {
+  ratio <- sample_one(list(c(2, 1, 1), c(1, 1, 2), c(3, 1, 1, 1), c(2, 2, 1, 1)))
+  n <- ratio * sample_one(c(10, 25, 50, 100, 500))
+  successes <- rbinom(length(n), n, sample_one(c(0.1, 0.3, 0.5)))
+  gai_analyze(portfolio(), data.frame(arm = seq_along(n), successes, n))
+}
+
+test_that("sizes that add up by design raise at most 5% false alarms", {
+  skip_unless_long()
+  withr::local_seed(1)
+  expect_lte(alarm_rate(planned_sizes), 0.05)
+})
+
+faults <- list(
+  late_variant = function(set) {
+    rows <- people(1500)
+    rows$arm[1:sample(100:700, 1)] <- "c"
+    gai_analyze(versus(), rows[sample_one(list(1:8, 7:8))])
+  },
+  ninety_ten = function(set) {
+    rows <- people(sample_one(c(200, 2000)), prob = c(9, 1))
+    gai_analyze(versus(), rows[sample_one(list(1:8, 7:8))])
+  },
+  lost_visitors = function(set) {
+    table <- daily_counts(rep(4000, 10), c("c", "a"))
+    table$n <- rbinom(20, table$n, c(1, 0.94))
+    gai_analyze(fixed_split(), table, period = "day")
+  },
+  total_arm = function(set) {
+    table <- daily_counts(sample_one(c(150, 1000, 1e5)), some_arms(), 0.3)[-2]
+    total <- data.frame(arm = "z", lapply(table[-1], sum))
+    gai_analyze(portfolio(), rbind(table, total)[sample(nrow(table) + 1), ])
+  }
+)
+
+test_that("the common faults are noticed at least 19 times in 20", {
+  skip_unless_long()
+  withr::local_seed(1)
+  for (fault in names(faults)) {
+    expect_gte(alarm_rate(faults[[fault]], 100), 0.95, label = fault)
+  }
+})

@@ -16,7 +16,7 @@ test_that("sorted rows get a warning, and are taken in date order", {
   expect_identical(expect_silent(analyze(sorted, accept = "order")), "good 60")
   expect_suspicion(analyze(sorted[-1]), "order", "from row 1 to row 60")
 
-  born <- stats::setNames(sorted, c("birth_date", "arm", "outcome"))
+  born <- transform(sorted, date = date - 200 * rev(rank(date)))
   expect_identical(expect_suspicion(analyze(born), "order"), "good 60")
 })
 
@@ -44,6 +44,11 @@ test_that("rows out of date order get a warning, and stay as they are", {
     gai_analyze(portfolio(), newest_first), "order", "rows 2 to 60"
   )
   expect_equal(gai_log(trial)$outcome, newest_first$outcome)
+  names(newest_first)[[1]] <- "TRTSDT"
+  expect_suspicion(gai_analyze(portfolio(), newest_first), "order", "TRTSDT")
+
+  seen <- transform(sorted[order(sorted$date), ], date = date + c(3, 0, 1))
+  expect_silent(gai_analyze(portfolio(), seen))
 })
 
 test_that("dates are read as people write them", {

@@ -10,6 +10,42 @@ test_that("ids that are repeated within an arm are named", {
   expect_silent(gai_analyze(portfolio(), rbind(once, transform(once, arm = 2))))
 })
 
+test_that("people who come back, or are in two arms, are counted", {
+  versus <- portfolio(0, control = "c")
+  visits <- data.frame(
+    id = sprintf("P%02d", 1:24), arm = c("a", "c"), outcome = c(1, 1, 0, 1),
+    visit = rep(1:3, each = 24)
+  )
+  analyze <- function(data, ...) gai_analyze(versus, data, ...)
+  expect_suspicion(
+    analyze(visits, period = "visit"), "repeats", "24 ids .* than one period"
+  )
+  expect_silent(analyze(visits[visits$visit == 3, ], period = "visit"))
+  unnamed <- stats::setNames(visits, c("Pasient", names(visits)[-1]))
+  expect_suspicion(analyze(unnamed, period = "visit"), "repeats", "Pasient")
+  expect_suspicion(analyze(unnamed), "repeats", "Pasient")
+
+  crossed <- visits[1:24, ]
+  crossed$id[c(20, 22)] <- c("P01", "P03")
+  expect_suspicion(analyze(crossed), "repeats", "2 ids .* than one arm")
+  skip_if_not_installed("readr")
+  read <- read_text(c("Nr,arm,outcome", "7,a,1", "8,c,0", "7,c,1"), id = "Nr")
+  expect_suspicion(analyze(read), "repeats", "1 id in id is")
+})
+
+test_that("ids that count afresh each day are no people, if the days differ", {
+  days <- function(sizes) {
+    data.frame(
+      id = sequence(sizes), arm = "a", outcome = 1,
+      day = rep(seq_along(sizes), sizes)
+    )
+  }
+  expect_silent(gai_analyze(portfolio(), days(c(4, 6, 3)), period = "day"))
+  expect_suspicion(
+    gai_analyze(portfolio(), days(c(4, 4, 4)), period = "day"), "repeats"
+  )
+})
+
 test_that("fractions are noticed even if one is over 100%", {
   design <- portfolio(50, range = c(0, 100))
   data <- data.frame(arm = "a", outcome = c(0.8, 0.95, 1.04, 0.7))

@@ -184,8 +184,6 @@ test_that("with no period, an arm's i-th row meets the control's i-th", {
   expect_null(trial$periods)
 
   dated <- cbind(data[-2, ], date = as.Date("2024-01-01") + 1:3)
-  expect_suspicion(gai_analyze(versus(), dated), "period", "period = \"date\"")
-  expect_silent(gai_analyze(versus(), dated, accept = "period"))
   expect_refused(gai_analyze(versus(error = "fdr"), dated), "guarantee", "date")
   counts <- cbind(dated[-2], successes = 1:6, n = 50)
   expect_refused(gai_analyze(versus(), counts), "data", "rows 1 to 3")
