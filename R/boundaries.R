@@ -247,7 +247,11 @@ print_boundaries <- function(x, guarantee = TRUE) {
       cat_table(boundary_changes(table[own, ], section), most_boundary_rows)
       cat("\n")
     }
-    cat_paragraph(section$notes[c(TRUE, guarantee)])
+    cat_paragraph(section$notes[[1]])
+    if (guarantee) {
+      cat("\n")
+      cat_paragraph(section$notes[[2]])
+    }
   }
   invisible(x)
 }

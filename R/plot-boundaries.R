@@ -22,27 +22,34 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
   drawn <- utils::head(shown, most_panels)
   paths <- count_paths(trial, state, drawn)
   limits <- count_limits(trial, drawn, max(paths$n))
-  # At a high rate everything would hug the diagonal, so count the rarer outcome.
+  # At a high rate all would hug the diagonal, so count the rarer outcome.
   zeros <- mean(design$threshold) > mean(design$range)
   higher <- design$direction == "higher"
   if (higher == zeros) {
-    paths$count <- paths$n - paths$count
-    limits$count <- limits$n - limits$count
+    paths$value <- paths$n - paths$value
+    limits[c("value", "far")] <- list(limits$n - limits$value, -limits$far)
   }
   others <- if (higher) "Non-responders" else "Outcomes with no event"
-  late <- paths[paths$arm %in% paths$arm[!paths$weighed], ]
-  ggplot2::ggplot(mapping = aes(.data$n, .data$count)) +
-    draw_limits(limits, design, good_above = higher != zeros) +
-    draw_counts(late, colour = "grey60") +
-    draw_counts(paths[paths$weighed, ]) +
+  keys <- capitalise(label_terms(design))
+  sides <- c("above", "below")[if (higher == zeros) 2:1 else 1:2]
+  keys <- stats::setNames(paste(keys, "at or", sides), c("good", "bad"))
+  late <- paths$arm %in% paths$arm[!paths$weighed]
+  draw_paths <- function(rows, ...) {
+    rows <- rows & paths$arm %in% paths$arm[rows & paths$n > 0]
+    ggplot2::geom_line(aes(group = .data$side), paths[rows, ], ...)
+  }
+  ggplot2::ggplot(mapping = aes(.data$n, .data$value)) +
+    boundary_layers(limits, keys) +
+    draw_paths(late, colour = "grey60") +
+    draw_paths(paths$weighed) +
     ggplot2::geom_point(data = paths[paths$last, ]) +
     scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
     scale_y_counts(if (zeros) others else count_heading(design)) +
     theme_goodarm() +
     facet_by_arm(trial, state, drawn) +
     plot_caption(
-      "An arm is labelled when its path first meets a boundary.",
-      if (nrow(late) > 0) "Outcomes in grey are not part of the evidence.",
+      "An arm is labelled when its path first meets a boundary at a look.",
+      if (any(late)) "Outcomes in grey are not part of the evidence.",
       if (any(paths$side == "bad")) {
         "A path forks at a lost outcome; each boundary judges the far branch."
       },
@@ -61,7 +68,7 @@ count_paths <- function(trial, state, shown) {
     n <- rep(path$n[rows], length(sides))
     new_table(
       arm = trial$arms[[arm]], side = rep(sides, each = length(rows)), n = n,
-      count = unlist(path[rows, sides]),
+      value = unlist(path[rows, sides]),
       weighed = n <= path$n[[end]], last = n == path$n[[end]]
     )
   }, success_paths(trial)[shown], shown))
@@ -80,49 +87,13 @@ count_limits <- function(trial, shown, longest) {
     n <- round(seq(1, reach, length.out = min(reach, most_boundary_rows)))
     found <- attainable(find_limits(arm, n, trial[["truth"]][[arm]]), n)
     new_table(
-      arm = trial$arms[[arm]], side = rep(c("good", "bad"), each = length(n)),
-      n = c(n, n), count = c(found$good_at_least, found$bad_at_most)
+      arm = trial$arms[[arm]], figure = rep(c("good", "bad"), each = length(n)),
+      n = c(n, n), value = c(found$good_at_least, found$bad_at_most)
     )
   })))
-  limits[!is.na(limits$count), ]
-}
-
-# A line needs two points.
-with_company <- function(points) {
-  line <- points[c("arm", "side")]
-  points[duplicated(line) | duplicated(line, fromLast = TRUE), ]
-}
-
-draw_counts <- function(paths, ...) {
-  paths <- with_company(paths)
-  if (nrow(paths) > 0) {
-    ggplot2::geom_line(aes(group = .data$side), paths, ...)
-  }
-}
-
-# A rule that looks only after each cohort has points for boundaries.
-draw_limits <- function(limits, design, good_above) {
-  in_cohorts <- isTRUE(design$rule$args$cohort > 1)
-  if (!in_cohorts) {
-    limits <- with_company(limits)
-  }
-  if (nrow(limits) == 0) {
-    return(NULL)
-  }
-  words <- label_terms(design)
-  sides <- c("above", "below")[if (good_above) 1:2 else 2:1]
-  words[] <- paste(capitalise(words), "at or", sides)
-  list(
-    if (in_cohorts) {
-      ggplot2::geom_point(aes(colour = .data$side), limits, shape = 0, size = 3)
-    } else {
-      ggplot2::geom_step(aes(colour = .data$side), limits, direction = "mid")
-    },
-    ggplot2::scale_colour_manual(
-      NULL,
-      values = label_colours[names(words)], labels = words
-    )
-  )
+  limits$far <- ifelse(limits$figure == "good", Inf, -Inf)
+  limits$stretch <- cumsum(is.na(limits$value) | limits$n == 1)
+  limits[!is.na(limits$value), ]
 }
 
 # The chart of gai_boundaries() ------------------------------------------------
@@ -135,16 +106,9 @@ plot_boundaries <- function(table) {
   breaks <- count_breaks(if (count > few_panels) 2 else 5)
   counted <- 1 + any(!long$lower) + 2 * any(long$lower)
   top <- if (nrow(long) > 0) 1.25 * max(long$value, 1) else Inf
-  ggplot2::ggplot(long, aes(
-    .data$n, .data$value,
-    colour = .data$figure, group = .data$stretch
-  )) +
-    (if (nrow(long) > 0) {
-      list(
-        boundary_layers(long), scale_by_label(c("colour", "fill")),
-        facet_by_words(panels, width = panel_width(count))
-      )
-    }) +
+  ggplot2::ggplot(long, aes(.data$n, .data$value)) +
+    boundary_layers(long) +
+    (if (nrow(long) > 0) facet_by_words(panels, width = panel_width(count))) +
     ggplot2::expand_limits(x = c(0, max(table$n)), y = 0) +
     ggplot2::coord_cartesian(ylim = c(0, min(top, max(table$n)))) +
     scale_x_counts("Participants on the arm", breaks = breaks) +
@@ -160,11 +124,14 @@ plot_boundaries <- function(table) {
     theme_plan(count)
 }
 
-boundary_layers <- function(long) {
+# A label's region reaches from its boundary's `value` to `far`. A `stretch` is
+# a run of looks to be joined up, and a look that stands alone is a point.
+boundary_layers <- function(long, keys = c(good = "good", bad = "bad")) {
   is_joined <- long$stretch %in% long$stretch[duplicated(long$stretch)]
   joined <- long[is_joined, ]
   alone <- long[!is_joined, ]
-  region <- aes(ymin = .data$value, ymax = .data$far)
+  line <- aes(colour = .data$figure, group = .data$stretch)
+  region <- aes(ymin = .data$value, ymax = .data$far, !!!line)
   list(
     if (nrow(joined) > 0) {
       list(
@@ -172,7 +139,7 @@ boundary_layers <- function(long) {
           aes(!!!region, fill = .data$figure), as_steps(joined),
           colour = NA, alpha = 0.15
         ),
-        ggplot2::geom_step(data = joined)
+        ggplot2::geom_step(line, joined)
       )
     },
     if (nrow(alone) > 0) {
@@ -181,14 +148,14 @@ boundary_layers <- function(long) {
           region, alone,
           alpha = 0.3, show.legend = FALSE
         ),
-        ggplot2::geom_point(data = alone, show.legend = nrow(joined) == 0)
+        ggplot2::geom_point(line, alone, show.legend = nrow(joined) == 0)
       )
-    }
+    },
+    if (nrow(long) > 0) scale_by_label(c("colour", "fill"), labels = keys)
   )
 }
 
-# A row per boundary and n, in the user's counts. The region of a label reaches
-# from `value` to `far`, and a `stretch` is a run of looks to be joined up.
+# A row per boundary and n, in the user's counts, for boundary_layers().
 boundary_edges <- function(table, panels) {
   table$lower <- FALSE
   if (all(c("good_at_most", "bad_at_least") %in% names(table))) {

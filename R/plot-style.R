@@ -44,10 +44,10 @@ scale_by_name <- function(names, title, aesthetics = c("colour", "fill"),
   }
 }
 
-scale_by_label <- function(aesthetics = "colour") {
+scale_by_label <- function(aesthetics = "colour", ...) {
   ggplot2::scale_colour_manual(
     "Label",
-    values = label_colours, aesthetics = aesthetics
+    values = label_colours, aesthetics = aesthetics, ...
   )
 }
 

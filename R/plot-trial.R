@@ -246,7 +246,7 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
       aes(.data$estimate), table[!is.na(table$estimate), ],
       size = 2.5
     ) +
-    draw_bounds(table, bound_errors(trial)) +
+    draw_bounds(table, bound_errors(specify_trial(trial))) +
     scale_by_label() +
     scale_y_names(labels = if (nrow(table) <= 8) wrap_names else shorten) +
     ggplot2::xlab(capitalise(describe_contrast(trial_words(trial), shorten))) +
@@ -277,7 +277,8 @@ draw_bounds <- function(table, errors) {
       ),
       ggplot2::scale_shape_manual(
         "One-sided bound",
-        values = stats::setNames(c(2, 6), keys)
+        values = stats::setNames(c(2, 6), keys),
+        guide = ggplot2::guide_legend(order = 2)
       )
     )
   }

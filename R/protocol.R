@@ -220,7 +220,7 @@ define_excess <- function(spec) {
       of the control, each pair has the weight 1 / max(a, c). A pair's factor is
       raised to that power, and the pair counts that much in any sum."
     } else {
-      "The evidence is updated after each outcome x, in the order of assignment."
+      "The evidence is updated after each outcome x, in order of assignment."
     },
     sprintf(
       "In the test for %s, x has the excess e = %s, with t = %s. The lowest

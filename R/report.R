@@ -30,7 +30,9 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   title <- check_string(title)
   level <- check_fraction(level)
   check_installed(c("htmltools", "jsonlite"), "write a report")
-  if (isTRUE(file.size(destination) > 0) && !is_html(destination)) {
+  if (isTRUE(file.size(destination) > 0) &&
+    !grepl("[.]html?$", destination, ignore.case = TRUE) &&
+    !identical(readBin(destination, "raw", 14), charToRaw("<!DOCTYPE html"))) {
     fail("conflict", "Won't replace {.file {path}}: it is not an HTML file.")
   }
   local_decimal_point()
@@ -45,11 +47,6 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   write_atomically(page, destination, call)
   caution_ending(path, "HTML", ".html")
   invisible(path)
-}
-
-is_html <- function(path) {
-  grepl("[.]html?$", path, ignore.case = TRUE) ||
-    identical(readBin(path, "raw", 14), charToRaw("<!DOCTYPE html"))
 }
 
 report_opening <- function(trial, state) {
@@ -79,10 +76,9 @@ describe_conclusion <- function(trial, state) {
     if (side == "undecided") {
       return(paste(who, is, "undecided."))
     }
-    reason <- c(good = "efficacy", bad = "futility")[[side]]
+    label <- sub("[(]", "(stopped for ", label_terms(spec$design)[[side]])
     sprintf(
-      "%s %s %s%s: the %s is %s.", who, is, side,
-      if (has_target(spec$design)) sprintf(" (stopped for %s)", reason) else "",
+      "%s %s %s: the %s is %s.", who, is, label,
       describe_contrast(spec), describe_claim(spec, side)
     )
   }, "")
@@ -108,13 +104,7 @@ describe_conclusion <- function(trial, state) {
 report_results <- function(trial, state, summary) {
   tags <- htmltools::tags
   table <- results_table(trial, summary, state)
-  key <- as_paragraphs(
-    c(
-      describe_labels(trial), describe_grounds(trial, state, table),
-      describe_counting(trial, state, summary)
-    ),
-    describe_bounds(trial)
-  )
+  key <- describe_table(trial, state, summary, table)
   notes <- c(
     describe_cautions(trial, state, summary),
     name_arms(
@@ -141,7 +131,7 @@ report_plots <- function(trial, summary, level) {
   htmltools::tagList(
     html_figure(
       plot_intervals(trial, arms, level, summary),
-      "What the data show about each arm", min(2.4 + 0.22 * length(arms), 10)
+      "What the data show about each arm", min(2.9 + 0.2 * length(arms), 10)
     ),
     if (is.null(boundary_plot_obstacle(trial))) {
       html_figure(
@@ -151,9 +141,9 @@ report_plots <- function(trial, summary, level) {
     } else {
       html_figure(plot_evidence(trial, arms), "The evidence over time", height)
     },
-    html_figure(
-      plot_allocation(trial, arms), "Assignments to each arm over time", height
-    )
+    if (length(arms) > 1 && count_rows(trial) > length(arms)) {
+      html_figure(plot_allocation(trial, arms), "Assignments over time", height)
+    }
   )
 }
 
@@ -176,7 +166,9 @@ report_design <- function(trial) {
   # The log has no chance for a given arm, but some policies leave none for any.
   given <- seq_len(count_rows(trial)) <= trial$imported |
     spec$policy$logs_chances & is.na(log_column(trial, "probability"))
-  if (any(given)) {
+  if (length(trial$arms) == 1) {
+    fields <- fields[names(fields) != "Allocation"]
+  } else if (any(given)) {
     fields[["Allocation"]] <- as_paragraphs(c(
       if (!all(given)) paste0(fields[["Allocation"]], ";"),
       count_of(sum(row_sizes(trial)[given]), "assignment"),
@@ -266,50 +258,13 @@ report_code <- function(trial, level) {
 
 # An HTML page that needs no other file, for screen and paper ------------------
 
-page_style <- c(
-  "body { font: 16px/1.5 system-ui, sans-serif; color: #222;",
-  "  max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }",
-  "h1 { margin-bottom: 0; }",
-  "h2, summary { font-size: 1.25em; font-weight: bold; margin: 1.2em 0 0.4em;",
-  "  break-after: avoid; }",
-  ".date { color: #555; margin-top: 0; }",
-  ".conclusion { font-size: 1.15em; border-left: 4px solid #0072B2;",
-  "  padding-left: 0.8em; overflow-wrap: anywhere; }",
-  ".note { font-size: 0.875em; color: #444; margin: 0.5em 0; }",
-  ".table { overflow-x: auto; }",
-  "table { border-collapse: collapse; font-size: 0.9em;",
-  "  font-variant-numeric: tabular-nums; border-block: 2px solid #222; }",
-  "th, td { padding: 0.2em 0.5em; text-align: right; }",
-  "th { vertical-align: bottom; border-bottom: 1px solid #222; }",
-  "td { vertical-align: top; border-top: 1px solid #ddd; white-space: pre; }",
-  ".words { text-align: left; white-space: pre-wrap; }",
-  "th + .words, td + .words { padding-left: 1em; }",
-  "td.long { overflow-wrap: anywhere; min-width: 9em; }",
-  ".results { width: 100%; }",
-  ".results td:nth-child(2) { font-weight: bold; }",
-  "dl { display: grid; grid-template-columns: auto 1fr; gap: 0.2em 1em; }",
-  "dt { font-weight: bold; } dd { margin: 0; overflow-wrap: anywhere; }",
-  "tr, figure { break-inside: avoid; }",
-  "figure { margin: 1.5em 0; }",
-  "figcaption { font-weight: bold; }",
-  "img { width: 100%; max-width: 50rem; }",
-  "pre { background: #f5f5f5; padding: 1em; overflow-x: auto; }",
-  "@page { margin: 16mm; }",
-  "@media print {",
-  "  body { font-size: 10pt; max-width: none; margin: 0; padding: 0; }",
-  "  .table { overflow-x: visible; }",
-  "  .results { font-size: 8pt; }",
-  "  th, td { padding: 0.15em 0.35em; }",
-  "  .screen-only, details:not([open]) { display: none; }",
-  "}"
-)
-
 html_page <- function(title, ...) {
   tags <- htmltools::tags
+  style <- readLines(system.file("report.css", package = "goodarm"))
   c(
     "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
-    as.character(tags$title(title)), "<style>", page_style, "</style></head>",
+    as.character(tags$title(title)), "<style>", style, "</style></head>",
     as.character(tags$body(tags$h1(title), ...)), "</html>"
   )
 }

@@ -53,11 +53,10 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   )
   new_explained(
     table, "gai_trial_summary",
-    as_paragraphs(
-      c(describe_labels(trial), describe_counting(trial, state, table)),
-      describe_bounds(trial), describe_intervals(trial$design, level),
+    c(describe_table(trial, state, table), as_paragraphs(
+      describe_intervals(trial$design, level),
       c(describe_course(trial, state), describe_cautions(trial, state, table))
-    ),
+    )),
     shown = new_table(
       !!!estimate_columns(trial, table),
       !!!interval_columns(trial$design, table, level)
@@ -131,14 +130,22 @@ print.gai_trial <- function(x, ...) {
   cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
   cat_arms(table)
   cat("\n")
-  lines <- c(
-    describe_labels(trial, brief = TRUE),
-    if (is.null(table$Boundary)) describe_bars_now(trial, state),
-    paste(c(describe_levels(trial), "See summary() for more."), collapse = " "),
-    as_paragraphs(c(
+  spec <- trial_words(trial)
+  levels <- join_words(unique(format_level(bound_errors(spec))))
+  bounds <- if (has_bounds(spec$design)) {
+    sprintf("The bounds are one-sided, at %s.", levels)
+  }
+  lines <- as_paragraphs(
+    sprintf(
+      "Good: %s %s. Bad: %s.", spec$endpoint$contrast_word,
+      describe_claim(spec, "good"), describe_claim(spec, "bad")
+    ),
+    if (is.null(table$Boundary)) describe_bars(trial, state),
+    c(bounds, "See summary() for more."),
+    c(
       describe_periods(trial), describe_cautions(trial, state, estimates),
       describe_waits(trial, state, brief = TRUE)
-    ))
+    )
   )
   lapply(lines, cat_paragraph)
   invisible(x)
@@ -209,7 +216,7 @@ describe_periods <- function(trial) {
   count <- length(trial$periods)
   if (count > 0) {
     ends <- describe_each(trial$periods[unique(c(1, count))])
-    sprintf("%s: %s.", count_of(count, "period"), paste(ends, collapse = " to "))
+    paste0(count_of(count, "period"), ": ", paste(ends, collapse = " to "), ".")
   }
 }
 

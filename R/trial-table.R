@@ -43,13 +43,10 @@ gai_table <- function(trial) {
   state <- replay(trial)
   estimates <- estimate_table(trial, state)
   table <- results_table(trial, estimates, state)
-  structure(table, notes = as_paragraphs(
-    c(
-      describe_labels(trial), describe_grounds(trial, state, table),
-      describe_counting(trial, state, estimates)
-    ),
-    describe_bounds(trial),
-    c(describe_periods(trial), describe_cautions(trial, state, estimates))
+  cautions <- describe_cautions(trial, state, estimates)
+  structure(table, notes = c(
+    describe_table(trial, state, estimates, table),
+    as_paragraphs(c(describe_periods(trial), cautions))
   ))
 }
 
@@ -249,65 +246,42 @@ count_heading <- function(design) {
   if (design$direction == "higher") "Responders" else "Events"
 }
 
-# The trial's specification, with the words that suit its data. A few scores that
-# happen to be extreme are not taken for responses.
+# The trial's specification, with the words that suit its data. A few scores
+# that happen to be extreme are not taken for responses.
 trial_words <- function(trial) {
   binary <- !all(is.na(log_column(trial, "outcome"))) && has_binary_log(trial)
   spec <- specify_words(trial$design, trial$arms, binary)
   c(spec, list(boundaries = trial$boundaries))
 }
 
-describe_labels <- function(trial, brief = FALSE) {
-  design <- trial$design
+# Two paragraphs: on the labels, and on the bounds. `table` is NULL where the
+# columns that the labels rest on are not shown.
+describe_table <- function(trial, state, estimates, table = NULL) {
   spec <- trial_words(trial)
-  labels <- label_terms(design)
-  claims <- vapply(names(labels), describe_claim, "", spec = spec)
-  if (brief) {
-    return(sprintf(
-      "Good: %s %s. Bad: %s.", spec$endpoint$contrast_word, claims[[1]],
-      claims[[2]]
-    ))
-  }
-  c(
+  labels <- label_terms(spec$design)
+  as_paragraphs(c(
     sprintf(
       "%s means that the %s is %s, and %s that it is %s.",
-      capitalise(labels[[1]]), describe_contrast(spec), claims[[1]],
-      labels[[2]], claims[[2]]
+      capitalise(labels[[1]]), describe_contrast(spec),
+      describe_claim(spec, "good"), labels[[2]], describe_claim(spec, "bad")
     ),
-    describe_between(design)
-  )
-}
-
-describe_bars_now <- function(trial, state) {
-  bars <- format_evidence(log_bars_now(trial, state, more = 1))
-  sprintf(
-    "The %s for the evidence is %s%s.", bar_term(trial$design),
-    if (has_target(trial$design) || bars[[1]] != bars[[2]]) {
-      join_words(paste(bars, "for", label_terms(trial$design)))
-    } else {
-      bars[[1]]
-    },
-    if (trial$design$error == "fdr") " now, and falls as labels come" else ""
-  )
-}
-
-describe_grounds <- function(trial, state, table) {
-  by_count <- !is.null(table$Boundary)
-  c(
-    if (by_count) {
-      "An arm is labelled when its count meets a boundary."
-    } else {
-      c(
-        "\"For good\" and \"For bad\" are the evidence, which starts at 1.",
-        describe_bars_now(trial, state)
-      )
-    },
-    if (by_count && !is.null(table$Lost)) {
-      sprintf(
-        "\"Labelled at\" includes lost outcomes, and %s does not.",
-        describe(count_heading(trial$design))
-      )
+    describe_between(trial$design),
+    if (!is.null(table$Bar)) describe_bars(trial, state),
+    if (!is.null(table$Boundary)) "A count at a boundary earns its label.",
+    describe_counting(trial, state, estimates),
+    if (!is.null(table$Boundary) && !is.null(table$Lost)) {
+      "\"Labelled at\" includes lost outcomes, and the arm's totals do not."
     }
+  ), describe_bounds(spec))
+}
+
+describe_bars <- function(trial, state) {
+  bars <- log_bars_now(trial, state, more = is.na(state$finished_at))
+  bars <- unique(format_evidence(bars))
+  sprintf(
+    "The evidence starts at 1, and its %s is %s%s.", bar_term(trial$design),
+    join_words(paste0(bars, if (length(bars) > 1) c(" for good", " for bad"))),
+    if (trial$design$error == "fdr") " now (each label lowers it)" else ""
   )
 }
 
@@ -338,9 +312,8 @@ describe_counting <- function(trial, state, estimates) {
 }
 
 # The chance that each bound is wrong, named by its heading.
-bound_errors <- function(trial) {
-  errors <- exp(-specify_trial(trial)$log_bar)
-  errors <- lower_then_upper(rbind(errors), trial$design)
+bound_errors <- function(spec) {
+  errors <- lower_then_upper(rbind(exp(-spec$log_bar)), spec$design)
   c(`At least` = errors[[1]], `At most` = errors[[2]])
 }
 
@@ -350,19 +323,8 @@ format_level <- function(error) {
   format_percent(floor((1 - error) * 10^decimals + 1e-6) / 10^decimals, 15)
 }
 
-describe_levels <- function(trial) {
-  if (has_bounds(trial$design)) {
-    levels <- unique(format_level(bound_errors(trial)))
-    if (length(levels) == 1) {
-      sprintf("Each bound is one-sided, at %s.", levels)
-    } else {
-      sprintf("The bounds are one-sided, at %s.", join_words(levels))
-    }
-  }
-}
-
-describe_bounds <- function(trial) {
-  design <- trial$design
+describe_bounds <- function(spec) {
+  design <- spec$design
   if (!has_bounds(design)) {
     return(paste(
       "There are no bounds that agree with the labels:",
@@ -373,14 +335,13 @@ describe_bounds <- function(trial) {
       }
     ))
   }
-  errors <- bound_errors(trial)
+  errors <- bound_errors(spec)
   headings <- describe_each(names(errors))
   squish(sprintf(
     "The bounds on the %s come from the labels' own one-sided tests, so an arm
     is good exactly when %s reaches %s. For each arm, %s is wrong with a chance
     of at most %s, and %s with a chance of at most %s.",
-    trial_words(trial)$endpoint$contrast_word,
-    headings[[1 + (design$direction == "lower")]],
+    spec$endpoint$contrast_word, headings[[1 + (design$direction == "lower")]],
     if (design$margin > 0) "the margin's worse edge" else "its threshold",
     headings[[1]], format_percent(errors[[1]]),
     headings[[2]], format_percent(errors[[2]])

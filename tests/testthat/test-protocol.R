@@ -86,7 +86,7 @@ test_that("a decimal comma changes nothing in a protocol", {
 test_that("a protocol prints the boundaries that it refers to", {
   printed <- utils::capture.output(gai_protocol(phase_two(), 4))
   table <- utils::capture.output(gai_boundaries(phase_two(), 4))
-  table <- utils::head(table, max(which(table == "")))
+  table <- utils::head(table, max(which(table == "")) - 1)
   start <- match(table[[1]], printed)
   expect_identical(printed[start - 1 + seq_along(table)], table)
   for (once in c("binding", "at most 5%", "20% chance")) {
@@ -144,15 +144,16 @@ recompute <- function(trial, test) {
     x <- Map(outer, arm, control, "-")
     weight <- 1 / pmax(lengths(arm), lengths(control))
   }
-  t <- as.numeric(own[[2]])
-  e <- lapply(x, function(x) eval(str2lang(own[[1]])))
+  e <- lapply(x, function(x) {
+    eval(str2lang(own[[1]]), list(x = x, t = as.numeric(own[[2]])))
+  })
   r <- as.numeric(own[[3]])
   script <- new.env()
   source(system.file("scripts", "evidence.R", package = "goodarm"), script)
   if (grepl("deadline_evidence", text)) {
     inputs <- sub(" and ", ", ", find("with (cap = .*)[.]$"))
-    inputs <- eval(str2lang(sprintf("list(%s)", inputs)))
-    do.call(script$deadline_evidence, c(list(e, r, test, weight = weight), inputs))
+    inputs <- eval(str2lang(sprintf("list(%s, weight = weight)", inputs)))
+    do.call(script$deadline_evidence, c(list(e, r, test), inputs))
   } else {
     gap <- as.numeric(find(paste(number, "for", test)))
     script$portfolio_evidence(e, r, if (length(gap) > 0) gap, weight)
@@ -181,7 +182,8 @@ test_that("a reviewer can recompute the evidence from the protocol", {
     }))
   }
   for (design in designs) {
-    trial <- gai_assign(gai_trial(design, 1 + has_control(design), seed = 1), 24)
+    trial <- gai_trial(design, 1 + has_control(design), seed = 1)
+    trial <- gai_assign(trial, 24)
     outcomes <- (1:24 * 0.618) %% 1 * min(design$range[[2]], 8) * 0.7
     trial <- gai_record(trial, 1:24, outcomes - 2 * !is_bounded(design))
     labels <- utils::tail(gai_labels(trial), 1)

@@ -51,7 +51,8 @@ test_that("the report opens with its conclusion, the date and the table", {
   conclusion <- regexpr("\"lung\" is good", html, fixed = TRUE)
   expect_gt(conclusion, 0)
   expect_lt(conclusion, regexpr("<table", html))
-  expect_match(html, html_table(gai_table(trial), "results"), fixed = TRUE)
+  table <- html_table(shown_results(gai_table(trial)), "results")
+  expect_match(html, table, fixed = TRUE)
   expect_match(html, "stopped for efficacy.*stopped for futility.*Boundary")
   expect_match(html, "27 assignments came with the arm given")
   headings <- regmatches(html, gregexpr("[^>]*</th>", html))[[1]]

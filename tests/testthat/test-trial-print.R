@@ -227,7 +227,7 @@ test_that("a near miss shows its evidence for good, and how high it came", {
     gai_table(trial)$`For good`,
     sprintf("^0[.][0-9]+ \\(peak %s", floor(max(evidence)))
   )
-  expect_match(printed_text(trial), "bar for the evidence is 40")
+  expect_match(printed_text(trial), "its bar is 40")
 })
 
 test_that("pending outcomes and free places have a column each", {
