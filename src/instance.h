@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "rng.h"
+#include "covariates.h"
 
 /* The numbers that describe one arm; each kind says what they mean. */
 typedef struct {
@@ -42,6 +42,7 @@ struct Instance {
   /* When lower is better, quantiles are taken from the top, so that a
    * mirrored problem meets exactly the mirrored outcomes. */
   bool mirrored;
+  Covariation covariation;
   /* For the custom kind only, and only ever called on the main thread. */
   void (*ask)(void *context, int arm, int seed, double *outcome);
   void *context;

@@ -93,13 +93,15 @@ static int compare_values(double first, double second) {
 static int compare_members(const void *left, const void *right) {
   const Member *first = left;
   const Member *second = right;
-  return first->arm != second->arm
-             ? first->arm - second->arm
-             : compare_values(first->value, second->value);
+  const int order = first->arm != second->arm
+                        ? first->arm - second->arm
+                        : compare_values(first->value, second->value);
+  return order != 0 ? order
+                    : (first->row > second->row) - (first->row < second->row);
 }
 
 /* A block is small and often nearly in order, so insertion beats qsort(). */
-static void sort_members(Member *member, int count) {
+void sort_members(Member *member, int count) {
   enum { MOST_INSERTED = 256 };
   if (count > MOST_INSERTED) {
     qsort(member, (size_t)count, sizeof(Member), compare_members);

@@ -31,6 +31,9 @@ static inline double members_weight(Members members) {
   return total;
 }
 
+/* By arm, then by value, then by row. */
+void sort_members(Member *member, int count);
+
 typedef enum {
   ONE_PAIR,   /* a single outcome, and a single one of any control */
   ALL_PAIRS,  /* every distinct value with every one of the control's */

@@ -51,6 +51,9 @@ static void go_on_from(PlainRun *run, const Origin *origin) {
 
 void plain_run_start(PlainRun *run, RunKey key) {
   trial_start(&run->trial, key);
+  if (run->trial.weighing.looks) {
+    run->trial.weighing.looks->covariation = run->instance->covariation;
+  }
   for (int arm = 0; arm < run->trial.study.design->arms; arm++) {
     run->supply[arm].stream = stream_start(run->instance, key, arm);
     run->supply[arm].losses = rng_at(rng_stream(key, LOSS_STREAMS - arm), 0);

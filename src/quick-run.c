@@ -6,7 +6,8 @@
 static bool pairs_in_step(const Design *design, const Instance *instance) {
   const Policy *policy = &design->policy;
   bool in_step = policy->kind->choice == BY_PRIORITY && design->min_prob == 0 &&
-                 !design_controls_fdr(design) && !instance->ask;
+                 !design_controls_fdr(design) && !design_relabels(design) &&
+                 !instance->ask;
   for (int arm = 1; in_step && arm < design->arms; arm++) {
     in_step = policy->kind->priority(policy, arm) ==
               policy->kind->priority(policy, 0);

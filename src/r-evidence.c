@@ -5,6 +5,9 @@
 SEXP goodarm_e_process(SEXP design_spec, SEXP data) {
   enum { OUTCOMES_PER_POLL = 1 << 16 };
   const Design design = unpack_design(design_spec);
+  if (design_relabels(&design)) {
+    fail_damaged("rule");
+  }
   SEXP value = typed_field(data, "value", REALSXP, ANY_LENGTH);
   const char *names[] = {"log_e_good", "log_e_bad", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));

@@ -79,6 +79,8 @@ SEXP goodarm_intervals(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_bounds(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_optimal_search(SEXP setting_spec);
+SEXP goodarm_brownian(SEXP setting);
+SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 
 #endif

@@ -107,6 +107,31 @@ static Forfeits unpack_forfeits(SEXP job_spec, const Design *design,
   return (Forfeits){forfeit, LENGTH(specs)};
 }
 
+/* job$exceptions has the arm, the outcomes kept and the row of each in turn,
+ * counted from 1. */
+static History unpack_history(SEXP job_spec, const Design *design,
+                              const Log *log) {
+  enum { ARM, KEPT, ROW, PARTS };
+  SEXP specs = typed_field(job_spec, "exceptions", REALSXP, ANY_LENGTH);
+  const int count = LENGTH(specs) / PARTS;
+  Exception *exception = R_HOST.allocate((size_t)count, sizeof(Exception));
+  for (int i = 0; i < count; i++) {
+    const double *part = REAL_RO(specs) + (ptrdiff_t)i * PARTS;
+    exception[i] =
+        (Exception){(int)smaller(larger(part[ARM], 0), INT_MAX) - 1, part[KEPT],
+                    (int64_t)smaller(larger(part[ROW], 0), INT_MAX) - 1};
+  }
+  const int covariates = plan_of(design, 0)->covariates;
+  return (History){
+      .covariate = covariates > 0 ? numbers_field(job_spec, "covariates",
+                                                  log->rows * covariates)
+                                  : NULL,
+      .exception = exception,
+      .exceptions = count,
+      .before_closing =
+          (int)count_field(job_spec, "before_closing", 0, INT_MAX)};
+}
+
 static uint64_t hash_text(const char *text) {
   uint64_t hash = 0;
   for (; *text; text++) {
@@ -129,6 +154,9 @@ Replay unpack_replay(SEXP job_spec, const Design *design) {
                   .paused = LOGICAL_RO(
                       typed_field(job_spec, "paused", LGLSXP, design->arms)),
                   .forfeits = unpack_forfeits(job_spec, design, &log),
+                  .history = design_relabels(design)
+                                 ? unpack_history(job_spec, design, &log)
+                                 : (History){0},
                   .salt = hash_text(text_field(job_spec, "salt")),
                   .checkpoint = {RAW(checkpoint), (size_t)XLENGTH(checkpoint)}};
 }

@@ -32,6 +32,9 @@ static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
   if (field(job_spec, "origin") == R_NilValue) {
     return NULL;
   }
+  if (design_relabels(design)) {
+    fail_damaged("origin");
+  }
   Replay replay = unpack_replay(field(job_spec, "origin"), design);
   check_replay(&replay);
   Trial trial;
@@ -89,8 +92,26 @@ SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
   return out;
 }
 
+/* The covariates that a run drew, row by row. */
+static void redraw_covariates(const PlainRun *run, const int *arm,
+                              const double *outcome, R_xlen_t rows, int count,
+                              double *covariate) {
+  const Design *design = run->trial.study.design;
+  int64_t *drawn = R_HOST.allocate((size_t)design->arms, sizeof(int64_t));
+  for (int i = 0; i < design->arms; i++) {
+    drawn[i] = 0;
+  }
+  for (R_xlen_t row = 0; count > 0 && row < rows; row++) {
+    covariates_draw(&run->instance->covariation, run->trial.key, arm[row] - 1,
+                    drawn[arm[row] - 1]++,
+                    scale_value(&design->scale, outcome[row]), count,
+                    covariate + row * count);
+  }
+}
+
+/* All but the last, which is for the covariates. */
 static void resize_columns(SEXP columns, R_xlen_t rows) {
-  for (R_xlen_t i = 0; i < XLENGTH(columns); i++) {
+  for (R_xlen_t i = 0; i < XLENGTH(columns) - 1; i++) {
     SET_VECTOR_ELT(columns, i, Rf_xlengthgets(VECTOR_ELT(columns, i), rows));
   }
 }
@@ -102,6 +123,7 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
     OUTCOME,
     PROBABILITY,
     OPENS,
+    COVARIATES,
     FIRST_ROWS = 1024,
     PULLS_PER_POLL = 256
   };
@@ -113,7 +135,8 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
   plain_run_start(&run, unpack_key(job_spec));
   const Study *study = &run.trial.study;
 
-  const char *names[] = {"arm", "outcome", "probability", "opens", ""};
+  const char *names[] = {"arm",   "outcome",    "probability",
+                         "opens", "covariates", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   new_integers(out, ARM, FIRST_ROWS);
   new_numbers(out, OUTCOME, FIRST_ROWS);
@@ -136,6 +159,11 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
     REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(probability);
   }
   resize_columns(out, row);
+  const int count =
+      design_relabels(&design) ? plan_of(&design, 0)->covariates : 0;
+  redraw_covariates(&run, INTEGER(VECTOR_ELT(out, ARM)),
+                    REAL(VECTOR_ELT(out, OUTCOME)), row, count,
+                    new_numbers(out, COVARIATES, row * count));
   UNPROTECT(1);
   return study_is_finished(study) ? out : R_NilValue;
 }

@@ -4,19 +4,28 @@ enum { ROWS_PER_POLL = 1 << 12 };
 
 int64_t replay_prepare(Replay *replay) {
   const Log *log = &replay->log;
-  if (!replay->trace[GOOD] && !replay->finished && !log->page->size) {
+  if (!replay->trace[GOOD] && !replay->finished && !log->page->size &&
+      !design_relabels(replay->design)) {
     replay->window = checkpoint_window(replay->checkpoint, log, replay->salt);
   }
   /* The checkpoint vouches for the rows before its window. */
   return log_first_damaged(log, replay->design, replay->window.from);
 }
 
+/* A rule that relabels must know its last period when that comes. */
+static void close_after(const Replay *replay, Trial *trial, int64_t rows) {
+  if (replay->closed && rows == replay->log.rows && trial->weighing.looks) {
+    study_finish(&trial->study);
+  }
+}
+
 /* Rows that stand for many outcomes ---------------------------------------- */
 
 /* They need no ledger: each period is weighed as it ends, until one has to wait
  * for a pending row. */
-static void replay_groups(Trial *trial, const Log *log, const bool *ends,
+static void replay_groups(Trial *trial, const Replay *replay, const bool *ends,
                           const Host *host) {
+  const Log *log = &replay->log;
   Study *study = &trial->study;
   Period period = {.member = trial->members,
                    .counts = log->page->successes != NULL};
@@ -40,6 +49,7 @@ static void replay_groups(Trial *trial, const Log *log, const bool *ends,
     }
     if (ends[row]) {
       host->poll();
+      close_after(replay, trial, row + 1);
       study_close_period(study);
       period.spare = period.member + period.count;
       if (!waits) {
@@ -86,6 +96,7 @@ static void catch_up(Trial *trial, const Replay *replay,
                      const Schedule *schedule, const bool *ends) {
   const Log *log = &replay->log;
   const int64_t now = trial->study.progress.assigned;
+  close_after(replay, trial, now);
   for (int i = 0; i < replay->forfeits.count; i++) {
     const Forfeit forfeit = replay->forfeits.forfeit[i];
     if (forfeit.time == now) {
@@ -180,19 +191,39 @@ static void resume_allocation(Trial *trial, const Replay *replay) {
   trial_move_on(trial);
 }
 
+static History size_history(const Replay *replay, const bool *ends,
+                            int64_t largest_period) {
+  const Log *log = &replay->log;
+  History history = replay->history;
+  history.members = (log->page->successes ? 2 : 1) * log->rows + 1;
+  history.outcomes = log->rows;
+  history.largest = largest_period + block_capacity(replay->design);
+  int64_t period = 0;
+  for (int64_t row = 0; log->page->size && row < log->rows; row++) {
+    const int64_t size = (int64_t)LOG_AT(log, size, row);
+    history.outcomes += size;
+    history.largest = greatest(history.largest, period += size);
+    period = ends[row] ? 0 : period;
+  }
+  return history;
+}
+
 void replay_run(Replay *replay, Trial *trial, const Host *host) {
   const Design *design = replay->design;
   const Log *log = &replay->log;
   const bool *ends = log_has_periods(log) || design->control != NO_ARM
                          ? log_period_ends(log, design->arms, host)
                          : NULL;
-  const TrialNeeds needs = {
-      .window = log->rows - replay->window.from + replay->room,
-      .largest_period = ends ? log_largest_period(log, ends, host) : 0,
-      .weighted = log->page->size && !log->page->successes,
-      .pulls = (double)replay->room,
-      .strata = log->strata,
-      .forfeits = replay->forfeits};
+  TrialNeeds needs = {.window = log->rows - replay->window.from + replay->room,
+                      .largest_period =
+                          ends ? log_largest_period(log, ends, host) : 0,
+                      .weighted = log->page->size && !log->page->successes,
+                      .pulls = (double)replay->room,
+                      .strata = log->strata,
+                      .forfeits = replay->forfeits};
+  if (ends && design_relabels(design)) {
+    needs.history = size_history(replay, ends, needs.largest_period);
+  }
   *trial = trial_allocate(design, needs, host);
   trial->weighing.audited = true;
   trial->weighing.trace[GOOD] = replay->trace[GOOD];
@@ -200,7 +231,7 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
   trial->finished = replay->finished;
   trial_start(trial, replay->key);
   if (ends && log->page->size) {
-    replay_groups(trial, log, ends, host);
+    replay_groups(trial, replay, ends, host);
   } else {
     replay_rows(trial, replay, ends, host);
   }

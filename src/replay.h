@@ -16,7 +16,8 @@ typedef struct {
   int break_count;
   const int *paused;
   Forfeits forfeits;
-  bool closed; /* enrolment was ended after the last row */
+  bool closed;     /* enrolment was ended after the last row */
+  History history; /* if the rule relabels; replay_run() works out its sizes */
   uint64_t salt;
   /* A shortcut if it fits; replaced by one at the end of the log. */
   Checkpoint checkpoint;

@@ -3,13 +3,9 @@
 
 #include <string.h>
 
-static const RuleKind *const KINDS[] = {&PLUGIN_RULE,
-                                        &ORACLE_RULE,
-                                        &HOEFFDING_RULE,
-                                        &PORTFOLIO_RULE,
-                                        &OPTIMAL_RULE,
-                                        &DEADLINE_RULE,
-                                        NULL};
+static const RuleKind *const KINDS[] = {
+    &PLUGIN_RULE,  &ORACLE_RULE,   &HOEFFDING_RULE, &PORTFOLIO_RULE,
+    &OPTIMAL_RULE, &DEADLINE_RULE, &RELABEL_RULE,   NULL};
 
 const RuleKind *rule_find(const char *name) {
   const RuleKind *const *kind = KINDS;

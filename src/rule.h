@@ -75,6 +75,9 @@ typedef struct {
 struct RuleKind {
   const char *name;
   int least_parameters;
+  /* It takes whole periods at its looks, through looks.h, and no scores. Of the
+   * functions below it has only the first two. */
+  bool relabels;
   /* Optional: makes the test's plan. */
   const void *(*prepare)(const Test *test, const Host *host);
   /* `truth` is the arm's mean, or NaN if the data are real. */
@@ -98,7 +101,7 @@ struct RuleKind {
 
 /* Each is defined in its rule-<name>.c. */
 extern const RuleKind PLUGIN_RULE, ORACLE_RULE, HOEFFDING_RULE, PORTFOLIO_RULE,
-    OPTIMAL_RULE, DEADLINE_RULE;
+    OPTIMAL_RULE, DEADLINE_RULE, RELABEL_RULE;
 
 /* NULL if there is no such kind. */
 const RuleKind *rule_find(const char *name);

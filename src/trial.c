@@ -22,6 +22,9 @@ Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host) {
     trial.weighing.work =
         period_work_allocate(design, members, needs.weighted, host);
   }
+  if (design_relabels(design)) {
+    trial.weighing.looks = looks_allocate(design, needs.history, host);
+  }
   if (needs.strata > 0) {
     allocator_stratify(&trial.study.allocator, needs.strata, host);
   }
@@ -37,6 +40,10 @@ void trial_start(Trial *trial, RunKey key) {
   study_start(&trial->study, key);
   trial->study.allocator.trial = trial;
   trial->key = key;
+  trial->weighing.has_queue = false;
+  if (trial->weighing.looks) {
+    looks_start(trial->weighing.looks);
+  }
   trial->at = (Cursors){.periods = NO_LINE, .checked = NO_ROW};
   for (int stratum = 0; stratum < trial->study.allocator.strata; stratum++) {
     trial->open[stratum] = NO_LINE;
@@ -129,6 +136,8 @@ static void weigh_first_period(Trial *trial, int64_t last) {
     row = entry->next;
   }
   const Period period = {member, member + count, count, first, false};
+  trial->weighing.has_queue =
+      trial->at.periods.first != NO_ROW || trial->at.open_periods > 0;
   weigh_period(&trial->weighing, &trial->study, &period, trial->key, last);
 }
 

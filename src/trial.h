@@ -47,6 +47,7 @@ typedef struct {
   double pulls;           /* see allocator_allocate() */
   int strata;             /* 0 if there are none */
   Forfeits forfeits;
+  History history; /* if the rule relabels */
 } TrialNeeds;
 
 typedef struct {

@@ -58,9 +58,55 @@ bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
   return study_review(study, row);
 }
 
+/* A rule that relabels has evidence for good alone: its wealth over alpha. */
+static void hold_look(Weighing *weighing, Study *study, bool is_last,
+                      RunKey key, int64_t row) {
+  Looks *looks = weighing->looks;
+  const int64_t earlier = looks->records;
+  looks_hold(looks, study, is_last, key, row);
+  for (int64_t i = earlier; i < looks->records; i++) {
+    const LookRecord *record = &looks->record[i];
+    ArmEvidence *own = &weighing->arm[record->arm];
+    own->log_e[GOOD] = log(record->wealth) + study->design->log_bar[GOOD];
+    own->peak_log_e[GOOD] = fmax(own->peak_log_e[GOOD], own->log_e[GOOD]);
+    if (weighing->trace[GOOD]) {
+      weighing->trace[GOOD][record->row] = own->log_e[GOOD];
+    }
+  }
+  study_review(study, row);
+}
+
+/* A study that ends short of its caps makes a last look, unless it has found
+ * enough good arms. A look that was made before it closed stays as it was. */
+static void keep_period(Weighing *weighing, Study *study, const Period *period,
+                        RunKey key, int64_t row) {
+  Looks *looks = weighing->looks;
+  const bool is_due = looks_take(looks, period, key);
+  for (int i = 0; i < period->count; i++) {
+    const ArmLooks *own = &looks->arm[period->member[i].arm];
+    Evidence *evidence = weighing->arm[period->member[i].arm].evidence;
+    evidence[GOOD].totals.n = own->kept[0];
+    evidence[GOOD].state.idle = own->places - own->kept[0];
+  }
+  const int *good = &study->labels.count[GOOD];
+  const int64_t enough = study->design->n_good;
+  const bool ends = study_is_finished(study) && !weighing->has_queue;
+  if (is_due && (!ends || *good >= enough ||
+                 looks->rounds < looks->history.before_closing)) {
+    hold_look(weighing, study, false, key, row);
+  }
+  if (ends && *good < enough) {
+    hold_look(weighing, study, true, key, row);
+  }
+}
+
 /* Arms share the control's outcomes, so all move before any is reviewed. */
 void weigh_period(Weighing *weighing, Study *study, const Period *period,
                   RunKey key, int64_t row) {
+  if (weighing->looks) {
+    keep_period(weighing, study, period, key, row);
+    return;
+  }
   const PeriodWork *work = &weighing->work;
   const int comparisons = period_compare(work, period, key);
   for (int i = 0; i < comparisons; i++) {

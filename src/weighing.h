@@ -2,8 +2,7 @@
 #ifndef GOODARM_WEIGHING_H
 #define GOODARM_WEIGHING_H
 
-#include "period.h"
-#include "study.h"
+#include "looks.h"
 
 /* Saved as bytes, so it holds no pointer and no padding. */
 typedef struct {
@@ -19,6 +18,8 @@ typedef struct {
   /* Optional, if audited: receives each weighed row's log_e. */
   double *trace[SIDES];
   PeriodWork work; /* only for weigh_period() */
+  Looks *looks;    /* takes the periods instead, if the rule relabels */
+  bool has_queue;  /* other periods have begun than the one being weighed */
 } Weighing;
 
 /* Gives the arm no evidence. Its peaks stay. */

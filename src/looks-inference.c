@@ -1,0 +1,118 @@
+#include "looks-inference.h"
+
+#include "root.h"
+
+Rerun rerun_of(Looks *looks, int arm, const Host *host) {
+  const size_t count = (size_t)looks->arm[arm].looks;
+  const RelabelPlan *plan = plan_of(looks->design, arm);
+  Rerun rerun = {.looks = looks,
+                 .plan = plan,
+                 .host = host,
+                 .look = host->allocate(count, sizeof(Look)),
+                 .scoring = host->allocate(count, sizeof(Scoring)),
+                 .moments = moments_allocate(plan->covariates, host)};
+  looks_choose(looks, arm, 0);
+  const Cell *cell = looks->chosen;
+  for (int64_t i = 0; i < looks->records; i++) {
+    const LookRecord *record = &looks->record[i];
+    if (record->arm == arm) {
+      rerun.latest = record;
+      rerun.look[rerun.count] = record->look;
+      rerun.look[rerun.count++].cell = cell;
+      cell += record->look.cells;
+    }
+  }
+  return rerun;
+}
+
+/* No scoring depends on the wealth, so the looks can be run backwards. */
+static double least_wealth(Rerun *rerun, Null null, double negligible) {
+  const RelabelPlan *plan = rerun->plan;
+  LookWork *work = &rerun->looks->work;
+  moments_clear(&rerun->moments);
+  for (int i = 0; i < rerun->count; i++) {
+    rerun->scoring[i] =
+        look_scoring(plan, null, &rerun->look[i], &rerun->moments, work);
+  }
+  double wealth = 1;
+  for (int i = rerun->count - 1; i >= 0; i--) {
+    const Look *look = &rerun->look[i];
+    rerun->host->poll();
+    if (plan->table.motion.binding) {
+      wealth = larger(wealth,
+                      futile_wealth(plan, look, look_curve(plan, look, work)));
+    }
+    if (look->cells > 0) {
+      const Slide slide =
+          look_slide(plan, null, look, &rerun->scoring[i], negligible, work);
+      wealth = slide_back(&slide, wealth);
+    }
+  }
+  return wealth;
+}
+
+double rerun_p_value(Rerun *rerun) {
+  const double finer = 0x1p-32;
+  return least_wealth(rerun, plan_null(rerun->plan),
+                      finer * plan_negligible(rerun->plan));
+}
+
+/* Bounds ------------------------------------------------------------------- */
+
+typedef struct {
+  Rerun *rerun;
+  double sign;
+} Inversion;
+
+/* Near enough to the normal quantile for a search to go almost straight. */
+static double rough_quantile(double tail) {
+  return sqrt(-2 * log(larger(tail, 1e-300)));
+}
+
+static double surplus(void *context, double effect) {
+  const Inversion *inversion = context;
+  const RelabelPlan *plan = inversion->rerun->plan;
+  const Null null = plan_counts(plan) ? (Null){inversion->sign, 0, exp(effect)}
+                                      : (Null){inversion->sign, effect, 1};
+  return rough_quantile(
+             least_wealth(inversion->rerun, null, plan_negligible(plan))) -
+         rough_quantile(plan->alpha);
+}
+
+static void flip_lost(Looks *looks) {
+  for (int64_t i = 0; i < looks->members; i++) {
+    Member *member = &looks->member[i];
+    member->value = member->forfeited ? 1 - member->value : member->value;
+  }
+}
+
+double rerun_bound(Rerun *rerun, Label side) {
+  const RelabelPlan *plan = rerun->plan;
+  const LookRecord *latest = rerun->latest;
+  const double sign = side == GOOD ? 1 : -1;
+  if (!latest || latest->information <= 0) {
+    return -sign * HUGE_VAL;
+  }
+  const Fit fit = latest->fit;
+  const double variance =
+      (fit.squares + plan->sd * plan->sd) / (fit.freedom + 1);
+  const double scale = plan_counts(plan) ? 1 / variance : 1;
+  const double error = scale * sqrt(variance / latest->information);
+  const double estimate = sign * scale * (fit.effect + plan->threshold);
+  const double centre = plan_counts(plan) ? 0 : estimate;
+  const double reach = plan_counts(plan) ? 32 : 64 * sqrt(variance);
+  /* A shift moves the p-value in steps, which no finer search would smooth. */
+  const double tolerance = error * (plan_counts(plan) ? 1e-5 : 1e-2);
+  Inversion inversion = {rerun, sign};
+  const Falling function = {surplus,        &inversion,   centre - reach,
+                            centre + reach, -0.8 / error, tolerance};
+  if (side == BAD) {
+    flip_lost(rerun->looks);
+  }
+  const double bound = root_from(
+      &function, estimate - (rough_quantile(plan->alpha) - 0.7) * error);
+  if (side == BAD) {
+    flip_lost(rerun->looks);
+  }
+  return sign * (bound == function.lowest ? -HUGE_VAL : bound);
+}

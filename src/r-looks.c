@@ -1,0 +1,171 @@
+/* The optimal rule against a control: its table, and a trial's looks. */
+#include "looks-inference.h"
+#include "r-glue.h"
+
+/* A list of `rows` numbers under each name. Not protected. */
+static SEXP new_columns(const char **names, int count, R_xlen_t rows,
+                        double **column) {
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int i = 0; i < count; i++) {
+    column[i] = new_numbers(out, i, rows);
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+/* A position as the motion's own z statistic. */
+static double z_of(const Brownian *table, double size, double position) {
+  const double time = smaller(brownian_time(table, size), 1);
+  return (position + table->motion.drift * time / 2) / sqrt(time);
+}
+
+static SEXP pack_table(const Brownian *table) {
+  enum { LOG_PRICE, ERRORS, TIMES, EFFICACY, FUTILITY };
+  const char *names[] = {"log_price", "errors",   "times",
+                         "efficacy",  "futility", ""};
+  const Motion *motion = &table->motion;
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  Outlook start;
+  brownian_outlook(table, 0, 0, &start);
+  double *log_price = new_numbers(out, LOG_PRICE, SIDES);
+  double *error = new_numbers(out, ERRORS, SIDES);
+  double *time = new_numbers(out, TIMES, SIDES);
+  for (int side = 0; side < SIDES; side++) {
+    log_price[side] = motion->log_price[side];
+    error[side] = (side == GOOD ? start.curve.good : start.missed)[ZERO_NODE];
+    time[side] = start.time_left[side][ZERO_NODE];
+  }
+  double *efficacy = new_numbers(out, EFFICACY, motion->looks);
+  double *futility = new_numbers(out, FUTILITY, motion->looks);
+  for (int i = 0; i < motion->looks; i++) {
+    const Curve *curve = &table->outlook[i].curve;
+    efficacy[i] = z_of(table, motion->size[i], curve->efficacy);
+    futility[i] = z_of(table, motion->size[i], curve->futility);
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+/* The table at setting$log_price, or else at the prices that give
+ * setting$errors. Returns those, the errors and the mean times with no effect
+ * and at the target, and the boundaries. */
+SEXP goodarm_brownian(SEXP setting) {
+  SEXP size = typed_field(setting, "size", REALSXP, ANY_LENGTH);
+  Motion motion = {.drift = number_field(setting, "drift"),
+                   .null_weight = number_field(setting, "null_weight"),
+                   .binding = flag_field(setting, "binding"),
+                   .size = REAL_RO(size),
+                   .looks = LENGTH(size)};
+  if (motion.looks == 0 || !(motion.drift > 0)) {
+    fail_damaged("rule");
+  }
+  const double *log_price = optional_numbers(setting, "log_price", SIDES);
+  for (int side = 0; log_price && side < SIDES; side++) {
+    motion.log_price[side] = log_price[side];
+  }
+  const Brownian table =
+      log_price ? brownian_solve(motion, &R_HOST)
+                : brownian_search(
+                      motion, numbers_field(setting, "errors", SIDES), &R_HOST);
+  return pack_table(&table);
+}
+
+/* The chance of good at the target if the arm goes on, and the boundaries. */
+static void look_ahead(const RelabelPlan *plan, const LookRecord *record,
+                       double *power, double *efficacy, double *futility) {
+  const Brownian *table = &plan->table;
+  Outlook outlook = table->outlook[table->motion.looks - 1];
+  *power = NA_REAL;
+  if (!look_is_last(plan, &record->look)) {
+    brownian_outlook(table, record->look.size, record->look.next, &outlook);
+    if (record->wealth > 0 && record->wealth < 1) {
+      *power =
+          1 - brownian_read(outlook.missed,
+                            brownian_position(&outlook.curve, record->wealth));
+    }
+  }
+  *efficacy = z_of(table, record->look.size, outlook.curve.efficacy);
+  *futility = z_of(table, record->look.size, outlook.curve.futility);
+}
+
+static SEXP pack_looks(const Looks *looks) {
+  const char *names[] = {"arm",      "round",    "time",      "row",
+                         "size",     "n",        "n_control", "information",
+                         "effect",   "sd",       "wealth",    "futile",
+                         "label",    "last",     "gave_up",   "power",
+                         "efficacy", "futility", ""};
+  enum { RECORDED_COLUMNS = 15, COLUMNS = 18 };
+  double *column[COLUMNS];
+  SEXP out = PROTECT(new_columns(names, COLUMNS, looks->records, column));
+  for (int64_t i = 0; i < looks->records; i++) {
+    const LookRecord *record = &looks->record[i];
+    const RelabelPlan *plan = plan_of(looks->design, record->arm);
+    const double value[RECORDED_COLUMNS] = {
+        record->arm + 1,
+        record->round,
+        (double)record->time,
+        (double)record->row + 1,
+        record->look.size,
+        record->kept[0],
+        record->kept[1],
+        record->information,
+        record->fit.effect,
+        record->fit.freedom > 0
+            ? sqrt(record->fit.squares / record->fit.freedom)
+            : NOT_A_NUMBER,
+        record->wealth,
+        record->futile,
+        (double)record->label + 1,
+        look_is_last(plan, &record->look),
+        record->gave_up};
+    for (int j = 0; j < RECORDED_COLUMNS; j++) {
+      column[j][i] = or_missing(value[j]);
+    }
+    double **ahead = column + RECORDED_COLUMNS;
+    look_ahead(plan, record, ahead[0] + i, ahead[1] + i, ahead[2] + i);
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
+  enum { P_VALUE, BOUND, COLUMNS = BOUND + SIDES };
+  const char *names[] = {"p_value", "good", "bad", ""};
+  const Design *design = looks->design;
+  double *column[COLUMNS];
+  SEXP out = PROTECT(new_columns(names, COLUMNS, design->arms, column));
+  for (int arm = 0; arm < design->arms; arm++) {
+    const bool is_tested = arm != design->control;
+    Rerun rerun = rerun_of(looks, arm, &R_HOST);
+    column[P_VALUE][arm] =
+        is_tested && p_values ? rerun_p_value(&rerun) : NA_REAL;
+    for (Label side = GOOD; side <= BAD; side++) {
+      column[BOUND + side][arm] =
+          is_tested && bounds ? rerun_bound(&rerun, side) : NA_REAL;
+    }
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+/* A row for each look at each arm, and for each arm its p-value and its bounds
+ * if job$p_values and job$bounds ask for them. */
+SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
+  const Design design = unpack_design(design_spec);
+  if (!design_relabels(&design)) {
+    fail_damaged("rule");
+  }
+  Replay replay = unpack_replay(job_spec, &design);
+  check_replay(&replay);
+  Trial trial;
+  replay_run(&replay, &trial, &R_HOST);
+  const char *names[] = {"looks", "arms", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(out, 0, pack_looks(trial.weighing.looks));
+  SET_VECTOR_ELT(out, 1,
+                 pack_inference(trial.weighing.looks,
+                                flag_field(job_spec, "p_values"),
+                                flag_field(job_spec, "bounds")));
+  UNPROTECT(1);
+  return out;
+}

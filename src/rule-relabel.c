@@ -1,0 +1,54 @@
+/* The optimal rule against a control. It bets on no scores: looks.c gives it
+ * whole periods, and its test for good gives both labels. */
+#include "relabel-test.h"
+
+/* The parameters. The sizes of the looks follow them. */
+enum {
+  ALPHA,
+  UNIT,
+  THRESHOLD,
+  SD,
+  CORRELATION,
+  COVARIATES,
+  BINARY,
+  DRIFT,
+  NULL_WEIGHT,
+  BINDING,
+  LOG_PRICE,
+  SIZES = LOG_PRICE + SIDES
+};
+
+static const void *prepare(const Test *test, const Host *host) {
+  if (test->side == BAD) {
+    return NULL;
+  }
+  const double *given = test->parameter;
+  const Motion motion = {.drift = given[DRIFT],
+                         .null_weight = given[NULL_WEIGHT],
+                         .log_price = {given[LOG_PRICE], given[LOG_PRICE + 1]},
+                         .binding = given[BINDING] != 0,
+                         .size = given + SIZES,
+                         .looks = test->parameters - SIZES};
+  RelabelPlan *plan = host->allocate(1, sizeof(RelabelPlan));
+  *plan = (RelabelPlan){
+      .table = brownian_solve(motion, host),
+      .alpha = given[ALPHA],
+      .unit = given[UNIT],
+      .threshold = given[THRESHOLD],
+      .sd = given[SD],
+      .correlation = given[CORRELATION],
+      .covariates = (int)smaller(larger(given[COVARIATES], 0), MOST_COVARIATES),
+      .binary = given[BINARY] != 0};
+  return plan;
+}
+
+static void start(const Test *test, RuleState *state, double truth) {
+  (void)test, (void)truth;
+  *state = (RuleState){0};
+}
+
+const RuleKind RELABEL_RULE = {.name = "relabel",
+                               .least_parameters = SIZES + 1,
+                               .relabels = true,
+                               .prepare = prepare,
+                               .start = start};

@@ -1,0 +1,30 @@
+/* The step that makes wealth a supermartingale: slide a look's curve until its
+ * mean over all relabellings is the wealth, and read it at the true labels.
+ *
+ * The curve stops only at notches, a whole number of which make one step of the
+ * score. Between two notches it is a mixture of both. */
+#ifndef GOODARM_SLIDE_H
+#define GOODARM_SLIDE_H
+
+#include "brownian.h"
+#include "relabelling.h"
+
+typedef struct {
+  const Curve *curve;
+  double floor; /* below this position the curve is zero */
+  Changes changes;
+  double notch; /* in positions */
+  int notches_per_step;
+} Slide;
+
+/* `unit` is how far one point of score moves the position. */
+Slide slide_make(const Curve *curve, bool binding, Changes changes,
+                 double unit);
+
+/* The wealth after the look, from that before it. It is 1 only for a label. */
+double slide_forward(const Slide *slide, double wealth);
+
+/* The least wealth before the look that leaves `wealth` after it. */
+double slide_back(const Slide *slide, double wealth);
+
+#endif
