@@ -73,8 +73,8 @@ trial_joins <- function(arms, changes) {
 #' it had left there count as the worst case, since the block's results so far
 #' may be the reason. [gai_log()] lists them as a `"forfeit"`. So a pause keeps
 #' the guarantee whatever its reason, unless the design has `strata` or drops
-#' lost outcomes. There it must not be prompted by the outcomes of a block that
-#' is still open, and there is a warning if any are recorded.
+#' lost outcomes. There it must not be prompted by outcomes that are still to be
+#' weighed, and there is a warning if a block that it cuts short has any.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param arm A character vector: the names of the arms.

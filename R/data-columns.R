@@ -208,15 +208,19 @@ check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
   invisible()
 }
 
+nearest_spelling <- function(name, names) {
+  shorten <- function(x) substr(fold_spelling(x), 1, 100)
+  names[[which.min(utils::adist(shorten(name), shorten(names)))]]
+}
+
 check_arms_declared <- function(arm, arms, rows, call) {
   stray <- match(FALSE, arm %in% arms)
   if (!is.na(stray)) {
-    shorten <- function(x) substr(fold_spelling(x), 1, 100)
-    nearest <- which.min(utils::adist(shorten(arm[[stray]]), shorten(arms)))
+    nearest <- nearest_spelling(arm[[stray]], arms)
     fail("data", c(
       "Row {rows[[stray]]} has the arm {quote_cell(arm[[stray]])}, which is not
        in {.arg arms}.",
-      i = "The nearest declared name is {quote_cell(arms[[nearest]])}.",
+      i = "The nearest declared name is {quote_cell(nearest)}.",
       i = "Mend the data, or add the arm to {.arg arms}."
     ), call = call)
   }
