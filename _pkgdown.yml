@@ -13,6 +13,7 @@ reference:
       - gai_planner
       - gai_budget
       - gai_operating
+      - summary.gai_plan
       - gai_boundaries
       - gai_protocol
   - title: Planning an open-ended study

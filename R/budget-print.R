@@ -1,79 +1,91 @@
-# A budget in the reader's words.
+# A budget in the reader's words. Each of its `parts` is a group_budget().
 
 #' @export
 print.gai_budget <- function(x, ...) {
-  print_explained(x, function(table) {
-    arms <- table[["arms"]]
-    new_table(
-      Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", arms),
-      Method = table$method, Cap = format_count(table$max_per_arm),
-      "Type I error" = format_chance(table$type_1),
-      Power = format_chance(table$power),
-      "n at threshold" = format_size(table$expected_n_null),
-      "n at target" = format_size(table$expected_n_target)
-    )
-  }, cat_rows)
+  print_explained(x, budget_columns, cat_rows)
 }
 
-# The paragraphs for one setting's `table`.
-describe_budget <- function(table, classical, design, arms) {
-  own <- table[1, ]
-  ours <- table$method == "this design"
-  cap <- sprintf(
-    "%s tell %s%s from %s with %s power, the %s rule needs a cap of %s per
-    arm%s.",
-    if (is.null(arms)) "To" else sprintf("For %s: to", join_words(arms)),
-    if (has_control(design)) "a difference of " else "",
-    format_setting(own$target), format_setting(own$threshold),
-    format_percent(1 - design$beta, 7), design$rule$title,
-    count_of(own$max_per_arm, "participant"), describe_cap_limits(own)
-  )
-  matched <- table[ours & table$max_per_arm %in% classical$cap, ]
-  c(
-    paste(collapse = " ", c(
-      cap, at_that_cap(describe_verdict(own, table[!ours, ])),
-      if (isTRUE(matched$max_per_arm > own$max_per_arm & matched$has_power)) {
-        sprintf(
-          "Given the same cap as Simon's optimal design, %s, this one expects
-          %s at the threshold and %s at the target.",
-          format_count(matched$max_per_arm),
-          format_size(matched$expected_n_null),
-          format_size(matched$expected_n_target)
-        )
-      },
-      if (has_overrun(design)) describe_overrun(table)
-    )),
-    paste(classical$notes, collapse = " ")
+budget_columns <- function(table) {
+  arms <- table[["arms"]]
+  new_table(
+    Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", arms),
+    Method = table$method, Cap = format_count(table$max_per_arm),
+    "Type I error" = format_chance(table$type_1),
+    Power = format_chance(table$power),
+    "n at threshold" = format_size(table$expected_n_null),
+    "n at target" = format_size(table$expected_n_target)
   )
 }
 
-# The table may hold other caps, of which the verdict is not true.
-at_that_cap <- function(sentences) {
-  first <- sub("^(The|This|Neither) ", "\\L\\1 ", sentences[[1]], perl = TRUE)
-  c(paste("At that cap,", first), sentences[-1])
-}
-
-describe_cap_limits <- function(own) {
-  if (own$lower == own$upper) {
-    return("")
-  }
-  sprintf(
-    " (95%% Monte Carlo limits %s %s)", format_count(own$lower),
-    if (is.finite(own$upper)) {
-      paste("to", format_count(own$upper))
+# The few lines under the table.
+describe_budget <- function(parts, model, job) {
+  design <- model$design
+  ignored <- c("n_good", "max_n")[is.finite(c(design$n_good, design$max_n))]
+  better <- unlist(lapply(parts, function(part) {
+    sprintf("%s for %s", part$better_cap, join_words(part$arms, 3))
+  }))
+  as_paragraphs(c(
+    if (length(parts) == 1) {
+      describe_group(parts[[1]])
     } else {
-      "and upwards; use more runs"
-    }
+      c(
+        sprintf(
+          "Each group's first row is its smallest cap with %s power.",
+          format_percent(1 - design$beta, 7)
+        ),
+        sprintf("Much better is a cap of %s.", join_words(better, 4))
+      )
+    },
+    sprintf(
+      "Sizes are per arm%s, and n is their mean.",
+      if (has_control(design)) ", with the control's on top" else ""
+    ),
+    sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
+    describe_batch_totals(design$batch),
+    describe_methods(vapply(parts, `[[`, "", "method"), job)
+  ))
+}
+
+describe_group <- function(part) {
+  own <- part$own[[1]]
+  limits <- if (own$lower < own$upper) {
+    upper <- paste("to", format_count(own$upper))
+    sprintf(
+      " (95%% limits %s %s)", format_count(own$lower),
+      if (is.finite(own$upper)) upper else "and upwards; use more runs"
+    )
+  }
+  c(
+    paste0(
+      "The smallest cap with ", format_percent(1 - part$design$beta, 7),
+      " power is ", format_count(part$cap), limits, "."
+    ),
+    describe_verdict(own, bind_tables(part$classical$rows)),
+    describe_cap(part, part$better_cap, "A cap of %s is much better: n is %s.")
   )
 }
 
-# Names the best classical design on each count on which it beats this one. A
-# difference within rounding or Monte Carlo error is a tie.
+# The `sentence` takes the cap and its expected sizes. NULL unless the cap is
+# above the smallest, and can be used.
+describe_cap <- function(part, cap, sentence) {
+  row <- Find(function(row) row$max_per_arm %in% cap, part$own)
+  if (isTRUE(cap > part$cap) && !is.na(row$power)) {
+    sprintf(sentence, format_count(cap), at_both_means(row, "expected_n"))
+  }
+}
+
+at_both_means <- function(row, figure) {
+  sizes <- format_size(unlist(row[paste0(figure, c("_null", "_target"))]))
+  sprintf("%s at the threshold and %s at the target", sizes[[1]], sizes[[2]])
+}
+
+# Names the best classical design on each count on which it beats this one, and
+# the counts on which this one beats them all. A difference within rounding or
+# Monte Carlo error goes unsaid.
 describe_verdict <- function(own, rivals) {
   counts <- c(
-    max_per_arm = "the cap",
-    expected_n_null = "the expected size at the threshold",
-    expected_n_target = "the expected size at the target"
+    max_per_arm = "the cap", expected_n_null = "n at threshold",
+    expected_n_target = "n at target"
   )
   best <- rivals$method[vapply(rivals[names(counts)], which.min, 0L)]
   least <- vapply(rivals[names(counts)], min, 0)
@@ -85,96 +97,68 @@ describe_verdict <- function(own, rivals) {
   shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
   margins <- sprintf("%s (%s against %s)", counts, shown(least), shown(ours))
   losses <- vapply(split(margins[lost], in_order(best[lost])), join_words, "")
-  classical <- if (nrow(rivals) > 1) "the classical ones" else "a single stage"
-  c(
-    sprintf(
-      "%s design wins on %s.",
-      sub("single stage", "The single-stage", names(losses)), losses
-    ),
-    if (all(won[-1])) {
-      wins <- join_words(c(counts[1][won[[1]]], "both expected sizes"))
-      sprintf("This design beats %s on %s.", classical, wins)
-    } else if (any(won)) {
-      sprintf("This design beats %s on %s.", classical, join_words(counts[won]))
-    },
-    if (!all(won | lost)) {
-      sprintf(
-        "Neither side is clearly ahead on %s.",
-        join_words(margins[!won & !lost])
-      )
-    }
+  winners <- sub("single stage", "the single-stage", names(losses))
+  wins <- c(
+    sprintf("%s design wins on %s", winners, losses),
+    sprintf("this design wins on %s", join_words(counts[won]))
   )
+  if (length(wins) > 0) sprintf("There, %s.", paste(wins, collapse = "; "))
 }
 
-describe_overrun <- function(table) {
-  added <- function(row) {
-    sprintf(
-      "%s at the threshold and %s at the target",
-      format_size(table$overrun_null[[row]]),
-      format_size(table$overrun_target[[row]])
-    )
-  }
-  simon <- match("Simon's optimal", table$method)
-  c(
-    sprintf(
-      "The expected sizes include the overrun, those who join an arm while its
-      outcomes are awaited: %s.", added(1)
-    ),
-    if (!is.na(simon)) {
+# The paragraphs that summary() adds.
+budget_details <- function(parts, table, model) {
+  design <- model$design
+  count <- specify(design, model$arms)$compared
+  # The printed table has room for about this many groups.
+  groups <- vapply(utils::head(parts, 15), function(part) {
+    as_paragraphs(c(
       sprintf(
-        "Simon's designs are charged for theirs too (the optimal one %s), which
-        they avoid if accrual pauses for the interim analysis.", added(simon)
-      )
-    }
-  )
-}
-
-describe_budget_terms <- function(design, arms, model, baseline) {
-  count <- length(arms) - has_control(design)
-  ignored <- c("n_good", "max_n")[is.finite(c(design$n_good, design$max_n))]
-  paste(collapse = " ", c(
-    "Figures are per arm, and n is its expected number of participants.",
+        "%s %s rule is to tell %s%s from %s.",
+        if (length(parts) == 1) "The" else {
+          sprintf("For %s, the", join_words(part$arms))
+        },
+        design$rule$title, if (has_control(design)) "a difference of " else "",
+        format_setting(part$design$target), format_setting(part$design$threshold)
+      ),
+      if (length(parts) > 1) describe_group(part),
+      describe_cap(
+        part, part$rival_cap,
+        "With the cap of Simon's optimal design, %s, n is %s."
+      ),
+      part$classical$notes, if (has_overrun(design)) describe_overrun(part)
+    ))
+  }, "")
+  c(groups, as_paragraphs(c(
     sprintf(
-      "With %s%s, %s may have a one-sided type I error of %s%s.",
-      count_of(count, "arm"),
-      if (has_control(design)) " besides the control" else "",
-      if (count > 1) "each" else "it", format_percent(design$delta / count),
-      if (count > 1) {
+      "%s may have a one-sided type I error of %s%s.",
+      if (count > 1) paste("Each of", count_of(count, "arm")) else "The arm",
+      format_percent(parts[[1]]$design$delta),
+      if (count == 1) "" else {
         sprintf(" (%s family-wise)", format_percent(design$delta, 7))
-      } else {
-        ""
       }
     ),
-    if (has_control(design)) "The control's participants come on top.",
-    describe_model(model, design, baseline),
+    describe_model(model),
     if (design$error == "fdr") {
       "Under FDR control each good label lowers the bar for the others, which
       raises both their power and their type I error. That is left out here."
     },
-    if (length(ignored) > 0) {
-      sprintf(
-        "Stopping the whole trial early (%s) is left out, and can cost power:
-        see gai_operating().", join_words(ignored)
-      )
-    }
-  ))
+    describe_errors(table)
+  )))
 }
 
-describe_budget_methods <- function(table, design, job) {
-  chances <- c(table$type_1_se, table$power_se)
-  sizes <- c(table$expected_n_null_se, table$expected_n_target_se)
-  exact <- all(chances %in% 0) && all(table$lower == table$upper, na.rm = TRUE)
-  paste(collapse = " ", c(
-    if (!exact) {
-      sprintf("This design's figures are %s.", describe_runs(job))
-    } else if (has_overrun(design)) {
+describe_overrun <- function(part) {
+  simon <- part$classical$rows[2][[1]]
+  c(
+    sprintf(
+      "The expected sizes include the overrun, those who join an arm while its
+      outcomes are awaited: %s.", at_both_means(part$own[[1]], "overrun")
+    ),
+    if (!is.null(simon)) {
       sprintf(
-        "This design's figures are exact, but for the simulated overrun
-        (seed %s).", as_text(job$seed)
+        "Simon's designs are charged for theirs too (the optimal one %s), which
+        they avoid if accrual pauses for the interim analysis.",
+        at_both_means(simon, "overrun")
       )
-    } else {
-      "This design's figures are exact."
-    },
-    describe_errors(chances, sizes)
-  ))
+    }
+  )
 }

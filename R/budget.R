@@ -2,21 +2,31 @@
 #'
 #' Finds the smallest `max_per_arm` at which an arm that reaches the design's
 #' target is labelled good with chance `1 - beta`, whatever cap the design has
-#' now. Beside it stand the classical designs with the same errors, and the
-#' printout says which needs fewer participants.
+#' now. Beside it stand the classical designs with the same errors. The printout
+#' says which needs fewer participants, and [summary()][summary.gai_plan] what
+#' each design is and what was assumed.
+#'
+#' At its smallest cap [rule_optimal()] has little room to stop early. If a cap
+#' about 1 to 6% larger saves a tenth of an expected sample size, the printout
+#' names it.
 #'
 #' Each of the \eqn{K} arms other than a control may have a type I error of
 #' `delta` / \eqn{K}, in the classical designs too. The single-stage design is
 #' the exact binomial test for binary outcomes with no control, and otherwise
-#' the z-test. Simon's (1989) optimal and minimax two-stage designs are added
-#' for binary outcomes with no control, if the clinfun package is installed.
+#' the z-test. For two rates that is Farrington and Manning's (1990), which pools
+#' the rates if the threshold is 0. Simon's (1989) optimal and minimax two-stage
+#' designs are added for binary outcomes with no control, if the clinfun package
+#' is installed.
 #'
-#' Outcomes with bounds are taken to be binary, unless the design has an `sd`
-#' that is smaller than a binary outcome's; they then follow a beta
-#' distribution. Outcomes with no bounds are taken to be normal. The figures are
-#' for one arm that runs to its own end, so they leave out `n_good`, `max_n` and
-#' any gain from `error = "fdr"`. [gai_operating()] evaluates the whole trial,
-#' on outcomes of any kind.
+#' Outcomes with bounds are taken to be binary, at the two ends of the range:
+#' the hardest case for a given mean. If the design has an `sd`, whose square is
+#' under 90% of a binary outcome's variance at the threshold, the target and any
+#' `baseline`, they follow a beta distribution with that `sd` instead. Outcomes
+#' with no bounds are taken to be normal.
+#'
+#' The figures are for one arm that runs to its own end, so they leave out
+#' `n_good`, `max_n` and any gain from `error = "fdr"`. [gai_operating()]
+#' evaluates the whole trial, on outcomes of any kind.
 #'
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
@@ -63,6 +73,9 @@
 #'   * `threshold`, `target`: the setting.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
 #'   trials. *Controlled Clinical Trials*, 10, 1-10.
+#'
+#'   Farrington, C. P. and Manning, G. (1990). *Statistics in Medicine*, 9,
+#'   1447-1454.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -80,58 +93,48 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   design <- check_design(design)
   check_has_target(design)
   check_supplied(arms, "arms", call)
-  arms <- planned_arms(design, arms, call)
-  caps <- check_other_caps(max_per_arm, design)
-  model <- outcome_model(design, baseline, call)
+  model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
+  arms <- model$arms
+  caps <- if (!is.null(max_per_arm)) {
+    most <- specify(design, arms)$rule$most_cap
+    unique(check_counts(max_per_arm, max = most))
+  }
   job <- check_job(runs, seed, threads)
   accept <- check_accept(accept)
   suspect_difference(design, baseline, accept)
 
-  groups <- setting_groups(design, arms)
-  lone <- lapply(groups, function(own) lone_model(model, arms, own[[1]]))
-  classical <- lapply(lone, classical_rows, pending_per_arm(design, arms))
-  own <- Map(function(lone, classical) {
-    # The printout also sets this design beside Simon's at his cap.
-    caps <- c(caps, classical$cap)
-    own_rows(lone, smallest_cap(lone, job, call), caps, job, call)
-  }, lone, classical)
+  groups <- setting_groups(model$design, arms)
+  parts <- lapply(groups, group_budget, model, caps, job, call)
   if (has_overrun(design)) {
-    own <- add_overruns(own, model, arms, groups, job, call)
+    parts <- add_overruns(parts, model, job, call)
   }
-  parts <- Map(function(group, own, classical) {
-    setting_budget(design, group, own, classical, caps, length(groups) > 1)
-  }, groups, own, classical)
-  table <- bind_tables(lapply(parts, `[[`, "table"))
-  warn_of_small_caps(table)
-  # The printed table has room for about this many settings.
-  shown <- utils::head(parts, 15)
-  budget <- new_plan(table, "gai_budget", squish(c(
-    unlist(lapply(shown, `[[`, "words")),
-    describe_budget_terms(design, arms, model, baseline),
-    describe_budget_methods(table, design, job),
-    describe_batch_totals(design$batch)
-  )))
-  attr(budget, "explanation")$arguments <- c(
-    list(design = design, arms = arms, baseline = baseline),
-    job[c("runs", "seed", "threads")]
+  table <- bind_tables(lapply(parts, function(part) {
+    asked <- vapply(part$own, `[[`, 0, "max_per_arm") %in% c(part$cap, caps)
+    rows <- bind_tables(c(part$own[asked], part$classical$rows))
+    new_table(
+      arms = if (length(parts) > 1) toString(part$arms), !!!rows,
+      has_power = rows$method != "this design" |
+        (rows$power >= 1 - design$beta - 1e-9) %in% TRUE,
+      !!!part$design[c("threshold", "target")]
+    )
+  }))
+  unusable <- format_count(unique(table$max_per_arm[is.na(table$power)]))
+  if (length(unusable) > 0) {
+    caution("unreachable", c(
+      "No boundaries keep both errors with a {.arg max_per_arm} of
+      {join_words(unusable)}.",
+      i = "Those rows are left as NA."
+    ))
+  }
+  new_plan(
+    table, "gai_budget", describe_budget(parts, model, job),
+    budget_details(parts, table, model),
+    better_cap = unlist(lapply(parts, `[[`, "better_cap")),
+    arguments = c(
+      list(design = design, arms = arms, baseline = baseline),
+      job[c("runs", "seed", "threads")]
+    )
   )
-  budget
-}
-
-# The table and the words for a `group` of arms, who are `named` if there are
-# other groups.
-setting_budget <- function(design, group, own, classical, caps, named) {
-  setting <- arm_design(design, group[[1]])
-  rows <- bind_tables(c(own, classical$rows))
-  rows$has_power <- rows$method != "this design" |
-    (rows$power >= 1 - design$beta - 1e-9) %in% TRUE
-  table <- new_table(
-    arms = if (named) toString(group), !!!rows,
-    threshold = setting$threshold, target = setting$target
-  )
-  words <- describe_budget(table, classical, design, if (named) group)
-  asked <- table$max_per_arm %in% c(table$max_per_arm[[1]], caps)
-  list(table = table[asked | table$method != "this design", ], words = words)
 }
 
 check_has_target <- function(design, call = caller_env()) {
@@ -143,18 +146,42 @@ check_has_target <- function(design, call = caller_env()) {
   }
 }
 
-check_other_caps <- function(caps, design, call = caller_env()) {
-  if (!is.null(caps)) {
-    most <- if (has_search(design)) optimal_most_cap else limits$count
-    unique(check_counts(caps, max = most, arg = "max_per_arm", call = call))
+# The budget for `arms` that share a threshold and a target. Their `own` rows
+# start with the smallest `cap`. Beyond the `caps` asked for, they have those
+# that only the words quote: a `better_cap`, and the `rival_cap` of Simon's.
+group_budget <- function(arms, whole, caps, job, call) {
+  model <- single_arm_model(whole, arms[[1]])
+  recall <- new_cache()
+  figures_at <- function(cap, works) {
+    capped <- with_cap(model, cap)
+    recall(c(cap, works), single_arm_figures(capped, works, job, call))
   }
-}
-
-# The arms that share each threshold and target.
-setting_groups <- function(design, arms) {
-  design$max_per_arm <- Inf
-  numbers <- setting_numbers(design, arms)
-  unname(split(arms[numbers > 0], numbers[numbers > 0]))
+  row_at <- function(cap) {
+    row <- list(max_per_arm = cap)
+    if (can_use_cap(model, cap)) {
+      both <- Map(c, figures_at(cap, FALSE), figures_at(cap, TRUE))
+      row[budget_figures] <- c(both$good, both$expected_n)
+      row[paste0(budget_figures, "_se")] <- c(both$good_se, both$expected_n_se)
+    }
+    budget_row("this design", row)
+  }
+  smallest <- smallest_cap(model, function(cap) figures_at(cap, TRUE), job, call)
+  cap <- smallest$cap
+  # How many of an arm's outcomes are awaited on average, if all accrue evenly.
+  awaited <- whole$design$delay + (whole$design$batch - 1) / 2
+  classical <- classical_designs(model, awaited / length(whole$arms))
+  part <- list(
+    arms = arms, design = model$design, cap = cap, classical = classical,
+    method = figures_at(cap, TRUE)$method
+  )
+  if (!is.null(specify(model$design, model$arms)$rule$search)) {
+    part$better_cap <- better_cap(cap, row_at)
+    part$rival_cap <- classical$rows[2][[1]]$max_per_arm
+  }
+  caps <- unique(c(cap, caps, part$better_cap, part$rival_cap))
+  part$own <- lapply(caps, row_at)
+  part$own[[1]][c("lower", "upper")] <- smallest[c("lower", "upper")]
+  part
 }
 
 budget_figures <- c("type_1", "power", "expected_n_null", "expected_n_target")
@@ -168,17 +195,197 @@ budget_row <- function(method, figures) {
     rlang::rep_named(paste0(budget_figures, "_se"), list(0)),
     list(lower = NA_real_, upper = NA_real_)
   )
-  known <- intersect(names(figures), names(row))
+  known <- intersect(names(which(lengths(figures) > 0)), names(row))
   replace(row, known, figures[known])
 }
 
-warn_of_small_caps <- function(table) {
-  caps <- unique(table$max_per_arm[is.na(table$power)])
-  if (length(caps) > 0) {
-    caps <- join_words(format_count(caps))
-    caution("unreachable", c(
-      "No boundaries keep both errors with a {.arg max_per_arm} of {caps}.",
-      i = "Those rows are left as NA."
-    ))
+can_use_cap <- function(model, cap) {
+  spec <- specify(with_cap(model, cap)$design, model$arms)
+  rule <- spec$rule
+  cap <= rule$most_cap &&
+    (is.null(rule$search) || !is.null(rule$search(spec_arm(spec, 1))))
+}
+
+# The smallest cap leaves searched boundaries little room to stop early. This is
+# the first of a few slightly larger ones to save a tenth of an expected size.
+better_cap <- function(cap, row_at) {
+  sizes <- function(cap) unlist(row_at(cap)[budget_figures[3:4]])
+  Find(function(larger) {
+    ratios <- sizes(larger) / sizes(cap)
+    isTRUE(min(ratios) <= 0.9 && mean(ratios) <= 0.95)
+  }, unique(ceiling(cap * c(1.01, 1.03, 1.06))))
+}
+
+# The smallest `cap` that gives a single_arm_model() its power, and its limits:
+# the caps at which the 95% interval for the power first reaches the goal
+# (`lower`), and first clears it (`upper`).
+smallest_cap <- function(model, at_target, job, call) {
+  design <- model$design
+  search <- function(from, most, slack, judge = identity) {
+    power_at <- function(cap) judge(at_target(cap)$good)
+    bracket_cap(power_at, 1 - design$beta, from, most, slack, design$delta)
   }
+  spec <- specify(design, model$arms)
+  most <- spec$rule$most_cap
+  if (!is.null(spec$rule$smallest_cap)) {
+    cap <- spec$rule$smallest_cap(spec_arm(spec, 1))
+  } else {
+    guess <- starting_cap(model)
+    # A rule that aims at its cap takes longer to simulate as that grows.
+    reach <- if (spec$rule$needs_budget) 8 else 1000
+    most <- min(reach * (guess + 10), most)
+    exact <- check_cap_search(with_cap(model, guess), job, call) == "exact"
+    cap <- search(guess, most, if (exact) 0 else 0.005)$enough
+  }
+  if (!is.finite(cap)) {
+    fail("unreachable", c(
+      "No {.arg max_per_arm} up to {format_count(most)} gives the
+      {design$rule$title} rule a power of
+      {format_percent(1 - design$beta, 7)}.",
+      i = "Move {.arg target} further from the threshold, or try another rule.",
+      i = if (!is.na(cap)) "Simulation may also need more {.arg runs}."
+    ), call = call)
+  }
+  if (at_target(cap)$method == "exact") {
+    return(list(cap = cap, lower = cap, upper = cap))
+  }
+  limit <- function(end) {
+    search(cap, 2 * cap + 10, 0.02, function(power) {
+      binomial_interval(round(power * job$runs), job$runs)[[end]]
+    })
+  }
+  list(
+    cap = cap, lower = min(limit("upper")$too_few + 1, cap),
+    upper = max(limit("lower")$enough, cap)
+  )
+}
+
+# Where the search starts: a fifth above a rough z-test's size. The cap that a
+# seed gives depends on the caps tried, so this must not change.
+starting_cap <- function(model) {
+  design <- model$design
+  spread <- function(means) {
+    variances <- binary_variance(means, design$range)
+    if (model$kind != "binary") variances[] <- design$sd^2
+    sqrt(sum(variances))
+  }
+  gap <- design$target - design$threshold
+  sds <- c(
+    spread(model_means(model, FALSE) + has_control(design) * gap / 2),
+    spread(model_means(model, TRUE))
+  )
+  z <- stats::qnorm(c(design$delta, design$beta), lower.tail = FALSE)
+  n <- max(1, ceiling((max(sum(z * sds), 0) / gap)^2))
+  min(ceiling(1.2 * n), limits$count)
+}
+
+# About how many caps a simulated search tries.
+caps_tried <- 12
+
+# Returns the method by which caps near the model's will be evaluated.
+check_cap_search <- function(model, job, call) {
+  problem <- model_problem(model, TRUE)
+  method <- choose_method("auto", problem, "operating", Inf, call)
+  if (method != "exact") {
+    check_workload(list(problem), caps_tried * job$runs, call)
+    # With fewer, not even success in every run would confirm the power.
+    fewest <- ceiling(log(0.025) / log1p(-model$design$beta))
+    if (job$runs < fewest) {
+      fail("argument", c(
+        "{.arg runs} is too small to confirm a power of
+        1 - {model$design$beta}.",
+        i = "It must be at least {format_count(fewest)}, and a precise cap needs
+          many more."
+      ), call = call)
+    }
+  }
+  method
+}
+
+# Closes in from `cap` until `too_few` and `enough` are neighbours, or within
+# the share `slack` of each other. `enough` is Inf if `most` is too few. The
+# first steps suppose that power grows as a z-test's does; the later ones
+# bisect.
+bracket_cap <- function(power_at, goal, cap, most, slack, alpha) {
+  drift <- function(power) {
+    max(stats::qnorm(power) - stats::qnorm(alpha), 1e-3)
+  }
+  too_few <- 0
+  enough <- Inf
+  steps <- 0
+  repeat {
+    power <- power_at(cap)
+    if (power >= goal) enough <- cap else too_few <- cap
+    width <- max(1, floor(slack * cap))
+    if (enough - too_few <= width || too_few >= most) {
+      return(list(too_few = too_few, enough = enough))
+    }
+    steps <- steps + 1
+    cap <- if (steps <= 4) {
+      cap * min(max((drift(goal) / drift(power))^2, 0.5), 2)
+    } else {
+      min((too_few + enough) / 2, cap * (1 + 2^(steps - 9)))
+    }
+    cap <- min(max(round(cap), too_few + width), enough - width, most)
+  }
+}
+
+# Charges each group's own rows with what batches and delay add. That is
+# simulated in the whole trial, with the other groups at their smallest caps.
+add_overruns <- function(parts, model, job, call) {
+  groups <- lapply(parts, `[[`, "arms")
+  # One run gives a figure for every arm of a group.
+  job$runs <- max(ceiling(job$runs / min(lengths(groups))), min(job$runs, 200))
+  model$design[c("n_good", "max_n", "error")] <- list(Inf, Inf, "fwer")
+  recall <- new_cache()
+  overruns <- function(caps) {
+    caps <- stats::setNames(rep(caps, lengths(groups)), unlist(groups))
+    lapply(c(null = FALSE, target = TRUE), function(work) {
+      slow <- prompt <- model_problem(with_cap(model, caps), work)
+      prompt$design <- without_overrun(slow$design)
+      cells <- simulate_problems(list(slow, prompt), job, call)
+      cell_matrix(slow, cells[[1]]$results$n - cells[[2]]$results$n)
+    })
+  }
+  smallest <- vapply(parts, `[[`, 0, "cap")
+  Map(function(part, i) {
+    usable <- !is.na(vapply(part$own, `[[`, 0, "power"))
+    part$own[usable] <- lapply(part$own[usable], function(row) {
+      caps <- replace(smallest, i, row$max_per_arm)
+      extra <- recall(caps, overruns(caps))
+      charge_overrun(row, average_runs(lapply(extra, function(by_arm) {
+        rbind(colMeans(by_arm[match(part$arms, model$arms), , drop = FALSE]))
+      })))
+    })
+    replace(part, "method", sub("exact", "mixed", part$method))
+  }, parts, seq_along(parts))
+}
+
+# `overrun` has `null` and `target`, and their standard errors if simulated.
+charge_overrun <- function(row, overrun) {
+  for (at in c("null", "target")) {
+    size <- paste0("expected_n_", at)
+    error <- paste0(size, "_se")
+    row[[paste0("overrun_", at)]] <- overrun[[at]]
+    row[[size]] <- row[[size]] + overrun[[at]]
+    row[[error]] <- sqrt(sum(row[[error]]^2, overrun[[paste0(at, "_se")]]^2))
+  }
+  row
+}
+
+# About what one run costs: of a scenario in which every arm is at its target,
+# if it has one, or of the whole search for a `budget`. Exact figures are free.
+planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
+                            call = caller_env()) {
+  model <- outcome_model(design, arms, baseline, call)
+  if (budget) {
+    model <- single_arm_model(model)
+    model <- with_cap(model, starting_cap(model))
+  }
+  problem <- model_problem(model, has_target(design))
+  if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
+    return(0)
+  }
+  pulls <- pulls_per_run(problem$design, problem$instance)
+  (if (budget) caps_tried else 1) * pulls * seconds_per_pull(problem, call)
 }

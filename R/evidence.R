@@ -98,24 +98,3 @@ e_powers <- function(design, instance) {
   gaps <- list(good = mean - nulls$good, bad = nulls$bad - mean)
   lapply(gaps, function(gap) (pmax(gap, 0) / sds)^2 / 2)
 }
-
-# For each arm, the mean score and the null of the test that it can pass sooner,
-# mirrored if need be so that the first is the larger. Both are NA for a
-# control.
-nearer_sides <- function(design, instance) {
-  means <- instance$means
-  mean <- snap(to_contrast(arm_contrasts(means, design), design))
-  edge <- null_contrasts(design, names(means))
-  good <- bad <- mean
-  if (!is_bounded(design)) {
-    good <- 0.5 + squashed_moment(mean - edge$good)
-    bad <- 0.5 + squashed_moment(mean - edge$bad)
-    edge <- list(good = 0.5, bad = 0.5)
-  }
-  rising <- divergence(pmax(good, edge$good), edge$good) >
-    divergence(pmin(bad, edge$bad), edge$bad)
-  list(
-    mean = ifelse(rising, good, 1 - bad),
-    threshold = ifelse(rising, edge$good, 1 - edge$bad)
-  )
-}

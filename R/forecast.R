@@ -48,37 +48,40 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   job <- check_job(runs, seed, threads)
   label <- as_label(replay(trial)$arms$label)
   design <- trial$design
-  assigned <- sum_by(
-    row_sizes(trial), log_column(trial, "arm"), length(trial$arms)
-  )
+  count <- length(trial$arms)
+  assigned <- sum_by(row_sizes(trial), log_column(trial, "arm"), count)
   design$max_n <- min(design$max_n, max(sum(assigned) + n, 1))
   world <- if (is.null(instance)) {
     plausible_worlds(trial, job)
   } else {
     check_trial_instance(instance, trial, call)
   }
-  check_forecast_size(design, trial$arms, sum(assigned), world, job$runs, call)
+  caps <- pmin(specify(design, trial$arms)$arms$cap, max(design$max_per_arm))
+  pulls <- min(design$max_n - sum(assigned), sum(caps))
+  if (is.infinite(pulls)) {
+    fail("endless", c(
+      "This design has no last assignment, so {.arg n} can't be {.code Inf}.",
+      i = "Give the number of further assignments that you could afford."
+    ))
+  }
+  problem <- list(design = design, instance = world)
+  check_workload(list(problem), job$runs, call, pulls, "Lower {.arg n}")
 
   results <- simulate_from(trial, design, world, job, call)
-  by_run <- function(x) matrix(x, nrow = length(trial$arms))
+  by_arm <- function(x) rowMeans(matrix(x, nrow = count))
   chances <- lapply(rlang::set_names(1:3, label_levels), function(code) {
-    replace(rowMeans(by_run(results$label == code)), is.na(label), NA)
+    replace(by_arm(results$label == code), is.na(label), NA)
   })
+  forfeits <- trial$changes$action == "forfeit"
+  forfeited <-
+    sum_by(trial$changes$new[forfeits], trial$changes$arm[forfeits], count)
   table <- new_table(
     arm = trial$arms, label = label, !!!chances,
-    expected_n = pmax(
-      rowMeans(by_run(results$n)) - assigned - forfeited(trial), 0
-    )
+    expected_n = pmax(by_arm(results$n) - assigned - forfeited, 0)
   )
   new_explained(
     table, "gai_forecast", describe_forecast(trial, n, instance, job)
   )
-}
-
-forfeited <- function(trial) {
-  changes <- trial$changes
-  rows <- changes$action == "forfeit"
-  sum_by(changes$new[rows], changes$arm[rows], length(trial$arms))
 }
 
 # The instance with its arms in the trial's order. Unnamed arms are in it
@@ -105,34 +108,94 @@ check_trial_instance <- function(instance, trial, call) {
   instance
 }
 
-check_forecast_size <- function(design, arms, assigned, world, runs, call) {
-  caps <- pmin(arm_caps(design, arms), max(design$max_per_arm))
-  most <- min(design$max_n - assigned, sum(caps))
-  if (is.infinite(most)) {
-    fail("endless", c(
-      "This design has no last assignment, so {.arg n} can't be {.code Inf}.",
-      i = "Give the number of further assignments that you could afford."
-    ), call = call)
-  }
-  hours <- runs * most * seconds_per_pull(design, world, call) / 3600
-  gigabytes <- 72 * runs * length(arms) / 1e9
-  if (hours > limit_option("goodarm.max_hours", 24, call) ||
-    gigabytes > limit_option("goodarm.max_memory", 4, call)) {
-    fail("limit", c(
-      "This forecast would take too long, or too much memory.",
-      i = "Use a smaller {.arg n}, or fewer {.arg runs}."
-    ), call = call)
-  }
-}
-
 simulate_from <- function(trial, design, world, job, call) {
   if (has_callback(design$policy) || has_callback(world)) {
     local_user_rng()
   }
-  spec <- trial_spec(trial, call, design)
-  job$origin <- log_spec(trial, spec)
+  trial$design <- design
+  spec <- specify_trial(trial)
+  engine <- engine_design(spec, trial[["truth"]], call)
+  job$origin <- engine_log(trial, engine)
   job$tick <- local_progress(job$runs)
-  simulate_specs(spec, instance_spec(world, design, call), job)
+  simulate_specs(engine, engine_instance(world, spec, call), job)
+}
+
+# Like an instance, but with `shapes` for many worlds, which the runs take in
+# turn.
+plausible_worlds <- function(trial, job) {
+  design <- trial$design
+  seen <- outcome_moments(trial)
+  worlds <- min(job$runs, ceiling(5e5 / nrow(seen)))
+  seen <- seen[rep(seq_len(nrow(seen)), worlds), ]
+  outcomes <- log_column(trial, "outcome")
+  binary <- !is.null(trial$pages[[1]][["successes"]]) ||
+    all(outcomes[!is.na(outcomes)] %in% design$range)
+  local_user_rng()
+  set.seed(job$seed %% 2^31, "Mersenne-Twister", "Inversion", "Rejection")
+  world <- if (!is_bounded(design)) {
+    normal_worlds(seen, design)
+  } else if (binary) {
+    binary_worlds(seen, design)
+  } else {
+    bounded_worlds(seen, design)
+  }
+  means <- seen$mean[seq_along(trial$arms)]
+  c(world, list(args = list(), means = stats::setNames(means, trial$arms)))
+}
+
+# Each arm's `n`, `mean` and total of `squares` about it. Beside a control, the
+# mean is the control's plus the difference within periods, which drift spares.
+outcome_moments <- function(trial) {
+  design <- trial$design
+  labels <- label_table(trial, replay(trial))
+  outcome <- log_column(trial, "outcome")
+  known <- which(!is.na(outcome))
+  arm <- log_column(trial, "arm", known)
+  squares <- row_sizes(trial)[known] * (outcome[known] - labels$mean[arm])^2
+  control <- is_control(design, trial$arms)
+  baseline <- sum(labels$mean[control], na.rm = TRUE)
+  mean <- labels$mean
+  concurrent <- which(!is.na(labels[["difference"]]))
+  mean[concurrent] <- baseline + labels[["difference"]][concurrent]
+  guess <- baseline + replace(by_arm(design$threshold, trial$arms), control, 0)
+  mean <- ifelse(is.na(mean), guess, mean)
+  new_table(
+    n = labels$n, mean = pmin(pmax(mean, design$range[[1]]), design$range[[2]]),
+    squares = sum_by(squares, arm, length(trial$arms))
+  )
+}
+
+binary_worlds <- function(seen, design) {
+  successes <- seen$n * share_of_range(seen$mean, design)
+  chances <- stats::rbeta(nrow(seen), successes + 0.5, seen$n - successes + 0.5)
+  list(name = "categorical", shapes = lapply(chances, function(chance) {
+    c(design$range, 1 - chance, 1)
+  }))
+}
+
+bounded_worlds <- function(seen, design) {
+  n <- seen$n + 1
+  share <- share_of_range(seen$mean, design)
+  mean <- (seen$n * share + 0.5) / n
+  squares <- seen$squares / diff(design$range)^2 + seen$n * (share - mean)^2 +
+    (mean^2 + (1 - mean)^2) / 2
+  # The variance, as a part of the most that this mean allows.
+  spread <- pmin(squares / n / (mean * (1 - mean)), 0.99)
+  size <- (n + 1) / spread - 1
+  means <- stats::rbeta(nrow(seen), mean * size, (1 - mean) * size)
+  means <- pmin(pmax(means, 1e-6), 1 - 1e-6)
+  size <- 1 / spread - 1
+  shapes <- Map(c, means * size, (1 - means) * size, list(design$range))
+  list(name = "beta", shapes = shapes)
+}
+
+normal_worlds <- function(seen, design) {
+  freedom <- pmax(seen$n - 1, 0) + 3
+  sds <- sqrt(
+    (seen$squares + 3 * design$sd^2) / stats::rchisq(nrow(seen), freedom)
+  )
+  means <- stats::rnorm(nrow(seen), seen$mean, sds / sqrt(pmax(seen$n, 1)))
+  list(name = "normal", shapes = Map(c, means, sds))
 }
 
 describe_forecast <- function(trial, n, instance, job) {

@@ -1,4 +1,4 @@
-# Planning goals: what each asks for, and when a run has met it.
+# Planning goals: what each asks for, and when a simulated run has met it.
 
 # There is also "the_good_arm", for gai_detectable(). With a margin it differs
 # from "first_good", which an arm just short of the threshold can meet.
@@ -16,6 +16,10 @@ describe_goal <- function(goal, targeted = FALSE) {
   )
 }
 
+describe_target_errors <- function(targeted) {
+  if (targeted) "It counts as wrong to label bad an arm that reaches its target."
+}
+
 # The arms that the goal is about. For "first_good" any one of them will do.
 goal_arms <- function(problem, goal) {
   means <- problem$instance$means
@@ -28,24 +32,21 @@ goal_arms <- function(problem, goal) {
   )
 }
 
-# Whether the goal has no chance at any sample size.
-lacks_good_arm <- function(problem, goal) {
-  wrong <- wrong_labels(problem$instance$means, problem$design)
-  if (goal == "first_good") {
-    all(wrong[goal_arms(problem, "all_labels")] %in% "good")
-  } else {
-    !any(goal_arms(problem, goal))
-  }
-}
-
 # Why no sample size can be planned for the goal, or NULL if none is evident.
 goal_obstacle <- function(problem, goal) {
   design <- problem$design
   needed <- goal_arms(problem, goal)
   stuck <- is.infinite(pulls_per_arm(design, problem$instance))[needed]
   good <- sum(goal_arms(problem, "all_good"))
-  if (!any(needed)) {
-    describe_no_good_arm(design, goal)
+  measure <- problem_spec(problem)$endpoint$contrast_word
+  if (!any(needed) && goal == "all_good" && has_target(design)) {
+    sprintf("No arm has a %s that reaches the target.", measure)
+  } else if (!any(needed)) {
+    sprintf(
+      "No arm is good: none has a %s %s the threshold%s.",
+      measure, good_side(design),
+      if (goal == "all_good" && design$margin > 0) " by the margin" else ""
+    )
   } else if (if (goal == "first_good") all(stuck) else any(stuck)) {
     paste(
       describe_stuck_arms(design, problem$instance, needed),
@@ -59,16 +60,10 @@ goal_obstacle <- function(problem, goal) {
   }
 }
 
-describe_no_good_arm <- function(design, goal) {
-  measure <- if (has_control(design)) "difference from the control" else "mean"
-  if (goal == "all_good" && has_target(design)) {
-    return(sprintf("No arm has a %s that reaches the target.", measure))
+describe_early_stop <- function(design, goal) {
+  if (goal != "first_good" && is.finite(design$n_good)) {
+    sprintf("n_good = %s may end a study first.", format_count(design$n_good))
   }
-  sprintf(
-    "No arm is good: none has a %s %s the threshold%s.",
-    measure, good_side(design),
-    if (goal == "all_good" && design$margin > 0) " by the margin" else ""
-  )
 }
 
 # Whether `max_per_arm` can leave an arm undecided or end it short of the goal.
@@ -76,20 +71,91 @@ has_arm_caps <- function(design) {
   any(is.finite(design$max_per_arm))
 }
 
-# A rough count of the assignments that the goal takes. No arm gets many more
-# pulls than the one that decides it.
-pulls_for_goal <- function(problem, goal) {
+# A row for each of the job's runs, followed up to `horizon` assignments. `time`
+# is the sample size that meets the goal with no wrong label (Inf if none up to
+# the horizon does), `open` says if a larger one still might, and `used` counts
+# the assignments.
+#
+# A label is dated by the assignment whose outcome earned it. A trial cut off at
+# that size would earn it in follow-up, so one run serves every size up to the
+# horizon.
+simulate_goal <- function(problem, goal, horizon, job, call) {
   design <- problem$design
-  pulls <- capped_pulls(design, problem$instance)
-  needed <- pulls[goal_arms(problem, goal)]
-  deciding <- if (goal == "first_good") min(needed) else max(needed)
-  sum(pmin(pulls, deciding) + 1) + design$batch + design$delay
+  problem$design$max_n <- min(design$max_n, horizon)
+  # A run may end once the goal is settled.
+  if (goal == "first_good" || goal == "the_good_arm" && design$margin == 0) {
+    problem$design$n_good <- 1
+  }
+  # Runs are condensed after about two million results for single arms.
+  parts <- ceiling(job$runs * length(problem$instance$means) / 2e6)
+  if (parts > 1) {
+    check_workload(list(problem), job$runs, call)
+  }
+  bind_tables(lapply(split_job(job, parts), function(part) {
+    part$threads <- job$threads
+    judge_runs(simulate_problems(list(problem), part, call)[[1]], goal)
+  }))
 }
 
-# Clopper and Pearson's 95% interval.
-binomial_interval <- function(successes, runs) {
-  list(
-    lower = stats::qbeta(0.025, successes, runs - successes + 1),
-    upper = stats::qbeta(0.975, successes + 1, runs - successes)
+judge_runs <- function(cell, goal) {
+  time_of <- function(among, rank) {
+    time <- ranked_times(cell$results$earned_by, among, rank)[[1]]
+    replace(time, is.na(time), Inf)
+  }
+  good <- cell_has_label(cell, "good")
+  needed <- goal_arms(cell, goal)
+  met <- switch(goal,
+    first_good = time_of(good, 1),
+    the_good_arm = ,
+    all_good = time_of(good & needed, sum(needed)),
+    all_labels = time_of(good | cell_has_label(cell, "bad"), sum(needed))
   )
+  spoilt <- time_of(cell_is_wrong(cell), 1)
+  runs <- cell_runs(cell)
+  horizon <- cell$design$max_n
+  caps <- problem_spec(cell)$arms$cap
+  has_room <- cell_has_label(cell, "undecided") & cell$results$n < caps
+  new_table(
+    time = replace(met, spoilt <= met, Inf),
+    open = runs$censored & is.infinite(met) & is.infinite(spoilt) &
+      colSums(has_room) > 0,
+    used = runs$n, horizon = horizon
+  )
+}
+
+# Returns a function of the `runs` so far, which are the job's first. It follows
+# further those that were cut off short of `horizon`, and adds new ones until
+# there are `count`. A run that has ended is not made again.
+run_follower <- function(problem, goal, job, call) {
+  function(runs, horizon, count = nrow(runs)) {
+    made <- NROW(runs)
+    stretches <- c(
+      cut_stretches(runs, if (count == made) horizon else 0),
+      if (count > made) list(seq(made + 1, count))
+    )
+    for (rows in stretches) {
+      part <- replace(job, c("run", "runs"), list(rows[[1]], length(rows)))
+      found <- simulate_goal(problem, goal, horizon, part, call)
+      if (rows[[1]] > made) {
+        runs <- bind_tables(list(runs %||% found[0, ], found))
+      } else {
+        longer <- runs$horizon[rows] < horizon
+        runs[rows[longer], ] <- found[longer, ]
+      }
+    }
+    runs
+  }
+}
+
+# The runs that were cut off short of `horizon`, in consecutive stretches. A
+# stretch takes in the ended runs that cost less than starting another would.
+cut_stretches <- function(runs, horizon) {
+  cut <- which(runs$used >= runs$horizon & runs$horizon < horizon)
+  if (length(cut) == 0) {
+    return(list())
+  }
+  start_cost <- if (count_workers() > 0) 1e8 else 2e5
+  skipped <- cumsum(replace(runs$used, cut, 0))[cut]
+  stretch <- cumsum(c(TRUE, diff(skipped) > start_cost))
+  lapply(unname(split(cut, stretch)), function(rows) seq(min(rows), max(rows)))
 }

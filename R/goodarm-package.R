@@ -58,6 +58,7 @@
 #' |---|---|
 #' | `censored` | A comparison leaves out runs that were cut short |
 #' | `unreachable` | A planning goal cannot be reached in some rows |
+#' | `max_n` | [gai_exact()] read `max_n` as a limit on each arm |
 #' | `finished` | A trial finished partway through the assignments asked for, or was closed twice |
 #' | `pause` | A pause cut short a block whose outcomes may have prompted it |
 #' | `resume` | A resumed arm will take no participants, or fewer than it could |

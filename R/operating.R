@@ -88,31 +88,24 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
   for (column in intersect(c("difference", "fdr", "fdr_se"), names(table))) {
     table[[column]] <- if (!all(is.na(table[[column]]))) table[[column]]
   }
-  words <- describe_operating(problems, figures, by, job)
-  new_plan(table, "gai_operating", words)
+  words <- describe_operating(problems, figures, table, job)
+  new_plan(table, "gai_operating", words$brief, words$details)
 }
 
 operating_by_arm <- function(problem, figures) {
   design <- problem$design
   means <- problem$instance$means
-  control <- is_control(design, names(means))
-  labelled <- function(x) replace(x, control, NA)
+  asked <- problem_spec(problem)$arms
   columns <- c(label_levels, "expected_n")
   arm <- figures$arm[c(columns, paste0(columns, "_se"))]
   chances <- !startsWith(names(arm), "expected_n")
-  arm[chances] <- lapply(arm[chances], labelled)
+  arm[chances] <- lapply(arm[chances], replace, asked$control, NA)
+  difference <- if (has_control(design)) arm_contrasts(means, design)
   new_table(
     !!!problem$names,
-    arm = names(means), mean = means,
-    difference = if (has_control(design)) {
-      arm_contrasts(means, design)
-    } else {
-      NA_real_
-    },
+    arm = names(means), mean = means, difference = difference %||% NA_real_,
     !!!arm,
-    method = figures$method,
-    threshold = labelled(by_arm(design$threshold, names(means))),
-    target = labelled(by_arm(design$target %||% NA_real_, names(means))),
+    method = figures$method, !!!asked[c("threshold", "target")],
     role = arm_roles(problem)
   )
 }
@@ -135,10 +128,242 @@ arm_roles <- function(problem) {
 }
 
 largest_n <- function(design, arms) {
-  caps <- arm_caps(design, arms)[!is_control(design, arms)]
+  spec <- specify(design, arms)
+  caps <- spec$arms$cap[!spec$arms$control]
   # An adaptive policy may give the control a place beside every other one.
-  in_step <- design$policy$name %in% c("blocks", "uniform") &&
-    design$min_prob == 0
-  control <- if (has_control(design)) if (in_step) max(caps) else sum(caps)
-  min(sum(caps, control), design$max_n)
+  control <- if (spec$policy$fixes_split) max(caps) else sum(caps)
+  min(sum(caps, control[spec$endpoint$controlled]), design$max_n)
+}
+
+# Whether the arms may have to compete for the `max_n` places.
+can_run_out <- function(design, arms) {
+  most <- design$max_n
+  design$max_n <- Inf
+  length(arms) > 1 && most < largest_n(design, arms)
+}
+
+# Each problem's list(arm, trial, method). `arm` and `trial` hold each figure
+# and its standard error, whose name ends in "_se".
+operating_figures <- function(problems, method, job, call) {
+  methods <- vapply(problems, function(problem) {
+    check_ends(problem, call)
+    # Refused here, a cap that is too small is reported in the user's call.
+    searched_boundaries(problem_spec(problem), call)
+    choose_method(method, problem, "operating", Inf, call)
+  }, "")
+  simulated <- methods != "exact"
+  if (any(simulated)) {
+    problems[simulated] <- simulate_problems(problems[simulated], job, call)
+  }
+  sizes <- c("expected_n", "expected_n_se")
+  Map(function(problem, method) {
+    figures <- switch(method,
+      exact = exact_figures(problem),
+      simulate = simulated_figures(problem),
+      mixed = Map(
+        function(exact, simulated) replace(exact, sizes, simulated[sizes]),
+        exact_figures(problem), simulated_figures(problem)
+      )
+    )
+    c(figures, method = method)
+  }, problems, methods)
+}
+
+# The arms are independent, so the trial's chances are products of theirs.
+exact_figures <- function(problem) {
+  problem$design <- without_overrun(problem$design)
+  own <- summarise_chances(arm_chances(problem), problem)
+  arm <- list(
+    good = pmin(own$good, 1), bad = pmin(own$bad, 1), undecided = own$cut_off,
+    expected_n = own$expected_n
+  )
+  roles <- arm_roles(problem)
+  log_none <- function(among) sum(log1p(-arm$good[among]))
+  trial <- list(
+    any_good = abs(expm1(log_none(TRUE))),
+    wrong_good = abs(expm1(log_none(roles == "null"))),
+    all_right = exp(log_none(roles == "null")) *
+      prod(arm$good[roles == "worthwhile"]),
+    fdr = NA_real_, expected_n = sum(arm$expected_n)
+  )
+  lapply(list(arm = arm, trial = trial), function(figures) {
+    with_errors(figures, lapply(figures, `*`, 0))
+  })
+}
+
+simulated_figures <- function(cell) {
+  roles <- arm_roles(cell)
+  arm <- lapply(rlang::set_names(label_levels), cell_has_label, cell = cell)
+  arm$expected_n <- cell_matrix(cell, cell$results$n)
+  found <- colSums(arm$good)
+  wrong <- colSums(arm$good & roles == "null")
+  missed <- colSums(!arm$good & roles == "worthwhile")
+  trial <- list(
+    any_good = found > 0, wrong_good = wrong > 0,
+    all_right = wrong + missed == 0,
+    fdr = if (cell$design$error == "fdr") wrong / pmax(found, 1) else NA_real_,
+    expected_n = colSums(arm$expected_n)
+  )
+  list(arm = average_runs(arm), trial = average_runs(lapply(trial, rbind)))
+}
+
+# Each of the `samples` is a matrix with a column per run.
+average_runs <- function(samples) {
+  means <- lapply(samples, function(x) unname(rowMeans(x)))
+  with_errors(means, Map(function(x, mean) {
+    runs <- as.double(ncol(x))
+    squares <- if (runs > 1) unname(rowSums((x - mean)^2)) else NA * mean
+    sqrt(squares / (runs * (runs - 1)))
+  }, samples, means))
+}
+
+with_errors <- function(figures, errors) {
+  c(figures, stats::setNames(errors, paste0(names(figures), "_se")))
+}
+
+# The figures of a single_arm_model()'s arm: at its target if it `works`, and
+# else at its threshold.
+single_arm_figures <- function(model, works, job, call) {
+  problems <- list(model_problem(model, works))
+  figures <- operating_figures(problems, "auto", job, call)[[1]]
+  c(lapply(figures$arm, `[[`, 1), method = figures$method)
+}
+
+# The operating_figures() of a whole trial when `none` of its arms is at the
+# target, when `all` are and, if arms can act on each other, when only the first
+# `one` is. If they can't, each arm's chances are those of gai_budget() for the
+# same seed. `outcomes` and `precision` are sentences about the figures.
+planned_figures <- function(design, arms, baseline, job, call) {
+  model <- outcome_model(design, arms, baseline, call)
+  compared <- !is_control(design, arms)
+  interact <- design$error == "fdr" || can_run_out(design, arms) ||
+    design$n_good < sum(compared)
+  work <- list(none = FALSE, all = TRUE)
+  if (sum(compared) > 1 && interact) {
+    work$one <- seq_along(arms) == which.max(compared)
+  }
+  problems <- lapply(work, model_problem, model = model)
+  figures <- operating_figures(problems, "auto", job, call)
+  shared <- c("good", "good_se")
+  shared <- c(shared, if (!has_overrun(design)) c("expected_n", "expected_n_se"))
+  for (group in if (!interact) setting_groups(design, arms)) {
+    single <- single_arm_model(model, group[[1]])
+    figures <- Map(function(whole, works) {
+      own <- single_arm_figures(single, works, job, call)[shared]
+      whole$arm[shared] <- Map(replace, whole$arm[shared], list(arms %in% group), own)
+      whole
+    }, figures, work)
+  }
+  errors <- do.call(c, unname(lapply(figures, function(x) c(x$arm, x$trial))))
+  c(figures, outcomes = describe_model(model), precision = as_paragraphs(c(
+    describe_methods(vapply(figures, `[[`, "", "method"), job),
+    describe_errors(errors)
+  )))
+}
+
+#' @export
+print.gai_operating <- function(x, ...) {
+  print_explained(x, operating_columns, cat_rows)
+}
+
+operating_columns <- function(table) {
+  shown <- if (is.null(table[["arm"]])) shown_by_trial else shown_by_arm
+  new_table(!!!shown_names(table), !!!shown(table))
+}
+
+# The designs and scenarios, if there are several, each on its first row only.
+shown_names <- function(table) {
+  first <- !duplicated(table[c("design", "instance")])
+  names <- readable_data(table[c("design", "instance")])
+  shown <- function(x) if (nlevels(x) > 1) ifelse(first, as.character(x), "")
+  list(Design = shown(names$design), Scenario = shown(names$instance))
+}
+
+shown_by_arm <- function(table) {
+  meanings <- c(
+    null = "type I error", worthwhile = "power", between = "", control = ""
+  )
+  difference <- table[["difference"]]
+  list(
+    Arm = table$arm, Mean = format_number(table$mean, 4),
+    Difference = if (!is.null(difference)) {
+      blank_missing(format_number(difference, 4), difference)
+    },
+    Good = format_chance(table$good), "which is" = meanings[table$role],
+    Bad = format_chance(table$bad),
+    Undecided = if (any(table$undecided > 1e-9, na.rm = TRUE)) {
+      format_chance(table$undecided)
+    },
+    "Expected n" = format_size(table$expected_n)
+  )
+}
+
+shown_by_trial <- function(table) {
+  list(
+    "Any good" = format_chance(table$any_good),
+    "Type I error" = format_chance(table$wrong_good),
+    FDR = if (!is.null(table[["fdr"]])) format_chance(table$fdr),
+    "All right" = format_chance(table$all_right),
+    "Expected n" = format_size(table$expected_n),
+    "Largest n" = ifelse(
+      is.finite(table$largest_n), format_count(table$largest_n), "no limit"
+    )
+  )
+}
+
+describe_operating <- function(problems, figures, table, job) {
+  designs <- lapply(problems, `[[`, "design")
+  by_arm <- "arm" %in% names(table)
+  trials <- if (by_arm && length(problems) <= 15) {
+    describe_whole_trials(problems, figures)
+  }
+  few <- length(problems) <= 2
+  list(
+    brief = as_paragraphs(c(
+      if (!by_arm) {
+        "The type I error is family-wise. All right is the chance that every
+        worthwhile arm is labelled good, and no null arm is."
+      } else if (few) {
+        trials
+      } else {
+        "For the family-wise type I error, use by = \"trial\"."
+      },
+      describe_batch_totals(max(vapply(designs, `[[`, 0, "batch"))),
+      describe_methods(table$method, job)
+    )),
+    details = as_paragraphs(if (!few) trials, c(
+      if (by_arm) {
+        "Good and Bad are the chances of each label, and n counts participants."
+      } else {
+        "A null arm is at or short of the threshold, and n counts the
+        participants in all arms."
+      },
+      if (any(vapply(designs, has_overrun, NA))) {
+        "Expected n includes those who join while outcomes are awaited."
+      },
+      describe_errors(table)
+    ))
+  )
+}
+
+describe_whole_trials <- function(problems, figures) {
+  names <- readable_data(bind_tables(lapply(problems, `[[`, "names")))
+  names <- lapply(unname(names[varying(names, names(names))]), as.character)
+  names <- do.call(paste, c(lapply(names, shorten, 60), sep = "; "))
+  unlist(Map(function(problem, own, name) {
+    most <- largest_n(problem$design, names(problem$instance$means))
+    parts <- c(
+      if ("null" %in% arm_roles(problem)) {
+        paste("family-wise type I error", format_chance(own$trial$wrong_good))
+      },
+      if (!is.na(own$trial$fdr)) {
+        paste("false discovery rate", format_chance(own$trial$fdr))
+      },
+      paste("expected n", format_size(own$trial$expected_n))
+    )
+    paste0(
+      "Whole trial", name, ": ", toString(parts),
+      if (is.finite(most)) paste(" of at most", format_count(most)), "."
+    )
+  }, problems, figures, if (length(names) > 0) sprintf(" (%s)", names) else ""))
 }

@@ -35,12 +35,6 @@ autoplot.gai_operating <- function(object, ...) {
     )
 }
 
-# Makes the panel of chances span 0 to 100, and that of sizes start at 0.
-panel_limits <- function(stacked) {
-  panel <- in_order(levels(stacked$panel))
-  new_table(panel = panel[c(1, 1, 2)], value = c(0, 100, 0))
-}
-
 plot_arm_figures <- function(table) {
   table <- place_arms(table[table$role != "control", ])
   if (nrow(table) == 0) {
@@ -54,13 +48,13 @@ plot_arm_figures <- function(table) {
     c("Chance (%)", "Expected\nsample size")
   )
   nulls <- unique(table[c("column", "threshold", "target")])
+  # The panel of chances spans 0 to 100, and that of sizes starts at 0.
+  panel <- in_order(levels(stacked$panel))
+  spans <- new_table(panel = panel[c(1, 1, 2)], value = c(0, 100, 0))
   ggplot2::ggplot(stacked, aes(.data$x, .data$value, colour = .data$figure)) +
     mark_value(nulls, "threshold", "dashed") +
     mark_value(nulls, "target", "dotted") +
-    ggplot2::geom_blank(
-      aes(y = .data$value), panel_limits(stacked),
-      inherit.aes = FALSE
-    ) +
+    ggplot2::geom_blank(aes(y = .data$value), spans, inherit.aes = FALSE) +
     ggplot2::geom_line(
       aes(group = interaction(.data$figure, .data$twin)), mean_curves(stacked),
       linewidth = 0.4
@@ -159,4 +153,158 @@ mean_curves <- function(stacked, fewest = 5) {
     own[smooth & !duplicated(own[names(keys)]), ]
   })
   do.call(rbind, curves)
+}
+
+trial_chances <- c(
+  any_good = "Any arm labelled good", wrong_good = "Family-wise type I error",
+  all_right = "All right"
+)
+
+plot_trial_figures <- function(table) {
+  table$scenario <- table[["instance"]] %||% factor(character(nrow(table)))
+  table$colour <- table[["design"]] %||% factor(character(nrow(table)))
+  figures <- c(
+    rlang::set_names(paste(trial_chances, "(%)"), names(trial_chances)),
+    expected_n = "Expected sample size"
+  )
+  stacked <- stack_figures(table, figures, c("chance", "size"))
+  origin <- new_table(figure = in_order(unname(figures)), value = 0)
+  dodge <- ggplot2::position_dodge(0.5)
+  ggplot2::ggplot(
+    stacked, aes(.data$value, .data$scenario, colour = .data$colour)
+  ) +
+    ggplot2::geom_blank(aes(x = .data$value), origin, inherit.aes = FALSE) +
+    ggplot2::geom_linerange(
+      aes(xmin = .data$from, xmax = .data$to),
+      position = dodge, orientation = "y", na.rm = TRUE
+    ) +
+    ggplot2::geom_point(position = dodge) +
+    ggplot2::facet_wrap("figure", scales = "free_x") +
+    scale_by_name(table$colour, "Design", "colour") +
+    scale_x_counts(NULL) +
+    scale_y_names(labels = wrap_names) +
+    (if (nlevels(table$colour) == 1) ggplot2::guides(colour = "none")) +
+    ggplot2::labs(caption = if (nrow(with_limits(stacked)) > 0) {
+      "Bars: 95% Monte Carlo limits."
+    })
+}
+
+#' Plot a budget
+#'
+#' Each design's expected sample size per arm against its cap, at the threshold
+#' and at the target: lower and further left is better. A cap that falls short
+#' of the power has a hollow point.
+#'
+#' The design is drawn at the caps in the table. If that has only the smallest,
+#' and it is at most 300, a few larger ones are worked out to show what they
+#' buy.
+#'
+#' @param object The result of [gai_budget()].
+#' @inheritParams autoplot.gai_operating
+#' @inherit autoplot.gai_operating return
+#' @family plots
+#' @examples
+#' design <- gai_design(
+#'   threshold = 0.1, target = 0.3, max_per_arm = 30, rule = rule_optimal()
+#' )
+#' autoplot(gai_budget(design, arms = 1))
+#' @export
+autoplot.gai_budget <- function(object, ...) {
+  check_no_dots(...)
+  sizes <- c(
+    expected_n_null = "At the threshold", expected_n_target = "At the target"
+  )
+  check_plot_columns(object, c(
+    "method", "max_per_arm", "has_power", "threshold", "target",
+    names(sizes), paste0(names(sizes), "_se")
+  ))
+  table <- plot_data(with_larger_caps(object))
+  table$setting <- in_order(paste(
+    format_setting(table$threshold), "vs", format_setting(table$target)
+  ))
+  stacked <- stack_figures(table, sizes, c("chance", "size"))
+  if (nrow(stacked) == 0) {
+    fail("argument", "{.arg object} needs a row with a cap that works.")
+  }
+  plot_sizes_by_cap(stacked) + theme_goodarm() +
+    ggplot2::theme(legend.position = "bottom")
+}
+
+plot_sizes_by_cap <- function(stacked) {
+  own <- stacked[stacked$method == "this design", ]
+  joined <- stats::ave(own$value, own$setting, own$figure, FUN = length) > 1
+  short <- stacked[!stacked$has_power, ]
+  methods <- c(
+    "this design", "single stage", "Simon's optimal", "Simon's minimax"
+  )
+  by_method <- function(scale, values) {
+    values <- stats::setNames(values, methods)
+    scale(NULL, values = values, limits = function(x) intersect(methods, x))
+  }
+  # A row of panels for each setting, unless there are too many to read.
+  rows <- if (nlevels(stacked$setting) %in% 2:4) ggplot2::vars(.data$setting)
+  ggplot2::ggplot(stacked, aes(
+    .data$max_per_arm, .data$value,
+    colour = .data$method, shape = .data$method, group = .data$setting
+  )) +
+    ggplot2::geom_line(data = own[joined, ], show.legend = FALSE) +
+    limit_bars(stacked) +
+    ggplot2::geom_point(size = 2.4) +
+    ggplot2::geom_point(
+      data = short, colour = "white", shape = 16, size = 1.4
+    ) +
+    by_method(ggplot2::scale_colour_manual, safe_colours[1:4]) +
+    by_method(ggplot2::scale_shape_manual, c(16, 15, 17, 18)) +
+    ggplot2::facet_grid(rows, ggplot2::vars(.data$figure), scales = "free_y") +
+    scale_x_counts("Cap: the most participants on an arm") +
+    ggplot2::scale_y_continuous(
+      "Expected participants per arm",
+      labels = axis_counts, limits = c(0, NA)
+    ) +
+    ggplot2::labs(caption = if (nrow(short) > 0) {
+      "Hollow points: caps that fall short of the power."
+    })
+}
+
+# Only for a budget as it was made, and where the work is short.
+with_larger_caps <- function(budget, most = 300) {
+  made <- explanation_of(budget)
+  cap <- budget$max_per_arm[budget$method == "this design"]
+  if (is.null(made) || length(cap) != 1 || cap > most) {
+    return(budget)
+  }
+  caps <- ceiling(cap * c(1.02, 1.06, 1.12, 1.2, 1.3, 1.45))
+  # With cohorts, a cap between looks may fail where a smaller one works.
+  suppressWarnings(
+    rlang::exec(gai_budget, !!!made$arguments, max_per_arm = caps),
+    classes = c("goodarm_warning_unreachable", "goodarm_warning_scale")
+  )
+}
+
+# A row for each of the `figures`, which are column names with their words as
+# values, with its 95% limits. Chances are in percent, and share a panel.
+stack_figures <- function(table, figures, panels) {
+  long <- stack_columns(table, figures)
+  errors <- unlist(table[paste0(names(figures), "_se")], use.names = FALSE)
+  errors <- errors[!is.na(unlist(table[names(figures)], use.names = FALSE))]
+  is_size <- startsWith(names(figures), "expected_n")[long$figure]
+  scale <- ifelse(is_size, 1, 100)
+  reach <- scale * stats::qnorm(0.975) * errors
+  long$panel <- in_order(panels[1 + is_size])
+  long$value <- scale * long$value
+  long$from <- pmax(long$value - reach, 0)
+  long$to <- pmin(long$value + reach, ifelse(is_size, Inf, 100))
+  long
+}
+
+# The rows that have Monte Carlo limits.
+with_limits <- function(stacked) {
+  stacked[which(stacked$to > stacked$from), ]
+}
+
+limit_bars <- function(stacked) {
+  ggplot2::geom_linerange(
+    aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
+    show.legend = FALSE
+  )
 }

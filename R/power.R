@@ -53,17 +53,22 @@ gai_power <- function(design, instance, n, ...,
     curve <- power_curve(problem, n, goal, method, job, call)
     new_table(!!!problem$names, n = n, !!!curve, goal = goal)
   }))
-  several <- length(problems) > 1
   targeted <- vapply(problems, function(p) has_target(p$design), NA)
-  new_plan(table, "gai_power", c(
-    paste(collapse = " ", c(
+  limits <- lapply(problems, describe_power_limits, n, goal)
+  common <- Reduce(intersect, limits)
+  own <- Map(function(problem, limits) {
+    own <- as_paragraphs(setdiff(limits, common))
+    sprintf("For %s: %s", problem_title(problem), own)
+  }, problems, limits)
+  new_plan(
+    table, "gai_power",
+    as_paragraphs(c(
       sprintf("Power is the chance of %s", describe_goal(goal, all(targeted))),
       "within this many assignments in all, with no wrong label so far.",
-      if (any(targeted)) target_errors,
-      describe_methods(table$method, job)
+      common, describe_methods(table$method, job)
     )),
-    unlist(lapply(problems, describe_power_limits, n, goal, several))
-  ))
+    c(describe_target_errors(any(targeted)), unlist(own))
+  )
 }
 
 power_curve <- function(problem, n, goal, method, job, call) {
@@ -87,18 +92,21 @@ power_curve <- function(problem, n, goal, method, job, call) {
   c(curve, method = method)
 }
 
-describe_early_stop <- function(design, goal) {
-  if (goal != "first_good" && is.finite(design$n_good)) {
-    sprintf("n_good = %s may end a study first.", format_count(design$n_good))
+# Whether the goal has no chance at any sample size.
+lacks_good_arm <- function(problem, goal) {
+  wrong <- wrong_labels(problem$instance$means, problem$design)
+  if (goal == "first_good") {
+    all(wrong[goal_arms(problem, "all_labels")] %in% "good")
+  } else {
+    !any(goal_arms(problem, goal))
   }
 }
 
-describe_power_limits <- function(problem, n, goal, several) {
+describe_power_limits <- function(problem, n, goal) {
   max_n <- problem$design$max_n
-  capacity <- sum(arm_caps(problem$design, names(problem$instance$means)))
-  obstacle <- goal_obstacle(problem, goal)
-  limits <- c(
-    obstacle %||% describe_early_stop(problem$design, goal),
+  capacity <- sum(problem_spec(problem)$arms$cap)
+  c(
+    goal_obstacle(problem, goal) %||% describe_early_stop(problem$design, goal),
     if (!any(goal_arms(problem, goal)) && !lacks_good_arm(problem, goal)) {
       "The power comes from arms within the margin."
     },
@@ -109,8 +117,184 @@ describe_power_limits <- function(problem, n, goal, several) {
       sprintf("Power stops rising at max_n = %s.", format_count(max_n))
     }
   )
-  if (length(limits) > 0) {
-    whose <- if (several) paste0("For ", problem_title(problem), ":")
-    paste(c(whose, limits), collapse = " ")
+}
+
+#' The smallest gap that a sample size can detect
+#'
+#' How far beyond the threshold one good arm must be for the design to label it,
+#' within `n` assignments, with the power you ask for.
+#'
+#' Outcomes are taken to be binary, beta or normal, as in [gai_budget()]. An arm
+#' too near the end of the range to have the design's `sd` is all but binary.
+#'
+#' By default the other arms sit at the threshold, where they draw the most
+#' assignments away from the good one. Where settings differ by arm, the good
+#' arm is the first of `arms`.
+#'
+#' @inheritParams gai_sample_size
+#' @param arms The number of arms, counting the good one but not a control, or
+#'   their names.
+#' @param n A vector of up to 10,000 whole numbers: total assignments, over all
+#'   arms and any control.
+#' @param others The means of the other arms: one number for all, or one each.
+#'   None may be good. `NULL` puts them at the threshold.
+#' @param baseline `NULL`, or a number: the control's mean. It is needed if
+#'   there is a control and the outcomes have bounds, and is otherwise taken to
+#'   be 0.
+#' @param runs A whole number: the runs to simulate at each gap tried.
+#' @return A data frame with a row per `design` and `n`: the `gap` on the
+#'   outcome's scale, to half a percent; its `lower` and `upper` limits as in
+#'   [gai_power()]; the good arm's `mean`, which is the gap beyond the threshold
+#'   plus any `baseline`; the `power`; and the `method` used.
+#'   Where no gap is enough the row is `NA` with a warning, or an error if every
+#'   row is.
+#' @family planning
+#' @examples
+#' design <- gai_design(threshold = 0.3, rule = rule_portfolio())
+#' gai_detectable(design, arms = 3, n = 200, others = 0.2, runs = 500, seed = 1)
+#'
+#' pressure <- gai_design(
+#'   threshold = 0, control = "placebo", direction = "lower",
+#'   range = c(-Inf, Inf), sd = 12, rule = rule_portfolio()
+#' )
+#' gai_detectable(pressure, arms = 2, n = 300, runs = 200, seed = 1)
+#' @export
+gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
+                           method = c("auto", "exact", "simulate"),
+                           runs = 2000, seed = NULL,
+                           threads = getOption("goodarm.threads", 2),
+                           baseline = NULL) {
+  call <- environment()
+  check_no_dots(...)
+  designs <- check_designs(design)
+  check_supplied(arms, "arms", call)
+  check_supplied(n, "n", call)
+  if (length(n) > 1e4) { # Each size has a search of its own.
+    fail("limit", c(
+      "{.arg n} has {format_count(length(n))} values.",
+      i = "The limit is 10,000, and a few dozen make a smooth curve."
+    ))
   }
+  n <- check_counts(n)
+  power <- check_fraction(power)
+  method <- check_choice(method, plan_methods)
+  job <- check_job(runs, seed, threads)
+  # In a list, the baseline is for those designs that have a control.
+  controlled <- vapply(designs, has_control, NA)
+  models <- Map(function(design, takes_baseline) {
+    gap_model(design, arms, others, if (takes_baseline) baseline, call)
+  }, designs, controlled | !any(controlled))
+  table <- bind_tables(Map(function(model, name) {
+    gaps <- search_gaps(model, name, n, power, method, job, call)
+    new_table(design = name, n = n, !!!gaps)
+  }, models, names(designs)))
+
+  too_few <- rep(vapply(designs, describe_too_few, ""), each = length(n))
+  report_obstacles(
+    Map(function(gap, reason) if (is.na(gap)) reason, table$gap, too_few),
+    sprintf(
+      "design %s at n = %s", describe_each(table$design), format_count(table$n)
+    ),
+    call
+  )
+  assumed <- vapply(models, describe_gap_model, "", others)
+  alike <- length(unique(assumed)) == 1
+  new_plan(
+    table, "gai_detectable",
+    as_paragraphs(c(
+      sprintf(
+        "At this gap from the threshold, an arm is labelled good in time with
+        chance %s, and no wrong label first.", format_percent(power, 7)
+      ),
+      if (alike) assumed[[1]], describe_methods(table$method, job)
+    )),
+    if (!alike) sprintf("Design %s: %s", describe_each(names(models)), assumed)
+  )
+}
+
+# An outcome_model() with one `good` arm, whose gap is sought. Its `means` have
+# that arm on its threshold, and `room` is how far the range lets it go.
+gap_model <- function(design, arms, others, baseline, call) {
+  model <- outcome_model(design, arms, baseline, call)
+  means <- model_means(model, FALSE)
+  compared <- which(!is_control(design, model$arms))
+  rest <- compared[-1]
+  room <- scale_ends(design)[[2]] - means[[compared[[1]]]]
+  if (!is.null(baseline) && snap(room) == 0) {
+    fail("argument", c(
+      "A {.arg baseline} of {baseline} leaves no room for a good arm.",
+      i = "With the threshold added, it is at the end of the range."
+    ), call = call)
+  }
+  if (model$kind == "normal") { # Twenty SDs is as good as any more.
+    room <- sign(room) * min(abs(room), 20 * design$sd)
+  }
+  if (!is.null(others)) {
+    others <- check_numbers(others, "others", call)
+    if (!length(others) %in% c(1, length(rest))) {
+      fail_argument(others, "one mean, or one per other arm", "others", call)
+    }
+    means[rest] <- others <- rep_len(others, length(rest))
+    inside <- others >= design$range[[1]] & others <= design$range[[2]]
+    check_each(
+      others, inside & !is_good_arm(means, design)[rest],
+      "means within the range that are not good", "others", call
+    )
+  }
+  c(model, list(means = means, good = compared[[1]], rest = rest, room = room))
+}
+
+# Bisects a grid that falls from the largest possible gap in steps of 0.5%.
+# Every step uses the same seed, and serves every n and both limits.
+search_gaps <- function(model, name, n, power, method, job, call) {
+  gaps <- model$room / 1.005^(0:2047)
+  start <- model$means[[model$good]]
+  recall <- new_cache()
+  curve_at <- function(step) {
+    means <- replace(model$means, model$good, start + gaps[[step]])
+    problem <- model_problem(model, means = means)
+    problem$names$design <- name
+    curve <- power_curve(problem, n, "the_good_arm", method, job, call)
+    new_table(n = n, !!!curve)
+  }
+  smallest_by <- function(figure) {
+    gaps[last_true(count = length(gaps), function(steps) {
+      found <- numeric(length(n))
+      for (step in unique(steps)) {
+        own <- steps == step
+        found[own] <- recall(step, curve_at(step))[[figure]][own]
+      }
+      found >= power
+    })]
+  }
+  gap <- smallest_by("power")
+  list(
+    gap = abs(gap), lower = abs(smallest_by("upper")),
+    upper = abs(smallest_by("lower")), mean = start + gap,
+    power = power, method = recall(1, curve_at(1))$method
+  )
+}
+
+describe_too_few <- function(design) {
+  paste0(
+    "No gap, however large, has that power. Raise n, and the design's ",
+    if (has_arm_caps(design)) "max_per_arm or ", "max_n if it has one."
+  )
+}
+
+describe_gap_model <- function(model, others) {
+  rest <- length(model$rest)
+  as_paragraphs(c(
+    describe_model(model),
+    if (!is.null(named_arms(model$design))) {
+      sprintf("The good arm is %s.", describe(model$arms[[model$good]]))
+    },
+    if (rest > 0) {
+      at <- join_words(format_number(others, 7))
+      sprintf(
+        "The other %s at %s.", if (rest == 1) "arm is" else "arms are",
+        if (is.null(others)) "the threshold" else at
+      )
+    }
+  ))
 }

@@ -1,9 +1,9 @@
 #' Sample size for a design
 #'
 #' The fewest assignments in all, in whole batches, that give a goal the power
-#' you ask for. Set the design's `max_n` to it and change nothing else: the
-#' result prints that study as a paragraph for a protocol. To find a cap on each
-#' arm instead, use [gai_budget()].
+#' you ask for. Set the design's `max_n` to it and change nothing else:
+#' [summary()][summary.gai_plan] describes that study in a paragraph for a
+#' protocol. To find a cap on each arm instead, use [gai_budget()].
 #'
 #' A goal that cannot be reached is an error that says why. With several designs
 #' or instances, those that fail get `NA` and a warning instead.
@@ -14,7 +14,7 @@
 #'
 #'   * `n`, with `lower` and `upper` limits as in [gai_power()].
 #'   * `expected_full_n`: the mean number that the design uses with `max_n = n`.
-#'     The paragraph quotes this. Its Monte Carlo standard error is
+#'     The summary quotes this. Its Monte Carlo standard error is
 #'     `expected_full_se`.
 #'   * `expected_n` and `expected_se`: the same, except that for `"first_good"`
 #'     the study also has `n_good = 1`, and so stops at its first good label.
@@ -29,9 +29,10 @@
 #' size is an upper bound. With a `target` it tests for bad only if the goal is
 #' `"all_labels"`, against the target and at `beta`.
 #'
-#' Against a control, or for outcomes with no bounds, they are z-tests with the
-#' instance's true standard deviations. Otherwise they are exact binomial tests,
-#' and `fixed_n` is `NA` unless the outcomes are binary.
+#' The tests are those of [gai_budget()]: exact for binary outcomes with no
+#' control, Farrington and Manning's for two rates, and otherwise z-tests with
+#' the instance's true standard deviations. `fixed_n` is `NA` if the instance
+#' does not give those.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -54,59 +55,61 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
     lapply(plans, `[[`, "obstacle"), vapply(problems, problem_title, ""), call
   )
   table <- bind_tables(lapply(plans, `[[`, "row"))
-  paragraphs <- unlist(Map(describe_sample_size, plans, problems, list(job)))
-  new_plan(table, "gai_sample_size", paragraphs)
+  targeted <- vapply(problems, function(p) has_target(p$design), NA)
+  several <- length(plans) > 1
+  brief <- as_paragraphs(c(
+    sprintf(
+      "Set max_n to %s for %s power for %s, with no wrong label so far.",
+      if (several) "the sample size" else as_text(table$n),
+      format_percent(power, 7), describe_goal(goal, all(targeted))
+    ),
+    if (!several) describe_fixed(plans[[1]], problems[[1]]),
+    describe_methods(table$method, job)
+  ))
+  details <- Map(describe_sample_size, plans, problems, list(job), several)
+  new_plan(table, "gai_sample_size", brief, unlist(details))
 }
 
+# The table's `row` and the `fixed` design, and any `obstacle` to the goal.
 plan_sample_size <- function(problem, power, goal, method, job, call) {
-  found <- find_sample_size(problem, power, goal, method, job, call)
-  full <- fixed_n <- NULL
-  if (is.null(found$obstacle)) {
-    full <- full_use(found, problem, goal, method, job, call)
-    fixed_n <- fixed_sample_size(problem, goal, power)
-  }
-  figures <- c("n", "lower", "upper", "expected_n", "expected_se")
-  figures <- lapply(rlang::set_names(figures), function(name) {
-    found[[name]] %||% NA_real_
-  })
-  row <- new_table(
-    !!!problem$names, !!!figures,
-    asymptotic_n = asymptotic_sample_size(problem, goal),
-    fixed_n = fixed_n %||% NA_real_, power = power, goal = goal,
-    method = found$method %||% NA_character_,
-    expected_full_n = full$expected_n %||% NA_real_,
-    expected_full_se = full$expected_se %||% NA_real_
-  )
-  list(row = row, obstacle = found$obstacle)
-}
-
-# The figures and the `method` behind them, or else the `obstacle`.
-find_sample_size <- function(problem, power, goal, method, job, call) {
   design <- problem$design
   most <- floor(design$max_n / design$batch) * design$batch
   obstacle <- goal_obstacle(problem, goal) %||%
     if (most == 0) "The design's max_n is less than one batch."
-  if (!is.null(obstacle)) {
-    return(list(obstacle = obstacle))
+  if (is.null(obstacle)) {
+    used <- choose_method(method, problem, goal, most, call)
+    found <- switch(used,
+      exact = exact_sample_size(problem, power, goal, most, call),
+      simulate = simulated_sample_size(problem, power, goal, most, job, call)
+    )
+    obstacle <- found$obstacle
   }
-  method <- choose_method(method, problem, goal, most, call)
-  found <- switch(method,
-    exact = exact_sample_size(problem, power, goal, most, call),
-    simulate = simulated_sample_size(problem, power, goal, most, job, call)
+  row <- new_table(
+    !!!problem$names,
+    n = NA_real_, lower = NA_real_, upper = NA_real_, expected_n = NA_real_,
+    expected_se = NA_real_, asymptotic_n = asymptotic_size(problem, goal),
+    fixed_n = NA_real_, power = power, goal = goal, method = NA_character_,
+    expected_full_n = NA_real_, expected_full_se = NA_real_
   )
-  c(found, if (is.null(found$obstacle)) list(method = method))
+  if (!is.null(obstacle)) {
+    return(list(row = row, obstacle = obstacle))
+  }
+  full <- full_use(found, problem, goal, method, job, call)
+  fixed <- fixed_design(problem, goal, power)
+  found <- c(
+    found,
+    method = used, fixed_n = length(problem$instance$means) * fixed$per_arm,
+    expected_full_n = full$expected_n, expected_full_se = full$expected_se
+  )
+  list(row = replace(row, names(found), found), fixed = fixed)
 }
 
-asymptotic_sample_size <- function(problem, goal) {
+asymptotic_size <- function(problem, goal) {
   if (!is.null(lower_bound_obstacle(problem))) {
     return(NA_real_)
   }
-  arms <- sum(goal_arms(problem, goal))
-  name <- switch(goal,
-    first_good = "good_1",
-    all_good = sprintf("good_%d", arms),
-    all_labels = "all_labels"
-  )
+  good <- if (goal == "first_good") 1 else sum(goal_arms(problem, goal))
+  name <- if (goal == "all_labels") goal else sprintf("good_%d", good)
   unname(lower_bounds(problem$design, problem$instance)[name])
 }
 
@@ -128,30 +131,145 @@ exact_sample_size <- function(problem, power, goal, most, call) {
   )
 }
 
-# The runs for "first_good" stop at that label, where the design may go on.
+# The mean use of the design as it stands, capped at the size `found`. The runs
+# for "first_good" stop at that label, where the design may go on.
 full_use <- function(found, problem, goal, method, job, call) {
-  stops_alike <- goal != "first_good" || problem$design$n_good == 1 ||
-    sum(goal_arms(problem, "all_labels")) == 1
-  if (stops_alike) {
-    found
-  } else if (method == "simulate" ||
-    !is.null(exact_obstacle(problem, "all_labels", found$n))) {
-    simulated_full_use(problem, found$n, job, call)
-  } else {
-    ended <- exact_goal(problem, "all_labels", found$n, call)$ended()
-    list(expected_n = expected_up_to(ended, found$n), expected_se = 0)
+  n <- found$n
+  if (goal != "first_good" || problem$design$n_good == 1 ||
+    sum(goal_arms(problem, "all_labels")) == 1) {
+    return(found)
   }
+  if (method == "auto" && is.null(exact_obstacle(problem, "all_labels", n))) {
+    ended <- exact_goal(problem, "all_labels", n, call)$ended()
+    return(list(expected_n = expected_up_to(ended, n), expected_se = 0))
+  }
+  # The use varies little, as a rule, so runs are added only until its standard
+  # error is half a percent.
+  follow <- run_follower(problem, "all_labels", job, call)
+  runs <- follow(NULL, n, min(2 * pilot_runs, job$runs))
+  needed <- (stats::sd(runs$used) / mean(runs$used) / 0.005)^2
+  count <- min(max(ceiling(needed), nrow(runs), na.rm = TRUE), job$runs)
+  average_use(follow(runs, n, count)$used)
+}
+
+average_use <- function(used) {
+  list(
+    expected_n = mean(used), expected_se = stats::sd(used) / sqrt(length(used))
+  )
+}
+
+pilot_runs <- 100
+
+simulated_sample_size <- function(problem, power, goal, most, job, call) {
+  design <- problem$design
+  ranks <- quantile_ranks(job$runs, power)
+  wanted <- ranks[["upper"]]
+  guess <- in_batches(pulls_for_goal(problem, goal), design)
+  horizons <- unique(pmin(guess * 2^(1:7), most))
+  follow <- run_follower(problem, goal, job, call)
+
+  # A few runs go first, so that a goal that stays out of reach is given up
+  # quickly.
+  runs <- follow(NULL, horizons[[1]], min(pilot_runs, job$runs))
+  runs <- follow_until(runs, follow, horizons, nrow(runs) * power)
+  met <- sum(is.finite(runs$time))
+  if (binomial_interval(met, nrow(runs))$upper >= power || !any(runs$open)) {
+    runs <- follow_all(runs, follow, horizons, job$runs, wanted, design)
+  }
+  reached <- mean(is.finite(runs$time))
+  if (reached < power) {
+    capped <- reached + mean(runs$open) >= power
+    horizon <- max(runs$horizon)
+    list(obstacle = describe_ceiling(problem, goal, reached, capped, horizon))
+  } else if (sum(is.finite(runs$time), runs$open) < wanted) {
+    list(obstacle = sprintf(
+      "%s can't show that any size has this power. Use more runs.",
+      count_of(nrow(runs), "run")
+    ))
+  } else {
+    sizes <- in_batches(c(1, sort(runs$time), Inf)[ranks + 1], design)
+    c(
+      as.list(stats::setNames(sizes, names(ranks))),
+      average_use(pmin(runs$used, sizes[[1]]))
+    )
+  }
+}
+
+# A rough count of the assignments that the goal takes. No arm gets many more
+# pulls than the one that decides it.
+pulls_for_goal <- function(problem, goal) {
+  design <- problem$design
+  pulls <- capped_pulls(design, problem$instance)
+  needed <- pulls[goal_arms(problem, goal)]
+  deciding <- if (goal == "first_good") min(needed) else max(needed)
+  sum(pmin(pulls, deciding) + 1) + design$batch + design$delay
+}
+
+in_batches <- function(n, design) {
+  ceiling(n / design$batch) * design$batch
+}
+
+# The order statistics that estimate a quantile and bound it with 95% chance.
+quantile_ranks <- function(runs, power) {
+  c(
+    n = max(1, ceiling(round(runs * power, 6))),
+    lower = stats::qbinom(0.025, runs, power),
+    upper = stats::qbinom(0.975, runs, power) + 1
+  )
+}
+
+# Tries the horizons in turn, until `wanted` runs meet the goal or no more can.
+follow_until <- function(runs, follow, horizons, wanted) {
+  for (horizon in horizons) {
+    runs <- follow(runs, horizon)
+    if (sum(runs$time <= horizon) >= wanted || !any(runs$open)) {
+      break
+    }
+  }
+  runs
+}
+
+# Adds to the pilot until there are `count` runs, of which the `wanted` quickest
+# have their true times. Nothing beyond the last of those matters, so each stage
+# goes only as far as the stages before it show to be needed.
+follow_all <- function(runs, follow, horizons, count, wanted, design) {
+  horizons <- horizons[horizons >= max(runs$horizon)]
+  # Where one arm's label acts on the others, the follow-up of delayed outcomes
+  # can earn labels that a longer run would not. All runs then share a horizon.
+  if (design$delay > 0 && (design$error == "fdr" || design$restart)) {
+    runs <- follow(runs, horizons[[1]], count)
+    return(follow_until(runs, follow, horizons, wanted))
+  }
+  time_at <- function(rank) in_batches(c(sort(runs$time), Inf)[[rank]], design)
+  farthest <- horizons[[min(2, length(horizons))]]
+  for (size in unique(pmin(c(5 * pilot_runs, count), count))) {
+    safe_rank <- stats::qbinom(0.995, nrow(runs), min(wanted / count, 1)) + 1
+    if (size > nrow(runs)) {
+      runs <- follow(runs, min(time_at(safe_rank), farthest), size)
+    }
+  }
+  if (is.infinite(time_at(wanted))) {
+    runs <- follow_until(runs, follow, horizons, wanted)
+  }
+  if (is.finite(time_at(wanted))) follow(runs, time_at(wanted)) else runs
 }
 
 # `capped` says that more assignments might still have reached the power.
 describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
   design <- problem$design
   if (!capped) {
+    remedies <- c(
+      "Ask for less",
+      if (has_arm_caps(design) && !problem_spec(problem)$rule$decides) {
+        "raise max_per_arm"
+      },
+      if (has_target(design)) "or lower beta." else "or lower delta."
+    )
     sprintf(
       "The power can't pass about %s: the other runs %s. %s",
       format_percent(power, 5),
       "give a wrong label first or stop short of the goal",
-      describe_early_stop(design, goal) %||% describe_more_power(design)
+      describe_early_stop(design, goal) %||% toString(remedies)
     )
   } else if (horizon + design$batch > design$max_n) {
     sprintf(
@@ -167,11 +285,93 @@ describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
   }
 }
 
-describe_more_power <- function(design) {
-  remedies <- c(
-    "Ask for less",
-    if (has_arm_caps(design) && !has_search(design)) "raise max_per_arm",
-    if (has_target(design)) "or lower beta." else "or lower delta."
+# For summary(): a paragraph for a protocol, which describes the user's design
+# with `max_n` set and nothing else changed, and any notes beside it.
+describe_sample_size <- function(plan, problem, job, several) {
+  row <- plan$row
+  if (!is.null(plan$obstacle)) {
+    return(paste0("For ", problem_title(problem), ": ", plan$obstacle))
+  }
+  design <- replace(problem$design, "max_n", row$n)
+  expected <- function(mean, se) {
+    error <- if (isTRUE(se > 0)) sprintf(" (SE %s)", format_mean(signif(se, 2)))
+    paste0(format_count(mean), error, ".")
+  }
+  source <- sprintf(
+    "95%% Monte Carlo interval for that size %s to %s; %s, seed %s",
+    format_count(row$lower), format_count(row$upper),
+    count_of(job$runs, "simulated run"), as_text(job$seed)
   )
-  toString(remedies)
+  fields <- design_fields(specify_words(design))
+  as_paragraphs(c(
+    sprintf("%s: %s.", names(fields), fields),
+    describe_instance(problem$instance, design),
+    sprintf(
+      "Up to %s in all give %s power for %s with no wrong label so far (%s).",
+      count_of(row$n, "assignment"), format_percent(row$power, 7),
+      describe_goal(row$goal, has_target(design)),
+      if (row$method == "exact") "calculated exactly" else source
+    ),
+    describe_target_errors(has_target(design)), "The expected sample size is",
+    expected(row$expected_full_n, row$expected_full_se)
+  ), c(
+    if (round(row$expected_n) < round(row$expected_full_n)) {
+      c(
+        "Setting n_good = 1 would keep the power and lower the expected sample
+        size to", expected(row$expected_n, row$expected_se)
+      )
+    },
+    if (several) describe_fixed(plan, problem),
+    sprintf("There is no fixed design to compare: %s.", plan$fixed$obstacle)
+  ))
+}
+
+describe_instance <- function(instance, design) {
+  means <- instance$means
+  control <- is_control(design, names(means))
+  listed <- function(x) join_words(format_number(x, 4), most = 12)
+  sds <- if (!is.null(instance$args[["sd"]])) outcome_sds(instance)
+  kind <- switch(if (is_binary(instance, design)) "bernoulli" else instance$name,
+    bernoulli = "binary",
+    beta = "beta-distributed",
+    empirical = "resampled pilot",
+    instance$name
+  )
+  c(
+    sprintf(
+      "The plan assumes %s with %s outcomes and %s %s%s.",
+      count_of(sum(!control), "arm"), kind,
+      if (sum(!control) == 1) "a mean of" else "means of",
+      listed(means[!control]),
+      paste(sprintf(", and a control at %s", listed(means[control])), collapse = "")
+    ),
+    if (length(unique(sds)) == 1) {
+      sprintf("Their standard deviation is taken to be %s.", listed(sds[[1]]))
+    } else if (!is.null(sds)) {
+      sprintf(
+        "Their standard deviations, in that order, are taken to be %s.",
+        listed(sds[order(control)])
+      )
+    }
+  )
+}
+
+describe_fixed <- function(plan, problem) {
+  row <- plan$row
+  if (is.na(row$fixed_n)) {
+    return(NULL)
+  }
+  verdict <- if (row$fixed_n < row$expected_full_n) {
+    ": fewer than this design, both at most and on average"
+  } else if (row$fixed_n < row$n) {
+    ": fewer than this design's maximum, but more than it uses on average"
+  } else if (problem$design$error == "fdr") {
+    ", but one that controlled only the false discovery rate could need fewer"
+  }
+  sprintf(
+    "A fixed design (%s per arm, %s) needs %s.",
+    format_count(plan$fixed$per_arm),
+    if (plan$fixed$exact) "exact binomial tests" else "z-tests",
+    paste0(format_count(row$fixed_n), verdict)
+  )
 }

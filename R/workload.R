@@ -5,36 +5,49 @@
 # never get one. A control needs as many as the slowest arm.
 pulls_per_arm <- function(design, instance) {
   side <- nearer_sides(design, instance)
-  rule <- design$rule
+  spec <- specify(design, names(instance$means))
+  rule <- spec$rule
   gap <- side$mean - side$threshold
-  rate <- if (rule$bets && (has_control(design) || !is_bounded(design))) {
-    steady_rate(gap, side$threshold, contrast_variances(design, instance))
-  } else if (rule$bets) {
-    betting_rate(side$mean, side$threshold, rule$args$truncation %||% 0.99)
-  } else {
+  rate <- if (!rule$bets) {
     2 * gap^2
+  } else if (spec$endpoint$controlled || !spec$endpoint$bounded) {
+    # Differences and squashed outcomes vary far less than binary ones.
+    moment <- contrast_variances(design, instance) + gap^2
+    bet <- pmin(pmax(gap, 0) / pmax(moment, 1e-300), 0.99 / side$threshold)
+    bet * (gap - bet * moment / 2)
+  } else {
+    # The growth of the best bet on a binary arm that the rule allows.
+    risked <- pmin(gap / (1 - side$threshold), rule$truncation)
+    gained <- risked * (1 - side$threshold) / side$threshold
+    pmax(side$mean * log1p(gained) + (1 - side$mean) * log1p(-risked), 0)
   }
   learning <- log1p(1 / rate) * if (rule$bets) 0.5 else 3
-  pulls <- (log_bar(design, length(gap)) + learning) / rate
-  pulls <- pulls + sqrt(pulls * (rule$args$prior_n %||% 1))
+  pulls <- (spec$log_bar[["good"]] + learning) / rate
+  pulls <- pulls + sqrt(pulls * rule$prior_n)
   sd <- sqrt(side$threshold * (1 - side$threshold))
   pulls[which(rate == 0 | gap <= rule$resolution * sd)] <- Inf
   replace(pulls, is.na(gap), max(pulls, na.rm = TRUE))
 }
 
-# The growth of the best bet on a binary arm that risks at most `fraction`.
-betting_rate <- function(mean, threshold, fraction) {
-  risked <- pmin((mean - threshold) / (1 - threshold), fraction)
-  gained <- risked * (1 - threshold) / threshold
-  pmax(mean * log1p(gained) + (1 - mean) * log1p(-risked), 0)
-}
-
-# The same for scores that vary far less than binary ones, as differences and
-# squashed outcomes do.
-steady_rate <- function(gap, threshold, variance) {
-  moment <- variance + gap^2
-  bet <- pmin(pmax(gap, 0) / pmax(moment, 1e-300), 0.99 / threshold)
-  bet * (gap - bet * moment / 2)
+# For each arm, the mean score and the null of the test that it can pass sooner,
+# mirrored if need be so that the first is the larger. Both are NA for a
+# control.
+nearer_sides <- function(design, instance) {
+  means <- instance$means
+  mean <- snap(to_contrast(arm_contrasts(means, design), design))
+  edge <- null_contrasts(design, names(means))
+  good <- bad <- mean
+  if (!is_bounded(design)) {
+    good <- 0.5 + squashed_moment(mean - edge$good)
+    bad <- 0.5 + squashed_moment(mean - edge$bad)
+    edge <- list(good = 0.5, bad = 0.5)
+  }
+  rising <- divergence(pmax(good, edge$good), edge$good) >
+    divergence(pmin(bad, edge$bad), edge$bad)
+  list(
+    mean = ifelse(rising, good, 1 - bad),
+    threshold = ifelse(rising, edge$good, 1 - edge$bad)
+  )
 }
 
 # About the most that each arm's score can vary.
@@ -48,8 +61,8 @@ contrast_variances <- function(design, instance) {
 }
 
 capped_pulls <- function(design, instance) {
-  caps <- pmin(arm_caps(design, names(instance$means)), max(design$max_per_arm))
-  pmin(pulls_per_arm(design, instance), caps)
+  caps <- specify(design, names(instance$means))$arms$cap
+  pmin(pulls_per_arm(design, instance), caps, max(design$max_per_arm))
 }
 
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
@@ -64,9 +77,10 @@ pulls_per_run <- function(design, instance) {
   sum(c(1 - unlucky, unlucky) * pmin(totals, design$max_n))
 }
 
-seconds_per_pull <- function(design, instance, call) {
-  spec <- design_spec(design, names(instance$means), instance$means, call)
-  .Call(C_cost, spec, instance_spec(instance, design, call)) / 1e9
+seconds_per_pull <- function(problem, call) {
+  spec <- problem_spec(problem)
+  design <- engine_design(spec, problem$instance$means, call)
+  .Call(C_cost, design, engine_instance(problem$instance, spec, call)) / 1e9
 }
 
 # Returns the pulls of a run.
@@ -95,21 +109,15 @@ describe_stuck_arms <- function(design, instance, among = TRUE) {
   )
 }
 
-check_workload <- function(problems, runs, call) {
-  each <- function(measure, ...) {
-    vapply(problems, function(p) measure(p$design, p$instance, ...), 0)
-  }
-  pulls <- vapply(problems, check_ends, 0, call)
-
+# `pulls` are those of one run of each problem, and the `remedy` lowers them.
+check_workload <- function(problems, runs, call,
+                           pulls = vapply(problems, check_ends, 0, call),
+                           remedy = "Set {.arg max_n} or a {.arg margin}") {
+  force(pulls)
   # A run's results, and the copy made as they are put together.
-  arms <- each(function(design, instance) length(instance$means))
-  gigabytes <- 2 * runs * sum(36 * arms + 8) / 1e9
-  if (gigabytes > limit_option("goodarm.max_memory", 4, call)) {
-    fail("limit", c(
-      "The results would need about {format_count(gigabytes)} GB of memory.",
-      i = "Use fewer {.arg runs}, or raise {.code options(goodarm.max_memory)}."
-    ), call = call)
-  }
+  arms <- vapply(problems, function(p) length(p$instance$means), 0)
+  bytes <- 2 * runs * sum(36 * arms + 8)
+  check_memory(bytes, "The results", "Use fewer {.arg runs}", call)
 
   hours_at <- function(seconds) {
     runs * sum(pulls * seconds) / 3600 / min(runs, max(1, count_workers()))
@@ -119,24 +127,27 @@ check_workload <- function(problems, runs, call) {
   if (hours_at(1e-3) <= most_hours) {
     return(invisible())
   }
-  hours <- hours_at(each(seconds_per_pull, call))
+  hours <- hours_at(vapply(problems, seconds_per_pull, 0, call))
   if (hours > most_hours) {
     fail("limit", c(
       "This simulation would take about {format_count(hours)} hours.",
       x = "A run needs about {format_count(signif(max(pulls), 2))} pulls.",
-      i = "Set {.arg max_n} or a {.arg margin}, use fewer {.arg runs}, or raise
-        {.code options(goodarm.max_hours)}."
+      i = paste0(remedy, ", use fewer {.arg runs}, or raise
+        {.code options(goodarm.max_hours)}.")
     ), call = call)
   }
 }
 
 # For a result of so many rows, with the copies made as it is put together.
 check_table_size <- function(rows, remedy, call) {
-  gigabytes <- 250 * rows / 1e9
-  if (gigabytes > limit_option("goodarm.max_memory", 4, call)) {
+  table <- paste("A table of", count_of(rows, "row"))
+  check_memory(250 * rows, table, remedy, call)
+}
+
+check_memory <- function(bytes, what, remedy, call) {
+  if (bytes / 1e9 > limit_option("goodarm.max_memory", 4, call)) {
     fail("limit", c(
-      "A table of {format_count(rows)} rows would need about
-      {format_count(gigabytes)} GB of memory.",
+      "{what} would need about {format_count(bytes / 1e9)} GB of memory.",
       i = paste0(remedy, ", or raise {.code options(goodarm.max_memory)}.")
     ), call = call)
   }

@@ -57,6 +57,7 @@ Other planning:
 \code{\link{gai_planner}()},
 \code{\link{gai_power}()},
 \code{\link{gai_protocol}()},
-\code{\link{gai_sample_size}()}
+\code{\link{gai_sample_size}()},
+\code{\link{summary.gai_plan}()}
 }
 \concept{planning}

@@ -65,22 +65,32 @@ cap.
 \description{
 Finds the smallest \code{max_per_arm} at which an arm that reaches the design's
 target is labelled good with chance \code{1 - beta}, whatever cap the design has
-now. Beside it stand the classical designs with the same errors, and the
-printout says which needs fewer participants.
+now. Beside it stand the classical designs with the same errors. The printout
+says which needs fewer participants, and \link[=summary.gai_plan]{summary()} what
+each design is and what was assumed.
 }
 \details{
+At its smallest cap \code{\link[=rule_optimal]{rule_optimal()}} has little room to stop early. If a cap
+about 1 to 6\% larger saves a tenth of an expected sample size, the printout
+names it.
+
 Each of the \eqn{K} arms other than a control may have a type I error of
 \code{delta} / \eqn{K}, in the classical designs too. The single-stage design is
 the exact binomial test for binary outcomes with no control, and otherwise
-the z-test. Simon's (1989) optimal and minimax two-stage designs are added
-for binary outcomes with no control, if the clinfun package is installed.
+the z-test. For two rates that is Farrington and Manning's (1990), which pools
+the rates if the threshold is 0. Simon's (1989) optimal and minimax two-stage
+designs are added for binary outcomes with no control, if the clinfun package
+is installed.
 
-Outcomes with bounds are taken to be binary, unless the design has an \code{sd}
-that is smaller than a binary outcome's; they then follow a beta
-distribution. Outcomes with no bounds are taken to be normal. The figures are
-for one arm that runs to its own end, so they leave out \code{n_good}, \code{max_n} and
-any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}} evaluates the whole trial,
-on outcomes of any kind.
+Outcomes with bounds are taken to be binary, at the two ends of the range:
+the hardest case for a given mean. If the design has an \code{sd}, whose square is
+under 90\% of a binary outcome's variance at the threshold, the target and any
+\code{baseline}, they follow a beta distribution with that \code{sd} instead. Outcomes
+with no bounds are taken to be normal.
+
+The figures are for one arm that runs to its own end, so they leave out
+\code{n_good}, \code{max_n} and any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}}
+evaluates the whole trial, on outcomes of any kind.
 }
 \section{Exact or simulated}{
 
@@ -109,6 +119,9 @@ gai_budget(design, arms = 4, max_per_arm = c(55, 63))
 \references{
 Simon, R. (1989). Optimal two-stage designs for phase II clinical
 trials. \emph{Controlled Clinical Trials}, 10, 1-10.
+
+Farrington, C. P. and Manning, G. (1990). \emph{Statistics in Medicine}, 9,
+1447-1454.
 }
 \seealso{
 Other planning: 
@@ -120,6 +133,7 @@ Other planning:
 \code{\link{gai_planner}()},
 \code{\link{gai_power}()},
 \code{\link{gai_protocol}()},
-\code{\link{gai_sample_size}()}
+\code{\link{gai_sample_size}()},
+\code{\link{summary.gai_plan}()}
 }
 \concept{planning}

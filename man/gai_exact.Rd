@@ -31,7 +31,8 @@ gives the chance of each label at each sample size, with no simulation.
 \details{
 The recursion stops when less than 1e-10 is left, or at the arm's
 \code{max_per_arm}. It also stops at the design's \code{max_n}, which this function
-alone reads as a limit on each arm; prefer \code{max_per_arm} for that.
+alone reads as a limit on each arm. It warns if the arms together could pass
+it: use \code{\link[=gai_operating]{gai_operating()}} for a limit on the total.
 
 It does not apply with the plug-in or the deadline rule, a \code{control},
 \code{batch}, \code{delay}, \code{restart}, \code{error = "fdr"} or an \code{n_good} that can end the
@@ -54,6 +55,7 @@ Other planning:
 \code{\link{gai_planner}()},
 \code{\link{gai_power}()},
 \code{\link{gai_protocol}()},
-\code{\link{gai_sample_size}()}
+\code{\link{gai_sample_size}()},
+\code{\link{summary.gai_plan}()}
 }
 \concept{planning}

@@ -49,7 +49,7 @@ A data frame with a row per \code{design} and \code{instance}:
 \itemize{
 \item \code{n}, with \code{lower} and \code{upper} limits as in \code{\link[=gai_power]{gai_power()}}.
 \item \code{expected_full_n}: the mean number that the design uses with \code{max_n = n}.
-The paragraph quotes this. Its Monte Carlo standard error is
+The summary quotes this. Its Monte Carlo standard error is
 \code{expected_full_se}.
 \item \code{expected_n} and \code{expected_se}: the same, except that for \code{"first_good"}
 the study also has \code{n_good = 1}, and so stops at its first good label.
@@ -61,9 +61,9 @@ below.
 }
 \description{
 The fewest assignments in all, in whole batches, that give a goal the power
-you ask for. Set the design's \code{max_n} to it and change nothing else: the
-result prints that study as a paragraph for a protocol. To find a cap on each
-arm instead, use \code{\link[=gai_budget]{gai_budget()}}.
+you ask for. Set the design's \code{max_n} to it and change nothing else:
+\link[=summary.gai_plan]{summary()} describes that study in a paragraph for a
+protocol. To find a cap on each arm instead, use \code{\link[=gai_budget]{gai_budget()}}.
 }
 \details{
 A goal that cannot be reached is an error that says why. With several designs
@@ -77,9 +77,10 @@ be labelled. That bounds the chance of any error, so with \code{error = "fdr"} t
 size is an upper bound. With a \code{target} it tests for bad only if the goal is
 \code{"all_labels"}, against the target and at \code{beta}.
 
-Against a control, or for outcomes with no bounds, they are z-tests with the
-instance's true standard deviations. Otherwise they are exact binomial tests,
-and \code{fixed_n} is \code{NA} unless the outcomes are binary.
+The tests are those of \code{\link[=gai_budget]{gai_budget()}}: exact for binary outcomes with no
+control, Farrington and Manning's for two rates, and otherwise z-tests with
+the instance's true standard deviations. \code{fixed_n} is \code{NA} if the instance
+does not give those.
 }
 
 \examples{
@@ -96,6 +97,7 @@ Other planning:
 \code{\link{gai_operating}()},
 \code{\link{gai_planner}()},
 \code{\link{gai_power}()},
-\code{\link{gai_protocol}()}
+\code{\link{gai_protocol}()},
+\code{\link{summary.gai_plan}()}
 }
 \concept{planning}

@@ -11,11 +11,33 @@ test_that("the phase II example stands beside the classical designs", {
   expect_equal(budget$max_per_arm, c(48, 49, 49, 63, 49))
   expect_equal(budget$expected_n_null[4:5], c(26.17, 30.74), tolerance = 1e-3)
   expect_true(all(budget$type_1 <= 0.0125 & budget$power >= 0.8))
-  expect_match(
-    printed(budget),
-    "Simon's optimal design wins on the expected size at the threshold (26.2",
-    fixed = TRUE
+  expect_snapshot({
+    budget
+    summary(budget)
+  })
+})
+
+test_that("a much better cap is named, but gets no row unless it is asked for", {
+  budget <- gai_budget(phase_two(), 4)
+  expect_equal(own(budget)$max_per_arm, 48)
+  expect_match(printed(budget), "A cap of 49 is much better: n is 22.8")
+  expect_no_match(
+    printed(gai_budget(phase_two(rule = rule_portfolio()), 4)), "much better"
   )
+})
+
+test_that("the verdict leaves out ties, and differences within the error", {
+  row <- function(method, cap, null, target, ...) {
+    budget_row(method, list(
+      max_per_arm = cap, expected_n_null = null, expected_n_target = target, ...
+    ))
+  }
+  rival <- bind_tables(list(row("single stage", 28, 28, 28)))
+  verdict <- function(...) {
+    describe_verdict(row("this design", 28, ..., lower = 28, upper = 28), rival)
+  }
+  expect_equal(verdict(20, 28), "There, this design wins on n at threshold.")
+  expect_null(verdict(27, 28, expected_n_null_se = 1))
 })
 
 test_that("the optimal rule beats Simon's designs under their own caps", {
@@ -111,9 +133,8 @@ test_that("the Monte Carlo limits of a cap cover the true one", {
   skip_unless_long()
   design <- phase_two(rule = rule_plugin())
   search <- function(runs, seed) {
-    model <- outcome_model(design, NULL, NULL)
-    lone <- lone_model(model, "arm", "arm")
-    unlist(smallest_cap(lone, check_job(runs, seed, 1), NULL)[1:3])
+    budget <- gai_budget(design, 1, runs = runs, seed = seed, threads = 1)
+    c(cap = budget$max_per_arm[[1]], unlist(budget[1, c("lower", "upper")]))
   }
   truth <- search(2e5, 0)[["cap"]]
   found <- vapply(1:100, search, numeric(3), runs = 500)
@@ -129,8 +150,7 @@ test_that("with a control the yardstick is the z-test on the other arms", {
   expect_equal(budget$method, c("this design", "single stage"))
   z <- stats::qnorm(0.975) + stats::qnorm(0.8)
   expect_equal(budget$max_per_arm[[2]], ceiling(2 * (12 * z / 6)^2))
-  expect_match(printed(budget), "2 arms besides the control")
-  expect_match(printed(budget), "95% Monte Carlo limits")
+  expect_match(printed(budget), "95% limits.*with the control's on top")
   arms <- c("a", "placebo", "b")
   named <- gai_budget(blood_pressure(), arms, runs = 50, seed = 1)
   expect_equal(as.data.frame(named), as.data.frame(budget))
@@ -184,7 +204,7 @@ test_that("the overrun is charged to every sequential design", {
   expect_equal(slow$expected_n_null - slow$overrun_null, prompt$expected_n_null)
   # Five per arm are awaited when Simon's stops, at 5 or fewer of 19.
   expect_equal(slow$overrun_null[2:3], c(0, 5 * stats::pbinom(5, 19, 0.2)))
-  expect_match(printed(slow), "if accrual pauses")
+  expect_match(printed(summary(slow)), "if accrual pauses")
 
   design <- phase_two(delay = 20, max_per_arm = 48)
   whole <- gai_operating(design, alike_arms(0.2), by = "trial", seed = 2)
@@ -192,11 +212,10 @@ test_that("the overrun is charged to every sequential design", {
   expect_near(slow$expected_n_null[[1]], whole$expected_n / 4, error)
 })
 
-test_that("without clinfun the budget says so and carries on", {
-  lone <- lone_model(outcome_model(phase_two(), NULL, NULL), "arm", "arm")
-  classical <- classical_rows(lone, pending = 0, installed = FALSE)
-  expect_equal(bind_tables(classical$rows)$method, "single stage")
-  expect_match(classical$notes[[2]], "need the clinfun package")
+test_that("without Simon's designs the budget says why, and carries on", {
+  budget <- gai_budget(portfolio(0.2, target = 0.25), 1)
+  expect_equal(budget$method, c("this design", "single stage"))
+  expect_match(printed(summary(budget)), "Simon's designs (would )?need")
 })
 
 test_that("bad budgets are refused with the cause", {
@@ -223,10 +242,4 @@ test_that("bad budgets are refused with the cause", {
     class = "goodarm_warning_unreachable"
   )
   expect_equal(own(small)$has_power, c(TRUE, FALSE))
-})
-
-test_that("the verdict says which cap it is for", {
-  skip_unless_long()
-  budget <- gai_budget(phase_two(), 4, max_per_arm = 49)
-  expect_match(printed(budget), "48 participants per arm. At that cap, ")
 })

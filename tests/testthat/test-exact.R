@@ -18,7 +18,7 @@ test_that("on a tiny horizon the recursion equals enumeration", {
       )
     }
     exact <- gai_exact(
-      replace(design, "max_n", horizon), instance_bernoulli(means),
+      replace(design, "max_per_arm", horizon), instance_bernoulli(means),
       by = "n"
     )
     own <- exact[exact$arm == "b", ]
@@ -146,10 +146,14 @@ test_that("many different arms add up in groups to the same total", {
   expect_equal(total[seq_along(by_hand)], by_hand)
 })
 
-test_that("gai_exact() says that it reads max_n per arm", {
-  said <- function(...) printed_text(gai_exact(portfolio(...), easy_arms()))
-  expect_match(said(max_n = 30), "limit on each arm.*max_per_arm")
-  expect_no_match(said(max_per_arm = 30), "max_n")
+test_that("gai_exact() warns where max_n per arm differs from the total", {
+  exact <- function(..., arms = easy_arms()) gai_exact(portfolio(...), arms)
+  expect_warning(capped <- exact(max_n = 300), class = "goodarm_warning_max_n")
+  expect_match(printed(capped), "limit on each arm")
+  expect_no_warning(exact(max_per_arm = 30, max_n = 120))
+  expect_warning(exact(max_per_arm = 30, max_n = 119), "limit on each arm")
+  expect_no_warning(exact(max_n = 1e4))
+  expect_no_warning(exact(max_n = 30, arms = instance_bernoulli(0.6)))
 })
 
 test_that("the lower bound takes targets, baskets and normal outcomes", {

@@ -233,7 +233,8 @@ test_that("caps from Simon's minimax down work, and larger are no worse", {
       new_setting(threshold, threshold + gap, alpha, beta)
     })
     smallest <- optimal_smallest_cap(setting)
-    expect_lte(smallest, simon_designs(setting)$minimax$max_per_arm)
+    simon <- simon_designs(setting, smallest)$designs
+    expect_lte(smallest, simon[["Simon's minimax"]]$max_per_arm)
     totals <- vapply(smallest + 0:5, function(cap) {
       sum(expect_keeps_errors(replace(setting, "cap", cap)))
     }, 0)

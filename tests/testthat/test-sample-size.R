@@ -139,7 +139,7 @@ test_that("following the help gives the expected size that is quoted", {
     expect_mean_use(
       replace(design, "n_good", 1), plan$expected_n, plan$expected_se
     )
-    text <- printed_text(plan)
+    text <- printed_text(summary(plan))
     described <- design_fields(specify(design))[["Stops"]]
     expect_match(text, described, fixed = TRUE)
     expect_match(text, paste("sample size is", round(plan$expected_full_n)))
@@ -222,10 +222,10 @@ test_that("plans print as paragraphs, and as plain tables once changed", {
   plan <- gai_sample_size(portfolio(), instance_bernoulli(0.7))
   expect_snapshot({
     plan
-    gai_sample_size(portfolio(batch = 10), easy_arms(), seed = 1)
+    summary(gai_sample_size(portfolio(batch = 10), easy_arms(), seed = 1))
     gai_power(portfolio(max_n = 60), easy_arms(), c(20, 80), seed = 1)
     gai_detectable(portfolio(), 3, 100, runs = 200, seed = 1)
-    gai_exact(portfolio(max_n = 100), easy_arms())
+    gai_exact(portfolio(max_per_arm = 100), easy_arms())
     gai_exact(portfolio(), easy_arms())[c("arm", "expected_n")]
   })
   expect_false(any(grepl("fixed design", capture.output(rbind(plan, plan)))))

@@ -48,17 +48,6 @@ test_that("a detectable gap uses the design's sd, with or without bounds", {
   expect_near(gai_power(design, arms, 300, seed = 2)$power, 0.8, se)
 })
 
-test_that("outcomes with an sd keep it for as long as the range allows", {
-  design <- portfolio(5, range = c(0, 10), sd = 2)
-  means <- c(a = 5, b = 1, c = 9.5, d = 0.1, e = 10)
-  moments <- vapply(spread_instance(means, design)$shapes, function(shape) {
-    chances <- diff(c(0, shape[4:6]))
-    c(sum(chances * shape[1:3]), sum(chances * shape[1:3]^2))
-  }, numeric(2))
-  expect_equal(moments[1, ], unname(means))
-  expect_equal(moments[2, ] - means^2, pmin(means * (10 - means), 4))
-})
-
 test_that("a detectable gap is measured from the arm's own threshold", {
   arms <- c("b", "a", "c")
   found <- gai_detectable(three_baskets(), arms, 72, runs = 50, seed = 1)

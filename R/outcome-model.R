@@ -1,0 +1,163 @@
+# What a plan assumes when it is given no instance: the arms, and the outcomes.
+
+# A number counts the arms other than the control, and stands for those that the
+# design's settings name. Names may leave the control out.
+planned_arms <- function(design, arms, call) {
+  names <- check_arms(arms, "arms", call)
+  if (is.numeric(arms) && length(arms) == 1) {
+    named <- named_arms(design)
+    if (!is.null(named) && length(named) != arms) {
+      fail("argument", c(
+        "{.arg arms} is {arms}, but the design has settings for
+        {length(named)}.",
+        i = "They are {.val {named}}."
+      ), call = call)
+    }
+    names <- named %||% setdiff(default_arm_names(arms + 1), design$control)
+    names <- names[seq_len(arms)]
+  }
+  names <- c(setdiff(design$control, names), names)
+  check_arms_fit(design, names, call)
+  names
+}
+
+# A model is a `design`, its `arms`, the control's mean `baseline` if it was
+# given, and the `kind` of outcomes. ?gai_budget states the choice of kind.
+outcome_model <- function(design, arms, baseline, call) {
+  arms <- planned_arms(design, arms, call)
+  baseline <- check_baseline(baseline, design, call)
+  means <- c(sum(baseline) + c(design$threshold, design$target), baseline)
+  # An `sd` about as large as a binary outcome's is taken to describe one.
+  spreads <- !is.null(design$sd) && !specify(design, arms)$endpoint$binary &&
+    all(design$sd^2 < 0.9 * binary_variance(means, design$range))
+  kind <- if (!is_bounded(design)) "normal" else if (spreads) "beta"
+  list(
+    design = design, arms = arms, baseline = baseline, kind = kind %||% "binary"
+  )
+}
+
+# No outcome with these means and this range varies more.
+binary_variance <- function(means, range) {
+  pmax((means - range[[1]]) * (range[[2]] - means), 0)
+}
+
+share_of_range <- function(x, design) {
+  pmin(pmax((x - design$range[[1]]) / diff(design$range), 0), 1)
+}
+
+check_baseline <- function(baseline, design, call) {
+  if (is.null(baseline)) {
+    if (has_control(design) && is_bounded(design)) {
+      fail("argument", c(
+        "{.arg baseline} is needed: the mean that you expect of the control.",
+        i = "How much an outcome with bounds can vary depends on its mean."
+      ), call = call)
+    }
+    return(NULL)
+  }
+  if (!has_control(design)) {
+    fail("argument", c(
+      "{.arg baseline} is the control's mean, but the design has no control.",
+      i = "Leave it out, or set {.arg control} in {.fn gai_design}."
+    ), call = call)
+  }
+  range <- design$range
+  baseline <- check_number(baseline, range[[1]], range[[2]], call = call)
+  means <- snap(baseline + c(design$threshold, design$target))
+  outside <- means[means < range[[1]] | means > range[[2]]]
+  if (length(outside) > 0) {
+    fail("argument", c(
+      "A {.arg baseline} of {baseline} leaves no room for the design's threshold
+      and target.",
+      x = "An arm would need a mean of {outside[[1]]}, but the range is
+        {describe_range(range)}."
+    ), call = call)
+  }
+  baseline
+}
+
+# The arms that `work` are at their targets, and the others at their thresholds.
+model_means <- function(model, work) {
+  arms <- specify(model$design, model$arms)$arms
+  values <- replace(arms$threshold, work, arms$target[work])
+  values[arms$control] <- 0
+  stats::setNames(sum(model$baseline) + values, model$arms)
+}
+
+model_problem <- function(model, work, means = model_means(model, work)) {
+  design <- model$design
+  range <- design$range
+  shares <- share_of_range(means, design)
+  instance <- if (model$kind == "normal") {
+    design$range <- c(-Inf, Inf)
+    instance_normal(means, design$sd)
+  } else if (model$kind == "beta") {
+    stretched_beta(shares, design$sd, range)
+  } else if (identical(range, c(0, 1))) {
+    instance_bernoulli(shares) # The same outcomes as below, drawn faster.
+  } else {
+    instance_categorical(range, cbind(1 - shares, shares))
+  }
+  names <- list(design = design$rule$title, instance = instance$name)
+  list(design = design, instance = instance, names = names)
+}
+
+# Beta outcomes over the `range`, whose means lie these `shares` of the way up.
+# Too near an end to have the `sd`, they are all but binary.
+stretched_beta <- function(shares, sd, range) {
+  width <- diff(range)
+  inside <- pmin(pmax(shares, 1e-9), 1 - 1e-9)
+  size <- pmax(inside * (1 - inside) / max(sd / width, 1e-8)^2 - 1, 1e-3)
+  new_instance(
+    "beta", list(sd = width * sqrt(inside * (1 - inside) / (size + 1))),
+    means = range[[1]] + width * shares,
+    shapes = Map(c, inside * size, (1 - inside) * size, list(range)),
+    support = range
+  )
+}
+
+# The model of one arm on its own, with any control and its share of delta. Its
+# label has the same chances as in the whole trial, at a fraction of the cost.
+single_arm_model <- function(model,
+                             arm = setdiff(model$arms, design$control)[[1]]) {
+  design <- without_overrun(model$design)
+  spec <- specify(model$design, model$arms)
+  own <- spec_arm(spec, match(arm, model$arms))
+  design[c("threshold", "target", "max_per_arm", "delta")] <-
+    own[c("threshold", "target", "cap", "alpha")]
+  design[c("n_good", "max_n", "min_prob", "error")] <- list(Inf, Inf, 0, "fwer")
+  # Blocks set how many pairs make one look; other policies have no say.
+  if (!spec$endpoint$controlled || !spec$policy$permutes) {
+    design$policy <- policy_uniform()
+  }
+  replace(model, c("design", "arms"), list(design, c(arm, design$control)))
+}
+
+with_cap <- function(model, cap) {
+  model$design$max_per_arm <- cap
+  model
+}
+
+# The arms that share each threshold, target and cap.
+setting_groups <- function(design, arms) {
+  settings <- specify(design, arms)$arms$setting
+  unname(split(arms[settings > 0], settings[settings > 0]))
+}
+
+describe_model <- function(model) {
+  design <- model$design
+  sd <- paste("a standard deviation of", format_number(design$sd, 7))
+  ends <- paste(format_number(design$range, 15), collapse = " or ")
+  paste0(
+    "Outcomes are taken to be ",
+    switch(model$kind,
+      binary = sprintf("binary (%s)", ends),
+      beta = paste("beta-distributed over their range, with", sd),
+      normal = paste("normal, with", sd)
+    ),
+    if (!is.null(model$baseline)) {
+      paste(", and the control's mean to be", format_number(model$baseline, 7))
+    },
+    "."
+  )
+}
