@@ -169,6 +169,7 @@ boundary_section <- function(spec, means, name, named, complete) {
       "Count an arm's %s (outcomes of %s) in order of assignment.",
       if (lower) "events" else "successes", format_number(design$range[[2]], 15)
     ),
+    if (drops_lost(design)) "Leave out lost outcomes.",
     "A dash means that no count is enough.",
     if (complete) "At any number of outcomes not listed, the arm goes on."
   )
@@ -203,7 +204,7 @@ boundary_section <- function(spec, means, name, named, complete) {
 
 boundary_heading <- function(arms, spec, means, design_name) {
   arm <- spec_arm(spec, match(arms[[1]], spec$arms$name))
-  whose <- if (length(arms) < spec$compared) {
+  whose <- if (length(arms) < nrow(spec$arms)) {
     paste(if (length(arms) == 1) "arm" else "arms", join_words(arms, Inf))
   } else if (length(arms) == 1) {
     "a single arm"

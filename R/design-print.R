@@ -34,14 +34,16 @@ summary.gai_design <- function(object, ...) {
   as.data.frame(object)
 }
 
-# The specification, with a mean called a rate if `binary`. Unless data say
-# otherwise, that is where the design is planned on binary outcomes.
-specify_words <- function(design, arms = NULL, binary = NULL,
-                          call = caller_env()) {
+# Until there are data, a mean is called a rate where the design is planned on
+# binary outcomes.
+specify_words <- function(design, arms = NULL, call = caller_env()) {
   spec <- specify(design, arms, call)
-  binary <- binary %||% (has_target(design) && is.null(design$sd))
-  if (binary && all(design$range == 0:1)) {
-    spec$endpoint <- resolve_endpoint(design, list(binary = TRUE))
+  as_rates(spec, has_target(design) && is.null(design$sd))
+}
+
+as_rates <- function(spec, binary) {
+  if (binary && all(spec$design$range == 0:1)) {
+    spec$endpoint <- resolve_endpoint(spec$design, list(binary = TRUE))
   }
   spec
 }
@@ -54,10 +56,10 @@ design_fields <- function(spec, most = 8) {
     paste(describe_contrast(spec), describe_claim(spec, "good", most)),
     describe_claim(spec, "bad", most)
   )
-  limit <- function(x, what) paste0(format_percent(x, 7), ", which bounds ", what)
+  limit <- function(x, of) paste0(format_percent(x, 7), ", which bounds ", of)
   squish(unlist(c(
     Outcome = describe_endpoint(spec), Comparison = describe_comparison(spec),
-    stats::setNames(claims, labels),
+    Baseline = format_setting(design$baseline), stats::setNames(claims, labels),
     Margin = if (design$margin > 0) {
       paste(format_setting(design$margin), "each way, where no label is wrong")
     },
@@ -67,6 +69,8 @@ design_fields <- function(spec, most = 8) {
     },
     Rule = describe_part(design$rule),
     Allocation = describe_part(design$policy),
+    Strata = if (!is.null(design$strata)) join_words(design$strata, most),
+    `Spare arms` = if (design$spare_arms > 0) format_count(design$spare_arms),
     `Least chance` = if (design$min_prob > 0) {
       paste(format_percent(design$min_prob), "for every open arm")
     },
@@ -75,6 +79,10 @@ design_fields <- function(spec, most = 8) {
     },
     Delay = if (design$delay > 0) count_of(design$delay, "assignment"),
     Restart = if (design$restart) "the open arms, after each label",
+    `Lost outcomes` = if (drops_lost(design)) "dropped",
+    Dropout = if (design$dropout > 0) {
+      paste("guessed to be", format_percent(design$dropout))
+    },
     `Cap per arm` = describe_caps(design, most),
     Stops = describe_stopping(spec)
   )))
@@ -93,10 +101,16 @@ bar_term <- function(design) {
   if (has_target(design)) "boundary" else "bar"
 }
 
-lost_outcome_rule <- paste(
-  "A lost outcome counts as the worst possible result in the test for good,",
-  "and as the best possible result in the test for bad."
-)
+describe_losses <- function(spec) {
+  squish(if (spec$replaces) {
+    "A participant whose outcome is lost is left out and replaced."
+  } else if (drops_lost(spec$design)) {
+    "A lost outcome is left out of the tests, and is not replaced."
+  } else {
+    "A lost outcome counts as the worst possible result in the test for good,
+    and as the best possible result in the test for bad."
+  })
+}
 
 describe_part <- function(part, noun = NULL) {
   values <- vapply(Filter(is.numeric, part$args), function(x) {
@@ -143,9 +157,10 @@ good_side <- function(design) {
 describe_arms <- function(spec, named = FALSE) {
   arms <- spec$arms
   paste0(
-    count_of(spec$compared, "arm"),
+    count_of(sum(!arms$control), "arm"),
     if (named) sprintf(" (%s)", join_words(arms$name[!arms$control], Inf)),
-    if (any(arms$control)) " and a control"
+    if (any(arms$control)) " and a control",
+    if (spec$vacant > 0) paste(", with room for", spec$vacant, "more")
   )
 }
 
@@ -188,7 +203,9 @@ describe_comparison <- function(spec) {
   }
   gain <- unique(design$threshold) * sign(unit_scale(design)$span)
   kind <- unique(sign(gain)) + 2
-  kinds <- c("non-inferiority", "superiority", "a minimum worthwhile difference")
+  kinds <- c(
+    "non-inferiority", "superiority", "a minimum worthwhile difference"
+  )
   if (length(gain) == 1 && gain != 0) {
     of <- if (gain < 0) ", with a margin of " else " of "
     paste0(kinds[kind], of, format_setting(abs(gain)))

@@ -63,9 +63,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     "Decisions" = protocol_decisions(spec, defined = length(test) > 0),
     "Test" = test,
     "Error rates" = protocol_errors(spec),
-    "Lost outcomes" = c(lost_outcome_rule, if (spec$rule$decides) {
-      "An arm with a lost outcome may therefore end undecided."
-    }),
+    "Lost outcomes" = protocol_losses(spec),
     "Sample size" = protocol_size(spec),
     "Operating characteristics" = if (has_target(design)) {
       figures <- planned_figures(design, arms, baseline, job, call)
@@ -119,12 +117,22 @@ protocol_objective <- function(spec, named) {
 
 protocol_allocation <- function(spec) {
   design <- spec$design
-  if (nrow(spec$arms) == 1) {
+  if (nrow(spec$arms) + spec$vacant == 1) {
     return("Every participant joins the one arm.")
   }
   controlled <- spec$endpoint$controlled
   c(
     spec$policy$describe(spec),
+    if (!is.null(design$strata)) {
+      sprintf(
+        "Each stratum, by %s, has its own sequence of blocks.",
+        join_words(design$strata, Inf)
+      )
+    },
+    if (spec$vacant > 0) {
+      "An arm that is added later has its own tests, which start when it opens.
+      Its share of the type I error is set aside from the start."
+    },
     if (design$min_prob > 0) {
       sprintf(
         "Every open arm has at least a %s chance at each of these choices.",
@@ -214,11 +222,17 @@ define_excess <- function(spec) {
     "Each arm has a test for good and a test for bad, and the evidence in each
     starts at 1.",
     if (spec$endpoint$controlled) {
-      "The evidence is updated after each whole block, from every pair of one of
-      the arm's outcomes and one of the control's there. Let x be the arm's
-      outcome minus the control's. If the block has a outcomes of the arm and c
-      of the control, each pair has the weight 1 / max(a, c). A pair's factor is
-      raised to that power, and the pair counts that much in any sum."
+      paste(
+        "The evidence is updated after each whole block, from every pair of one
+        of the arm's outcomes and one of the control's there. Let x be the arm's
+        outcome minus the control's. If the block has a outcomes of the arm and
+        c of the control, each pair has the weight 1 / max(a, c). A pair's
+        factor is raised to that power, and the pair counts that much in any
+        sum.", if (spec$policy$declares_ratio || drops_lost(design)) {
+          "Where a and c differ, pieces of the block take the place of pairs, as
+          defined under \"A control\" in the package's vignette \"guarantees\"."
+        }
+      )
     } else {
       "The evidence is updated after each outcome x, in order of assignment."
     },
@@ -263,15 +277,31 @@ protocol_errors <- function(spec) {
   )
 }
 
+protocol_losses <- function(spec) {
+  design <- spec$design
+  c(
+    describe_losses(spec),
+    if (spec$rule$decides && !drops_lost(design)) {
+      "An arm with a lost outcome may therefore end undecided."
+    },
+    if (design$dropout > 0) {
+      sprintf("The plan expects %s to be lost.", format_percent(design$dropout))
+    } else if (has_target(design)) {
+      "The power below assumes that none is lost."
+    }
+  )
+}
+
 protocol_size <- function(spec) {
   design <- spec$design
-  most <- largest_n(design, spec$arms$name)
+  most <- if (spec$replaces) design$max_n else largest_n(design, spec$arms$name)
   who <- if (spec$compared > 1) "every arm" else "the arm"
   but <- if (spec$endpoint$controlled) " other than the control" else ""
   c(
-    if (nrow(spec$arms) > 1) {
+    if (nrow(spec$arms) > 1 || spec$replaces) {
       sprintf(
-        "The most participants that an arm%s may have is %s.", but,
+        "The most %s that an arm%s may have is %s.",
+        if (spec$replaces) "known outcomes" else "participants", but,
         describe_caps(design, Inf)
       )
     },
@@ -290,7 +320,7 @@ protocol_size <- function(spec) {
 protocol_operating <- function(spec, figures) {
   design <- spec$design
   arms <- spec$arms
-  several <- spec$compared > 1
+  several <- sum(!arms$control) > 1
   each <- function(at, figure, format) {
     # Arms with the same setting differ only by Monte Carlo error.
     values <- stats::ave(figures[[at]]$arm[[figure]], arms$setting)
@@ -347,8 +377,15 @@ describe_assumptions <- function(spec, concurrent = TRUE) {
       constant, and the outcomes are independent."
   }
   squish(c(
-    "The design and the arms are fixed before any outcome is seen.",
+    "The design and the number of arms are fixed before any outcome is seen.",
     assumptions,
+    if (spec$endpoint$controlled && concurrent) {
+      "Chance decides who gets which arm, and those who enrol participants
+      cannot foresee it."
+    },
+    if (drops_lost(spec$design)) {
+      "Whether an outcome is lost does not depend on what it would have been."
+    },
     if (!spec$endpoint$bounded) {
       "A poor guess of the SD can cost power, but does not raise the bounds on
       wrong labels."

@@ -231,8 +231,6 @@ describe_course <- function(trial, state) {
         "Finished at assignment %s: %s.", format_count(state$finished_at),
         describe_finish(trial, state)
       )
-    } else if (!is.na(state$open_from)) {
-      "The latest block will be weighed once it is full."
     },
     if (isTRUE(late > 0)) {
       sprintf("Only in the estimates: %s.", count_of(late, "later assignment"))

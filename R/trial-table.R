@@ -250,8 +250,7 @@ count_heading <- function(design) {
 # that happen to be extreme are not taken for responses.
 trial_words <- function(trial) {
   binary <- !all(is.na(log_column(trial, "outcome"))) && has_binary_log(trial)
-  spec <- specify_words(trial$design, trial$arms, binary)
-  c(spec, list(boundaries = trial$boundaries))
+  as_rates(specify_trial(trial), binary)
 }
 
 # Two paragraphs: on the labels, and on the bounds. `table` is NULL where the
@@ -269,7 +268,8 @@ describe_table <- function(trial, state, estimates, table = NULL) {
     if (!is.null(table$Bar)) describe_bars(trial, state),
     if (!is.null(table$Boundary)) "A count at a boundary earns its label.",
     describe_counting(trial, state, estimates),
-    if (!is.null(table$Boundary) && !is.null(table$Lost)) {
+    if (all(c("Boundary", "Lost") %in% names(table)) &&
+      !drops_lost(trial$design)) {
       "\"Labelled at\" includes lost outcomes, and the arm's totals do not."
     }
   ), describe_bounds(spec))
@@ -307,7 +307,9 @@ describe_counting <- function(trial, state, estimates) {
         }
       )
     },
-    if (any(missing_outcomes(trial)$lost > 0)) lost_outcome_rule
+    if (any(missing_outcomes(trial)$lost > 0)) {
+      describe_losses(specify_trial(trial))
+    }
   )
 }
 

@@ -5,7 +5,8 @@
 # `e` has one test's excesses, in order: a number for each outcome or, against a
 # control, a list with those of all the pairs in each block. `weight` is then
 # the weight of a pair in each block. The lowest possible excess is -r. Both
-# functions return the evidence after each outcome or block.
+# functions return the evidence after each outcome or block. They do not cover
+# blocks that are cut into pieces, for an allocation ratio or dropped outcomes.
 
 portfolio_evidence <- function(e, r, gap = NULL, weight = 1) {
   along <- 0:15 / 15

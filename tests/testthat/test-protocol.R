@@ -40,6 +40,8 @@ test_that("a protocol has a clause for an option just if the design has it", {
     "no sooner" = list(delay = 5), "at least a" = list(min_prob = 0.1),
     "target" = list(target = 0.9), "cap" = list(max_per_arm = 9),
     "control" = list(control = "placebo"),
+    "left out" = list(lost = "drop"), "to be lost" = list(dropout = 0.1),
+    "added later" = list(spare_arms = 1),
     "permuted" = list(policy = policy_blocks()),
     "symmetric" = list(range = c(0, Inf), sd = 1)
   )
