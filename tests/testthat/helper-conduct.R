@@ -1,10 +1,11 @@
 # Controlled trials with losses, ratios, strata and late arms.
 
 conduct_design <- function(..., ratio = NULL, repeats = 1:2, delta = 0.1,
-                           max_per_arm = 30, rule = rule_deadline()) {
+                           target = 0.4, max_per_arm = 30,
+                           rule = rule_deadline()) {
   gai_design(
     0, delta, ...,
-    target = 0.4, control = "c", max_per_arm = max_per_arm, rule = rule,
+    target = target, control = "c", max_per_arm = max_per_arm, rule = rule,
     policy = policy_blocks(repeats, ratio)
   )
 }
