@@ -203,16 +203,14 @@ design_form <- function(design) {
     },
     rule = "given", policy = "given"
   )
-  values <- c(
-    list(
-      lowest = design$range[[1]], highest = design$range[[2]],
-      power = 1 - design$beta, baseline = if (!is_bounded(design)) 0
-    ),
+  values <- Filter(length, c(
     design[setdiff(names(design), c("rule", "policy"))],
-    design$rule$args, design$policy$args
-  )
+    design$rule$args, design$policy$args,
+    lowest = design$range[[1]], highest = design$range[[2]],
+    power = 1 - design$beta, baseline = if (!is_bounded(design)) 0
+  ))
   asked <- asked_questions(form)
-  for (name in intersect(names(asked), names(Filter(length, values)))) {
+  for (name in intersect(names(asked), names(values))) {
     value <- values[[name]]
     if (is.numeric(value)) {
       scale <- 100^in_percent(asked[[name]], form)

@@ -29,10 +29,11 @@ form_plan <- function(form, given = NULL, edits = NULL, asked = FALSE,
 
 complete_plan <- function(plan, given) {
   # The given design's settings that the form has no field for still apply.
-  unasked <- c("n_good", "restart", "margin", "error", "min_prob")
+  asked <- c("range", "beta", "max_per_arm", "max_n")
+  unasked <- setdiff(names(given), c(asked, names(all_questions())))
   changed <- function(name) !identical(given[[name]], gai_design(0.5)[[name]])
-  plan$kept <- if (!is.null(given)) unclass(given)[Filter(changed, unasked)]
-  study <- c(plan$study, margin = plan$kept$margin)
+  kept <- unclass(given)[Filter(changed, unasked)]
+  study <- c(plan$study, margin = kept$margin)
   check_study(study)
 
   # The fixed design's size decides which rule suits, and how many runs.
@@ -46,6 +47,7 @@ complete_plan <- function(plan, given) {
   study$large <- size > planner_limits$large
   study$runs <- study$runs %||% if (size > planner_limits$small) 1000 else 4000
   plan$study <- study
+  plan$kept <- kept
   plan$rule <- choose_part("rule", plan, given)
   plan$policy <- choose_part("policy", plan, given)
   if (study$outcome == "score" && plan$rule$binary) {

@@ -241,7 +241,9 @@ script_lines <- function(steps) {
 # Like deparse(), but laid out as a person would, and in ASCII so that it means
 # the same in every locale. `used` columns of the first line are taken.
 deparse_step <- function(x, indent = 0, used = indent) {
-  if (is.atomic(x) && length(x) > 1) {
+  if (is.atomic(x) && !is.null(names(x))) {
+    x <- call_of("setNames", unname(x), names(x))
+  } else if (is.atomic(x) && length(x) > 1) {
     x <- call_of("c", !!!as.list(x))
   }
   if (is.character(x)) {

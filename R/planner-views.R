@@ -161,10 +161,9 @@ notice_view <- function(...) {
   shiny::p(class = "notice", ...)
 }
 
-# `columns` is a named list of text. The first column heads each row.
+# `columns` are those that print() shows, as text. The first heads each row.
 table_view <- function(columns, caption, marked = FALSE) {
   tags <- shiny::tags
-  columns <- Filter(Negate(is.null), columns)
   marked <- rep_len(marked, length(columns[[1]]))
   rows <- lapply(seq_along(marked), function(i) {
     cells <- unname(lapply(columns, `[[`, i))
@@ -180,9 +179,15 @@ table_view <- function(columns, caption, marked = FALSE) {
   ))
 }
 
-# The lines that print() puts after a table.
+# The lines that print() puts after a table, and on request those of summary().
 words_view <- function(x) {
-  lapply(unname(attr(x, "explanation")$paragraphs), shiny::p, class = "words")
+  paragraphs <- function(part) {
+    lapply(unname(attr(x, "explanation")[[part]]), shiny::p)
+  }
+  shiny::tagList(
+    paragraphs("paragraphs"),
+    shiny::tags$details(shiny::tags$summary("Details"), paragraphs("details"))
+  )
 }
 
 budget_view <- function(plan) {
@@ -190,21 +195,13 @@ budget_view <- function(plan) {
     return(shiny::p("Say what would be worth having to get a sample size."))
   }
   budget <- step_value(plan, "budget")
-  own <- budget$method == "this design"
-  in_use <- own & budget$max_per_arm == step_value(plan, "design")$max_per_arm
-  names <- sub("^(.)", "\\U\\1", budget$method, perl = TRUE)
-  names[own & !in_use] <- "This design, another cap"
-  names[[1]] <- paste0("This design", if (!in_use[[1]]) ", smallest cap")
+  cap <- step_value(plan, "design")$max_per_arm
+  in_use <- budget$method == "this design" & budget$max_per_arm == cap
   proviso <- if (!is.null(plan$study$max_n)) {
     ", if the total budget were no limit"
   }
-  table <- table_view(list(
-    Design = names, Cap = format_count(budget$max_per_arm),
-    "Expected if it fails" = format_size(budget$expected_n_null),
-    "Expected if it works" = format_size(budget$expected_n_target),
-    "Type I error" = format_chance(budget$type_1),
-    Power = format_chance(budget$power)
-  ), paste0("Participants on one arm", proviso), in_use)
+  caption <- paste0("Participants on one arm", proviso)
+  table <- table_view(budget_columns(budget), caption, in_use)
   shiny::tagList(table, words_view(budget))
 }
 
@@ -239,28 +236,17 @@ operating_view <- function(plan) {
     return(notice_view("Correct the scenarios to see their figures."))
   }
   trial <- step_value(plan, "by_trial")
-  arms <- step_value(plan, "by_arm")
-  daily <- plan$study$daily
+  whole <- operating_columns(trial)
+  if (!is.null(plan$study$daily)) {
+    whole$Days <- ceiling(trial$expected_n / plan$study$daily)
+  }
+  # The means as they were typed, which scores are not simulated on.
+  arms <- operating_columns(step_value(plan, "by_arm"))
+  arms$Mean <- format_outcome(unname(unlist(plan$scenarios)), plan$study)
+  arms$Difference <- NULL
   shiny::tagList(
-    table_view(list(
-      Scenario = trial$instance, "Any arm good" = format_chance(trial$any_good),
-      "Type I error" = format_chance(trial$wrong_good),
-      "All right" = format_chance(trial$all_right),
-      "Expected participants" = format_size(trial$expected_n),
-      Days = if (!is.null(daily)) ceiling(trial$expected_n / daily)
-    ), "The whole study"),
-    words_view(trial),
-    table_view(list(
-      Scenario = ifelse(duplicated(arms$instance), "", arms$instance),
-      Arm = arms$arm,
-      Truth = format_outcome(unname(unlist(plan$scenarios)), plan$study),
-      "Good (efficacy)" = format_chance(arms$good),
-      "Bad (futility)" = format_chance(arms$bad),
-      Undecided = if (any(arms$undecided > 1e-9, na.rm = TRUE)) {
-        format_chance(arms$undecided)
-      },
-      "Expected participants" = format_size(arms$expected_n)
-    ), "How each arm ends")
+    table_view(whole, "The whole study"), words_view(trial),
+    table_view(arms, "How each arm ends")
   )
 }
 
@@ -272,15 +258,7 @@ boundaries_view <- function(plan) {
     ))
   }
   table <- step_value(plan, "boundaries")
-  titles <- c(
-    n = "Outcomes so far",
-    bad_at_most = "Bad with at most", bad_at_least = "Bad with at least",
-    good_at_least = "Good with at least", good_at_most = "Good with at most"
-  )
-  table <- plain_table(table)[intersect(names(titles), names(table))]
-  table <- table[rowSums(!is.na(table)) > 1, ]
-  columns <- lapply(table, function(x) blank_missing(format_count(x), x))
-  names(columns) <- titles[names(table)]
+  columns <- boundary_changes(table, attr(table, "explanation")$sections[[1]])
   table_view(columns, "The count of yes outcomes that stops an arm")
 }
 
@@ -304,19 +282,15 @@ protocol_document <- function(plan) {
       shiny::tagList(shiny::h2(title), panel_view(plan, view))
     }
   }
-  style <- system.file("planner", "results.css", package = "goodarm")
-  body <- shiny::tags$body(
-    class = "document", shiny::h1("Statistical design"),
-    panel_view(plan, shortfall_view), section("Protocol", protocol_view),
+  page <- html_page(
+    "Statistical design",
+    shiny::div(class = "conclusion", panel_view(plan, shortfall_view)),
+    section("Protocol", protocol_view),
     section("Beside the classical designs", budget_view, "budget"),
     section("Scenarios", operating_view),
     section("Stopping boundaries", boundaries_view, "boundaries"),
     section("The R script for these figures", script_view)
   )
-  c(
-    "<!DOCTYPE html>", "<html lang=\"en-GB\">", "<head>",
-    "<meta charset=\"utf-8\">", "<title>Statistical design</title>",
-    "<style>", readLines(style), "</style>", "</head>",
-    htmltools::doRenderTags(body, indent = FALSE), "</html>"
-  )
+  # What is folded away would not be printed.
+  gsub("<details>", "<details open>", page, fixed = TRUE)
 }

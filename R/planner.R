@@ -98,7 +98,7 @@ planner_page <- function(starts) {
     htmltools::htmlDependency(
       "goodarm-planner", getNamespaceVersion("goodarm"), "planner",
       package = "goodarm", script = "planner.js",
-      stylesheet = c("planner.css", "results.css")
+      stylesheet = "planner.css"
     ),
     tags$a(
       "Skip to the results",

@@ -45,7 +45,7 @@ test_that("the script gives the numbers on the page", {
   fill_in(browser, cohort = "5", cap = "60")
   wait_for_text(browser, "#headline h2", "60 participants an arm, to tell 30%")
   caps <- column_of(browser, "#budget", 2)
-  expected <- column_of(browser, "#budget", 3)
+  expected <- column_of(browser, "#budget", 5)
 
   open_tab(browser, "Scenarios")
   wait_for_text(browser, "#operating", "One works")
@@ -53,7 +53,7 @@ test_that("the script gives the numbers on the page", {
   type_into(browser, ".editor tr:nth-child(4) td:nth-child(2) input", "22.5")
   wait_for_text(browser, "#operating", "22.5%")
   open_tab(browser, "Boundaries")
-  wait_for_text(browser, "#boundaries", "Good with at least")
+  wait_for_text(browser, "#boundaries", "Efficacy if")
   open_tab(browser, "Protocol")
   protocol <- wait_for_text(browser, "#protocol p")
 
@@ -108,7 +108,7 @@ test_that("a website test shows progress, its days, and a limit on work", {
   fill_in(browser, gain = "0.7")
   wait_for_text(browser, "#headline h2", "3.7% from 3%")
   click_on(browser, "#budget [data-action=work]")
-  wait_for_text(browser, "#budget table", "Single stage")
+  wait_for_text(browser, "#budget table", "single stage")
 
   fill_in(browser, gain = "0.01", total = "900,000,000")
   wait_for_text(browser, "#headline", "too long")

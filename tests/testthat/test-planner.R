@@ -46,11 +46,17 @@ test_that("a given design goes through the form unchanged", {
       target = -1, control = "usual care", range = c(0, 10), sd = 2,
       direction = "lower", max_n = 500, error = "fdr", delay = 3,
       rule = rule_portfolio(1.5)
+    ),
+    gai_design(0,
+      target = 0.3, control = "usual care", max_per_arm = 60, strata = "site",
+      lost = "drop", dropout = 0.1, rule = rule_deadline(),
+      policy = policy_blocks(ratio = c("usual care" = 2))
     )
   )
   for (design in designs) {
     form <- utils::modifyList(design_form(design), list(baseline = "5"))
-    expect_equal(eval(form_plan(form, design)$steps$design), design)
+    call <- form_plan(form, design)$steps$design
+    expect_equal(eval(str2lang(deparse_step(call))), design)
   }
 })
 
@@ -165,7 +171,7 @@ test_that("a cap that is found leaves room, and has a row in the table", {
   expect_gt(headline$cap, headline$smallest_cap)
   expect_match(
     as.character(budget_view(plan)),
-    sprintf("marked.>\\s*<th[^>]*>This design</th>\\s*<td>%d<", headline$cap)
+    sprintf("marked.>\\s*<th[^>]*>this design</th>\\s*<td>%d<", headline$cap)
   )
 })
 
