@@ -258,9 +258,13 @@ imported_trial <- function(assigned, period_names, seed, request) {
   blank <- is.na(assigned$outcome) & is.null(assigned[["n"]])
   rows <- drop_missing(assigned, blank, request)
   dropped <- nrow(request$data) - length(rows$row)
-  apart <- if (has_control(request$design)) review_pace(rows, request)
-  if (lacks_periods(request) && request$columns$shape == "outcomes") {
-    rows$arrival <- apart$arrival
+  checks_time <- has_control(request$design) || request$spec$policy$fixes_split
+  clocks <- if (checks_time) find_clocks(assigned, request)
+  apart <- if (has_control(request$design)) {
+    review_pace(assigned, clocks, request)
+  }
+  if (lacks_periods(request) && is.null(rows[["n"]]) && varies(apart$time)) {
+    rows$arrival <- order(order(apart$time[match(rows$row, assigned$row)]))
   }
   rows <- group_rows(rows, request)
   size <- length(rows$row)
@@ -282,8 +286,8 @@ imported_trial <- function(assigned, period_names, seed, request) {
     imported = size, dropped = dropped, periods = period_names[codes],
     call = request$call
   )
+  suspect_split(assigned, clocks, trial, request)
   if (is.null(apart)) {
-    suspect_split(assigned, trial, request)
     suspect_unmatched(trial, request$accept)
   }
   suspect_observed_difference(trial, request$accept)
@@ -296,7 +300,7 @@ group_rows <- function(rows, request) {
   shape <- request$columns$shape
   if (shape == "counts" && !is.null(rows$period)) {
     cell <- combine_codes(rows[c("period", "arm")])
-    sums <- lapply(rows[c("successes", "n")], sum_by, cell, max(0, cell))
+    sums <- lapply(rows[c("successes", "n")], count_by, cell)
     rows <- take_rows(rows, !duplicated(cell))
     rows[names(sums)] <- sums
     rows$outcome <- count_means(rows, request$design)
@@ -332,12 +336,14 @@ group_rows <- function(rows, request) {
 #'
 #' @section What the checks read:
 #' * **Times** are `order_by`, any column of dates that span under ten years
-#'   (unlike dates of birth), and any number that the arms share and that rises
-#'   with the rows, such as a day. Failing those, the rows' order stands for
-#'   time. Rows that are listed arm by arm show only each arm's total.
+#'   (unlike dates of birth), also as Unix times or a spreadsheet's numbers, and
+#'   any number that the arms share and that rises with the rows, such as a day.
+#'   Failing those, the rows' order stands for time. Rows that are listed arm by
+#'   arm show only each arm's total. A split that differs between sites is not
+#'   looked for: name the site in `period`.
 #' * **People** are in a column such as `id` or `user_id`, or in any column of
-#'   many codes that recur, each in one arm only. Ids that count from 1 in each
-#'   arm are taken for a numbering.
+#'   many codes that recur and keep to an arm. Ids that count from 1 down each
+#'   arm's rows are taken for a numbering.
 #' * **Totals** are found by arithmetic, whatever they are called: a row's size
 #'   and successes are both the sum of other rows', where chance would seldom
 #'   make them so. A single small subtotal in a long table can be missed. The
@@ -400,6 +406,7 @@ suspect <- function(kind, message, harmless, accept, env = caller_env()) {
     )
     caution(kind, c(message, i = silencer), env)
   }
+  invisible(TRUE)
 }
 
 # "row 4", "rows 4 and 9", "rows 11 to 30".
@@ -418,6 +425,12 @@ combine_codes <- function(columns) {
     pairs <- codes + as.double(length(codes)) * match(column, column)
     match(pairs, unique(pairs))
   }, columns, rep(1L, length(columns[[1]])))
+}
+
+# As sum_by() for whole numbers, and much quicker where the groups are many.
+count_by <- function(n, group, groups = max(0, group)) {
+  so_far <- c(0, cumsum(as.double(n[order(group)])))
+  diff(so_far[cumsum(c(1, tabulate(group, groups)))])
 }
 
 # Each element's number, from 1, among those of its group.

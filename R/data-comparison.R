@@ -20,35 +20,30 @@ name_periods <- function(trial, codes) {
   ifelse(is.na(names), as.character(codes), names)
 }
 
-# A row for each arm but the control in each period where it has known outcomes:
-# their number `n` and `mean`, and the `control_n` and `control_mean` there.
-period_cells <- function(trial) {
-  names <- rlang::set_names(c("arm", "period", "outcome"))
-  rows <- lapply(names, log_column, trial = trial)
-  rows$n <- row_sizes(trial)
-  rows <- take_rows(rows, !is.na(rows$outcome) & rows$n > 0)
-  compare_cells(rows, is_control(trial$design, trial$arms))
-}
-
+# A row for each arm in each period that it shares with the control: the number
+# `n` and `mean` of its outcomes, and the `control_n` and `control_mean` there.
 compare_cells <- function(rows, control) {
   arms <- length(control)
   key <- ((rows$period %||% 1) - 1) * arms + rows$arm - 1
   cells <- unique(key)
   cell <- match(key, cells)
-  n <- sum_by(rows$n, cell, length(cells))
+  n <- count_by(rows$n, cell)
   mean <- sum_by(rows$n * rows$outcome, cell, length(cells)) / n
   arm <- cells %% arms + 1
   partner <- match(cells - arm + match(TRUE, control), cells)
-  new_table(
-    period = cells %/% arms + 1, arm = arm, n = n, mean = mean,
+  take_rows(list(
+    arm = arm, n = n, mean = mean,
     control_n = n[partner], control_mean = mean[partner]
-  )[!control[arm], ]
+  ), !control[arm] & !is.na(partner))
 }
 
 # Each period counts as its number of pairs, as it does in the evidence.
 period_differences <- function(trial) {
-  cells <- period_cells(trial)
-  cells <- cells[!is.na(cells$control_n), ]
+  names <- rlang::set_names(c("arm", "period", "outcome"))
+  rows <- lapply(names, log_column, trial = trial)
+  rows$n <- row_sizes(trial)
+  rows <- take_rows(rows, !is.na(rows$outcome) & rows$n > 0)
+  cells <- compare_cells(rows, is_control(trial$design, trial$arms))
   pairs <- pmin(cells$n, cells$control_n)
   total <- function(x) sum_by(x, cells$arm, length(trial$arms))
   difference <- total(pairs * (cells$mean - cells$control_mean)) / total(pairs)
@@ -63,8 +58,8 @@ period_sizes <- function(trial) {
   control <- is_control(trial$design, trial$arms)
   control <- control[log_column(trial, "arm", rows)]
   list(
-    n = sum_by(sizes * !control, period, max(period)),
-    control = sum_by(sizes * control, period, max(period))
+    n = count_by(sizes * !control, period),
+    control = count_by(sizes * control, period)
   )
 }
 
@@ -131,36 +126,32 @@ surprise_bar <- 6.5
 # Arms that did not run together -----------------------------------------------
 
 # Warns of an arm that ran at other times than the control's outcomes that it
-# meets. Returns NULL if there is none, and else each row's place of `arrival`.
-review_pace <- function(rows, request) {
-  paired <- is.null(rows$period)
-  for (clock in find_clocks(rows, request)) {
-    timed <- list(
-      arm = rows$arm, n = rows[["n"]] %||% rep(1, length(rows$arm)),
-      period = rows$period, time = clock$time
-    )
-    timed <- take_rows(timed, which(!is.na(timed$time) & timed$n > 0))
-    if (!any(request$spec$arms$control[timed$arm])) {
-      next
-    }
+# meets, and returns the clock that shows it, or NULL.
+review_pace <- function(rows, clocks, request) {
+  arms <- request$spec$arms
+  for (clock in clocks) {
+    cells <- tally_times(rows, clock$time, rows$period)
     # Totals that the design's split rules out get the warning about that.
-    sign <- if (!paired) {
-      find_time_gap(timed, clock, request$spec$arms)
-    } else if (varies(timed$time) || !request$spec$policy$fixes_split) {
-      find_lag(timed, clock, request$spec$arms)
+    sign <- if (!any(arms$control[cells$arm])) {
+      NULL
+    } else if (!is.null(rows$period)) {
+      find_time_gap(cells, arms)
+    } else if (varies(cells$time) || !request$spec$policy$fixes_split) {
+      find_lag(cells, arms)
     }
     if (!is.null(sign)) {
       suspect("period", c(
-        "Arm {.val {request$arms[sign$arm]}} and the control
-         {if (varies(timed$time)) 'did' else 'may'} not
-         {if (varies(timed$time)) 'run' else 'have run'} together.",
-        x = "{sign$words}",
+        paste(
+          "Arm {.val {request$arms[sign$arm]}} and the control",
+          if (varies(cells$time)) "did not run" else "may not have run",
+          "together."
+        ),
+        x = "Going by {clock$name %||% 'the rows'}, {sign$words}.",
         x = "A change over time would pass for a difference between them.",
-        i = "{suggest_period(c(clock$name, names(request$times)), request$period)}
-             Each period needs some of the control's rows, so round times to
-             days or weeks."
+        i = "{suggest_period(clock$name, request$period)} Each period needs some
+             of the control's rows, so round times to days or weeks."
       ), "the means are constant over time", request$accept)
-      return(list(arrival = if (varies(timed$time)) order(order(clock$time))))
+      return(clock)
     }
   }
   NULL
@@ -168,7 +159,7 @@ review_pace <- function(rows, request) {
 
 # The orders in which the rows may have come: each has a `time` for every row,
 # and the `name` of its column if it has one. One that follows the rows is
-# trusted alone. Rows that are listed arm by arm have no order between arms.
+# trusted alone. Otherwise the last is the rows' own order, if that shows time.
 find_clocks <- function(rows, request) {
   names <- names(request$times)
   trusted <- length(names) > 0 && request$times[[1]]$follows
@@ -176,12 +167,36 @@ find_clocks <- function(rows, request) {
     list(name = name, time = read_times(name, rows, request))
   })
   clocks <- Filter(function(clock) !is.null(clock$time), clocks)
-  if (is.null(rows$period) && !(trusted && length(clocks) > 0)) {
-    stacked <- !anyDuplicated(rle(rows$arm)$values) || !is.null(rows[["n"]])
-    time <- if (stacked) rep(1L, length(rows$arm)) else seq_along(rows$arm)
-    clocks <- c(clocks, list(list(time = time)))
+  if (trusted && length(clocks) > 0) {
+    return(clocks)
   }
-  clocks
+  size <- length(rows$arm)
+  turns <- sum(diff(rows$arm) != 0)
+  # Rows may be listed arm by arm, and within a period in any order: so there
+  # they must be many, the arms mixed, and the outcomes not sorted.
+  in_time <- is.null(rows[["n"]]) && if (is.null(rows$period)) {
+    turns >= sum(tabulate(rows$arm) > 0)
+  } else {
+    steps <- diff(rows$outcome)[diff(rows$period) == 0]
+    periods <- max(0, rows$period)
+    size > periods * max(periods, 10 * length(request$arms)) &&
+      turns > size * (1 - sum((tabulate(rows$arm) / size)^2)) / 4 &&
+      any(steps > 0, na.rm = TRUE) && any(steps < 0, na.rm = TRUE)
+  }
+  c(clocks, list(list(time = if (in_time) seq_len(size) else rep(1L, size))))
+}
+
+# The number `n` of each arm's assignments at each time, by period, arm and then
+# time. A few thousand distinct times are enough.
+tally_times <- function(rows, time, period = NULL) {
+  n <- rows[["n"]] %||% rep(1, length(time))
+  time <- as.integer(ceiling(time * min(1, 4096 / max(1, time, na.rm = TRUE))))
+  keys <- list(period = period %||% 1L, arm = rows$arm, time = time)
+  key <- ((keys$period - 1) * max(0, rows$arm) + rows$arm) * 8192 + time
+  sorted <- order(replace(key, n == 0, NA), na.last = NA)
+  last <- which(diff(c(key[sorted], Inf)) > 0)
+  cells <- take_rows(keys[c(!is.null(period), TRUE, TRUE)], sorted[last])
+  c(cells, list(n = diff(c(0, cumsum(n[sorted])[last]))))
 }
 
 suggest_period <- function(names, period = NULL) {
@@ -198,62 +213,49 @@ suggest_period <- function(names, period = NULL) {
 # An arm's i-th outcome meets the control's i-th, so the two must keep pace as
 # under a fair coin for as long as the arm goes on. Their counts are compared
 # just before and just after each of the arm's times.
-find_lag <- function(rows, clock, arms) {
-  rows <- take_rows(rows, order(rows$arm, rows$time))
-  rows$so_far <- cumsum(rows$n)
-  rows <- take_rows(rows, c(diff(rows$arm) != 0 | diff(rows$time) != 0, TRUE))
-  before <- c(0, rows$so_far)[seq_along(rows$arm)]
-  start <- before[match(rows$arm, rows$arm)]
-  rows$so_far <- rows$so_far - start
-  control <- take_rows(rows, arms$control[rows$arm])
+find_lag <- function(cells, arms) {
+  before <- cumsum(cells$n) - cells$n
+  before <- before - before[match(cells$arm, cells$arm)]
+  after <- before + cells$n
+  control <- arms$control[cells$arm]
   control_by <- function(time) {
-    c(0, control$so_far)[findInterval(time, control$time) + 1]
+    c(0, after[control])[findInterval(time, cells$time[control]) + 1]
   }
-  total <- replace(numeric(nrow(arms)), rows$arm, rows$so_far)[rows$arm]
-  controls <- max(control$so_far)
-  n <- c(before - start, rows$so_far)
-  others <- c(control_by(rows$time - 1), control_by(rows$time))
+  total <- count_by(cells$n, cells$arm)[cells$arm]
+  n <- cbind(before, after)
+  others <- cbind(control_by(cells$time - 1), control_by(cells$time))
   # An arm may stop partway through its last day. And a lag that is small beside
   # the outcomes' noise does no harm.
-  stops <- rows$so_far == total & rows$time < max(control$time)
-  judged <- which(
-    abs(n - others) > 2 * sqrt(pmin(total, controls)) &
-      before - start < controls & !(c(logical(length(stops)), stops) & n < others)
-  )
-  surprise <- imbalance(n[judged], others[judged])
-  if (any(surprise > surprise_bar + log(nrow(arms) - 1))) {
-    worst <- judged[[which.max(surprise)]]
-    list(arm = rep(rows$arm, 2)[[worst]], words = sprintf(
-      if (varies(rows$time)) {
-        paste("In the order of %3$s, it had %1$s when the control had %2$s.")
-      } else {
-        "It has %1$s to the control's %2$s, and nothing in %3$s shows when."
-      },
-      count_of(n[[worst]], "outcome"), format_count(others[[worst]]),
-      clock$name %||% "the rows"
+  stops <- after == total & cells$time < max(cells$time[control])
+  judged <- abs(n - others) > 2 * sqrt(pmin(total, max(after[control]))) &
+    before < max(after[control]) & !(cbind(FALSE, stops) & n < others)
+  surprise <- imbalance(n, others) * judged
+  worst <- which.max(surprise)
+  if (surprise[[worst]] > surprise_bar + log(nrow(arms) - 1)) {
+    list(arm = rep(cells$arm, 2)[[worst]], words = sprintf(
+      "it had %s when the control had %s",
+      count_of(n[[worst]], "outcome"), format_count(others[[worst]])
     ))
   }
 }
 
 # Within a period all of an arm's outcomes meet all of the control's, so their
 # times must be alike. This is van Elteren's rank test.
-find_time_gap <- function(rows, clock, arms) {
-  rows <- take_rows(rows, order(rows$period, rows$time))
-  tie <- cumsum(c(TRUE, diff(rows$period) != 0 | diff(rows$time) != 0))
-  tied <- sum_by(rows$n, tie, max(tie))
-  sizes <- sum_by(rows$n, rows$period, max(rows$period))
-  earlier <- (cumsum(tied) - tied / 2)[tie] - (cumsum(sizes) - sizes)[rows$period]
-  rows$outcome <- earlier / sizes[rows$period]
-  cells <- compare_cells(rows, arms$control)
-  cells <- cells[!is.na(cells$control_n), ]
+find_time_gap <- function(cells, arms) {
+  tie <- dense_ranks(cells$period * 8192 + cells$time)
+  tied <- count_by(cells$n, tie)
+  sizes <- count_by(cells$n, cells$period)
+  rank <- (cumsum(tied) - tied / 2)[tie] - (cumsum(sizes) - sizes)[cells$period]
+  cells$outcome <- rank / sizes[cells$period]
+  cells <- compare_cells(cells, arms$control)
   weight <- 1 / (1 / cells$n + 1 / cells$control_n)
   total <- function(x) sum_by(weight * x, cells$arm, nrow(arms))
   z <- total(cells$mean - cells$control_mean) / sqrt(total(1 / 12))
   if (any(z^2 / 2 > surprise_bar + log(nrow(arms) - 1), na.rm = TRUE)) {
     arm <- which.max(abs(z))
     list(arm = arm, words = sprintf(
-      "Within periods, its outcomes are %s in %s than the control's.",
-      if (z[[arm]] > 0) "later" else "earlier", clock$name
+      "it came %s than the control within periods",
+      if (z[[arm]] > 0) "later" else "earlier"
     ))
   }
 }
@@ -261,52 +263,41 @@ find_time_gap <- function(rows, clock, arms) {
 # A split that is not the design's ---------------------------------------------
 
 # Each arm is held to its share of the arms that were running with it.
-suspect_split <- function(rows, trial, request) {
-  if (!request$spec$policy$fixes_split || "split" %in% request$accept) {
+suspect_split <- function(rows, clocks, trial, request) {
+  cells <- if (request$spec$policy$fixes_split) {
+    tally_times(rows, rows$period %||% clocks[[length(clocks)]]$time)
+  }
+  if (!varies(cells$arm)) {
     return()
   }
   arms <- request$spec$arms
-  # The last clock is the one that the rows follow.
-  time <- rows$period %||% rev(find_clocks(rows, request))[[1]]$time
-  rows <- list(
-    arm = rows$arm, n = rows[["n"]] %||% rep(1, length(time)), time = time
-  )
-  rows <- take_rows(rows, which(rows$n > 0 & !is.na(time)))
-  if (!varies(rows$arm)) {
-    return()
-  }
-  rows <- take_rows(rows, order(rows$time))
-  span <- running_spans(rows, arms, trial)
-  rows <- take_rows(
-    rows, rows$time >= span$from[rows$arm] & rows$time <= span$to[rows$arm]
-  )
-  times <- max(time, na.rm = TRUE)
+  end <- max(cells$time)
+  span <- running_spans(cells, arms, trial, lacks_periods(request))
+  n <- cells$n *
+    (cells$time >= span$from[cells$arm] & cells$time <= span$to[cells$arm])
+  sizes <- count_by(n, cells$time)
+  n <- count_by(n, cells$arm, nrow(arms))
   weight <- arms$weight * (span$from <= span$to)
-  running <- cumsum(sum_by(
-    c(weight, -weight), c(span$from, span$to + 1), times + 1
-  ))[seq_len(times)]
-  sizes <- sum_by(rows$n, rows$time, times)
+  changes <- sum_by(c(weight, -weight), c(span$from, span$to + 1), end + 1)
+  running <- cumsum(changes)[seq_len(end)]
   over_span <- function(power) {
     sums <- c(0, cumsum(ifelse(sizes > 0, sizes / running^power, 0)))
     weight^power * (sums[span$to + 1] - sums[span$from])
   }
   # The binomial count that has the same mean and variance.
-  n <- sum_by(rows$n, rows$arm, nrow(arms))
-  expected <- over_span(1)
-  share <- over_span(2) / expected
-  surprise <- imbalance(n, pmax(expected / share - n, 0), share)
-  surprise[which(share > 1 - 1e-9)] <- 0
-  if (any(surprise > surprise_bar - 1 + log(sum(n > 0) - 1), na.rm = TRUE)) {
-    short <- which.min((n - expected) / sqrt(expected))
-    over <- which.max((n - expected) / sqrt(expected))
-    shown <- c(over, short)
-    even <- !varies(arms$weight)
+  due <- over_span(1)
+  share <- pmin(over_span(2) / due, 1 - 1e-9)
+  surprise <- imbalance(n, pmax(due / share - n, 0), share)
+  if (any(surprise > surprise_bar - 1 + log(nrow(arms) - 1), na.rm = TRUE)) {
+    excess <- (n - due) / sqrt(due)
+    shown <- c(which.max(excess), which.min(excess))
+    shown <- sprintf(
+      "%s has %s where about %s were due", quote_cell(arms$name[shown]),
+      format_count(n[shown]), format_count(round(due[shown]))
+    )
     suspect("split", c(
-      "The arms are not split {if (even) 'evenly' else 'in the ratio'}, as the
-       design has it.",
-      x = "{.val {arms$name[over]}} has {format_count(n[over])} against
-           {format_count(n[short])} for {.val {arms$name[short]}}, where about
-           {format_count(round(expected[shown]))} were due.",
+      "The arms are not split as the design has it.",
+      x = "{shown[[1]]}, and {shown[[2]]}.",
       i = "Look for rows that were lost or filtered out. If that depends on the
            arm, those that remain are no fair sample."
     ), "the split was meant", request$accept)
@@ -315,18 +306,20 @@ suspect_split <- function(rows, trial, request) {
 
 # The times `from` and `to` which each arm ran throughout. One that joined late
 # or stopped early has only a part of its first or last period. At the very end
-# that excuses only an arm with a label or at its cap, if another went on.
-running_spans <- function(rows, arms, trial) {
-  end <- max(rows$time)
-  to <- replace(integer(nrow(arms)), rows$arm, rows$time)
-  from <- replace(to + 1, rev(rows$arm), rev(rows$time))
+# that excuses only an arm with a label or at its cap, if another went on, and
+# if it is not `paired` with the control's later outcomes.
+running_spans <- function(cells, arms, trial, paired) {
+  end <- max(cells$time)
+  to <- replace(integer(nrow(arms)), cells$arm, cells$time)
+  from <- replace(to + 1, rev(cells$arm), rev(cells$time))
   state <- replay(trial)$arms
   closed <- !as_label(state$label) %in% "undecided" | state$room <= 0
-  at_end <- sum_by(rows$n * (rows$time == end), rows$arm, nrow(arms))
+  at_end <- count_by(cells$n * (cells$time == end), cells$arm, nrow(arms))
   at_end <- at_end / arms$weight
-  stopped <- closed & !arms$control & at_end < max(at_end[!arms$control])
+  stopped <- closed & !arms$control & at_end < max(at_end[!arms$control]) &
+    (end > 1 || !paired)
   list(
-    from = pmin(from + (from > rows$time[[1]] & to > 0), end + 1),
+    from = from + (from > min(cells$time) & to > 0),
     to = pmax(to - (to < end | stopped), 0)
   )
 }

@@ -13,13 +13,16 @@ import_counts <- function(rows, request) {
       i = "{suggest_period(names(request$times))}"
     ), call = request$call)
   }
-  suspect_repeated_counts(rows, rows$successes, request)
+  copies <- suspect_repeated_counts(rows, rows$successes, request)
   if (isTRUE(request$cumulative)) {
     rows <- undo_running_totals(rows, request)
   } else if (is.null(request$cumulative)) {
     suspect_running_totals(rows, request)
   }
-  suspect_totals(rows, request)
+  totals <- suspect_totals(rows, request)
+  if (is.null(copies %||% totals)) {
+    suspect_breakdowns(rows, request)
+  }
   rows$outcome <- count_means(rows, request$design)
   review_order(rows, request)
 }
@@ -129,6 +132,37 @@ suspect_repeated_counts <- function(rows, value, request) {
            {.code unique(data)}."
     ), "they are new outcomes", request$accept)
   }
+}
+
+# A report may break the same people down by sex and then by age. Every arm's
+# first rows then add up to an exact share of all its rows.
+suspect_breakdowns <- function(rows, request) {
+  rows <- take_rows(rows, order(rows$arm, rows$row))
+  parts <- lapply(rows[c("successes", "n")], function(x) {
+    sums <- count_by(x, rows$arm)
+    so_far <- cumsum(x) - (cumsum(sums) - sums)[rows$arm]
+    list(so_far = so_far, times = sums[rows$arm] / so_far)
+  })
+  cut <- which(parts$n$times == parts$successes$times & parts$n$times %in% 2:20)
+  # Even sizes, or few successes or failures, would do so by chance.
+  wins <- parts$successes$so_far[cut]
+  cut <- cut[wins * (parts$n$so_far[cut] - wins) > 1000]
+  if (length(cut) > 0 && all(rows$arm %in% rows$arm[cut]) &&
+    !are_planned(rows$n[rows$n > 0 & rows$arm == rows$arm[[1]]])) {
+    own <- rows$row[rows$arm == rows$arm[[cut[[1]]]]]
+    first <- own <= rows$row[[cut[[1]]]]
+    suspect("repeats", c(
+      paste0(
+        "The people of ", name_rows(own[first]), " seem to be counted again",
+        " in ", name_rows(own[!first]), "."
+      ),
+      i = "If the table breaks them down in several ways, keep only one."
+    ), "they are new outcomes", request$accept)
+  }
+}
+
+are_planned <- function(sizes) {
+  all(sizes %% max(2, min(sizes)) == 0) || all(sizes %% 5 == 0)
 }
 
 # Running totals ---------------------------------------------------------------
@@ -254,26 +288,33 @@ binomial_fit <- function(counts) {
 # Totals and subtotals ---------------------------------------------------------
 
 suspect_totals <- function(rows, request) {
-  rows <- take_rows(rows, rows$n > 0)
-  if (length(rows$row) < 3 || "totals" %in% request$accept) {
+  single <- is.null(rows[["n"]])
+  if (single && length(request$arms) < 3) {
     return()
   }
-  labels <- lapply(take_rows(request$others, rows$row), function(x) match(x, x))
-  labels <- utils::head(Filter(anyDuplicated, labels), 6)
-  columns <- c(labels, if (length(request$period) > 1) rows["period"])
-  # The rows of a table with weights add up only as whole sets of outcomes.
-  cell <- seq_along(rows$row)
-  rows$total <- rows$successes
-  if (is.null(rows$total)) {
-    cell <- combine_codes(c(rows["arm"], labels))
-    rows$total <- rows$n * match(rows$outcome, sort(unique(rows$outcome)))
+  rows$n <- rows[["n"]] %||% as.double(!is.na(rows$outcome))
+  rows <- take_rows(rows, rows$n > 0)
+  if (length(rows$row) < 3) {
+    return()
   }
-  by_arm <- lapply(columns, function(x) combine_codes(list(rows$arm, x)))
-  groupings <- unique(c(by_arm, list(rows$arm), columns, list(rows$arm * 0L)))
-  found <- find_totals(rows, cell, groupings, request)
+  rows$total <- rows$successes %||% (rows$n * dense_ranks(rows$outcome))
+  found <- logical(length(rows$row))
+  if (!single) {
+    labels <- Filter(anyDuplicated, take_rows(request$others, rows$row))
+    labels <- lapply(utils::head(labels, 6), function(x) match(x, x))
+    # The rows of a table with weights add up only as whole sets of outcomes.
+    cell <- seq_along(rows$row)
+    if (is.null(rows$successes)) {
+      cell <- combine_codes(c(rows["arm"], labels))
+    }
+    labels <- c(labels, if (length(request$period) > 1) rows["period"])
+    by_arm <- lapply(labels, function(x) combine_codes(list(rows$arm, x)))
+    groupings <- unique(c(by_arm, list(rows$arm), labels, list(rows$arm * 0L)))
+    found <- find_totals(rows, cell, groupings, request)
+  }
   rest <- take_rows(rows, !found)
   found[!found] <- find_totals(
-    rest, combine_codes(rest["arm"]), list(rest$arm * 0L), request
+    rest, match(rest$arm, unique(rest$arm)), list(rest$arm * 0L), request
   )
   if (any(found)) {
     suspect("totals", c(
@@ -290,7 +331,7 @@ suspect_totals <- function(rows, request) {
 # brings a grand total to light.
 find_totals <- function(rows, cell, groupings, request) {
   first <- which(!duplicated(cell))
-  cells <- lapply(rows[c("n", "total")], sum_by, cell, length(first))
+  cells <- lapply(rows[c("n", "total")], count_by, cell)
   cells$arm <- rows$arm[first]
   cells$control <- request$spec$arms$control[cells$arm]
   cells$real <- cells$control | request$arms_are_declared
@@ -324,18 +365,20 @@ find_totals <- function(rows, cell, groupings, request) {
 # a match is. Sizes that add up by design say nothing, and are allowed a chance
 # of 1 in 20. A group's last cell is the likeliest to be its total.
 sure_totals <- function(cells, sums) {
+  near <- abs(sums$n - cells$n[sums$cell]) < 6 * sqrt(cells$n[sums$cell])
+  sums <- take_rows(sums, which(near & sums$parts > 1))
+  if (!any(sums$total == cells$total[sums$cell])) {
+    return(integer())
+  }
   mixed <- cells$group[cells$arm != cells$arm[match(cells$group, cells$group)]]
   exempt <- cells$real & cells$group %in% mixed
-  sums <- take_rows(sums, sums$parts > 1 & !exempt[sums$cell])
+  sums <- take_rows(sums, !exempt[sums$cell])
   own <- take_rows(cells, sums$cell)
   same_size <- sums$n == own$n
   same <- same_size & sums$total == own$total
-  if (!any(same)) {
-    return(integer())
-  }
   by_size <- stats::dnorm(sums$n, own$n, sqrt(2 * own$n))
   by_size[same_size & !same] <- 1
-  if (all(cells$n %% max(2, min(cells$n)) == 0) || all(cells$n %% 5 == 0)) {
+  if (are_planned(cells$n)) {
     by_size[same_size] <- 0.1
   }
   by_total <- stats::dnorm(sums$total, own$total, sqrt(2 * own$variance))
@@ -352,7 +395,7 @@ sums_of_rest <- function(cells) {
     values <- list(n = cells$n, total = cells$total, parts = 1)
     c(list(cell = seq_along(cells$n)), lapply(values, function(x) {
       x <- x * counted
-      sum_by(x, cells$group, max(cells$group))[cells$group] - x
+      count_by(x, cells$group)[cells$group] - x
     }))
   }
   sums <- rest(rep(TRUE, length(cells$n)))

@@ -6,7 +6,8 @@ sort_rows <- function(rows, request) {
   if (!is.null(name)) {
     x <- pull_column(request$data, name, "order_by", call)
     check_time_type(x, name, call)
-    readings <- if (is.ordered(x)) list(as.integer(x)) else time_readings(x, call)
+    readings <- if (is.ordered(x)) list(as.integer(x))
+    readings <- readings %||% time_readings(x, call)
     if (length(readings) == 0 && length(x) > 0) {
       fail("data", c(
         "To give an order, {.field {name}} must hold dates, times or numbers.",
@@ -31,14 +32,15 @@ find_time_columns <- function(rows, request) {
   }
   rows <- take_rows(rows, evenly_spaced(length(rows$row), 2000))
   series <- combine_codes(rows[names(rows) %in% c("arm", "period")])
-  columns <- request$others[!names(request$others) %in% request$period]
+  names <- names(request$others)
+  columns <- request$others[!names %in% request$period & !is_id_name(names)]
   times <- lapply(take_rows(columns, rows$row), describe_times, rows, series)
   times <- Filter(Negate(is.null), times)
   times[order(-vapply(times, function(x) 2 * x$follows + x$dated, 0))]
 }
 
 describe_times <- function(x, rows, series) {
-  readings <- date_readings(x)
+  readings <- c(date_readings(x), number_dates(x))
   dated <- length(readings) > 0
   # Dates of birth span decades, and those of an event have blanks.
   readings <- Filter(function(time) {
@@ -52,6 +54,25 @@ describe_times <- function(x, rows, series) {
     leads <- follows && !is.unsorted(time, na.rm = TRUE)
     list(dated = dated, follows = follows, leads = leads)
   }
+}
+
+# Numbers that can only be dates of this century, in seconds: Unix times, a
+# spreadsheet's days, or 20240131. Those that only count up by one are not.
+number_dates <- function(x) {
+  x <- if (is_identifier(x)) as_number(x)
+  days <- if (isTRUE(stats::median(x, na.rm = TRUE) %/% 1e6 == 20)) {
+    as.double(as.Date(sprintf("%.0f", x), "%Y%m%d"))
+  }
+  readings <- list(x, x / 1000, (x - 25569) * 86400, days * 86400)
+  Filter(x = readings, function(time) {
+    known <- time[!is.na(x)]
+    length(known) > 0 && isTRUE(all(known > 9.5e8 & known < 2.5e9)) &&
+      (anyDuplicated(known) > 0 || any(diff(sort(x)) > 1))
+  })
+}
+
+as_number <- function(x) {
+  suppressWarnings(as.double(valid_spelling(as.character(x))))
 }
 
 is_dated <- function(column) {
@@ -76,7 +97,7 @@ read_times <- function(name, rows, request) {
   x <- request$others[[name]][rows$row]
   # Where many texts keep the rows' order, telling them apart is enough.
   if (request$times[[name]]$leads && is.character(x) && length(x) > 1e4) {
-    return(match(x, x, incomparables = NA))
+    return(cumsum(c(TRUE, (x[-1] != x[-length(x)]) %in% TRUE)))
   }
   readings <- time_readings(x, call = NULL)
   falls <- vapply(readings, function(x) length(time_falls(x, rows$arm)), 0)

@@ -22,6 +22,7 @@ import_outcomes <- function(rows, request) {
   )[rows$row]
   suspect_repeated_people(rows, request)
   suspect_hidden_counts(rows, request)
+  suspect_totals(rows, request)
   rows <- review_order(rows, request)
   suspect_skew(rows, request$design, request$arms, request$accept)
   if (request$missing == "worst_case") {
@@ -87,71 +88,79 @@ suspect_repeated_people <- function(rows, request) {
   columns <- Filter(is_identifier, request$others)
   columns[c(request$period, names(request$times))] <- NULL
   named <- is_id_name(names(columns))
-  for (i in if (!"repeats" %in% request$accept) order(!named)) {
-    id <- columns[[i]][rows$row]
-    known <- which(!is.na(id) & !as.vector(unclass(id)) %in% "")
-    id <- id[known]
-    own <- take_rows(rows[names(rows) %in% c("arm", "period", "row")], known)
-    if (anyDuplicated(id) && are_people(id, own, named[[i]])) {
-      first <- match(id, id)
-      again <- first != seq_along(id)
-      where <- list(
-        "in more than one arm" = own$arm != own$arm[first],
-        "in more than one period" = own$period != own$period[first],
-        "repeated within an arm" = again
-      )
-      where <- where[match(TRUE, vapply(where, any, NA))]
-      people <- as_text(unique(id[where[[1]]]))
-      return(suspect("repeats", c(
-        "{count_of(length(people), 'id')} in {.field {names(columns)[[i]]}}
-         {cli::qty(length(people))}{?is/are} {names(where)}:
-         {join_words(quote_cell(people), most = 4)}.",
-        x = "Each row counts as a new participant, but ids recur in
-             {name_rows(own$row[again])}.",
-        i = "Keep one row for each person, by a rule that ignores the outcomes,
-             such as the first or the final visit. Someone who had two arms is
-             no fair test of either."
-      ), "the rows are different participants", request$accept))
+  for (i in order(!named)) {
+    # Unless it is named as such, a column of ids has many.
+    codes <- length(unique(columns[[i]]))
+    least <- max(10, 3 * length(request$arms), length(rows$row) / 50)
+    if (codes == length(rows$row) || (!named[[i]] && codes < least)) {
+      next
+    }
+    own <- c(rows[names(rows) %in% c("arm", "period", "row")], list(
+      id = as_text(columns[[i]])[rows$row]
+    ))
+    own <- take_rows(own, which(!is.na(own$id) & own$id != ""))
+    own$first <- match(own$id, own$id)
+    if (anyDuplicated(own$first) && are_people(own, named[[i]])) {
+      return(suspect_people(own, names(columns)[[i]], request$accept))
     }
   }
 }
 
-# Whether codes that recur stand for people. A column that is not `named` as ids
-# must show it: it has many codes, and each keeps to one arm, and to one row in
-# a period, as ages or sites would not.
-are_people <- function(id, rows, named) {
-  first <- match(id, id)
-  distinct <- which(first == seq_along(id))
+# Whether ids that recur stand for people; `first` is the row that has each
+# first. A column that is not `named` as ids must show it: its codes keep to an
+# arm, and to one row in a period, as ages or sites would not.
+are_people <- function(rows, named) {
+  again <- which(rows$first != seq_along(rows$first))
   if (!named) {
-    many <- length(distinct) >= max(10, 3 * max(rows$arm), length(id) / 50)
-    if (!many || any(rows$arm != rows$arm[first]) ||
-      (is.numeric(id) && any(id != trunc(id)))) {
-      return(FALSE)
-    }
     shared <- function(group) sum((tabulate(group) / length(group))^2)
-    spread <- !is.null(rows$period) &&
-      !anyDuplicated(combine_codes(list(first, rows$period)))
-    chance <- shared(rows$arm) * if (spread) 1 - shared(rows$period) else 1
-    if (chance^(length(id) - length(distinct)) > 1e-6) {
+    keeps <- rows$arm == rows$arm[rows$first]
+    chance <- shared(rows$arm)
+    if (varies(rows$period) && chance == 1) {
+      keeps <- !duplicated(combine_codes(rows[c("first", "period")]))
+      chance <- 1 - shared(rows$period)
+    }
+    kept <- sum(keeps[again])
+    if (kept <= max(0.9, chance) * length(again) ||
+      imbalance(kept, length(again) - kept, chance) < 14 ||
+      any(sheet_matches(rows$id[again], "^-?\\d*[.,]\\d+$"))) {
       return(FALSE)
     }
   }
   # Ids may be an arm's own, or count from 1 in each arm or period. With the
   # same count in every period they could as well be people who come back.
-  cell <- combine_codes(rows[names(rows) != "row"])
-  number <- suppressWarnings(as.double(as_text(id[distinct])))
-  number <- number[match(first, distinct)]
-  counts_in <- function(group) {
-    isTRUE(all(number[order(group, number)] == sequence(tabulate(group))))
+  rows <- take_rows(rows, order(rows$row))
+  number <- as_number(rows$id)
+  counts_in <- function(names) {
+    group <- combine_codes(rows[intersect(names, names(rows))])
+    isTRUE(all(number == number_within(group))) && (identical(names, "arm") ||
+      !named || length(unique(tabulate(group))) > max(rows$arm))
   }
-  uneven <- function(group) {
-    !named || length(unique(tabulate(group))) > max(rows$arm)
-  }
-  afresh <- !anyNA(number) && (counts_in(rows$arm) ||
-    any(vapply(c(list(cell), rows[names(rows) == "period"]), function(group) {
-      counts_in(group) && uneven(group)
-    }, NA)))
-  !afresh && any(first != first[match(rows$arm, rows$arm)])
+  groups <- list("arm", c("arm", "period"), "period")
+  groups <- groups[c(TRUE, rep(!is.null(rows$period), 2))]
+  !any(vapply(groups, counts_in, NA)) &&
+    any(rows$id != rows$id[match(rows$arm, rows$arm)])
+}
+
+suspect_people <- function(rows, name, accept) {
+  again <- rows$first != seq_along(rows$first)
+  where <- Filter(any, list(
+    "in more than one arm" = rows$arm != rows$arm[rows$first],
+    "in more than one period" = rows$period != rows$period[rows$first],
+    "repeated within an arm" = again
+  ))
+  ids <- unique(rows$id[where[[1]]])
+  suspect("repeats", c(
+    paste(
+      count_of(length(ids), "id"), "in {.field {name}}",
+      if (length(ids) == 1) "is" else "are",
+      "{names(where)[[1]]}:
+      {join_words(encodeString(ids, quote = '\"'), most = 4)}."
+    ),
+    x = "Each row counts as a new participant, but ids recur in
+         {name_rows(rows$row[again])}.",
+    i = "Keep one row for each person, by a rule that ignores the outcomes, such
+         as the first or the final visit."
+  ), "the rows are different participants", accept)
 }
 
 suspect_hidden_counts <- function(rows, request) {

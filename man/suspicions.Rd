@@ -18,12 +18,14 @@ cannot show how they were sorted, and totals hide when they were gathered.
 
 \itemize{
 \item \strong{Times} are \code{order_by}, any column of dates that span under ten years
-(unlike dates of birth), and any number that the arms share and that rises
-with the rows, such as a day. Failing those, the rows' order stands for
-time. Rows that are listed arm by arm show only each arm's total.
+(unlike dates of birth), also as Unix times or a spreadsheet's numbers, and
+any number that the arms share and that rises with the rows, such as a day.
+Failing those, the rows' order stands for time. Rows that are listed arm by
+arm show only each arm's total. A split that differs between sites is not
+looked for: name the site in \code{period}.
 \item \strong{People} are in a column such as \code{id} or \code{user_id}, or in any column of
-many codes that recur, each in one arm only. Ids that count from 1 in each
-arm are taken for a numbering.
+many codes that recur and keep to an arm. Ids that count from 1 down each
+arm's rows are taken for a numbering.
 \item \strong{Totals} are found by arithmetic, whatever they are called: a row's size
 and successes are both the sum of other rows', where chance would seldom
 make them so. A single small subtotal in a long table can be missed. The

@@ -14,15 +14,18 @@ test_that("an arm that joined late is noticed, whatever shows the time", {
   by_arm <- late[order(late$arm), ]
   as_text <- transform(by_arm, ts = format(ts, "%d/%m/%Y %H:%M"))
   numbered <- transform(by_arm, ts = as.double(ts) %/% 86400)
-  for (data in list(late, by_arm, as_text, numbered)) {
+  seconds <- transform(by_arm, ts = as.double(ts))
+  serial <- transform(numbered, ts = ts + 25569)[720:1, ]
+  for (data in list(late, by_arm, as_text, numbered, seconds, serial)) {
     expect_suspicion(analyze(data), "period", "had 240.*period = \"ts\"")
   }
-  seconds <- transform(by_arm, ts = as.double(ts))
-  expect_suspicion(analyze(seconds, order_by = "ts"), "period", "= \"ts\"")
-  expect_suspicion(analyze(late[-1]), "period", "order of the rows")
+  hours <- transform(by_arm, ts = rank(ts))
+  expect_suspicion(analyze(hours, order_by = "ts"), "period", "= \"ts\"")
+  expect_suspicion(analyze(late[-1]), "period", "by the rows")
   expect_silent(analyze(late[-(1:240), ]))
 
-  trial <- expect_silent(analyze(transform(late, ts = as.Date(ts)), period = "ts"))
+  daily <- transform(late, ts = as.Date(ts))
+  trial <- expect_silent(analyze(daily, period = "ts"))
   expect_identical(verdicts(trial)[[2]], "undecided 240")
   expect_true(compared_in_time(trial))
 })
@@ -42,8 +45,9 @@ test_that("arms must be alike in time within a period too", {
   sites <- cbind(late, site = rep(c("x", "y"), each = 4))
   expect_suspicion(
     gai_analyze(versus(), sites, period = "site"), "period",
-    "later in ts.*\"ts\", \"site\""
+    "ts, it came later.*\"ts\", \"site\""
   )
+  expect_suspicion(gai_analyze(versus(), sites[-1], period = "site"), "period")
   expect_silent(gai_analyze(versus(), sites[-(1:240), ], period = "site"))
   ramp <- data.frame(
     week = 1, day = rep(1:2, each = 2), arm = c("a", "c"),
@@ -77,10 +81,15 @@ test_that("a split is held to the design's, where that fixes one", {
   analyze <- function(data, policy = policy_uniform(), ...) {
     gai_analyze(versus(policy = policy), data, period = "day", ...)
   }
-  expect_suspicion(analyze(days), "split", "4,040 against 3,480 for \"b\"")
+  expect_suspicion(analyze(days), "split", "4,040.*\"b\" has 3,480")
   expect_suspicion(analyze(days, policy_blocks()), "split")
   expect_silent(analyze(days, policy_moss()))
   expect_silent(analyze(days, accept = "split"))
+
+  ratio <- policy_blocks(ratio = c(b = 2))
+  expect_suspicion(analyze(transform(days, n = 1000), ratio), "split")
+  doubled <- transform(days, n = c(1003, 1960, 991), successes = c(99, 201, 98))
+  expect_silent(analyze(doubled, ratio))
 
   # "b" runs from the middle of one day to the middle of another.
   days$n[days$arm == "b"] <- c(0, 400, 1000, 990)

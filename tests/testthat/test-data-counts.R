@@ -30,7 +30,8 @@ test_that("totals run within a site, and across a blank day", {
 })
 
 test_that("against a control, a total may not span two of its periods", {
-  both <- rbind(running, transform(running, arm = "c", successes = c(5, 9, 12, 20, 24)))
+  control <- transform(running, arm = "c", successes = c(5, 9, 12, 20, 24))
+  both <- rbind(running, control)
   compare <- function(data) {
     design <- portfolio(0, control = "c")
     gai_analyze(design, data, period = "month", cumulative = TRUE)
@@ -148,6 +149,22 @@ test_that("a total is found among 10,000 arms", {
   arms$successes <- rbinom(9999, arms$n, 0.5)
   table <- with_total(arms, 1:9999, arm = "0", after = 5000)
   expect_suspicion(analyze(table), "totals", "in row 5001")
+})
+
+test_that("people who are broken down in two ways are noticed", {
+  groups <- data.frame(
+    group = c("men", "women", "young", "middle", "old"), arm = "a",
+    successes = c(75, 66, 44, 50, 47), n = c(211, 190, 121, 150, 130)
+  )
+  expect_suspicion(analyze(groups), "repeats", "1 and 2 .* rows 3 to 5")
+  expect_silent(analyze(groups[3:5, ]))
+})
+
+test_that("rows that are listed again under another arm are noticed", {
+  withr::local_seed(1)
+  rows <- data.frame(arm = c("a", "b"), outcome = runif(60))
+  again <- rbind(rows, transform(rows, arm = "z"))
+  expect_suspicion(analyze(again), "totals", "rows 61 to 120")
 })
 
 test_that("a count may have a thousands separator", {

@@ -107,7 +107,8 @@ honest_shapes <- list(
   bare_rows = function(set) gai_analyze(versus(), some_people()[7:8]),
   listed_by_arm = function(set) {
     rows <- some_people()
-    gai_analyze(fixed_split(), rows[order(rows$arm), sample_one(list(1:8, 7:8))])
+    columns <- sample_one(list(1:8, 7:8))
+    gai_analyze(fixed_split(), rows[order(rows$arm), columns])
   },
   periods = function(set) {
     rows <- people(sample_one(c(300, 2000)), some_arms())
@@ -147,8 +148,8 @@ test_that("honest studies of each shape raise at most 1% false alarms", {
 })
 
 planned_sizes <- function(set) {
-  ratio <- sample_one(list(c(2, 1, 1), c(1, 1, 2), c(3, 1, 1, 1), c(2, 2, 1, 1)))
-  n <- ratio * sample_one(c(10, 25, 50, 100, 500))
+  ratios <- list(c(2, 1, 1), c(1, 1, 2), c(3, 1, 1, 1), c(2, 2, 1, 1))
+  n <- sample_one(ratios) * sample_one(c(10, 25, 50, 100, 500))
   successes <- rbinom(length(n), n, sample_one(c(0.1, 0.3, 0.5)))
   gai_analyze(portfolio(), data.frame(arm = seq_along(n), successes, n))
 }
