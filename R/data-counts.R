@@ -383,7 +383,9 @@ sure_totals <- function(cells, sums) {
   }
   by_total <- stats::dnorm(sums$total, own$total, sqrt(2 * own$variance))
   is_last <- !duplicated(cells$group, fromLast = TRUE)[sums$cell]
-  expected <- sum(by_size * pmin(by_total, 1) / ifelse(is_last, 4, 1))
+  # Where outcomes hardly vary, that approximation is too low.
+  chance <- ifelse(own$variance < 2, 1, by_total / ifelse(is_last, 4, 1))
+  expected <- sum(by_size * chance)
   found <- unique(sums$cell[same])
   found[stats::ppois(length(found) - 1, expected, lower.tail = FALSE) < 0.005]
 }

@@ -56,7 +56,7 @@ describe_times <- function(x, rows, series) {
   }
 }
 
-# Numbers that can only be dates of this century, in seconds: Unix times, a
+# Numbers that look like dates of this century, in seconds: Unix times, a
 # spreadsheet's days, or 20240131. Those that only count up by one are not.
 number_dates <- function(x) {
   x <- if (is_identifier(x)) as_number(x)
