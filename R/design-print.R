@@ -48,9 +48,17 @@ as_rates <- function(spec, binary) {
   spec
 }
 
+# Whether chance has a part in who gets which arm.
+draws_arms <- function(spec) {
+  spec$policy$randomises || spec$endpoint$controlled || spec$design$min_prob > 0
+}
+
 # A field that is NULL is left out.
-design_fields <- function(spec, most = 8) {
+design_fields <- function(spec, most = 8, conceal = FALSE) {
   design <- spec$design
+  if (conceal) {
+    design$policy$args$repeats <- NULL
+  }
   labels <- capitalise(label_terms(design))
   claims <- list(
     paste(describe_contrast(spec), describe_claim(spec, "good", most)),

@@ -93,7 +93,8 @@ name_headings <- c("Design", "Scenario", "Arm", "Arms", "Method", "Measure")
 
 # Columns of words are set to the left, and those of numbers to the right.
 text_headings <- c(
-  name_headings, "Label", "Status", "Action", "Reason", "which is"
+  name_headings, "Label", "Worst case", "Stratum", "Status", "Action", "Reason",
+  "which is"
 )
 
 # These stay beside the column before them.

@@ -123,6 +123,10 @@ protocol_allocation <- function(spec) {
   controlled <- spec$endpoint$controlled
   c(
     spec$policy$describe(spec),
+    if (spec$policy$permutes) {
+      "The block sizes are kept from this protocol and from those who enrol
+      participants."
+    },
     if (!is.null(design$strata)) {
       sprintf(
         "Each stratum, by %s, has its own sequence of blocks.",
@@ -130,8 +134,12 @@ protocol_allocation <- function(spec) {
       )
     },
     if (spec$vacant > 0) {
-      "An arm that is added later has its own tests, which start when it opens.
-      Its share of the type I error is set aside from the start."
+      c(
+        "An arm that is added later has its own tests, which start when it
+        opens. Its share of the type I error is set aside from the start.",
+        if (spec$policy$declares_ratio) "It counts as 1 in the ratio.",
+        if (controlled) "It is compared only with concurrent controls."
+      )
     },
     if (design$min_prob > 0) {
       sprintf(
@@ -229,8 +237,12 @@ define_excess <- function(spec) {
         c of the control, each pair has the weight 1 / max(a, c). A pair's
         factor is raised to that power, and the pair counts that much in any
         sum.", if (spec$policy$declares_ratio || drops_lost(design)) {
-          "Where a and c differ, pieces of the block take the place of pairs, as
-          defined under \"A control\" in the package's vignette \"guarantees\"."
+          "Where a and c differ, pieces take the place of pairs. Share the
+          larger side's outcomes among the smaller side's, as evenly as
+          possible. Each share and its one outcome make a piece, whose excess is
+          the mean of its pairs' excesses. A piece's weight is its chance of
+          arising if the sharing is random. Any stake b is multiplied by
+          2 max(a, c) / (a + c) before its limit is applied."
         }
       )
     } else {
@@ -279,10 +291,19 @@ protocol_errors <- function(spec) {
 
 protocol_losses <- function(spec) {
   design <- spec$design
+  share <- if (design$dropout > 0) design$dropout else 0.05
+  cost <- if (drops_lost(design)) 0 else worst_case_cost(spec, share)
   c(
     describe_losses(spec),
     if (spec$rule$decides && !drops_lost(design)) {
       "An arm with a lost outcome may therefore end undecided."
+    },
+    if (cost >= costly_worst_case) {
+      sprintf(
+        "That can cost much of the power: losing %s of the outcomes would cancel
+        %s of the effect that the study seeks.", format_percent(share),
+        if (cost < 1) paste("about", format_percent(signif(cost, 1))) else "all"
+      )
     },
     if (design$dropout > 0) {
       sprintf("The plan expects %s to be lost.", format_percent(design$dropout))
@@ -294,7 +315,9 @@ protocol_losses <- function(spec) {
 
 protocol_size <- function(spec) {
   design <- spec$design
-  most <- if (spec$replaces) design$max_n else largest_n(design, spec$arms$name)
+  caps <- spec$arms$cap[!spec$arms$control]
+  most <- sum(caps, rep(caps[[1]], spec$vacant), spec$control_cap)
+  most <- min(if (!spec$replaces) most, design$max_n)
   who <- if (spec$compared > 1) "every arm" else "the arm"
   but <- if (spec$endpoint$controlled) " other than the control" else ""
   c(
@@ -303,6 +326,12 @@ protocol_size <- function(spec) {
         "The most %s that an arm%s may have is %s.",
         if (spec$replaces) "known outcomes" else "participants", but,
         describe_caps(design, Inf)
+      )
+    },
+    if (is.finite(spec$control_cap) && spec$control_cap > 0) {
+      sprintf(
+        "The control has at most %s, even if arms are paused%s.",
+        format_count(spec$control_cap), if (spec$vacant > 0) " or added" else ""
       )
     },
     sprintf("The study stops %s.", describe_stopping(spec, paste0(who, but))),
@@ -340,6 +369,7 @@ protocol_operating <- function(spec, figures) {
   family <- format_chance(figures$none$trial$wrong_good)
   c(
     figures$outcomes,
+    if (spec$vacant > 0) "These figures take it that no arm is added.",
     scenario("none", "threshold", paste0(
       "the type I error is ",
       if (several) paste(family, "family-wise, and per arm "),
@@ -379,9 +409,9 @@ describe_assumptions <- function(spec, concurrent = TRUE) {
   squish(c(
     "The design and the number of arms are fixed before any outcome is seen.",
     assumptions,
-    if (spec$endpoint$controlled && concurrent) {
-      "Chance decides who gets which arm, and those who enrol participants
-      cannot foresee it."
+    if (concurrent && nrow(spec$arms) > 1 && draws_arms(spec)) {
+      "Allocation is concealed: chance decides who gets which arm, and those who
+      enrol participants cannot foresee it."
     },
     if (drops_lost(spec$design)) {
       "Whether an outcome is lost does not depend on what it would have been."

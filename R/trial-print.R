@@ -180,6 +180,17 @@ is_open <- function(trial, state) {
   open | is_control(trial$design, trial$arms) & any(open)
 }
 
+# Whether the trial has draws to come, which its seed or its blocks would give
+# away. A spare place can reopen it. Imported rows alone, with the default seed,
+# hold no secret.
+has_secrets <- function(trial, state) {
+  spec <- specify_trial(trial)
+  goes_on <- is.na(state$finished_at) || spec$vacant > 0 && !is_closed(trial)
+  imported <- trial$imported >= max(count_rows(trial), 1) && trial$seed == 1
+  goes_on && draws_arms(spec) && length(trial$arms) + spec$vacant > 1 &&
+    !imported && !is_count_table(trial) && is.null(trial[["truth"]])
+}
+
 describe_progress <- function(trial, state) {
   counts <- vapply(missing_outcomes(trial), sum, 0)
   counts <- counts[counts > 0]
@@ -223,10 +234,21 @@ describe_periods <- function(trial) {
 # What has happened that casts no doubt on the table.
 describe_course <- function(trial, state) {
   late <- sum(row_sizes(trial)) - state$finished_at
-  amended <- sum(trial$changes$action == "amend")
+  changes <- trial$changes
+  amended <- sum(changes$action == "amend")
+  joins <- trial_joins(trial$arms, changes)
   c(
     describe_periods(trial),
-    if (!is.na(state$finished_at)) {
+    sprintf(
+      "%s opened after %s%s.", describe_each(names(joins)),
+      count_of(as.double(joins), "assignment"),
+      if (has_control(trial$design)) ", with concurrent controls only" else ""
+    ),
+    sprintf(
+      "Enrolment was closed after %s.",
+      count_of(changes$time[changes$action == "close"], "assignment")
+    ),
+    if (!is.na(state$finished_at) && !is_closed(trial)) {
       sprintf(
         "Finished at assignment %s: %s.", format_count(state$finished_at),
         describe_finish(trial, state)
@@ -252,6 +274,7 @@ describe_cautions <- function(trial, state, estimates) {
       "With no periods, the labels are not protected against drift over time."
     },
     describe_unmatched(trial), describe_discounting(trial),
+    describe_unequal_losses(trial),
     name_arms(
       "More outcomes than the cap allows were used for %s.",
       trial$arms[arms$weighed > specify_trial(trial)$arms$cap]
@@ -277,6 +300,31 @@ describe_cautions <- function(trial, state, estimates) {
   )
 }
 
+# Each arm's numbers `lost`, out of those `due`: all that are not pending.
+count_losses <- function(trial) {
+  missing <- missing_outcomes(trial)
+  arm <- log_column(trial, "arm")
+  sizes <- sum_by(row_sizes(trial), arm, length(trial$arms))
+  list(lost = missing$lost, due = sizes - missing$pending)
+}
+
+# Each arm against the control, or else the rest, by Fisher's test. Equal rates
+# of loss draw this in at most 1 trial in 100.
+describe_unequal_losses <- function(trial) {
+  own <- count_losses(trial)
+  control <- is_control(trial$design, trial$arms)
+  rest <- lapply(own, function(x) if (any(control)) x[control] else sum(x) - x)
+  tail <- function(a, b) {
+    stats::phyper(a$lost, a$due, b$due, a$lost + b$lost)
+  }
+  p <- 2 * sum(!control) * pmin(tail(own, rest), tail(rest, own))
+  name_arms(paste(
+    "The share of outcomes lost differs plainly between %s and the",
+    if (any(control)) "control," else "other arms,",
+    "so losses may depend on the treatment or the outcome."
+  ), trial$arms[p < 0.01])
+}
+
 describe_discounting <- function(trial) {
   floor <- if (has_control(trial$design) && !is_bounded(trial$design)) {
     describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
@@ -293,6 +341,9 @@ describe_discounting <- function(trial) {
 # the wait that holds up most.
 describe_waits <- function(trial, state, brief = FALSE) {
   log <- whole_log(trial)
+  if (has_control(trial$design) && has_secrets(trial, state)) {
+    return(describe_oldest_wait(trial, state, log, brief))
+  }
   awaited <- state$arms$awaited
   held <- count_held(log, awaited)
   is_early <- !is.na(log$recorded_at[awaited])
@@ -321,6 +372,21 @@ describe_waits <- function(trial, state, brief = FALSE) {
       )
     }
   )
+}
+
+# Ignores the blocks, since what each arm waits for would show where they end.
+describe_oldest_wait <- function(trial, state, log, brief) {
+  counts <- (is_undecided(state) | is.na(state$arms$label))[log$arm]
+  row <- match(TRUE, counts & is.na(log$recorded_at))
+  behind <- sum(counts & !is.na(log$recorded_at) & seq_along(counts) > row)
+  if (!is.na(row) && any(is_undecided(state)) && (behind > 0 || !brief)) {
+    paste0(
+      "The evidence waits for id ", describe_each(log$id[[row]]),
+      if (behind > 0) {
+        paste(", which is older than", count_of(behind, "recorded outcome"))
+      }, "."
+    )
+  }
 }
 
 # For each arm, the recorded outcomes from its row in `from` on. A period is

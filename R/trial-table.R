@@ -8,9 +8,12 @@
 #'   trial calls for:
 #'
 #'   * `Arm` and `Label`, which is "control" for a control.
+#'   * `Worst case`, if outcomes were dropped: whether the label "holds" or
+#'     "fails" when each of them counts against it.
 #'   * For binary outcomes, `Responders` out of the known outcomes (`Events`, if
 #'     lower is better) and their `Rate`. For others, `Outcomes` and `Mean`.
-#'   * `Difference`, from a control.
+#'   * `Difference`, from a control, and for rates the `Lift`: that difference
+#'     as a share of the control's rate in the same blocks or periods.
 #'   * `At least` and `At most`: the [bounds][summary.gai_trial] that agree with
 #'     the labels, rounded outwards. One that gave a label, but rounds to the
 #'     value that it was tested against, is marked `>` or `<`.
@@ -61,8 +64,14 @@ results_table <- function(trial, estimates, state) {
   places[is.infinite(specify_trial(trial)$arms$cap)] <- "no limit"
   places[is_paused(trial)] <- "paused"
   places[!is_undecided(state) | !is.na(state$finished_at)] <- ""
+  columns <- estimate_columns(trial, estimates)
   new_table(
-    !!!estimate_columns(trial, estimates),
+    !!!columns[1:2],
+    `Worst case` = if (drops_lost(trial$design) && any(missing$lost > 0)) {
+      holds <- survives_worst_case(trial, state)
+      ifelse(is.na(holds), "", ifelse(holds, "holds", "fails"))
+    },
+    !!!columns[-(1:2)],
     !!!boundary_columns(trial, state) %||% evidence_columns(trial, state),
     Lost = if (any(missing$lost > 0)) format_count(missing$lost),
     Awaited = ifelse(
@@ -76,9 +85,8 @@ results_table <- function(trial, estimates, state) {
 # Without the columns that repeat others, or say nothing.
 shown_results <- function(table) {
   table$Awaited[table$Awaited == "nothing"] <- ""
-  idle <- vapply(table[c("Awaited", "Places left")], function(cells) {
-    all(cells %in% c("", "no limit"))
-  }, NA)
+  optional <- names(table) %in% c("Worst case", "Awaited", "Places left")
+  idle <- vapply(table[optional], function(x) all(x %in% c("", "no limit")), NA)
   table[setdiff(names(table), c("Evidence", "Bar", names(which(idle))))]
 }
 
@@ -107,9 +115,22 @@ estimate_columns <- function(trial, estimates) {
   differing <- Filter(function(values) length(unique(values)) > 1, settings)
   c(
     columns, lapply(Filter(length, numbers), format_fixed, decimals),
+    if (endpoint$controlled && mean == "Rate") {
+      list(Lift = format_lift(trial, estimates$difference))
+    },
     if (has_bounds(design)) bound_columns(trial, estimates, decimals),
     lapply(lapply(differing, by_arm, trial$arms), format_fixed, decimals)
   )
+}
+
+# The control's rate is weighted as in period_differences().
+format_lift <- function(trial, difference) {
+  cells <- period_cells(trial)
+  cells <- cells[!is.na(cells$control_n), ]
+  pairs <- pmin(cells$n, cells$control_n)
+  total <- function(x) sum_by(x, cells$arm, length(trial$arms))
+  lift <- 100 * difference * total(pairs) / total(pairs * cells$control_mean)
+  ifelse(is.finite(lift), sprintf("%+.1f%%", lift), "")
 }
 
 # Three digits of the arms' spread, and up to two more if a bound needs them to
@@ -268,6 +289,9 @@ describe_table <- function(trial, state, estimates, table = NULL) {
     if (!is.null(table$Bar)) describe_bars(trial, state),
     if (!is.null(table$Boundary)) "A count at a boundary earns its label.",
     describe_counting(trial, state, estimates),
+    if (any(nzchar(table[["Worst case"]]))) {
+      "\"Worst case\" tests each label with every lost outcome against it."
+    },
     if (all(c("Boundary", "Lost") %in% names(table)) &&
       !drops_lost(trial$design)) {
       "\"Labelled at\" includes lost outcomes, and the arm's totals do not."

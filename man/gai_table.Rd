@@ -14,9 +14,12 @@ A data frame with a row per arm, and those of these columns that the
 trial calls for:
 \itemize{
 \item \code{Arm} and \code{Label}, which is "control" for a control.
+\item \verb{Worst case}, if outcomes were dropped: whether the label "holds" or
+"fails" when each of them counts against it.
 \item For binary outcomes, \code{Responders} out of the known outcomes (\code{Events}, if
 lower is better) and their \code{Rate}. For others, \code{Outcomes} and \code{Mean}.
-\item \code{Difference}, from a control.
+\item \code{Difference}, from a control, and for rates the \code{Lift}: that difference
+as a share of the control's rate in the same blocks or periods.
 \item \verb{At least} and \verb{At most}: the \link[=summary.gai_trial]{bounds} that agree with
 the labels, rounded outwards. One that gave a label, but rounds to the
 value that it was tested against, is marked \code{>} or \code{<}.

@@ -2,46 +2,86 @@
 # who wants to recompute a decision. The section "Test" of gai_protocol() says
 # how to work out the excesses, and gives every other argument.
 #
-# `e` has one test's excesses, in order: a number for each outcome or, against a
-# control, a list with those of all the pairs in each block. `weight` is then
-# the weight of a pair in each block. The lowest possible excess is -r. Both
-# functions return the evidence after each outcome or block. They do not cover
-# blocks that are cut into pieces, for an allocation ratio or dropped outcomes.
+# `e` has one test's excesses, in order, with an entry for each outcome or,
+# against a control, for each block: a matrix, with a row for each of the arm's
+# outcomes there and a column for each of the control's. A dropped outcome is
+# NA. The lowest possible excess is -r. If the design declares a ratio, `ratio`
+# is the control's share over the arm's. If it drops lost outcomes, `dropout` is
+# the share that it expects to lose, which may be 0. Both functions return the
+# evidence after each entry.
+#
+# goodarm saves work on a block with over 16,384 distinct pairs, or over 512
+# distinct pieces, by cutting it once at random, or by limiting a piece to 64
+# pairs. This script does neither, so there the two agree only roughly.
 
-portfolio_evidence <- function(e, r, gap = NULL, weight = 1) {
+# An entry's scores `x`, their weights `w`, and how many pairs one is `worth`.
+score_block <- function(e, in_pieces) {
+  e <- as.matrix(e)
+  places <- nrow(e)
+  e <- e[rowSums(!is.na(e)) > 0, colSums(!is.na(e)) > 0, drop = FALSE]
+  if (nrow(e) > ncol(e)) e <- t(e)
+  few <- nrow(e)
+  many <- ncol(e)
+  if (!in_pieces || few == many) {
+    w <- rep(1 / many, length(e))
+    return(list(x = c(e), w = w, worth = 1, places = places))
+  }
+  longer <- many %% few / few
+  x <- w <- NULL
+  for (more in if (longer > 0) 0:1 else 0) {
+    means <- combn(many, many %/% few + more, function(set) {
+      rowMeans(e[, set, drop = FALSE])
+    })
+    share <- if (more == 1) longer else 1 - longer
+    x <- c(x, means)
+    w <- c(w, rep(share * few / length(means), length(means)))
+  }
+  list(x = x, w = w, worth = 2 * many / (few + many), places = places)
+}
+
+portfolio_evidence <- function(e, r, gap = NULL, ratio = NULL, dropout = NULL) {
+  blocks <- lapply(e, score_block, length(c(ratio, dropout)) > 0)
+  worth <- if (is.null(ratio)) 1 else 2 * max(ratio, 1) / (ratio + 1)
   along <- 0:15 / 15
   odds <- sqrt((1 - r) / r)
   smallest <- min(0.0005 / odds, 0.01)
   fraction <- 0.99 * (smallest / 0.99)^(along * (0.55 + 0.45 * along))
-  size <- 8 * fraction * odds
+  size <- 8 * fraction * odds / worth
   share <- (0.55 + 0.9 * along) * size^ifelse(size < 1, 1.35, -0.5) /
     (1.01 - fraction)^0.4
   if (!is.null(gap)) {
-    suited <- max(min(gap / (1 - r), 0.99), smallest)
+    suited <- max(min(worth * gap / (1 - r), 0.99), smallest)
     nearest <- which.min(abs(log(fraction / suited)))
     fraction[nearest] <- suited
     share[nearest] <- share[nearest] + sum(share)
   }
   evidence <- 0
   for (bet in 1:16) {
-    gains <- vapply(e, function(x) sum(log(1 + fraction[bet] * x / r)), 0)
-    evidence <- evidence + share[bet] / sum(share) * exp(cumsum(weight * gains))
+    gains <- vapply(blocks, function(block) {
+      sum(block$w * log(1 + fraction[bet] * block$x / r))
+    }, 0)
+    evidence <- evidence + share[bet] / sum(share) * exp(cumsum(gains))
   }
   evidence
 }
 
 # `test` is "good" or "bad". `squashed` says that the excesses come from tanh().
 deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
-                              squashed = FALSE, weight = 1) {
+                              squashed = FALSE, ratio = NULL, dropout = NULL) {
+  # The pairs that one of the arm's places is expected to be worth.
+  yield <- if (is.null(ratio)) 1 else 2 * ratio / (ratio + 1)
+  if (!is.null(dropout)) {
+    yield <- yield * (1 - dropout)^(if (is.matrix(e[[1]])) 1.5 else 1)
+  }
   room <- function(mean) max(mean * (1 - mean), 0)
-  affordable <- cap / (qnorm(1 - alpha) + qnorm(1 - beta))^2
+  affordable <- yield * cap / (qnorm(1 - alpha) + qnorm(1 - beta))^2
   widest <- room(if (test == "good") r else r + gap)
   prior_spread <- 4 * (variance + widest)
-  prior_n <- max(min(prior_spread / (affordable * gap^2), cap / 4), 8)
+  prior_n <- max(min(prior_spread / (affordable * gap^2), yield * cap / 4), 8)
 
   # From the count, sum and sum of squares of the earlier excesses, the evidence
-  # so far, and the number of outcomes or pairs that the stake is placed on.
-  stake <- function(n, total, squares, wealth, size) {
+  # so far, the pairs that the stake is placed on, and those still to come.
+  stake <- function(n, total, squares, wealth, size, later) {
     mean <- total / max(n, 1)
     spread <- max(squares - total * mean, 0)
     v <- room(r) * (prior_spread + spread) /
@@ -51,7 +91,7 @@ deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
       gap <- gap * (0.25 - seen) / (0.25 - variance)
     }
     caution <- 0.3 * min(1.5 * v / (gap^2 * affordable), 1)^2
-    left <- max(cap - n, size)
+    left <- size + later
     if (test == "good") {
       easing <- 0.6 * max(1 - 4 * size / left, 0)
       bold <- sqrt(2 * max(-log(alpha * wealth), 0) + easing^2) - easing
@@ -65,21 +105,24 @@ deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
       return(0)
     }
     aimed <- max((1 - caution) * gap / v, haste * bold / sqrt(left * v))
-    min(max(in_play * min(aimed, bold / sqrt(size * v)), 0), 0.99 / r)
+    max(in_play * min(aimed, bold / sqrt(size * v)), 0)
   }
 
-  weight <- rep_len(weight, length(e))
-  n <- total <- squares <- 0
+  n <- total <- squares <- used <- 0
   wealth <- 1
-  for (i in seq_along(e)) {
-    x <- e[[i]]
-    w <- weight[[i]]
-    size <- if (n > 0) w * length(x) else 1
-    bet <- stake(n, total, squares, wealth[[i]], size)
-    wealth[[i + 1]] <- wealth[[i]] * prod(1 + bet * x)^w
-    n <- n + w * length(x)
-    total <- total + w * sum(x)
-    squares <- squares + w * sum(x^2)
+  for (block in lapply(e, score_block, length(c(ratio, dropout)) > 0)) {
+    x <- block$x
+    w <- block$w
+    now <- wealth[[length(wealth)]]
+    # The first stake takes its block for one score.
+    size <- block$worth * if (n > 0) max(sum(w), 1) else 1
+    later <- yield * max(cap - used - if (n > 0) block$places else 1, 0)
+    bet <- block$worth * stake(n, total, squares, now, size, later)
+    wealth <- c(wealth, now * prod((1 + min(bet, 0.99 / r) * x)^w))
+    used <- used + block$places
+    n <- n + sum(w)
+    total <- total + sum(w * x)
+    squares <- squares + sum(w * (x^2 + (block$worth - 1) * (x - total / n)^2))
   }
   wealth[-1]
 }

@@ -139,13 +139,16 @@ recompute <- function(trial, test) {
   log <- gai_log(trial)
   on_arm <- log$arm == rev(trial$arms)[[1]]
   x <- as.list(log$outcome[on_arm])
-  weight <- 1
   if (grepl("minus the control's", text)) {
     arm <- split(log$outcome[on_arm], log$period[on_arm])
     control <- split(log$outcome[!on_arm], log$period[!on_arm])
     x <- Map(outer, arm, control, "-")
-    weight <- 1 / pmax(lengths(arm), lengths(control))
   }
+  shares <- as.numeric(find("([0-9]+):([0-9]+)", protocol[["Allocation"]]))
+  conduct <- list(
+    ratio = if (length(shares) > 0) shares[[1]] / shares[[2]],
+    dropout = if (drops_lost(design)) design$dropout
+  )
   e <- lapply(x, function(x) {
     eval(str2lang(own[[1]]), list(x = x, t = as.numeric(own[[2]])))
   })
@@ -154,11 +157,12 @@ recompute <- function(trial, test) {
   source(system.file("scripts", "evidence.R", package = "goodarm"), script)
   if (grepl("deadline_evidence", text)) {
     inputs <- sub(" and ", ", ", find("with (cap = .*)[.]$"))
-    inputs <- eval(str2lang(sprintf("list(%s, weight = weight)", inputs)))
-    do.call(script$deadline_evidence, c(list(e, r, test), inputs))
+    inputs <- eval(str2lang(sprintf("list(%s)", inputs)))
+    do.call(script$deadline_evidence, c(list(e, r, test), inputs, conduct))
   } else {
     gap <- as.numeric(find(paste(number, "for", test)))
-    script$portfolio_evidence(e, r, if (length(gap) > 0) gap, weight)
+    gap <- if (length(gap) > 0) gap
+    do.call(script$portfolio_evidence, c(list(e, r, gap), conduct))
   }
 }
 
@@ -172,14 +176,18 @@ test_that("a reviewer can recompute the evidence from the protocol", {
       0,
       target = -1, range = c(-Inf, Inf), sd = 4, control = "arm1",
       direction = "lower"
-    )
+    ),
+    list(0.2, target = 0.4, lost = "drop", dropout = 0.2),
+    list(0, target = 0.1, control = "arm1", lost = "drop", dropout = 0.2),
+    list(0, target = 0.1, control = "arm1", ratio = c(arm1 = 3)),
+    list(0, target = 0.1, control = "arm1", ratio = c(arm2 = 2), lost = "drop")
   )
   designs <- lapply(c(0, 0.05), function(x) portfolio(0.4, 1e-4, margin = x))
   for (rule in list(rule_portfolio(), rule_deadline())) {
     designs <- c(designs, lapply(cases, function(case) {
-      do.call(gai_design, c(case, list(
+      do.call(gai_design, c(case[names(case) != "ratio"], list(
         delta = 1e-4, beta = 1e-3, max_per_arm = 300, rule = rule,
-        policy = policy_blocks(2)
+        policy = policy_blocks(2, case$ratio)
       )))
     }))
   }
@@ -187,7 +195,9 @@ test_that("a reviewer can recompute the evidence from the protocol", {
     trial <- gai_trial(design, 1 + has_control(design), seed = 1)
     trial <- gai_assign(trial, 24)
     outcomes <- (1:24 * 0.618) %% 1 * min(design$range[[2]], 8) * 0.7
-    trial <- gai_record(trial, 1:24, outcomes - 2 * !is_bounded(design))
+    outcomes <- outcomes - 2 * !is_bounded(design)
+    outcomes[c(2, 7, 8, 13:15, 22) * drops_lost(design)] <- NA
+    trial <- gai_record(trial, 1:24, outcomes, missing = design$lost)
     labels <- utils::tail(gai_labels(trial), 1)
     for (test in c("good", "bad")) {
       expect_equal(
@@ -197,4 +207,23 @@ test_that("a reviewer can recompute the evidence from the protocol", {
       )
     }
   }
+})
+
+test_that("a protocol conceals the blocks, and counts every place", {
+  design <- conduct_design(ratio = c(c = 2), repeats = c(7, 11), spare_arms = 1)
+  text <- gai_protocol(design, c("c", "a", "b"), baseline = 0.3, runs = 2)
+  expect_match(text[["Allocation"]], "2:1:1 to c, a and b.*concurrent controls")
+  expect_no_match(text[["Allocation"]], "7|11")
+  expect_match(text[["Assumptions"]], "Allocation is concealed")
+  # Three arms of 30, with 60 controls for the first two and 60 for the third.
+  expect_match(text[["Sample size"]], "at most 120, .* at most 210 ")
+})
+
+test_that("a protocol says when the worst case would cost much of the power", {
+  costly <- "cost much of the power: losing 10%"
+  expect_match(protocol_text(blood_pressure(dropout = 0.1), 2), costly)
+  expect_no_match(
+    protocol_text(blood_pressure(dropout = 0.1, lost = "drop"), 2), costly
+  )
+  expect_no_match(protocol_text(phase_two(), 2), "cost much")
 })

@@ -86,7 +86,8 @@ test_that("with a control, all arms wait in one line", {
   trial <- controlled_trial(pending = 2)
   waits <- grep("waits", printed(trial), value = TRUE)
   expect_equal(
-    waits, "Every open arm waits for id 2, which holds up 60 recorded outcomes."
+    waits,
+    "The evidence waits for id 2, which is older than 59 recorded outcomes."
   )
 })
 
@@ -249,4 +250,45 @@ test_that("a count that overruns its cap has a boundary, and a note", {
     paste("good:", uncapped$good_at_least[[3]], "or more")
   ))
   expect_match(attr(table, "notes"), "cap.*\"a\" and \"b\"", all = FALSE)
+})
+
+test_that("a running trial prints the same wherever its blocks end", {
+  design <- conduct_design(repeats = 2:4)
+  trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 1), 20)
+  trial <- gai_record(trial, setdiff(1:20, 3), rep(0:1, length.out = 19))
+  other <- without_shortcut(trial)
+  other$pages[[1]]$period <- rep(1:10, each = 2)
+  waits <- function(trial) describe_waits(trial, replay(trial))
+  expect_match(waits(trial), "id 3, which is older than 17 recorded")
+  expect_equal(waits(other), waits(trial))
+})
+
+test_that("rates against a control have their lift", {
+  days <- data.frame(
+    arm = c("old", "new", "old"), day = c(1, 1, 2), wins = c(40, 50, 90),
+    size = 1000
+  )
+  trial <- suppressWarnings(gai_analyze(
+    portfolio(0, control = "old"), days,
+    successes = "wins", n = "size", period = "day"
+  ))
+  table <- gai_table(trial)
+  expect_equal(table$Lift[table$Arm == "new"], "+25.0%")
+  expect_null(gai_table(controlled_trial())$Lift)
+})
+
+test_that("a label shows whether it survives the worst case", {
+  run <- function(lost) {
+    design <- conduct_design(lost = "drop", max_per_arm = 200, delay = 150)
+    trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 1), 120)
+    gai_close(record_pending(trial, function(log) {
+      replace(as.double(log$arm == "a" | log$id %% 2 == 0), lost(log), NA)
+    }))
+  }
+  few <- gai_table(run(function(log) 1))
+  expect_equal(few$`Worst case`, c("", "holds"))
+  expect_no_match(attr(few, "notes"), "differs plainly")
+  many <- gai_table(run(function(log) which(log$arm == "a")[1:60 %% 3 > 0]))
+  expect_equal(many$`Worst case`, c("", "fails"))
+  expect_match(attr(many, "notes"), "\"a\" and the control", all = FALSE)
 })
