@@ -68,7 +68,8 @@ void allocator_start(Allocator *allocator, RunKey key) {
 
 void allocator_restore(Allocator *allocator) {
   const Design *design = allocator->design;
-  allocator->available_count = allocator->stale_count = allocator->opened = 0;
+  allocator->available_count = allocator->stale_count = 0;
+  allocator->opened = design->policy.kind->has_prior ? design->arms : 0;
   allocator->pulls = 0;
   for (int arm = 0; arm < design->arms; arm++) {
     Tally *tally = &allocator->tally[arm];

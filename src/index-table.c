@@ -2,7 +2,7 @@
 
 enum { LARGEST_TABLE = 1 << 19 };
 
-/* No index is taken before a pull, so entry 0 of each table is a filler. */
+/* Time starts at 1, and so do counts unless the policy has a prior. */
 IndexTable index_table_allocate(const Policy *policy, double pulls,
                                 const Host *host) {
   const bool wanted = policy->kind->choice == BY_INDEX;
@@ -13,7 +13,8 @@ IndexTable index_table_allocate(const Policy *policy, double pulls,
                       .size = (int64_t)size,
                       .terms_filled = 1,
                       .clock_filled = 1};
-  table.terms[0] = (Terms){0};
+  table.terms[0] =
+      policy->kind->has_prior ? policy->kind->terms(policy, 0) : (Terms){0};
   return table;
 }
 

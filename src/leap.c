@@ -30,8 +30,9 @@ static inline Bid bid_after(const Leap *leap, int arm, int64_t more,
   const int64_t pulls = tally->pulls + more;
   Terms spare;
   const Terms *terms = index_table_terms(leap->table, pulls, 1, &spare);
-  return (Bid){leap->table->policy->kind->index(tally->mean, *terms, clock),
-               pulls, arm};
+  const Policy *policy = leap->table->policy;
+  return (Bid){policy->kind->index(policy, tally->mean, *terms, clock), pulls,
+               arm};
 }
 
 static inline bool outbids(const Leap *leap, Bid bid, Bid rival) {

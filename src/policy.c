@@ -2,20 +2,33 @@
 #include <math.h>
 #include <string.h>
 
-#include "policy.h"
+#include "grades.h"
 
 enum { ALPHA = 0 };
 
-/* Defines streak_<form>, with its test of the i-th state inlined. */
-#define DEFINE_STREAK(form, is_above)                                          \
-  static int streak_##form(const double *mean, int step, const Terms *terms,   \
-                           int count, double clock, double bound) {            \
-    int i = 0;                                                                 \
-    for (; i < count && (is_above); i++) {                                     \
-      mean += step;                                                            \
+/* Defines index_<form> and streak_<form> from two expressions in `policy`,
+ * `mean`, `terms` and `clock`: the index, and whether it is above `bound`. */
+#define DEFINE_INDEX_AND_TEST(form, index, is_above)                           \
+  static double index_##form(const Policy *policy, double mean, Terms terms,   \
+                             double clock) {                                   \
+    (void)policy, (void)clock;                                                 \
+    return index;                                                              \
+  }                                                                            \
+  static int streak_##form(const Policy *policy, const double *means,          \
+                           int step, const Terms *all_terms, int count,        \
+                           double clock, double bound) {                       \
+    (void)policy, (void)clock;                                                 \
+    for (int i = 0; i < count; i++, means += step) {                           \
+      const double mean = *means;                                              \
+      const Terms terms = all_terms[i];                                        \
+      if (!(is_above)) {                                                       \
+        return i;                                                              \
+      }                                                                        \
     }                                                                          \
-    return i;                                                                  \
+    return count;                                                              \
   }
+#define DEFINE_INDEX(form, index)                                              \
+  DEFINE_INDEX_AND_TEST(form, index, (index) > bound)
 
 /* MOSS-anytime ------------------------------------------------------------- */
 
@@ -28,21 +41,14 @@ static inline double squared_bonus(Terms terms, double clock) {
   return positive_part(clock - terms.offset) * terms.scale;
 }
 
-static double index_moss(double mean, Terms terms, double clock) {
-  return mean + sqrt(squared_bonus(terms, clock));
-}
-
-/* Compares signed squares, to save the root. */
-DEFINE_STREAK(moss, squared_bonus(terms[i], clock) >
-                        (bound - *mean) * fabs(bound - *mean))
+/* The test compares signed squares, to save the root. */
+DEFINE_INDEX_AND_TEST(moss, mean + sqrt(squared_bonus(terms, clock)),
+                      squared_bonus(terms, clock) >
+                          (bound - mean) * fabs(bound - mean))
 
 /* The mean plus a bonus: UCB, HDoC and LUCB-G ------------------------------ */
 
-static inline double index_bonus(double mean, Terms terms, double clock) {
-  return mean + (terms.scale * clock + terms.offset);
-}
-
-DEFINE_STREAK(bonus, index_bonus(*mean, terms[i], clock) > bound)
+DEFINE_INDEX(bonus, mean + (terms.scale * clock + terms.offset))
 
 static Terms terms_hoeffding(const Policy *policy, double n) {
   (void)policy;
@@ -69,20 +75,12 @@ static Terms terms_distance(const Policy *policy, double n) {
   return (Terms){.scale = sqrt(n), .offset = policy->threshold};
 }
 
-static inline double index_apgai(double mean, Terms terms, double clock) {
-  (void)clock;
-  return terms.scale * (mean - terms.offset);
-}
-
-DEFINE_STREAK(apgai, index_apgai(*mean, terms[i], clock) > bound)
-
-static inline double index_apt_g(double mean, Terms terms, double clock) {
-  return -fabs(index_apgai(mean, terms, clock));
-}
-
-DEFINE_STREAK(apt_g, index_apt_g(*mean, terms[i], clock) > bound)
+DEFINE_INDEX(apgai, (mean - terms.offset) * terms.scale)
+DEFINE_INDEX(apt_g, -fabs((mean - terms.offset) * terms.scale))
 
 /* The others --------------------------------------------------------------- */
+
+DEFINE_INDEX(gittins, grades_index(policy->plan, mean, terms))
 
 static double priority_oracle(const Policy *policy, int arm) {
   return policy->truth[arm] + policy->shift[arm];
@@ -114,6 +112,12 @@ static const PolicyKind KINDS[] = {
     {.name = "lucb_g", OPTIMISTIC(bonus), .terms = terms_lucb_g},
     {.name = "apt_g", INDEX(apt_g), .terms = terms_distance},
     {.name = "apgai", INDEX(apgai), .terms = terms_distance},
+    {.name = "gittins",
+     INDEX(gittins),
+     .least_parameters = 2,
+     .prepare = grades_prepare,
+     .terms = grades_terms,
+     .has_prior = true},
     {.name = "oracle", .choice = BY_PRIORITY, .priority = priority_oracle},
     {.name = "uniform", .choice = BY_PRIORITY, .priority = priority_uniform},
     {.name = "thompson", .choice = BY_DRAW, .draw = draw_thompson},

@@ -3,6 +3,7 @@
 #define GOODARM_POLICY_H
 
 #include "rng.h"
+#include "rule.h"
 
 enum { NO_ARM = -1 };
 
@@ -38,7 +39,15 @@ typedef struct {
   double threshold;
   const double *shift;
   const double *truth; /* the arms' means, or NULL if the data are real */
+  const void *plan;    /* the policy's own, from its `prepare` */
 } Policy;
+
+/* What an arm has before it: its two tests, and the most outcomes it may have.
+ */
+typedef struct {
+  const Test *test[SIDES];
+  double cap;
+} Course;
 
 typedef enum {
   /* The largest index, which must not fall as t grows. */
@@ -56,15 +65,20 @@ typedef enum {
 struct PolicyKind {
   const char *name;
   Choice choice;
+  int least_parameters;
+  /* Optional: makes the policy's plan. */
+  const void *(*prepare)(const Policy *policy, const Course *course,
+                         const Host *host);
   /* BY_INDEX. `clock` is NULL if the index ignores t. */
-  bool wanes; /* the index does not rise as n grows, which allows leaps */
+  bool wanes;     /* the index does not rise as n grows, which allows leaps */
+  bool has_prior; /* it has an index at n = 0, so it needs no opening round */
   Terms (*terms)(const Policy *policy, double n);
   double (*clock)(double t);
-  double (*index)(double mean, Terms terms, double clock);
+  double (*index)(const Policy *policy, double mean, Terms terms, double clock);
   /* How many of the states (mean[i * step], terms[i]), from the first on, have
    * an index above `bound`. It may err either way within rounding. */
-  int (*streak)(const double *mean, int step, const Terms *terms, int count,
-                double clock, double bound);
+  int (*streak)(const Policy *policy, const double *mean, int step,
+                const Terms *terms, int count, double clock, double bound);
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */

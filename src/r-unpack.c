@@ -7,7 +7,7 @@ static void unpack_policy(SEXP spec, Design *design) {
   Policy *policy = &design->policy;
   policy->kind = policy_find(text_field(spec, "policy"));
   SEXP parameters = typed_field(spec, "policy_parameters", REALSXP, ANY_LENGTH);
-  if (!policy->kind) {
+  if (!policy->kind || LENGTH(parameters) < policy->kind->least_parameters) {
     fail_damaged("policy");
   }
   policy->parameter = REAL_RO(parameters);
@@ -153,6 +153,19 @@ static void unpack_conduct(SEXP spec, Design *design) {
   }
 }
 
+/* Policies see every arm as if it were the first, with the largest cap. */
+static void prepare_policy(Design *design) {
+  const Claim *claim = design->question[0]->claim;
+  Course course = {{&claim[GOOD].test, &claim[BAD].test}, 1};
+  for (int arm = 0; arm < design->arms; arm++) {
+    if (arm != design->control) {
+      course.cap = larger(course.cap, (double)design->question[arm]->cap);
+    }
+  }
+  Policy *policy = &design->policy;
+  policy->plan = policy->kind->prepare(policy, &course, &R_HOST);
+}
+
 Design unpack_design(SEXP spec) {
   const double *range = numbers_field(spec, "range", 2);
   const int arms = (int)count_field(spec, "arms", 1, MOST_SLOTS);
@@ -175,6 +188,9 @@ Design unpack_design(SEXP spec) {
   unpack_conduct(spec, &design);
   unpack_policy(spec, &design);
   unpack_questions(spec, &design);
+  if (design.policy.kind->prepare) {
+    prepare_policy(&design);
+  }
   return design;
 }
 

@@ -6,6 +6,7 @@ Ranking ranking_allocate(IndexTable *table, const Tally *tally, int arms,
                          const Host *host) {
   const int slots = (int)power_of_two_from(arms - 1);
   return (Ranking){
+      .policy = table->policy,
       .kind = table->policy->kind,
       .table = table,
       .tally = tally,
@@ -19,7 +20,8 @@ Ranking ranking_allocate(IndexTable *table, const Tally *tally, int arms,
 
 static inline double index_at(const Ranking *ranking, int arm, double clock) {
   const Tally *tally = &ranking->tally[arm];
-  return ranking->kind->index(tally->mean, tally->terms, clock);
+  return ranking->kind->index(ranking->policy, tally->mean, tally->terms,
+                              clock);
 }
 
 static inline double ceiling_key(const Ranking *ranking, int slot) {

@@ -16,6 +16,7 @@ typedef struct {
 } Slot;
 
 typedef struct {
+  const Policy *policy;
   const PolicyKind *kind;
   IndexTable *table;
   const Tally *tally;
@@ -37,14 +38,15 @@ static inline void ranking_forget(Ranking *ranking) {
   ranking->horizon = 0;
 }
 
-/* The arm for pull t. Every available arm must have been pulled. */
+/* The arm for pull t. Any opening round must be over. */
 int ranking_leader(Ranking *ranking, int64_t t);
 
 /* How many pulls in a row the leader is sure of, from 1 to `most`, all within
  * the horizon. `mean`, `step` and `terms` are its states after each. */
 static inline int ranking_streak(const Ranking *ranking, const double *mean,
                                  int step, const Terms *terms, int most) {
-  return 1 + ranking->kind->streak(mean, step, terms, most - 1, ranking->clock,
+  return 1 + ranking->kind->streak(ranking->policy, mean, step, terms, most - 1,
+                                   ranking->clock,
                                    max_tree_top(&ranking->ceiling));
 }
 
