@@ -24,8 +24,8 @@ log <- core$engine_log(trial, spec)
 replay <- c(log, list(assign = 2, given = integer(), trace = TRUE))
 limits <- c(log, list(shown = c(TRUE, TRUE), multiplier = 2, miss = 0.05))
 setting <- list(
-  threshold = 0.1, target = 0.6, alpha = 0.05, beta = 0.2, cap = 8, cohort = 1,
-  null_weight = 0.5, critical = 3
+  threshold = 0.1, target = 0.6, alpha = 0.05, beta = 0.2, cap = 8, sizes = 8,
+  null_weight = 0.5, critical = 3, binding = FALSE
 )
 table <- list(good_at_least = c(2, 2, 3), bad_at_most = c(-1, 0, 0))
 

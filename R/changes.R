@@ -2,8 +2,12 @@
 
 # A forfeit has in `new` the places that a pause cost; see src/forfeit.h. Its
 # `row` is its block's latest, or NA if that is the trial's latest. An arm that
-# was added when the trial had run out of others has a `new` of 1.
-change_actions <- c("amend", "pause", "resume", "forfeit", "add", "close")
+# was added when the trial had run out of others has a `new` of 1. A futility
+# label that was overruled came after `old` assignments and `new` of the arm's
+# outcomes.
+change_actions <- c(
+  "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
+)
 
 # Each was made after `time` assignments.
 new_changes <- function(time = integer(), action = character(),
@@ -29,6 +33,7 @@ is_sound_changes <- function(changes, trial) {
     changes$action %in% change_actions,
     changes$action != "amend" |
       changes$row >= 1 & changes$row <= count_rows(trial),
+    changes$action != "overrule" | (changes$new >= 0) %in% TRUE,
     changes$time >= 0, !is.infinite(c(changes$old, changes$new))
   )
 }
@@ -49,6 +54,13 @@ is_closed <- function(trial) {
   "close" %in% trial$changes$action
 }
 
+# For each arm, the outcomes up to which its futility has been overruled.
+overruled_sizes <- function(trial) {
+  changes <- trial$changes
+  rows <- which(changes$action == "overrule")
+  replace(numeric(length(trial$arms)), changes$arm[rows], changes$new[rows])
+}
+
 # The times at which arms were added, named by arm, or NULL.
 trial_joins <- function(arms, changes) {
   added <- which(changes$action == "add")
@@ -64,6 +76,11 @@ trial_joins <- function(arms, changes) {
 #' A paused arm gets no assignments. It keeps its evidence, its pending outcomes
 #' can be recorded, and they can still earn it a label. `gai_resume()` warns if
 #' the arm will not take participants again, or fewer than its cap allows.
+#'
+#' Under `rule_optimal(binding = FALSE)`, `gai_resume()` also overrules a label
+#' of bad. The arm goes on to its next look, where it may be found futile again,
+#' and [gai_log()] lists an `"overrule"`. The type I error holds whatever the
+#' reason. Binding futility cannot be overruled.
 #'
 #' A control cannot be paused, and a pause does not give it more places than the
 #' protocol states. So the blocks that an arm misses are not made up, if the
@@ -147,27 +164,59 @@ warn_of_seen_blocks <- function(trial, rows) {
 gai_resume <- function(trial, arm, ..., reason = NULL) {
   check_no_dots(...)
   trial <- check_trial(trial)
-  check_individual(trial)
   position <- find_arms(trial, arm)
-  was_paused <- is_paused(trial)
-  trial <- add_changes(
-    trial, "resume", position[was_paused[position]], check_reason(reason)
-  )
-  state <- replay(trial)
-  bad <- position[as_label(state$arms$label[position]) %in% "bad"]
-  if (length(bad) > 0 && specify_trial(trial)$rule$binding) {
+  reason <- check_reason(reason)
+  labels <- as_label(replay(trial)$arms$label)
+  bad <- position[labels[position] %in% "bad"]
+  rule <- specify_trial(trial)$rule
+  if (length(bad) > 0 && rule$binding) {
     fail("guarantee", c(
       "{.val {trial$arms[bad]}} stopped for futility, and can't be resumed.",
       i = "The rule's futility boundary is binding: the type I error counts on
         an arm's stopping there."
     ))
   }
+  overruled <- if (rule$overrules) bad
+  if (!setequal(position, overruled)) {
+    check_individual(trial)
+  }
+  for (own in overruled) {
+    trial <- overrule_futility(trial, own, reason, environment())
+  }
+  was_paused <- is_paused(trial)
+  trial <- add_changes(trial, "resume", position[was_paused[position]], reason)
+  state <- replay(trial)
   for (own in position) {
-    why <- explain_idle_resumption(trial, state, own, was_paused[[own]])
+    why <- if (own %in% overruled && !is.na(state$arms$time[[own]])) {
+      sprintf(
+        "is now labelled %s, by the outcomes that came after the look overruled",
+        as_label(state$arms$label[[own]])
+      )
+    } else {
+      was_idle <- was_paused[[own]] || own %in% overruled
+      explain_idle_resumption(trial, state, own, was_idle)
+    }
     if (!is.null(why)) {
       caution("resume", "Arm {.val {trial$arms[[own]]}} {why}.")
     }
   }
+  trial
+}
+
+# The replay then never gives the label: see `overruled` in specify().
+overrule_futility <- function(trial, arm, reason, call) {
+  state <- lapply(replay(trial, call = call)$arms, `[[`, arm)
+  if (state$log_e_good == -Inf) {
+    fail("guarantee", c(
+      "The futility of {.val {trial$arms[[arm]]}} can't be overruled.",
+      i = "No further outcomes within its cap could show efficacy."
+    ), call = call)
+  }
+  trial <- refresh(add_changes(
+    trial, "overrule", arm, reason, old = state$time, new = state$weighed
+  ), call)
+  spec <- specify_trial(trial)
+  spec$rule$check_trial(trial, spec, call)
   trial
 }
 

@@ -6,7 +6,13 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
   design <- spec$design
   arms <- spec$arms
   boundaries <- searched_boundaries(spec, call)
-  questions <- lapply(setting_arms(spec), function(arm) {
+  # An arm whose futility was overruled is asked a question of its own.
+  overruled <- which(spec[["overruled"]] > 0)
+  asked <- c(setting_arms(spec), lapply(overruled, function(position) {
+    c(spec_arm(spec, position), overruled = spec$overruled[[position]])
+  }))
+  arms$setting[overruled] <- max(arms$setting) + seq_along(overruled)
+  questions <- lapply(asked, function(arm) {
     parameters <- function(side) {
       spec$rule$parameters(spec, arm, side, boundaries[[arm$setting]])
     }

@@ -9,7 +9,7 @@
 #' guessable order, but for Thompson's draws, `min_prob`, and the random order
 #' within the blocks that any design with a control has.
 #'
-#' Under the others each arm is first pulled once. After that the policy takes
+#' Under most others each arm is first pulled once. After that the policy takes
 #' the open arm with
 #' the largest index. Below, \eqn{n} counts the arm's assignments, pending ones
 #' included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
@@ -34,9 +34,39 @@
 #'   It is a benchmark for simulations.
 #' * `policy_custom()`: the arm that your function picks.
 #'
+#' `policy_gittins()` is for finding a good arm soonest: see below.
 #' HDoC, LUCB-G and APT-G are from Kano et al. (2019), and [gai_methods()] pairs
 #' them with their own rule.
 #'
+#' @section The soonest good arm:
+#' `policy_gittins()` takes each arm's mean to be drawn from a beta distribution
+#' around the threshold (less any margin), with an SD of `spread`. An arm's
+#' grade is the fewest outcomes per good label that can be expected from going
+#' on with it, and giving up when it disappoints. The arm with the lowest grade
+#' is pulled (Dumitriu, Tetali and Winkler 2003). There is no opening round, so
+#' some arms may never be tried.
+#'
+#' It is **optimal**, in that no policy needs fewer outcomes on average over
+#' that prior, when all of these hold:
+#'
+#' * The outcomes are binary, and the design has no `sd` and no control.
+#' * The rule is [rule_portfolio()] or [rule_hoeffding()].
+#' * `n_good` is 1, and the arms share their threshold, target and cap.
+#' * There is no batch, delay, `min_prob`, `max_n`, lost outcome or FDR control.
+#'
+#' The grades come from a table, which has every state up to 128 outcomes and a
+#' grid beyond, so the optimum is met to within that table's accuracy.
+#'
+#' In any other design it only **steers**. Unless the first two conditions hold,
+#' it grades an arm as if it faced the portfolio rule with no cap, on outcomes
+#' with the SD that the design guesses. With large batches it stakes most of a
+#' batch on one arm, and `policy_moss()` may be quicker. It never changes the
+#' time to label every arm. The guarantee does not rest on the prior.
+#'
+#' @param spread `NULL`, or a positive number: a guess of how far the arms' means
+#'   lie from the threshold, on the outcome's scale. `NULL` takes a sixth of an
+#'   outcome's SD, which is 0.083 at a threshold of 50% and 0.028 at 3%. A guess
+#'   that is out by a factor of two seldom costs more than a tenth.
 #' @param alpha A number: the constant in the index.
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
@@ -138,6 +168,37 @@ policy_moss <- function(alpha = 0.05) {
 
 policy_moss_kind <- function(args, design) {
   list(label = "MOSS")
+}
+
+#' @rdname policies
+#' @export
+policy_gittins <- function(spread = NULL) {
+  if (!is.null(spread)) {
+    spread <- check_number(spread, min = 0, open = "lower")
+  }
+  new_policy("gittins", "Gittins", list(spread = spread))
+}
+
+policy_gittins_kind <- function(args, design) {
+  list(
+    # The outcomes that the prior is worth, and a score's SD over a binary one's.
+    parameters = function(spec) {
+      bounded <- spec$endpoint$bounded
+      null <- if (bounded) setting_arms(spec)[[1]]$null_good else 0.5
+      variance <- score_variance(design, null)
+      sd <- abs(contrast_scale(design)$span) *
+        if (bounded) sqrt(variance) else 1 / squash_sds
+      sds <- if (is.null(args$spread)) 6 else min(sd / args$spread, 1e4)
+      c(max(sds * sds - 1, 1), sqrt(variance / (null * (1 - null))))
+    },
+    check_design = function(design, call) {
+      if (isTRUE(args$spread > diff(design$range))) {
+        fail(
+          "argument", "{.arg spread} is wider than {.arg range}.", call = call
+        )
+      }
+    }
+  )
 }
 
 #' @rdname policies

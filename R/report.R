@@ -190,7 +190,8 @@ log_headings <- c(
   probability = "Chance of this arm", recorded_at = "Recorded at assignment",
   successes = "Successes", n = "Outcomes", period = "Period",
   time = "After assignment", action = "Action", old = "Old outcome",
-  new = "New outcome", places = "Places given up", reason = "Reason"
+  new = "New outcome", places = "Places given up", reason = "Reason",
+  futile_at = "Futility overruled at outcome"
 )
 
 # Under plain headings, and without the columns that are empty.
@@ -206,7 +207,8 @@ report_changes <- function(trial) {
   }
   forfeit <- changes$action == "forfeit"
   changes$places <- replace(changes$new, !forfeit, NA)
-  changes$new[forfeit] <- NA
+  changes$futile_at <- replace(changes$new, changes$action != "overrule", NA)
+  changes[changes$action != "amend", c("old", "new")] <- NA
   htmltools::tagList(htmltools::tags$h2("Changes"), html_log(changes))
 }
 

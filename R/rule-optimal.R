@@ -2,12 +2,48 @@
 
 #' @rdname rules
 #' @export
-rule_optimal <- function(cohort = 1, null_weight = 0.5) {
+rule_optimal <- function(cohort = 1, null_weight = 0.5, ..., looks = NULL,
+                         binding = TRUE) {
+  check_no_dots(...)
   args <- list(
     cohort = check_count(cohort, max = optimal_most_cap),
     null_weight = check_number(null_weight, min = 0, max = 1)
   )
+  # Left out at their defaults, as in the designs that were saved without them.
+  args$looks <- if (!is.null(looks)) check_looks(looks, args$cohort)
+  args$binding <- if (!check_flag(binding)) FALSE
   new_rule("optimal", "optimal", args)
+}
+
+check_looks <- function(looks, cohort, call = caller_env()) {
+  looks <- unname(check_counts(looks, call = call))
+  check_each(
+    looks, c(TRUE, diff(looks) > 0), "sizes in rising order", "looks", call
+  )
+  if (cohort > 1) {
+    fail("argument", c(
+      "{.arg cohort} and {.arg looks} both say when to look.",
+      i = "Give one of them."
+    ), call = call)
+  }
+  looks
+}
+
+# The numbers of outcomes at which an arm is looked at. The last is its cap.
+look_sizes <- function(cap, args) {
+  looks <- args[["looks"]]
+  sizes <- if (is.null(looks)) {
+    args$cohort * seq_len(cap %/% args$cohort)
+  } else if (length(looks) == 1) {
+    ceiling(cap * seq_len(min(looks, cap)) / min(looks, cap))
+  } else {
+    looks
+  }
+  c(sizes[sizes < cap], cap)
+}
+
+is_binding <- function(args) {
+  args[["binding"]] %||% TRUE
 }
 
 rule_optimal_kind <- function(args, design) {
@@ -19,11 +55,12 @@ rule_optimal_kind <- function(args, design) {
   }
   list(
     parameters = function(spec, arm, side, boundaries) {
-      c(boundaries$good_at_least, boundaries$bad_at_most)
+      unlist(followed_by(side, boundaries, args, arm$overruled), use.names = FALSE)
     },
     ignores_order = TRUE, takes_counts = TRUE, takes_contrasts = FALSE,
     binary = TRUE, needs_budget = TRUE, most_cap = optimal_most_cap,
-    decides = TRUE, binding = TRUE, table_obstacle = NULL,
+    decides = TRUE, binding = is_binding(args), overrules = !is_binding(args),
+    table_obstacle = NULL,
     fdr_obstacle = "Its boundaries are exact only for a bar that stays put.",
     search = function(arm) optimal_boundaries(setting(arm)),
     smallest_cap = function(arm, from = 1) {
@@ -44,12 +81,36 @@ rule_optimal_kind <- function(args, design) {
   )
 }
 
+# The boundaries that one of an arm's two tests follows.
+followed_by <- function(side, boundaries, args, overruled = NULL) {
+  if (!is_binding(args)) {
+    cap <- length(boundaries$bad_at_most)
+    ignored <- if (side == "good") cap else overruled %||% 0
+    boundaries$bad_at_most[seq_len(min(ignored, cap - 1))] <- -1
+  }
+  boundaries
+}
+
+describe_looks <- function(args) {
+  looks <- args[["looks"]]
+  if (is.null(looks) || length(looks) > 2 && all(diff(looks) == 1)) {
+    paste(c(
+      "after every",
+      if (args$cohort == 1) "outcome" else paste(args$cohort, "outcomes"),
+      if (!is.null(looks)) paste("from", looks[[1]], "to", max(looks))
+    ), collapse = " ")
+  } else if (length(looks) == 1) {
+    if (looks == 1) "once" else paste(looks, "times, evenly spaced")
+  } else {
+    paste("after", cli::ansi_collapse(format_count(looks)), "outcomes")
+  }
+}
+
 describe_optimal_aim <- function(spec) {
-  cohort <- spec$rule$args$cohort
   weight <- spec$rule$args$null_weight
   sprintf(
-    "The rule looks at an arm after %s, and settles it by its cap, %s %s.",
-    if (cohort == 1) "every outcome" else paste("every", cohort, "outcomes"),
+    "The rule looks at an arm %s, and settles it by its cap, %s %s.",
+    describe_looks(spec$rule$args),
     "with boundaries chosen to minimise the expected sample size",
     if (weight %in% 0:1) {
       c("at the target", "at the threshold")[[weight + 1]]
@@ -62,14 +123,12 @@ describe_optimal_aim <- function(spec) {
   )
 }
 
-# The futility boundary is binding, so a group of outcomes may not step over one
-# of the rule's looks.
+# The errors count on every look, so a group of outcomes may not step over one.
 check_at_looks <- function(trial, spec, call) {
   log <- whole_log(trial)
   if (is.null(log[["n"]] %||% log[["period"]])) {
     return(invisible())
   }
-  cohort <- spec$rule$args$cohort
   caps <- spec$arms$cap
   state <- replay(trial, call = call)$arms
   # Only what comes after an arm's label is of no account.
@@ -80,15 +139,16 @@ check_at_looks <- function(trial, spec, call) {
   Map(function(rows, arm, cap, weighed) {
     after <- cumsum(rowsum(sizes[rows], look[rows], reorder = FALSE))
     before <- c(0, after)[seq_along(after)]
-    due <- pmin((before %/% cohort + 1) * cohort, cap)
+    looks <- look_sizes(cap, spec$rule$args)
+    due <- c(looks, cap)[findInterval(before, looks) + 1]
     off <- match(TRUE, after != due & after > before + 1 & before < weighed)
     if (!is.na(off)) {
       fail("guarantee", c(
         "Arm {.val {arm}} goes from {before[[off]]} to {after[[off]]} outcomes
         in one look, but the optimal rule's next look is at {due[[off]]}.",
         i = "Its errors hold only if every look is made, in turn.",
-        i = "Give the outcomes one by one in order, set {.arg cohort} to the
-          size of your groups, or use {.fn rule_deadline}."
+        i = "Give the outcomes one by one in order, set {.arg cohort} or
+          {.arg looks} to fit your groups, or use {.fn rule_deadline}."
       ), call = call)
     }
   }, rows_by(log$arm, length(trial$arms)), trial$arms, caps, weighed)
@@ -98,7 +158,7 @@ check_at_looks <- function(trial, spec, call) {
 # The search -------------------------------------------------------------------
 
 # All is on the scale where a success is welcome.
-# A `setting` is list(threshold, target, alpha, beta, cap, cohort, null_weight),
+# A `setting` is list(threshold, target, alpha, beta, cap) and the rule's `args`,
 # with threshold < target. `boundaries` is list(good_at_least, bad_at_most), for
 # n = 1, ..., cap, with n + 1 and -1 where an arm cannot stop.
 
@@ -112,10 +172,11 @@ recall_search <- new_cache(256)
 optimal_boundaries <- function(setting) {
   recall_search(setting, {
     found <- NULL
-    cap <- setting$cap
-    while (is.null(found) && cap > 0 && could_have_power(setting, cap)) {
-      found <- search_boundaries(setting, cap)
-      cap <- (ceiling(cap / setting$cohort) - 1) * setting$cohort
+    sizes <- look_sizes(setting$cap, setting)
+    while (is.null(found) && length(sizes) > 0 &&
+      could_have_power(setting, max(sizes))) {
+      found <- search_boundaries(setting, sizes)
+      sizes <- sizes[-length(sizes)]
     }
     if (!is.null(found)) extend_boundaries(found, setting)
   })
@@ -133,19 +194,26 @@ optimal_smallest_cap <- function(setting, from = 1) {
   NA_real_
 }
 
-search_boundaries <- function(setting, cap) {
-  setting$cap <- cap
-  setting$cohort <- min(setting$cohort, cap)
-  setting$critical <- critical_count(cap, setting$threshold, setting$alpha)
-  found <- .Call(C_optimal_search, lapply(setting, as.double))
+search_boundaries <- function(setting, sizes) {
+  cap <- max(sizes)
+  numbers <- c(setting[c("threshold", "target", "alpha", "beta")], list(
+    null_weight = setting$null_weight, cap = cap, sizes = sizes,
+    critical = critical_count(cap, setting$threshold, setting$alpha)
+  ))
+  found <- .Call(
+    C_optimal_search,
+    c(lapply(numbers, as.double), binding = is_binding(setting))
+  )
   if (!is.null(found) && keeps_errors(found, setting)) found
 }
 
 # The guarantee rests on this recursion, and not on the search's own sums.
 keeps_errors <- function(boundaries, setting, slack = 0) {
-  at <- boundary_chances(boundaries, c(setting$threshold, setting$target))
-  at$good[[1]] <= setting$alpha * (1 + slack) &&
-    at$bad[[2]] <= setting$beta * (1 + slack)
+  chance <- function(side, mean) {
+    boundary_chances(followed_by(side, boundaries, setting), mean)[[side]]
+  }
+  chance("good", setting$threshold) <= setting$alpha * (1 + slack) &&
+    chance("bad", setting$target) <= setting$beta * (1 + slack)
 }
 
 # Whole limits that stop an arm only at its looks, and meet at its cap.
@@ -166,19 +234,20 @@ has_boundary_shape <- function(boundaries, setting) {
 }
 
 is_look <- function(n, setting) {
-  n %% setting$cohort == 0 | n == setting$cap
+  n %in% look_sizes(setting$cap, setting)
 }
 
-# Looks beyond the end of the boundaries repeat their last limits.
+# Looks beyond the end of the boundaries repeat their last limits. An arm gets
+# there if its futility is overruled, and then the error has all been spent.
 extend_boundaries <- function(boundaries, setting) {
   last <- length(boundaries$good_at_least)
   n <- last + seq_len(setting$cap - last)
   look <- is_look(n, setting)
   good <- boundaries$good_at_least
-  bad <- boundaries$bad_at_most
+  final <- if (is_binding(setting)) good[[last]] else n + 1
   list(
-    good_at_least = c(good, ifelse(look, good[[last]], n + 1)),
-    bad_at_most = c(bad, ifelse(look, bad[[last]], -1))
+    good_at_least = c(good, ifelse(look, final, n + 1)),
+    bad_at_most = c(boundaries$bad_at_most, ifelse(look, final - 1, -1))
   )
 }
 
@@ -204,11 +273,14 @@ stagewise_limits <- function(trial, spec, state) {
     path <- path[path$n <= state$arms$weighed[[arm]], ]
     vapply(names(levels), function(side) {
       # A path that met a boundary after a lost outcome stopped there.
-      stops <- path[[side]] >= c(Inf, boundaries$good_at_least)[path$n + 1] |
-        path[[side]] <= c(-Inf, boundaries$bad_at_most)[path$n + 1]
+      own <- followed_by(side, boundaries, spec$rule$args, spec$overruled[[arm]])
+      stops <- path[[side]] >= c(Inf, own$good_at_least)[path$n + 1] |
+        path[[side]] <= c(-Inf, own$bad_at_most)[path$n + 1]
       end <- match(TRUE, stops, nomatch = nrow(path))
+      # The ranking of paths is the planned one, whatever was overruled.
       optimal_bound(
-        boundaries, path$n[[end]], path[[side]][[end]], levels[[side]], side
+        followed_by(side, boundaries, spec$rule$args), path$n[[end]],
+        path[[side]][[end]], levels[[side]], side
       )
     }, 0)
   }, numeric(2)))

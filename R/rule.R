@@ -10,9 +10,8 @@
 #'   `target` and `max_per_arm`, of up to 5,000. Among the boundaries that
 #'   decide every arm by the cap and keep both errors, it searches for those
 #'   with the smallest expected sample size. [gai_boundaries()] prints them, and
-#'   a trial stores them. Its futility boundary is binding, so counts are
-#'   accepted only at its own looks. After a lost outcome an arm may end
-#'   undecided.
+#'   a trial stores them. Counts are accepted only at its own looks. After a
+#'   lost outcome an arm may end undecided.
 #' * `rule_deadline()` is for any other study with a budget, also against a
 #'   control. It aims its bets at reaching the bar by the cap, learning the
 #'   variance as it goes. An arm may end undecided at the cap.
@@ -43,6 +42,14 @@
 #'   `NULL` takes the gap to that.
 #' @param cohort A whole number: an arm is looked at after every `cohort` of its
 #'   outcomes, and at the cap.
+#' @param ... Must be empty.
+#' @param looks `NULL`, or whole numbers in place of `cohort`. One number is how
+#'   many evenly spaced looks an arm gets. Several are the sizes per arm at which
+#'   they fall, so `10:49` allows no label before the tenth outcome. The cap is
+#'   always a look, and sizes beyond it are left out.
+#' @param binding `TRUE` or `FALSE`. If `FALSE`, the type I error holds even if
+#'   an arm goes on past the futility boundary, which [gai_resume()] then allows.
+#'   It may take a slightly larger cap. Plans assume that futility is obeyed.
 #' @param null_weight A number from 0 to 1: the weight of the expected sample
 #'   size at the threshold in what is minimised. The rest is on that at the
 #'   target.
@@ -82,6 +89,7 @@ rule_defaults <- function(rule) {
     most_cap = limits$count,
     decides = FALSE, # every arm has a label by its cap, if none is lost
     binding = FALSE, # the type I error counts on a bad arm's stopping
+    overrules = FALSE, # it ignores futility up to an `arm`'s `overruled`
     # Why it can't control the false discovery rate, or has no boundary table.
     fdr_obstacle = NULL,
     table_obstacle = paste(

@@ -19,7 +19,8 @@ recall_spec <- new_cache(8)
 # * `multipliers`, `errors`: each label's bar is the first over the second. They
 #   and `log_bar` are named "good" and "bad".
 # * `arms`: see arm_table().
-# * `boundaries`: those that a trial stores, if it is a trial's.
+# * `boundaries`: those that a trial stores, if it is a trial's. It then also has
+#   `overruled`: for each arm, the outcomes up to which futility is ignored.
 specify <- function(design, arms = NULL, call = caller_env(), joins = NULL) {
   arms <- arms %||% fewest_arms(design)
   recall_spec(list(design, arms, joins), {
@@ -53,7 +54,9 @@ specify_trial <- function(trial) {
   joins <- trial_joins(trial$arms, trial$changes)
   spec <- specify(trial$design, trial$arms, call = NULL, joins)
   spec$caps_control <- isTRUE(trial[["caps_control"]])
-  c(spec, list(boundaries = trial$boundaries))
+  c(spec, list(
+    boundaries = trial$boundaries, overruled = overruled_sizes(trial)
+  ))
 }
 
 # The same arms, under a design with other values for some settings.

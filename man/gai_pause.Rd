@@ -27,6 +27,11 @@ can be recorded, and they can still earn it a label. \code{gai_resume()} warns i
 the arm will not take participants again, or fewer than its cap allows.
 }
 \details{
+Under \code{rule_optimal(binding = FALSE)}, \code{gai_resume()} also overrules a label
+of bad. The arm goes on to its next look, where it may be found futile again,
+and \code{\link[=gai_log]{gai_log()}} lists an \code{"overrule"}. The type I error holds whatever the
+reason. Binding futility cannot be overruled.
+
 A control cannot be paused, and a pause does not give it more places than the
 protocol states. So the blocks that an arm misses are not made up, if the
 other arms use the control's places meanwhile.
@@ -35,8 +40,8 @@ If an arm is paused partway through a block with a control, the places that
 it had left there count as the worst case, since the block's results so far
 may be the reason. \code{\link[=gai_log]{gai_log()}} lists them as a \code{"forfeit"}. So a pause keeps
 the guarantee whatever its reason, unless the design has \code{strata} or drops
-lost outcomes. There it must not be prompted by the outcomes of a block that
-is still open, and there is a warning if any are recorded.
+lost outcomes. There it must not be prompted by outcomes that are still to be
+weighed, and there is a warning if a block that it cuts short has any.
 }
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)

@@ -4,6 +4,7 @@
 \alias{policies}
 \alias{policy_blocks}
 \alias{policy_moss}
+\alias{policy_gittins}
 \alias{policy_ucb}
 \alias{policy_hdoc}
 \alias{policy_lucb_g}
@@ -18,6 +19,8 @@
 policy_blocks(repeats = 1:2, ratio = NULL)
 
 policy_moss(alpha = 0.05)
+
+policy_gittins(spread = NULL)
 
 policy_ucb()
 
@@ -50,6 +53,11 @@ the control.}
 
 \item{alpha}{A number: the constant in the index.}
 
+\item{spread}{\code{NULL}, or a positive number: a guess of how far the arms' means
+lie from the threshold, on the outcome's scale. \code{NULL} takes a sixth of an
+outcome's SD, which is 0.083 at a threshold of 50\% and 0.028 at 3\%. A guess
+that is out by a factor of two seldom costs more than a tenth.}
+
 \item{choose}{A function of one data frame, which has a row per arm with
 \code{arm}, \code{open}, \code{assigned}, \code{n} (known outcomes), \code{mean} (\code{NA} if there is
 none), \code{log_e_good} and \code{log_e_bad}. It returns the name or the row number
@@ -72,7 +80,7 @@ each holding every open arm the same number of times. The others follow a
 guessable order, but for Thompson's draws, \code{min_prob}, and the random order
 within the blocks that any design with a control has.
 
-Under the others each arm is first pulled once. After that the policy takes
+Under most others each arm is first pulled once. After that the policy takes
 the open arm with
 the largest index. Below, \eqn{n} counts the arm's assignments, pending ones
 included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
@@ -98,9 +106,38 @@ It is a benchmark for simulations.
 \item \code{policy_custom()}: the arm that your function picks.
 }
 
+\code{policy_gittins()} is for finding a good arm soonest: see below.
 HDoC, LUCB-G and APT-G are from Kano et al. (2019), and \code{\link[=gai_methods]{gai_methods()}} pairs
 them with their own rule.
 }
+\section{The soonest good arm}{
+
+\code{policy_gittins()} takes each arm's mean to be drawn from a beta distribution
+around the threshold (less any margin), with an SD of \code{spread}. An arm's
+grade is the fewest outcomes per good label that can be expected from going
+on with it, and giving up when it disappoints. The arm with the lowest grade
+is pulled (Dumitriu, Tetali and Winkler 2003). There is no opening round, so
+some arms may never be tried.
+
+It is \strong{optimal}, in that no policy needs fewer outcomes on average over
+that prior, when all of these hold:
+\itemize{
+\item The outcomes are binary, and the design has no \code{sd} and no control.
+\item The rule is \code{\link[=rule_portfolio]{rule_portfolio()}} or \code{\link[=rule_hoeffding]{rule_hoeffding()}}.
+\item \code{n_good} is 1, and the arms share their threshold, target and cap.
+\item There is no batch, delay, \code{min_prob}, \code{max_n}, lost outcome or FDR control.
+}
+
+The grades come from a table, which has every state up to 128 outcomes and a
+grid beyond, so the optimum is met to within that table's accuracy.
+
+In any other design it only \strong{steers}. Unless the first two conditions hold,
+it grades an arm as if it faced the portfolio rule with no cap, on outcomes
+with the SD that the design guesses. With large batches it stakes most of a
+batch on one arm, and \code{policy_moss()} may be quicker. It never changes the
+time to label every arm. The guarantee does not rest on the prior.
+}
+
 \examples{
 policy_moss()
 

@@ -10,7 +10,7 @@
 \alias{rule_hoeffding}
 \title{Rules: when an arm has earned its label}
 \usage{
-rule_optimal(cohort = 1, null_weight = 0.5)
+rule_optimal(cohort = 1, null_weight = 0.5, ..., looks = NULL, binding = TRUE)
 
 rule_deadline()
 
@@ -29,6 +29,17 @@ outcomes, and at the cap.}
 \item{null_weight}{A number from 0 to 1: the weight of the expected sample
 size at the threshold in what is minimised. The rest is on that at the
 target.}
+
+\item{...}{Must be empty.}
+
+\item{looks}{\code{NULL}, or whole numbers in place of \code{cohort}. One number is how
+many evenly spaced looks an arm gets. Several are the sizes per arm at which
+they fall, so \code{10:49} allows no label before the tenth outcome. The cap is
+always a look, and sizes beyond it are left out.}
+
+\item{binding}{\code{TRUE} or \code{FALSE}. If \code{FALSE}, the type I error holds even if
+an arm goes on past the futility boundary, which \code{\link[=gai_resume]{gai_resume()}} then allows.
+It may take a slightly larger cap. Plans assume that futility is obeyed.}
 
 \item{effect}{\code{NULL}, or a positive number: the gap from the threshold that
 you expect, on the outcome's scale. Half of the starting wealth goes to the
@@ -61,9 +72,8 @@ that have it; with a \code{target} the bar for bad is \eqn{1 / \beta}.
 \code{target} and \code{max_per_arm}, of up to 5,000. Among the boundaries that
 decide every arm by the cap and keep both errors, it searches for those
 with the smallest expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and
-a trial stores them. Its futility boundary is binding, so counts are
-accepted only at its own looks. After a lost outcome an arm may end
-undecided.
+a trial stores them. Counts are accepted only at its own looks. After a
+lost outcome an arm may end undecided.
 \item \code{rule_deadline()} is for any other study with a budget, also against a
 control. It aims its bets at reaching the bar by the cap, learning the
 variance as it goes. An arm may end undecided at the cap.

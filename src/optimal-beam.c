@@ -72,9 +72,11 @@ static void keep_if_best(Beam *beam, const Branch *branch, int parent) {
   memcpy(limits, beam->guide->limits,
          ((size_t)setting->cap + 1) * sizeof(Limits));
   limits[beam->n] = branch->limits;
-  for (int n = beam->n - setting->cohort; n > 0; n -= setting->cohort) {
-    limits[n] = beam->history[n][parent].limits;
-    parent = beam->history[n][parent].parent;
+  for (int n = beam->n - 1; n > 0; n--) {
+    if (is_look(setting, n)) {
+      limits[n] = beam->history[n][parent].limits;
+      parent = beam->history[n][parent].parent;
+    }
   }
 }
 
@@ -144,12 +146,12 @@ void beam_sweep(Beam *beam, double strictness, const Host *host) {
   keep_if_best(beam, &(Branch){guide->limits[0], guide->start}, 0);
 
   Chance *chances = beam->parents[0].paths.chances;
-  chances[0] = (Chance){{1, 1}};
+  chances[0] = (Chance){{1, 1, 1}};
   beam->parents[0] = (Parent){{.chances = chances}, guide->start};
   beam->parent_count = 1;
-  for (beam->n = setting->cohort;
+  for (beam->n = setting->next_look[1];
        beam->n < setting->cap && beam->parent_count > 0;
-       beam->n += setting->cohort) {
+       beam->n = setting->next_look[beam->n + 1]) {
     host->poll();
     choose_children(beam);
     promote_children(beam);

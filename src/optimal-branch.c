@@ -14,14 +14,15 @@ static bool matters(const Paths *paths, const Setting *setting, int count) {
 }
 
 void paths_advance(Paths *paths, const Setting *setting, int n) {
-  const double success[TRUTHS] = {setting->mean[0], setting->mean[1]};
+  const double success[] = {setting->mean[0], setting->mean[1],
+                            setting->mean[AT_THRESHOLD]};
   Chance *chances = paths->chances;
   for (; paths->n < n; paths->n++) {
     chances[++paths->most] = (Chance){{0}};
     Chance below = {{0}};
     for (int count = paths->fewest; count <= paths->most; count++) {
       const Chance here = chances[count];
-      for (int truth = 0; truth < TRUTHS; truth++) {
+      for (int truth = 0; truth <= MAY_BE_GOOD; truth++) {
         chances[count].at[truth] = (1 - success[truth]) * here.at[truth] +
                                    success[truth] * below.at[truth];
       }
@@ -40,21 +41,29 @@ bool paths_going_on(const Paths *from, Limits limits, const Setting *setting,
     to->chances[count] = from->chances[count];
     alive = alive || matters(to, setting, count);
   }
+  while (alive && !setting->binding && to->fewest > from->fewest &&
+         from->chances[to->fewest - 1].at[MAY_BE_GOOD] >
+             NEXT_TO_NONE * setting->error[AT_THRESHOLD]) {
+    to->fewest--;
+    to->chances[to->fewest] =
+        (Chance){{[MAY_BE_GOOD] = from->chances[to->fewest].at[MAY_BE_GOOD]}};
+  }
   return alive;
 }
 
 /* The outlook at a count under these limits. That of going on is known only
  * within the leeway of the guide's. */
-static const Outlook *outlook_at(const Guide *guide, Limits limits, int n,
-                                 int count) {
-  if (count >= limits.good || count <= limits.bad) {
-    return count >= limits.good ? &STOP_GOOD : &STOP_BAD;
+static Outlook outlook_at(const Guide *guide, Limits limits, int n, int count) {
+  if (count >= limits.good) {
+    return STOP_GOOD;
   }
   const Limits guided = guide->limits[n];
-  const GoingOn *going_on = &guide->going_on[n];
-  return count >= guided.good - LEEWAY
-             ? &going_on->near_good[count - guided.good + LEEWAY]
-             : &going_on->near_bad[count - guided.bad - 1 + LEEWAY];
+  const GoingOn *kept = &guide->going_on[n];
+  const Outlook *going_on =
+      count >= guided.good - LEEWAY
+          ? &kept->near_good[count - guided.good + LEEWAY]
+          : &kept->near_bad[count - guided.bad - 1 + LEEWAY];
+  return count <= limits.bad ? stop_bad(guide->setting, going_on) : *going_on;
 }
 
 /* Puts the branch's choice for the guide's, where from <= count < to. */
@@ -63,14 +72,15 @@ static void depart(const Guide *guide, const Paths *paths, int from, int to,
   const int n = paths->n;
   to = lesser(to, paths->most + 1);
   for (int count = greater(from, paths->fewest); count < to; count++) {
-    const Outlook *own = outlook_at(guide, branch->limits, n, count);
-    const Outlook *guided = outlook_at(guide, guide->limits[n], n, count);
+    const Outlook own = outlook_at(guide, branch->limits, n, count);
+    const Outlook guided = outlook_at(guide, guide->limits[n], n, count);
+    const double *chance = paths->chances[count].at;
     for (int truth = 0; truth < TRUTHS; truth++) {
-      const double chance = paths->chances[count].at[truth];
       branch->total.error[truth] +=
-          chance * (own->error[truth] - guided->error[truth]);
+          chance[truth == AT_THRESHOLD ? MAY_BE_GOOD : truth] *
+          (own.error[truth] - guided.error[truth]);
       branch->total.outcomes[truth] +=
-          chance * (own->outcomes[truth] - guided->outcomes[truth]);
+          chance[truth] * (own.outcomes[truth] - guided.outcomes[truth]);
     }
   }
 }

@@ -11,8 +11,12 @@
 
 enum { MOST_BRANCHES = (2 * LEEWAY + 1) * (2 * LEEWAY + 1) };
 
+/* The last is at the threshold too, and counts every path that may yet be good:
+ * those past a futility boundary as well, unless it is binding. */
+enum { MAY_BE_GOOD = TRUTHS };
+
 typedef struct {
-  double at[TRUTHS];
+  double at[TRUTHS + 1];
 } Chance;
 
 /* The paths that have not stopped after n outcomes. Their counts run from

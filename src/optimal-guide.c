@@ -22,13 +22,16 @@ static Costs costs_at(const Guide *guide, LogRatio ratio, int n, int count) {
       count * ratio.per_success + (n - count) * ratio.per_failure;
   double likelihood[TRUTHS] = {1, 1};
   likelihood[log_ratio > 0 ? AT_THRESHOLD : AT_TARGET] = exp(-fabs(log_ratio));
-  Costs costs = {.good = likelihood[AT_THRESHOLD] * guide->price[AT_THRESHOLD],
-                 .bad = likelihood[AT_TARGET] * guide->price[AT_TARGET]};
   const Outlook *ahead = &guide->row[count];
+  const double price[TRUTHS] = {guide->price[AT_THRESHOLD] * guide->crowding[n],
+                                guide->price[AT_TARGET]};
+  Costs costs = {.good = likelihood[AT_THRESHOLD] * price[AT_THRESHOLD]};
+  costs.bad = likelihood[AT_TARGET] * price[AT_TARGET] +
+              costs.good * stop_bad(guide->setting, ahead).error[AT_THRESHOLD];
   for (int truth = 0; truth < TRUTHS; truth++) {
     costs.going_on += likelihood[truth] *
                       (guide->setting->weight[truth] * ahead->outcomes[truth] +
-                       guide->price[truth] * ahead->error[truth]);
+                       price[truth] * ahead->error[truth]);
   }
   return costs;
 }
@@ -55,28 +58,44 @@ static Limits stop_where_cheaper(const Guide *guide, LogRatio ratio, int n,
 static int cheapest_at_cap(const Guide *guide, LogRatio ratio) {
   const double cap = guide->setting->cap;
   const double log_prices =
-      log(guide->price[AT_THRESHOLD] / guide->price[AT_TARGET]);
+      log(guide->price[AT_THRESHOLD] * guide->crowding[guide->setting->cap] /
+          guide->price[AT_TARGET]);
   const double count = (log_prices - cap * ratio.per_failure) /
                        (ratio.per_success - ratio.per_failure);
   return (int)fmin(fmax(ceil(count), 0), cap + 1);
 }
 
+/* Writes the outlooks of stopping at n into the row of those of going on. */
+static void mark_stops(Guide *guide, int n) {
+  const Setting *setting = guide->setting;
+  const Limits limits = guide->limits[n];
+  const double wait = setting->next_look[n] - n;
+  Outlook *row = guide->row;
+  int first_with_hope = limits.bad + 1;
+  while (first_with_hope > guide->lowest &&
+         stop_bad(setting, &row[first_with_hope - 1]).error[AT_THRESHOLD] >
+             NEXT_TO_NONE * setting->error[AT_THRESHOLD]) {
+    first_with_hope--;
+  }
+  guide->lowest =
+      greater(lesser(first_with_hope - 1, limits.bad - LEEWAY), -LEEWAY - 1);
+  for (int count = guide->lowest; count <= limits.bad; count++) {
+    const double hope =
+        count < first_with_hope ? 0 : row[count].error[AT_THRESHOLD];
+    row[count] = (Outlook){.error = {hope, 1}, .outcomes = {wait, wait}};
+  }
+  for (int count = limits.good; count <= limits.good + LEEWAY; count++) {
+    row[count] = (Outlook){.error = {1, 0}, .outcomes = {wait, wait}};
+  }
+}
+
 /* Turns the row of outlooks at n + 1 into that of going on at n. */
 static void step_back(Guide *guide, int n) {
   const Setting setting = *guide->setting;
-  const Limits next = guide->limits[n + 1];
-  const double wait = next_look(&setting, n + 1) - (n + 1);
-  Outlook good = STOP_GOOD;
-  Outlook bad = STOP_BAD;
-  for (int truth = 0; truth < TRUTHS; truth++) {
-    good.outcomes[truth] = bad.outcomes[truth] = wait;
-  }
+  const int end = guide->limits[n + 1].good + LEEWAY;
   Outlook *row = guide->row;
-  for (int beyond = 0; beyond <= LEEWAY; beyond++) {
-    row[next.good + beyond] = good;
-    row[next.bad - beyond] = bad;
-  }
-  for (int count = next.bad - LEEWAY; count < next.good + LEEWAY; count++) {
+  mark_stops(guide, n + 1);
+  for (int count = guide->lowest; count < end; count++) {
     Outlook *here = &row[count];
     const Outlook *above = here + 1;
     for (int truth = 0; truth < TRUTHS; truth++) {
@@ -100,6 +119,7 @@ static void work_back(Guide *guide, int good_at_cap, bool takes_risks) {
   }
   guide->limits[setting->cap] =
       (Limits){.good = good_at_cap, .bad = good_at_cap - 1};
+  guide->lowest = good_at_cap;
   for (int n = setting->cap - 1; n >= 0; n--) {
     step_back(guide, n);
     Limits limits = certain_before(guide->limits[n + 1], n);
@@ -131,7 +151,12 @@ Guide guide_new(const Setting *setting, const Host *host) {
   const size_t rows = (size_t)setting->cap + 1;
   const size_t margin = LEEWAY + 1;
   Outlook *row = host->allocate(rows + 2 * margin, sizeof(Outlook));
+  double *crowding = host->allocate(rows, sizeof(double));
+  for (size_t n = 0; n < rows; n++) {
+    crowding[n] = 1;
+  }
   return (Guide){.setting = setting,
+                 .crowding = crowding,
                  .limits = host->allocate(rows, sizeof(Limits)),
                  .going_on = host->allocate(rows, sizeof(GoingOn)),
                  .row = row + margin};

@@ -8,6 +8,9 @@
 /* How many counts from the guide's limits the search may stray. */
 enum { LEEWAY = 2 };
 
+/* A chance below this share of an error is left out of the sums. */
+static const double NEXT_TO_NONE = 1e-14;
+
 /* Asks the guide to choose its own limit at the cap. */
 enum { ANY_COUNT = -1 };
 
@@ -30,12 +33,24 @@ typedef struct {
   double price[TRUTHS]; /* of each error, in outcomes */
   Limits *limits;       /* between looks, the counts whose label is certain */
   GoingOn *going_on;    /* indexed by n */
-  Outlook start;        /* before the first outcome */
-  Outlook *row;         /* working space, indexed by the count */
+  /* Indexed by n: the paths at the limit for good, over those among them that
+   * have not met futility. 1 if that is binding. */
+  double *crowding;
+  Outlook start; /* before the first outcome */
+  Outlook *row;  /* working space, indexed by the count */
+  int lowest;    /* the lowest count that `row` holds */
 } Guide;
 
 static const Outlook STOP_GOOD = {.error = {[AT_THRESHOLD] = 1}};
-static const Outlook STOP_BAD = {.error = {[AT_TARGET] = 1}};
+
+/* Futility that is not binding takes nothing off the chance of good. */
+static inline Outlook stop_bad(const Setting *setting,
+                               const Outlook *going_on) {
+  return (Outlook){
+      .error = {[AT_THRESHOLD] =
+                    setting->binding ? 0 : going_on->error[AT_THRESHOLD],
+                [AT_TARGET] = 1}};
+}
 
 Guide guide_new(const Setting *setting, const Host *host);
 

@@ -25,7 +25,7 @@ static void fit_to_paths(const Setting *setting, Limits *limits) {
       limits[n] = (Limits){.good = n + 1, .bad = -1};
       continue;
     }
-    if (last.good - last.bad > 1) {
+    if (last.good - last.bad > 1 || !setting->binding) {
       const int fewest = last.bad + 1;
       const int most = last.good - 1 + n - last_look;
       last.good = clamp_count(limits[n].good, fewest, most + 1);

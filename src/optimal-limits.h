@@ -12,7 +12,9 @@ typedef struct {
   double error[TRUTHS];  /* the largest chance of the wrong label */
   double weight[TRUTHS]; /* of each expected sample size; they add up to 1 */
   int cap;
-  int cohort;
+  const int *next_look; /* the first at or after each n; there is none at 0 */
+  bool binding; /* if not, the error at the threshold holds with futility
+                   ignored */
   int critical; /* the count that a single test at the cap would ask for */
 } Setting;
 
@@ -31,14 +33,8 @@ static inline int greater(int a, int b) {
   return a > b ? a : b;
 }
 
-/* The first look at or after n outcomes. There is none before the first. */
-static inline int next_look(const Setting *setting, int n) {
-  const int cohorts = (greater(n, 1) + setting->cohort - 1) / setting->cohort;
-  return lesser(cohorts * setting->cohort, setting->cap);
-}
-
 static inline bool is_look(const Setting *setting, int n) {
-  return next_look(setting, n) == n;
+  return setting->next_look[n] == n;
 }
 
 /* The counts at n whose label is certain, given those at n + 1. */
@@ -51,7 +47,7 @@ static inline Limits certain_before(Limits next, int n) {
  * stops at the first look at which its label is certain, and never between
  * looks. From look to look neither limit falls, and none lies more than one
  * beyond the counts that can occur. Once every path has ended, the remaining
- * looks repeat the last limits. */
+ * looks repeat the last limits, unless futility may be overruled. */
 void make_canonical(const Setting *setting, Limits *limits);
 
 #endif

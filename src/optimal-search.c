@@ -1,6 +1,7 @@
 #include "optimal-search.h"
 
 #include "optimal-beam.h"
+#include "optimal-branch.h"
 
 /* The errors stay this share below their limits, so that they are within them
  * however they are summed. */
@@ -21,6 +22,8 @@ static const double WIDE_GAP = 1.003;
 enum { MARKUPS = 5 };
 static const double MARKUP[MARKUPS][TRUTHS] = {
     {1.2, 1}, {1, 1.2}, {2, 2}, {4, 4}, {16, 16}};
+
+enum { FITS = 4 };
 
 typedef struct {
   Guide guide;
@@ -65,6 +68,40 @@ static void explore_counts(Search *search, int from, int to, double aim) {
   }
 }
 
+/* Where futility is not binding, paths that have met it still count against the
+ * limits for good. Their number depends on the guide, so it is fitted again. */
+static void measure_crowding(Guide *guide, Chance *chances) {
+  const Setting *setting = guide->setting;
+  chances[0] = (Chance){{1, 1, 1}};
+  Paths paths = {.chances = chances};
+  double crowding = 1;
+  bool alive = true;
+  for (int n = 1; n <= setting->cap; n++) {
+    if (alive && is_look(setting, n)) {
+      paths_advance(&paths, setting, n);
+      const Paths all = paths;
+      const double *chance =
+          chances[greater(lesser(guide->limits[n].good, all.most), all.fewest)]
+              .at;
+      if (chance[AT_THRESHOLD] > 0) {
+        crowding = chance[MAY_BE_GOOD] / chance[AT_THRESHOLD];
+      }
+      alive = paths_going_on(&all, guide->limits[n], setting, &paths);
+    }
+    guide->crowding[n] = crowding;
+  }
+}
+
+static double fit_first_guide(Guide *guide, double to_beat, const Host *host) {
+  const Setting *setting = guide->setting;
+  Chance *chances = host->allocate((size_t)setting->cap + 1, sizeof(Chance));
+  for (int fit = 1; fit < FITS && !setting->binding; fit++) {
+    guide_fit(guide, ANY_COUNT, to_beat, host);
+    measure_crowding(guide, chances);
+  }
+  return guide_fit(guide, ANY_COUNT, to_beat, host);
+}
+
 bool optimal_search(const Setting *setting, Limits *limits, const Host *host) {
   Setting strict = *setting;
   for (int truth = 0; truth < TRUTHS; truth++) {
@@ -75,7 +112,7 @@ bool optimal_search(const Setting *setting, Limits *limits, const Host *host) {
                    .best = {.limits = limits, .size = none},
                    .host = host};
   search.beam = beam_new(&search.guide, &search.best, host);
-  const double floor_size = guide_fit(&search.guide, ANY_COUNT, none, host);
+  const double floor_size = fit_first_guide(&search.guide, none, host);
   const int first = search.guide.limits[setting->cap].good;
   explore(&search, ANY_COUNT, floor_size);
   explore_counts(&search, first - 1, first + 1, CLOSE_ENOUGH * floor_size);

@@ -12,7 +12,8 @@ built_in_policies <- function() {
     moss = policy_moss(), ucb = policy_ucb(), hdoc = policy_hdoc(),
     lucb_g = policy_lucb_g(), apt_g = policy_apt_g(), apgai = policy_apgai(),
     oracle = policy_oracle(), uniform = policy_uniform(),
-    thompson = policy_thompson(), blocks = policy_blocks()
+    thompson = policy_thompson(), blocks = policy_blocks(),
+    gittins = policy_gittins()
   )
 }
 

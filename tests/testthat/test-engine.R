@@ -1,8 +1,7 @@
 test_that("every policy and rule follows the plain R loop, pull for pull", {
   policies <- built_in_policies()
-  designs <- all_designs(
-    0.5, 0.2, policies = policies[!names(policies) %in% c("thompson", "blocks")]
-  )
+  policies[c("thompson", "blocks", "gittins")] <- NULL
+  designs <- all_designs(0.5, 0.2, policies = policies)
   arms <- list(
     instance_bernoulli(c(0.15, 0.85, 0.85)),
     instance_beta(c(0.2, 0.9, 0.8), 0.2)

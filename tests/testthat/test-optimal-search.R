@@ -110,6 +110,67 @@ test_that("boundaries are canonical", {
   }
 })
 
+# Each setting's boundaries come from a part of the search that few others need.
+test_that("released designs keep their boundaries", {
+  settings <- list(
+    new_setting(0.19, 0.78, 0.15, 0.05, cap = 9),
+    new_setting(0.31, 0.58, 0.0025, 0.15, cap = 70, cohort = 5, null_weight = 1),
+    new_setting(cap = 48), new_setting(cap = 58, cohort = 5)
+  )
+  expect_snapshot(for (setting in settings) {
+    writeLines(vapply(optimal_boundaries(setting), paste, "", collapse = " "))
+  })
+})
+
+test_that("an arm stops only at the looks that were asked for", {
+  stops <- function(looks, cap = 60) {
+    setting <- c(new_setting(cap = cap), list(looks = looks))
+    expect_keeps_errors(setting)
+    unique(ways_of_stopping(optimal_boundaries(setting))$n)
+  }
+  expect_equal(stops(4), c(15, 30, 45, 60))
+  expect_equal(stops(3, cap = 58), c(20, 39, 58))
+  expect_equal(stops(c(19, 40, 70)), c(19, 40, 60))
+  expect_equal(min(stops(12:60)), 12)
+  expect_equal(stops(1), 60)
+  expect_equal(
+    optimal_boundaries(c(new_setting(cap = 60), looks = 12)),
+    optimal_boundaries(new_setting(cap = 60, cohort = 5))
+  )
+})
+
+test_that("with two looks it does as well as Simon's designs", {
+  # His optimal design for 20% against 40% goes on with 4 of 13, up to 43.
+  setting <- new_setting(alpha = 0.05, cap = 43, null_weight = 1)
+  sizes <- expect_keeps_errors(c(setting, list(looks = c(13, 43))))
+  expect_lte(sizes[[1]], 13 + 30 * stats::pbinom(3, 13, 0.2, FALSE))
+})
+
+test_that("if futility is not binding, the type I error holds without it", {
+  ignoring_futility <- function(setting) {
+    boundaries <- optimal_boundaries(setting)
+    boundaries$bad_at_most[-setting$cap] <- -1
+    plain_chances(boundaries, setting$threshold)$good / setting$alpha
+  }
+  settings <- c(varied_settings, list(c(new_setting(cap = 60), looks = 4)))
+  for (binding in settings) {
+    binding$cap <- binding$cap + 2
+    setting <- c(binding, binding = FALSE)
+    expect_lte(ignoring_futility(setting), 1)
+    expect_lte(
+      sum(expect_keeps_errors(setting)), 1.1 * sum(expect_keeps_errors(binding))
+    )
+  }
+  expect_gt(ignoring_futility(new_setting()), 1)
+  expect_false(keeps_errors(
+    optimal_boundaries(new_setting()), c(new_setting(), binding = FALSE)
+  ))
+  # An overruled arm may outlast boundaries that end at an earlier look.
+  longer <- c(new_setting(cap = 75, cohort = 5), binding = FALSE)
+  short <- optimal_boundaries(replace(longer, "cap", 55))
+  expect_true(keeps_errors(extend_boundaries(short, longer), longer))
+})
+
 test_that("the weight moves outcomes between the two means", {
   for_null <- expect_keeps_errors(new_setting(null_weight = 1))
   for_target <- expect_keeps_errors(new_setting(null_weight = 0))
@@ -203,9 +264,13 @@ test_that("bounds only tighten along a path", {
 })
 
 test_that("a damaged setting cannot crash the search", {
-  for (field in names(new_setting())[-5]) {
+  whole <- c(
+    new_setting(cohort = NULL), critical = 17, sizes = 49, binding = TRUE
+  )
+  expect_length(.Call(C_optimal_search, replace(whole, "beta", 0.5)), 2)
+  for (field in setdiff(names(whole), c("cohort", "binding"))) {
     for (value in c(-1, NA)) {
-      damaged <- replace(c(new_setting(), critical = 17), field, value)
+      damaged <- replace(whole, field, value)
       expect_error(.Call(C_optimal_search, damaged), class = "goodarm_error")
     }
   }
