@@ -38,7 +38,8 @@ compare_cells <- function(rows, control) {
 }
 
 # Each period counts as its number of pairs, as it does in the evidence.
-period_differences <- function(trial) {
+# If `relative`, it is a share of the control's mean there.
+period_differences <- function(trial, relative = FALSE) {
   names <- rlang::set_names(c("arm", "period", "outcome"))
   rows <- lapply(names, log_column, trial = trial)
   rows$n <- row_sizes(trial)
@@ -46,8 +47,9 @@ period_differences <- function(trial) {
   cells <- compare_cells(rows, is_control(trial$design, trial$arms))
   pairs <- pmin(cells$n, cells$control_n)
   total <- function(x) sum_by(x, cells$arm, length(trial$arms))
-  difference <- total(pairs * (cells$mean - cells$control_mean)) / total(pairs)
-  replace(difference, is.nan(difference), NA)
+  difference <- total(pairs * (cells$mean - cells$control_mean)) /
+    total(if (relative) pairs * cells$control_mean else pairs)
+  replace(difference, !is.finite(difference), NA)
 }
 
 # The `n` imported outcomes of the arms in each period, and the `control`'s.

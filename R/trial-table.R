@@ -116,21 +116,12 @@ estimate_columns <- function(trial, estimates) {
   c(
     columns, lapply(Filter(length, numbers), format_fixed, decimals),
     if (endpoint$controlled && mean == "Rate") {
-      list(Lift = format_lift(trial, estimates$difference))
+      lift <- 100 * period_differences(trial, relative = TRUE)
+      list(Lift = ifelse(is.na(lift), "", sprintf("%+.1f%%", lift)))
     },
     if (has_bounds(design)) bound_columns(trial, estimates, decimals),
     lapply(lapply(differing, by_arm, trial$arms), format_fixed, decimals)
   )
-}
-
-# The control's rate is weighted as in period_differences().
-format_lift <- function(trial, difference) {
-  cells <- period_cells(trial)
-  cells <- cells[!is.na(cells$control_n), ]
-  pairs <- pmin(cells$n, cells$control_n)
-  total <- function(x) sum_by(x, cells$arm, length(trial$arms))
-  lift <- 100 * difference * total(pairs) / total(pairs * cells$control_mean)
-  ifelse(is.finite(lift), sprintf("%+.1f%%", lift), "")
 }
 
 # Three digits of the arms' spread, and up to two more if a bound needs them to
