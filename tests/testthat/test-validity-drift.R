@@ -27,7 +27,7 @@ test_that("periods keep the error rate under drift, and pooling does not", {
   wrong <- replicate(200, {
     counts <- drifting_counts()
     by_day <- function(design) {
-      data <- if (design$rule$takes_counts) counts else as_rows(counts)
+      data <- if (specify(design)$rule$takes_counts) counts else as_rows(counts)
       any_good(analyze_quietly(design, data, period = "day"))
     }
     pooled <- data.frame(
