@@ -37,8 +37,8 @@ describe_budget <- function(parts, model, job) {
       )
     },
     sprintf(
-      "Sizes are per arm%s, and n is their mean.",
-      if (has_control(design)) ", with the control's on top" else ""
+      "n is an arm's expected size%s.",
+      if (has_control(design)) "; the control's comes on top" else ""
     ),
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
     describe_batch_totals(design$batch),
@@ -112,13 +112,12 @@ budget_details <- function(parts, table, model) {
   # The printed table has room for about this many groups.
   groups <- vapply(utils::head(parts, 15), function(part) {
     as_paragraphs(c(
+      if (length(parts) > 1) paste0("For ", join_words(part$arms), ":"),
       sprintf(
-        "%s %s rule is to tell %s%s from %s.",
-        if (length(parts) == 1) "The" else {
-          sprintf("For %s, the", join_words(part$arms))
-        },
-        design$rule$title, if (has_control(design)) "a difference of " else "",
-        format_setting(part$design$target), format_setting(part$design$threshold)
+        "The threshold is %s and the target %s%s.",
+        format_setting(part$design$threshold),
+        format_setting(part$design$target),
+        if (has_control(design)) ", as differences from the control" else ""
       ),
       if (length(parts) > 1) describe_group(part),
       describe_cap(
@@ -130,13 +129,15 @@ budget_details <- function(parts, table, model) {
   }, "")
   c(groups, as_paragraphs(c(
     sprintf(
-      "%s may have a one-sided type I error of %s%s.",
-      if (count > 1) paste("Each of", count_of(count, "arm")) else "The arm",
-      format_percent(parts[[1]]$design$delta),
-      if (count == 1) "" else {
-        sprintf(" (%s family-wise)", format_percent(design$delta, 7))
-      }
+      "An arm may have a one-sided type I error of %s.",
+      format_percent(parts[[1]]$design$delta)
     ),
+    if (count > 1) {
+      sprintf(
+        "Over %s that is %s family-wise.", count_of(count, "arm"),
+        format_percent(design$delta, 7)
+      )
+    },
     describe_model(model),
     if (design$error == "fdr") {
       "Under FDR control each good label lowers the bar for the others, which

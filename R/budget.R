@@ -13,10 +13,10 @@
 #' Each of the \eqn{K} arms other than a control may have a type I error of
 #' `delta` / \eqn{K}, in the classical designs too. The single-stage design is
 #' the exact binomial test for binary outcomes with no control, and otherwise
-#' the z-test. For two rates that is Farrington and Manning's (1990), which pools
-#' the rates if the threshold is 0. Simon's (1989) optimal and minimax two-stage
-#' designs are added for binary outcomes with no control, if the clinfun package
-#' is installed.
+#' the z-test. For two rates that is Farrington and Manning's (1990), which
+#' pools the rates if the threshold is 0. Simon's (1989) optimal and minimax
+#' two-stage designs are added for binary outcomes with no control, if the
+#' clinfun package is installed.
 #'
 #' Outcomes with bounds are taken to be binary, at the two ends of the range:
 #' the hardest case for a given mean. If the design has an `sd`, whose square is
@@ -26,7 +26,8 @@
 #'
 #' The figures are for one arm that runs to its own end, so they leave out
 #' `n_good`, `max_n` and any gain from `error = "fdr"`. [gai_operating()]
-#' evaluates the whole trial, on outcomes of any kind.
+#' evaluates the whole trial, on outcomes of any kind, and also designs with
+#' `dropout` or an allocation ratio, which this function refuses.
 #'
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
@@ -45,8 +46,9 @@
 #' @param design A [design][gai_design] with a `target`.
 #' @param arms The number of arms, not counting a control, or their names.
 #' @param max_per_arm `NULL`, or a vector of whole numbers: other caps to show.
-#' @param baseline `NULL`, or a number: the control's mean. It is needed if
-#'   there is a control and the outcomes have bounds.
+#' @param baseline `NULL`, or a number: the control's mean, if not the design's
+#'   own `baseline`. One is needed if there is a control and the outcomes have
+#'   bounds.
 #' @param runs A whole number: how many times to simulate each cap.
 #' @param accept `"scale"` not to be warned of a threshold so large, beside the
 #'   control's mean, that it looks like a mean and not a difference.
@@ -95,13 +97,19 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   check_supplied(arms, "arms", call)
   model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
   arms <- model$arms
+  spec <- specify(design, arms)
+  if (!is_even_and_complete(spec)) {
+    fail("method", c(
+      "A budget can't allow for {.arg dropout}, or for an unequal {.arg ratio}.",
+      i = "Try caps with {.fn gai_operating}, which does."
+    ))
+  }
   caps <- if (!is.null(max_per_arm)) {
-    most <- specify(design, arms)$rule$most_cap
-    unique(check_counts(max_per_arm, max = most))
+    unique(check_counts(max_per_arm, max = spec$rule$most_cap))
   }
   job <- check_job(runs, seed, threads)
   accept <- check_accept(accept)
-  suspect_difference(design, baseline, accept)
+  suspect_difference(design, model$baseline, accept)
 
   groups <- setting_groups(model$design, arms)
   parts <- lapply(groups, group_budget, model, caps, job, call)
@@ -165,14 +173,15 @@ group_budget <- function(arms, whole, caps, job, call) {
     }
     budget_row("this design", row)
   }
-  smallest <- smallest_cap(model, function(cap) figures_at(cap, TRUE), job, call)
+  at_target <- function(cap) figures_at(cap, TRUE)
+  smallest <- smallest_cap(model, at_target, job, call)
   cap <- smallest$cap
   # How many of an arm's outcomes are awaited on average, if all accrue evenly.
   awaited <- whole$design$delay + (whole$design$batch - 1) / 2
   classical <- classical_designs(model, awaited / length(whole$arms))
   part <- list(
     arms = arms, design = model$design, cap = cap, classical = classical,
-    method = figures_at(cap, TRUE)$method
+    method = at_target(cap)$method
   )
   if (!is.null(specify(model$design, model$arms)$rule$search)) {
     part$better_cap <- better_cap(cap, row_at)

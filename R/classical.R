@@ -9,7 +9,9 @@ fixed_design <- function(problem, goal, power) {
   binary <- is_binary(problem$instance, problem$design)
   exact <- binary && !has_control(problem$design)
   sds <- outcome_sds(problem$instance)
-  obstacle <- if (!binary && is.null(sds)) {
+  obstacle <- if (!is_even_and_complete(problem_spec(problem))) {
+    "it has equal arms and no dropout"
+  } else if (!binary && is.null(sds)) {
     "its z-tests need standard deviations, which this instance does not give"
   } else if (!binary && all(sds == 0)) {
     "its z-tests need outcomes that vary"
@@ -23,9 +25,7 @@ fixed_design <- function(problem, goal, power) {
     n <- first_enough(function(n) power_at(n) >= power)
   } else {
     power_at <- z_test_power(arms, problem, goal)
-    too_few <- last_true(function(n) power_at(n) < power, most_fixed_n)
-    n <- if (isTRUE(too_few == most_fixed_n)) NA_real_ else 1
-    n <- n + max(too_few, 0, na.rm = TRUE)
+    n <- first_true(function(n) power_at(n) >= power, most_fixed_n)
   }
   list(
     exact = exact, per_arm = n, power = if (!is.na(n)) power_at(n),
@@ -34,6 +34,11 @@ fixed_design <- function(problem, goal, power) {
 }
 
 most_fixed_n <- 4e10
+
+# What the classical designs, and the model of a single arm, take for granted.
+is_even_and_complete <- function(spec) {
+  all(spec$arms$weight == 1) && spec$design$dropout == 0
+}
 
 # Each arm's true standard deviation, or NULL if the instance does not say.
 outcome_sds <- function(instance) {
@@ -60,6 +65,7 @@ fixed_arms <- function(problem, goal) {
   design <- problem$design
   means <- problem$instance$means
   asked <- problem_spec(problem)$arms
+  middle <- (asked$null_good + asked$null_bad) / 2
   # A fixed design gains nothing by calling an arm bad, unless the goal asks it
   # to.
   futility <- !has_target(design) || goal == "all_labels"
@@ -68,9 +74,7 @@ fixed_arms <- function(problem, goal) {
     mean = snap(to_contrast(arm_contrasts(means, design), design)),
     !!!asked[c("null_good", "null_bad", "alpha")], beta = futility * asked$beta,
     # If both tests reject, a target lets good win. With a margin, this decides.
-    divide = if (has_target(design)) -Inf else {
-      (asked$null_good + asked$null_bad) / 2
-    },
+    divide = if (has_target(design)) -Inf else middle,
     wrong = wrong_labels(means, design),
     may_wait = goal == "first_good" | !goal_arms(problem, goal)
   )
@@ -147,10 +151,10 @@ z_test_power <- function(arms, problem, goal) {
   errors <- if (shared > 0) seq(-6, 6, by = 0.05) else 0
   weights <- stats::dnorm(errors) / sum(stats::dnorm(errors))
   function(n) {
-    reach <- function(level, sd) -stats::qnorm(level) * max(sd / sqrt(n), 1e-300)
+    se <- function(sd) max(sd / sqrt(n), 1e-300)
     sum(weights * chance_of_goal(arms, goal, function(arm) {
-      good_above <- arm$null_good + reach(arm$alpha, arm$sd_good)
-      bad_to <- arm$null_bad - reach(arm$beta, arm$sd_bad)
+      good_above <- arm$null_good - stats::qnorm(arm$alpha) * se(arm$sd_good)
+      bad_to <- arm$null_bad + stats::qnorm(arm$beta) * se(arm$sd_bad)
       split <- min(max(arm$divide, good_above), bad_to)
       centre <- arm$mean - errors * shared / sqrt(n)
       below <- function(x) stats::pnorm(x, centre, arm$sd / sqrt(n))
@@ -195,8 +199,7 @@ could_have_power <- function(setting, n) {
 
 # The smallest such n, or NA if it is above `most`.
 fewest_with_power <- function(setting, most) {
-  spare <- last_true(function(i) could_have_power(setting, most + 1 - i), most)
-  most + 1 - spare
+  first_true(function(n) could_have_power(setting, n), most)
 }
 
 # The fixed design for a single_arm_model().
@@ -211,8 +214,8 @@ single_stage_size <- function(design, arms, baseline = NULL,
   single_stage(single_arm_model(model))$per_arm
 }
 
-# A budget's classical `rows` for a single_arm_model(), and `notes` that say what
-# each design is, or why it is absent. `pending` outcomes are awaited on an arm.
+# A budget's classical `rows` for a single_arm_model(), and `notes` on what each
+# design is, or why it is absent. `pending` outcomes are awaited on an arm.
 classical_designs <- function(model, pending) {
   design <- model$design
   fixed <- single_stage(model)

@@ -10,9 +10,9 @@
 #' it: use [gai_operating()] for a limit on the total.
 #'
 #' It does not apply with the plug-in or the deadline rule, a `control`,
-#' `batch`, `delay`, `restart`, `error = "fdr"` or an `n_good` that can end the
-#' trial early, nor to problems that need millions of outcomes on one arm.
-#' [gai_operating()] simulates those.
+#' `batch`, `delay`, `dropout`, `restart`, `error = "fdr"` or an `n_good` that
+#' can end the trial early, nor to problems that need millions of outcomes on
+#' one arm. [gai_operating()] simulates those.
 #'
 #' @inheritParams gai_simulate
 #' @param by A string: `"arm"` for a row per arm, or `"n"` for a row per arm and
@@ -142,6 +142,7 @@ exact_obstacle <- function(problem, goal, horizon) {
     "the outcomes have no bounds" = !spec$endpoint$bounded,
     "the outcomes are not binary, at the two ends of the range" =
       !is_binary(problem$instance, design),
+    "some outcomes are lost" = design$dropout > 0,
     "the rule depends on the order of outcomes" = !spec$rule$ignores_order,
     "the time to this goal depends on the policy" =
       !goal %in% c("all_labels", "operating") && length(arms) > 1,

@@ -17,7 +17,7 @@ describe_goal <- function(goal, targeted = FALSE) {
 }
 
 describe_target_errors <- function(targeted) {
-  if (targeted) "It counts as wrong to label bad an arm that reaches its target."
+  if (targeted) "It is wrong to label bad an arm that reaches its target."
 }
 
 # The arms that the goal is about. For "first_good" any one of them will do.

@@ -11,8 +11,8 @@
 #' worthwhile arm's power.
 #'
 #' @section Exact or simulated:
-#' The chances are exact for binary outcomes with no control, under a rule that
-#' ignores their order, unless one arm can act on another: through
+#' The chances are exact for binary outcomes with no control or dropout, under a
+#' rule that ignores their order, unless one arm can act on another: through
 #' `error = "fdr"`, `restart`, `n_good`, or a `max_n` that the caps do not keep
 #' out of reach. With `batch` or `delay` they stay exact, but the sample sizes
 #' are simulated, and `method` is `"mixed"`. Sample sizes count everyone who is
@@ -130,9 +130,8 @@ arm_roles <- function(problem) {
 largest_n <- function(design, arms) {
   spec <- specify(design, arms)
   caps <- spec$arms$cap[!spec$arms$control]
-  # An adaptive policy may give the control a place beside every other one.
-  control <- if (spec$policy$fixes_split) max(caps) else sum(caps)
-  min(sum(caps, control[spec$endpoint$controlled]), design$max_n)
+  most <- sum(caps, rep(caps[[1]], spec$vacant), spec$control_cap)
+  min(if (!spec$replaces) most, design$max_n)
 }
 
 # Whether the arms may have to compete for the `max_n` places.
@@ -244,15 +243,17 @@ planned_figures <- function(design, arms, baseline, job, call) {
   }
   problems <- lapply(work, model_problem, model = model)
   figures <- operating_figures(problems, "auto", job, call)
-  shared <- c("good", "good_se")
-  shared <- c(shared, if (!has_overrun(design)) c("expected_n", "expected_n_se"))
-  for (group in if (!interact) setting_groups(design, arms)) {
+  shared <- c("good", if (!has_overrun(design)) "expected_n")
+  shared <- c(shared, paste0(shared, "_se"))
+  has_budget <- !interact && is_even_and_complete(specify(design, arms))
+  for (group in if (has_budget) setting_groups(design, arms)) {
     single <- single_arm_model(model, group[[1]])
-    figures <- Map(function(whole, works) {
-      own <- single_arm_figures(single, works, job, call)[shared]
-      whole$arm[shared] <- Map(replace, whole$arm[shared], list(arms %in% group), own)
-      whole
-    }, figures, work)
+    rows <- list(arms %in% group)
+    for (at in names(work)) {
+      own <- single_arm_figures(single, work[[at]], job, call)[shared]
+      whole <- figures[[at]]$arm[shared]
+      figures[[at]]$arm[shared] <- Map(replace, whole, rows, own)
+    }
   }
   errors <- do.call(c, unname(lapply(figures, function(x) c(x$arm, x$trial))))
   c(figures, outcomes = describe_model(model), precision = as_paragraphs(c(

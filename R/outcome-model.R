@@ -25,7 +25,7 @@ planned_arms <- function(design, arms, call) {
 # given, and the `kind` of outcomes. ?gai_budget states the choice of kind.
 outcome_model <- function(design, arms, baseline, call) {
   arms <- planned_arms(design, arms, call)
-  baseline <- check_baseline(baseline, design, call)
+  baseline <- check_baseline(baseline %||% design$baseline, design, call)
   means <- c(sum(baseline) + c(design$threshold, design$target), baseline)
   # An `sd` about as large as a binary outcome's is taken to describe one.
   spreads <- !is.null(design$sd) && !specify(design, arms)$endpoint$binary &&
@@ -125,7 +125,8 @@ single_arm_model <- function(model,
   own <- spec_arm(spec, match(arm, model$arms))
   design[c("threshold", "target", "max_per_arm", "delta")] <-
     own[c("threshold", "target", "cap", "alpha")]
-  design[c("n_good", "max_n", "min_prob", "error")] <- list(Inf, Inf, 0, "fwer")
+  design[c("n_good", "max_n", "min_prob", "spare_arms", "error")] <-
+    list(Inf, Inf, 0, 0, "fwer")
   # Blocks set how many pairs make one look; other policies have no say.
   if (!spec$endpoint$controlled || !spec$policy$permutes) {
     design$policy <- policy_uniform()

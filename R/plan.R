@@ -34,8 +34,8 @@ choose_method <- function(method, problem, goal, horizon, call) {
       x = "It needs simulation, because {obstacle}."
     ), call = call)
   }
-  if (method == "simulate" || is.null(obstacle)) {
-    return(if (method == "simulate") method else "exact")
+  if (method != "auto" || is.null(obstacle)) {
+    return(sub("auto", "exact", method))
   }
   problem$design <- without_overrun(problem$design)
   mixed <- goal == "operating" && is.null(exact_obstacle(problem, goal, Inf))
@@ -64,6 +64,10 @@ last_true <- function(holds, count) {
     high[!held] <- middle[!held]
   }
   replace(low, low == 0, NA)
+}
+
+first_true <- function(holds, count) {
+  count + 1 - last_true(function(place) holds(count + 1 - place), count)
 }
 
 # Clopper and Pearson's 95% interval.

@@ -138,9 +138,7 @@ describe_power_limits <- function(problem, n, goal) {
 #'   arms and any control.
 #' @param others The means of the other arms: one number for all, or one each.
 #'   None may be good. `NULL` puts them at the threshold.
-#' @param baseline `NULL`, or a number: the control's mean. It is needed if
-#'   there is a control and the outcomes have bounds, and is otherwise taken to
-#'   be 0.
+#' @inheritParams gai_budget
 #' @param runs A whole number: the runs to simulate at each gap tried.
 #' @return A data frame with a row per `design` and `n`: the `gap` on the
 #'   outcome's scale, to half a percent; its `lower` and `upper` limits as in
@@ -220,9 +218,9 @@ gap_model <- function(design, arms, others, baseline, call) {
   compared <- which(!is_control(design, model$arms))
   rest <- compared[-1]
   room <- scale_ends(design)[[2]] - means[[compared[[1]]]]
-  if (!is.null(baseline) && snap(room) == 0) {
+  if (!is.null(model$baseline) && snap(room) == 0) {
     fail("argument", c(
-      "A {.arg baseline} of {baseline} leaves no room for a good arm.",
+      "A {.arg baseline} of {model$baseline} leaves no room for a good arm.",
       i = "With the threshold added, it is at the end of the range."
     ), call = call)
   }

@@ -32,7 +32,7 @@
 #' The tests are those of [gai_budget()]: exact for binary outcomes with no
 #' control, Farrington and Manning's for two rates, and otherwise z-tests with
 #' the instance's true standard deviations. `fixed_n` is `NA` if the instance
-#' does not give those.
+#' does not give those, or the design has `dropout` or an allocation ratio.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -302,7 +302,9 @@ describe_sample_size <- function(plan, problem, job, several) {
     format_count(row$lower), format_count(row$upper),
     count_of(job$runs, "simulated run"), as_text(job$seed)
   )
-  fields <- design_fields(specify_words(design))
+  fields <- design_fields(specify_words(
+    design, names(problem$instance$means), is_binary(problem$instance, design)
+  ))
   as_paragraphs(c(
     sprintf("%s: %s.", names(fields), fields),
     describe_instance(problem$instance, design),
@@ -331,19 +333,21 @@ describe_instance <- function(instance, design) {
   control <- is_control(design, names(means))
   listed <- function(x) join_words(format_number(x, 4), most = 12)
   sds <- if (!is.null(instance$args[["sd"]])) outcome_sds(instance)
-  kind <- switch(if (is_binary(instance, design)) "bernoulli" else instance$name,
+  kind <- if (is_binary(instance, design)) "bernoulli" else instance$name
+  kind <- switch(kind,
     bernoulli = "binary",
     beta = "beta-distributed",
     empirical = "resampled pilot",
-    instance$name
+    kind
   )
+  baseline <- listed(means[control])
   c(
     sprintf(
       "The plan assumes %s with %s outcomes and %s %s%s.",
       count_of(sum(!control), "arm"), kind,
       if (sum(!control) == 1) "a mean of" else "means of",
       listed(means[!control]),
-      paste(sprintf(", and a control at %s", listed(means[control])), collapse = "")
+      if (any(control)) paste(", and a control at", baseline) else ""
     ),
     if (length(unique(sds)) == 1) {
       sprintf("Their standard deviation is taken to be %s.", listed(sds[[1]]))
@@ -362,7 +366,7 @@ describe_fixed <- function(plan, problem) {
     return(NULL)
   }
   verdict <- if (row$fixed_n < row$expected_full_n) {
-    ": fewer than this design, both at most and on average"
+    ": fewer than this design uses on average"
   } else if (row$fixed_n < row$n) {
     ": fewer than this design's maximum, but more than it uses on average"
   } else if (problem$design$error == "fdr") {

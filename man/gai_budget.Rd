@@ -25,8 +25,9 @@ gai_budget(
 
 \item{max_per_arm}{\code{NULL}, or a vector of whole numbers: other caps to show.}
 
-\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
-there is a control and the outcomes have bounds.}
+\item{baseline}{\code{NULL}, or a number: the control's mean, if not the design's
+own \code{baseline}. One is needed if there is a control and the outcomes have
+bounds.}
 
 \item{runs}{A whole number: how many times to simulate each cap.}
 
@@ -77,10 +78,10 @@ names it.
 Each of the \eqn{K} arms other than a control may have a type I error of
 \code{delta} / \eqn{K}, in the classical designs too. The single-stage design is
 the exact binomial test for binary outcomes with no control, and otherwise
-the z-test. For two rates that is Farrington and Manning's (1990), which pools
-the rates if the threshold is 0. Simon's (1989) optimal and minimax two-stage
-designs are added for binary outcomes with no control, if the clinfun package
-is installed.
+the z-test. For two rates that is Farrington and Manning's (1990), which
+pools the rates if the threshold is 0. Simon's (1989) optimal and minimax
+two-stage designs are added for binary outcomes with no control, if the
+clinfun package is installed.
 
 Outcomes with bounds are taken to be binary, at the two ends of the range:
 the hardest case for a given mean. If the design has an \code{sd}, whose square is
@@ -90,7 +91,8 @@ with no bounds are taken to be normal.
 
 The figures are for one arm that runs to its own end, so they leave out
 \code{n_good}, \code{max_n} and any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}}
-evaluates the whole trial, on outcomes of any kind.
+evaluates the whole trial, on outcomes of any kind, and also designs with
+\code{dropout} or an allocation ratio, which this function refuses.
 }
 \section{Exact or simulated}{
 

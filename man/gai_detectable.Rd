@@ -46,9 +46,9 @@ can be.}
 
 \item{threads}{A whole number: the most threads to use.}
 
-\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
-there is a control and the outcomes have bounds, and is otherwise taken to
-be 0.}
+\item{baseline}{\code{NULL}, or a number: the control's mean, if not the design's
+own \code{baseline}. One is needed if there is a control and the outcomes have
+bounds.}
 }
 \value{
 A data frame with a row per \code{design} and \code{n}: the \code{gap} on the

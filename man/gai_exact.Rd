@@ -35,9 +35,9 @@ alone reads as a limit on each arm. It warns if the arms together could pass
 it: use \code{\link[=gai_operating]{gai_operating()}} for a limit on the total.
 
 It does not apply with the plug-in or the deadline rule, a \code{control},
-\code{batch}, \code{delay}, \code{restart}, \code{error = "fdr"} or an \code{n_good} that can end the
-trial early, nor to problems that need millions of outcomes on one arm.
-\code{\link[=gai_operating]{gai_operating()}} simulates those.
+\code{batch}, \code{delay}, \code{dropout}, \code{restart}, \code{error = "fdr"} or an \code{n_good} that
+can end the trial early, nor to problems that need millions of outcomes on
+one arm. \code{\link[=gai_operating]{gai_operating()}} simulates those.
 }
 \examples{
 design <- gai_design(threshold = 0.5, rule = rule_portfolio())

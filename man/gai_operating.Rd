@@ -84,8 +84,8 @@ worthwhile arm's power.
 }
 \section{Exact or simulated}{
 
-The chances are exact for binary outcomes with no control, under a rule that
-ignores their order, unless one arm can act on another: through
+The chances are exact for binary outcomes with no control or dropout, under a
+rule that ignores their order, unless one arm can act on another: through
 \code{error = "fdr"}, \code{restart}, \code{n_good}, or a \code{max_n} that the caps do not keep
 out of reach. With \code{batch} or \code{delay} they stay exact, but the sample sizes
 are simulated, and \code{method} is \code{"mixed"}. Sample sizes count everyone who is

@@ -22,8 +22,9 @@ gai_protocol(
 
 \item{...}{Must be empty.}
 
-\item{baseline}{\code{NULL}, or a number: the control's mean. It is needed if
-there is a control and the outcomes have bounds.}
+\item{baseline}{\code{NULL}, or a number: the control's mean, if not the design's
+own \code{baseline}. One is needed if there is a control and the outcomes have
+bounds.}
 
 \item{runs}{A whole number: how many times to simulate each scenario, if
 there is no exact answer.}

@@ -80,7 +80,7 @@ size is an upper bound. With a \code{target} it tests for bad only if the goal i
 The tests are those of \code{\link[=gai_budget]{gai_budget()}}: exact for binary outcomes with no
 control, Farrington and Manning's for two rates, and otherwise z-tests with
 the instance's true standard deviations. \code{fixed_n} is \code{NA} if the instance
-does not give those.
+does not give those, or the design has \code{dropout} or an allocation ratio.
 }
 
 \examples{

@@ -17,7 +17,7 @@ test_that("the phase II example stands beside the classical designs", {
   })
 })
 
-test_that("a much better cap is named, but gets no row unless it is asked for", {
+test_that("a much better cap is named, but has no row unless asked for", {
   budget <- gai_budget(phase_two(), 4)
   expect_equal(own(budget)$max_per_arm, 48)
   expect_match(printed(budget), "A cap of 49 is much better: n is 22.8")
@@ -150,7 +150,7 @@ test_that("with a control the yardstick is the z-test on the other arms", {
   expect_equal(budget$method, c("this design", "single stage"))
   z <- stats::qnorm(0.975) + stats::qnorm(0.8)
   expect_equal(budget$max_per_arm[[2]], ceiling(2 * (12 * z / 6)^2))
-  expect_match(printed(budget), "95% limits.*with the control's on top")
+  expect_match(printed(budget), "95% limits.*control's comes on top")
   arms <- c("a", "placebo", "b")
   named <- gai_budget(blood_pressure(), arms, runs = 50, seed = 1)
   expect_equal(as.data.frame(named), as.data.frame(budget))
@@ -218,6 +218,17 @@ test_that("without Simon's designs the budget says why, and carries on", {
   expect_match(printed(summary(budget)), "Simon's designs (would )?need")
 })
 
+test_that("spare places share delta, and the design's baseline is used", {
+  figures <- function(design, ...) {
+    as.data.frame(gai_budget(design, ..., runs = 20, seed = 1))
+  }
+  expect_equal(figures(phase_two(spare_arms = 3), 1), figures(phase_two(), 4))
+  rates <- function(...) portfolio(0, target = 0.5, control = "c", ...)
+  expect_equal(
+    figures(rates(baseline = 0.2), 1), figures(rates(), 1, baseline = 0.2)
+  )
+})
+
 test_that("bad budgets are refused with the cause", {
   refused <- function(words, ...) {
     expect_refused(gai_budget(...), "argument", words)
@@ -236,6 +247,10 @@ test_that("bad budgets are refused with the cause", {
     gai_budget(phase_two(delta = 1e-200, beta = 1e-9), 1),
     "unreachable", "up to 5,000"
   )
+
+  expect_refused(gai_budget(phase_two(dropout = 0.1), 1), "method", "dropout")
+  uneven <- blood_pressure(policy = policy_blocks(ratio = c(placebo = 2)))
+  expect_refused(gai_budget(uneven, 1), "method", "ratio")
 
   expect_warning(
     small <- gai_budget(phase_two(), 4, max_per_arm = 30),

@@ -31,7 +31,8 @@ test_that("the single-stage design is the smallest exact binomial test", {
     }, 0)
     expect_equal(design$type_1, max(p_values[p_values <= setting$alpha]))
   }
-  expect_equal(single_stage_size(portfolio(0.2, target = 0.2000001), 1), NA_real_)
+  hopeless <- portfolio(0.2, target = 0.2000001)
+  expect_equal(single_stage_size(hopeless, 1), NA_real_)
 })
 
 test_that("a large exact test is still the smallest", {
@@ -130,7 +131,8 @@ test_that("Simon's designs are those that clinfun finds", {
 test_that("an optimal design far larger than the single test is not cut off", {
   skip_if_not_installed("clinfun")
   setting <- list(threshold = 0.005, target = 0.26, alpha = 0.0125, beta = 0.3)
-  single <- single_stage_size(portfolio(0.005, 0.0125, target = 0.26, beta = 0.3), 1)
+  design <- portfolio(0.005, 0.0125, target = 0.26, beta = 0.3)
+  single <- single_stage_size(design, 1)
   wide <- clinfun::ph2simon(0.005, 0.26, 0.0125, 0.3, nmax = 100)$out
   optimal <- simon_designs(setting, single)$designs[[1]]
   expect_equal(optimal$expected_n_null, min(wide[, "EN(p0)"]))
@@ -200,6 +202,8 @@ test_that("with no bounds, or against a control, it is the z-test", {
   expect_equal(fixed_size(portfolio(), instance_mixture(0.7)), z_test)
   constant <- instance_categorical(0.7, 1)
   expect_equal(fixed_size(portfolio(), constant), NA_real_)
+  lossy <- portfolio(dropout = 0.1)
+  expect_equal(fixed_size(lossy, instance_bernoulli(0.7)), NA_real_)
   custom <- instance_custom(function(arm, n) rep(1, n), 1)
   expect_equal(fixed_size(unbounded(0), custom), NA_real_)
 })
