@@ -174,8 +174,8 @@ read_scenarios <- function(rows, study) {
 
 # Working the steps out --------------------------------------------------------
 
-# A step's value, which is NULL if the plan has no such step, or its error raised
-# again. Neither is worked out twice.
+# A step's value (NULL if the plan has no such step), or its error raised again.
+# Neither is worked out twice.
 step_value <- function(plan, name) {
   call <- plan$steps[[name]]
   needed <- rlang::set_names(intersect(all.vars(call), names(plan$steps)))
