@@ -216,11 +216,11 @@ nearest_spelling <- function(name, names) {
 check_arms_declared <- function(arm, arms, rows, call) {
   stray <- match(FALSE, arm %in% arms)
   if (!is.na(stray)) {
-    nearest <- nearest_spelling(arm[[stray]], arms)
     fail("data", c(
       "Row {rows[[stray]]} has the arm {quote_cell(arm[[stray]])}, which is not
        in {.arg arms}.",
-      i = "The nearest declared name is {quote_cell(nearest)}.",
+      i = "The nearest declared name is
+           {quote_cell(nearest_spelling(arm[[stray]], arms))}.",
       i = "Mend the data, or add the arm to {.arg arms}."
     ), call = call)
   }
