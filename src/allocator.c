@@ -261,16 +261,6 @@ bool allocator_has_room(const Allocator *allocator) {
   return has_room && free_places(allocator, allocator->design->control) > 0;
 }
 
-/* So many places of one arm, as places of another in the design's ratio. */
-static inline int64_t in_ratio(const Design *design, int64_t places, int from,
-                               int to) {
-  if (!design->weight) {
-    return places;
-  }
-  const int64_t weight = design_weight(design, from);
-  return (places * design_weight(design, to) + weight - 1) / weight;
-}
-
 /* Each plan returns the places that any control is to have. */
 
 /* Every available arm in the design's ratio, as far as the caps allow. */
@@ -288,13 +278,13 @@ static int64_t plan_permuted_block(Allocator *allocator, int64_t row) {
   int64_t needed = 0;
   for (int i = 0; i < allocator->available_count; i++) {
     const int arm = allocator->available[i];
-    const int64_t wanted = control == NO_ARM
-                               ? repeats * design_weight(design, arm)
-                               : in_ratio(design, controls, control, arm);
+    const int64_t wanted =
+        control == NO_ARM ? repeats * design_weight(design, arm)
+                          : design_in_ratio(design, controls, control, arm);
     const int64_t places = least(wanted, free_places(allocator, arm));
     add_places(allocator, arm, places);
     if (control != NO_ARM) {
-      needed = greatest(needed, in_ratio(design, places, arm, control));
+      needed = greatest(needed, design_in_ratio(design, places, arm, control));
     }
   }
   return least(needed, controls);

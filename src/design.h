@@ -29,7 +29,9 @@ typedef struct {
   int64_t delay;
   double min_prob;
   bool restart;
-  bool drops;     /* a lost outcome is left out, not taken as the worst */
+  bool
+      totals; /* a simulated batch is one period, drawn and weighed as totals */
+  bool drops; /* a lost outcome is left out, not taken as the worst */
   bool replaces;  /* and its place under the cap is given again */
   double dropout; /* the share of simulated outcomes that are lost */
   /* Each arm's places in a block, for each repeat. NULL if no ratio is
@@ -49,6 +51,16 @@ static inline double design_truth(const Design *design, int arm) {
 
 static inline int64_t design_weight(const Design *design, int arm) {
   return design->weight ? (int64_t)design->weight[arm] : 1;
+}
+
+/* So many places of one arm, as places of another in the design's ratio. */
+static inline int64_t design_in_ratio(const Design *design, int64_t places,
+                                      int from, int to) {
+  if (!design->weight) {
+    return places;
+  }
+  const int64_t weight = design_weight(design, from);
+  return (places * design_weight(design, to) + weight - 1) / weight;
 }
 
 static inline int64_t design_entry(const Design *design, int arm) {

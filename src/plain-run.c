@@ -5,7 +5,12 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
                             const Host *host) {
   const size_t arms = (size_t)design->arms;
   TrialNeeds needs = origin ? origin->needs : (TrialNeeds){0};
-  needs.window += least(design->batch + design->delay, design->max_n);
+  if (design->totals) {
+    needs.largest_period += (int64_t)MEMBERS_PER_TOTAL * design->arms;
+    needs.weighted |= design->dropout > 0 && !design->drops;
+  } else {
+    needs.window += least(design->batch + design->delay, design->max_n);
+  }
   needs.pulls = pulls;
   needs.strata = 0;
   return (PlainRun){.instance = instance,
@@ -13,7 +18,8 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
                     .trial = trial_allocate(design, needs, host),
                     .supply = host->allocate(arms, sizeof(Supply)),
                     .sum = host->allocate(arms, sizeof(double)),
-                    .lost = host->allocate(arms, sizeof(double))};
+                    .lost = host->allocate(arms, sizeof(double)),
+                    .share = host->allocate(arms, sizeof(int64_t[2]))};
 }
 
 void plain_run_refill(PlainRun *run, int arm) {

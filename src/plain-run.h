@@ -24,9 +24,13 @@ typedef struct {
   const Origin *origin; /* or NULL, to start afresh */
   Trial trial;
   Supply *supply;
-  double *sum;  /* of each arm's simulated values */
-  double *lost; /* and how many more were lost */
+  double *sum;    /* of each arm's simulated values */
+  double *lost;   /* and how many more were lost */
+  int64_t *share; /* for totals-run.c: two numbers per arm */
 } PlainRun;
+
+/* An arm's totals in a period: its failures, successes and losses. */
+enum { MEMBERS_PER_TOTAL = 3 };
 
 typedef struct {
   int arm;

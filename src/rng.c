@@ -89,3 +89,70 @@ double rng_beta(Rng *rng, double shape1, double shape2) {
   const double first = draw_gamma(rng, shape1, normal[0]);
   return first / (first + draw_gamma(rng, shape2, normal[1]));
 }
+
+/* The log of n!, by Stirling's series. Unlike lgamma(), it suits threads. */
+static double log_factorial(double n) {
+  double shifted = n + 1;
+  double skipped = 1;
+  while (shifted < 16) {
+    skipped *= shifted++;
+  }
+  const double square = shifted * shifted;
+  const double series =
+      (1.0 / 12 - (1.0 / 360 - 1 / (1260 * square)) / square) / shifted;
+  return (shifted - 0.5) * log(shifted) - shifted + 0.918938533204672742 +
+         series - log(skipped);
+}
+
+/* Walks up from no success, which is quick while few are expected. */
+static double binomial_by_inversion(Rng *rng, double trials, double chance) {
+  const double odds = chance / (1 - chance);
+  double level = rng_uniform(rng);
+  double mass = exp(trials * log1p(-chance));
+  double count = 0;
+  while (level > mass && mass > 0 && count < trials) {
+    level -= mass;
+    mass *= odds * (trials - count) / (count + 1);
+    count++;
+  }
+  return count;
+}
+
+/* The method BTRS of Hormann (1993), which needs ten expected successes. */
+static double binomial_by_rejection(Rng *rng, double trials, double chance) {
+  const double sd = sqrt(trials * chance * (1 - chance));
+  const double slope = 1.15 + 2.53 * sd;
+  const double tail = -0.0873 + 0.0248 * slope + 0.01 * chance;
+  const double mode = floor((trials + 1) * chance);
+  for (;;) {
+    const double place = rng_uniform(rng) - 0.5;
+    const double height = rng_uniform(rng);
+    const double edge = 0.5 - fabs(place);
+    const double count =
+        floor((2 * tail / edge + slope) * place + trials * chance + 0.5);
+    if (count < 0 || count > trials) {
+      continue;
+    }
+    if (edge >= 0.07 && height <= 0.92 - 4.2 / slope) {
+      return count;
+    }
+    const double hat =
+        (2.83 + 5.1 / slope) * sd / (tail / (edge * edge) + slope);
+    if (log(height * hat) <=
+        log_factorial(mode) + log_factorial(trials - mode) -
+            log_factorial(count) - log_factorial(trials - count) +
+            (count - mode) * log(chance / (1 - chance))) {
+      return count;
+    }
+  }
+}
+
+double rng_binomial(Rng *rng, double trials, double chance) {
+  const double rarer = smaller(chance, 1 - chance);
+  double count = 0;
+  if (rarer > 0) {
+    count = trials * rarer < 10 ? binomial_by_inversion(rng, trials, rarer)
+                                : binomial_by_rejection(rng, trials, rarer);
+  }
+  return chance > 0.5 ? trials - count : count;
+}

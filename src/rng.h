@@ -106,4 +106,7 @@ void rng_normals(Rng *rng, double normal[2]);
 /* Both shapes must be positive. */
 double rng_beta(Rng *rng, double shape1, double shape2);
 
+/* The successes in so many trials, at a cost that does not grow with them. */
+double rng_binomial(Rng *rng, double trials, double chance);
+
 #endif

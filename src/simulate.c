@@ -2,11 +2,18 @@
 
 #include "block-run.h"
 #include "quick-run.h"
+#include "totals-run.h"
 
 /* Work is counted in rough nanoseconds. Threads look up after each quantum, and
  * the first to do a slice ends it for all. */
 enum { QUANTUM = 1 << 17, SLICE = 1 << 24, IDLE = -1 };
-enum { QUICK_PULL = 10, PLAIN_PULL = 60, ONE_DRAW = 40, HOST_CALL = 50000 };
+enum {
+  QUICK_PULL = 10,
+  PLAIN_PULL = 60,
+  ONE_DRAW = 40,
+  ONE_TOTAL = 300,
+  HOST_CALL = 50000
+};
 
 typedef struct {
   int64_t run; /* counted from 0 within the job, or IDLE */
@@ -23,7 +30,7 @@ typedef struct {
 struct Simulation {
   Job job;
   bool is_quick;
-  int64_t cost;
+  double cost;
   int64_t next_run;
   int slice_is_over;
   Worker **worker;
@@ -34,12 +41,16 @@ static bool may_skip_work(const Job *job) {
 }
 
 static bool is_quick(const Job *job) {
-  return may_skip_work(job) && design_is_regular(job->design) &&
+  return may_skip_work(job) && !job->design->totals &&
+         design_is_regular(job->design) &&
          quick_run_suits(job->design, job->instance);
 }
 
 double simulation_cost(const Job *job) {
   const Design *design = job->design;
+  if (design->totals) {
+    return (double)ONE_TOTAL * design->arms / (double)design->batch;
+  }
   const bool draws = design->policy.kind->choice == BY_DRAW;
   const bool draws_by_host = job->instance->ask != NULL;
   return (is_quick(job) ? QUICK_PULL : PLAIN_PULL) + design->arms / 32.0 +
@@ -74,7 +85,7 @@ Simulation *simulation_start(const Job *job, const Host *host) {
   *simulation = (Simulation){
       .job = *job,
       .is_quick = is_quick(job),
-      .cost = (int64_t)simulation_cost(job),
+      .cost = simulation_cost(job),
       .worker = host->allocate((size_t)job->threads, sizeof(Worker *))};
   for (int i = 0; i < job->threads; i++) {
     simulation->worker[i] = allocate_worker(job, host);
@@ -122,13 +133,15 @@ static bool take_run(Simulation *simulation, Worker *worker) {
   return true;
 }
 
-/* Makes at most `most` pulls of the worker's run; returns how many. */
+/* Makes about `most` pulls of the worker's run; returns how many. */
 static int64_t continue_run(Simulation *simulation, Worker *worker,
                             int64_t most) {
   const Job *job = &simulation->job;
   const int64_t before = worker->study->progress.assigned;
   if (simulation->is_quick) {
     quick_run_advance(&worker->by.quick, most);
+  } else if (job->design->totals) {
+    totals_run_advance(&worker->by.plain, most);
   } else if (may_skip_work(job) && block_run_suits(job->design)) {
     block_run_advance(&worker->by.plain, most);
   } else {
@@ -143,17 +156,17 @@ static int64_t continue_run(Simulation *simulation, Worker *worker,
 }
 
 static void work_a_slice(Simulation *simulation, Worker *worker) {
-  const int64_t pulls = 1 + QUANTUM / simulation->cost;
-  int64_t work = 0;
+  const int64_t pulls = 1 + (int64_t)(QUANTUM / simulation->cost);
+  double work = 0;
   int is_over = false;
   while (!is_over && work < SLICE) {
     if (worker->run == IDLE) {
       if (!take_run(simulation, worker)) {
         return;
       }
-      work += (int64_t)BLOCK * QUICK_PULL * simulation->job.design->arms;
+      work += (double)BLOCK * QUICK_PULL * simulation->job.design->arms;
     }
-    work += continue_run(simulation, worker, pulls) * simulation->cost;
+    work += (double)continue_run(simulation, worker, pulls) * simulation->cost;
 #ifdef _OPENMP
 #pragma omp atomic read
 #endif
