@@ -34,6 +34,15 @@ path <- tempfile()
 lock <- tempfile()
 handle <- .Call(core$C_lock_file, lock)
 
+against <- gai_design(
+  0,
+  target = 0.5, control = "a", max_per_arm = 2, rule = rule_optimal(looks = 2)
+)
+looked <- gai_analyze(against, data.frame(arm = c("a", "b"), outcome = 0:1))
+relabelling <- core$engine_design(core$specify_trial(looked))
+looks <- c(core$engine_log(looked, relabelling), p_values = TRUE, bounds = TRUE)
+motion <- c(looked$boundaries[[1]], null_weight = 0.5, binding = TRUE)
+
 calls <- list(
   list(core$C_simulate, spec, arms, job),
   list(core$C_simulate, asking, drawing, c(job, tick = identity)),
@@ -49,6 +58,8 @@ calls <- list(
   list(core$C_optimal_search, setting),
   list(core$C_boundaries, spec, list(n = c(5, 50), truth = 0, arm = 1)),
   list(core$C_distribution, table, list(truth = 0.5, tolerance = 0)),
+  list(core$C_brownian, motion),
+  list(core$C_looks, relabelling, looks),
   list(core$C_json_rows, list(1:2, c(0.5, NA), c("a", "b")), TRUE),
   list(core$C_json_numbers, c(0.1, 2)),
   list(core$C_split_json, charToRaw(json), 1000),

@@ -38,6 +38,9 @@
 #' the column of time first, and check the first and last period that the trial
 #' prints. An arm's counts within a period are added up. `restart` is refused.
 #'
+#' The design's `strata` and `covariates` must be columns of `data`. Each period
+#' is split by the strata.
+#'
 #' Dates with no year are taken to begin after their longest gap. Where times
 #' can be read in two ways, such as `01/02/2024` or weeks 1, 2, 51 and 52, the
 #' rows must already follow one of them, and get a warning if the other fits
@@ -54,6 +57,12 @@
 #' one row per arm. If the rows or their times show that an arm did not keep
 #' pace with the control, you get a warning, and a label's `time` is no earlier
 #' than the rows that it rests on.
+#'
+#' @section The optimal rule against a control:
+#' A look falls at the end of the first period in which an arm reaches the look's
+#' size, and uses all of that period. With no `period`, each look's rows are one
+#' period, which needs outcomes that do not drift. If the data end short of the
+#' cap or run past it, `final = TRUE` makes their end the last look.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -77,7 +86,8 @@
 #'     outcomes that get observed: the arm's own mean only if being missing is
 #'     unrelated to the value. The blanks must be final.
 #'
-#'   Counts and weights take only `"error"` and `"drop"`.
+#'   A design with `lost = "drop"` refuses `"worst_case"`, and counts the
+#'   dropped towards its caps. Counts and weights take only `"error"` and `"drop"`.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
 #'   uses a column named `id` if it has a distinct value in every row, and
 #'   otherwise the row numbers. An id that recurs there gets a warning.
@@ -96,6 +106,8 @@
 #'   that say how many times each row's outcome occurred.
 #' @param order_by Optionally, a string: the name of a column of dates, times or
 #'   numbers that gives the order of assignment. Ties keep their order.
+#' @param final `TRUE` if no more data will come, as after [gai_close()]. Decide
+#'   it before you see the latest outcomes by arm: to try both is a second chance.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -123,7 +135,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
                         missing = c("error", "pending", "worst_case", "drop"),
                         id = NULL, successes = NULL, n = NULL, seed = 1,
                         period = NULL, cumulative = NULL, weights = NULL,
-                        order_by = NULL, accept = NULL) {
+                        order_by = NULL, accept = NULL, final = FALSE) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
@@ -136,9 +148,14 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     missing = check_choice(missing, missing_choices),
     missing_is_default = identical(missing, missing_choices),
     cumulative = if (!is.null(cumulative)) check_flag(cumulative),
-    period = period, order_by = order_by
+    period = period, order_by = order_by, final = check_flag(final)
   )
   check_request(request)
+  # Rows with no period are put into their strata once they are grouped.
+  if (!is.null(period) || request$columns$shape != "outcomes") {
+    period <- request$period <- c(period, setdiff(design$strata, period))
+  }
+  request$logged <- read_data_columns(request, arm)
 
   found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
   periods <- find_periods(data, period, request$accept, call)
@@ -200,6 +217,10 @@ check_request <- function(request) {
   if (shape != "outcomes") {
     check_takes_counts(design, shape, call)
   }
+  # The other rules have always let rows be dropped, with a warning.
+  if (drops_lost(design) || specify(design, call = call)$rule$relabels) {
+    check_missing(request$missing, design, call)
+  }
   if (isTRUE(request$cumulative) && shape != "counts") {
     fail("argument", c(
       "{.arg cumulative} is only for a count table.",
@@ -239,6 +260,31 @@ check_takes_counts <- function(design, shape, call) {
   }
 }
 
+# The design's strata and covariates, under their names in the log.
+read_data_columns <- function(request, arm) {
+  design <- request$design
+  call <- request$call
+  wanted <- data_columns(design)
+  if (length(wanted) == 0) {
+    return(list())
+  }
+  if (!is.null(design$covariates) && request$columns$shape != "outcomes") {
+    fail("argument", c(
+      "{.arg covariates} need a row for each participant.",
+      i = "To compare counts within the levels of a factor, use {.arg strata}."
+    ), call = call)
+  }
+  taken <- intersect(wanted, c(arm, unlist(request$columns[-1])))
+  if (length(taken) > 0) {
+    fail("guarantee", c(
+      "{.field {taken}} can't be a stratum or a covariate.",
+      i = "Those must be known before assignment."
+    ), call = call)
+  }
+  check_data_shape(request$data, nrow(request$data), wanted, call)
+  stats::setNames(read_columns(request$data, design, call), log_name(wanted))
+}
+
 find_ids <- function(data, id, call) {
   read <- function(id) {
     ids <- check_ids(pull_column(data, id, call = call), id, call)
@@ -256,14 +302,17 @@ find_ids <- function(data, id, call) {
 
 imported_trial <- function(assigned, period_names, seed, request) {
   blank <- is.na(assigned$outcome) & is.null(assigned[["n"]])
-  rows <- drop_missing(assigned, blank, request)
+  # Under a design that drops them, the lost still count towards the caps.
+  rows <- drop_missing(assigned, blank & !drops_lost(request$design), request)
   dropped <- nrow(request$data) - length(rows$row)
   checks_time <- has_control(request$design) || request$spec$policy$fixes_split
   clocks <- if (checks_time) find_clocks(assigned, request)
   apart <- if (has_control(request$design)) {
     review_pace(assigned, clocks, request)
   }
-  if (lacks_periods(request) && is.null(rows[["n"]]) && varies(apart$time)) {
+  relabels <- request$spec$rule$relabels
+  if (lacks_periods(request) && is.null(rows[["n"]]) && varies(apart$time) &&
+    !relabels) {
     rows$arrival <- order(order(apart$time[match(rows$row, assigned$row)]))
   }
   rows <- group_rows(rows, request)
@@ -281,8 +330,10 @@ imported_trial <- function(assigned, period_names, seed, request) {
   # A period may have lost all its rows.
   codes <- unique(rows$period)
   log$period <- if (!is.null(codes)) match(rows$period, codes)
+  log[names(request$logged)] <- lapply(request$logged, `[`, rows$row)
   trial <- new_trial(
     request$design, request$arms, seed, log,
+    changes = if (request$final) closing(size) else new_changes(),
     imported = size, dropped = dropped, periods = period_names[codes],
     call = request$call
   )
@@ -291,6 +342,9 @@ imported_trial <- function(assigned, period_names, seed, request) {
     suspect_unmatched(trial, request$accept)
   }
   suspect_observed_difference(trial, request$accept)
+  if (relabels) {
+    review_looks(trial, request$accept, request$call)
+  }
   trial
 }
 
@@ -309,7 +363,8 @@ group_rows <- function(rows, request) {
     rows <- take_rows(rows, rows$n > 0)
     # Every weighted row of an arm is paired with every one of the control's.
     most <- 4000
-    if (has_control(request$design) && any(tabulate(rows$period) > most)) {
+    if (has_control(request$design) && !request$spec$rule$relabels &&
+      any(tabulate(rows$period) > most)) {
       fail("limit", c(
         "With {.arg weights} and a control, a period can have at most
         {format_count(most)} rows.",
@@ -318,8 +373,15 @@ group_rows <- function(rows, request) {
       ), call = request$call)
     }
   } else if (shape == "outcomes" && lacks_periods(request)) {
-    rows$period <- number_within(rows$arm)
-    rows <- take_rows(rows, order(rows$period))
+    strata <- request$logged[log_name(request$design$strata)]
+    strata <- lapply(strata, `[`, rows$row)
+    round <- if (request$spec$rule$relabels) {
+      look_periods(rows$arm, request$spec, request$final)
+    } else {
+      number_within(combine_codes(c(list(rows$arm), strata)))
+    }
+    rows$period <- combine_codes(c(list(round), strata))
+    rows <- take_rows(rows, order(round, rows$period))
   }
   rows
 }
@@ -368,6 +430,7 @@ group_rows <- function(rows, request) {
 #' | `split` | The arms' sizes are not the design's (sample-ratio mismatch) |
 #' | `control` | More outcomes lack a control than chance explains |
 #' | `skew` | Outcomes with no bounds lack the symmetry that a label needs |
+#' | `spread` | The SD is well above the guess that the power rests on |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'
 #' Only one changes the analysis. If the outcomes look sorted, and the data's
@@ -385,7 +448,7 @@ NULL
 
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
-  "split", "control", "skew", "pilot"
+  "split", "control", "skew", "spread", "pilot"
 )
 
 check_accept <- function(accept, call = caller_env()) {

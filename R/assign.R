@@ -83,6 +83,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
   log$period <- new_periods(trial, state$new_opens, strata[made])
   trial <- log_append(trial, log)
   trial["levels"] <- list(people$levels)
+  check_covariate_widths(trial, call)
   known <- seq_len(max(length(open_blocks(trial)), strata[made], na.rm = TRUE))
   refresh(set_open_blocks(trial, state$blocks[known]))
 }

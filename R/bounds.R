@@ -16,7 +16,10 @@ bound_table <- function(trial, state = replay(trial)) {
   } else {
     engine_limits("bounds", trial, seq_along(trial$arms))
   }
-  limits <- lower_then_upper(agree_with_labels(limits, trial, state), design)
+  # Where futility is no test, a bad label says nothing of a bound.
+  tested <- c(TRUE, !spec$rule$relabels)
+  limits[, tested] <- agree_with_labels(limits, trial, state)[, tested]
+  limits <- lower_then_upper(limits, design)
   new_table(at_least = limits[, 1], at_most = limits[, 2])
 }
 

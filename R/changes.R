@@ -4,7 +4,7 @@
 # `row` is its block's latest, or NA if that is the trial's latest. An arm that
 # was added when the trial had run out of others has a `new` of 1. A futility
 # label that was overruled came after `old` assignments and `new` of the arm's
-# outcomes.
+# outcomes. Under a rule that relabels, a closing came after `new` looks.
 change_actions <- c(
   "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
 )
@@ -25,6 +25,10 @@ add_changes <- function(trial, action, arm = NA_integer_, reason = NULL,
     count_rows(trial), action, arm, row, old, new, reason %||% NA_character_
   ))
   trial
+}
+
+closing <- function(time) {
+  new_changes(time, "close", NA_integer_, NA_integer_, NA_real_, NA_real_, NA_character_)
 }
 
 is_sound_changes <- function(changes, trial) {
@@ -212,11 +216,15 @@ overrule_futility <- function(trial, arm, reason, call) {
       i = "No further outcomes within its cap could show efficacy."
     ), call = call)
   }
+  before <- trial
   trial <- refresh(add_changes(
     trial, "overrule", arm, reason, old = state$time, new = state$weighed
   ), call)
   spec <- specify_trial(trial)
   spec$rule$check_trial(trial, spec, call)
+  if (spec$rule$relabels) {
+    check_looks_stand(before, trial, arm, call)
+  }
   trial
 }
 
@@ -353,5 +361,6 @@ gai_close <- function(trial, ..., reason = NULL) {
     caution("finished", "The trial was already closed, so nothing has changed.")
     return(trial)
   }
-  refresh(add_changes(trial, "close", reason = reason))
+  looks <- if (specify_trial(trial)$rule$relabels) count_looks(trial)
+  refresh(add_changes(trial, "close", reason = reason, new = looks %||% NA_real_))
 }

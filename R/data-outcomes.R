@@ -207,10 +207,11 @@ choose_missing <- function(values, request) {
   suspect("missing", c(
     "{.field {request$columns$outcome}} has a code for a missing value in
      {name_rows(declared)}: {describe(unclass(values)[[declared[[1]]]])}.",
-    i = "These outcomes were taken as lost, and count against both labels.",
+    i = "These outcomes were taken as lost, and {if (drops_lost(request$design))
+      'dropped' else 'count against both labels'}.",
     i = "Set {.arg missing} to choose for yourself."
   ), "they are lost", request$accept)
-  "worst_case"
+  request$design$lost
 }
 
 drop_missing <- function(rows, blank, request) {
@@ -287,7 +288,7 @@ logged_outcomes <- function(trial, rows = NULL) {
 # With no bounds, symmetry is what makes a label about the mean: that of the
 # outcomes, or of their differences from a control.
 suspect_skew <- function(rows, design, arms, accept) {
-  if (is_bounded(design) || "skew" %in% accept) {
+  if (is_bounded(design) || "skew" %in% accept || specify(design)$rule$relabels) {
     return()
   }
   if (has_control(design)) {

@@ -52,6 +52,15 @@
 #' [rule_optimal()] with no control, whose boundaries need every outcome: it
 #' replaces those who are dropped, so its cap counts those who stay.
 #'
+#' @section Covariates:
+#' Against a control, [rule_optimal()] subtracts from each outcome the part that
+#' its `covariates` predict, which cuts the sample size by about the square of
+#' their `correlation`. A column of numbers gets one slope, and one of text or a
+#' factor a slope for each value, up to 50 in all. A missing value counts as the
+#' mean of the arm's and the control's others in its block or period. A poor
+#' guess or a poor fit costs power, but keeps the type I error. Simulations draw
+#' normal covariates, of which the first has all the correlation.
+#'
 #' @section Strata and late arms:
 #' With `strata`, each combination of those columns has its own sequence of
 #' permuted blocks, and an arm meets only the control's participants in the same
@@ -101,6 +110,7 @@
 #'   compared with.
 #' @param sd `NULL`, or a number: a guess of one outcome's standard deviation.
 #'   An infinite `range` needs it, and it helps [rule_deadline()] with any.
+#'   Against a control, [rule_optimal()] takes outcomes to be binary without it.
 #' @param lost A string: whether an outcome that never comes counts as the
 #'   `"worst_case"`, or is left out (`"drop"`).
 #' @param dropout A number from 0 to 0.9: a guess of the share of outcomes that
@@ -110,6 +120,10 @@
 #' @param strata `NULL`, or the names of columns, such as a site, to randomise
 #'   and compare within. It needs a control and [policy_blocks()].
 #' @param spare_arms A whole number: places for arms that may join later.
+#' @param covariates `NULL`, or the names of columns that are known before
+#'   assignment, to adjust for. It needs a control and [rule_optimal()].
+#' @param correlation A number from -0.99 to 0.99: a guess of the covariates'
+#'   (multiple) correlation with the outcome. `sd` stays the unadjusted one.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row, or one per `arm` if they
 #'   differ by arm. `gai_methods()` returns a
@@ -149,7 +163,8 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        target = NULL, beta = 0.2, max_per_arm = Inf,
                        control = NULL, sd = NULL,
                        lost = c("worst_case", "drop"), dropout = 0,
-                       baseline = NULL, strata = NULL, spare_arms = 0) {
+                       baseline = NULL, strata = NULL, spare_arms = 0,
+                       covariates = NULL, correlation = 0) {
   check_no_dots(...)
   design <- new_object(list(
     threshold = check_by_arm(threshold, check_number),
@@ -175,7 +190,9 @@ gai_design <- function(threshold, delta = 0.05, ...,
     dropout = check_number(dropout, min = 0, max = 0.9),
     baseline = if (!is.null(baseline)) check_number(baseline),
     strata = if (!is.null(strata)) check_column_names(strata),
-    spare_arms = check_count(spare_arms, min = 0, max = limits$arms)
+    spare_arms = check_count(spare_arms, min = 0, max = limits$arms),
+    covariates = if (!is.null(covariates)) check_column_names(covariates),
+    correlation = check_number(correlation, min = -0.99, max = 0.99)
   ), "gai_design")
   check_settings_agree(design)
   design
@@ -302,6 +319,27 @@ check_settings_agree <- function(design, call = caller_env()) {
   policy$check_design(design, call)
   check_guarantee(design, rule, call)
   check_conduct(design, policy, arms, call)
+  check_covariates(design, rule, call)
+}
+
+check_covariates <- function(design, rule, call) {
+  if (!is.null(design$covariates) && !rule$relabels) {
+    fail("argument", c(
+      "{.arg covariates} needs a {.arg control} and {.fn rule_optimal}.",
+      i = "To compare within the levels of a factor under any rule, use
+        {.arg strata}."
+    ), call = call)
+  }
+  if (design$correlation != 0 && is.null(design$covariates)) {
+    fail("argument", c(
+      "{.arg correlation} needs {.arg covariates}.",
+      i = "Name the columns that are correlated with the outcome."
+    ), call = call)
+  }
+  if (length(design$covariates) > most_covariate_columns) {
+    fail("limit", "{.arg covariates} can name at most {most_covariate_columns}
+      columns, not {length(design$covariates)}.", call = call)
+  }
 }
 
 check_conduct <- function(design, policy, arms, call) {
@@ -447,8 +485,8 @@ check_guarantee <- function(design, rule, call) {
   )
   refuse(
     !rule$takes_contrasts && (has_control(design) || !is_bounded(design)),
-    "The {rule$title} rule can't take differences from a control, or outcomes
-    with no bounds.",
+    "The {rule$title} rule can't take {if (has_control(design))
+    'differences from a control' else 'outcomes with no bounds and no control'}.",
     "It is built on the chances of binary outcomes at the two ends of the
     range.",
     "Use {.fn rule_deadline} or {.fn rule_portfolio}."

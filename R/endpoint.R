@@ -14,7 +14,7 @@ resolve_endpoint <- function(design, rule) {
     controlled = controlled, bounded = bounded, binary = rule$binary,
     mean_word = word,
     contrast_word = if (controlled) "difference from the control" else word,
-    assumptions = if (controlled) {
+    assumptions = rule$assumptions %||% if (controlled) {
       c(
         "Each arm's difference from the control stays constant; the means
         themselves may drift.",

@@ -61,7 +61,20 @@ engine_instance <- function(instance, spec, call = caller_env()) {
     shapes = instance$shapes,
     worlds = length(instance$shapes) / length(instance$means),
     mirrored = spec$design$direction == "lower",
-    ask = if (has_callback(instance)) instance_callback(instance, spec, call)
+    ask = if (has_callback(instance)) instance_callback(instance, spec, call),
+    covariation = if (spec$covariate_columns > 0) covariation(instance, spec)
+  )
+}
+
+# For src/covariates.h. An instance that can't say its SDs has the guessed one.
+covariation <- function(instance, spec) {
+  design <- spec$design
+  sd <- outcome_sds(instance) %||% design$sd %||% (diff(design$range) / 2)
+  sd <- pmax(sd / abs(unit_scale(design)$span), 1e-12)
+  list(
+    mean = unit_means(instance$means, design),
+    sd = rep_len(sd, length(instance$means)),
+    correlation = instance$args$correlation %||% design$correlation
   )
 }
 
@@ -84,7 +97,7 @@ engine_log <- function(trial, design) {
   ))
   blocks <- open_blocks(trial)
   release <- getNamespaceVersion("goodarm")
-  c(job, list(
+  c(job, specify_trial(trial)$rule$engine_log(trial), list(
     salt = rlang::hash(list(design[names(design) != "ask"], job, release)),
     pages = trial$pages, rows = count_rows(trial), imported = trial$imported,
     in_rounds = is_in_rounds(trial), checkpoint = trial$checkpoint,

@@ -199,7 +199,11 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
     fail("guarantee", c(
       "The {spec$rule$title} rule takes only binary outcomes, at the two ends
       of {.arg range}, and this {.arg instance} has others.",
-      i = "Use {.fn rule_deadline}."
+      i = if (spec$rule$relabels) {
+        "For measurements, give the design an {.arg sd}."
+      } else {
+        "Use {.fn rule_deadline}."
+      }
     ), call = call)
   }
 }
@@ -283,18 +287,24 @@ summary.gai_instance <- function(object, ...) {
 #' @param means A numeric vector: each arm's mean. Its names name the arms.
 #' @param sd A positive number, or one per arm: the true standard deviation,
 #'   which need not be the design's guess.
+#' @param correlation `NULL` for the design's guess, or a number from -1 to 1:
+#'   the true correlation with the design's `covariates`, if it has any.
 #' @return An instance, of class `gai_instance`.
 #' @family instances
 #' @examples
 #' instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
 #' @export
-instance_normal <- function(means, sd) {
+instance_normal <- function(means, sd, correlation = NULL) {
   call <- environment()
   means <- check_means(means, -1e100, 1e100)
   sd <- check_sds(sd, means)
   check_each(sd, sd > 0 & sd <= 1e100, "positive numbers", "sd", call)
+  args <- list(means = means, sd = sd)
+  args$correlation <- if (!is.null(correlation)) {
+    check_number(correlation, min = -1, max = 1)
+  }
   new_instance(
-    "normal", list(means = means, sd = sd), means, Map(c, unname(means), sd),
+    "normal", args, means, Map(c, unname(means), sd),
     support = c(-Inf, Inf)
   )
 }

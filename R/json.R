@@ -150,7 +150,9 @@ json_document <- function(json) {
 }
 
 # In these, "Inf" is text like any other.
-text_fields <- c("arms", "control", "periods", "strata", "levels", "names")
+text_fields <- c(
+  "arms", "control", "periods", "strata", "covariates", "levels", "names"
+)
 
 # Undoes json_text(). All numbers become doubles.
 json_value <- function(x, key = "") {

@@ -83,13 +83,18 @@ label_table <- function(trial, state) {
   spec <- specify_trial(trial)
   multipliers <- spec$multipliers
   tested <- function(x) replace(x, spec$arms$control, NA)
+  p_good <- pmin(1, multipliers[[1]] * exp(-state$arms$peak_good))
+  if (!is.null(spec$rule$p_values)) {
+    p_good <- spec$rule$p_values(trial, spec, state)
+    state$arms[c("log_e_bad", "peak_bad")] <- list(rep(NA_real_, arms))
+  }
   new_table(
     arm = trial$arms, label = as_label(state$arms$label),
     time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
     difference = if (has_control(trial$design)) period_differences(trial),
     log_e_good = tested(state$arms$log_e_good),
     log_e_bad = tested(state$arms$log_e_bad),
-    p_good = tested(pmin(1, multipliers[[1]] * exp(-state$arms$peak_good))),
+    p_good = tested(p_good),
     p_bad = tested(pmin(1, multipliers[[2]] * exp(-state$arms$peak_bad)))
   )
 }

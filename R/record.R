@@ -68,9 +68,13 @@ gai_record <- function(trial, id, outcome, ...,
   rows <- rows[given]
   outcome <- outcome[given]
   fresh <- is_pending(trial, rows) & !duplicated(rows)
+  before <- trial
   trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
   trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
+  if (specify_trial(trial)$rule$relabels) {
+    review_looks(trial, accept, environment(), since = count_looks(before))
+  }
   review_losses(trial, rows[fresh & is.na(outcome)], accept)
   review_skew(trial, rows[fresh], accept)
   trial

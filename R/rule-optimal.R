@@ -47,6 +47,9 @@ is_binding <- function(args) {
 }
 
 rule_optimal_kind <- function(args, design) {
+  if (has_control(design)) {
+    return(relabel_answers(args, design))
+  }
   setting <- function(arm) {
     c(list(
       threshold = arm$null_good, target = arm$null_bad, alpha = arm$alpha,

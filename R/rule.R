@@ -12,6 +12,12 @@
 #'   with the smallest expected sample size. [gai_boundaries()] prints them, and
 #'   a trial stores them. Counts are accepted only at its own looks. After a
 #'   lost outcome an arm may end undecided.
+#' * With a `control`, `rule_optimal()` is a group-sequential design whose type I
+#'   error is exact, for rates or, if the design has an `sd`, for measurements.
+#'   It takes covariates, and any cap. Its null hypothesis is that the arm helps
+#'   no one, and `beta` holds only at the guessed `sd` or `baseline`. It makes up
+#'   to 200 `looks`, by default 20, at sizes that count the lost too. A cap too
+#'   small for the power is not refused: check it with [gai_budget()].
 #' * `rule_deadline()` is for any other study with a budget, also against a
 #'   control. It aims its bets at reaching the bar by the cap, learning the
 #'   variance as it goes. An arm may end undecided at the cap.
@@ -103,7 +109,16 @@ rule_defaults <- function(rule) {
     # If not by inverting its bets: a matrix of arms by tests, on the engine's
     # scale, from bounds(trial, spec, state).
     bounds = NULL,
+    # If not from the peak of its evidence: each arm's p-value for good, from
+    # p_values(trial, spec, state). It then has no evidence for bad.
+    p_values = NULL,
+    # Whether it relabels whole blocks at planned looks. If so it takes
+    # covariates, a trial has a look_table(), and plan(arm) is a relabel_plan().
+    relabels = FALSE, plan = NULL,
+    engine_log = function(trial) NULL, # what else its replay needs
+    assumptions = NULL, # as sentences, if they are not the endpoint's
     check_design = function(design, call) NULL,
+    check_arms = function(spec, call) NULL,
     check_trial = function(trial, spec, call) NULL,
     # For guesses of a run's length: the smallest gap, in Bernoulli SDs, that it
     # is sure to detect, the most of its wealth that it stakes, and how many

@@ -84,6 +84,8 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   rows <- seq_along(pulls$arm)
   log <- new_log(rows, pulls$arm, pulls$probability, pulls$outcome, rows)
   log$period <- if (has_control(design)) cumsum(pulls$opens)
+  drawn <- matrix(pulls$covariates, ncol = length(rows))
+  log[log_name(design$covariates)] <- split(drawn, row(drawn))
   arms <- names(instance$means)
   added <- new_changes(
     as.integer(joins), "add", match(names(joins), arms), NA_integer_, NA_real_,

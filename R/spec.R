@@ -18,6 +18,7 @@ recall_spec <- new_cache(8)
 #   whether the engine must see to that, as it must where arms can be paused.
 # * `multipliers`, `errors`: each label's bar is the first over the second. They
 #   and `log_bar` are named "good" and "bad".
+# * `covariate_columns`: the slopes that the covariates need.
 # * `arms`: see arm_table().
 # * `boundaries`: those that a trial stores, if it is a trial's. It then also has
 #   `overruled`: for each arm, the outcomes up to which futility is ignored.
@@ -34,9 +35,11 @@ specify <- function(design, arms = NULL, call = caller_env(), joins = NULL) {
       policy = resolve_part(design$policy, "policy", design),
       endpoint = resolve_endpoint(design, rule), compared = compared,
       joins = joins, vacant = vacant, caps_control = FALSE,
+      covariate_columns = length(design$covariates),
       replaces = drops_lost(design) && rule$decides && !has_control(design)
     ), label_bars(design, rule$sides, compared))
     spec$policy$check_arms(arms, call)
+    rule$check_arms(spec, call)
     spec$arms <- arm_table(spec, arms)
     c(spec, list(control_cap = control_cap(spec)))
   })
@@ -54,6 +57,7 @@ specify_trial <- function(trial) {
   joins <- trial_joins(trial$arms, trial$changes)
   spec <- specify(trial$design, trial$arms, call = NULL, joins)
   spec$caps_control <- isTRUE(trial[["caps_control"]])
+  spec$covariate_columns <- sum(covariate_widths(trial))
   c(spec, list(
     boundaries = trial$boundaries, overruled = overruled_sizes(trial)
   ))

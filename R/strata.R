@@ -88,13 +88,7 @@ check_participants <- function(data, n, trial, new_strata, call) {
   wanted <- data_columns(trial$design)
   check_data_shape(data, n, wanted, call)
   strata <- trial$design$strata
-  columns <- lapply(rlang::set_names(wanted), function(name) {
-    if (name %in% strata) {
-      check_text_column(labelled_names(data[[name]]), name, call)
-    } else {
-      check_covariate(data[[name]], name, trial, call)
-    }
-  })
+  columns <- read_columns(data, trial$design, call, logged_data(trial))
   levels <- lapply(seq_along(strata), function(i) {
     name <- strata[[i]]
     known <- trial[["levels"]][[i]] %||%
@@ -109,6 +103,17 @@ check_participants <- function(data, n, trial, new_strata, call) {
     levels = if (length(levels) > 0) levels,
     stratum = if (is_stratified(trial)) number_strata(columns[strata], trial)
   )
+}
+
+# The design's strata and covariates. `held` has those of earlier participants.
+read_columns <- function(data, design, call, held = NULL) {
+  lapply(rlang::set_names(data_columns(design)), function(name) {
+    if (name %in% design$strata) {
+      check_text_column(labelled_names(data[[name]]), name, call)
+    } else {
+      check_covariate(data[[name]], name, held[[name]], call)
+    }
+  })
 }
 
 check_data_shape <- function(data, n, wanted, call) {
@@ -144,7 +149,7 @@ check_data_shape <- function(data, n, wanted, call) {
 }
 
 # Numbers or text, as in the earlier rows. A column of NA alone is numbers.
-check_covariate <- function(x, name, trial, call) {
+check_covariate <- function(x, name, held, call) {
   x <- plain_values(x, call)
   if (is_plain_numeric(x) || is.logical(x) && is.null(dim(x))) {
     x <- as.double(x)
@@ -154,7 +159,6 @@ check_covariate <- function(x, name, trial, call) {
     x <- replace(check_text_column(ifelse(given, as_text(x), "NA"), name, call),
                  !given, NA)
   }
-  held <- log_column(trial, log_name(name))
   if (!all(is.na(x)) && !all(is.na(held)) && typeof(x) != typeof(held)) {
     kinds <- c(double = "numbers", character = "text")
     fail("data", "{.field {name}} has {kinds[[typeof(x)]]}, but earlier

@@ -34,6 +34,9 @@ gai_trial <- function(design, arms, ..., seed = NULL) {
   check_real_data(design)
   arms <- check_arms(arms)
   seed <- check_seed(seed)
+  if (specify(design, arms)$rule$relabels) {
+    check_can_lose(design, "A live trial must be able to lose an outcome.")
+  }
   new_trial(design, arms, seed, caps_control = has_control(design))
 }
 
@@ -60,9 +63,9 @@ new_trial <- function(design, arms, seed, log = new_log(),
     boundaries = boundaries %||% searched_boundaries(spec, call),
     levels = levels, caps_control = if (isTRUE(caps_control)) TRUE
   ), "gai_trial")
-  trial <- refresh(check_trial(trial, call = call), call)
+  trial <- check_trial(trial, call = call)
   spec$rule$check_trial(trial, specify_trial(trial), call)
-  trial
+  refresh(trial, call)
 }
 
 # The values in the log are checked by the engine, at each replay.

@@ -20,7 +20,8 @@ gai_analyze(
   cumulative = NULL,
   weights = NULL,
   order_by = NULL,
-  accept = NULL
+  accept = NULL,
+  final = FALSE
 )
 }
 \arguments{
@@ -52,7 +53,8 @@ outcomes that get observed: the arm's own mean only if being missing is
 unrelated to the value. The blanks must be final.
 }
 
-Counts and weights take only \code{"error"} and \code{"drop"}.}
+A design with \code{lost = "drop"} refuses \code{"worst_case"}, and counts the
+dropped towards its caps. Counts and weights take only \code{"error"} and \code{"drop"}.}
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
 uses a column named \code{id} if it has a distinct value in every row, and
@@ -81,6 +83,9 @@ numbers that gives the order of assignment. Ties keep their order.}
 
 \item{accept}{Optionally, a character vector: the kinds of
 \link[=suspicions]{warning about data} not to give.}
+
+\item{final}{\code{TRUE} if no more data will come, as after \code{\link[=gai_close]{gai_close()}}. Decide
+it before you see the latest outcomes by arm: to try both is a second chance.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -128,6 +133,9 @@ Otherwise they follow a factor's levels, or else their first rows. So name
 the column of time first, and check the first and last period that the trial
 prints. An arm's counts within a period are added up. \code{restart} is refused.
 
+The design's \code{strata} and \code{covariates} must be columns of \code{data}. Each period
+is split by the strata.
+
 Dates with no year are taken to begin after their longest gap. Where times
 can be read in two ways, such as \code{01/02/2024} or weeks 1, 2, 51 and 52, the
 rows must already follow one of them, and get a warning if the other fits
@@ -146,6 +154,14 @@ pace with the control, you get a warning, and a label's \code{time} is no earlie
 than the rows that it rests on.
 }
 
+\section{The optimal rule against a control}{
+
+A look falls at the end of the first period in which an arm reaches the look's
+size, and uses all of that period. With no \code{period}, each look's rows are one
+period, which needs outcomes that do not drift. If the data end short of the
+cap or run past it, \code{final = TRUE} makes their end the last look.
+}
+
 \section{Warnings about data}{
 
 Each has the class \verb{goodarm_warning_<kind>}. Once you have looked into one
@@ -162,6 +178,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{split} \tab The arms' sizes are not the design's (sample-ratio mismatch) \cr
    \code{control} \tab More outcomes lack a control than chance explains \cr
    \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
+   \code{spread} \tab The SD is well above the guess that the power rests on \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 

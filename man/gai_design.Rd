@@ -30,7 +30,9 @@ gai_design(
   dropout = 0,
   baseline = NULL,
   strata = NULL,
-  spare_arms = 0
+  spare_arms = 0,
+  covariates = NULL,
+  correlation = 0
 )
 
 gai_methods(threshold, delta = 0.05, ...)
@@ -93,7 +95,8 @@ arm gets more assignments. A control gets what the others need.}
 compared with.}
 
 \item{sd}{\code{NULL}, or a number: a guess of one outcome's standard deviation.
-An infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.}
+An infinite \code{range} needs it, and it helps \code{\link[=rule_deadline]{rule_deadline()}} with any.
+Against a control, \code{\link[=rule_optimal]{rule_optimal()}} takes outcomes to be binary without it.}
 
 \item{lost}{A string: whether an outcome that never comes counts as the
 \code{"worst_case"}, or is left out (\code{"drop"}).}
@@ -108,6 +111,12 @@ planning.}
 and compare within. It needs a control and \code{\link[=policy_blocks]{policy_blocks()}}.}
 
 \item{spare_arms}{A whole number: places for arms that may join later.}
+
+\item{covariates}{\code{NULL}, or the names of columns that are known before
+assignment, to adjust for. It needs a control and \code{\link[=rule_optimal]{rule_optimal()}}.}
+
+\item{correlation}{A number from -0.99 to 0.99: a guess of the covariates'
+(multiple) correlation with the outcome. \code{sd} stays the unadjusted one.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -176,6 +185,17 @@ to the design, since to choose afterwards would be a second chance.
 A lost participant still counts towards \code{max_per_arm}. The exception is
 \code{\link[=rule_optimal]{rule_optimal()}} with no control, whose boundaries need every outcome: it
 replaces those who are dropped, so its cap counts those who stay.
+}
+
+\section{Covariates}{
+
+Against a control, \code{\link[=rule_optimal]{rule_optimal()}} subtracts from each outcome the part that
+its \code{covariates} predict, which cuts the sample size by about the square of
+their \code{correlation}. A column of numbers gets one slope, and one of text or a
+factor a slope for each value, up to 50 in all. A missing value counts as the
+mean of the arm's and the control's others in its block or period. A poor
+guess or a poor fit costs power, but keeps the type I error. Simulations draw
+normal covariates, of which the first has all the correlation.
 }
 
 \section{Strata and late arms}{

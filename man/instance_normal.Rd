@@ -4,13 +4,16 @@
 \alias{instance_normal}
 \title{Normal outcomes to simulate}
 \usage{
-instance_normal(means, sd)
+instance_normal(means, sd, correlation = NULL)
 }
 \arguments{
 \item{means}{A numeric vector: each arm's mean. Its names name the arms.}
 
 \item{sd}{A positive number, or one per arm: the true standard deviation,
 which need not be the design's guess.}
+
+\item{correlation}{\code{NULL} for the design's guess, or a number from -1 to 1:
+the true correlation with the design's \code{covariates}, if it has any.}
 }
 \value{
 An instance, of class \code{gai_instance}.

@@ -25,6 +25,21 @@ Rerun rerun_of(Looks *looks, int arm, const Host *host) {
   return rerun;
 }
 
+double rerun_control_rate(const Rerun *rerun) {
+  Totals totals = {1, 0.5};
+  for (const Look *look = rerun->look; look < rerun->look + rerun->count;
+       look++) {
+    for (int i = 0; i < look->cells; i++) {
+      const Members control = look->cell[i].side[1];
+      for (int j = 0; j < control.count; j++) {
+        totals.n += control.member[j].weight;
+        totals.sum += control.member[j].weight * control.member[j].value;
+      }
+    }
+  }
+  return totals.sum / totals.n;
+}
+
 /* No scoring depends on the wealth, so the looks can be run backwards. */
 static double least_wealth(Rerun *rerun, Null null, double negligible) {
   const RelabelPlan *plan = rerun->plan;

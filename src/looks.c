@@ -75,15 +75,13 @@ void looks_start(Looks *looks) {
 }
 
 static bool has_exception(const Looks *looks, int arm, int64_t row) {
-  const double kept = looks->arm[arm].kept[0];
+  bool found = false;
   for (int i = 0; i < looks->history.exceptions; i++) {
     const Exception exception = looks->history.exception[i];
-    if (exception.arm == arm && exception.row == row &&
-        (row == NO_ROW ? kept <= exception.kept : kept >= exception.kept)) {
-      return true;
-    }
+    found |= exception.arm == arm && exception.row == row &&
+             looks->arm[arm].kept[0] >= exception.kept;
   }
-  return false;
+  return found;
 }
 
 /* From periods to cells ---------------------------------------------------- */
@@ -273,7 +271,7 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
       looks->record[looks->records++] = record;
     }
     const bool is_overruled = record.label == BAD && own->wealth > 0 &&
-                              has_exception(looks, arm, NO_ROW);
+                              own->kept[0] <= plan_of(design, arm)->overruled;
     if (record.label != UNDECIDED && !is_overruled) {
       Reading reading = {{BELOW_BAR, BELOW_BAR}};
       reading.log_e[record.label] = design->log_bar[record.label];

@@ -10,10 +10,9 @@
 #include "relabel-test.h"
 #include "study.h"
 
-/* Something that a log says of an arm when it had kept so many outcomes. With
- * NO_ROW, its futility was overruled. Otherwise it was stopped inside the
- * period that starts at `row`, which is left out if it had not been kept by
- * then: the arm was not randomised over all of it. */
+/* The arm was stopped inside the period that starts at `row`, and so was not
+ * randomised over all of it. The period is left out, unless it is among the
+ * arm's first `kept` outcomes. */
 typedef struct {
   int arm;
   double kept;

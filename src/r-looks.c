@@ -129,8 +129,8 @@ static SEXP pack_looks(const Looks *looks) {
 }
 
 static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
-  enum { P_VALUE, BOUND, COLUMNS = BOUND + SIDES };
-  const char *names[] = {"p_value", "good", "bad", ""};
+  enum { P_VALUE, RATE, BOUND, COLUMNS = BOUND + SIDES };
+  const char *names[] = {"p_value", "rate", "good", "bad", ""};
   const Design *design = looks->design;
   double *column[COLUMNS];
   SEXP out = PROTECT(new_columns(names, COLUMNS, design->arms, column));
@@ -139,6 +139,7 @@ static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
     Rerun rerun = rerun_of(looks, arm, &R_HOST);
     column[P_VALUE][arm] =
         is_tested && p_values ? rerun_p_value(&rerun) : NA_REAL;
+    column[RATE][arm] = rerun_control_rate(&rerun);
     for (Label side = GOOD; side <= BAD; side++) {
       column[BOUND + side][arm] =
           is_tested && bounds ? rerun_bound(&rerun, side) : NA_REAL;

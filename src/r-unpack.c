@@ -214,6 +214,13 @@ Instance unpack_instance(SEXP spec, int arms) {
                        .arms = arms,
                        .worlds = worlds,
                        .mirrored = flag_field(spec, "mirrored")};
+  SEXP covariation = field(spec, "covariation");
+  if (covariation != R_NilValue) {
+    instance.covariation =
+        (Covariation){numbers_field(covariation, "mean", arms),
+                      numbers_field(covariation, "sd", arms),
+                      number_field(covariation, "correlation")};
+  }
   if (kind == instance_find("custom")) {
     instance.ask = ask_instance;
     instance.context = typed_field(spec, "ask", CLOSXP, ANY_LENGTH);

@@ -17,6 +17,7 @@ typedef struct {
   double threshold;
   double sd; /* the guess, after any covariates */
   double correlation;
+  double overruled; /* futility is ignored up to so many outcomes */
   int covariates;
   bool binary;
 } RelabelPlan;

@@ -9,6 +9,7 @@ enum {
   THRESHOLD,
   SD,
   CORRELATION,
+  OVERRULED,
   COVARIATES,
   BINARY,
   DRIFT,
@@ -37,6 +38,7 @@ static const void *prepare(const Test *test, const Host *host) {
       .threshold = given[THRESHOLD],
       .sd = given[SD],
       .correlation = given[CORRELATION],
+      .overruled = given[OVERRULED],
       .covariates = (int)smaller(larger(given[COVARIATES], 0), MOST_COVARIATES),
       .binary = given[BINARY] != 0};
   return plan;

@@ -1,0 +1,256 @@
+# A trial under the optimal rule against a control: what the engine needs beside
+# the log, and its looks, p-values and bounds.
+
+# For unpack_history() in src/r-log.c.
+relabel_log <- function(trial) {
+  changes <- trial$changes
+  closing <- changes$new[changes$action == "close"]
+  list(
+    covariates = covariate_rows(trial), exceptions = look_exceptions(trial),
+    before_closing = max(closing, 0, na.rm = TRUE)
+  )
+}
+
+# Each row's numbers in turn. A factor gets a column for each level, in the order
+# in which they appear, so that later rows add only columns that were zero.
+covariate_rows <- function(trial) {
+  columns <- lapply(logged_covariates(trial), function(x) {
+    if (is.character(x)) outer(x, covariate_levels(x), "==") else x
+  })
+  as.double(t(do.call(cbind, c(columns, list(matrix(0, count_rows(trial), 0))))))
+}
+
+logged_covariates <- function(trial) {
+  names <- rlang::set_names(as.character(trial$design$covariates))
+  lapply(names, function(name) log_column(trial, log_name(name)))
+}
+
+covariate_levels <- function(x) {
+  unique(x[!is.na(x)])
+}
+
+# The columns that each covariate takes.
+covariate_widths <- function(trial) {
+  vapply(logged_covariates(trial), function(x) {
+    if (is.character(x)) length(covariate_levels(x)) else 1
+  }, 0)
+}
+
+# An arm that is stopped inside a block was not randomised over all of it, so
+# the block is left out of its test should it go on. Which blocks those are must
+# not depend on the order within them.
+look_exceptions <- function(trial) {
+  changes <- trial$changes
+  stops <- which(changes$action %in% c("overrule", "pause"))
+  as.double(unlist(lapply(stops, function(i) {
+    overrules <- changes$action[[i]] == "overrule"
+    time <- changes[[if (overrules) "old" else "time"]][[i]]
+    blocks <- blocks_at(trial, time)
+    forfeits <- changes$action == "forfeit" & changes$time == time &
+      changes$arm %in% changes$arm[[i]]
+    rows <- if (overrules) {
+      blocks$first
+    } else {
+      cut <- pmin(changes$row[forfeits], time, na.rm = TRUE)
+      period <- log_column(trial, "period")
+      blocks$first[blocks$goes_on | period[blocks$first] %in% period[cut]]
+    }
+    if (length(rows) > 0) {
+      rbind(changes$arm[[i]], if (overrules) changes$new[[i]] else 0, rows)
+    }
+  })))
+}
+
+# The `first` row of each stratum's latest block after so many assignments, and
+# whether it `goes_on` after them. Imported periods are always whole.
+blocks_at <- function(trial, time) {
+  period <- log_column(trial, "period")
+  rows <- setdiff(seq_len(min(time, length(period))), seq_len(trial$imported))
+  stratum <- log_column(trial, "stratum")[rows] %||% rep(1, length(rows))
+  latest <- period[rows[!duplicated(stratum, fromLast = TRUE)]]
+  list(
+    first = match(latest, period), goes_on = latest %in% period[-seq_len(time)]
+  )
+}
+
+recall_looks <- new_cache(4)
+
+# See goodarm_looks() in src/r-looks.c.
+replay_looks <- function(trial, p_values = FALSE, bounds = FALSE) {
+  design <- engine_design(specify_trial(trial), trial[["truth"]])
+  job <- c(engine_log(trial, design), list(p_values = p_values, bounds = bounds))
+  job$checkpoint <- raw()
+  recall_looks(rlang::hash(list(design, job)), .Call(C_looks, design, job))
+}
+
+count_looks <- function(trial) {
+  max(replay_looks(trial)$looks$round, 0)
+}
+
+# A row for each look at each arm. `size` counts the arm's places, and `n` and
+# `n_control` the outcomes compared. The estimates are from all looks so far,
+# within blocks and after any covariates. `power` is the conditional power at the
+# target. That, `z` and the boundaries are by the normal approximation; the
+# `label` follows from the `wealth`, which is bad below `futile`.
+look_table <- function(trial) {
+  spec <- specify_trial(trial)
+  design <- spec$design
+  looks <- replay_looks(trial)$looks
+  threshold <- spec$arms$threshold[looks$arm]
+  error <- looks$sd / sqrt(looks$information)
+  z <- looks$effect / error
+  new_table(
+    arm = trial$arms[looks$arm], look = looks$round, time = looks$time,
+    size = looks$size, n = looks$n, n_control = looks$n_control,
+    difference = as_difference(looks$effect, threshold, design),
+    sd = looks$sd * abs(relabel_unit(design)), z = replace(z, is.nan(z), NA),
+    z_efficacy = looks$efficacy, z_futility = looks$futility,
+    efficacy = as_difference(looks$efficacy * error, threshold, design),
+    futility = as_difference(looks$futility * error, threshold, design),
+    wealth = looks$wealth, futile = looks$futile, power = looks$power,
+    last = looks$last == 1, label = as_label(looks$label)
+  )
+}
+
+# Rounding must not carry a p-value across delta.
+relabel_p_values <- function(trial, spec, state) {
+  p <- spec$compared * replay_looks(trial, p_values = TRUE)$arms$p_value
+  delta <- spec$design$delta
+  good <- as_label(state$arms$label) == "good"
+  ifelse(good, pmin(p, delta), pmin(pmax(p, delta * (1 + 1e-9)), 1))
+}
+
+# For rates the test gives bounds on the odds ratio. They become differences at
+# the control's rate, as far as it is known.
+relabel_limits <- function(trial, spec, state) {
+  design <- spec$design
+  arms <- replay_looks(trial, bounds = TRUE)$arms
+  limits <- cbind(arms$good, arms$bad)
+  if (is_rate(design) && is.null(design$covariates)) {
+    limits <- stats::plogis(stats::qlogis(arms$rate) + limits) - arms$rate
+  }
+  limits <- to_contrast(as_difference(limits, 0, design), design)
+  if (is_bounded(design)) pmin(pmax(limits, 0), 1) else limits
+}
+
+# Checks -----------------------------------------------------------------------
+
+check_relabel_trial <- function(trial, spec, call) {
+  design <- spec$design
+  if (any(is_lost(trial))) {
+    check_can_lose(design, "An outcome is lost.", call)
+  }
+  check_covariate_widths(trial, call)
+  check_relabel_sizes(trial, design, call)
+}
+
+check_covariate_widths <- function(trial, call) {
+  widths <- covariate_widths(trial)
+  if (sum(widths) > most_covariate_columns) {
+    fail("limit", c(
+      "The covariates need {sum(widths)} slopes, and the most is
+      {most_covariate_columns}.",
+      i = "{.field {names(which.max(widths))}} takes {max(widths)}. Text takes
+        one for each value: merge rare ones, or make the column numeric."
+    ), call = call)
+  }
+}
+
+# An arm that goes on must not undo a look that another has had since it stopped.
+check_looks_stand <- function(before, after, arm, call) {
+  others <- function(trial) {
+    looks <- replay_looks(trial)$looks
+    paste(looks$arm, looks$size, looks$wealth)[looks$arm != arm]
+  }
+  if (!all(others(before) %in% others(after))) {
+    fail("guarantee", c(
+      "The futility of {.val {before$arms[[arm]]}} can't be overruled now.",
+      x = "That would change a look that other arms have had since.",
+      i = "If some of its outcomes are pending, record them and try again."
+    ), call = call)
+  }
+}
+
+# Measurements are relabelled one by one, and rates a period at a time.
+check_relabel_sizes <- function(trial, design, call) {
+  sizes <- log_column(trial, "n")
+  if (is.null(sizes)) {
+    return(invisible())
+  }
+  if (!is_rate(design) && sum(sizes) > 5e6) {
+    fail("limit", c(
+      "The optimal rule can relabel at most 5,000,000 measurements, not
+      {format_count(sum(sizes))}.",
+      i = "If the outcomes are binary, leave {.arg sd} out of the design. If
+        not, use {.fn rule_deadline}."
+    ), call = call)
+  }
+  if (max(rowsum(sizes, log_column(trial, "period") %||% (0 * sizes)), 0) > 1e9) {
+    fail("limit", c(
+      "The optimal rule can relabel at most 1,000,000,000 outcomes in one period.",
+      i = "Give shorter periods, or use {.fn rule_deadline}."
+    ), call = call)
+  }
+}
+
+# After outcomes have come in. `since` is the number of looks before them. The SD
+# must be a fifth above the guess, and more than chance explains.
+review_looks <- function(trial, accept, call, since = 0) {
+  spec <- specify_trial(trial)
+  design <- spec$design
+  check_relabel_trial(trial, spec, call)
+  looks <- list2DF(replay_looks(trial)$looks)
+  if (any(looks$gave_up == 1)) {
+    fail("limit", c(
+      "The outcomes vary too much more than the design expects for a look of
+      this size to be relabelled.",
+      i = "Check {.arg {if (is_rate(design)) 'baseline' else 'sd'}} and the
+        outcomes' units."
+    ), call = call)
+  }
+  looks <- looks[looks$round > since & !duplicated(looks$arm, fromLast = TRUE), ]
+  guess <- vapply(looks$arm, function(arm) {
+    guessed_effect(spec_arm(spec, arm), design)$sd
+  }, 0)
+  freedom <- pmax((looks$n + looks$n_control) / 2 - 1, 1)
+  chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
+  ratio <- looks$sd / guess
+  events <- freedom * guess^2
+  doubtful <- which(ratio > 1.2 & ratio^2 > chance & (!is_rate(design) |
+    stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002))
+  if (length(doubtful) > 0) {
+    worst <- doubtful[[which.max(ratio[doubtful])]]
+    sds <- c(looks$sd[[worst]], guess[[worst]]) * abs(relabel_unit(design))
+    suspect("spread", c(
+      "The outcomes' SD is {signif(sds[[1]], 3)}, where the design guessed
+      {signif(sds[[2]], 3)}{if (!is.null(design$covariates)) ' after covariates'}.",
+      i = "The type I error holds, but the power is less than planned: an arm at
+        the target may well stop for futility."
+    ), "you have allowed for that", accept)
+  }
+}
+
+# Data with no periods ---------------------------------------------------------
+
+# Each look's rows are one period, which ends where the first arm reaches the
+# look's size, or any arm its cap. With `final`, the last takes all the rest. A
+# file that lists its arms one after another is dealt out in the design's ratio.
+look_periods <- function(arm, spec, final) {
+  turn <- seq_along(arm)
+  if (!anyDuplicated(rle(arm)$values)) {
+    turn <- number_within(arm) / spec$arms$weight[arm]
+  }
+  tables <- searched_boundaries(spec)
+  reached <- bind_tables(lapply(which(!spec$arms$control), function(own) {
+    size <- tables[[spec$arms$setting[[own]]]]$size
+    new_table(
+      look = seq_along(size), turn = turn[arm == own][size],
+      at_cap = size == max(size)
+    )
+  }))
+  interim <- reached[!reached$at_cap & !is.na(reached$turn), ]
+  ends <- c(
+    tapply(interim$turn, interim$look, min), reached$turn[reached$at_cap & !final]
+  )
+  findInterval(turn, sort(unique(ends)), left.open = TRUE) + 1L
+}

@@ -1,0 +1,67 @@
+# Designs under the optimal rule against a control, "c".
+
+relabel_design <- function(cap, looks, ..., sd = 1, target = sd / 2,
+                           threshold = 0, delta = 0.025, binding = TRUE,
+                           policy = policy_blocks(2)) {
+  gai_design(
+    threshold, delta, ...,
+    target = target, control = "c", max_per_arm = cap, sd = sd,
+    range = if (is.null(sd)) c(0, 1) else c(-Inf, Inf), policy = policy,
+    rule = rule_optimal(looks = looks, binding = binding)
+  )
+}
+
+rate_design <- function(cap, looks, ..., target = 0.2) {
+  relabel_design(cap, looks, ..., sd = NULL, target = target)
+}
+
+# Every distinct order of these places.
+block_orders <- function(places) {
+  if (length(places) == 1) {
+    return(list(places))
+  }
+  unlist(recursive = FALSE, lapply(unique(places), function(first) {
+    rest <- block_orders(places[-match(first, places)])
+    lapply(rest, function(order) c(first, order))
+  }))
+}
+
+# Each arm's chance of good, over every assignment that the design's blocks could
+# make. `outcomes` has a row for each participant in turn, and a column for what
+# each arm, by name, would give them. The engine says which arms are still open.
+enumerate_good <- function(design, outcomes, covariate = NULL) {
+  arms <- colnames(outcomes)
+  trial <- new_trial(design, arms, seed = 1)
+  spec <- specify_trial(trial)
+  spec$covariate_columns <- length(design$covariates)
+  engine <- engine_design(spec)
+  job <- c(engine_log(trial, engine), list(
+    assign = 0, given = integer(), given_strata = integer(), trace = FALSE
+  ))
+  places <- spec$arms$weight * design$policy$args$repeats
+  go_on <- function(arm, period) {
+    rows <- seq_along(arm)
+    job$rows <- length(arm)
+    job$covariates <- as.double(covariate[rows])
+    job$pages <- list(list(
+      arm = arm, outcome = as.double(outcomes[cbind(rows, arm)]),
+      recorded_at = rows, period = period
+    ))
+    state <- .Call(C_replay, engine, job)
+    label <- as_label(state$arms$label)
+    if (!is.na(state$finished_at)) {
+      return(label %in% "good")
+    }
+    block <- rep(seq_along(arms), places * (label %in% c("undecided", NA)))
+    after <- c(period, rep(max(period, 0L) + 1L, length(block)))
+    rowMeans(vapply(block_orders(block), function(order) {
+      as.double(go_on(c(arm, order), after))
+    }, numeric(length(arms))))
+  }
+  stats::setNames(go_on(integer(), integer()), arms)[!spec$arms$control]
+}
+
+# The same outcomes under every arm.
+no_effect <- function(outcomes, arms = c("c", "a")) {
+  matrix(outcomes, length(outcomes), length(arms), dimnames = list(NULL, arms))
+}
