@@ -100,7 +100,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   spec <- specify(design, arms)
   if (!is_even_and_complete(spec)) {
     fail("method", c(
-      "A budget can't allow for {.arg dropout}, or for an unequal {.arg ratio}.",
+      "A budget can't allow for {.arg dropout} or an unequal {.arg ratio}.",
       i = "Try caps with {.fn gai_operating}, which does."
     ))
   }
