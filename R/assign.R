@@ -207,7 +207,12 @@ explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
   paused <- is_paused(trial) & state$arms$room > 0 & is.na(state$arms$time)
   all_paused <- any(paused) && !any(is_accruing(trial, state))
   if (is.na(state$finished_at) && !all_paused && is_stratified(trial)) {
-    fail_full_stratum(trial, state, id, people, call)
+    strata <- trial$design$strata
+    columns <- stats::setNames(people$columns[log_name(strata)], strata)
+    own <- name_strata(columns)
+    every <- replace(name_strata(known_strata(trial)), people$stratum, own)
+    free <- every[lengths(state$blocks) > 0]
+    fail_full_stratum(id[[made + 1]], own[[made + 1]], free, call)
   }
   cause <- if (!is.na(state$finished_at)) {
     finished
@@ -227,16 +232,9 @@ explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
   ))
 }
 
-fail_full_stratum <- function(trial, state, id, people, call) {
-  row <- length(state$new_arm) + 1
-  columns <- people$columns[log_name(trial$design$strata)]
-  both <- Map(c, known_strata(trial), columns)
-  numbers <- c(seq_len(length(both[[1]]) - length(id)), people$stratum)
-  names <- name_strata(both)[match(seq_along(state$blocks), numbers)]
-  free <- names[lengths(state$blocks) > 0]
+fail_full_stratum <- function(id, stratum, free, call) {
   fail("finished", c(
-    "No place is left for id {.val {id[[row]]}}, in
-    {.val {names[[people$stratum[[row]]]]}}.",
+    "No place is left for id {.val {id}}, in {.val {stratum}}.",
     x = "The last places under the caps are held by the open blocks of
       {.val {free}}.",
     i = "Nobody was assigned. Enrol from those strata, or end enrolment with
@@ -312,7 +310,8 @@ gai_split <- function(trial, n) {
   ratio <- specify_trial(trial)$arms$weight
   counts <- apportion(n, weights, ratio, state$arms$room, first = control)
   if (all(counts[open] >= state$arms$room[open])) {
-    counts[control] <- ceiling(max(counts[open] * sum(ratio[control]) / ratio[open]))
+    needed <- counts[open] * sum(ratio[control]) / ratio[open]
+    counts[control] <- ceiling(max(needed))
   }
   new_table(
     arm = trial$arms, n = counts, share = counts / sum(counts),

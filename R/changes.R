@@ -247,7 +247,8 @@ explain_idle_resumption <- function(trial, state, arm, was_paused) {
   if (spec$caps_control) {
     control <- which(spec$arms$control)
     left <- spec$control_cap - sum(log_column(trial, "arm") == control)
-    most <- ceiling(left * spec$arms$weight[[arm]] / spec$arms$weight[[control]])
+    weight <- spec$arms$weight
+    most <- ceiling(left * weight[[arm]] / weight[[control]])
     if (most < state$arms$room[[arm]]) {
       sprintf(
         "can fill at most %s of its %s, as the control has only %s left",
@@ -311,7 +312,8 @@ check_new_arms <- function(arm, trial, call = caller_env()) {
   taken <- match(fold_spelling(arm), fold_spelling(trial$arms), nomatch = 0)
   if (any(taken > 0)) {
     fail(
-      "argument", "The trial already has the arm{?s} {.val {trial$arms[taken]}}.",
+      "argument",
+      "The trial already has the arm{?s} {.val {trial$arms[taken]}}.",
       call = call
     )
   }

@@ -126,8 +126,8 @@ check_missing <- function(missing, design, call = caller_env()) {
     fail("guarantee", c(
       "{.arg missing} can't be {.val {missing}}, as the design has
       {.code lost = \"{design$lost}\"}.",
-      i = "Use {.code missing = \"{design$lost}\"}. What a lost outcome counts as
-        is fixed in the design, since to choose it later would be a second
+      i = "Use {.code missing = \"{design$lost}\"}. The design fixes what a
+        lost outcome counts as, since to choose it later would be a second
         chance of a label."
     ), call = call)
   }
@@ -150,8 +150,8 @@ review_losses <- function(trial, lost, accept) {
       x = "Losing {format_percent(share)} of the outcomes would cancel
         {if (cost < 1) paste('about', format_percent(signif(cost, 1))) else
         'all'} of the effect that it seeks.",
-      i = "Follow participants up if you can. {.code lost = \"drop\"} leaves them
-        out, but must be in the design from the start."
+      i = "Follow participants up if you can. {.code lost = \"drop\"} leaves
+        them out, but must be in the design from the start."
     ), "that is as planned", accept)
   }
 }

@@ -254,7 +254,7 @@ what_is_lacking <- function(trial, saved) {
   assignments <- function(x) {
     id <- log_column(x, "id")
     c(
-      list(x$arms[log_column(x, "arm")], if (text_ids) as.character(id) else id),
+      list(log_column(x, "arm"), if (text_ids) as.character(id) else id),
       lapply(logged_data(x), as_text)
     )
   }

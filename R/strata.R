@@ -41,10 +41,14 @@ is_stratified <- function(trial) {
 has_sound_strata <- function(trial) {
   design <- trial$design
   levels <- trial[["levels"]]
-  all(log_name(data_columns(design)) %in% names(trial$pages[[1]])) &&
-    is_stratified(trial) == (!is.null(design$strata) && !is_count_table(trial)) &&
-    (is.null(levels) || is.list(levels) && all(vapply(levels, is.character, NA)) &&
-      length(levels) == length(design$strata))
+  has_strata <- !is.null(design$strata) && !is_count_table(trial)
+  all(
+    log_name(data_columns(design)) %in% names(trial$pages[[1]]),
+    is_stratified(trial) == has_strata,
+    is.null(levels) || is.list(levels) &&
+      length(levels) == length(design$strata),
+    vapply(levels, is.character, NA)
+  )
 }
 
 # The arms of the places left in each stratum's block. No strata count as one.
@@ -73,7 +77,7 @@ name_strata <- function(columns) {
   do.call(paste, c(unname(Map(paste, names(columns), columns)), sep = ", "))
 }
 
-# The columns that make each of the strata so far, in the order of their numbers.
+# The columns that make each of the strata so far, in order of number.
 known_strata <- function(trial) {
   stratum <- log_column(trial, "stratum")
   first <- match(seq_len(max(stratum, 0, na.rm = TRUE)), stratum)
@@ -160,9 +164,11 @@ check_covariate <- function(x, name, held, call) {
                  !given, NA)
   }
   if (!all(is.na(x)) && !all(is.na(held)) && typeof(x) != typeof(held)) {
-    kinds <- c(double = "numbers", character = "text")
-    fail("data", "{.field {name}} has {kinds[[typeof(x)]]}, but earlier
-      participants had {kinds[[typeof(held)]]}.", call = call)
+    fail("data", c(
+      "{.field {name}} must be {if (is.double(held)) 'numbers' else 'text'}, as
+      it was for the earlier participants.",
+      i = "Nobody was assigned."
+    ), call = call)
   }
   if (all(is.na(x))) as.double(x) else x
 }
@@ -170,7 +176,6 @@ check_covariate <- function(x, name, held, call) {
 # The first participants settle a column's levels, with any that their factor
 # `declares`. After that a new one must be asked for.
 check_levels <- function(values, known, declared, name, new_strata, call) {
-  nobody <- "Nobody was assigned."
   levels <- unique(c(known, values))
   if (length(known) == 0 || new_strata) {
     declared <- as_text(declared)
@@ -183,7 +188,7 @@ check_levels <- function(values, known, declared, name, new_strata, call) {
     fail("data", c(
       "{.field {name}} in row {odd} is {quote_cell(values[[odd]])}, which
       differs from {quote_cell(usual[[odd]])} only in case or spacing.",
-      i = "{nobody} Mend the spelling."
+      i = "Nobody was assigned. Mend the spelling."
     ), call = call)
   }
   new <- match(FALSE, values %in% known)
@@ -193,8 +198,8 @@ check_levels <- function(values, known, declared, name, new_strata, call) {
       to this trial.",
       i = "The nearest so far is
         {quote_cell(nearest_spelling(values[[new]], known))}.",
-      i = "{nobody} Mend the spelling or, if it is a new stratum, repeat the
-        call with {.code new_strata = TRUE}."
+      i = "Nobody was assigned. Mend the spelling or, if it is a new stratum,
+        repeat the call with {.code new_strata = TRUE}."
     ), call = call)
   }
   levels

@@ -27,7 +27,8 @@ record_pending <- function(trial, outcome) {
 # Runs a live trial on the outcomes of a simulated one, adding its late arms.
 repeat_live <- function(run, joins = NULL) {
   log <- gai_log(run)
-  trial <- gai_trial(run$design, setdiff(run$arms, names(joins)), seed = run$seed)
+  first <- setdiff(run$arms, names(joins))
+  trial <- gai_trial(run$design, first, seed = run$seed)
   data <- if (!is.null(run$design$strata)) data.frame(site = "only")
   for (row in seq_len(nrow(log))) {
     for (arm in setdiff(names(joins), trial$arms)) {

@@ -52,7 +52,7 @@ test_that("a lost participant counts towards the cap, unless replaced", {
     )
     gai_assign(gai_trial(design, "a", seed = 1), 10)
   }
-  write_off <- function(trial) gai_record(trial, 1:2, c(NA, NA), missing = "drop")
+  write_off <- function(x) gai_record(x, 1:2, c(NA, NA), missing = "drop")
   expect_error(
     gai_assign(write_off(start(rule_deadline()))), "is finished",
     class = "goodarm_error_finished"
@@ -228,7 +228,7 @@ test_that("a missing, misspelt or new stratum assigns nobody", {
   expect_error(assign("Leds"), "nearest so far is \"Leeds\"")
   expect_identical(gai_log(assign("Hull", new_strata = TRUE))$site[[4]], "Hull")
   expect_error(gai_assign(trial), "must be a data frame")
-  expect_error(gai_assign(trial, data = data.frame(Site = "York")), "named site")
+  expect_error(gai_assign(trial, data = data.frame(Site = 1)), "named site")
   expect_error(gai_assign(trial, 2, data = data.frame(site = "York")), "a row")
   plain <- gai_trial(conduct_design(), c("c", "a"))
   expect_error(gai_assign(plain, data = data.frame(site = 1)), "no use for it")
@@ -350,8 +350,9 @@ test_that("gai_resume() says when it does nothing", {
 
 test_that("a pause warns if an open stratum's outcomes may have prompted it", {
   trial <- stratified(c("x", "y"), repeats = 2)
-  forfeits <- gai_log(expect_no_warning(gai_pause(trial, "a")), type = "changes")
-  expect_identical(sum(forfeits$new, na.rm = TRUE) + sum(gai_log(trial)$arm == "a"), 4)
+  paused <- expect_no_warning(gai_pause(trial, "a"))
+  forfeited <- sum(gai_log(paused, type = "changes")$new, na.rm = TRUE)
+  expect_identical(forfeited + sum(gai_log(trial)$arm == "a"), 4)
   expect_warning(
     gai_pause(gai_record(trial, 1, 1), "a"), class = "goodarm_warning_pause"
   )

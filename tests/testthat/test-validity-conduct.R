@@ -97,7 +97,8 @@ test_that("strata with very different means keep delta", {
   design <- null_design(strata = "site", ratio = c(a = 2), max_per_arm = 212)
   expect_within_bound(false_goods(design, outcome, 300, sites), 0.2)
   design <- null_design(strata = "site", lost = "drop", max_per_arm = 156)
-  expect_within_bound(false_goods(design, losing_poor(outcome), 300, sites), 0.2)
+  errors <- false_goods(design, losing_poor(outcome), 300, sites)
+  expect_within_bound(errors, 0.2)
 })
 
 test_that("losses that depend on the outcome alike in both arms keep delta", {
