@@ -40,7 +40,7 @@ against <- gai_design(
 )
 looked <- gai_analyze(against, data.frame(arm = c("a", "b"), outcome = 0:1))
 relabelling <- core$engine_design(core$specify_trial(looked))
-looks <- c(core$engine_log(looked, relabelling), p_values = TRUE, bounds = TRUE)
+looks <- c(core$engine_log(looked, relabelling), bounds = TRUE)
 motion <- c(looked$boundaries[[1]], null_weight = 0.5, binding = TRUE)
 
 calls <- list(

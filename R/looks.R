@@ -73,18 +73,13 @@ blocks_at <- function(trial, time) {
   )
 }
 
-recall_looks <- new_cache(4)
-
 # See goodarm_looks() in src/r-looks.c.
-replay_looks <- function(trial, p_values = FALSE, bounds = FALSE) {
-  design <- engine_design(specify_trial(trial), trial[["truth"]])
-  job <- c(engine_log(trial, design), list(p_values = p_values, bounds = bounds))
-  job$checkpoint <- raw()
-  recall_looks(rlang::hash(list(design, job)), .Call(C_looks, design, job))
+look_inference <- function(trial, bounds = FALSE) {
+  replay_by(function(x, y) .Call(C_looks, x, y), trial, list(bounds = bounds))
 }
 
 count_looks <- function(trial) {
-  max(replay_looks(trial)$looks$round, 0)
+  max(replay(trial)$looks$round, 0)
 }
 
 # A row for each look at each arm. `size` counts the arm's places, and `n` and
@@ -95,7 +90,7 @@ count_looks <- function(trial) {
 look_table <- function(trial) {
   spec <- specify_trial(trial)
   design <- spec$design
-  looks <- replay_looks(trial)$looks
+  looks <- replay(trial)$looks
   threshold <- spec$arms$threshold[looks$arm]
   error <- looks$sd / sqrt(looks$information)
   z <- looks$effect / error
@@ -114,7 +109,7 @@ look_table <- function(trial) {
 
 # Rounding must not carry a p-value across delta.
 relabel_p_values <- function(trial, spec, state) {
-  p <- spec$compared * replay_looks(trial, p_values = TRUE)$arms$p_value
+  p <- spec$compared * look_inference(trial)$p_value
   delta <- spec$design$delta
   good <- as_label(state$arms$label) == "good"
   ifelse(good, pmin(p, delta), pmin(pmax(p, delta * (1 + 1e-9)), 1))
@@ -124,7 +119,7 @@ relabel_p_values <- function(trial, spec, state) {
 # the control's rate, as far as it is known.
 relabel_limits <- function(trial, spec, state) {
   design <- spec$design
-  arms <- replay_looks(trial, bounds = TRUE)$arms
+  arms <- look_inference(trial, bounds = TRUE)
   limits <- cbind(arms$good, arms$bad)
   if (is_rate(design) && is.null(design$covariates)) {
     limits <- stats::plogis(stats::qlogis(arms$rate) + limits) - arms$rate
@@ -159,7 +154,7 @@ check_covariate_widths <- function(trial, call) {
 # An arm that goes on must not undo a look that another has had since it stopped.
 check_looks_stand <- function(before, after, arm, call) {
   others <- function(trial) {
-    looks <- replay_looks(trial)$looks
+    looks <- replay(trial)$looks
     paste(looks$arm, looks$size, looks$wealth)[looks$arm != arm]
   }
   if (!all(others(before) %in% others(after))) {
@@ -199,7 +194,7 @@ review_looks <- function(trial, accept, call, since = 0) {
   spec <- specify_trial(trial)
   design <- spec$design
   check_relabel_trial(trial, spec, call)
-  looks <- list2DF(replay_looks(trial)$looks)
+  looks <- list2DF(replay(trial)$looks)
   if (any(looks$gave_up == 1)) {
     fail("limit", c(
       "The outcomes vary too much more than the design expects for a look of

@@ -6,9 +6,9 @@ enum { SIMULATED_CURVES = 128 };
 
 /* An arm may pass over one planned look, and overshoot the next by a block. */
 static History simulated_needs(const Design *design) {
-  const int64_t block = block_capacity(design);
+  const int64_t block = design->totals ? design->batch : block_capacity(design);
   const int64_t control = design_weight(design, design->control);
-  History needs = {.largest = block};
+  History needs = {0};
   for (int arm = 0; arm < design->arms; arm++) {
     const Motion *motion = &plan_of(design, arm)->table.motion;
     double gap = motion->size[0];
@@ -21,6 +21,14 @@ static History simulated_needs(const Design *design) {
                          : places * (2 + control / design_weight(design, arm));
   }
   needs.outcomes = needs.members;
+  needs.largest = design->totals ? needs.members : block;
+  if (design->totals) {
+    /* Successes, failures and losses. A period that is aimed at a look can fall
+     * short of it only by rounding. */
+    const int64_t periods =
+        (design->batch > 1 ? needs.members / design->batch : design->arms) + 4;
+    needs.members = least(needs.members, 3 * periods * design->arms);
+  }
   return needs;
 }
 

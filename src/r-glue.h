@@ -66,6 +66,11 @@ void check_replay(Replay *replay);
  * protected. */
 SEXP pack_blocks(Allocator *allocator);
 
+/* r-looks.c */
+
+/* A row for each look at each arm. Not protected. */
+SEXP pack_looks(const Looks *looks);
+
 /* The routines that init.c registers, with those in r-store.h. */
 
 SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);

@@ -74,21 +74,23 @@ SEXP goodarm_brownian(SEXP setting) {
 static void look_ahead(const RelabelPlan *plan, const LookRecord *record,
                        double *power, double *efficacy, double *futility) {
   const Brownian *table = &plan->table;
-  Outlook outlook = table->outlook[table->motion.looks - 1];
-  *power = NA_REAL;
-  if (!look_is_last(plan, &record->look)) {
-    brownian_outlook(table, record->look.size, record->look.next, &outlook);
-    if (record->wealth > 0 && record->wealth < 1) {
-      *power =
-          1 - brownian_read(outlook.missed,
-                            brownian_position(&outlook.curve, record->wealth));
-    }
+  const Look *look = &record->look;
+  Outlook own;
+  const Outlook *outlook = planned_outlook(plan, look);
+  if (!outlook) {
+    brownian_outlook(table, look->size, look->next, &own);
+    outlook = &own;
   }
-  *efficacy = z_of(table, record->look.size, outlook.curve.efficacy);
-  *futility = z_of(table, record->look.size, outlook.curve.futility);
+  const Curve *curve = &outlook->curve;
+  *power = record->wealth > 0 && record->wealth < 1
+               ? 1 - brownian_read(outlook->missed,
+                                   brownian_position(curve, record->wealth))
+               : NA_REAL;
+  *efficacy = z_of(table, look->size, curve->efficacy);
+  *futility = z_of(table, look->size, curve->futility);
 }
 
-static SEXP pack_looks(const Looks *looks) {
+SEXP pack_looks(const Looks *looks) {
   const char *names[] = {"arm",      "round",    "time",      "row",
                          "size",     "n",        "n_control", "information",
                          "effect",   "sd",       "wealth",    "futile",
@@ -128,7 +130,7 @@ static SEXP pack_looks(const Looks *looks) {
   return out;
 }
 
-static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
+static SEXP pack_inference(Looks *looks, bool bounds) {
   enum { P_VALUE, RATE, BOUND, COLUMNS = BOUND + SIDES };
   const char *names[] = {"p_value", "rate", "good", "bad", ""};
   const Design *design = looks->design;
@@ -137,8 +139,7 @@ static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
   for (int arm = 0; arm < design->arms; arm++) {
     const bool is_tested = arm != design->control;
     Rerun rerun = rerun_of(looks, arm, &R_HOST);
-    column[P_VALUE][arm] =
-        is_tested && p_values ? rerun_p_value(&rerun) : NA_REAL;
+    column[P_VALUE][arm] = is_tested ? rerun_p_value(&rerun) : NA_REAL;
     column[RATE][arm] = rerun_control_rate(&rerun);
     for (Label side = GOOD; side <= BAD; side++) {
       column[BOUND + side][arm] =
@@ -149,8 +150,8 @@ static SEXP pack_inference(Looks *looks, bool p_values, bool bounds) {
   return out;
 }
 
-/* A row for each look at each arm, and for each arm its p-value and its bounds
- * if job$p_values and job$bounds ask for them. */
+/* For each arm its p-value, the control's rate, and if job$bounds asks for them
+ * its bounds. */
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   if (!design_relabels(&design)) {
@@ -160,13 +161,5 @@ SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
-  const char *names[] = {"looks", "arms", ""};
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  SET_VECTOR_ELT(out, 0, pack_looks(trial.weighing.looks));
-  SET_VECTOR_ELT(out, 1,
-                 pack_inference(trial.weighing.looks,
-                                flag_field(job_spec, "p_values"),
-                                flag_field(job_spec, "bounds")));
-  UNPROTECT(1);
-  return out;
+  return pack_inference(trial.weighing.looks, flag_field(job_spec, "bounds"));
 }

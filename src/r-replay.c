@@ -12,6 +12,7 @@ enum {
   CHECKPOINT,
   TRACE,
   PLACES,
+  LOOKS,
   NEW_ARM,
   NEW_PROBABILITY,
   NEW_OPENS,
@@ -158,10 +159,10 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
   replay.room = count_field(job_spec, "assign", 0, INT_MAX);
-  const char *names[] = {"arms",      "finished_at", "open_from",
-                         "one_line",  "checkpoint",  "trace",
-                         "blocks",    "new_arm",     "new_probability",
-                         "new_opens", "new_fills",   ""};
+  const char *names[] = {
+      "arms",      "finished_at", "open_from", "one_line", "checkpoint",
+      "trace",     "blocks",      "looks",     "new_arm",  "new_probability",
+      "new_opens", "new_fills",   ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);
@@ -175,6 +176,9 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   assign_more(&trial, replay.room, job_spec, out);
   SET_VECTOR_ELT(out, ARMS, pack_labels(&trial));
   SET_VECTOR_ELT(out, PLACES, pack_blocks(&trial.study.allocator));
+  if (trial.weighing.looks) {
+    SET_VECTOR_ELT(out, LOOKS, pack_looks(trial.weighing.looks));
+  }
   const Progress progress = trial.study.progress;
   *new_numbers(out, FINISHED_AT, 1) =
       study_is_finished(&trial.study) ? (double)progress.finished_at : NA_REAL;

@@ -57,14 +57,19 @@ Scoring look_scoring(const RelabelPlan *plan, Null null, const Look *look,
   return scoring;
 }
 
+const Outlook *planned_outlook(const RelabelPlan *plan, const Look *look) {
+  const Brownian *table = &plan->table;
+  const bool is_planned =
+      look_is_last(plan, look) ||
+      (look->next > 0 && table->motion.size[look->next - 1] == look->size);
+  return is_planned ? &table->outlook[look->next - 1] : NULL;
+}
+
 const Curve *look_curve(const RelabelPlan *plan, const Look *look,
                         LookWork *work) {
   const Brownian *table = &plan->table;
-  if (look_is_last(plan, look)) {
-    return &table->outlook[table->motion.looks - 1].curve;
-  }
-  if (look->next > 0 && table->motion.size[look->next - 1] == look->size) {
-    return &table->outlook[look->next - 1].curve;
+  if (planned_outlook(plan, look)) {
+    return &planned_outlook(plan, look)->curve;
   }
   for (int i = 0; i < work->curves; i++) {
     const CurveKey key = work->key[i];

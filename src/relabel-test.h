@@ -87,6 +87,9 @@ Scoring look_scoring(const RelabelPlan *plan, Null null, const Look *look,
 Slide look_slide(const RelabelPlan *plan, Null null, const Look *look,
                  const Scoring *scoring, double negligible, LookWork *work);
 
+/* NULL if the look came early or late. */
+const Outlook *planned_outlook(const RelabelPlan *plan, const Look *look);
+
 /* It lasts until the next call. */
 const Curve *look_curve(const RelabelPlan *plan, const Look *look,
                         LookWork *work);

@@ -136,6 +136,25 @@ static void take_period(PlainRun *run, int64_t places) {
                study->progress.assigned - 1);
 }
 
+/* With no batches, a rule that has looks reads the totals at each. */
+static int64_t period_size(const Trial *trial) {
+  const Design *design = trial->study.design;
+  const Allocator *allocator = &trial->study.allocator;
+  if (!trial->weighing.looks || design->batch > 1) {
+    return design->batch;
+  }
+  int64_t weight = design_weight(design, design->control);
+  int64_t turns = INT64_MAX;
+  for (int i = 0; i < allocator->available_count; i++) {
+    const int arm = allocator->available[i];
+    const int64_t own = design_weight(design, arm);
+    weight += own;
+    turns =
+        least(turns, (looks_room(trial->weighing.looks, arm) - 1) / own + 1);
+  }
+  return turns * weight;
+}
+
 void totals_run_advance(PlainRun *run, int64_t pulls) {
   Study *study = &run->trial.study;
   const Design *design = study->design;
@@ -147,7 +166,7 @@ void totals_run_advance(PlainRun *run, int64_t pulls) {
     if (open == 0 || left < open + (design->control != NO_ARM)) {
       study_finish(study);
     } else {
-      take_period(run, least(design->batch, left));
+      take_period(run, least(period_size(&run->trial), left));
     }
   }
 }

@@ -90,7 +90,7 @@ test_that("one look at one table is Fisher's exact test, with its bounds", {
     expect_equal(p_of(trial) / fisher$p.value, 1, tolerance = 1e-7)
     expect_equal(labels_of(trial)[["a"]], "good")
     if (x[[4]] < 100) {
-      limits <- replay_looks(trial, bounds = TRUE)$arms
+      limits <- look_inference(trial, bounds = TRUE)
       expect_equal(
         exp(c(limits$good[[2]], limits$bad[[2]])),
         c(stats::fisher.test(table)$conf.int),
