@@ -68,13 +68,8 @@
 #' @order 1
 NULL
 
-# Fields that are on their way out: ask the specification.
 new_rule <- function(name, title, args = list()) {
-  rule <- list(name = name, args = args, title = title)
-  new_object(c(rule, resolve_part(rule, "rule")[c(
-    "bets", "ignores_order", "takes_counts", "takes_contrasts", "needs_truth",
-    "needs_budget", "resolution"
-  )]), "gai_rule")
+  new_object(list(name = name, args = args, title = title), "gai_rule")
 }
 
 # Every question that a rule answers. The defaults claim as little as they can.
