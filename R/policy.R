@@ -38,6 +38,16 @@
 #' HDoC, LUCB-G and APT-G are from Kano et al. (2019), and [gai_methods()] pairs
 #' them with their own rule.
 #'
+#' @section Block sizes in an open-label study:
+#' Whoever knows the earlier assignments can guess that the next goes to the arm
+#' that is behind, and enrol accordingly. With two arms, that guess is right 72%
+#' of the time under the default `repeats`, 68% with `2:4`, 63% with `5:10` and
+#' 59% with `10:20`; a coin gives 50%. (Each is from 300 trials of 200
+#' assignments, with a coin toss at ties.) So where arms are not masked, use
+#' `5:10` or more, keep the sizes from those who enrol, and avoid small strata
+#' whose whole sequence one person sees. Longer blocks cost some balance and
+#' time, since with a control a block is weighed only once it is complete.
+#'
 #' @section The soonest good arm:
 #' `policy_gittins()` takes each arm's mean to be drawn from a beta distribution
 #' around the threshold (less any margin), with an SD of `spread`. An arm's
@@ -281,10 +291,7 @@ policy_custom_kind <- function(args, design) {
 }
 
 new_policy <- function(name, title, args = list()) {
-  # needs_truth is on its way out: ask the specification.
-  new_object(list(
-    name = name, args = args, title = title, needs_truth = name == "oracle"
-  ), "gai_policy")
+  new_object(list(name = name, args = args, title = title), "gai_policy")
 }
 
 # Every question that a policy answers. The defaults are those of an index.

@@ -1,20 +1,27 @@
 #' Write a trial's report
 #'
 #' One HTML file that needs no other. It opens with the conclusion, the date and
-#' [gai_table()]. Then come plots, the intervals, the design and its
-#' assumptions, the changes, the log, and code that reproduces it all. It needs
-#' the htmltools and jsonlite packages.
+#' [gai_table()]. Then come plots, the intervals, any losses by arm and balance
+#' by stratum, the design and its assumptions, the changes, the log, and code
+#' that reproduces it all. It needs the htmltools and jsonlite packages.
 #'
 #' The saved trial is embedded for download, so the file holds every id and
 #' outcome. The log on the page stops at 10,000 rows; the embedded file is
 #' whole. For paper or a PDF, print it from a browser: that leaves out the code,
 #' and the log unless you have unfolded it.
 #'
+#' While a live trial has random assignments still to make, its report leaves
+#' out what would give them away: the saved trial with its seed, the log, the
+#' block sizes and the plots over time. It still shows results by arm, so keep
+#' it from those who enrol participants.
+#'
 #' @param trial A [trial][gai_trial].
 #' @param path A string: the file to write. An HTML file there is replaced.
 #' @param ... Must be empty.
 #' @param title A string: the report's heading.
 #' @param level A number between 0 and 1: the level of the intervals.
+#' @param conceal `TRUE` or `FALSE`: whether to keep back the seed and the blocks
+#'   while they could give an assignment away.
 #' @return `path`, invisibly.
 #' @family trials
 #' @examplesIf rlang::is_installed(c("htmltools", "jsonlite"))
@@ -22,13 +29,15 @@
 #' path <- gai_report(trial, tempfile(fileext = ".html"))
 #' unlink(path)
 #' @export
-gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
+gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
+                       conceal = TRUE) {
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
   destination <- check_destination(path)
   title <- check_string(title)
   level <- check_fraction(level)
+  conceal <- check_flag(conceal)
   check_installed(c("htmltools", "jsonlite"), "write a report")
   if (isTRUE(file.size(destination) > 0) &&
     !grepl("[.]html?$", destination, ignore.case = TRUE) &&
@@ -38,11 +47,19 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95) {
   local_decimal_point()
   state <- replay(trial)
   summary <- summary(trial, level = level)
+  conceal <- conceal && has_secrets(trial, state)
   page <- html_page(
     title, report_opening(trial, state), report_results(trial, state, summary),
-    report_plots(trial, summary, level),
-    report_intervals(trial$design, summary, level), report_design(trial),
-    report_changes(trial), report_log(trial), report_code(trial, level)
+    report_plots(trial, summary, level, conceal),
+    report_intervals(trial$design, summary, level), report_losses(trial),
+    report_balance(trial), report_design(trial, conceal), report_changes(trial),
+    if (conceal) {
+      htmltools::tags$p(class = "note", "The trial is running, so its log, its
+        block sizes and its saved file are left out, to keep allocation
+        concealed.")
+    } else {
+      list(report_log(trial), report_code(trial, level))
+    }
   )
   write_atomically(page, destination, call)
   caution_ending(path, "HTML", ".html")
@@ -93,7 +110,8 @@ describe_conclusion <- function(trial, state) {
     },
     if (!unlabelled) verdicts,
     paste0(
-      "The trial is ", if (open) "still open" else "finished,", " after ",
+      if (is_closed(trial)) "Enrolment was closed" else "The trial is ",
+      if (open) "still open" else if (!is_closed(trial)) "finished,", " after ",
       count_of(sum(row_sizes(trial)), "assignment"),
       if (pending > 0) paste(", with", count_of(pending, "outcome"), "awaited"),
       "."
@@ -119,7 +137,7 @@ report_results <- function(trial, state, summary) {
   )
 }
 
-report_plots <- function(trial, summary, level) {
+report_plots <- function(trial, summary, level, conceal) {
   if (count_rows(trial) == 0) {
     return(NULL)
   }
@@ -138,10 +156,10 @@ report_plots <- function(trial, summary, level) {
         plot_between_boundaries(trial, arms), "Each arm between its boundaries",
         height + (length(arms) %in% 4:7)
       )
-    } else {
+    } else if (!conceal) {
       html_figure(plot_evidence(trial, arms), "The evidence over time", height)
     },
-    if (length(arms) > 1 && count_rows(trial) > length(arms)) {
+    if (!conceal && length(arms) > 1 && count_rows(trial) > length(arms)) {
       html_figure(plot_allocation(trial, arms), "Assignments over time", height)
     }
   )
@@ -159,10 +177,34 @@ report_intervals <- function(design, summary, level) {
   )
 }
 
-report_design <- function(trial) {
+report_losses <- function(trial) {
+  counts <- count_losses(trial)
+  if (any(counts$lost > 0)) {
+    share <- sprintf("%.1f%%", 100 * counts$lost / counts$due)
+    list(htmltools::tags$h2("Lost outcomes"), html_table(new_table(
+      Arm = trial$arms, Lost = format_out_of(counts$lost, counts$due),
+      Share = replace(share, counts$due == 0, "")
+    )))
+  }
+}
+
+report_balance <- function(trial) {
+  strata <- logged_data(trial)[trial$design$strata]
+  if (length(strata) > 0 && count_rows(trial) > 0) {
+    arm <- as_factor(log_column(trial, "arm"), trial$arms)
+    sizes <- tapply(
+      row_sizes(trial), list(name_strata(strata), arm), sum, default = 0
+    )
+    list(htmltools::tags$h2("Participants by stratum"), html_table(c(
+      list(Stratum = rownames(sizes)), lapply(asplit(sizes, 2), format_count)
+    )))
+  }
+}
+
+report_design <- function(trial, conceal) {
   tags <- htmltools::tags
   spec <- trial_words(trial)
-  fields <- design_fields(spec, most = Inf)
+  fields <- design_fields(spec, most = Inf, conceal)
   # The log has no chance for a given arm, but some policies leave none for any.
   given <- seq_len(count_rows(trial)) <= trial$imported |
     spec$policy$logs_chances & is.na(log_column(trial, "probability"))
@@ -194,10 +236,12 @@ log_headings <- c(
   futile_at = "Futility overruled at outcome"
 )
 
-# Under plain headings, and without the columns that are empty.
-html_log <- function(log) {
+# Without the columns that are empty. All but the user's `own` get plain headings.
+html_log <- function(log, own = NULL) {
   log <- Filter(function(column) !all(is.na(column)), log)
-  html_table(stats::setNames(log, log_headings[names(log)]))
+  ours <- names(log) %in% setdiff(names(log_headings), own)
+  names(log)[ours] <- log_headings[names(log)[ours]]
+  html_table(log)
 }
 
 report_changes <- function(trial) {
@@ -230,7 +274,7 @@ report_log <- function(trial) {
       "Log:", format_count(nrow(shown)), "of",
       count_of(count_rows(trial), "row")
     ),
-    html_log(shown)
+    html_log(shown, data_columns(trial$design))
   )
 }
 

@@ -4,7 +4,14 @@
 \alias{gai_report}
 \title{Write a trial's report}
 \usage{
-gai_report(trial, path, ..., title = "Trial report", level = 0.95)
+gai_report(
+  trial,
+  path,
+  ...,
+  title = "Trial report",
+  level = 0.95,
+  conceal = TRUE
+)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
@@ -16,21 +23,29 @@ gai_report(trial, path, ..., title = "Trial report", level = 0.95)
 \item{title}{A string: the report's heading.}
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
+
+\item{conceal}{\code{TRUE} or \code{FALSE}: whether to keep back the seed and the blocks
+while they could give an assignment away.}
 }
 \value{
 \code{path}, invisibly.
 }
 \description{
 One HTML file that needs no other. It opens with the conclusion, the date and
-\code{\link[=gai_table]{gai_table()}}. Then come plots, the intervals, the design and its
-assumptions, the changes, the log, and code that reproduces it all. It needs
-the htmltools and jsonlite packages.
+\code{\link[=gai_table]{gai_table()}}. Then come plots, the intervals, any losses by arm and balance
+by stratum, the design and its assumptions, the changes, the log, and code
+that reproduces it all. It needs the htmltools and jsonlite packages.
 }
 \details{
 The saved trial is embedded for download, so the file holds every id and
 outcome. The log on the page stops at 10,000 rows; the embedded file is
 whole. For paper or a PDF, print it from a browser: that leaves out the code,
 and the log unless you have unfolded it.
+
+While a live trial has random assignments still to make, its report leaves
+out what would give them away: the saved trial with its seed, the log, the
+block sizes and the plots over time. It still shows results by arm, so keep
+it from those who enrol participants.
 }
 \examples{
 \dontshow{if (rlang::is_installed(c("htmltools", "jsonlite"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -110,6 +110,18 @@ It is a benchmark for simulations.
 HDoC, LUCB-G and APT-G are from Kano et al. (2019), and \code{\link[=gai_methods]{gai_methods()}} pairs
 them with their own rule.
 }
+\section{Block sizes in an open-label study}{
+
+Whoever knows the earlier assignments can guess that the next goes to the arm
+that is behind, and enrol accordingly. With two arms, that guess is right 72\%
+of the time under the default \code{repeats}, 68\% with \code{2:4}, 63\% with \code{5:10} and
+59\% with \code{10:20}; a coin gives 50\%. (Each is from 300 trials of 200
+assignments, with a coin toss at ties.) So where arms are not masked, use
+\code{5:10} or more, keep the sizes from those who enrol, and avoid small strata
+whose whole sequence one person sees. Longer blocks cost some balance and
+time, since with a control a block is weighed only once it is complete.
+}
+
 \section{The soonest good arm}{
 
 \code{policy_gittins()} takes each arm's mean to be drawn from a beta distribution

@@ -88,3 +88,31 @@ test_that("a new trial has a report, and other files are safe from it", {
   gai_save(busy_trial(), path)
   expect_refused(gai_report(busy_trial(), path), "conflict")
 })
+
+test_that("a report has the trial's conduct, and conceals it while it runs", {
+  design <- conduct_design(
+    ratio = c(c = 2), strata = "site", lost = "drop", spare_arms = 1
+  )
+  sites <- data.frame(site = rep(c("<York>", "Hull"), c(12, 6)))
+  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  trial <- gai_add_arm(gai_assign(trial, 18, data = sites), "b")
+  trial <- record_pending(trial, function(log) c(NA, rep(0, 17)))
+  secrets <- c("application/json", "repeats", "Period", "Chance of", "over time")
+  shows <- function(html) vapply(secrets, grepl, NA, html, fixed = TRUE)
+
+  html <- report_text(trial)
+  expect_false(any(shows(html)))
+  expect_match(html, "ratio = 2 for c")
+  expect_match(html, "\"b\" opened after 18 assignments, with concurrent")
+  log <- gai_log(trial)
+  expect_match(html, sprintf("<td>1/%d</td>", sum(log$arm == log$arm[[1]])))
+  york <- table(factor(log$arm[1:12], trial$arms))
+  expect_match(
+    html, paste0("York&gt;</td>", paste0("<td>", york, "</td>", collapse = ""))
+  )
+  skip_unless_long()
+  expect_true(all(shows(report_text(trial, conceal = FALSE))))
+  html <- report_text(gai_close(trial))
+  expect_true(all(shows(html)))
+  expect_match(html, "Enrolment was closed after 18 assignments.*>site</th>")
+})
