@@ -1,7 +1,9 @@
 # Times this checkout beside plain loops and the first release, in one run.
 # vignettes/performance.Rmd holds the figures. It takes about six minutes; name
 # some parts to run only those: Rscript bench/run.R options plans
-parts <- c("paper", "options", "scaling", "trials", "plans", "interrupts")
+parts <- c(
+  "paper", "options", "scaling", "gittins", "trials", "plans", "interrupts"
+)
 asked <- commandArgs(trailingOnly = TRUE)
 stopifnot("That is not a part of the benchmark." = all(asked %in% parts))
 

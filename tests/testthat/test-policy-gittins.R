@@ -1,5 +1,7 @@
 gittins <- function(threshold = 0.5, ..., spread = NULL) {
-  portfolio(threshold, ..., policy = policy_gittins(spread), n_good = 1)
+  portfolio(
+    threshold, ..., policy = policy_gittins(spread), n_good = 1, max_n = 1e7
+  )
 }
 
 samples_against_moss <- function(design, instance, runs) {
@@ -84,7 +86,7 @@ test_that("it is no worse than MOSS for other outcomes and designs", {
     mixture <- instance_synthetic(arms, "mixture")
     expect_lte(samples_against_moss(gittins(), mixture, 2000), 1)
   }
-  rare <- instance_bernoulli(c(0.02, 0.025, 0.03, 0.04, 0.05))
+  rare <- instance_bernoulli(c(0.02, 0.025, 0.028, 0.04, 0.05))
   expect_lte(samples_against_moss(gittins(0.03), rare, 1000), 1)
 
   ten <- instance_synthetic(10)
