@@ -1,10 +1,11 @@
 # Numbers, words and tables as the print methods show them.
 
 format_count <- function(x) {
-  format(
-    round(x),
-    big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE
-  )
+  axis_counts(round(x))
+}
+
+axis_counts <- function(x) {
+  format(x, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
 }
 
 format_number <- function(x, digits = 3) {

@@ -28,11 +28,10 @@ autoplot.gai_operating <- function(object, ...) {
     if (by_arm) c("mean", "threshold", "target", "role")
   ))
   plot <- if (by_arm) plot_arm_figures else plot_trial_figures
-  plot(readable_data(object)) + theme_goodarm() +
-    ggplot2::theme(
-      legend.position = "bottom", legend.box = "vertical",
-      legend.margin = ggplot2::margin(), legend.spacing = ggplot2::unit(0, "pt")
-    )
+  plot(readable_data(object)) + theme_goodarm(
+    legend.position = "bottom", legend.box = "vertical",
+    legend.margin = ggplot2::margin(), legend.spacing = ggplot2::unit(0, "pt")
+  )
 }
 
 plot_arm_figures <- function(table) {
@@ -43,14 +42,12 @@ plot_arm_figures <- function(table) {
     )
   }
   labels <- label_levels[c(TRUE, TRUE, any(table$undecided > 1e-9))]
-  stacked <- stack_figures(
-    table, rlang::set_names(c(labels, "expected_n")),
-    c("Chance (%)", "Expected\nsample size")
-  )
+  stacked <- stack_figures(table, rlang::set_names(c(labels, "expected_n")))
   nulls <- unique(table[c("column", "threshold", "target")])
   # The panel of chances spans 0 to 100, and that of sizes starts at 0.
   panel <- in_order(levels(stacked$panel))
   spans <- new_table(panel = panel[c(1, 1, 2)], value = c(0, 100, 0))
+  twins <- nlevels(stacked$twin) > 1
   ggplot2::ggplot(stacked, aes(.data$x, .data$value, colour = .data$figure)) +
     mark_value(nulls, "threshold", "dashed") +
     mark_value(nulls, "target", "dotted") +
@@ -60,7 +57,11 @@ plot_arm_figures <- function(table) {
       linewidth = 0.4
     ) +
     limit_bars(stacked) +
-    draw_scenarios(stacked) +
+    ggplot2::geom_point(
+      if (twins) aes(shape = .data$twin),
+      size = if (twins) 2 else 1.3
+    ) +
+    ggplot2::scale_shape("Scenario", labels = shorten, solid = FALSE) +
     ggplot2::scale_colour_manual(
       "Label",
       values = c(label_colours, expected_n = "black"), breaks = labels
@@ -78,7 +79,7 @@ plot_arm_figures <- function(table) {
     ggplot2::labs(caption = paste0(
       "Dashed line: the threshold.",
       if (!all(is.na(nulls$target))) " Dotted line: the target.",
-      if (nrow(with_limits(stacked)) > 0) " Bars: 95% Monte Carlo limits."
+      if (any(stacked$has_limits)) " Bars: 95% Monte Carlo limits."
     ))
 }
 
@@ -88,11 +89,10 @@ plot_arm_figures <- function(table) {
 place_arms <- function(table, most_settings = 4) {
   difference <- table[["difference"]] %||% (NA * table$mean)
   table$x <- ifelse(is.na(difference), table$mean, difference)
-  axis <- c("mean", "difference from the control")[sort(unique(
-    1 + !is.na(difference)
-  ))]
+  shown <- c(anyNA(difference), !all(is.na(difference)))
+  axis <- c("mean", "difference from the control")[shown]
   axis <- paste("True", paste(axis, collapse = ", or "))
-  design <- table[["design"]] %||% factor(character(nrow(table)))
+  design <- names_in(table, "design")
   setting <- paste0(
     format_number(table$threshold),
     ifelse(is.na(table$target), "", paste(" vs", format_number(table$target)))
@@ -111,27 +111,13 @@ place_arms <- function(table, most_settings = 4) {
   }
   table$column <- in_order(title)
   table$setting <- setting
-  table$twin <- twin_scenarios(table)
-  structure(table, axis = axis)
-}
-
-# Each row's scenario if two of them share all their means, as when only the
-# spread differs, and so need shapes to be told apart. Otherwise one level.
-twin_scenarios <- function(table, most_shapes = 6) {
-  scenario <- factor(table[["instance"]] %||% character(nrow(table)))
+  # Scenarios with the same means, as when only the spread differs, need shapes
+  # to be told apart. There are six.
+  scenario <- droplevels(names_in(table, "instance"))
   means <- lapply(split(signif(table$x, 10), scenario), sort)
-  twins <- anyDuplicated(means) > 0 && length(means) <= most_shapes
-  if (twins) scenario else factor(character(nrow(table)))
-}
-
-draw_scenarios <- function(stacked) {
-  if (nlevels(stacked$twin) == 1) {
-    return(ggplot2::geom_point(size = 1.3))
-  }
-  list(
-    ggplot2::geom_point(aes(shape = .data$twin), size = 2),
-    ggplot2::scale_shape("Scenario", labels = shorten, solid = FALSE)
-  )
+  table$twin <- if (anyDuplicated(means) && length(means) <= 6) scenario
+  table$twin <- names_in(table, "twin")
+  structure(table, axis = axis)
 }
 
 mark_value <- function(nulls, column, linetype) {
@@ -161,13 +147,13 @@ trial_chances <- c(
 )
 
 plot_trial_figures <- function(table) {
-  table$scenario <- table[["instance"]] %||% factor(character(nrow(table)))
-  table$colour <- table[["design"]] %||% factor(character(nrow(table)))
+  table$scenario <- names_in(table, "instance")
+  table$colour <- names_in(table, "design")
   figures <- c(
     rlang::set_names(paste(trial_chances, "(%)"), names(trial_chances)),
     expected_n = "Expected sample size"
   )
-  stacked <- stack_figures(table, figures, c("chance", "size"))
+  stacked <- stack_figures(table, figures)
   origin <- new_table(figure = in_order(unname(figures)), value = 0)
   dodge <- ggplot2::position_dodge(0.5)
   ggplot2::ggplot(
@@ -184,7 +170,7 @@ plot_trial_figures <- function(table) {
     scale_x_counts(NULL) +
     scale_y_names(labels = wrap_names) +
     (if (nlevels(table$colour) == 1) ggplot2::guides(colour = "none")) +
-    ggplot2::labs(caption = if (nrow(with_limits(stacked)) > 0) {
+    ggplot2::labs(caption = if (any(stacked$has_limits)) {
       "Bars: 95% Monte Carlo limits."
     })
 }
@@ -222,15 +208,10 @@ autoplot.gai_budget <- function(object, ...) {
   table$setting <- in_order(paste(
     format_setting(table$threshold), "vs", format_setting(table$target)
   ))
-  stacked <- stack_figures(table, sizes, c("chance", "size"))
+  stacked <- stack_figures(table, sizes)
   if (nrow(stacked) == 0) {
     fail("argument", "{.arg object} needs a row with a cap that works.")
   }
-  plot_sizes_by_cap(stacked) + theme_goodarm() +
-    ggplot2::theme(legend.position = "bottom")
-}
-
-plot_sizes_by_cap <- function(stacked) {
   own <- stacked[stacked$method == "this design", ]
   joined <- stats::ave(own$value, own$setting, own$figure, FUN = length) > 1
   short <- stacked[!stacked$has_power, ]
@@ -263,7 +244,8 @@ plot_sizes_by_cap <- function(stacked) {
     ) +
     ggplot2::labs(caption = if (nrow(short) > 0) {
       "Hollow points: caps that fall short of the power."
-    })
+    }) +
+    theme_goodarm(legend.position = "bottom")
 }
 
 # Only for a budget as it was made, and where the work is short.
@@ -283,28 +265,24 @@ with_larger_caps <- function(budget, most = 300) {
 
 # A row for each of the `figures`, which are column names with their words as
 # values, with its 95% limits. Chances are in percent, and share a panel.
-stack_figures <- function(table, figures, panels) {
+stack_figures <- function(table, figures) {
   long <- stack_columns(table, figures)
   errors <- unlist(table[paste0(names(figures), "_se")], use.names = FALSE)
   errors <- errors[!is.na(unlist(table[names(figures)], use.names = FALSE))]
   is_size <- startsWith(names(figures), "expected_n")[long$figure]
   scale <- ifelse(is_size, 1, 100)
   reach <- scale * stats::qnorm(0.975) * errors
-  long$panel <- in_order(panels[1 + is_size])
+  long$panel <- in_order(c("Chance (%)", "Expected\nsample size")[1 + is_size])
   long$value <- scale * long$value
   long$from <- pmax(long$value - reach, 0)
   long$to <- pmin(long$value + reach, ifelse(is_size, Inf, 100))
+  long$has_limits <- (long$to > long$from) %in% TRUE
   long
-}
-
-# The rows that have Monte Carlo limits.
-with_limits <- function(stacked) {
-  stacked[which(stacked$to > stacked$from), ]
 }
 
 limit_bars <- function(stacked) {
   ggplot2::geom_linerange(
-    aes(ymin = .data$from, ymax = .data$to), with_limits(stacked),
+    aes(ymin = .data$from, ymax = .data$to), stacked[stacked$has_limits, ],
     show.legend = FALSE
   )
 }

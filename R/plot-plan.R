@@ -55,20 +55,6 @@ check_plot_columns <- function(object, needed, call = caller_env()) {
   }
 }
 
-# A panel for each combination of the `columns`, if there are any.
-facet_by_words <- function(columns, ..., width = 28) {
-  if (length(columns) > 0) {
-    labeller <- ggplot2::as_labeller(function(names) wrap_names(names, width))
-    ggplot2::facet_wrap(columns, labeller = labeller, ...)
-  }
-}
-
-# Each row's panel, numbered from 1.
-panel_codes <- function(table, panels) {
-  codes <- lapply(table[panels], as.integer)
-  as.integer(in_order(do.call(paste, c(list(character(nrow(table))), codes))))
-}
-
 # The characters that fit on a line of each of so many panels' titles.
 panel_width <- function(panels) {
   if (panels > few_panels) 16 else 24
@@ -76,8 +62,7 @@ panel_width <- function(panels) {
 
 # Panels need the width that a legend would take, and many need smaller text.
 theme_plan <- function(panels = 1) {
-  theme_goodarm() +
-    ggplot2::theme(legend.position = if (panels > 1) "bottom" else "right") +
+  theme_goodarm(legend.position = if (panels > 1) "bottom" else "right") +
     if (panels > few_panels) {
       ggplot2::theme(
         strip.text = ggplot2::element_text(
@@ -107,19 +92,15 @@ plot_bands <- function(table, y) {
   table$curve <- if (length(apart) > 0) table[[apart[[1]]]] else ""
   sizes <- length(unique(table$n))
   title <- if ("design" %in% apart) "Design" else "Scenario"
+  band <- ggplot2::geom_ribbon(
+    aes(fill = .data$curve),
+    colour = NA, alpha = 0.25, na.rm = TRUE
+  )
   ggplot2::ggplot(table, aes(
     .data$n, .data[[y]],
     ymin = .data$lower, ymax = .data$upper, colour = .data$curve
   )) +
-    (if (sizes > 1) {
-      list(
-        ggplot2::geom_ribbon(
-          aes(fill = .data$curve),
-          colour = NA, alpha = 0.25, na.rm = TRUE
-        ),
-        ggplot2::geom_line(na.rm = TRUE)
-      )
-    }) +
+    (if (sizes > 1) list(band, ggplot2::geom_line(na.rm = TRUE))) +
     (if (sizes <= 12) ggplot2::geom_pointrange(size = 0.2, na.rm = TRUE)) +
     facet_by_words(apart[-1]) +
     scale_by_name(table$curve, title, labels = wrap_names) +
@@ -201,15 +182,9 @@ size_bars <- function(table, apart) {
   columns <- c("n", "full", "expected_n", "fixed_n")
   bars <- stack_columns(table, stats::setNames(names(size_colours), columns))
   bars$figure <- droplevels(bars$figure)
-  if (length(apart) > 0) {
-    bars$row <- droplevels(bars[[apart[[1]]]])
-    kinds <- nlevels(bars$figure)
-    offset <- as.integer(bars$figure) - (kinds + 1) / 2
-  } else {
-    bars$row <- bars$figure
-    kinds <- 1
-    offset <- 0
-  }
+  bars$row <- droplevels(bars[[c(apart, "figure")[[1]]]])
+  kinds <- if (length(apart) > 0) nlevels(bars$figure) else 1
+  offset <- pmin(as.integer(bars$figure), kinds) - (kinds + 1) / 2
   bars$slot <- rep(0.8 / kinds, nrow(bars))
   bars$y <- -as.integer(bars$row) - offset * bars$slot
   bars$has_limits <- bars$figure == "Maximum" & bars$lower < bars$upper &
@@ -243,6 +218,7 @@ plot_exact_by_n <- function(table) {
     panels <- setdiff(panels, "arm")
   }
   count <- max(panel_codes(long, panels))
+  title <- "Participants on the arm"
   ggplot2::ggplot(long, aes(
     .data$n, .data$value,
     colour = .data$figure, group = interaction(.data$arm_code, .data$figure)
@@ -250,7 +226,11 @@ plot_exact_by_n <- function(table) {
     ggplot2::geom_step(alpha = if (crowded) 0.4 else 1) +
     facet_by_words(panels, width = panel_width(count)) +
     scale_by_label() +
-    scale_x_arm_sizes(long, count) +
+    (if (max(long$end) > 10 * min(long$end)) {
+      scale_x_log_counts(title, breaks = 10^(0:12))
+    } else {
+      scale_x_counts(title, breaks = count_breaks(if (count > 3) 3 else 5))
+    }) +
     ggplot2::scale_y_continuous(
       "Chance of the label by then",
       labels = format_percent, limits = c(0, 1),
@@ -261,16 +241,6 @@ plot_exact_by_n <- function(table) {
       if (crowded) "Each line is one arm."
     )[1]) +
     theme_plan(count)
-}
-
-# Logarithmic if one arm needs ten times as many as another.
-scale_x_arm_sizes <- function(long, panels) {
-  title <- "Participants on the arm"
-  if (max(long$end) > 10 * min(long$end)) {
-    scale_x_log_counts(title, breaks = 10^(0:12))
-  } else {
-    scale_x_counts(title, breaks = count_breaks(if (panels > 3) 3 else 5))
-  }
 }
 
 # An arm's `end` is when all but a thousandth of its labels have come. Its

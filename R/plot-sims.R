@@ -61,30 +61,16 @@ sims_data <- function(sims, tabulate) {
 
 # How many panels stand side by side.
 panels_across <- function(table, columns, most = 3) {
-  panels <- if (length(columns) > 0) nrow(unique(table[columns])) else 1
+  panels <- max(panel_codes(table, columns))
   min(panels, if (panels == 4) 2 else most)
-}
-
-# The more panels stand side by side, the less each has room for.
-strip_labeller <- function(across) {
-  ggplot2::as_labeller(function(names) wrap_names(names, max(20, 56 / across)))
 }
 
 narrow_counts <- function(title, across, ...) {
   scale_x_counts(title, breaks = count_breaks(max(2, 6 %/% across)), ...)
 }
 
-wrap_panels <- function(columns, across, scales = "free_x") {
-  if (length(columns) > 0) {
-    ggplot2::facet_wrap(
-      columns,
-      scales = scales, ncol = across, labeller = strip_labeller(across)
-    )
-  }
-}
-
 theme_sims <- function(...) {
-  theme_goodarm() + ggplot2::theme(
+  theme_goodarm(
     legend.position = "bottom", legend.key.height = ggplot2::unit(0.8, "lines"),
     ...
   )
@@ -93,9 +79,8 @@ theme_sims <- function(...) {
 # Tells designs apart by colour, and for print in grey by the aesthetic `also`.
 design_legend <- function(designs, colour, also = NULL, values = NULL) {
   widest <- max(nchar(shorten(levels(designs)), "width"))
-  guide <- ggplot2::guide_legend(
-    ncol = min(nlevels(designs), 80 %/% (widest + 6))
-  )
+  across <- min(nlevels(designs), 80 %/% (widest + 6))
+  guide <- if (widest > 0) ggplot2::guide_legend(ncol = across) else "none"
   list(
     scale_by_name(designs, "Design", colour, labels = wrap_names),
     if (!is.null(also)) {
@@ -118,17 +103,12 @@ plot_finished <- function(sims) {
   })
   panels <- intersect("instance", names(curves))
   across <- panels_across(curves, panels)
+  curves$design <- names_in(curves, "design")
   ggplot2::ggplot(curves, aes(.data$n, .data$chance)) +
-    (if ("design" %in% names(curves)) {
-      list(
-        # Designs can have the same curve, and one must show through the other.
-        ggplot2::geom_step(aes(colour = .data$design, linetype = .data$design)),
-        design_legend(curves$design, "colour", "linetype", 1:6)
-      )
-    } else {
-      ggplot2::geom_step(colour = safe_colours[[1]])
-    }) +
-    wrap_panels(panels, across) +
+    # Designs can have the same curve, and one must show through the other.
+    ggplot2::geom_step(aes(colour = .data$design, linetype = .data$design)) +
+    design_legend(curves$design, "colour", "linetype", 1:6) +
+    facet_by_words(panels, scales = "free_x", ncol = across) +
     narrow_counts("Participants", across) +
     scale_y_chance("Chance of having finished") +
     theme_sims()
@@ -140,110 +120,100 @@ plot_shares <- function(sims) {
     new_table(arm = names(cell$instance$means), n = rowMeans(pulls))
   })
   arms <- max(lengths(lapply(sims$cells, function(cell) cell$instance$means)))
-  designs <- nlevels(shares[["design"]])
+  shares$design <- names_in(shares, "design")
+  designs <- nlevels(shares$design)
   panels <- intersect("instance", names(shares))
   across <- panels_across(shares, panels, most = 2)
   # Where bars would be too thin to tell apart, points stand in for them.
-  marks <- if (designs > 1 && designs * arms > 40) share_points else share_bars
-  ggplot2::ggplot(shares, aes(.data$n, .data$arm)) +
-    marks(shares, "Expected number of participants", across) +
-    wrap_panels(panels, across, scales = "free") +
+  points <- designs > 1 && designs * arms > 40
+  plot <- ggplot2::ggplot(shares, aes(.data$n, .data$arm))
+  plot <- if (points) {
+    plot +
+      ggplot2::geom_point(aes(colour = .data$design, shape = .data$design)) +
+      design_legend(shares$design, "colour", "shape", c(1, 2, 0, 3:6, 8))
+  } else {
+    plot + design_legend(shares$design, "fill") + ggplot2::geom_col(
+      aes(fill = .data$design),
+      position = ggplot2::position_dodge2(reverse = TRUE), width = 0.7
+    )
+  }
+  title <- "Expected number of participants"
+  # Arms near the threshold can take so many that the rest would pile up at 0.
+  axis <- if (points && min(shares$n) >= 1 &&
+    max(shares$n) > 100 * min(shares$n)) {
+    scale_x_log_counts(title, expand = ggplot2::expansion(0.08))
+  } else {
+    narrow_counts(title, across, limits = if (points) c(0, NA))
+  }
+  plot + axis +
+    facet_by_words(panels, scales = "free", ncol = across) +
     scale_y_names("Arm", labels = if (arms > 6) shorten else wrap_names) +
     theme_sims(axis.text.y = ggplot2::element_text(size = if (arms > 20) 7))
 }
 
-share_bars <- function(shares, axis, across) {
-  bars <- if ("design" %in% names(shares)) {
-    list(
-      ggplot2::geom_col(
-        aes(fill = .data$design),
-        position = ggplot2::position_dodge2(reverse = TRUE), width = 0.7
-      ),
-      design_legend(shares$design, "fill")
-    )
-  } else {
-    ggplot2::geom_col(fill = safe_colours[[1]], width = 0.7)
-  }
-  list(bars, narrow_counts(axis, across))
-}
-
-# Arms near the threshold can take so many that the rest would pile up at zero.
-share_points <- function(shares, axis, across) {
-  list(
-    ggplot2::geom_point(aes(colour = .data$design, shape = .data$design)),
-    design_legend(shares$design, "colour", "shape", c(1, 2, 0, 3:6, 8)),
-    if (min(shares$n) >= 1 && max(shares$n) > 100 * min(shares$n)) {
-      scale_x_log_counts(axis, expand = ggplot2::expansion(0.08))
-    } else {
-      narrow_counts(axis, across, limits = c(0, NA))
-    }
-  )
-}
-
 # Box plots --------------------------------------------------------------------
 
-# Box plots of what some simulated runs never reach, such as a good label.
-
-# `events` holds a title for each metric, named by it.
+# Of what some runs never reach, such as a good label. `events` holds a title
+# for each metric, named by it.
 plot_boxes <- function(sims, events, axis) {
   events <- events[names(events) %in% shown_metrics(sims)]
-  runs <- event_runs(sims, events)
-  layout <- box_layout(runs)
-  runs$row <- if (is.null(layout$side)) "" else runs[[layout$side]]
-  empty <- share_reached(runs, layout$panels) == 0
-  if (all(empty)) {
-    return(plot_nothing(events))
+  runs <- sims_data(sims, function(cell) {
+    new_table(
+      event = rep(unname(events), each = sims$runs),
+      value = unlist(cell_runs(cell)[names(events)], use.names = FALSE)
+    )
+  })
+  reached <- !is.na(runs$value)
+  if (!any(reached)) {
+    or_stop <- if ("stop" %in% names(events)) " or a stop"
+    words <- paste0("No run got as far as a good label", or_stop, ".")
+    text <- ggplot2::annotate("text", 0, 0, label = words)
+    return(ggplot2::ggplot() + text + ggplot2::theme_void())
   }
-  left_out <- unique(runs[empty, layout$panels, drop = FALSE])
+  columns <- intersect(c("design", "event", "instance"), names(runs))
+  runs$share <- stats::ave(as.double(reached), panel_codes(runs, columns))
+  runs$boxed <- runs$share >= 0.5 & round(runs$share * sims$runs) >= 5
+
+  # One column goes down the `side`, and the others make `panels`. If all three
+  # vary, designs are `bands` across those. The axis title names a lone event.
+  apart <- varying(runs, columns)
+  bands <- if (length(apart) == 3) "design"
+  side <- utils::head(setdiff(apart, bands), 1)
+  panels <- setdiff(columns, c(side, bands, setdiff("event", apart)))
+  runs$row <- if (length(side) == 0) "" else runs[[side]]
+  empty <- !stats::ave(reached, panel_codes(runs, panels), FUN = any)
+  left_out <- unique(runs[empty, panels, drop = FALSE])
   runs <- runs[!empty, ]
-  across <- if (is.null(layout$bands)) {
-    panels_across(runs, layout$panels)
+  if (is.null(bands)) {
+    across <- panels_across(runs, panels)
+    facets <- facet_by_words(panels, scales = "free_x", ncol = across)
   } else {
-    length(unique(runs$instance))
+    across <- length(unique(runs$instance))
+    facets <- ggplot2::facet_grid(
+      design ~ instance,
+      scales = "free_x",
+      labeller = ggplot2::as_labeller(function(names) wrap_names(names, 20))
+    )
   }
   ggplot2::ggplot(runs, aes(.data$value, .data$row)) +
-    box_marks(runs, c(layout$panels, layout$bands)) +
-    box_panels(layout, across) +
-    box_axis(runs, layout, axis, across) +
+    box_marks(runs, c(panels, bands)) +
+    facets +
+    box_axis(runs, side, axis, across) +
     scale_y_names(labels = if (nlevels(runs$row) > 6) shorten else wrap_names) +
     ggplot2::labs(caption = box_caption(runs, left_out)) +
     theme_sims(
-      axis.ticks.length.y = if (is.null(layout$side)) ggplot2::unit(0, "pt"),
+      axis.ticks.length.y = if (length(side) == 0) ggplot2::unit(0, "pt"),
       strip.text.y = ggplot2::element_text(angle = 0)
     )
 }
 
-# Which column goes down the `side`, and which make `panels`. If all three vary,
-# designs are `bands` across the panels.
-box_layout <- function(runs) {
-  columns <- intersect(c("design", "event", "instance"), names(runs))
-  varying <- columns[vapply(runs[columns], nlevels, 0L) > 1]
-  if (length(varying) == 3) {
-    return(list(side = "event", panels = "instance", bands = "design"))
-  }
-  side <- if (length(varying) > 0) varying[[1]]
-  # The axis title names a lone event.
-  named <- setdiff(columns, if (!"event" %in% varying) "event")
-  list(side = side, panels = setdiff(named, side))
-}
-
-box_panels <- function(layout, across) {
-  if (is.null(layout$bands)) {
-    return(wrap_panels(layout$panels, across))
-  }
-  ggplot2::facet_grid(
-    design ~ instance,
-    scales = "free_x", labeller = strip_labeller(3)
-  )
-}
-
 # With many arms the first good label is far sooner than the stop, and on one
 # plain axis its box would be a sliver.
-box_axis <- function(runs, layout, title, across) {
+box_axis <- function(runs, side, title, across) {
   room <- if (any(runs$share < 1)) 0.17 * min(across, 3) else 0.1
   expand <- ggplot2::expansion(c(0.04, room))
-  spreads <- if (identical(layout$side, "event")) {
-    by(runs, runs[["instance"]] %||% rep(1, nrow(runs)), function(own) {
+  spreads <- if (identical(side, "event")) {
+    by(runs, names_in(runs, "instance"), function(own) {
       medians <- tapply(own$value, own$event, stats::median, na.rm = TRUE)
       max(medians, na.rm = TRUE) / min(medians, na.rm = TRUE)
     })
@@ -253,25 +223,6 @@ box_axis <- function(runs, layout, title, across) {
   } else {
     narrow_counts(title, across, expand = expand, limits = c(0, NA))
   }
-}
-
-# A row per run and event, with the `share` of runs in which the event came.
-event_runs <- function(sims, events) {
-  runs <- sims_data(sims, function(cell) {
-    new_table(
-      event = rep(unname(events), each = sims$runs),
-      value = unlist(cell_runs(cell)[names(events)], use.names = FALSE)
-    )
-  })
-  runs$share <- share_reached(runs, setdiff(names(runs), "value"))
-  runs$boxed <- runs$share >= 0.5 & round(runs$share * sims$runs) >= 5
-  runs
-}
-
-# For each row, over all the rows that match it in `columns`.
-share_reached <- function(runs, columns) {
-  codes <- lapply(unname(runs[columns]), as.integer)
-  do.call(stats::ave, c(list(as.double(!is.na(runs$value))), codes))
 }
 
 box_marks <- function(runs, panels) {
@@ -321,14 +272,4 @@ box_caption <- function(runs, left_out) {
     }
   )
   paste(strwrap(paste(sentences, collapse = " "), 100), collapse = "\n")
-}
-
-plot_nothing <- function(events) {
-  words <- sprintf(
-    "No run got as far as a good label%s.",
-    if ("stop" %in% names(events)) " or a stop" else ""
-  )
-  ggplot2::ggplot() +
-    ggplot2::annotate("text", 0, 0, label = words) +
-    ggplot2::theme_void()
 }

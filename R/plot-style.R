@@ -11,7 +11,7 @@ draw <- function(x, ...) {
   invisible(plot)
 }
 
-theme_goodarm <- function() {
+theme_goodarm <- function(...) {
   ggplot2::theme_bw() +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
@@ -19,7 +19,8 @@ theme_goodarm <- function() {
       panel.spacing.x = ggplot2::unit(1, "lines"),
       plot.caption = ggplot2::element_text(hjust = 0),
       plot.caption.position = "plot"
-    )
+    ) +
+    ggplot2::theme(...)
 }
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -72,13 +73,6 @@ wrap_names <- function(names, width = 28) {
   ifelse(fits, vapply(lines, paste, "", collapse = "\n"), shorten(names, width))
 }
 
-axis_counts <- function(breaks) {
-  format(
-    breaks,
-    big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE
-  )
-}
-
 # About `n` round numbers, whole if possible. None is so near the right edge
 # that its label would run into the next panel's, or off the page.
 count_breaks <- function(n = 5) {
@@ -120,6 +114,27 @@ scale_y_names <- function(title = NULL, labels = shorten) {
     limits = rev, labels = labels,
     guide = ggplot2::guide_axis(check.overlap = TRUE)
   )
+}
+
+# A panel for each combination of the `columns`, if there are any. The more
+# stand side by side, the less room each title has.
+facet_by_words <- function(columns, ..., ncol = NULL,
+                           width = max(20, 56 / (ncol %||% 2))) {
+  if (length(columns) > 0) {
+    labeller <- ggplot2::as_labeller(function(names) wrap_names(names, width))
+    ggplot2::facet_wrap(columns, labeller = labeller, ncol = ncol, ...)
+  }
+}
+
+# Each row's panel, numbered from 1.
+panel_codes <- function(table, panels) {
+  codes <- lapply(table[panels], as.integer)
+  as.integer(in_order(do.call(paste, c(list(character(nrow(table))), codes))))
+}
+
+# A column of names, or one blank name if readable_data() dropped it.
+names_in <- function(table, column) {
+  table[[column]] %||% factor(character(nrow(table)))
 }
 
 # Text columns become factors in their order of appearance.
