@@ -4,7 +4,8 @@
 # `row` is its block's latest, or NA if that is the trial's latest. An arm that
 # was added when the trial had run out of others has a `new` of 1. A futility
 # label that was overruled came after `old` assignments and `new` of the arm's
-# outcomes. Under a rule that relabels, a closing came after `new` looks.
+# outcomes. Under a rule that relabels, a closing came after `new` interim
+# looks.
 change_actions <- c(
   "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
 )
@@ -299,6 +300,12 @@ gai_add_arm <- function(trial, arm, ..., reason = NULL) {
     trial, "add", position, check_reason(reason),
     new = if (ran_out) 1 else NA_real_
   )
+  # Under a ratio, the new arm may be the first with its setting.
+  spec <- specify_trial(trial)
+  if (length(trial$boundaries) %in% seq_len(max(spec$arms$setting) - 1)) {
+    arm <- spec_arm(spec, position[[1]])
+    trial$boundaries <- c(trial$boundaries, list(spec$rule$search(arm)))
+  }
   state <- replay(trial)
   if (!is.na(state$finished_at)) {
     fail("finished", "No arm can be added, as the trial is finished:
@@ -363,6 +370,7 @@ gai_close <- function(trial, ..., reason = NULL) {
     caution("finished", "The trial was already closed, so nothing has changed.")
     return(trial)
   }
-  looks <- if (specify_trial(trial)$rule$relabels) count_looks(trial)
-  refresh(add_changes(trial, "close", reason = reason, new = looks %||% NA_real_))
+  looks <- replay(trial)$looks
+  made <- if (is.null(looks)) NA_real_ else max(looks$round[looks$last == 0], 0)
+  refresh(add_changes(trial, "close", reason = reason, new = made))
 }

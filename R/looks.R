@@ -204,9 +204,7 @@ review_looks <- function(trial, accept, call, since = 0) {
     ), call = call)
   }
   looks <- looks[looks$round > since & !duplicated(looks$arm, fromLast = TRUE), ]
-  guess <- vapply(looks$arm, function(arm) {
-    guessed_effect(spec_arm(spec, arm), design)$sd
-  }, 0)
+  guess <- vapply(spec$boundaries, `[[`, 0, "sd")[spec$arms$setting[looks$arm]]
   freedom <- pmax((looks$n + looks$n_control) / 2 - 1, 1)
   chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
   ratio <- looks$sd / guess
@@ -227,9 +225,10 @@ review_looks <- function(trial, accept, call, since = 0) {
 
 # Data with no periods ---------------------------------------------------------
 
-# Each look's rows are one period, which ends where the first arm reaches the
-# look's size, or any arm its cap. With `final`, the last takes all the rest. A
-# file that lists its arms one after another is dealt out in the design's ratio.
+# Each look's rows are one period. It ends where the first arm reaches the look's
+# size, where one that was over half a look behind does, and where any reaches
+# its cap; but with `final` the last takes all the rest. A file that lists its
+# arms one after another is dealt out in the design's ratio.
 look_periods <- function(arm, spec, final) {
   turn <- seq_along(arm)
   if (!anyDuplicated(rle(arm)$values)) {
@@ -238,14 +237,14 @@ look_periods <- function(arm, spec, final) {
   tables <- searched_boundaries(spec)
   reached <- bind_tables(lapply(which(!spec$arms$control), function(own) {
     size <- tables[[spec$arms$setting[[own]]]]$size
+    turns <- turn[arm == own]
     new_table(
-      look = seq_along(size), turn = turn[arm == own][size],
-      at_cap = size == max(size)
+      look = seq_along(size), turn = turns[size], at_cap = size == max(size),
+      halfway = turns[floor(size - diff(c(0, size)) / 2) + 1]
     )
   }))
-  interim <- reached[!reached$at_cap & !is.na(reached$turn), ]
-  ends <- c(
-    tapply(interim$turn, interim$look, min), reached$turn[reached$at_cap & !final]
-  )
-  findInterval(turn, sort(unique(ends)), left.open = TRUE) + 1L
+  reached <- reached[!is.na(reached$turn) & !(final & reached$at_cap), ]
+  first <- stats::ave(reached$turn, reached$look, FUN = min)
+  ends <- reached$turn == first | reached$halfway > first | reached$at_cap
+  findInterval(turn, sort(unique(reached$turn[ends])), left.open = TRUE) + 1L
 }

@@ -44,7 +44,7 @@ relabel_parameters <- function(spec, arm, side, boundaries) {
   span <- unit_scale(design)$span
   c(
     arm$alpha, if (is_rate(design)) 1 else abs(span),
-    sign(span) * arm$threshold, guessed_effect(arm, design)$sd,
+    sign(span) * arm$threshold, boundaries$sd,
     design$correlation, arm$overruled %||% -1, spec$covariate_columns,
     is_rate(design),
     boundaries$drift, spec$rule$args$null_weight, spec$rule$binding,
@@ -232,7 +232,7 @@ relabel_smallest_cap <- function(arm, args, design, from) {
   high
 }
 
-recall_relabel_table <- new_cache(64)
+recall_prices <- new_cache(64)
 
 # What fixes the table, and a trial stores. A cap that is too small for the
 # power gets the power that it can have. A drift beyond what the first look
@@ -249,17 +249,20 @@ relabel_table <- function(arm, args, design) {
     binding = is_binding(args),
     errors = c(arm$alpha, max(arm$beta, missed))
   )
-  recall_relabel_table(setting, c(
-    setting[c("drift", "size")], .Call(C_brownian, setting)["log_price"]
-  ))
+  list(
+    drift = drift, size = size,
+    log_price = recall_prices(setting, .Call(C_brownian, setting)$log_price),
+    sd = guessed_effect(arm, design)$sd
+  )
 }
 
 # Any table keeps the type I error, so only its shape is checked.
 is_relabel_table <- function(table, arm) {
-  parts <- c("drift", "size", "log_price")
+  parts <- c("drift", "size", "log_price", "sd")
   rlang::is_bare_list(table) && identical(names(table), parts) &&
     all(vapply(table, is.double, NA)) && isTRUE(all(
-    lengths(table)[-2] == 1:2, length(table$size) %in% 1:relabel_most_looks,
+    lengths(table)[-2] == c(1, 2, 1), table$sd > 0, table$sd < Inf,
+    length(table$size) %in% 1:relabel_most_looks,
     table$drift >= 0.5, table$drift <= 12, abs(table$log_price) < 100,
     diff(c(0, table$size)) >= 1, utils::tail(table$size, 1) == arm$cap
   ))
@@ -272,8 +275,7 @@ relabel_plan <- function(arm, table, args, design) {
     null_weight = args$null_weight, binding = is_binding(args)
   )))
   first <- relabel_drift(arm, args, design) * sqrt(table$size[[1]] / arm$cap)
-  error <- guessed_effect(arm, design)$sd /
-    sqrt(table$size * block_yield(arm, design)$information)
+  error <- table$sd / sqrt(table$size * block_yield(arm, design)$information)
   list(
     power = max(
       1 - solved$errors[[2]], stats::pnorm(first + stats::qnorm(arm$alpha))

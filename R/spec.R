@@ -122,14 +122,18 @@ arm_table <- function(spec, arms) {
     alpha = rep(alpha, length(arms)),
     beta = rep(if (has_target(design)) design$beta else alpha, length(arms))
   ), replace, control, NA)
+  weight <- spec$policy$weights(arms)
+  setting <- setting_numbers(design, arms)
+  # A rule that relabels aims by the arm's share of its blocks, too.
+  if (spec$rule$relabels) {
+    setting[!control] <- combine_codes(list(setting[!control], weight[!control]))
+  }
   list2DF(c(
-    list(
-      name = arms, control = control, setting = setting_numbers(design, arms)
-    ),
+    list(name = arms, control = control, setting = setting),
     asked,
     list(
       cap = replace(by_arm(design$max_per_arm, arms), control, Inf),
-      weight = spec$policy$weights(arms),
+      weight = weight,
       entry = c(unname(spec$joins), 0)[
         match(arms, names(spec$joins), nomatch = length(spec$joins) + 1)
       ]

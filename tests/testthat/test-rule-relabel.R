@@ -219,7 +219,7 @@ test_that("simulated, logged, live and saved trials agree", {
 })
 
 test_that("a seed keeps its wealth, on any machine", {
-  table <- list(list(drift = 3.25, size = c(4, 8, 12), log_price = c(2.5, 0.75)))
+  table <- list(list(drift = 3.25, size = c(4, 8, 12), log_price = c(2.5, 0.75), sd = 1))
   log <- new_log(
     1:16, rep(c(1L, 2L, 2L, 1L), 4), rep(NA_real_, 16), (1:16 * 7) %% 5 / 2, 1:16
   )
@@ -277,6 +277,16 @@ test_that("rows with no periods make one period for each look", {
   expect_equal(look_table(gai_analyze(design, data[1:45, ])), all[1:2, ])
   stacked <- look_table(gai_analyze(design, data[order(data$arm), ]))
   expect_equal(stacked$n_control, stacked$n)
+
+  # An arm that falls behind, and goes on after the other has stopped.
+  arm <- c(rep(c("c", "a", "a", "a", "b"), 7), rep(c("c", "b"), 30))
+  data <- data.frame(arm, outcome = sin(seq_along(arm)) + 0.3 * (arm == "b"))
+  looks <- function(rows) {
+    look_table(gai_analyze(design, data[rows, ], accept = suspicion_kinds))
+  }
+  early <- looks(1:66)
+  expect_equal(max(early$size[early$arm == "b"]), 20)
+  expect_equal(looks(1:95)[seq_len(nrow(early)), ], early)
 })
 
 test_that("closing makes the next look the last, and not one already made", {
@@ -308,6 +318,18 @@ test_that("a late arm has its own clock, and shares the others' looks", {
   looks <- look_table(gai_run(design, instance, seed = 1, joins = c(b = 28)))
   expect_equal(looks$size[looks$look == 2], c(20, 6))
   expect_equal(looks$n, looks$n_control)
+})
+
+test_that("arms with different shares of a block are aimed differently", {
+  design <- relabel_design(
+    150, 2,
+    lost = "drop", spare_arms = 1, policy = policy_blocks(ratio = c(a = 2))
+  )
+  path <- withr::local_tempfile(fileext = ".json")
+  trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 1), 3)
+  gai_save(gai_add_arm(trial, "b"), path)
+  drifts <- vapply(gai_load(path)$boundaries, `[[`, 0, "drift")
+  expect_equal(drifts[[2]] / drifts[[1]], sqrt(1.5), tolerance = 0.01)
 })
 
 test_that("futility is overruled only where it does not bind", {
