@@ -164,6 +164,13 @@ check_arms_fit <- function(design, arms, call = caller_env()) {
       i = "Add an arm to compare with it."
     ), call = call)
   }
+  if (design$totals && design$batch > 1 && design$batch < length(arms)) {
+    fail("argument", c(
+      "A {.arg batch} of {design$batch} can't give each of {length(arms)} arms a
+      share, as {.arg totals} needs.",
+      i = "It counts the participants of all arms together."
+    ), call = call)
+  }
   if (!is.null(named_arms(design))) {
     check_settings_cover(design, compared, call)
   }

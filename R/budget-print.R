@@ -41,7 +41,7 @@ describe_budget <- function(parts, model, job) {
       if (has_control(design)) "; the control's comes on top" else ""
     ),
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
-    describe_batch_totals(design$batch),
+    describe_batch_totals(design),
     describe_methods(vapply(parts, `[[`, "", "method"), job)
   ))
 }

@@ -85,6 +85,7 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
     Reviews = if (design$batch > 1) {
       paste("every", count_of(design$batch, "assignment"))
     },
+    Data = if (design$totals) "totals only",
     Delay = if (design$delay > 0) count_of(design$delay, "assignment"),
     Restart = if (design$restart) "the open arms, after each label",
     `Lost outcomes` = if (drops_lost(design)) "dropped",

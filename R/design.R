@@ -93,8 +93,7 @@
 #' @param error A string. With `"fwer"`, `delta` bounds the chance of any wrong
 #'   label; with `"fdr"`, the expected share of labels that are wrong.
 #' @param batch A whole number: evidence and policy are updated at every
-#'   `batch`-th assignment. A study that is analysed from totals, such as daily
-#'   counts, needs more participants than planned; see `vignette("website")`.
+#'   `batch`-th assignment. See also `totals`.
 #' @param delay A whole number: an outcome is not used until this many more
 #'   assignments have been made.
 #' @param min_prob A number: every open arm has at least this chance at every
@@ -124,6 +123,12 @@
 #'   assignment, to adjust for. It needs a control and [rule_optimal()].
 #' @param correlation A number from -0.99 to 0.99: a guess of the covariates'
 #'   (multiple) correlation with the outcome. `sd` stays the unadjusted one.
+#' @param totals `TRUE` if only each batch's totals will be read, as from daily
+#'   counts. Plans and simulations then split a batch as [gai_split()] does, and
+#'   weigh it as [gai_analyze()] weighs one period of a count table. That needs
+#'   more participants than reading every outcome, and is far quicker to
+#'   simulate. For binary outcomes and [policy_blocks()] or [policy_uniform()].
+#'   With [rule_optimal()] and no `batch`, the totals are read at its looks.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row, or one per `arm` if they
 #'   differ by arm. `gai_methods()` returns a
@@ -164,7 +169,7 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        control = NULL, sd = NULL,
                        lost = c("worst_case", "drop"), dropout = 0,
                        baseline = NULL, strata = NULL, spare_arms = 0,
-                       covariates = NULL, correlation = 0) {
+                       covariates = NULL, correlation = 0, totals = FALSE) {
   check_no_dots(...)
   design <- new_object(list(
     threshold = check_by_arm(threshold, check_number),
@@ -192,7 +197,8 @@ gai_design <- function(threshold, delta = 0.05, ...,
     strata = if (!is.null(strata)) check_column_names(strata),
     spare_arms = check_count(spare_arms, min = 0, max = limits$arms),
     covariates = if (!is.null(covariates)) check_column_names(covariates),
-    correlation = check_number(correlation, min = -0.99, max = 0.99)
+    correlation = check_number(correlation, min = -0.99, max = 0.99),
+    totals = check_flag(totals)
   ), "gai_design")
   check_settings_agree(design)
   design
@@ -319,6 +325,9 @@ check_settings_agree <- function(design, call = caller_env()) {
   policy$check_design(design, call)
   check_guarantee(design, rule, call)
   check_conduct(design, policy, arms, call)
+  if (design$totals) {
+    check_totals(design, rule, policy, call)
+  }
   check_covariates(design, rule, call)
 }
 
@@ -366,6 +375,29 @@ check_conduct <- function(design, policy, arms, call) {
       "{.arg spare_arms} can't be used with settings that differ by arm.",
       i = "An arm that joins later takes the one threshold, target and cap that
         all arms have."
+    ), call = call)
+  }
+}
+
+check_totals <- function(design, rule, policy, call) {
+  lacking <- c(
+    "a {.arg batch}: the number of participants behind one set of totals" =
+      design$batch == 1 && !rule$relabels,
+    "binary outcomes, with a {.arg range} of 0 to 1" = any(design$range != 0:1),
+    "a rule that takes counts, such as {.fn rule_deadline} or
+    {.fn rule_portfolio}" = !rule$takes_counts,
+    "a rule whose looks may come late: this one has a {.arg cohort} or
+    {.arg looks} in place of batches" = rule$decides && !rule$relabels,
+    "no {.arg sd}, with which this rule takes outcomes for measurements" =
+      rule$relabels && !rule$binary,
+    "a fixed split, as from {.fn policy_blocks}" = !policy$fixes_split,
+    "a design with no {.arg delay}, {.arg restart} or {.arg covariates}" =
+      design$delay > 0 || design$restart || !is.null(design$covariates)
+  )
+  if (any(lacking)) {
+    fail("argument", c(
+      "This design can't be planned from {.arg totals}.",
+      rlang::set_names(sprintf("That needs %s.", names(which(lacking))), "x")
     ), call = call)
   }
 }

@@ -9,9 +9,10 @@
 resolve_endpoint <- function(design, rule) {
   controlled <- has_control(design)
   bounded <- is_bounded(design)
-  word <- name_mean(design, rule$binary)
+  binary <- rule$binary || design$totals
+  word <- name_mean(design, binary)
   list(
-    controlled = controlled, bounded = bounded, binary = rule$binary,
+    controlled = controlled, bounded = bounded, binary = binary,
     mean_word = word,
     contrast_word = if (controlled) "difference from the control" else word,
     assumptions = rule$assumptions %||% if (controlled) {

@@ -30,7 +30,8 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
   fdr <- design$error == "fdr"
   c(
     design[c(
-      "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range"
+      "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range",
+      "totals"
     )],
     unit_scale(design), spec[c("multipliers", "errors")],
     list(
@@ -56,6 +57,15 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
 }
 
 engine_instance <- function(instance, spec, call = caller_env()) {
+  if (spec$design$totals && instance$name != "bernoulli") {
+    if (!is_binary(instance, spec$design)) {
+      fail("argument", c(
+        "A design with {.arg totals} needs a binary {.arg instance}.",
+        i = "Use {.fn instance_bernoulli}."
+      ), call = call)
+    }
+    instance <- instance_bernoulli(instance$means)
+  }
   list(
     kind = instance$name,
     shapes = instance$shapes,

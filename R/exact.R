@@ -143,6 +143,7 @@ exact_obstacle <- function(problem, goal, horizon) {
     "the outcomes are not binary, at the two ends of the range" =
       !is_binary(problem$instance, design),
     "some outcomes are lost" = design$dropout > 0,
+    "only the totals of each batch are read" = design$totals,
     "the rule depends on the order of outcomes" = !spec$rule$ignores_order,
     "the time to this goal depends on the policy" =
       !goal %in% c("all_labels", "operating") && length(arms) > 1,

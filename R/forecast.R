@@ -50,6 +50,7 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   design <- trial$design
   count <- length(trial$arms)
   assigned <- sum_by(row_sizes(trial), log_column(trial, "arm"), count)
+  design$totals <- design$totals && is_count_table(trial)
   design$max_n <- min(design$max_n, max(sum(assigned) + n, 1))
   world <- if (is.null(instance)) {
     plausible_worlds(trial, job)
@@ -168,6 +169,9 @@ outcome_moments <- function(trial) {
 binary_worlds <- function(seen, design) {
   successes <- seen$n * share_of_range(seen$mean, design)
   chances <- stats::rbeta(nrow(seen), successes + 0.5, seen$n - successes + 0.5)
+  if (design$totals) {
+    return(list(name = "bernoulli", shapes = as.list(chances)))
+  }
   list(name = "categorical", shapes = lapply(chances, function(chance) {
     c(design$range, 1 - chance, 1)
   }))

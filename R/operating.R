@@ -329,7 +329,7 @@ describe_operating <- function(problems, figures, table, job) {
       } else {
         "For the family-wise type I error, use by = \"trial\"."
       },
-      describe_batch_totals(max(vapply(designs, `[[`, 0, "batch"))),
+      unique(unlist(lapply(designs, describe_batch_totals))),
       describe_methods(table$method, job)
     )),
     details = as_paragraphs(if (!few) trials, c(

@@ -127,6 +127,12 @@ single_arm_model <- function(model,
     own[c("threshold", "target", "cap", "alpha")]
   design[c("n_good", "max_n", "min_prob", "spare_arms", "error")] <-
     list(Inf, Inf, 0, 0, "fwer")
+  if (design$totals && design$batch > 1) {
+    # The arm and the control keep the share of a batch that they start with.
+    weights <- spec$arms$weight
+    share <- (own$weight + sum(weights[spec$arms$control])) / sum(weights)
+    design$batch <- max(round(share * design$batch), 2)
+  }
   # Blocks set how many pairs make one look; other policies have no say.
   if (!spec$endpoint$controlled || !spec$policy$permutes) {
     design$policy <- policy_uniform()

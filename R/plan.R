@@ -43,12 +43,15 @@ choose_method <- function(method, problem, goal, horizon, call) {
 }
 
 has_overrun <- function(design) {
-  design$batch > 1 || design$delay > 0
+  !design$totals && (design$batch > 1 || design$delay > 0)
 }
 
-# Batches and delay change when an arm's label is read, but not what it is.
+# Batches and delay change when an arm's label is read, but not what it is,
+# unless only the batches' totals are read.
 without_overrun <- function(design) {
-  design[c("batch", "delay")] <- list(1, 0)
+  if (has_overrun(design)) {
+    design[c("batch", "delay")] <- list(1, 0)
+  }
   design
 }
 
@@ -310,8 +313,8 @@ describe_errors <- function(figures) {
 
 # Large batches are mostly days, and their data mostly totals. ?gai_design says
 # why those need more.
-describe_batch_totals <- function(batch) {
-  if (batch >= 100) {
-    "A study run from totals, such as daily counts, needs more than this."
+describe_batch_totals <- function(design) {
+  if (design$batch >= 100 && !design$totals) {
+    "A study run from daily counts needs more: plan it with totals = TRUE."
   }
 }

@@ -199,8 +199,12 @@ protocol_decisions <- function(spec, defined) {
     if (design$batch > 1) {
       sprintf(
         "The data are reviewed every %s. A review takes each arm's new outcomes
-        in the order of assignment, and the first label that they earn stands.",
-        count_of(design$batch, "assignment")
+        %s.", count_of(design$batch, "assignment"),
+        if (design$totals) {
+          "as totals, which make one period"
+        } else {
+          "in the order of assignment, and the first label that they earn stands"
+        }
       )
     },
     if (design$delay > 0) {
@@ -392,7 +396,8 @@ protocol_operating <- function(spec, figures) {
       awaited."
     },
     figures$precision,
-    if (design$batch >= 100 && spec$endpoint$binary && spec$rule$takes_counts) {
+    if (design$batch >= 100 && !design$totals && spec$endpoint$binary &&
+      spec$rule$takes_counts) {
       "A study that reviews only the totals of each batch keeps the same bounds
       on its errors, but needs more participants."
     }

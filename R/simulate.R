@@ -66,6 +66,12 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   }
   design <- problems[[1]]$design
   instance <- problems[[1]]$instance
+  if (design$totals) {
+    fail("argument", c(
+      "A design with {.arg totals} has no single assignments to log.",
+      i = "Use {.fn gai_simulate}, or {.fn gai_split} and {.fn gai_analyze}."
+    ))
+  }
   job <- list(
     run = check_count(run), seed = check_seed(seed), most_rows = limits$log_rows
   )

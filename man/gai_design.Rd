@@ -32,7 +32,8 @@ gai_design(
   strata = NULL,
   spare_arms = 0,
   covariates = NULL,
-  correlation = 0
+  correlation = 0,
+  totals = FALSE
 )
 
 gai_methods(threshold, delta = 0.05, ...)
@@ -72,8 +73,7 @@ the threshold may take either label, so that every arm gets one.}
 label; with \code{"fdr"}, the expected share of labels that are wrong.}
 
 \item{batch}{A whole number: evidence and policy are updated at every
-\code{batch}-th assignment. A study that is analysed from totals, such as daily
-counts, needs more participants than planned; see \code{vignette("website")}.}
+\code{batch}-th assignment. See also \code{totals}.}
 
 \item{delay}{A whole number: an outcome is not used until this many more
 assignments have been made.}
@@ -117,6 +117,13 @@ assignment, to adjust for. It needs a control and \code{\link[=rule_optimal]{rul
 
 \item{correlation}{A number from -0.99 to 0.99: a guess of the covariates'
 (multiple) correlation with the outcome. \code{sd} stays the unadjusted one.}
+
+\item{totals}{\code{TRUE} if only each batch's totals will be read, as from daily
+counts. Plans and simulations then split a batch as \code{\link[=gai_split]{gai_split()}} does, and
+weigh it as \code{\link[=gai_analyze]{gai_analyze()}} weighs one period of a count table. That needs
+more participants than reading every outcome, and is far quicker to
+simulate. For binary outcomes and \code{\link[=policy_blocks]{policy_blocks()}} or \code{\link[=policy_uniform]{policy_uniform()}}.
+With \code{\link[=rule_optimal]{rule_optimal()}} and no \code{batch}, the totals are read at its looks.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};

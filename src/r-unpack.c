@@ -184,6 +184,7 @@ Design unpack_design(SEXP spec) {
                    .batch = count_field(spec, "batch", 1, INT_MAX),
                    .delay = count_field(spec, "delay", 0, INT_MAX),
                    .min_prob = number_field(spec, "min_prob"),
+                   .totals = flag_field(spec, "totals"),
                    .restart = flag_field(spec, "restart")};
   unpack_conduct(spec, &design);
   unpack_policy(spec, &design);

@@ -91,7 +91,7 @@ static int draw_totals(PlainRun *run, int arm, int64_t count, Member *member) {
   const Study *study = &run->trial.study;
   const Design *design = study->design;
   Stream *stream = &run->supply[arm].stream;
-  const double mean = stream->shape.number[0];
+  const double mean = stream->shape.count > 0 ? stream->shape.number[0] : 0;
   const double lost =
       rng_binomial(&stream->rng, (double)count, design->dropout);
   const double seen = (double)count - lost;
