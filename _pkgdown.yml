@@ -7,7 +7,7 @@ reference:
     contents: [gai_design, rules, policies]
   - title: Instances
     desc: Scenarios to plan for.
-    contents: [instances, instance_normal, instance_synthetic]
+    contents: [instances, instance_synthetic]
   - title: Planning a study with a cap on each arm
     contents:
       - gai_planner

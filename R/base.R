@@ -3,7 +3,6 @@
 # Tables -----------------------------------------------------------------------
 
 # Plain data frames, built without data.frame()'s overhead or its renaming.
-
 # Columns of length one are recycled, and NULL columns left out.
 new_table <- function(...) {
   columns <- Filter(Negate(is.null), rlang::list2(...))
@@ -37,6 +36,12 @@ as_factor <- function(codes, levels) {
 
 in_order <- function(text) {
   factor(text, levels = unique(text))
+}
+
+# For an `f` that is slow, and values that repeat.
+for_distinct <- function(x, f) {
+  distinct <- unique(x)
+  f(distinct)[match(x, distinct)]
 }
 
 # Text -------------------------------------------------------------------------

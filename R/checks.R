@@ -11,15 +11,22 @@ is_number <- function(x) {
   is_plain_numeric(x) && length(x) == 1 && !is.na(x)
 }
 
+# `ok` is evaluated only if `x` was given, and `must` only if it is not ok.
+check_that <- function(x, ok, must, arg = caller_arg(x), call = caller_env()) {
+  check_supplied(x, arg, call)
+  if (!ok) {
+    fail_argument(x, must, arg, call)
+  }
+  x
+}
+
 # `open` names the ends of the interval that are excluded.
 check_number <- function(x, min = -Inf, max = Inf, open = character(),
                          arg = caller_arg(x), call = caller_env()) {
   excluded <- c(lower = min, upper = max)[open]
-  usable <- !missing(x) && is_number(x) && is.finite(x)
-  if (!usable || x < min || x > max || x %in% excluded) {
-    check_supplied(x, arg, call)
-    fail_argument(x, describe_interval(min, max, open), arg, call)
-  }
+  ok <- !missing(x) && is_number(x) && is.finite(x) && x >= min && x <= max &&
+    !x %in% excluded
+  check_that(x, ok, describe_interval(min, max, open), arg, call)
   as.double(x)
 }
 
@@ -54,9 +61,8 @@ check_seed <- function(seed, call = caller_env()) {
     return(as.double(sample.int(.Machine$integer.max, 1)))
   }
   if (is.character(seed)) {
-    if (!identical(seed, "secret")) {
-      fail_argument(seed, "a whole number, NULL or \"secret\"", "seed", call)
-    }
+    must <- "a whole number, NULL or \"secret\""
+    check_that(seed, identical(seed, "secret"), must, call = call)
     return(secret_seed(call))
   }
   check_count(seed, min = -limits$count, call = call)
@@ -74,10 +80,8 @@ secret_seed <- function(call) {
 }
 
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
-  check_supplied(x, arg, call)
-  if (!is_plain_numeric(x) || length(x) == 0) {
-    fail_argument(x, "one or more numbers", arg, call)
-  }
+  must <- "one or more numbers"
+  check_that(x, is_plain_numeric(x) && length(x) > 0, must, arg, call)
   check_each(x, is.finite(x), "finite numbers", arg, call)
   as.double(x)
 }
@@ -94,7 +98,7 @@ check_counts <- function(x, min = 1, max = limits$count,
 }
 
 # Stops at the first element of `x` that is not `ok`.
-check_each <- function(x, ok, must, arg, call) {
+check_each <- function(x, ok, must, arg = caller_arg(x), call = caller_env()) {
   if (!all(ok)) {
     fail("argument", c(
       "{.arg {arg}} must hold {must}.",
@@ -104,17 +108,12 @@ check_each <- function(x, ok, must, arg, call) {
 }
 
 check_flag <- function(x, arg = caller_arg(x), call = caller_env()) {
-  if (!rlang::is_bool(x)) {
-    fail_argument(x, "TRUE or FALSE", arg, call)
-  }
-  isTRUE(x)
+  isTRUE(check_that(x, rlang::is_bool(x), "TRUE or FALSE", arg, call))
 }
 
 check_string <- function(x, arg = caller_arg(x), call = caller_env()) {
-  check_supplied(x, arg, call)
-  if (!rlang::is_string(x) || !nzchar(x) || !validEnc(x)) {
-    fail_argument(x, "one piece of text", arg, call)
-  }
+  ok <- !missing(x) && rlang::is_string(x) && nzchar(x) && validEnc(x)
+  check_that(x, ok, "one piece of text", arg, call)
   as_utf8(as.character(x))
 }
 
@@ -135,11 +134,7 @@ check_choice <- function(x, choices, arg = caller_arg(x), call = caller_env()) {
 }
 
 check_function <- function(x, arg = caller_arg(x), call = caller_env()) {
-  check_supplied(x, arg, call)
-  if (!is.function(x)) {
-    fail_argument(x, "a function", arg, call)
-  }
-  x
+  check_that(x, is.function(x), "a function", arg, call)
 }
 
 check_supplied <- function(x, arg, call) {

@@ -101,7 +101,7 @@ check_count_column <- function(x, name, call) {
 parse_count_text <- function(text, name, call) {
   distinct <- unique(text)
   tidy <- trimws(valid_spelling(distinct))
-  readings <- parse_number_readings(tidy, NULL, FALSE, whole = TRUE)
+  readings <- parse_numbers(tidy, NULL, FALSE, whole = TRUE)
   plain <- !is.na(readings$value) & !readings$ambiguous &
     sheet_matches(tidy, "\\d[^%]*$")
   blank <- tidy %in% c(NA, "", "NA")

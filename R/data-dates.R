@@ -64,13 +64,9 @@ parse_text <- function(text) {
   days <- parse_times(text, c("%d %m", "%m %d"))
   all_days <- length(days) > 0 && !anyNA(days[[1]])
   pairs <- if (!all_days) parse_number_pairs(text)
-  fullest(c(parse_numbered(text), pairs, days, dates))
-}
-
-# "week 2", "-1" or "3 months", but not the day and month 01.02.
-parse_numbered <- function(text) {
+  # "week 2", "-1" or "3 months", but not the day and month 01.02.
   numbers <- capture_numbers(text, "((?:^-)?(?:(?!0\\d)\\d+\\.)?\\d+)", 1)
-  number_readings(numbers[[1]])
+  fullest(c(number_readings(numbers[[1]]), pairs, days, dates))
 }
 
 # "2024-Q1", "W52 23" or "cycle 1 day 8": either number may be the larger unit.
@@ -173,11 +169,6 @@ parse_times <- function(text, layouts = date_layouts) {
   years <- vapply(readings, function(time) diff(range(time, na.rm = TRUE)), 0) /
     (365 * 86400)
   readings[years < 15 | all(years >= 15)]
-}
-
-for_distinct <- function(x, f) {
-  distinct <- unique(x)
-  f(distinct)[match(x, distinct)]
 }
 
 # Seconds since midnight: 0 for no text, and NA for text that is no time.

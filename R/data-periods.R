@@ -5,9 +5,8 @@ find_periods <- function(data, period, accept, call) {
   if (is.null(period)) {
     return(NULL)
   }
-  if (!is.character(period) || length(period) == 0 || anyDuplicated(period)) {
-    fail_argument(period, "the names of one or more columns", "period", call)
-  }
+  ok <- is.character(period) && length(period) > 0 && !anyDuplicated(period)
+  check_that(period, ok, "the names of one or more columns", call = call)
   columns <- lapply(period, pull_column, data = data, "period", call)
   leads <- seq_along(period) == 1
   ranks <- Map(period_ranks, columns, period, leads, list(accept), list(call))
@@ -40,13 +39,17 @@ period_ranks <- function(x, name, leads, accept, call) {
     return(as.integer(x))
   }
   if (length(readings) == 0 || anyNA(readings[[1]])) {
-    check_one_spelling_of_period(x, name, call)
+    # "Leeds" and "leeds " would part an arm from its control.
+    distinct <- if (is.character(x)) unique(x) else character()
+    check_rows(
+      x, !x %in% distinct[duplicated(fold_spelling(distinct))], name,
+      "spelt differently in an earlier row", call, "Mend its case or spacing."
+    )
     suspect_odd_period(readings, x, name, accept)
     return(if (is.factor(x)) as.integer(x))
   }
   time <- choose_reading(readings, x, name, accept, call)
-  ranks <- match(time, sort(unique(time)))
-  keep_texts_apart(ranks, x, name, accept)
+  keep_texts_apart(dense_ranks(time), x, name, accept)
 }
 
 check_period_column <- function(x, name, call) {
@@ -152,16 +155,6 @@ check_time_type <- function(x, name, call) {
       call = call
     )
   }
-}
-
-# "Leeds" and "leeds " would part an arm from its control.
-check_one_spelling_of_period <- function(x, name, call) {
-  distinct <- if (is.character(x)) unique(x) else character()
-  second <- distinct[duplicated(fold_spelling(distinct))]
-  check_rows(
-    x, !x %in% second, name, "spelt differently in an earlier row", call,
-    hint = "Mend its case or spacing."
-  )
 }
 
 # A bare number says little, so it gets its column's name: "day 3".

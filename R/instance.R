@@ -8,6 +8,7 @@
 #'   Bernoulli(2 mean - 1/2) or a Uniform(0, 1) outcome, so means must lie in
 #'   \[0.25, 0.75\].
 #' * `instance_beta()`: continuous outcomes in \[0, 1\].
+#' * `instance_normal()`: for a design whose `range` is `c(-Inf, Inf)`.
 #' * `instance_categorical()`: a rating scale.
 #' * `instance_empirical()`: each arm resamples its own pilot data, which need a
 #'   row per participant. An arm whose outcomes are all alike, such as one with
@@ -22,8 +23,11 @@
 #'
 #' @param means A numeric vector: each arm's mean. For `instance_custom()` these
 #'   must be the true means of `draw`, as they decide which labels are wrong.
-#' @param sd A number, or one per arm: the standard deviation, below
-#'   `sqrt(mean * (1 - mean))`.
+#' @param sd A positive number, or one per arm: the true standard deviation,
+#'   which need not be the design's guess. For `instance_beta()` it must be
+#'   below `sqrt(mean * (1 - mean))`.
+#' @param correlation `NULL` for the design's guess, or a number from -1 to 1:
+#'   the true correlation with the design's `covariates`, if it has any.
 #' @param values A numeric vector: the points of the scale.
 #' @param weights A matrix or data frame of counts or probabilities, with a row
 #'   per arm and a column per value. A vector is one arm.
@@ -41,6 +45,7 @@
 #' @examples
 #' instance_bernoulli(c(low = 0.4, high = 0.6))
 #' instance_beta(c(0.45, 0.6), sd = 0.15)
+#' instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
 #' instance_categorical(1:3, rbind(old = c(5, 3, 2), new = c(2, 3, 5)))
 #' instance_empirical(ToothGrowth, arm = "dose", outcome = "len")
 #'
@@ -74,10 +79,8 @@ instance_beta <- function(means, sd) {
     mean <- means[which.min(possible)]
     fail("argument", c(
       "No beta distribution has this {.arg sd} for arm {.val {names(mean)}}.",
-      i = paste(
-        "With a mean of {mean} it must lie above 0 and below",
-        paste0(signif(sqrt(mean * (1 - mean)), 3), ".")
-      )
+      i = "With a mean of {mean} it must lie above 0 and below
+        {signif(sqrt(mean * (1 - mean)), 3)}."
     ))
   }
   shapes <- Map(c, means * size, (1 - means) * size)
@@ -86,11 +89,25 @@ instance_beta <- function(means, sd) {
 
 #' @rdname instances
 #' @export
+instance_normal <- function(means, sd, correlation = NULL) {
+  means <- check_means(means, -1e100, 1e100)
+  sd <- check_sds(sd, means)
+  check_each(sd, sd > 0 & sd <= 1e100, "positive numbers")
+  args <- list(means = means, sd = sd)
+  args$correlation <- if (!is.null(correlation)) {
+    check_number(correlation, min = -1, max = 1)
+  }
+  new_instance(
+    "normal", args, means, Map(c, unname(means), sd),
+    support = c(-Inf, Inf)
+  )
+}
+
+#' @rdname instances
+#' @export
 instance_categorical <- function(values, weights) {
   values <- check_numbers(values)
-  check_each(
-    values, !duplicated(values), "distinct numbers", "values", environment()
-  )
+  check_each(values, !duplicated(values), "distinct numbers")
   weights <- check_weights(weights, length(values))
   rising <- order(values)
   chances <- weights[, rising, drop = FALSE] / rowSums(weights)
@@ -227,10 +244,8 @@ check_means <- function(means, min, max, call = caller_env()) {
 
 check_sds <- function(sd, means, call = caller_env()) {
   sd <- check_numbers(sd, "sd", call)
-  if (!length(sd) %in% c(1, length(means))) {
-    fail_argument(sd, "one number, or one per arm", "sd", call)
-  }
-  sd
+  paired <- length(sd) %in% c(1, length(means))
+  check_that(sd, paired, "one number, or one per arm", "sd", call)
 }
 
 check_weights <- function(weights, values, call = caller_env()) {
@@ -278,37 +293,6 @@ summary.gai_instance <- function(object, ...) {
   as.data.frame(object)
 }
 
-# Normal outcomes --------------------------------------------------------------
-
-#' Normal outcomes to simulate
-#'
-#' For a design whose `range` is `c(-Inf, Inf)`.
-#'
-#' @param means A numeric vector: each arm's mean. Its names name the arms.
-#' @param sd A positive number, or one per arm: the true standard deviation,
-#'   which need not be the design's guess.
-#' @param correlation `NULL` for the design's guess, or a number from -1 to 1:
-#'   the true correlation with the design's `covariates`, if it has any.
-#' @return An instance, of class `gai_instance`.
-#' @family instances
-#' @examples
-#' instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
-#' @export
-instance_normal <- function(means, sd, correlation = NULL) {
-  call <- environment()
-  means <- check_means(means, -1e100, 1e100)
-  sd <- check_sds(sd, means)
-  check_each(sd, sd > 0 & sd <= 1e100, "positive numbers", "sd", call)
-  args <- list(means = means, sd = sd)
-  args$correlation <- if (!is.null(correlation)) {
-    check_number(correlation, min = -1, max = 1)
-  }
-  new_instance(
-    "normal", args, means, Map(c, unname(means), sd),
-    support = c(-Inf, Inf)
-  )
-}
-
 # Pilot data -------------------------------------------------------------------
 
 #' @rdname instances
@@ -333,7 +317,15 @@ instance_empirical <- function(data, arm = "arm", outcome = "outcome", ...,
   group <- as_factor(arms$position, arms$arms)
   shapes <- lapply(split(pilot, group), sort)
   suspect_constant_arms(shapes, arms$position, accept)
-  suspect_pilot_summaries(data, outcome, accept)
+  sizes <- find_size_column(data, outcome)
+  if (!is.null(sizes)) {
+    suspect("counts", c(
+      "Each row was taken as one outcome, but {.field {sizes}} suggests that it
+       stands for many.",
+      i = "Give a row per participant, or use {.fn instance_bernoulli} for rates
+           and {.fn instance_categorical} for counts of ratings."
+    ), "each row is one participant", accept)
+  }
   args <- list(data = new_table(arm = group, outcome = pilot))
   means <- vapply(shapes, mean, 0)
   new_instance("empirical", args, means, shapes, unique(pilot))
@@ -360,16 +352,4 @@ suspect_constant_arms <- function(shapes, position, accept) {
        rates in {.fn instance_bernoulli} or {.fn instance_categorical}."
     }
   ), "the outcome really is constant", accept)
-}
-
-suspect_pilot_summaries <- function(data, outcome, accept) {
-  name <- find_size_column(data, outcome)
-  if (!is.null(name)) {
-    suspect("counts", c(
-      "Each row was taken as one outcome, but {.field {name}} suggests that it
-       stands for many.",
-      i = "Give a row per participant, or use {.fn instance_bernoulli} for rates
-           and {.fn instance_categorical} for counts of ratings."
-    ), "each row is one participant", accept)
-  }
 }

@@ -117,7 +117,7 @@ json_escape <- function(x) {
 # The `header` as jsonlite reads it, where each table's `rows` is a position in
 # `tables`. NULL if the text does not name our type.
 parse_trial_json <- function(bytes) {
-  encoding <- sheet_marked_encoding(bytes)
+  encoding <- marked_encoding(bytes)
   if (!is.null(encoding)) {
     text <- decode_sheet(bytes, encoding)
     stopifnot("The text does not fit its byte-order mark." = !is.na(text))
@@ -165,18 +165,14 @@ json_value <- function(x, key = "") {
   } else if (any(vapply(x, is.list, NA))) {
     lapply(x, json_value, key)
   } else {
-    json_vector(as.list(x), is_text = key %in% text_fields)
+    is_text <- key %in% text_fields
+    cells <- as.list(x)
+    cells[lengths(cells) == 0] <- if (is_text) NA_character_ else NA_real_
+    cells[!is_text & vapply(cells, identical, NA, "Inf")] <- Inf
+    cells[!is_text & vapply(cells, identical, NA, "-Inf")] <- -Inf
+    values <- unlist(cells) %||% if (is_text) character() else double()
+    if (is.integer(values)) as.double(values) else values
   }
-}
-
-json_vector <- function(cells, is_text) {
-  cells[lengths(cells) == 0] <- if (is_text) NA_character_ else NA_real_
-  if (!is_text) {
-    cells[vapply(cells, identical, NA, "Inf")] <- Inf
-    cells[vapply(cells, identical, NA, "-Inf")] <- -Inf
-  }
-  values <- unlist(cells) %||% if (is_text) character() else double()
-  if (is.integer(values)) as.double(values) else values
 }
 
 # Ids are text or integers. Columns with no entry in `types` are doubles.

@@ -9,10 +9,7 @@ new_object <- function(fields, class) {
 }
 
 check_object <- function(x, class, what, arg, call) {
-  check_supplied(x, arg, call)
-  if (!inherits(x, class) || !is.list(x)) {
-    fail_argument(x, what, arg, call)
-  }
+  check_that(x, inherits(x, class) && is.list(x), what, arg, call)
   check_format(x[["format"]], "object", arg, call)
 }
 

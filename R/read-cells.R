@@ -1,10 +1,10 @@
 # The cells of one column as ids, arms or numbers. A column is a list of its
 # `role` in the result, its `name` in the file, and for each cell its `text`,
 # its place in `rows`, whether it `follows_header` and, in a workbook, its value
-# in `numbers`.
+# in `numbers`. It also carries the user's `call`, for errors.
 
 # Stops at the first cell that is `bad`, and counts the others.
-check_sheet_cells <- function(column, bad, problem, remedy, call) {
+check_sheet_cells <- function(column, bad, problem, remedy) {
   if (any(bad)) {
     text <- column$text[bad][[1]]
     text <- if (nzchar(text)) quote_cell(text) else "nothing"
@@ -14,7 +14,7 @@ check_sheet_cells <- function(column, bad, problem, remedy, call) {
       x = problem,
       i = remedy,
       i = if (sum(bad) > 1) "{count_of(sum(bad), 'row')} have this problem."
-    ), call = call)
+    ), call = column$call)
   }
 }
 
@@ -26,30 +26,29 @@ is_sheet_error <- function(text) {
   sheet_matches(text, "^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)$")
 }
 
-check_sheet_errors <- function(column, call) {
+check_sheet_errors <- function(column) {
   check_sheet_cells(
     column, column$text == "#FORMULA!",
     "That is a formula that is waiting to be calculated.",
-    "Open the workbook in a spreadsheet, recalculate it and save it.", call
+    "Open the workbook in a spreadsheet, recalculate it and save it."
   )
   check_sheet_cells(
     column, is_sheet_error(column$text), "That is a spreadsheet error.",
-    "Mend or clear the cell in the spreadsheet, and save it again.", call
+    "Mend or clear the cell in the spreadsheet, and save it again."
   )
 }
 
 # A `declared` name is taken as it is, even if it is "Total" or "NA".
-parse_sheet_labels <- function(column, declared, call) {
-  check_sheet_errors(column, call)
-  refuse <- function(pattern, problem, remedy) {
-    bad <- sheet_matches(column$text, pattern) & !column$text %in% declared
-    check_sheet_cells(column, bad, problem, remedy, call)
+parse_sheet_labels <- function(column, declared = NULL) {
+  check_sheet_errors(column)
+  refuse <- function(pattern, ..., bad = sheet_matches(column$text, pattern)) {
+    check_sheet_cells(column, bad & !column$text %in% declared, ...)
   }
   or_declare <- if (column$role == "arm") ", or declare the arm in {.arg arms}"
+  delete <- paste0("Delete the row", or_declare, ".")
   refuse(
     "(?i)^(?:(?:grand |sub-?)?totals?|sum|mean|average|overall) ?:?$",
-    "That looks like a row of totals.",
-    paste0("Delete the row", or_declare, ".")
+    "That looks like a row of totals.", delete
   )
   refuse(
     "^(?:NA|N/A|n/a)?$",
@@ -66,16 +65,13 @@ parse_sheet_labels <- function(column, declared, call) {
     "A spreadsheet has rounded a long number, and digits are lost.",
     "Format the column as text and enter it again."
   )
-  check_sheet_cells(
-    column, column$text == column$name & !column$text %in% declared,
-    "That looks like the header again.",
-    paste0("Delete the row", or_declare, "."), call
-  )
+  is_header <- column$text == column$name
+  refuse(NULL, "That looks like the header again.", delete, bad = is_header)
   # Exports write ="007" to keep Excel from dropping the zeros.
   sub("^=\"(.*)\"$", "\\1", column$text, perl = TRUE)
 }
 
-parse_sheet_numbers <- function(column, options, decimal_point, call) {
+parse_sheet_numbers <- function(column, options, decimal_point) {
   codes <- options$codes
   if (column$role != "outcome") {
     codes <- codes[is.na(codes)]
@@ -90,7 +86,7 @@ parse_sheet_numbers <- function(column, options, decimal_point, call) {
   cells <- c("rows", "text", "numbers", "follows_header")
   column[cells] <- take_rows(column[cells], is.na(code))
   mark <- options$decimal_mark
-  values[is.na(code)] <- parse_uncoded_cells(column, mark, decimal_point, call)
+  values[is.na(code)] <- parse_uncoded_cells(column, mark, decimal_point)
   if (column$role == "outcome") {
     values[empty] <- options$blank %||% NA
     caution_words_among_scores(column, values)
@@ -98,69 +94,51 @@ parse_sheet_numbers <- function(column, options, decimal_point, call) {
   values
 }
 
-parse_uncoded_cells <- function(column, decimal_mark, decimal_point, call) {
-  check_sheet_errors(column, call)
+parse_uncoded_cells <- function(column, decimal_mark, decimal_point) {
+  check_sheet_errors(column)
+  is_count <- column$role != "outcome"
   values <- column$numbers %||% rep(NA_real_, length(column$text))
   typed <- is.na(values)
   distinct <- unique(column$text[typed])
   place <- replace(match(column$text, distinct), !typed, NA)
-  readings <- parse_number_readings(
-    distinct, decimal_mark, decimal_point,
-    whole = column$role != "outcome"
-  )
+  readings <- parse_numbers(distinct, decimal_mark, decimal_point, is_count)
   check_sheet_cells(
     column, typed & readings$ambiguous[place],
     "Its mark could separate decimals or thousands.",
-    "Set {.arg decimal_mark} to {.val .} or {.val ,}.", call
+    "Set {.arg decimal_mark} to {.val .} or {.val ,}."
   )
   values[typed] <- readings$value[place[typed]]
-  if (column$role == "outcome") {
-    check_sheet_outcomes(column, values, decimal_mark, call)
+  filled <- !sheet_matches(column$text, "(?i)^(?:NA|N/A)?$")
+  percent <- endsWith(column$text, "%")
+  unread <- filled & !is.finite(values)
+  if (is_count) {
+    check_sheet_cells(
+      column, unread | percent | filled & values != abs(trunc(values)),
+      "A count must be a whole number, 0 or more.",
+      "Mend the cell, or name it in {.arg na} if it means a missing count."
+    )
   } else {
-    check_sheet_counts(column, values, call)
+    check_outcomes_read(column, unread, decimal_mark)
+    check_sheet_cells(
+      column, any(percent) & !percent & filled & abs(values) > 1,
+      "Other outcomes are percentages, so this one may have lost its % sign.",
+      "Write all the outcomes in the same way."
+    )
   }
   values
 }
 
-is_blank_cell <- function(text) {
-  sheet_matches(text, "(?i)^(?:NA|N/A)?$")
-}
-
-check_sheet_outcomes <- function(column, values, decimal_mark, call) {
-  unknown <- is_blank_cell(column$text)
-  unread <- !is.finite(values) & !unknown
-  check_sheet_cells(
-    column, unread,
-    paste0(
-      "An outcome must be a number",
-      if (!is.null(decimal_mark)) {
-        paste0(" with the decimal mark \"", decimal_mark, "\"")
-      },
-      ", a percentage, TRUE/FALSE or yes/no."
-    ),
-    paste(
-      "Mend the cell, or say what it means in {.arg values} or {.arg na}.",
-      if (identical(unread, column$follows_header) &&
-        !any(sheet_matches(column$text[unread], "^\\W*\\d"))) {
-        "If the row is part of the header, set {.arg header_rows}."
-      }
-    ), call
-  )
-  percent <- endsWith(column$text, "%")
-  check_sheet_cells(
-    column, any(percent) & !percent & !unknown & abs(values) > 1,
-    "Other outcomes are percentages, so this one may have lost its % sign.",
-    "Write all the outcomes in the same way.", call
-  )
-}
-
-check_sheet_counts <- function(column, values, call) {
-  whole <- is.finite(values) & values >= 0 & values == trunc(values)
-  check_sheet_cells(
-    column, !(whole | is_blank_cell(column$text)) | endsWith(column$text, "%"),
-    "A count must be a whole number, 0 or more.",
-    "Mend the cell, or name it in {.arg na} if it means a missing count.", call
-  )
+check_outcomes_read <- function(column, unread, decimal_mark) {
+  like_header <- identical(unread, column$follows_header) &&
+    !any(sheet_matches(column$text[unread], "^\\W*\\d"))
+  check_sheet_cells(column, unread, paste0(
+    "An outcome must be a number",
+    sprintf(" with the decimal mark \"%s\"", decimal_mark),
+    ", a percentage, TRUE/FALSE or yes/no."
+  ), paste(
+    "Mend the cell, or say what it means in {.arg values} or {.arg na}.",
+    if (like_header) "If the row is part of the header, set {.arg header_rows}."
+  ))
 }
 
 # The words and codes in `na` and `values` as one named vector of outcomes.
@@ -169,15 +147,13 @@ check_cell_codes <- function(na, values, call) {
     return(NULL)
   }
   check_installed("utf8", "match codes", call)
-  if (!is.null(na) && !is_identifier(na)) {
-    fail_argument(na, "a character or numeric vector", "na", call)
-  }
-  numbers <- is_plain_numeric(values) || is.logical(values)
-  if (!is.null(values) && !(numbers && rlang::is_named(values))) {
-    must <- "a named numeric vector, such as `c(cured = 1, failed = 0)`"
-    fail_argument(values, must, "values", call)
-  }
-  check_each(values, !is.infinite(values), "finite numbers", "values", call)
+  must <- "a character or numeric vector"
+  check_that(na, is.null(na) || is_identifier(na), must, call = call)
+  ok <- (is_plain_numeric(values) || is.logical(values)) &&
+    rlang::is_named(values)
+  must <- "a named numeric vector, such as `c(cured = 1, failed = 0)`"
+  check_that(values, is.null(values) || ok, must, call = call)
+  check_each(values, !is.infinite(values), "finite numbers", call = call)
   na <- as_text(na[!is.na(na)])
   codes <- c(as.double(values), rep(NA, length(na)))
   names(codes) <- c(names(values), na)
@@ -227,8 +203,7 @@ sheet_truth_words <- c(
 # The `value` of each text (NA if it has none), and whether it is `ambiguous`:
 # 1,250 has two readings, unless the numbers that have only one all agree on
 # the mark, or they must be `whole`.
-parse_number_readings <- function(text, decimal_mark, decimal_point,
-                                  whole = FALSE) {
+parse_numbers <- function(text, decimal_mark, decimal_point, whole = FALSE) {
   value <- parse_marked_numbers(text, decimal_mark %||% ".")
   ambiguous <- logical(length(text))
   if (is.null(decimal_mark)) {
@@ -277,5 +252,5 @@ parse_marked_numbers <- function(text, mark) {
 }
 
 is_sheet_value <- function(text) {
-  !is.na(parse_number_readings(text, NULL, TRUE)$value)
+  !is.na(parse_numbers(text, NULL, TRUE)$value)
 }

@@ -15,7 +15,9 @@ sheet_data <- function(grid, wanted, options, call) {
   rows <- which(rowSums(grid$cells != "") > 0)
   rows <- rows[rows >= header + depth]
   check_sheet_limit(length(rows), limits$log_rows, "rows of data", call)
-  check_sheet_widths(grid, header, rows, call)
+  if (!is.null(grid$widths)) {
+    check_sheet_widths(grid, header, rows, call)
+  }
   caution_rows_above(grid$cells, header, columns)
   if ("successes" %in% names(columns)) {
     # A day on which nothing was counted may have only its date.
@@ -35,12 +37,12 @@ sheet_data <- function(grid, wanted, options, call) {
     column <- list(
       role = role, rows = rows, text = grid$cells[rows, position],
       name = names[[position]], numbers = grid$numbers[rows, position],
-      follows_header = rows == header + depth
+      follows_header = rows == header + depth, call = call
     )
     switch(role,
-      id = parse_sheet_labels(column, NULL, call),
-      arm = parse_sheet_labels(column, options$arms, call),
-      parse_sheet_numbers(column, options, grid$decimal_point, call)
+      id = parse_sheet_labels(column),
+      arm = parse_sheet_labels(column, options$arms),
+      parse_sheet_numbers(column, options, grid$decimal_point)
     )
   }, names(columns), columns)
   if ("arm" %in% names(data)) {
@@ -61,19 +63,16 @@ sheet_data <- function(grid, wanted, options, call) {
 tidy_sheet_cells <- function(cells) {
   cells[is.na(cells)] <- ""
   untidy <- grep("^ | $|[^ -~]", cells, perl = TRUE, useBytes = TRUE)
-  distinct <- unique(cells[untidy])
-  tidy <- utf8::utf8_normalize(valid_spelling(distinct))
-  tidy <- trimws(tidy, whitespace = "[\\h\\v\u200b\ufeff]")
-  cells[untidy] <- tidy[match(cells[untidy], distinct)]
+  cells[untidy] <- for_distinct(cells[untidy], function(text) {
+    text <- utf8::utf8_normalize(valid_spelling(text))
+    trimws(text, whitespace = "[\\h\\v\u200b\ufeff]")
+  })
   cells
 }
 
 # In a text file, a separator too few or too many shifts cells into the wrong
 # columns. Empty cells past the last name are harmless.
 check_sheet_widths <- function(grid, header, rows, call) {
-  if (is.null(grid$widths)) {
-    return()
-  }
   width <- max(which(grid$cells[header, ] != ""))
   beyond <- grid$cells[rows, -seq_len(width), drop = FALSE]
   ragged <- rows[grid$widths[rows] < width | rowSums(beyond != "") > 0]
@@ -145,7 +144,17 @@ find_sheet_header <- function(cells, wanted, call) {
   top <- cells[seq_along(scores), , drop = FALSE]
   likely <- likely_header(top)
   if (!any(scores > 0)) {
-    fail_sheet_header(top, likely, wanted, call)
+    blank <- !any(top != "")
+    fail("file", c(
+      "Can't find a header in the first {sheet_limits$header} rows: no cell is
+       {.or {quote_cell(wanted[names(wanted) != 'n'])}}.",
+      x = if (blank) "Those rows are empty.",
+      x = if (!blank) "Row {likely} has {quote_row(top[likely, ])}.",
+      i = "Give the file's column names in {.arg id}, {.arg arm} and
+           {.arg outcome} or, for counts, in {.arg arm}, {.arg successes} and
+           {.arg n}.",
+      i = if (!blank && has_column_per_arm(top, likely)) stack_hint
+    ), call = call)
   }
   best <- which.max(scores)
   # A row of data may hold a word that is also a column's name.
@@ -162,23 +171,6 @@ likely_header <- function(top) {
   data <- numbers > 0 & filled > max(0, filled) / 2
   above <- cumsum(data) == 0 & filled >= max(0, filled) / 2
   which.max(filled * if (any(above)) above else 1)
-}
-
-fail_sheet_header <- function(top, likely, wanted, call) {
-  blank <- !any(top != "")
-  fail("file", c(
-    "Can't find a header in the first {sheet_limits$header} rows: no cell is
-     {.or {quote_cell(wanted[names(wanted) != 'n'])}}.",
-    x = if (blank) {
-      "Those rows are empty."
-    } else {
-      "Row {likely} has {quote_row(top[likely, ])}."
-    },
-    i = "Give the file's column names in {.arg id}, {.arg arm} and
-         {.arg outcome} or, for counts, in {.arg arm}, {.arg successes} and
-         {.arg n}.",
-    i = if (!blank && has_column_per_arm(top, likely)) stack_hint
-  ), call = call)
 }
 
 # Several columns of outcomes, and none that could name the arms.
@@ -238,8 +230,8 @@ count_header_rows <- function(cells, header, columns) {
   if (any(text %in% c("Response", "Open-Ended Response"))) {
     return(2)
   }
-  later <- cells[-seq_len(header + 1), columns[names(columns) == "arm"]]
-  known_arm <- any(below[1, columns[names(columns) == "arm"]] %in% later)
+  arm <- columns[names(columns) == "arm"]
+  known_arm <- any(below[1, arm] %in% cells[-seq_len(header + 1), arm])
   if (known_arm || !any(sheet_matches(text, "\\S+ \\S+ \\S+|\\w\\?$"))) {
     return(1)
   }

@@ -16,11 +16,8 @@ read_delimited_grid <- function(path, wanted, encoding, call) {
     caution_sheet_encoding(cells)
   }
   caution_swallowed_rows(cells, separator, widths)
-  list(
-    cells = tidy_sheet_cells(cells),
-    widths = widths,
-    decimal_point = separator == ","
-  )
+  cells <- tidy_sheet_cells(cells)
+  list(cells = cells, widths = widths, decimal_point = separator == ",")
 }
 
 # Matching bytes keeps the time linear on one very long UTF-8 string.
@@ -124,9 +121,8 @@ caution_swallowed_rows <- function(cells, separator, widths) {
 # A text file as one UTF-8 string with "\n" line ends, and whether its encoding
 # was a guess.
 read_sheet_text <- function(path, encoding, call) {
-  bytes <- read_sheet_bytes(path)
-  encoding <- sheet_marked_encoding(bytes) %||% encoding %||%
-    sheet_wide_encoding(bytes)
+  bytes <- read_bytes(path)
+  encoding <- marked_encoding(bytes) %||% encoding %||% wide_encoding(bytes)
   text <- decode_sheet(bytes, encoding %||% "UTF-8")
   guessed <- is.na(text) && is.null(encoding)
   if (guessed) {
@@ -142,7 +138,7 @@ read_sheet_text <- function(path, encoding, call) {
   list(text = gsub_bytes("\r\n?", "\n", text), guessed = guessed)
 }
 
-sheet_marked_encoding <- function(bytes) {
+marked_encoding <- function(bytes) {
   marks <- c(
     "UTF-8" = "efbbbf", "UTF-32LE" = "fffe0000", "UTF-32BE" = "0000feff",
     "UTF-16LE" = "fffe", "UTF-16BE" = "feff"
@@ -152,14 +148,11 @@ sheet_marked_encoding <- function(bytes) {
 }
 
 # In UTF-16, every other byte of digits and separators is zero.
-sheet_wide_encoding <- function(bytes) {
-  zero <- utils::head(bytes, 1000) == 0
-  odd <- seq_along(zero) %% 2 == 1
-  if (sum(zero & !odd) > length(zero) / 4) {
-    "UTF-16LE"
-  } else if (sum(zero & odd) > length(zero) / 4) {
-    "UTF-16BE"
-  }
+wide_encoding <- function(bytes) {
+  start <- utils::head(bytes, 1000)
+  zeros <- tabulate(which(start == 0) %% 2 + 1, 2)
+  wide <- zeros > length(start) / 4
+  if (any(wide)) c("UTF-16LE", "UTF-16BE")[[which.max(wide)]]
 }
 
 # NA if the bytes are not text in that encoding. A NUL makes iconv() fail.
@@ -221,19 +214,21 @@ caution_sheet_encoding <- function(cells) {
 tabs_for_spaces <- function(text, wanted) {
   Encoding(text) <- "UTF-8"
   top <- first_lines(text)
-  found <- vapply(strsplit(top, " +"), count_wanted_names, 0, wanted)
+  names_at <- function(gap, lines = top) {
+    vapply(strsplit(lines, gap), count_wanted_names, 0, wanted)
+  }
   # A name may hold single spaces if the columns are further apart.
-  found <- pmax(
-    found, vapply(strsplit(top, "  +"), count_wanted_names, 0, wanted)
-  )
+  found <- pmax(names_at(" +"), names_at("  +"))
   if (max(0, found) < 2 || grepl("\t", text, fixed = TRUE, useBytes = TRUE)) {
     return(NULL)
   }
   lines <- strsplit(text, "\n", fixed = TRUE)[[1]]
   lines[sheet_matches(lines, "^(?:[-=_ ]{3,}| *)$")] <- ""
   table <- which(seq_along(lines) >= which.max(found) & nzchar(lines))
+  trimmed <- trimws(lines[table], whitespace = " ")
+  gap <- if (names_at("  +", trimmed[1]) >= max(found)) "  +" else " +"
   lines[table] <- split_aligned(lines[table], wanted, max(found)) %||%
-    split_at_spaces(lines[table], wanted, max(found))
+    gsub(paste0("\"[^\"]*\"(*SKIP)(*FAIL)|", gap), "\t", trimmed, perl = TRUE)
   paste0(lines, "\n", collapse = "")
 }
 
@@ -278,11 +273,4 @@ column_starts <- function(header, starts, ends) {
   if (all(lean[loose] != 0)) {
     starts[!seq_along(starts) %in% (loose + (lean[loose] > 0))]
   }
-}
-
-split_at_spaces <- function(lines, wanted, names_found) {
-  lines <- trimws(lines, whitespace = " ")
-  header <- strsplit(lines[[1]], "  +")[[1]]
-  gap <- if (count_wanted_names(header, wanted) >= names_found) "  +" else " +"
-  gsub(paste0("\"[^\"]*\"(*SKIP)(*FAIL)|", gap), "\t", lines, perl = TRUE)
 }

@@ -8,7 +8,15 @@ read_excel_grid <- function(path, format, wanted, sheet, call) {
   # readxl trusts the extension over the contents.
   if (!identical(readxl::excel_format(path), format)) {
     copy <- withr::local_tempfile(fileext = paste0(".", format))
-    path <- copy_workbook(path, copy, format, call)
+    # On a full disk, file.copy() can report success for part of a file.
+    copied <- succeeds(file.copy(path, copy, copy.mode = FALSE))
+    if (!copied || !identical(file.size(copy), file.size(path))) {
+      fail("file", c(
+        "Can't copy the workbook to the temporary folder, which may be full.",
+        i = "It needs no copy if you change its name to end in .{format}."
+      ), call = call)
+    }
+    path <- copy
   }
   if (format == "xls") {
     position <- choose_excel_sheet(path, sheet, FALSE, wanted, call)
@@ -32,18 +40,6 @@ read_excel_grid <- function(path, format, wanted, sheet, call) {
   last <- xlsx_places(sub(".*:", "", merged))
   grid$merged <- list(top = first[, 1], bottom = last[, 1], column = first[, 2])
   grid
-}
-
-# On a full disk, file.copy() can report success for part of a file.
-copy_workbook <- function(path, copy, format, call) {
-  try(suppressWarnings(file.copy(path, copy, copy.mode = FALSE)), silent = TRUE)
-  if (!identical(file.size(copy), file.size(path))) {
-    fail("file", c(
-      "Can't copy the workbook to the temporary folder, which may be full.",
-      i = "It needs no copy if you change its name to end in .{format}."
-    ), call = call)
-  }
-  copy
 }
 
 try_workbook <- function(code, call) {
@@ -133,8 +129,7 @@ read_xlsx_part <- function(path, ending) {
   if (is.na(part)) {
     return("")
   }
-  connection <- unz(path, parts$Name[[part]], "rb")
-  on.exit(close(connection))
+  connection <- withr::local_connection(unz(path, parts$Name[[part]], "rb"))
   xml <- rawToChar(readBin(connection, "raw", parts$Length[[part]]))
   # Some programs put a namespace before every tag.
   gsub_bytes("</?\\K\\w+:", "", xml)
@@ -241,10 +236,8 @@ within_sheet_grid <- function(places, grid) {
 # its rows, but an outcome or a count would be counted twice.
 fill_merged_cells <- function(grid, rows, columns, call) {
   merged <- grid$merged
-  merged <- take_rows(merged, which(
-    merged$top %in% rows & merged$bottom > merged$top &
-      merged$column <= ncol(grid$cells)
-  ))
+  tall <- merged$top %in% rows & merged$bottom > merged$top
+  merged <- take_rows(merged, which(tall & merged$column <= ncol(grid$cells)))
   extra <- pmin(merged$bottom, nrow(grid$cells)) - merged$top
   from <- cbind(rep(merged$top, extra), rep(merged$column, extra))
   to <- cbind(from[, 1] + sequence(extra), from[, 2])

@@ -107,7 +107,12 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
   check_no_dots(...)
   call <- environment()
   path <- check_path(path)
-  wanted <- sheet_wanted_columns(id, arm, outcome, successes, n, call)
+  wanted <- c(
+    id = check_string(id), arm = check_string(arm),
+    outcome = check_string(outcome), successes = check_string(successes),
+    n = check_string(n)
+  )
+  wanted <- wanted_columns(wanted, call)
   check_read_options(arms, sheet, encoding, decimal_mark, call)
   options <- list(
     arms = arms, decimal_mark = decimal_mark,
@@ -120,13 +125,12 @@ gai_read <- function(path, ..., id = "id", arm = "arm", outcome = "outcome",
   path <- check_sheet_file(path, call)
 
   format <- sheet_format(path, call)
-  if (format == "text" && !is.null(sheet)) {
-    fail("argument", "{.arg sheet} is for workbooks, but this is a text file.")
-  }
-  grid <- if (format == "text") {
+  grid <- if (format != "text") {
+    read_excel_grid(path, format, wanted, sheet, call)
+  } else if (is.null(sheet)) {
     read_delimited_grid(path, wanted, encoding, call)
   } else {
-    read_excel_grid(path, format, wanted, sheet, call)
+    fail("argument", "{.arg sheet} is for workbooks, but this is a text file.")
   }
   sheet_data(grid, wanted, options, call)
 }
@@ -135,14 +139,7 @@ sheet_limits <- list(bytes = 250e6, columns = 1e3, cells = 5e7, header = 100)
 
 # The file's name for each column of the result. A name that the user gave to
 # one column is no longer looked for as the default of another.
-sheet_wanted_columns <- function(id, arm, outcome, successes, n, call) {
-  wanted <- c(
-    id = check_string(id, call = call),
-    arm = check_string(arm, call = call),
-    outcome = check_string(outcome, call = call),
-    successes = check_string(successes, call = call),
-    n = check_string(n, call = call)
-  )
+wanted_columns <- function(wanted, call) {
   given <- wanted != names(wanted)
   folded <- fold_spelling(wanted)
   if (anyDuplicated(folded[given])) {
@@ -156,10 +153,8 @@ sheet_wanted_columns <- function(id, arm, outcome, successes, n, call) {
 }
 
 check_read_options <- function(arms, sheet, encoding, decimal_mark, call) {
-  names_arms <- is.character(arms) && length(arms) > 0 && !anyNA(arms)
-  if (!is.null(arms) && !names_arms) {
-    fail_argument(arms, "a character vector with no NA", "arms", call)
-  }
+  ok <- is.null(arms) || is.character(arms) && length(arms) > 0 && !anyNA(arms)
+  check_that(arms, ok, "a character vector with no NA", call = call)
   if (is.numeric(sheet)) {
     check_count(sheet, max = 1e4, call = call)
   } else if (!is.null(sheet)) {
@@ -167,14 +162,17 @@ check_read_options <- function(arms, sheet, encoding, decimal_mark, call) {
   }
   if (!is.null(encoding)) {
     check_string(encoding, call = call)
-    tryCatch(iconv("", encoding, "UTF-8"), error = function(error) {
-      fail_argument(encoding, "a name from iconvlist()", "encoding", call)
-    })
+    known <- succeeds(iconv("", encoding, "UTF-8"))
+    check_that(encoding, known, "a name from iconvlist()", call = call)
   }
   if (!is.null(decimal_mark)) {
     check_string(decimal_mark, call = call)
     check_choice(decimal_mark, c(".", ","), call = call)
   }
+}
+
+succeeds <- function(code) {
+  !inherits(try(suppressWarnings(code), silent = TRUE), "try-error")
 }
 
 # Returns the absolute path, which file() can't take for "stdin" or a URL.
@@ -185,16 +183,13 @@ check_sheet_file <- function(path, call) {
       i = "Save the data to a file first."
     ), call = call)
   }
-  first_byte <- function() {
-    suppressWarnings(read_sheet_bytes(normalizePath(path), 1))
-  }
   problem <- if (!file.exists(path)) {
     "there is no such file"
   } else if (dir.exists(path)) {
     "it is a folder"
   } else if (file.size(path) == 0) {
     "it is empty"
-  } else if (!is.raw(try(first_byte(), silent = TRUE))) {
+  } else if (!succeeds(readBin(normalizePath(path), "raw"))) {
     "it is protected, or locked by another program"
   }
   if (!is.null(problem)) {
@@ -204,21 +199,15 @@ check_sheet_file <- function(path, call) {
   normalizePath(path)
 }
 
-read_sheet_bytes <- function(path, n = file.size(path)) {
-  connection <- file(path, "rb", raw = TRUE)
-  on.exit(close(connection))
-  readBin(connection, "raw", n)
-}
-
 # By the first bytes, since exports often have the wrong extension.
 sheet_format <- function(path, call) {
-  start <- paste(read_sheet_bytes(path, 32), collapse = "")
+  start <- paste(readBin(path, "raw", 32), collapse = "")
   format <- Find(function(format) grepl(format[[1]], start), foreign_formats)
   if (!is.null(format)) {
     fail("file", c(
       "This is {format[[2]]} data file, not text or an Excel workbook.",
-      i = "Read it with {.code {format[[3]]}}, and give the result to
-           {.fn gai_analyze}."
+      i = "Read it with {.code haven::read_{format[[3]]}(path)}, and give the
+           result to {.fn gai_analyze}."
     ), call = call)
   }
   switch(substr(start, 1, 8),
@@ -228,15 +217,12 @@ sheet_format <- function(path, call) {
   )
 }
 
-# The first bytes of statistics programs' own files, and what reads them.
+# The first bytes of statistics programs' own files, and haven's name for them.
 foreign_formats <- list(
-  list("^24464c3[23]", "an SPSS", "haven::read_sav(path)"),
-  list(
-    "^3c73746174615f6474613e|^(6[6-9a-f]|7[0-3])0[12]01", "a Stata",
-    "haven::read_dta(path)"
-  ),
-  list("^0{24}c2ea8160", "a SAS", "haven::read_sas(path)"),
-  list("^484541444552205245434f52442a", "a SAS", "haven::read_xpt(path)")
+  c("^24464c3[23]", "an SPSS", "sav"),
+  c("^3c73746174615f6474613e|^(6[6-9a-f]|7[0-3])0[12]01", "a Stata", "dta"),
+  c("^0{24}c2ea8160", "a SAS", "sas"),
+  c("^484541444552205245434f52442a", "a SAS", "xpt")
 )
 
 check_sheet_limit <- function(size, limit, unit, call) {

@@ -73,7 +73,7 @@ gai_save <- function(trial, path, ..., overwrite = FALSE) {
       saved_at = format(Sys.time(), time_format, tz = "UTC"),
       login = as_utf8(Sys.info()[["effective_user"]]),
       assignments = sum(sizes), records = sum(sizes[!is_pending(trial)]),
-      version = unname(getNamespaceVersion("goodarm")),
+      version = loaded_version(),
       replaced = if (is.null(kept)) NA_character_ else as_utf8(basename(kept))
     ))
     pieces <- document_json(trial_document(trial, history), call)
@@ -213,20 +213,15 @@ opens_as_trial <- function(path) {
 
 # The `history` of the file at `path`, and whether a save `must_keep` a copy.
 examine_old_file <- function(trial, path, overwrite, call) {
-  if (!isTRUE(file.size(path) > 0)) {
-    return(list(history = new_history(), must_keep = FALSE))
-  }
   hint <- "Save under another name, or set {.code overwrite = TRUE}."
-  old <- tryCatch(read_saved(path, call = NULL), goodarm_error = function(why) {
-    if (!overwrite) {
-      fail(
-        "conflict", c("Won't replace {.file {path}}.", i = hint),
-        call = call, parent = why
-      )
+  present <- isTRUE(file.size(path) > 0)
+  old <- if (present) tryCatch(read_saved(path, NULL), goodarm_error = identity)
+  if (!present || inherits(old, "error")) {
+    if (present && !overwrite) {
+      message <- c("Won't replace {.file {path}}.", i = hint)
+      fail("conflict", message, call = call, parent = old)
     }
-  })
-  if (is.null(old)) {
-    return(list(history = new_history(), must_keep = TRUE))
+    return(list(history = new_history(), must_keep = present))
   }
   lacking <- what_is_lacking(trial, old$trial)
   if (!is.null(lacking) && !overwrite) {

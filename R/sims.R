@@ -165,11 +165,8 @@ metric_words <- c(
 print.gai_sims <- function(x, ...) {
   sims <- check_sims(x)
   table <- summarise_sims(sims)
-  cat(
-    "<goodarm sims> ", count_of(x$runs, "run"), " each, seed ",
-    as_text(x$seed), "\n",
-    sep = ""
-  )
+  runs <- count_of(x$runs, "run")
+  cat("<goodarm sims> ", runs, " each, seed ", as_text(x$seed), "\n", sep = "")
   shown <- ifelse(
     table$reached == 0, "-",
     paste0(format_mean(table$mean), " (", format_mean(table$sd), ")")
@@ -206,7 +203,9 @@ print.gai_sims_summary <- function(x, ...) {
   rows <- table[table$reached > 0 | table$metric == "stop", ]
   cat_by_scenario(rows, c(
     list(Measure = metric_words[as.character(rows$metric)]),
-    lapply(figures, function(name) format_figure(rows[[name]])),
+    lapply(figures, function(name) {
+      replace(format_mean(rows[[name]]), is.na(rows[[name]]), "-")
+    }),
     list("Reached in" = format_chance(rows$reached))
   ))
   cells <- table[!duplicated(table[c("design", "instance")]), ]
@@ -220,10 +219,6 @@ print.gai_sims_summary <- function(x, ...) {
   invisible(x)
 }
 
-format_figure <- function(x) {
-  replace(format_mean(x), is.na(x), "-")
-}
-
 fault_columns <- function(cells) {
   list(
     "Any wrong" = format_chance(cells$wrong),
@@ -232,13 +227,10 @@ fault_columns <- function(cells) {
 }
 
 describe_faults <- function(cells) {
-  paste0(
-    "Any wrong is the share of runs with a wrong label",
-    if (any(cells$censored > 0)) {
-      ", and Cut short the share that a limit on the sample size ended"
-    },
-    "."
-  )
+  cut_short <- if (any(cells$censored > 0)) {
+    ", and Cut short the share that a limit on the sample size ended"
+  }
+  paste0("Any wrong is the share of runs with a wrong label", cut_short, ".")
 }
 
 # The `columns` of text that go with the rows of `table`, under the name of each

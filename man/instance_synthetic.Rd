@@ -33,7 +33,6 @@ instance_dose_finding()
 }
 \seealso{
 Other instances: 
-\code{\link{instance_normal}()},
 \code{\link{instances}}
 }
 \concept{instances}

@@ -5,6 +5,7 @@
 \alias{instance_bernoulli}
 \alias{instance_mixture}
 \alias{instance_beta}
+\alias{instance_normal}
 \alias{instance_categorical}
 \alias{instance_shifting}
 \alias{instance_custom}
@@ -16,6 +17,8 @@ instance_bernoulli(means)
 instance_mixture(means)
 
 instance_beta(means, sd)
+
+instance_normal(means, sd, correlation = NULL)
 
 instance_categorical(values, weights)
 
@@ -29,8 +32,12 @@ instance_empirical(data, arm = "arm", outcome = "outcome", ..., accept = NULL)
 \item{means}{A numeric vector: each arm's mean. For \code{instance_custom()} these
 must be the true means of \code{draw}, as they decide which labels are wrong.}
 
-\item{sd}{A number, or one per arm: the standard deviation, below
-\code{sqrt(mean * (1 - mean))}.}
+\item{sd}{A positive number, or one per arm: the true standard deviation,
+which need not be the design's guess. For \code{instance_beta()} it must be
+below \code{sqrt(mean * (1 - mean))}.}
+
+\item{correlation}{\code{NULL} for the design's guess, or a number from -1 to 1:
+the true correlation with the design's \code{covariates}, if it has any.}
 
 \item{values}{A numeric vector: the points of the scale.}
 
@@ -66,6 +73,7 @@ or the row names of \code{weights}, name the arms.
 Bernoulli(2 mean - 1/2) or a Uniform(0, 1) outcome, so means must lie in
 [0.25, 0.75].
 \item \code{instance_beta()}: continuous outcomes in [0, 1].
+\item \code{instance_normal()}: for a design whose \code{range} is \code{c(-Inf, Inf)}.
 \item \code{instance_categorical()}: a rating scale.
 \item \code{instance_empirical()}: each arm resamples its own pilot data, which need a
 row per participant. An arm whose outcomes are all alike, such as one with
@@ -82,6 +90,7 @@ design that they are used with.
 \examples{
 instance_bernoulli(c(low = 0.4, high = 0.6))
 instance_beta(c(0.45, 0.6), sd = 0.15)
+instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
 instance_categorical(1:3, rbind(old = c(5, 3, 2), new = c(2, 3, 5)))
 instance_empirical(ToothGrowth, arm = "dose", outcome = "len")
 
@@ -90,7 +99,6 @@ instance_custom(function(arm, n) rbinom(n, 10, rate[arm]), means = 10 * rate)
 }
 \seealso{
 Other instances: 
-\code{\link{instance_normal}()},
 \code{\link{instance_synthetic}()}
 }
 \concept{instances}
