@@ -31,11 +31,11 @@ report(
 )
 
 # Searches are remembered, so each timing has a slightly different `beta`.
-phase_two <- function(cap) {
+phase_two <- function(cap, ...) {
   gai_design(
     0.2,
     target = 0.4, beta = 0.2 + stats::runif(1) / 1e6, max_per_arm = cap,
-    rule = rule_optimal(), policy = policy_blocks()
+    rule = rule_optimal(...), policy = policy_blocks()
   )
 }
 seconds <- seconds_per_unit(
@@ -43,6 +43,25 @@ seconds <- seconds_per_unit(
   once(function() gai_budget(phase_two(49), arms = 4))
 )
 report("Seconds for the optimal rule: a cap of 100, gai_budget()", seconds)
+report(
+  "The same search with futility not binding",
+  seconds_per_unit(once(function() gai_trial(phase_two(100, binding = FALSE), 4)))
+)
+
+daily_totals <- function(rule) {
+  design <- gai_design(
+    0, 0.025,
+    target = 0.002, control = "current", max_per_arm = 2e5, batch = 1e4,
+    totals = TRUE, rule = rule, policy = policy_blocks()
+  )
+  once(function() gai_budget(design, arms = 1, baseline = 0.04))
+}
+report(
+  "Seconds for a budget from daily totals: deadline, portfolio",
+  seconds_per_unit(
+    daily_totals(rule_deadline()), daily_totals(rule_portfolio())
+  )
+)
 
 operating <- function(design, instance) {
   once(function() gai_operating(design(), instance, runs = 4000, seed = 1))
