@@ -29,7 +29,9 @@ add_changes <- function(trial, action, arm = NA_integer_, reason = NULL,
 }
 
 closing <- function(time) {
-  new_changes(time, "close", NA_integer_, NA_integer_, NA_real_, NA_real_, NA_character_)
+  new_changes(
+    time, "close", NA_integer_, NA_integer_, NA_real_, NA_real_, NA_character_
+  )
 }
 
 is_sound_changes <- function(changes, trial) {

@@ -518,7 +518,7 @@ check_guarantee <- function(design, rule, call) {
   refuse(
     !rule$takes_contrasts && (has_control(design) || !is_bounded(design)),
     "The {rule$title} rule can't take {if (has_control(design))
-    'differences from a control' else 'outcomes with no bounds and no control'}.",
+    'differences from a control' else 'unbounded outcomes with no control'}.",
     "It is built on the chances of binary outcomes at the two ends of the
     range.",
     "Use {.fn rule_deadline} or {.fn rule_portfolio}."

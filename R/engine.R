@@ -129,7 +129,9 @@ is_in_rounds <- function(trial) {
 # src/r-replay.c lists what comes back. A control's label is NA.
 replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
                    strata = integer(), call = caller_env()) {
-  job <- list(assign = assign, given = given, given_strata = strata, trace = trace)
+  job <- list(
+    assign = assign, given = given, given_strata = strata, trace = trace
+  )
   replay_by(function(x, y) .Call(C_replay, x, y), trial, job, call)
 }
 

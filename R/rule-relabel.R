@@ -320,8 +320,8 @@ relabel_assumptions <- function(design) {
     shape, and may drift.",
     "There is no carry-over: no participant's outcome depends on the arm that
     another was given.",
-    "Whoever pauses, adds or resumes an arm, or closes enrolment, has not seen by
-    arm the outcomes that no look has yet used."
+    "Whoever pauses, adds or resumes an arm, or closes enrolment, has not seen
+    by arm the outcomes that no look has yet used."
   )
 }
 

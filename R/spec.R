@@ -20,8 +20,8 @@ recall_spec <- new_cache(8)
 #   and `log_bar` are named "good" and "bad".
 # * `covariate_columns`: the slopes that the covariates need.
 # * `arms`: see arm_table().
-# * `boundaries`: those that a trial stores, if it is a trial's. It then also has
-#   `overruled`: for each arm, the outcomes up to which futility is ignored.
+# * `boundaries`: those that a trial stores, if it is a trial's. It then also
+#   has `overruled`: for each arm, the outcomes up to which futility is ignored.
 specify <- function(design, arms = NULL, call = caller_env(), joins = NULL) {
   arms <- arms %||% fewest_arms(design)
   recall_spec(list(design, arms, joins), {
@@ -126,7 +126,8 @@ arm_table <- function(spec, arms) {
   setting <- setting_numbers(design, arms)
   # A rule that relabels aims by the arm's share of its blocks, too.
   if (spec$rule$relabels) {
-    setting[!control] <- combine_codes(list(setting[!control], weight[!control]))
+    own <- !control
+    setting[own] <- combine_codes(list(setting[own], weight[own]))
   }
   list2DF(c(
     list(name = arms, control = control, setting = setting),

@@ -62,3 +62,32 @@ report(
     in_periods(1e6, 1, runif)
   )
 )
+
+relabelled <- function(period, outcome, ...) {
+  design <- gai_design(
+    0, ...,
+    control = "c", max_per_arm = 5e5, policy = policy_blocks(),
+    rule = rule_optimal(looks = 25, binding = FALSE)
+  )
+  first <- sample(c(TRUE, FALSE), 5e5, replace = TRUE)
+  arm <- ifelse(c(rbind(first, !first)), "c", "a")
+  data <- data.frame(period, arm, outcome = outcome(arm == "a"), x = rnorm(1e6))
+  once(function() gai_labels(gai_analyze(design, data, period = "period")))
+}
+measured <- function(period, ...) {
+  relabelled(
+    period, function(new) rnorm(1e6, 0.003 * new), ...,
+    target = 0.006, sd = 1, range = c(-Inf, Inf)
+  )
+}
+days <- rep(1:25, each = 40000)
+invisible(gc(reset = TRUE))
+report("Optimal, a million: rates, SDs, covariate, in fours", seconds_per_unit(
+  relabelled(
+    days, function(new) rbinom(1e6, 1, 0.04 + 6e-4 * new),
+    target = 0.0012, baseline = 0.04
+  ),
+  measured(days), measured(days, covariates = "x"),
+  measured(rep(1:250000, each = 4))
+))
+report("The most megabytes that R held for those", sum(gc()[, 6]))

@@ -26,21 +26,23 @@ block_orders <- function(places) {
   }))
 }
 
-# Each arm's chance of good, over every assignment that the design's blocks could
-# make. `outcomes` has a row for each participant in turn, and a column for what
-# each arm, by name, would give them. The engine says which arms are still open.
+# Each arm's chance of good, over every assignment that the design's blocks
+# could make. `outcomes` has a row for each participant in turn, and a column
+# for what each arm, by name, would give them. The engine says which arms are
+# still open.
 enumerate_good <- function(design, outcomes, covariate = NULL) {
   arms <- colnames(outcomes)
   trial <- new_trial(design, arms, seed = 1)
   spec <- specify_trial(trial)
   spec$covariate_columns <- length(design$covariates)
   engine <- engine_design(spec)
-  job <- c(engine_log(trial, engine), list(
+  empty <- c(engine_log(trial, engine), list(
     assign = 0, given = integer(), given_strata = integer(), trace = FALSE
   ))
   places <- spec$arms$weight * design$policy$args$repeats
   go_on <- function(arm, period) {
     rows <- seq_along(arm)
+    job <- empty
     job$rows <- length(arm)
     job$covariates <- as.double(covariate[rows])
     job$pages <- list(list(

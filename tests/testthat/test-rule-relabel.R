@@ -32,7 +32,9 @@ test_that("over every assignment, the chance of good is at most alpha", {
   )
   for (binding in c(TRUE, FALSE)) {
     design <- function(cap = 8, looks = 4, delta = 0.1, ...) {
-      relabel_design(cap, looks, ..., target = 2, delta = delta, binding = binding)
+      relabel_design(
+        cap, looks, ..., target = 2, delta = delta, binding = binding
+      )
     }
     rates <- function(...) {
       rate_design(8, 4, ..., target = 0.7, delta = 0.1, binding = binding)
@@ -86,7 +88,9 @@ test_that("one look at one table is Fisher's exact test, with its bounds", {
     )
     trial <- gai_analyze(design, data, period = "day")
     table <- cbind(data$successes, data$n - data$successes)[2:1, ]
-    fisher <- stats::fisher.test(table, alternative = "greater", conf.int = FALSE)
+    fisher <- stats::fisher.test(
+      table, alternative = "greater", conf.int = FALSE
+    )
     expect_equal(p_of(trial) / fisher$p.value, 1, tolerance = 1e-7)
     expect_equal(labels_of(trial)[["a"]], "good")
     if (x[[4]] < 100) {
@@ -104,7 +108,9 @@ test_that("one look at several is the exact Mantel-Haenszel test", {
   control <- cbind(c(2, 30, 11, 0), c(14, 60, 12, 7))
   arm <- cbind(c(6, 21, 25, 2), c(15, 31, 25, 9))
   tables <- array(
-    t(cbind(arm[, 1], control[, 1], arm[, 2] - arm[, 1], control[, 2] - control[, 1])),
+    rbind(
+      arm[, 1], control[, 1], arm[, 2] - arm[, 1], control[, 2] - control[, 1]
+    ),
     c(2, 2, 4)
   )
   for (direction in c("higher", "lower")) {
@@ -127,7 +133,9 @@ test_that("one look at several is the exact Mantel-Haenszel test", {
 test_that("one look at measurements is the permutation test", {
   x <- c(12, 15, 9, 20, 17, 14, 18)
   y <- c(8, 13, 11, 7, 14)
-  data <- data.frame(block = 1, arm = rep(c("a", "c"), c(7, 5)), outcome = c(x, y))
+  data <- data.frame(
+    block = 1, arm = rep(c("a", "c"), c(7, 5)), outcome = c(x, y)
+  )
   for (shift in c(0, -2)) {
     design <- relabel_design(7, 1, sd = 4, threshold = shift)
     totals <- utils::combn(c(x - shift, y), 7, sum)
@@ -219,9 +227,12 @@ test_that("simulated, logged, live and saved trials agree", {
 })
 
 test_that("a seed keeps its wealth, on any machine", {
-  table <- list(list(drift = 3.25, size = c(4, 8, 12), log_price = c(2.5, 0.75), sd = 1))
+  table <- list(
+    list(drift = 3.25, size = c(4, 8, 12), log_price = c(2.5, 0.75), sd = 1)
+  )
   log <- new_log(
-    1:16, rep(c(1L, 2L, 2L, 1L), 4), rep(NA_real_, 16), (1:16 * 7) %% 5 / 2, 1:16
+    1:16, rep(c(1L, 2L, 2L, 1L), 4), rep(NA_real_, 16), (1:16 * 7) %% 5 / 2,
+    1:16
   )
   log$period <- rep(1:4, each = 4)
   trial <- new_trial(
@@ -245,7 +256,8 @@ test_that("mirroring or shifting the outcomes changes nothing", {
   )
   expect_equal(look_table(moved)$wealth, look_table(plain)$wealth)
   expect_near(
-    2 - unlist(bound_table(moved)[2, 2:1]), unlist(bound_table(plain)[2, ]), 0.02
+    2 - unlist(bound_table(moved)[2, 2:1]), unlist(bound_table(plain)[2, ]),
+    0.02
   )
 })
 
@@ -258,7 +270,9 @@ test_that("looks fall where periods end, and stay as they were", {
   )
   design <- rate_design(1e4, 10, target = 0.013, baseline = 0.1)
   looks <- function(last, ...) {
-    look_table(gai_analyze(design, days[days$day <= last, ], period = "day", ...))
+    look_table(
+      gai_analyze(design, days[days$day <= last, ], period = "day", ...)
+    )
   }
   expect_equal(looks(6)$size, c(2210, 5350, 6370, 7220))
   expect_identical(looks(4), looks(6)[1:2, ])
@@ -334,11 +348,15 @@ test_that("arms with different shares of a block are aimed differently", {
 
 test_that("futility is overruled only where it does not bind", {
   stopped <- function(binding) {
-    design <- relabel_design(32, 4, target = 0.9, lost = "drop", binding = binding)
+    design <- relabel_design(
+      32, 4, target = 0.9, lost = "drop", binding = binding
+    )
     trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 6), 22)
     gai_record(trial, 1:16, sin(1:16) - (gai_log(trial)$arm[1:16] == "a"))
   }
-  expect_error(gai_resume(stopped(TRUE), "a"), class = "goodarm_error_guarantee")
+  expect_error(
+    gai_resume(stopped(TRUE), "a"), class = "goodarm_error_guarantee"
+  )
   trial <- gai_resume(stopped(FALSE), "a", reason = "Late responders")
   expect_equal(gai_log(trial, type = "changes")$action, "overrule")
   expect_equal(labels_of(trial)[["a"]], "undecided")
@@ -380,7 +398,9 @@ test_that("covariates are numbers or factors, and may be missing", {
   )
   trial <- analyze_blocks(design, data)
   fit <- stats::lm(outcome ~ factor(block) + age + stage + (arm == "a"), data)
-  expect_near(look_table(trial)$difference, utils::tail(stats::coef(fit), 1), 0.02)
+  expect_near(
+    look_table(trial)$difference, utils::tail(stats::coef(fit), 1), 0.02
+  )
   expect_equal(labels_of(trial)[["a"]], "good")
   expect_gt(p_of(analyze_blocks(relabel_design(60, 1, sd = 2.5), data)), 0.025)
 
@@ -389,7 +409,9 @@ test_that("covariates are numbers or factors, and may be missing", {
   data$age[[1]] <- NA
   expect_equal(look_table(analyze_blocks(design, data)), look_table(filled))
   data$stage <- paste("site", 1:120)
-  expect_error(analyze_blocks(design, data), "stage", class = "goodarm_error_limit")
+  expect_error(
+    analyze_blocks(design, data), "stage", class = "goodarm_error_limit"
+  )
 })
 
 test_that("p-values and bounds are those of the rule's own test", {
@@ -431,15 +453,18 @@ test_that("what has no guarantee is refused", {
   refused(rate_design(50, 2, error = "fdr"), "false discovery")
   refused(rate_design(50, 2, baseline = 0.9), "baseline")
   refused(rate_design(5000, 201), "200")
-  refused(gai_trial(rate_design(50, 2, policy = policy_moss()), arms), "policy_blocks")
+  refused(gai_trial(rate_design(50, 2, policy = policy_ucb()), arms), "blocks")
   refused(relabel_design(50, 2, dropout = 0.1), "drop")
   refused(gai_trial(relabel_design(50, 2), arms), "drop")
   refused(gai_trial(rate_design(50, 2, covariates = "x"), arms), "drop")
   refused(relabel_design(50, 2, correlation = 0.5), "covariates")
   refused(gai_design(0.5, covariates = "x"), "rule_optimal")
-  refused(gai_simulate(rate_design(50, 2), instance_beta(c(c = 0.3, a = 0.4), 0.1)), "sd")
+  scores <- instance_beta(c(c = 0.3, a = 0.4), 0.1)
+  refused(gai_simulate(rate_design(50, 2), scores), "sd")
   lost <- data.frame(block = 1, arm = c("c", "a"), outcome = c(1, NA))
-  refused(analyze_blocks(relabel_design(50, 2), lost, missing = "worst_case"), "drop")
+  refused(
+    analyze_blocks(relabel_design(50, 2), lost, missing = "worst_case"), "drop"
+  )
   huge <- counts_of(cbind(1e9, 2e9), cbind(1e9, 2e9))
   refused(gai_analyze(rate_design(1e9, 1), huge), "one period")
 })

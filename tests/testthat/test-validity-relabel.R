@@ -13,7 +13,8 @@ performance <- function(design, instance, runs) {
 test_that("it has the power, with few more outcomes than a z test", {
   # The z test's size at alpha = 0.0125 and 80% power; then, as multiples of it,
   # the cap and the most allowed for the mean with no effect and at the target.
-  normal <- function(n, sizes, looks, ..., ratio = 1, correlation = 0, lost = 0) {
+  normal <- function(n, sizes, looks, ..., ratio = 1, correlation = 0,
+                     lost = 0) {
     gap <- sum(stats::qnorm(c(0.9875, 0.8))) *
       sqrt((1 + ratio) * (1 - correlation^2) / (n * (1 - lost)))
     design <- relabel_design(
@@ -64,7 +65,8 @@ test_that("three doses need at most 392 in all, or 260 with a covariate", {
     )
   }
   world <- instance_normal(c(c = 0, a = 5, b = 5, d = 5), 10)
-  for (design in list(doses(98), doses(65, covariates = "x", correlation = 0.6))) {
+  designs <- list(doses(98), doses(65, covariates = "x", correlation = 0.6))
+  for (design in designs) {
     missed <- 1 - performance(design, world, 10000)[["good"]]
     expect_lte(missed, highest_rate(0.2, 10000))
   }
@@ -88,7 +90,9 @@ test_that("skew, a poor guess, delay and a late arm keep the type I error", {
 
 test_that("looks that are cut and rounded at random keep it too", {
   for (policy in list(policy_blocks(2), policy_blocks(100, ratio = c(c = 2)))) {
-    design <- relabel_design(2000, 2, target = 0.05, delta = 0.2, policy = policy)
+    design <- relabel_design(
+      2000, 2, target = 0.05, delta = 0.2, policy = policy
+    )
     world <- instance_normal(c(c = 0, a = 0), 1)
     good <- simulated_labels(design, world, "good", runs = 1500)["a", ]
     expect_within_bound(good, 0.2)
