@@ -23,9 +23,7 @@ check_arm_names <- function(x, arg = caller_arg(x), call = caller_env()) {
   if (length(x) == 0) {
     fail("argument", "{.arg {arg}} must name at least one arm.", call = call)
   }
-  if (!is_identifier(x)) {
-    fail_argument(x, "the names of the arms", arg, call)
-  }
+  check_that(x, is_identifier(x), "the names of the arms", arg, call)
   check_arm_count(length(x), call)
   names <- as_text(x)
   check_each(names, !is_blank(names), "a name for every arm", arg, call)
@@ -66,9 +64,7 @@ check_arm_counts <- function(x, min, max, arg = caller_arg(x),
     return(NULL)
   }
   counts <- check_counts(x, min, max, arg, call)
-  if (is.null(names(x))) {
-    fail_argument(x, "whole numbers named by arm", arg, call)
-  }
+  check_that(x, !is.null(names(x)), "whole numbers named by arm", arg, call)
   stats::setNames(counts, check_arm_names(names(x), arg, call))
 }
 
@@ -98,9 +94,8 @@ check_by_arm <- function(x, check, ..., arg = caller_arg(x),
   if (!is_plain_numeric(x) || length(x) < 2) {
     return(check(x, ..., arg = arg, call = call))
   }
-  if (is.null(names(x))) {
-    fail_argument(x, "one number, or numbers named by arm", arg, call)
-  }
+  must <- "one number, or numbers named by arm"
+  check_that(x, !is.null(names(x)), must, arg, call)
   arms <- check_arm_names(names(x), arg, call)
   values <- vapply(seq_along(x), function(i) {
     element <- sprintf("%s[[%s]]", arg, describe(arms[[i]]))

@@ -88,6 +88,15 @@ as_text <- function(x) {
   }
 }
 
+# Matching bytes keeps the time linear on one very long UTF-8 string.
+gsub_bytes <- function(pattern, replacement, text) {
+  gsub(pattern, replacement, text, perl = TRUE, useBytes = TRUE)
+}
+
+text_matches <- function(text, pattern) {
+  grepl(pattern, text, perl = TRUE, useBytes = TRUE)
+}
+
 # Caches -----------------------------------------------------------------------
 
 # Returns a function that evaluates `value` only if `key` is not among the

@@ -1,10 +1,7 @@
 # The columns of a user's data. Their errors name the row.
 
 check_data <- function(data, call = caller_env()) {
-  check_supplied(data, "data", call)
-  if (!is.data.frame(data)) {
-    fail_argument(data, "a data frame", "data", call)
-  }
+  check_that(data, is.data.frame(data), "a data frame", call = call)
   check_log_size(nrow(data), call)
 }
 
@@ -129,12 +126,9 @@ is_declared_missing <- function(x) {
     return(FALSE)
   }
   codes <- as.vector(unclass(x))
-  declared <- codes %in% attr(x, "na_values")
-  range <- attr(x, "na_range")
-  if (!is.null(range)) {
-    declared <- declared | (codes >= range[[1]] & codes <= range[[2]]) %in% TRUE
-  }
-  declared
+  range <- attr(x, "na_range") %||% c(NA, NA)
+  inside <- codes >= range[[1]] & codes <= range[[2]]
+  codes %in% attr(x, "na_values") | inside %in% TRUE
 }
 
 # The labels as text, with the code where there is none. The codes stay if

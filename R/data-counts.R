@@ -103,7 +103,7 @@ parse_count_text <- function(text, name, call) {
   tidy <- trimws(valid_spelling(distinct))
   readings <- parse_numbers(tidy, NULL, FALSE, whole = TRUE)
   plain <- !is.na(readings$value) & !readings$ambiguous &
-    sheet_matches(tidy, "\\d[^%]*$")
+    text_matches(tidy, "\\d[^%]*$")
   blank <- tidy %in% c(NA, "", "NA")
   place <- match(text, distinct)
   check_rows(

@@ -73,7 +73,7 @@ parse_text <- function(text) {
 parse_number_pairs <- function(text) {
   numbers <- capture_numbers(text, "(\\d+)(\\D+)(\\d+)", c(1, 3))
   years <- vapply(numbers, function(x) all(x %in% c(NA, 1000:2999)), NA)
-  in_order <- all(sheet_matches(text, "\\d[.:]\\d"))
+  in_order <- all(text_matches(text, "\\d[.:]\\d"))
   larger <- if (any(years)) which(years) else if (in_order) 1 else 1:2
   unlist(recursive = FALSE, lapply(larger, function(i) {
     year <- numbers[[i]]
@@ -93,7 +93,7 @@ capture_numbers <- function(text, pattern, groups) {
   part <- function(groups, rows) {
     sub(pattern, paste0("\\", groups, collapse = "#"), text[rows], perl = TRUE)
   }
-  fits <- which(sheet_matches(text, pattern))
+  fits <- which(text_matches(text, pattern))
   words <- part(setdiff(seq_len(max(groups) + 2), groups + 1), fits)
   words <- for_distinct(words, fold_spelling)
   kinds <- match(words, words)
@@ -208,7 +208,7 @@ parse_days <- function(text, layouts) {
   patterns <- sub("%Y", "[12][0-9]{3}", sub("%y", "[0-9]{2}", layouts))
   patterns <- paste0("^", gsub("%[md]", "[0-9]{1,2}", patterns), "$")
   names(patterns) <- layouts
-  fits <- Filter(any, lapply(patterns, sheet_matches, text = text))
+  fits <- Filter(any, lapply(patterns, text_matches, text = text))
   Map(fits, names(fits), f = function(fit, layout) {
     absent <- !c(grepl("%d", layout), grepl("%[Yy]", layout))
     text <- paste(text, paste(c(1, 2000)[absent], collapse = " "))

@@ -122,7 +122,7 @@ are_people <- function(rows, named) {
     kept <- sum(keeps[again])
     if (kept <= max(0.9, chance) * length(again) ||
       imbalance(kept, length(again) - kept, chance) < 14 ||
-      any(sheet_matches(rows$id[again], "^-?\\d*[.,]\\d+$"))) {
+      any(text_matches(rows$id[again], "^-?\\d*[.,]\\d+$"))) {
       return(FALSE)
     }
   }
@@ -191,7 +191,7 @@ find_size_column <- function(data, used) {
     x <- data[[name]]
     text <- if (is_identifier(x)) as_text(unique(x[!is.na(x)]))
     text <- gsub_bytes("[, ]", "", as.character(text))
-    all(sheet_matches(text, "^\\d+$")) && max(0, as.double(text)) > length(text)
+    all(text_matches(text, "^\\d+$")) && max(0, as.double(text)) > length(text)
   }, names(data)[named])
 }
 

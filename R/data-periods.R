@@ -163,6 +163,6 @@ readable_periods <- function(x, name) {
     return(format(x))
   }
   text <- as_text(labelled_names(x))
-  bare <- all(sheet_matches(text, "^(?:-?[0-9.]+|TRUE|FALSE)$"))
+  bare <- all(text_matches(text, "^(?:-?[0-9.]+|TRUE|FALSE)$"))
   if (bare) sprintf("%s %s", name, text) else text
 }

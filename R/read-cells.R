@@ -18,12 +18,8 @@ check_sheet_cells <- function(column, bad, problem, remedy) {
   }
 }
 
-sheet_matches <- function(text, pattern) {
-  grepl(pattern, text, perl = TRUE, useBytes = TRUE)
-}
-
 is_sheet_error <- function(text) {
-  sheet_matches(text, "^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)$")
+  text_matches(text, "^#(?:N/A|NV|[A-Z][A-Z/0_]+[!?]|#+)$")
 }
 
 check_sheet_errors <- function(column) {
@@ -41,7 +37,7 @@ check_sheet_errors <- function(column) {
 # A `declared` name is taken as it is, even if it is "Total" or "NA".
 parse_sheet_labels <- function(column, declared = NULL) {
   check_sheet_errors(column)
-  refuse <- function(pattern, ..., bad = sheet_matches(column$text, pattern)) {
+  refuse <- function(pattern, ..., bad = text_matches(column$text, pattern)) {
     check_sheet_cells(column, bad & !column$text %in% declared, ...)
   }
   or_declare <- if (column$role == "arm") ", or declare the arm in {.arg arms}"
@@ -108,7 +104,7 @@ parse_uncoded_cells <- function(column, decimal_mark, decimal_point) {
     "Set {.arg decimal_mark} to {.val .} or {.val ,}."
   )
   values[typed] <- readings$value[place[typed]]
-  filled <- !sheet_matches(column$text, "(?i)^(?:NA|N/A)?$")
+  filled <- !text_matches(column$text, "(?i)^(?:NA|N/A)?$")
   percent <- endsWith(column$text, "%")
   unread <- filled & !is.finite(values)
   if (is_count) {
@@ -130,7 +126,7 @@ parse_uncoded_cells <- function(column, decimal_mark, decimal_point) {
 
 check_outcomes_read <- function(column, unread, decimal_mark) {
   like_header <- identical(unread, column$follows_header) &&
-    !any(sheet_matches(column$text[unread], "^\\W*\\d"))
+    !any(text_matches(column$text[unread], "^\\W*\\d"))
   check_sheet_cells(column, unread, paste0(
     "An outcome must be a number",
     sprintf(" with the decimal mark \"%s\"", decimal_mark),
@@ -179,9 +175,7 @@ caution_words_among_scores <- function(column, values) {
   if (all(values %in% c(0, 1, NA))) {
     return()
   }
-  words <- for_distinct(column$text, function(text) {
-    tolower(text) %in% names(sheet_truth_words)
-  })
+  words <- for_distinct(column$text, tolower) %in% names(sheet_truth_words)
   if (any(words)) {
     caution("words", c(
       "The column {quote_cell(column$name)} has scores, but also
@@ -219,7 +213,7 @@ parse_numbers <- function(text, decimal_mark, decimal_point, whole = FALSE) {
       comma <- !point && any(value[both] %% 1 != 0)
     }
     if (point == comma) {
-      assumed <- decimal_point & !comma & !sheet_matches(text, ",")
+      assumed <- decimal_point & !comma & !text_matches(text, ",")
       ambiguous <- both & !assumed
     }
     take_comma <- only_comma | (both & comma)
@@ -240,11 +234,11 @@ parse_marked_numbers <- function(text, mark) {
     whole, mark
   )
   # Full-width forms, and typographic spaces, apostrophes and minus signs.
-  foreign <- sheet_matches(text, "[^ -~]")
+  foreign <- text_matches(text, "[^ -~]")
   text[foreign] <- chartr(
     "\uff01-\uff5e\u00a0\u202f\u2019\u2212", "!-~  '-", text[foreign]
   )
-  valid <- sheet_matches(text, pattern)
+  valid <- text_matches(text, pattern)
   plain <- sub(mark, ".", gsub_bytes(group, "", text[valid]), fixed = TRUE)
   # Dividing by 100 would not always give the double that "0.45" gives.
   plain <- sub("%", "e-2", plain, fixed = TRUE)

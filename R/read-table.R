@@ -167,7 +167,7 @@ find_sheet_header <- function(cells, wanted, call) {
 # Without names to go by: the fullest row above the first with a value in it.
 likely_header <- function(top) {
   filled <- rowSums(top != "")
-  numbers <- rowSums(array(sheet_matches(top, "^[-+]?[.,]?\\d"), dim(top)))
+  numbers <- rowSums(array(text_matches(top, "^[-+]?[.,]?\\d"), dim(top)))
   data <- numbers > 0 & filled > max(0, filled) / 2
   above <- cumsum(data) == 0 & filled >= max(0, filled) / 2
   which.max(filled * if (any(above)) above else 1)
@@ -223,7 +223,7 @@ count_header_rows <- function(cells, header, columns) {
     return(1 + max(marked))
   }
   measured <- columns[!names(columns) %in% c("id", "arm")]
-  if (nrow(below) < 2 || any(sheet_matches(below[1, ], "^[-+.,:/% \\d]+$"))) {
+  if (nrow(below) < 2 || any(text_matches(below[1, ], "^[-+.,:/% \\d]+$"))) {
     return(1)
   }
   text <- below[1, measured]
@@ -232,7 +232,7 @@ count_header_rows <- function(cells, header, columns) {
   }
   arm <- columns[names(columns) == "arm"]
   known_arm <- any(below[1, arm] %in% cells[-seq_len(header + 1), arm])
-  if (known_arm || !any(sheet_matches(text, "\\S+ \\S+ \\S+|\\w\\?$"))) {
+  if (known_arm || !any(text_matches(text, "\\S+ \\S+ \\S+|\\w\\?$"))) {
     return(1)
   }
   caution("rows", c(

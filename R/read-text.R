@@ -20,11 +20,6 @@ read_delimited_grid <- function(path, wanted, encoding, call) {
   list(cells = cells, widths = widths, decimal_point = separator == ",")
 }
 
-# Matching bytes keeps the time linear on one very long UTF-8 string.
-gsub_bytes <- function(pattern, replacement, text) {
-  gsub(pattern, replacement, text, perl = TRUE, useBytes = TRUE)
-}
-
 # The separator that reveals the most wanted names, and then the commonest.
 # A single column gets the tab, which leaves its decimal commas alone.
 sheet_separator <- function(text, wanted) {
@@ -175,7 +170,7 @@ check_one_encoding <- function(bytes, call) {
     ), call = call)
   }
   valid_part <- iconv(list(bytes), "UTF-8", "UTF-8", sub = "")
-  if (sheet_matches(valid_part, "[\\x80-\\xff]")) {
+  if (text_matches(valid_part, "[\\x80-\\xff]")) {
     fail_sheet_encoding(bytes, "UTF-8", call)
   }
 }
@@ -223,7 +218,7 @@ tabs_for_spaces <- function(text, wanted) {
     return(NULL)
   }
   lines <- strsplit(text, "\n", fixed = TRUE)[[1]]
-  lines[sheet_matches(lines, "^(?:[-=_ ]{3,}| *)$")] <- ""
+  lines[text_matches(lines, "^(?:[-=_ ]{3,}| *)$")] <- ""
   table <- which(seq_along(lines) >= which.max(found) & nzchar(lines))
   trimmed <- trimws(lines[table], whitespace = " ")
   gap <- if (names_at("  +", trimmed[1]) >= max(found)) "  +" else " +"

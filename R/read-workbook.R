@@ -180,7 +180,7 @@ restore_xlsx_errors <- function(grid, sheet, book) {
   errors <- xml_find(sheet, paste0(
     "<c\\s[^>]*\\bt=[\"']e[\"'][^>]*>\\s*(?:", formula, ")?<v>[^<]+"
   ))
-  stale <- sheet_matches(c(book, sheet), paste0(
+  stale <- text_matches(c(book, sheet), paste0(
     "<(?:calcPr|sheetCalcPr)\\s[^>]*",
     "(?:fullCalcOnLoad=.(?:1|true)|calcCompleted=.(?:0|false))"
   ))

@@ -303,11 +303,8 @@ drop_pages <- function(trial, count) {
 # "trial.json" gives "trial-replaced-1.json", or the first number that is free.
 unused_name <- function(path) {
   stem <- tools::file_path_sans_ext(path)
-  extension <- substring(path, nchar(stem) + 1)
-  number <- 0L
-  repeat {
-    number <- number + 1L
-    name <- paste0(stem, "-replaced-", number, extension)
+  for (number in seq_len(.Machine$integer.max)) {
+    name <- paste0(stem, "-replaced-", number, substring(path, nchar(stem) + 1))
     if (!file.exists(name) && !is_link(name)) {
       return(name)
     }

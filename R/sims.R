@@ -316,7 +316,6 @@ paired_ratio <- function(own, reference, level) {
   influence <- own / mean(own) - reference / mean(reference)
   se <- stats::sd(influence) / sqrt(sum(both))
   quantile <- stats::qt((1 + level) / 2, df = max(sum(both) - 1, 1))
-  figures <- ratio * exp(c(ratio = 0, lower = -1, upper = 1) * quantile * se)
-  figures[["ratio"]] <- ratio
+  figures <- ratio * c(ratio = 1, exp(c(lower = -1, upper = 1) * quantile * se))
   c(as.list(replace(figures, !is.finite(figures), NA)), pairs = sum(both))
 }

@@ -102,11 +102,9 @@ describe_stuck_arms <- function(design, instance, among = TRUE) {
   stuck <- among & is.infinite(pulls_per_arm(design, instance)) &
     !is_control(design, names(instance$means))
   arms <- describe_each(names(instance$means)[stuck])
-  sprintf(
-    "%s %s %s at the threshold, or too near it to be labelled.",
-    if (length(arms) == 1) "Arm" else "Arms", join_words(arms, most = 4),
-    if (length(arms) == 1) "is" else "are"
-  )
+  subject <- if (length(arms) == 1) "Arm %s is" else "Arms %s are"
+  subject <- sprintf(subject, join_words(arms, most = 4))
+  paste(subject, "at the threshold, or too near it to be labelled.")
 }
 
 # `pulls` are those of one run of each problem, and the `remedy` lowers them.
@@ -155,8 +153,5 @@ check_memory <- function(bytes, what, remedy, call) {
 
 limit_option <- function(name, default, call) {
   limit <- getOption(name, default)
-  if (!is_number(limit)) {
-    fail_argument(limit, "a number", name, call)
-  }
-  limit
+  check_that(limit, is_number(limit), "a number", name, call)
 }
