@@ -10,6 +10,7 @@ budget_columns <- function(table) {
   new_table(
     Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", arms),
     Method = table$method, Cap = format_count(table$max_per_arm),
+    Total = if (!is.null(table[["total"]])) format_count(table$total),
     "Type I error" = format_chance(table$type_1),
     Power = format_chance(table$power),
     "n at threshold" = format_size(table$expected_n_null),
@@ -18,8 +19,8 @@ budget_columns <- function(table) {
 }
 
 # The few lines under the table.
-describe_budget <- function(parts, model, job) {
-  design <- model$design
+describe_budget <- function(parts, model, design, job) {
+  spec <- specify(design, model$arms)
   ignored <- c("n_good", "max_n")[is.finite(c(design$n_good, design$max_n))]
   better <- unlist(lapply(parts, function(part) {
     sprintf("%s for %s", part$better_cap, join_words(part$arms, 3))
@@ -33,13 +34,30 @@ describe_budget <- function(parts, model, job) {
           "Each group's first row is its smallest cap with %s power.",
           format_percent(1 - design$beta, 7)
         ),
+        unlist(lapply(parts, function(part) {
+          sprintf("For %s: %s", join_words(part$arms, 3), describe_shortfall(part))
+        })),
         sprintf("Much better is a cap of %s.", join_words(better, 4))
       )
     },
-    sprintf(
-      "n is an arm's expected size%s.",
-      if (has_control(design)) "; the control's comes on top" else ""
-    ),
+    unique(unlist(lapply(parts, function(part) part$classical$brief))),
+    if (has_control(design)) {
+      sprintf(
+        "Cap and n (expected) are per arm; Total is the most for %s.",
+        join_words(c(
+          count_of(spec$compared - spec$vacant, "arm"),
+          if (spec$vacant > 0) count_of(spec$vacant, "spare place"),
+          "the control"
+        ))
+      )
+    } else {
+      "n is an arm's expected size."
+    },
+    if (spec$rule$relabels && spec$rule$binary &&
+      !identical(design$baseline, model$baseline)) {
+      "Give the design this baseline too: the rule aims by it."
+    },
+    describe_dropout(spec),
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
     describe_batch_totals(design),
     describe_methods(vapply(parts, `[[`, "", "method"), job)
@@ -56,13 +74,25 @@ describe_group <- function(part) {
     )
   }
   c(
-    paste0(
+    describe_shortfall(part) %||% paste0(
       "The smallest cap with ", format_percent(1 - part$design$beta, 7),
       " power is ", format_count(part$cap), limits, "."
     ),
-    describe_verdict(own, bind_tables(part$classical$rows)),
+    describe_verdict(
+      own, bind_tables(part$classical$rows), is.null(part$classical$brief)
+    ),
     describe_cap(part, part$better_cap, "A cap of %s is much better: n is %s.")
   )
+}
+
+describe_shortfall <- function(part) {
+  if (!part$own[[1]]$has_power) {
+    sprintf(
+      "The rule aims at %s power with a cap of %s, but has only %s.",
+      format_percent(1 - part$design$beta, 7), format_count(part$cap),
+      format_chance(part$own[[1]]$power)
+    )
+  }
 }
 
 # The `sentence` takes the cap and its expected sizes. NULL unless the cap is
@@ -81,8 +111,9 @@ at_both_means <- function(row, figure) {
 
 # Names the best classical design on each count on which it beats this one, and
 # the counts on which this one beats them all. A difference within rounding or
-# Monte Carlo error goes unsaid.
-describe_verdict <- function(own, rivals) {
+# Monte Carlo error goes unsaid, and so does a win over rivals that are not
+# `complete`.
+describe_verdict <- function(own, rivals, complete = TRUE) {
   counts <- c(
     max_per_arm = "the cap", expected_n_null = "n at threshold",
     expected_n_target = "n at target"
@@ -93,11 +124,12 @@ describe_verdict <- function(own, rivals) {
   errors <- c(own$expected_n_null_se, own$expected_n_target_se)
   reach <- pmax(2 * errors, 0.05, na.rm = TRUE)
   lost <- least < c(own$lower, ours[-1] - reach)
-  won <- least > c(own$upper, ours[-1] + reach)
+  won <- complete & least > c(own$upper, ours[-1] + reach)
   shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
   margins <- sprintf("%s (%s against %s)", counts, shown(least), shown(ours))
   losses <- vapply(split(margins[lost], in_order(best[lost])), join_words, "")
   winners <- sub("single stage", "the single-stage", names(losses))
+  winners <- sub("group sequential", "rpact's", winners)
   wins <- c(
     sprintf("%s design wins on %s", winners, losses),
     sprintf("this design wins on %s", join_words(counts[won]))
@@ -148,7 +180,7 @@ budget_details <- function(parts, table, model) {
 }
 
 describe_overrun <- function(part) {
-  simon <- part$classical$rows[2][[1]]
+  simon <- simon_row(part)
   c(
     sprintf(
       "The expected sizes include the overrun, those who join an arm while its

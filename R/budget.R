@@ -8,7 +8,9 @@
 #'
 #' At its smallest cap [rule_optimal()] has little room to stop early. If a cap
 #' about 1 to 6% larger saves a tenth of an expected sample size, the printout
-#' names it.
+#' names it. Against a control its cap comes from normal theory, and its row
+#' from simulation, which scatters around `1 - beta` at that cap and above. The
+#' printout says if the power is plainly short.
 #'
 #' Each of the \eqn{K} arms other than a control may have a type I error of
 #' `delta` / \eqn{K}, in the classical designs too. The single-stage design is
@@ -18,6 +20,17 @@
 #' two-stage designs are added for binary outcomes with no control, if the
 #' clinfun package is installed.
 #'
+#' If [rule_optimal()] has `looks` or a control, and the rpact package is
+#' installed, a group-sequential design is added. It has the same looks and kind
+#' of futility, O'Brien-Fleming spending of both errors, and for measurements a
+#' t test. Beyond 10 looks rpact is too slow, so 5 of them are used, which
+#' overstates its expected sizes. Its figures rest on the normal approximation.
+#'
+#' Every classical design has this design's ratio, and is adjusted for its
+#' covariates. It leaves out those lost to `dropout`, and enrols more to make up
+#' for them. Expected sizes count all who are enrolled. So do the caps, except
+#' beside a design that replaces those who are dropped, where none does.
+#'
 #' Outcomes with bounds are taken to be binary, at the two ends of the range:
 #' the hardest case for a given mean. If the design has an `sd`, whose square is
 #' under 90% of a binary outcome's variance at the threshold, the target and any
@@ -26,8 +39,8 @@
 #'
 #' The figures are for one arm that runs to its own end, so they leave out
 #' `n_good`, `max_n` and any gain from `error = "fdr"`. [gai_operating()]
-#' evaluates the whole trial, on outcomes of any kind, and also designs with
-#' `dropout` or an allocation ratio, which this function refuses.
+#' evaluates the whole trial, on outcomes of any kind, with late arms, or with
+#' other `dropout` than was guessed. Spare places take their share of `delta`.
 #'
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
@@ -55,10 +68,11 @@
 #' @return A data frame, which [autoplot()][autoplot.gai_budget] draws. The
 #'   first row is this design at its smallest cap, then come the other caps, and
 #'   then the classical designs. If settings differ by arm there are such rows
-#'   for each distinct threshold and target, and `arms` lists who has them.
+#'   for each distinct threshold, target and ratio to the control, and `arms`
+#'   lists who has them.
 #'
-#'   * `method`: `"this design"`, `"single stage"`, `"Simon's optimal"` or
-#'     `"Simon's minimax"`.
+#'   * `method`: `"this design"`, `"single stage"`, `"Simon's optimal"`,
+#'     `"Simon's minimax"` or `"group sequential"`.
 #'   * `max_per_arm`: the cap.
 #'   * `type_1`, `power`: the chance that an arm is labelled good at the
 #'     threshold and at the target. They are `NA` if [rule_optimal()] can't use
@@ -71,8 +85,11 @@
 #'   * `lower`, `upper`: 95% Monte Carlo limits for the smallest cap, in its
 #'     row. `upper` is `Inf` if `runs` are too few to put it within twice the
 #'     cap.
-#'   * `has_power`: whether the power is at least `1 - beta`.
+#'   * `has_power`: whether the power is at least `1 - beta`; for a rule that
+#'     aims at that, within three standard errors.
 #'   * `threshold`, `target`: the setting.
+#'   * `total`, with a control: the most that all arms, spare places and the
+#'     control enrol, with any other groups at their smallest caps.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
 #'   trials. *Controlled Clinical Trials*, 10, 1-10.
 #'
@@ -96,14 +113,9 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   check_has_target(design)
   check_supplied(arms, "arms", call)
   model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
+  model$design["baseline"] <- list(model$baseline) # A rule may aim by it.
   arms <- model$arms
   spec <- specify(design, arms)
-  if (!is_even_and_complete(spec)) {
-    fail("method", c(
-      "A budget can't allow for {.arg dropout} or an unequal {.arg ratio}.",
-      i = "Try caps with {.fn gai_operating}, which does."
-    ))
-  }
   caps <- if (!is.null(max_per_arm)) {
     unique(check_counts(max_per_arm, max = spec$rule$most_cap))
   }
@@ -116,16 +128,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   if (has_overrun(design)) {
     parts <- add_overruns(parts, model, job, call)
   }
-  table <- bind_tables(lapply(parts, function(part) {
-    asked <- vapply(part$own, `[[`, 0, "max_per_arm") %in% c(part$cap, caps)
-    rows <- bind_tables(c(part$own[asked], part$classical$rows))
-    new_table(
-      arms = if (length(parts) > 1) toString(part$arms), !!!rows,
-      has_power = rows$method != "this design" |
-        (rows$power >= 1 - design$beta - 1e-9) %in% TRUE,
-      !!!part$design[c("threshold", "target")]
-    )
-  }))
+  table <- budget_table(parts, model, caps)
   unusable <- format_count(unique(table$max_per_arm[is.na(table$power)]))
   if (length(unusable) > 0) {
     caution("unreachable", c(
@@ -135,7 +138,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
     ))
   }
   new_plan(
-    table, "gai_budget", describe_budget(parts, model, job),
+    table, "gai_budget", describe_budget(parts, model, design, job),
     budget_details(parts, table, model),
     better_cap = unlist(lapply(parts, `[[`, "better_cap")),
     arguments = c(
@@ -143,6 +146,37 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
       job[c("runs", "seed", "threads")]
     )
   )
+}
+
+budget_table <- function(parts, model, caps) {
+  tables <- lapply(parts, function(part) {
+    asked <- vapply(part$own, `[[`, 0, "max_per_arm") %in% c(part$cap, caps)
+    bind_tables(c(part$own[asked], part$classical$rows))
+  })
+  bind_tables(Map(function(part, rows) {
+    new_table(
+      arms = if (length(parts) > 1) toString(part$arms), !!!rows,
+      !!!part$design[c("threshold", "target")],
+      total = if (has_control(model$design)) {
+        unlist(Map(function(method, cap) {
+          budget_total(parts, tables, model, method, part$arms, cap)
+        }, rows$method, rows$max_per_arm))
+      }
+    )
+  }, parts, tables))
+}
+
+# The most that the whole trial enrols if these `arms` have this `cap`, and the
+# other groups their smallest by the same `method`.
+budget_total <- function(parts, tables, model, method, arms, cap) {
+  spec <- specify(model$design, model$arms)
+  for (i in seq_along(parts)) {
+    spec$arms$cap[model$arms %in% parts[[i]]$arms] <-
+      tables[[i]]$max_per_arm[match(method, tables[[i]]$method)]
+  }
+  spec$arms$cap[model$arms %in% arms] <- cap
+  spec$policy$fixes_split <- spec$policy$fixes_split || method != "this design"
+  total_places(spec)
 }
 
 check_has_target <- function(design, call = caller_env()) {
@@ -164,33 +198,43 @@ group_budget <- function(arms, whole, caps, job, call) {
     capped <- with_cap(model, cap)
     recall(c(cap, works), single_arm_figures(capped, works, job, call))
   }
-  row_at <- function(cap) {
-    row <- list(max_per_arm = cap)
-    if (can_use_cap(model, cap)) {
-      both <- Map(c, figures_at(cap, FALSE), figures_at(cap, TRUE))
+  smallest <- smallest_cap(model, function(cap) figures_at(cap, TRUE), job, call)
+  cap <- smallest$cap
+  rule <- specify(model$design, model$arms)$rule
+  row_at <- function(at) {
+    row <- list(max_per_arm = at, has_power = FALSE)
+    if (can_use_cap(model, at)) {
+      both <- Map(c, figures_at(at, FALSE), figures_at(at, TRUE))
       row[budget_figures] <- c(both$good, both$expected_n)
       row[paste0(budget_figures, "_se")] <- c(both$good_se, both$expected_n_se)
+      # Where a rule aims at the power, half of all simulations fall just short.
+      noise <- if (!is.null(rule$smallest_cap) && at >= cap) 3 * row$power_se
+      row$has_power <- sum(row$power, noise, 1e-9) >= 1 - model$design$beta
     }
     budget_row("this design", row)
   }
-  at_target <- function(cap) figures_at(cap, TRUE)
-  smallest <- smallest_cap(model, at_target, job, call)
-  cap <- smallest$cap
   # How many of an arm's outcomes are awaited on average, if all accrue evenly.
-  awaited <- whole$design$delay + (whole$design$batch - 1) / 2
-  classical <- classical_designs(model, awaited / length(whole$arms))
+  design <- whole$design
+  weights <- specify(design, whole$arms)$arms$weight
+  awaited <- has_overrun(design) * (design$delay + (design$batch - 1) / 2) *
+    weights[[match(arms[[1]], whole$arms)]] / sum(weights)
   part <- list(
-    arms = arms, design = model$design, cap = cap, classical = classical,
-    method = at_target(cap)$method
+    arms = arms, design = model$design, cap = cap,
+    classical = classical_designs(with_cap(model, cap), awaited),
+    method = figures_at(cap, TRUE)$method
   )
-  if (!is.null(specify(model$design, model$arms)$rule$search)) {
-    part$better_cap <- better_cap(cap, row_at)
-    part$rival_cap <- classical$rows[2][[1]]$max_per_arm
+  if (!is.null(rule$search)) {
+    part$better_cap <- better_cap(model, cap, row_at)
+    part$rival_cap <- simon_row(part)$max_per_arm
   }
   caps <- unique(c(cap, caps, part$better_cap, part$rival_cap))
   part$own <- lapply(caps, row_at)
   part$own[[1]][c("lower", "upper")] <- smallest[c("lower", "upper")]
   part
+}
+
+simon_row <- function(part) {
+  Find(function(row) row$method == "Simon's optimal", part$classical$rows)
 }
 
 budget_figures <- c("type_1", "power", "expected_n_null", "expected_n_target")
@@ -202,7 +246,7 @@ budget_row <- function(method, figures) {
     rlang::rep_named(budget_figures, list(NA_real_)),
     list(overrun_null = 0, overrun_target = 0),
     rlang::rep_named(paste0(budget_figures, "_se"), list(0)),
-    list(lower = NA_real_, upper = NA_real_)
+    list(lower = NA_real_, upper = NA_real_, has_power = TRUE)
   )
   known <- intersect(names(which(lengths(figures) > 0)), names(row))
   replace(row, known, figures[known])
@@ -217,10 +261,17 @@ can_use_cap <- function(model, cap) {
 
 # The smallest cap leaves searched boundaries little room to stop early. This is
 # the first of a few slightly larger ones to save a tenth of an expected size.
-better_cap <- function(cap, row_at) {
-  sizes <- function(cap) unlist(row_at(cap)[budget_figures[3:4]])
+better_cap <- function(model, cap, row_at) {
+  sizes <- function(cap) {
+    spec <- specify(with_cap(model, cap)$design, model$arms)
+    if (is.null(spec$rule$plan)) {
+      return(unlist(row_at(cap)[budget_figures[3:4]]))
+    }
+    spec$rule$plan(spec_arm(spec, 1))$mean_n
+  }
+  smallest <- sizes(cap)
   Find(function(larger) {
-    ratios <- sizes(larger) / sizes(cap)
+    ratios <- sizes(larger) / smallest
     isTRUE(min(ratios) <= 0.9 && mean(ratios) <= 0.95)
   }, unique(ceiling(cap * c(1.01, 1.03, 1.06))))
 }
@@ -252,10 +303,11 @@ smallest_cap <- function(model, at_target, job, call) {
       {design$rule$title} rule a power of
       {format_percent(1 - design$beta, 7)}.",
       i = "Move {.arg target} further from the threshold, or try another rule.",
+      i = if (design$dropout > 0) describe_dropout(spec),
       i = if (!is.na(cap)) "Simulation may also need more {.arg runs}."
     ), call = call)
   }
-  if (at_target(cap)$method == "exact") {
+  if (!is.null(spec$rule$smallest_cap) || at_target(cap)$method == "exact") {
     return(list(cap = cap, lower = cap, upper = cap))
   }
   limit <- function(end) {
@@ -285,7 +337,8 @@ starting_cap <- function(model) {
   )
   z <- stats::qnorm(c(design$delta, design$beta), lower.tail = FALSE)
   n <- max(1, ceiling((max(sum(z * sds), 0) / gap)^2))
-  min(ceiling(1.2 * n), limits$count)
+  shares <- arm_shares(model_problem(model, TRUE))
+  min(to_enrol(ceiling(1.2 * n) * mean(1 / shares), design), limits$count)
 }
 
 # About how many caps a simulated search tries.
@@ -345,7 +398,11 @@ add_overruns <- function(parts, model, job, call) {
   groups <- lapply(parts, `[[`, "arms")
   # One run gives a figure for every arm of a group.
   job$runs <- max(ceiling(job$runs / min(lengths(groups))), min(job$runs, 200))
-  model$design[c("n_good", "max_n", "error")] <- list(Inf, Inf, "fwer")
+  # Spare places take their share of delta, and nothing else.
+  spec <- specify(model$design, model$arms)
+  delta <- model$design$delta * (1 - spec$vacant / spec$compared)
+  model$design[c("n_good", "max_n", "error", "spare_arms", "delta")] <-
+    list(Inf, Inf, "fwer", 0, delta)
   recall <- new_cache()
   overruns <- function(caps) {
     caps <- stats::setNames(rep(caps, lengths(groups)), unlist(groups))

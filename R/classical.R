@@ -1,23 +1,22 @@
 # The classical designs that stand beside a plan. For binary outcomes a success
 # is welcome, and a `setting` holds threshold < target, alpha and beta.
 
-# The fixed design gives every arm, and any control, the same number of outcomes
-# and then tests each. Returns whether the tests are `exact` binomial ones or
-# z-tests, the smallest size `per_arm` that gives the goal its `power`, and the
-# power that it has. Where `per_arm` is NA, `obstacle` says why.
+# The fixed design splits its participants in the design's ratio, and then tests
+# each arm on those who stay. Returns whether the tests are `exact` binomial
+# ones or z-tests, the fewest outcomes `per_arm` on the first arm that give the
+# goal its `power`, the power that they have, and the `total` to enrol. Where
+# `per_arm` is NA, `obstacle` says why.
 fixed_design <- function(problem, goal, power) {
   binary <- is_binary(problem$instance, problem$design)
   exact <- binary && !has_control(problem$design)
   sds <- outcome_sds(problem$instance)
-  obstacle <- if (!is_even_and_complete(problem_spec(problem))) {
-    "it has equal arms and no dropout"
-  } else if (!binary && is.null(sds)) {
+  obstacle <- if (!binary && is.null(sds)) {
     "its z-tests need standard deviations, which this instance does not give"
   } else if (!binary && all(sds == 0)) {
     "its z-tests need outcomes that vary"
   }
   if (!is.null(obstacle)) {
-    return(list(per_arm = NA_real_, obstacle = obstacle))
+    return(list(per_arm = NA_real_, total = NA_real_, obstacle = obstacle))
   }
   arms <- fixed_arms(problem, goal)
   if (exact) {
@@ -29,15 +28,22 @@ fixed_design <- function(problem, goal, power) {
   }
   list(
     exact = exact, per_arm = n, power = if (!is.na(n)) power_at(n),
+    total = sum(to_enrol(n * arm_shares(problem), problem$design)),
     obstacle = if (is.na(n)) "none reaches this power"
   )
 }
 
 most_fixed_n <- 4e10
 
-# What the classical designs, and the model of a single arm, take for granted.
-is_even_and_complete <- function(spec) {
-  all(spec$arms$weight == 1) && spec$design$dropout == 0
+# Each arm's size, as a multiple of the first that is not a control.
+arm_shares <- function(problem) {
+  arms <- problem_spec(problem)$arms
+  arms$weight / arms$weight[!arms$control][[1]]
+}
+
+# The participants of whom `n` are expected to stay.
+to_enrol <- function(n, design) {
+  ceiling(round(n / (1 - design$dropout), 6))
 }
 
 # Each arm's true standard deviation, or NULL if the instance does not say.
@@ -70,7 +76,7 @@ fixed_arms <- function(problem, goal) {
   # to.
   futility <- !has_target(design) || goal == "all_labels"
   arms <- new_table(
-    arm = seq_along(means),
+    arm = seq_along(means), share = arm_shares(problem),
     mean = snap(to_contrast(arm_contrasts(means, design), design)),
     !!!asked[c("null_good", "null_bad", "alpha")], beta = futility * asked$beta,
     # If both tests reject, a target lets good win. With a margin, this decides.
@@ -78,7 +84,7 @@ fixed_arms <- function(problem, goal) {
     wrong = wrong_labels(means, design),
     may_wait = goal == "first_good" | !goal_arms(problem, goal)
   )
-  keys <- paste(first_alike(problem), outcome_sds(problem$instance))
+  keys <- paste(first_alike(problem), outcome_sds(problem$instance), arms$share)
   arms$copies <- tabulate(match(keys, keys), length(keys))
   arms[arms$copies > 0 & !asked$control, ]
 }
@@ -101,10 +107,13 @@ chance_of_goal <- function(arms, goal, chances_of) {
 
 # The power of exact binomial tests, as a function of a vector of sizes.
 binomial_power <- function(arms, goal) {
-  function(n) {
+  function(sizes) {
     recall <- new_cache(16)
-    critical <- function(...) recall(c(...), critical_count(n, ...))
     chance_of_goal(arms, goal, function(arm) {
+      n <- ceiling(sizes * arm$share - 1e-6)
+      critical <- function(...) {
+        recall(c(arm$share, ...), critical_count(n, ...))
+      }
       good_above <- critical(arm$null_good, arm$alpha) - 1
       bad_to <- n - critical(1 - arm$null_bad, arm$beta)
       split <- pmin(pmax(floor(n * arm$divide), good_above), bad_to)
@@ -134,16 +143,21 @@ z_test_power <- function(arms, problem, goal) {
   design <- problem$design
   means <- problem$instance$means
   control <- is_control(design, names(means))
-  sds <- outcome_sds(problem$instance) / abs(contrast_scale(design)$span)
+  shares <- arm_shares(problem)
+  # What is left of an SD after any covariates, on the engine's scale.
+  left <- sqrt(1 - design$correlation^2) / abs(contrast_scale(design)$span)
+  sds <- left * outcome_sds(problem$instance) / sqrt(shares)
   variance <- sds[arms$arm]^2 + sum(sds[control]^2)
   shared <- if (sum(arms$copies) > 1) sum(sds[control]) else 0
   arms$sd <- sqrt(pmax(variance - shared^2, 0))
   arms$sd_good <- arms$sd_bad <- sqrt(variance)
   if (is_binary(problem$instance, design)) {
-    # On the engine's scale, a difference of rates is halved and centred on 1/2.
     rates <- unit_means(means, design)
     null_sds <- function(nulls) {
-      mapply(rates_null_sd, rates[arms$arm], rates[control], 2 * nulls - 1) / 2
+      left * diff(design$range) * mapply(function(arm, null) {
+        compared <- c(arm, which(control))
+        rates_null_sd(rates[compared], shares[compared], null)
+      }, arms$arm, nulls)
     }
     arms$sd_good <- null_sds(arms$null_good)
     arms$sd_bad <- null_sds(arms$null_bad)
@@ -163,17 +177,21 @@ z_test_power <- function(arms, problem, goal) {
   }
 }
 
-# The SD of one pair's difference, at the likeliest two rates that differ by
-# `null` (Farrington and Manning 1990). For a null of 0 that is the pooled rate.
-rates_null_sd <- function(rate, control_rate, null) {
-  seen <- c(rate, control_rate)
-  rates_at <- function(place) pmax(c(null, -null), 0) + place * (1 - abs(null))
+# The standard error of a rate, or of its difference from a control's, with `n`
+# outcomes each, at the likeliest rates that fit the engine's `null` (Farrington
+# and Manning 1990). For no difference that is the pooled rate.
+rates_null_sd <- function(seen, n, null) {
+  if (length(seen) == 1) {
+    return(sqrt(null * (1 - null) / n))
+  }
+  gap <- 2 * null - 1
+  rates_at <- function(place) pmax(c(gap, -gap), 0) + place * (1 - abs(gap))
   likelihood <- function(place) {
     rates <- rates_at(place)
-    sum(c(seen, 1 - seen) * log(pmax(c(rates, 1 - rates), 1e-300)))
+    sum(n * c(seen, 1 - seen) * log(pmax(c(rates, 1 - rates), 1e-300)))
   }
   best <- stats::optimize(likelihood, c(0, 1), maximum = TRUE, tol = 1e-12)
-  sqrt(sum(binary_variance(rates_at(best$maximum), c(0, 1))))
+  sqrt(sum(binary_variance(rates_at(best$maximum), c(0, 1)) / n))
 }
 
 # The fewest successes of n that reject the threshold at level alpha.
@@ -207,112 +225,9 @@ single_stage <- function(model) {
   fixed_design(model_problem(model, TRUE), "first_good", 1 - model$design$beta)
 }
 
-# Its size per arm, for the first of a design's arms.
+# The number that it enrols on the first of a design's arms.
 single_stage_size <- function(design, arms, baseline = NULL,
                               call = caller_env()) {
   model <- outcome_model(design, arms, baseline, call)
-  single_stage(single_arm_model(model))$per_arm
-}
-
-# A budget's classical `rows` for a single_arm_model(), and `notes` on what each
-# design is, or why it is absent. `pending` outcomes are awaited on an arm.
-classical_designs <- function(model, pending) {
-  design <- model$design
-  fixed <- single_stage(model)
-  n <- fixed$per_arm
-  single <- budget_row("single stage", list(
-    max_per_arm = n, type_1 = design$delta, power = fixed$power,
-    expected_n_null = n, expected_n_target = n
-  ))
-  if (!fixed$exact) {
-    return(list(rows = list(single), notes = paste0(
-      "The single-stage design is a one-sided z-test",
-      if (model$kind == "binary") " (Farrington and Manning's)",
-      ", whose figures rest on the normal approximation."
-    )))
-  }
-  arm <- spec_arm(specify(design, model$arms), 1)
-  setting <- c(
-    threshold = arm$null_good, target = arm$null_bad, arm[c("alpha", "beta")]
-  )
-  critical <- critical_count(n, setting$threshold, setting$alpha)
-  single$type_1 <- chance_at_least(critical, n, setting$threshold)
-  simon <- simon_designs(setting, n)
-  rows <- Map(function(own, name) {
-    # A two-stage design overruns only when it stops at its interim analysis.
-    overrun <- own$stops * min(pending, own$max_per_arm - own$n1)
-    charge_overrun(budget_row(name, own), as.list(overrun))
-  }, simon$designs, names(simon$designs))
-  stages <- Map(function(own, name) {
-    sprintf(
-      "%s design stops with %d or fewer of the first %d, and needs %d of %d.",
-      name, own$r1, own$n1, own$r + 1, own$max_per_arm
-    )
-  }, simon$designs, names(simon$designs))
-  list(rows = c(list(single), unname(rows)), notes = c(
-    sprintf(
-      "The single-stage design is an exact binomial test: good with %s or more
-      %s.", format_count(critical),
-      if (design$direction == "higher") "responses" else "free of the event"
-    ),
-    unlist(stages, use.names = FALSE), simon$obstacle
-  ))
-}
-
-# The time of clinfun's search grows faster than the cube of the largest size,
-# to some seconds at this one, and it cannot be interrupted.
-simon_most_n <- 500
-
-# Simon's (1989) optimal and minimax `designs`, or the `obstacle` to them. The
-# search widens from the size of the `single` stage to the largest design that
-# could be optimal.
-simon_designs <- function(setting, single,
-                          installed = rlang::is_installed("clinfun")) {
-  if (!installed) {
-    return(list(obstacle = "Simon's designs need the clinfun package."))
-  }
-  most <- ceiling(1.5 * single) + 10
-  while (isTRUE(most <= simon_most_n)) {
-    found <- clinfun::ph2simon(
-      setting$threshold, setting$target, setting$alpha, setting$beta, most
-    )$out
-    needed <- largest_rival(min(found[, "EN(p0)"]), setting)
-    if (needed <= most) {
-      least <- c("Simon's optimal" = "EN(p0)", "Simon's minimax" = "n")
-      return(list(designs = lapply(least, function(column) {
-        two_stage_design(found[which.min(found[, column]), ], setting)
-      })))
-    }
-    most <- max(min(needed, 2 * most, simon_most_n), most + 1)
-  }
-  list(obstacle = sprintf(
-    "Simon's designs would need a search beyond %d per arm.", simon_most_n
-  ))
-}
-
-# No two-stage design larger than this expects fewer than `expected_n` outcomes
-# at the threshold, even if its first stage spends all of beta.
-largest_rival <- function(expected_n, setting) {
-  n1 <- seq_len(floor(expected_n))
-  r1 <- stats::qbinom(setting$beta * (1 + 1e-9), n1, setting$target) - 1
-  goes_on <- chance_at_least(r1 + 1, n1, setting$threshold)
-  floor(max(n1 + (expected_n - n1) / goes_on, 0, na.rm = TRUE))
-}
-
-# It `stops` for futility with `r1` or fewer successes of `n1`, and calls an arm
-# good with more than `r` of `n`.
-two_stage_design <- function(row, setting) {
-  n <- row[["n"]]
-  n1 <- row[["n1"]]
-  going_on <- seq(row[["r1"]] + 1, n1)
-  means <- c(null = setting$threshold, target = setting$target)
-  good <- vapply(means, function(mean) {
-    second <- chance_at_least(row[["r"]] + 1 - going_on, n - n1, mean)
-    sum(stats::dbinom(going_on, n1, mean) * second)
-  }, 0)
-  stops <- vapply(means, stats::pbinom, 0, q = row[["r1"]], size = n1)
-  c(
-    as.list(row[c("r1", "n1", "r")]), list(max_per_arm = n, stops = stops),
-    stats::setNames(as.list(c(good, n - (n - n1) * stops)), budget_figures)
-  )
+  to_enrol(single_stage(single_arm_model(model))$per_arm, design)
 }

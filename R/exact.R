@@ -142,7 +142,8 @@ exact_obstacle <- function(problem, goal, horizon) {
     "the outcomes have no bounds" = !spec$endpoint$bounded,
     "the outcomes are not binary, at the two ends of the range" =
       !is_binary(problem$instance, design),
-    "some outcomes are lost" = design$dropout > 0,
+    "some outcomes are lost" = true_dropout(problem) > 0 &&
+      !(spec$replaces && goal == "operating" && is.infinite(design$max_n)),
     "only the totals of each batch are read" = design$totals,
     "the rule depends on the order of outcomes" = !spec$rule$ignores_order,
     "the time to this goal depends on the policy" =
@@ -154,7 +155,7 @@ exact_obstacle <- function(problem, goal, horizon) {
     "n_good can end the trial before every arm is labelled" =
       design$n_good < length(arms),
     "max_n can end the trial before every arm is labelled" =
-      goal == "operating" && can_run_out(design, arms),
+      goal == "operating" && can_run_out(problem),
     "the samples are too large for the recursion" =
       sum(reach[distinct]^1.5) > 1e10 || sum(reach) > 6e7 ||
         has_arm_caps(design) && sum(reach) > 1e7

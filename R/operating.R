@@ -11,8 +11,9 @@
 #' worthwhile arm's power.
 #'
 #' @section Exact or simulated:
-#' The chances are exact for binary outcomes with no control or dropout, under a
-#' rule that ignores their order, unless one arm can act on another: through
+#' The chances are exact for binary outcomes with no control, and no dropout that
+#' is not replaced, under a rule that ignores their order, unless one arm can
+#' act on another: through
 #' `error = "fdr"`, `restart`, `n_good`, or a `max_n` that the caps do not keep
 #' out of reach. With `batch` or `delay` they stay exact, but the sample sizes
 #' are simulated, and `method` is `"mixed"`. Sample sizes count everyone who is
@@ -31,6 +32,8 @@
 #'   to simulate, and `"simulate"` always does.
 #' @param accept `"scale"` not to be warned of a threshold so large, beside the
 #'   control's mean, that it looks like a mean and not a difference.
+#' @param dropout `NULL`, or a number from 0 to below 1: the share of outcomes
+#'   that are really lost, if it is not the design's guess.
 #' @return A data frame with `design`, `instance`, the figures below, their
 #'   standard errors (such as `good_se`; 0 if exact) and `method`. It prints in
 #'   words, and [autoplot()][autoplot.gai_operating] draws it.
@@ -74,15 +77,26 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
                           method = c("auto", "exact", "simulate"), runs = 4000,
                           seed = NULL,
                           threads = getOption("goodarm.threads", 2),
-                          accept = NULL) {
+                          accept = NULL, dropout = NULL, joins = NULL) {
+  call <- environment()
   check_no_dots(...)
   problems <- check_problems(design, instance)
   by <- check_choice(by, c("arm", "trial"))
   method <- check_choice(method, plan_methods)
-  job <- check_job(runs, seed, threads)
+  job <- check_job(runs, seed, threads, joins = joins)
+  if (!is.null(dropout)) {
+    dropout <- check_number(dropout, 0, 1, open = "upper")
+  }
+  problems <- lapply(problems, function(problem) {
+    problem$joins <- job$joins
+    problem$dropout <- dropout
+    truth <- replace(problem$design, "dropout", true_dropout(problem))
+    problem_spec(problem, call)$rule$check_design(truth, call)
+    problem
+  })
   accept <- check_accept(accept)
   suspect_planned_differences(problems, accept)
-  figures <- operating_figures(problems, method, job, environment())
+  figures <- operating_figures(problems, method, job, call)
   tabulate <- if (by == "arm") operating_by_arm else operating_by_trial
   table <- bind_tables(Map(tabulate, problems, figures))
   for (column in intersect(c("difference", "fdr", "fdr_se"), names(table))) {
@@ -114,7 +128,7 @@ operating_by_trial <- function(problem, figures) {
   columns <- c("any_good", "wrong_good", "all_right", "fdr", "expected_n")
   new_table(
     !!!problem$names, !!!figures$trial[columns],
-    largest_n = largest_n(problem$design, names(problem$instance$means)),
+    largest_n = largest_size(problem),
     !!!figures$trial[paste0(columns, "_se")],
     method = figures$method
   )
@@ -127,18 +141,23 @@ arm_roles <- function(problem) {
   replace(roles, is_control(problem$design, names(means)), "control")
 }
 
-largest_n <- function(design, arms) {
-  spec <- specify(design, arms)
+largest_size <- function(problem) {
+  spec <- problem_spec(problem)
+  replaced <- spec$replaces && true_dropout(problem) > 0
+  min(if (!replaced) total_places(spec), problem$design$max_n)
+}
+
+# The arms' caps, the spare places' and all that a control could then need.
+total_places <- function(spec) {
   caps <- spec$arms$cap[!spec$arms$control]
-  most <- sum(caps, rep(caps[[1]], spec$vacant), spec$control_cap)
-  min(if (!spec$replaces) most, design$max_n)
+  sum(caps, rep(caps[[1]], spec$vacant), control_cap(spec))
 }
 
 # Whether the arms may have to compete for the `max_n` places.
-can_run_out <- function(design, arms) {
-  most <- design$max_n
-  design$max_n <- Inf
-  length(arms) > 1 && most < largest_n(design, arms)
+can_run_out <- function(problem) {
+  most <- problem$design$max_n
+  problem$design$max_n <- Inf
+  length(problem$instance$means) > 1 && most < largest_size(problem)
 }
 
 # Each problem's list(arm, trial, method). `arm` and `trial` hold each figure
@@ -152,7 +171,8 @@ operating_figures <- function(problems, method, job, call) {
   }, "")
   simulated <- methods != "exact"
   if (any(simulated)) {
-    problems[simulated] <- simulate_problems(problems[simulated], job, call)
+    quick <- lapply(problems[simulated], by_look_totals)
+    problems[simulated] <- simulate_problems(quick, job, call)
   }
   sizes <- c("expected_n", "expected_n_se")
   Map(function(problem, method) {
@@ -168,13 +188,25 @@ operating_figures <- function(problems, method, job, call) {
   }, problems, methods)
 }
 
+# A rule that relabels reads only the totals of rates at each look, so a large
+# study need not be simulated outcome by outcome.
+by_look_totals <- function(problem) {
+  design <- problem$design
+  if (problem_spec(problem)$rule$relabels && design$batch == 1 &&
+    min(design$max_per_arm) > 2000 && could_use_totals(problem)) {
+    problem$design$totals <- TRUE
+  }
+  problem
+}
+
 # The arms are independent, so the trial's chances are products of theirs.
 exact_figures <- function(problem) {
   problem$design <- without_overrun(problem$design)
   own <- summarise_chances(arm_chances(problem), problem)
   arm <- list(
     good = pmin(own$good, 1), bad = pmin(own$bad, 1), undecided = own$cut_off,
-    expected_n = own$expected_n
+    # Any who are lost are replaced.
+    expected_n = own$expected_n / (1 - true_dropout(problem))
   )
   roles <- arm_roles(problem)
   log_none <- function(among) sum(log1p(-arm$good[among]))
@@ -235,8 +267,8 @@ single_arm_figures <- function(model, works, job, call) {
 planned_figures <- function(design, arms, baseline, job, call) {
   model <- outcome_model(design, arms, baseline, call)
   compared <- !is_control(design, arms)
-  interact <- design$error == "fdr" || can_run_out(design, arms) ||
-    design$n_good < sum(compared)
+  interact <- design$error == "fdr" || design$n_good < sum(compared) ||
+    can_run_out(model_problem(model, TRUE))
   work <- list(none = FALSE, all = TRUE)
   if (sum(compared) > 1 && interact) {
     work$one <- seq_along(arms) == which.max(compared)
@@ -245,8 +277,7 @@ planned_figures <- function(design, arms, baseline, job, call) {
   figures <- operating_figures(problems, "auto", job, call)
   shared <- c("good", if (!has_overrun(design)) "expected_n")
   shared <- c(shared, paste0(shared, "_se"))
-  has_budget <- !interact && is_even_and_complete(specify(design, arms))
-  for (group in if (has_budget) setting_groups(design, arms)) {
+  for (group in if (!interact) setting_groups(design, arms)) {
     single <- single_arm_model(model, group[[1]])
     rows <- list(arms %in% group)
     for (at in names(work)) {
@@ -329,6 +360,7 @@ describe_operating <- function(problems, figures, table, job) {
       } else {
         "For the family-wise type I error, use by = \"trial\"."
       },
+      describe_dropouts(problems),
       unique(unlist(lapply(designs, describe_batch_totals))),
       describe_methods(table$method, job)
     )),
@@ -352,7 +384,7 @@ describe_whole_trials <- function(problems, figures) {
   names <- lapply(unname(names[varying(names, names(names))]), as.character)
   names <- do.call(paste, c(lapply(names, shorten, 60), sep = "; "))
   unlist(Map(function(problem, own, name) {
-    most <- largest_n(problem$design, names(problem$instance$means))
+    most <- largest_size(problem)
     parts <- c(
       if ("null" %in% arm_roles(problem)) {
         paste("family-wise type I error", format_chance(own$trial$wrong_good))

@@ -1,19 +1,20 @@
 # What a plan assumes when it is given no instance: the arms, and the outcomes.
 
-# A number counts the arms other than the control, and stands for those that the
-# design's settings name. Names may leave the control out.
+# A number counts the arms other than the control, and takes in those that the
+# design's settings or ratio name. Names may leave the control out.
 planned_arms <- function(design, arms, call) {
   names <- check_arms(arms, "arms", call)
   if (is.numeric(arms) && length(arms) == 1) {
-    named <- named_arms(design)
-    if (!is.null(named) && length(named) != arms) {
+    named <- setdiff(fewest_arms(design), design$control)
+    fixed <- !is.null(named_arms(design))
+    if (length(named) > arms || fixed && length(named) < arms) {
       fail("argument", c(
         "{.arg arms} is {arms}, but the design has settings for
         {length(named)}.",
         i = "They are {.val {named}}."
       ), call = call)
     }
-    names <- named %||% setdiff(default_arm_names(arms + 1), design$control)
+    names <- setdiff(c(named, default_arm_names(arms + 1)), design$control)
     names <- names[seq_len(arms)]
   }
   names <- c(setdiff(design$control, names), names)
@@ -127,17 +128,15 @@ single_arm_model <- function(model,
     own[c("threshold", "target", "cap", "alpha")]
   design[c("n_good", "max_n", "min_prob", "spare_arms", "error")] <-
     list(Inf, Inf, 0, 0, "fwer")
-  if (design$totals && design$batch > 1) {
-    # The arm and the control keep the share of a batch that they start with.
-    weights <- spec$arms$weight
-    share <- (own$weight + sum(weights[spec$arms$control])) / sum(weights)
-    design$batch <- max(round(share * design$batch), 2)
-  }
   # Blocks set how many pairs make one look; other policies have no say.
   if (!spec$endpoint$controlled || !spec$policy$permutes) {
     design$policy <- policy_uniform()
   }
-  replace(model, c("design", "arms"), list(design, c(arm, design$control)))
+  arms <- c(arm, design$control)
+  if (!is.null(design$policy$args[["ratio"]])) {
+    design$policy$args$ratio <- stats::setNames(spec$policy$weights(arms), arms)
+  }
+  replace(model, c("design", "arms"), list(design, arms))
 }
 
 with_cap <- function(model, cap) {
@@ -145,10 +144,11 @@ with_cap <- function(model, cap) {
   model
 }
 
-# The arms that share each threshold, target and cap.
+# The arms that share each threshold, target, cap and ratio to any control.
 setting_groups <- function(design, arms) {
-  settings <- specify(design, arms)$arms$setting
-  unname(split(arms[settings > 0], settings[settings > 0]))
+  own <- specify(design, arms)$arms[!is_control(design, arms), ]
+  keys <- paste(own$setting, if (has_control(design)) own$weight)
+  unname(split(own$name, in_order(keys)))
 }
 
 describe_model <- function(model) {
@@ -166,5 +166,55 @@ describe_model <- function(model) {
       paste(", and the control's mean to be", format_number(model$baseline, 7))
     },
     "."
+  )
+}
+
+# A sentence on the `dropout` that a plan allows for, and on what the worst case
+# for lost outcomes costs, where that is much.
+describe_dropout <- function(spec, dropout = spec$design$dropout) {
+  # The share of the effect that is cancelled for each share that is lost.
+  cost <- if (drops_lost(spec$design)) 0 else worst_case_cost(spec, 1)
+  remedy <- "(see `lost` in ?gai_design)."
+  if (dropout == 0) {
+    if (0.05 * cost < costly_worst_case) {
+      return("No dropout is assumed.")
+    }
+    return(paste(
+      "No dropout is assumed, and even",
+      format_percent(signif(costly_worst_case / cost, 1)),
+      "would cost much of the power", remedy
+    ))
+  }
+  paste0(
+    "Dropout of ", format_percent(dropout, 7), " is allowed for",
+    if (spec$replaces) {
+      ": n counts those who are replaced, and the cap does not."
+    } else if (drops_lost(spec$design)) {
+      "."
+    } else if (dropout * cost < costly_worst_case) {
+      ", as the worst case."
+    } else {
+      paste(
+        ", as the worst case, which cancels",
+        if (dropout * cost < 1) format_percent(round(dropout * cost, 2)) else "all",
+        "of the effect and so costs much of the power", remedy
+      )
+    }
+  )
+}
+
+# For a plan of several problems: the one sentence, if it holds for all.
+describe_dropouts <- function(problems) {
+  rates <- vapply(problems, true_dropout, 0)
+  lines <- unique(unlist(Map(describe_dropout, lapply(problems, problem_spec), rates)))
+  if (length(lines) == 1) {
+    return(lines)
+  }
+  c(
+    if (all(rates == 0)) "No dropout is assumed." else "Each design's dropout is allowed for.",
+    if (any(grepl("much of the power", lines, fixed = TRUE))) {
+      "Counted as the worst case, lost outcomes cost much of the power (see
+      `lost` in ?gai_design)."
+    }
   )
 }

@@ -1,5 +1,7 @@
 # What the planning functions share. A problem is one design with one instance,
-# and the names that they go by. A plan is a data frame that prints with words.
+# and the names that they go by. It may also have the `joins` of late arms, and
+# a true `dropout` that is not the design's guess. A plan is a data frame that
+# prints with words.
 
 check_problems <- function(design, instance, call = caller_env()) {
   designs <- check_designs(design, "design", call)
@@ -18,8 +20,12 @@ check_problems <- function(design, instance, call = caller_env()) {
   }, pairs$design, pairs$instance)
 }
 
-problem_spec <- function(problem) {
-  specify(problem$design, names(problem$instance$means), call = NULL)
+problem_spec <- function(problem, call = NULL) {
+  specify(problem$design, names(problem$instance$means), call, problem$joins)
+}
+
+true_dropout <- function(problem) {
+  problem$dropout %||% problem$design$dropout
 }
 
 plan_methods <- c("auto", "exact", "simulate")
@@ -40,6 +46,14 @@ choose_method <- function(method, problem, goal, horizon, call) {
   problem$design <- without_overrun(problem$design)
   mixed <- goal == "operating" && is.null(exact_obstacle(problem, goal, Inf))
   if (mixed) "mixed" else "simulate"
+}
+
+could_use_totals <- function(problem) {
+  design <- problem$design
+  !design$totals && is_binary(problem$instance, design) &&
+    !rlang::is_error(rlang::catch_cnd(
+      check_settings_agree(replace(design, "totals", TRUE)), "goodarm_error"
+    ))
 }
 
 has_overrun <- function(design) {

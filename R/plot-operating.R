@@ -216,7 +216,8 @@ autoplot.gai_budget <- function(object, ...) {
   joined <- stats::ave(own$value, own$setting, own$figure, FUN = length) > 1
   short <- stacked[!stacked$has_power, ]
   methods <- c(
-    "this design", "single stage", "Simon's optimal", "Simon's minimax"
+    "this design", "single stage", "Simon's optimal", "Simon's minimax",
+    "group sequential"
   )
   by_method <- function(scale, values) {
     values <- stats::setNames(values, methods)
@@ -234,8 +235,8 @@ autoplot.gai_budget <- function(object, ...) {
     ggplot2::geom_point(
       data = short, colour = "white", shape = 16, size = 1.4
     ) +
-    by_method(ggplot2::scale_colour_manual, safe_colours[1:4]) +
-    by_method(ggplot2::scale_shape_manual, c(16, 15, 17, 18)) +
+    by_method(ggplot2::scale_colour_manual, safe_colours[1:5]) +
+    by_method(ggplot2::scale_shape_manual, c(16, 15, 17, 18, 8)) +
     ggplot2::facet_grid(rows, ggplot2::vars(.data$figure), scales = "free_y") +
     scale_x_counts("Cap: the most participants on an arm") +
     ggplot2::scale_y_continuous(

@@ -129,7 +129,8 @@ policy_blocks_kind <- function(args, design) {
     label = "Blocks", declares_ratio = !is.null(args$ratio),
     parameters = function(spec) args$repeats,
     weights = function(arms) {
-      replace(rep(1, length(arms)), match(names(args$ratio), arms), args$ratio)
+      at <- match(arms, names(args$ratio), nomatch = length(args$ratio) + 1)
+      unname(c(args$ratio, 1)[at])
     },
     check_arms = function(arms, call) {
       unknown <- setdiff(names(args$ratio), arms)

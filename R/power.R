@@ -65,7 +65,7 @@ gai_power <- function(design, instance, n, ...,
     as_paragraphs(c(
       sprintf("Power is the chance of %s", describe_goal(goal, all(targeted))),
       "within this many assignments in all, with no wrong label so far.",
-      common, describe_methods(table$method, job)
+      common, describe_dropouts(problems), describe_methods(table$method, job)
     )),
     c(describe_target_errors(any(targeted)), unlist(own))
   )
@@ -204,7 +204,9 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
         "At this gap from the threshold, an arm is labelled good in time with
         chance %s, and no wrong label first.", format_percent(power, 7)
       ),
-      if (alike) assumed[[1]], describe_methods(table$method, job)
+      if (alike) assumed[[1]],
+      describe_dropouts(lapply(models, function(m) model_problem(m, means = m$means))),
+      describe_methods(table$method, job)
     )),
     if (!alike) sprintf("Design %s: %s", describe_each(names(models)), assumed)
   )

@@ -23,8 +23,9 @@
 #'     below.
 #'   * `power`, `goal`, and the `method` used.
 #' @section The fixed design:
-#' It gives every arm, and any control, equal numbers, whatever `max_per_arm`
-#' is. Then it runs one-sided tests, each at `delta` over the number of arms to
+#' It gives every arm, and any control, equal numbers or those of the design's
+#' ratio, whatever `max_per_arm` is, and enrols more to make up for `dropout`.
+#' Then it runs one-sided tests, each at `delta` over the number of arms to
 #' be labelled. That bounds the chance of any error, so with `error = "fdr"` the
 #' size is an upper bound. With a `target` it tests for bad only if the goal is
 #' `"all_labels"`, against the target and at `beta`.
@@ -32,7 +33,7 @@
 #' The tests are those of [gai_budget()]: exact for binary outcomes with no
 #' control, Farrington and Manning's for two rates, and otherwise z-tests with
 #' the instance's true standard deviations. `fixed_n` is `NA` if the instance
-#' does not give those, or the design has `dropout` or an allocation ratio.
+#' does not give those.
 #' @family planning
 #' @examples
 #' design <- gai_design(threshold = 0.5, rule = rule_portfolio())
@@ -64,7 +65,7 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
       format_percent(power, 7), describe_goal(goal, all(targeted))
     ),
     if (!several) describe_fixed(plans[[1]], problems[[1]]),
-    describe_methods(table$method, job)
+    describe_dropouts(problems), describe_methods(table$method, job)
   ))
   details <- Map(describe_sample_size, plans, problems, list(job), several)
   new_plan(table, "gai_sample_size", brief, unlist(details))
@@ -98,7 +99,7 @@ plan_sample_size <- function(problem, power, goal, method, job, call) {
   fixed <- fixed_design(problem, goal, power)
   found <- c(
     found,
-    method = used, fixed_n = length(problem$instance$means) * fixed$per_arm,
+    method = used, fixed_n = fixed$total,
     expected_full_n = full$expected_n, expected_full_se = full$expected_se
   )
   list(row = replace(row, names(found), found), fixed = fixed)
@@ -373,8 +374,9 @@ describe_fixed <- function(plan, problem) {
     ", but one that controlled only the false discovery rate could need fewer"
   }
   sprintf(
-    "A fixed design (%s per arm, %s) needs %s.",
-    format_count(plan$fixed$per_arm),
+    "A fixed design (%s %s, %s) needs %s.",
+    format_count(to_enrol(plan$fixed$per_arm, problem$design)),
+    if (all(arm_shares(problem) == 1)) "per arm" else "on the first arm",
     if (plan$fixed$exact) "exact binomial tests" else "z-tests",
     paste0(format_count(row$fixed_n), verdict)
   )

@@ -134,6 +134,8 @@ simulate_chunk <- function(problem, job, call = NULL) {
   world <- local_engine(
     problem$design, problem$instance, call, joins = job[["joins"]]
   )
+  # The rule stays aimed at the design's guess.
+  world$design$dropout <- true_dropout(problem)
   simulate_specs(world$design, world$instance, job)
 }
 

@@ -43,10 +43,11 @@ control's mean, that it looks like a mean and not a difference.}
 A data frame, which \link[=autoplot.gai_budget]{autoplot()} draws. The
 first row is this design at its smallest cap, then come the other caps, and
 then the classical designs. If settings differ by arm there are such rows
-for each distinct threshold and target, and \code{arms} lists who has them.
+for each distinct threshold, target and ratio to the control, and \code{arms}
+lists who has them.
 \itemize{
-\item \code{method}: \code{"this design"}, \code{"single stage"}, \code{"Simon's optimal"} or
-\code{"Simon's minimax"}.
+\item \code{method}: \code{"this design"}, \code{"single stage"}, \code{"Simon's optimal"},
+\code{"Simon's minimax"} or \code{"group sequential"}.
 \item \code{max_per_arm}: the cap.
 \item \code{type_1}, \code{power}: the chance that an arm is labelled good at the
 threshold and at the target. They are \code{NA} if \code{\link[=rule_optimal]{rule_optimal()}} can't use
@@ -59,8 +60,11 @@ simulated.
 \item \code{lower}, \code{upper}: 95\% Monte Carlo limits for the smallest cap, in its
 row. \code{upper} is \code{Inf} if \code{runs} are too few to put it within twice the
 cap.
-\item \code{has_power}: whether the power is at least \code{1 - beta}.
+\item \code{has_power}: whether the power is at least \code{1 - beta}; for a rule that
+aims at that, within three standard errors.
 \item \code{threshold}, \code{target}: the setting.
+\item \code{total}, with a control: the most that all arms, spare places and the
+control enrol, with any other groups at their smallest caps.
 }
 }
 \description{
@@ -73,7 +77,9 @@ each design is and what was assumed.
 \details{
 At its smallest cap \code{\link[=rule_optimal]{rule_optimal()}} has little room to stop early. If a cap
 about 1 to 6\% larger saves a tenth of an expected sample size, the printout
-names it.
+names it. Against a control its cap comes from normal theory, and its row
+from simulation, which scatters around \code{1 - beta} at that cap and above. The
+printout says if the power is plainly short.
 
 Each of the \eqn{K} arms other than a control may have a type I error of
 \code{delta} / \eqn{K}, in the classical designs too. The single-stage design is
@@ -83,6 +89,17 @@ pools the rates if the threshold is 0. Simon's (1989) optimal and minimax
 two-stage designs are added for binary outcomes with no control, if the
 clinfun package is installed.
 
+If \code{\link[=rule_optimal]{rule_optimal()}} has \code{looks} or a control, and the rpact package is
+installed, a group-sequential design is added. It has the same looks and kind
+of futility, O'Brien-Fleming spending of both errors, and for measurements a
+t test. Beyond 10 looks rpact is too slow, so 5 of them are used, which
+overstates its expected sizes. Its figures rest on the normal approximation.
+
+Every classical design has this design's ratio, and is adjusted for its
+covariates. It leaves out those lost to \code{dropout}, and enrols more to make up
+for them. Expected sizes count all who are enrolled. So do the caps, except
+beside a design that replaces those who are dropped, where none does.
+
 Outcomes with bounds are taken to be binary, at the two ends of the range:
 the hardest case for a given mean. If the design has an \code{sd}, whose square is
 under 90\% of a binary outcome's variance at the threshold, the target and any
@@ -91,8 +108,8 @@ with no bounds are taken to be normal.
 
 The figures are for one arm that runs to its own end, so they leave out
 \code{n_good}, \code{max_n} and any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}}
-evaluates the whole trial, on outcomes of any kind, and also designs with
-\code{dropout} or an allocation ratio, which this function refuses.
+evaluates the whole trial, on outcomes of any kind, with late arms, or with
+other \code{dropout} than was guessed. Spare places take their share of \code{delta}.
 }
 \section{Exact or simulated}{
 

@@ -13,7 +13,9 @@ gai_operating(
   runs = 4000,
   seed = NULL,
   threads = getOption("goodarm.threads", 2),
-  accept = NULL
+  accept = NULL,
+  dropout = NULL,
+  joins = NULL
 )
 }
 \arguments{
@@ -39,6 +41,13 @@ to simulate, and \code{"simulate"} always does.}
 
 \item{accept}{\code{"scale"} not to be warned of a threshold so large, beside the
 control's mean, that it looks like a mean and not a difference.}
+
+\item{dropout}{\code{NULL}, or a number from 0 to below 1: the share of outcomes
+that are really lost, if it is not the design's guess.}
+
+\item{joins}{\code{NULL}, or whole numbers named by arm: arms that take the
+design's spare places, and the assignments made before each opens. One
+opens sooner if no other arm is left.}
 }
 \value{
 A data frame with \code{design}, \code{instance}, the figures below, their
@@ -84,8 +93,9 @@ worthwhile arm's power.
 }
 \section{Exact or simulated}{
 
-The chances are exact for binary outcomes with no control or dropout, under a
-rule that ignores their order, unless one arm can act on another: through
+The chances are exact for binary outcomes with no control, and no dropout that
+is not replaced, under a rule that ignores their order, unless one arm can
+act on another: through
 \code{error = "fdr"}, \code{restart}, \code{n_good}, or a \code{max_n} that the caps do not keep
 out of reach. With \code{batch} or \code{delay} they stay exact, but the sample sizes
 are simulated, and \code{method} is \code{"mixed"}. Sample sizes count everyone who is

@@ -71,8 +71,9 @@ or instances, those that fail get \code{NA} and a warning instead.
 }
 \section{The fixed design}{
 
-It gives every arm, and any control, equal numbers, whatever \code{max_per_arm}
-is. Then it runs one-sided tests, each at \code{delta} over the number of arms to
+It gives every arm, and any control, equal numbers or those of the design's
+ratio, whatever \code{max_per_arm} is, and enrols more to make up for \code{dropout}.
+Then it runs one-sided tests, each at \code{delta} over the number of arms to
 be labelled. That bounds the chance of any error, so with \code{error = "fdr"} the
 size is an upper bound. With a \code{target} it tests for bad only if the goal is
 \code{"all_labels"}, against the target and at \code{beta}.
@@ -80,7 +81,7 @@ size is an upper bound. With a \code{target} it tests for bad only if the goal i
 The tests are those of \code{\link[=gai_budget]{gai_budget()}}: exact for binary outcomes with no
 control, Farrington and Manning's for two rates, and otherwise z-tests with
 the instance's true standard deviations. \code{fixed_n} is \code{NA} if the instance
-does not give those, or the design has \code{dropout} or an allocation ratio.
+does not give those.
 }
 
 \examples{

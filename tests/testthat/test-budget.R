@@ -248,10 +248,6 @@ test_that("bad budgets are refused with the cause", {
     "unreachable", "up to 5,000"
   )
 
-  expect_refused(gai_budget(phase_two(dropout = 0.1), 1), "method", "dropout")
-  uneven <- blood_pressure(policy = policy_blocks(ratio = c(placebo = 2)))
-  expect_refused(gai_budget(uneven, 1), "method", "ratio")
-
   expect_warning(
     small <- gai_budget(phase_two(), 4, max_per_arm = 30),
     class = "goodarm_warning_unreachable"

@@ -7,8 +7,7 @@ single_row <- function(design, baseline = NULL) {
 }
 
 fixed_size <- function(design, instance, goal = "first_good", power = 0.8) {
-  fixed <- fixed_design(check_problems(design, instance)[[1]], goal, power)
-  length(instance$means) * fixed$per_arm
+  fixed_design(check_problems(design, instance)[[1]], goal, power)$total
 }
 
 test_that("the single-stage design is the smallest exact binomial test", {
@@ -76,15 +75,23 @@ test_that("the z-tests have rpact's sizes", {
   skip_if_not_installed("rpact")
   cases <- expand.grid(
     baseline = c(0.12, 0.5, 0.8), null = c(-0.1, 0, 0.03), gap = c(0.02, 0.15),
-    arms = c(1, 3)
+    arms = c(1, 3), ratio = c(1, 9, 1 / 2)
   )
   for (case in split(cases, seq_len(nrow(cases)))) {
     target <- case$null + case$gap
     size <- function(...) {
-      design <- portfolio(case$null, 0.025, target = target, control = "c", ...)
+      ratio <- c(c = case$ratio, a = 1, b = 1, d = 1) / min(case$ratio, 1)
+      design <- portfolio(
+        case$null, 0.025, ...,
+        target = target, control = "c",
+        policy = policy_blocks(ratio = ratio[0:case$arms + 1])
+      )
       single_stage_size(design, case$arms, case$baseline)
     }
-    test <- list(thetaH0 = case$null, alpha = 0.025 / case$arms, beta = 0.2)
+    test <- list(
+      thetaH0 = case$null, alpha = 0.025 / case$arms, beta = 0.2,
+      allocationRatioPlanned = 1 / case$ratio
+    )
     rates <- rlang::exec(
       rpact::getSampleSizeRates, !!!test,
       pi1 = case$baseline + target, pi2 = case$baseline
@@ -203,7 +210,8 @@ test_that("with no bounds, or against a control, it is the z-test", {
   constant <- instance_categorical(0.7, 1)
   expect_equal(fixed_size(portfolio(), constant), NA_real_)
   lossy <- portfolio(dropout = 0.1)
-  expect_equal(fixed_size(lossy, instance_bernoulli(0.7)), NA_real_)
+  whole <- fixed_size(portfolio(), instance_bernoulli(0.7))
+  expect_equal(fixed_size(lossy, instance_bernoulli(0.7)), ceiling(whole / 0.9))
   custom <- instance_custom(function(arm, n) rep(1, n), 1)
   expect_equal(fixed_size(unbounded(0), custom), NA_real_)
 })
@@ -224,4 +232,22 @@ test_that("each kind of instance knows its standard deviations", {
   expect_equal(outcome_sds(instance_categorical(c(5, 1), c(1, 3))), sqrt(3))
   pilot <- data.frame(arm = "a", outcome = c(0.1, 0.5, 0.5, 0.1))
   expect_equal(outcome_sds(instance_empirical(pilot)), 0.2)
+})
+
+test_that("the fixed design keeps the ratio, and makes up for dropout", {
+  arms <- instance_normal(c(c = 0, a = 0.5), 1)
+  size <- function(...) {
+    fixed_size(relabel_design(50, 1, ..., lost = "drop"), arms)
+  }
+  # 7.85 (1 + 1 / ratio) / 0.25 on the arm, and ratio times that on the control.
+  expect_equal(size(), 2 * 63)
+  expect_equal(size(policy = policy_blocks(ratio = c(c = 3))), 4 * 42)
+  expect_equal(size(dropout = 0.1), 2 * 70)
+  expect_equal(size(covariates = "x", correlation = 0.6), 2 * 41)
+
+  uneven <- portfolio(policy = policy_blocks(ratio = c(b = 2)))
+  rates <- instance_bernoulli(c(a = 0.8, b = 0.65))
+  n <- fixed_size(uneven, rates, "all_good") / 3
+  power <- function(n, rate) 1 - stats::pbinom(stats::qbinom(0.975, n, 0.5), n, rate)
+  expect_equal(match(TRUE, power(1:99, 0.8) * power(2 * 1:99, 0.65) >= 0.8), n)
 })

@@ -225,3 +225,47 @@ test_that("plans with large batches say that totals need more participants", {
   expect_identical(says_so(100), c(TRUE, TRUE))
   expect_identical(says_so(10), c(FALSE, FALSE))
 })
+
+test_that("another dropout is tried without aiming the rule anew", {
+  arms <- instance_normal(c(c = 0, a = 0.5), 1)
+  power <- function(guess, ...) {
+    design <- relabel_design(80, 4, lost = "drop", dropout = guess)
+    gai_operating(design, arms, ..., runs = 1000, seed = 1)$good[[2]]
+  }
+  expect_equal(power(0.1, dropout = 0.1), power(0.1))
+  expect_lt(power(0.1, dropout = 0.4), power(0.1) - 0.1)
+  expect_false(power(0.1, dropout = 0.4) == power(0.4))
+  expect_refused(power(0.1, dropout = 1), "argument", "dropout")
+  expect_refused(
+    gai_operating(relabel_design(80, 4), arms, dropout = 0.1), "guarantee"
+  )
+})
+
+test_that("exact sizes count the replacements, as a simulation does", {
+  figures <- function(...) {
+    gai_operating(
+      phase_two(lost = "drop"), instance_bernoulli(c(0.2, 0.4)), ...,
+      by = "trial", dropout = 0.3, seed = 1
+    )
+  }
+  exact <- figures(method = "exact")
+  simulated <- figures(method = "simulate")
+  expect_near(simulated$expected_n, exact$expected_n, simulated$expected_n_se)
+  expect_near(simulated$any_good, exact$any_good, simulated$any_good_se)
+  expect_equal(exact$largest_n, Inf)
+})
+
+test_that("a late arm takes a spare place, and no run passes largest_n", {
+  arms <- instance_bernoulli(c(c = 0.3, a = 0.5, late = 0.5))
+  for (ratio in list(NULL, c(c = 3), c(a = 2, c = 3))) {
+    design <- conduct_design(spare_arms = 1, ratio = ratio, max_per_arm = 31)
+    run <- function(f, ...) {
+      f(design, arms, ..., joins = c(late = 50), runs = 300, seed = 1)
+    }
+    plan <- run(gai_operating, by = "trial")
+    sizes <- colSums(matrix(run(gai_simulate)$cells[[1]]$results$n, 3))
+    expect_equal(plan$expected_n, mean(sizes))
+    expect_lte(max(sizes), plan$largest_n)
+  }
+  expect_refused(gai_operating(design, arms, joins = c(b = 5)), "argument")
+})
