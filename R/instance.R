@@ -79,8 +79,10 @@ instance_beta <- function(means, sd) {
     mean <- means[which.min(possible)]
     fail("argument", c(
       "No beta distribution has this {.arg sd} for arm {.val {names(mean)}}.",
-      i = "With a mean of {mean} it must lie above 0 and below
-        {signif(sqrt(mean * (1 - mean)), 3)}."
+      i = sprintf(
+        "With a mean of {mean} it must lie above 0 and below %s.",
+        signif(sqrt(mean * (1 - mean)), 3)
+      )
     ))
   }
   shapes <- Map(c, means * size, (1 - means) * size)

@@ -187,7 +187,11 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
     new_table(design = name, n = n, !!!gaps)
   }, models, names(designs)))
 
-  too_few <- rep(vapply(designs, describe_too_few, ""), each = length(n))
+  too_few <- rep(each = length(n), paste0(
+    "No gap, however large, has that power. Raise n, and the design's ",
+    ifelse(vapply(designs, has_arm_caps, NA), "max_per_arm or ", ""),
+    "max_n if it has one."
+  ))
   report_obstacles(
     Map(function(gap, reason) if (is.na(gap)) reason, table$gap, too_few),
     sprintf(
@@ -231,9 +235,8 @@ gap_model <- function(design, arms, others, baseline, call) {
   }
   if (!is.null(others)) {
     others <- check_numbers(others, "others", call)
-    if (!length(others) %in% c(1, length(rest))) {
-      fail_argument(others, "one mean, or one per other arm", "others", call)
-    }
+    paired <- length(others) %in% c(1, length(rest))
+    check_that(others, paired, "one mean, or one per other arm", call = call)
     means[rest] <- others <- rep_len(others, length(rest))
     inside <- others >= design$range[[1]] & others <= design$range[[2]]
     check_each(
@@ -272,13 +275,6 @@ search_gaps <- function(model, name, n, power, method, job, call) {
     gap = abs(gap), lower = abs(smallest_by("upper")),
     upper = abs(smallest_by("lower")), mean = start + gap,
     power = power, method = recall(1, curve_at(1))$method
-  )
-}
-
-describe_too_few <- function(design) {
-  paste0(
-    "No gap, however large, has that power. Raise n, and the design's ",
-    if (has_arm_caps(design)) "max_per_arm or ", "max_n if it has one."
   )
 }
 

@@ -88,10 +88,15 @@ plan_sample_size <- function(problem, power, goal, method, job, call) {
   row <- new_table(
     !!!problem$names,
     n = NA_real_, lower = NA_real_, upper = NA_real_, expected_n = NA_real_,
-    expected_se = NA_real_, asymptotic_n = asymptotic_size(problem, goal),
+    expected_se = NA_real_, asymptotic_n = NA_real_,
     fixed_n = NA_real_, power = power, goal = goal, method = NA_character_,
     expected_full_n = NA_real_, expected_full_se = NA_real_
   )
+  if (is.null(lower_bound_obstacle(problem))) {
+    good <- if (goal == "first_good") 1 else sum(goal_arms(problem, goal))
+    name <- if (goal == "all_labels") goal else sprintf("good_%d", good)
+    row$asymptotic_n <- unname(lower_bounds(design, problem$instance)[name])
+  }
   if (!is.null(obstacle)) {
     return(list(row = row, obstacle = obstacle))
   }
@@ -105,29 +110,19 @@ plan_sample_size <- function(problem, power, goal, method, job, call) {
   list(row = replace(row, names(found), found), fixed = fixed)
 }
 
-asymptotic_size <- function(problem, goal) {
-  if (!is.null(lower_bound_obstacle(problem))) {
-    return(NA_real_)
-  }
-  good <- if (goal == "first_good") 1 else sum(goal_arms(problem, goal))
-  name <- if (goal == "all_labels") goal else sprintf("good_%d", good)
-  unname(lower_bounds(problem$design, problem$instance)[name])
-}
-
 exact_sample_size <- function(problem, power, goal, most, call) {
   exact <- exact_goal(problem, goal, most, call)
   met <- utils::head(exact$met, min(most, length(exact$met)))
-  size_for <- function(power) as.double(match(TRUE, met >= power))
+  size_for <- function(power) min(which(met >= power), Inf)
   n <- size_for(power)
-  if (is.na(n)) {
+  if (is.infinite(n)) {
     unfinished <- 1 - exact$ended()[[length(met)]]
     capped <- is.finite(most) && max(met) + unfinished >= power
     return(list(obstacle = describe_ceiling(problem, goal, max(met), capped)))
   }
-  upper <- size_for(power + exact$error)
   list(
     n = n, lower = size_for(power - exact$error),
-    upper = if (is.na(upper)) Inf else upper,
+    upper = size_for(power + exact$error),
     expected_n = expected_up_to(exact$ended(), n), expected_se = 0
   )
 }
@@ -154,9 +149,8 @@ full_use <- function(found, problem, goal, method, job, call) {
 }
 
 average_use <- function(used) {
-  list(
-    expected_n = mean(used), expected_se = stats::sd(used) / sqrt(length(used))
-  )
+  se <- stats::sd(used) / sqrt(length(used))
+  list(expected_n = mean(used), expected_se = se)
 }
 
 pilot_runs <- 100
