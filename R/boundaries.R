@@ -1,16 +1,21 @@
-#' Stopping boundaries for binary outcomes
+#' Stopping boundaries
 #'
-#' The counts of successes at which an arm earns each label. The result prints
-#' as a protocol shows it, with a row wherever a boundary changes, and anyone
-#' can check a label against it.
+#' For binary outcomes with no control, the counts of successes at which an arm
+#' earns each label. The result prints as a protocol shows it, with a row
+#' wherever a boundary changes, and anyone can check a label against it.
 #'
 #' A success is the top of the design's range. With `direction = "lower"` it is
 #' unwelcome, and the printed table and the plot call it an event. With
 #' `restart`, counts start again at each label.
 #'
-#' There is no table if a label depends on more than the arm's own count: under
-#' [rule_plugin()], [rule_deadline()] or `error = "fdr"`, against a `control`,
-#' or for outcomes with no bounds.
+#' For [rule_optimal()] against a control, the table has a row for each look,
+#' with the boundaries as z values and as differences. They are approximate,
+#' since an exact test decides; the differences also rest on the design's
+#' guesses of `sd` or `baseline`, `correlation` and `dropout`.
+#'
+#' Otherwise there is no table if a label depends on more than the arm's own
+#' count: under [rule_plugin()], [rule_deadline()] or `error = "fdr"`, against a
+#' `control`, or for outcomes with no bounds.
 #'
 #' @param design A [design][gai_design], or a named list of them.
 #' @param arms The number of arms, or their names. The oracle rule's boundaries
@@ -22,7 +27,9 @@
 #'   successes or more, and bad with `bad_at_most` or fewer; `NA` means that no
 #'   count is enough, or that `n` is past the cap. With `direction = "lower"`
 #'   those two count failures, and `good_at_most` and `bad_at_least` are added,
-#'   in successes.
+#'   in successes. Against a control the columns are instead `look`, its `n`
+#'   participants on the arm, `z_efficacy`, `z_futility`, and the differences
+#'   `efficacy` and `futility`; an infinite one means no stopping at that look.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -46,11 +53,18 @@ gai_boundaries <- function(design, arms, n = NULL) {
   by_arm <- any(vapply(specs, function(spec) {
     spec$rule$needs_truth || !is.null(named_arms(spec$design))
   }, NA))
-  rows <- vapply(specs, count_boundary_rows, 0, n, by_arm, call)
+  relabels <- vapply(specs, function(spec) spec$rule$relabels, NA)
+  if (any(relabels) && !(all(relabels) && is.null(n))) {
+    fail("argument", c(
+      "Against a control, the boundaries are those of the design's own looks.",
+      i = "Leave out {.arg n}, and any design that has no control."
+    ))
+  }
+  rows <- vapply(specs[!relabels], count_boundary_rows, 0, n, by_arm, call)
   check_table_size(sum(rows), fewer_sizes, call)
   n <- if (!is.null(n)) check_counts(n, max = 1e11)
 
-  lower <- vapply(designs, `[[`, "", "direction") == "lower"
+  lower <- vapply(designs, `[[`, "", "direction") == "lower" & !relabels
   table <- bind_tables(Map(function(spec, name, is_lower) {
     limits <- tabulate_limits(spec, means, n, by_arm, call)
     # Where lower is better the limits count failures.
@@ -74,7 +88,7 @@ check_has_boundaries <- function(spec, means, call) {
       "The {spec$rule$title} rule needs the true means. Give an instance as
       {.arg arms}."
     }
-  if (!is.null(obstacle)) {
+  if (!is.null(obstacle) && !spec$rule$relabels) {
     fail(
       "method", c("This design has no boundary table.", i = obstacle),
       call = call
@@ -113,21 +127,30 @@ boundary_groups <- function(spec, means) {
   if (spec$rule$needs_truth) {
     keys <- paste(keys, match(means, means))
   }
-  match(keys, keys)
+  replace(match(keys, keys), spec$arms$control, NA)
 }
 
 tabulate_limits <- function(spec, means, n, by_arm, call) {
   find_limits <- limit_finder(spec, call)
-  first <- if (by_arm) boundary_groups(spec, means) else 1
+  arms <- which(!spec$arms$control)
+  first <- if (by_arm) boundary_groups(spec, means)[arms] else arms[[1]]
   tables <- lapply(unique(first), function(arm) {
+    if (spec$rule$relabels) {
+      return(arm_plan(spec, arm)$looks)
+    }
     cap <- spec$arms$cap[[arm]]
     n <- n %||% as.double(seq_len(cap))
     new_table(n = n, !!!attainable(find_limits(arm, n, means[[arm]]), n, cap))
   })[match(first, unique(first))]
   new_table(
-    arm = if (by_arm) rep(spec$arms$name, vapply(tables, nrow, 0L)),
+    arm = if (by_arm) rep(spec$arms$name[arms], vapply(tables, nrow, 0L)),
     !!!bind_tables(tables)
   )
+}
+
+arm_plan <- function(spec, position) {
+  arm <- spec_arm(spec, position)
+  spec$rule$plan(arm, searched_boundaries(spec)[[arm$setting]])
 }
 
 # A function of an arm's position, `n` and the arm's mean, which gives the
@@ -164,20 +187,31 @@ boundary_section <- function(spec, means, name, named, complete) {
   design <- spec$design
   groups <- unname(split(spec$arms$name, boundary_groups(spec, means)))
   lower <- design$direction == "lower"
-  key <- c(
+  key <- if (spec$rule$relabels) {
     sprintf(
-      "Count an arm's %s (outcomes of %s) in order of assignment.",
-      if (lower) "events" else "successes", format_number(design$range[[2]], 15)
-    ),
-    if (drops_lost(design)) "Leave out lost outcomes.",
-    "A dash means that no count is enough.",
-    if (complete) "At any number of outcomes not listed, the arm goes on."
-  )
+      "These boundaries are approximate: an exact test decides. A difference is
+      the arm's %s less the control's, and rests on the design's guesses.",
+      spec$endpoint$mean_word
+    )
+  } else {
+    c(
+      sprintf(
+        "Count an arm's %s (outcomes of %s) in order of assignment.",
+        if (lower) "events" else "successes",
+        format_number(design$range[[2]], 15)
+      ),
+      if (drops_lost(design)) "Leave out lost outcomes.",
+      "A dash means that no count is enough.",
+      if (complete) "At any number of outcomes not listed, the arm goes on."
+    )
+  }
   terms <- c(
     sprintf(
-      "An arm stops as %s the first time that its count meets that boundary.",
-      paste(label_terms(design), collapse = " or ")
+      "An arm stops as %s the first time that %s meets that boundary.",
+      paste(label_terms(design), collapse = " or "),
+      if (spec$rule$relabels) "a look" else "its count"
     ),
+    if (spec$rule$relabels) spec$rule$describe_aim(spec),
     if (any(is.finite(spec$arms$cap)) && !spec$rule$decides) {
       "An arm that reaches its cap between the boundaries ends undecided."
     },
@@ -204,7 +238,7 @@ boundary_section <- function(spec, means, name, named, complete) {
 
 boundary_heading <- function(arms, spec, means, design_name) {
   arm <- spec_arm(spec, match(arms[[1]], spec$arms$name))
-  whose <- if (length(arms) < nrow(spec$arms)) {
+  whose <- if (length(arms) < sum(!spec$arms$control)) {
     paste(if (length(arms) == 1) "arm" else "arms", join_words(arms, Inf))
   } else if (length(arms) == 1) {
     "a single arm"
@@ -245,7 +279,11 @@ print_boundaries <- function(x, guarantee = TRUE) {
         (table[["arm"]] %||% section$arms[[j]]) == section$arms[[j]]
       cat_paragraph(section$headings[[j]])
       cat("\n")
-      cat_table(boundary_changes(table[own, ], section), most_boundary_rows)
+      if (is.null(table[["look"]])) {
+        cat_table(boundary_changes(table[own, ], section), most_boundary_rows)
+      } else {
+        cat_rows(boundary_looks(table[own, ], section))
+      }
       cat("\n")
     }
     cat_paragraph(section$notes[[1]])
@@ -255,6 +293,25 @@ print_boundaries <- function(x, guarantee = TRUE) {
     }
   }
   invisible(x)
+}
+
+boundary_looks <- function(table, section) {
+  differences <- c(table$futility, table$efficacy)
+  size <- stats::median(abs(differences[is.finite(differences)]))
+  decimals <- min(max(2 - floor(log10(size)), 0), 12)
+  signs <- if (section$lower) c(">=", "<=") else c("<=", ">=")
+  cells <- function(x, sign, decimals = 2) {
+    ifelse(is.finite(x), paste(sign, format(
+      format_fixed(x, decimals), justify = "right"
+    )), "never")
+  }
+  new_table(
+    Look = format_count(table$look), Participants = format_count(table$n),
+    `Futility z` = cells(table$z_futility, "<="),
+    `Efficacy z` = cells(table$z_efficacy, ">="),
+    `Futility difference` = cells(table$futility, signs[[1]], decimals),
+    `Efficacy difference` = cells(table$efficacy, signs[[2]], decimals)
+  )
 }
 
 # A row for each stretch of consecutive n with the same two limits.

@@ -43,7 +43,9 @@ specify_words <- function(design, arms = NULL, call = caller_env()) {
 
 as_rates <- function(spec, binary) {
   if (binary && all(spec$design$range == 0:1)) {
-    spec$endpoint <- resolve_endpoint(spec$design, list(binary = TRUE))
+    spec$endpoint <- resolve_endpoint(
+      spec$design, replace(spec$rule, "binary", TRUE)
+    )
   }
   spec
 }
@@ -68,14 +70,20 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
   squish(unlist(c(
     Outcome = describe_endpoint(spec), Comparison = describe_comparison(spec),
     Baseline = format_setting(design$baseline), stats::setNames(claims, labels),
+    Target = if (spec$rule$relabels) describe_setting(design$target, most),
     Margin = if (design$margin > 0) {
       paste(format_setting(design$margin), "each way, where no label is wrong")
     },
     Delta = limit(design$delta, describe_error(design)),
-    Beta = if (has_target(design)) {
+    Beta = if (spec$rule$relabels) {
+      paste0(
+        format_percent(design$beta, 7),
+        ", an aim for the chance of futility at the target, not a bound"
+      )
+    } else if (has_target(design)) {
       limit(design$beta, "the chance of futility at the target")
     },
-    Rule = describe_part(design$rule),
+    rule_fields(spec, most),
     Allocation = describe_part(design$policy),
     Strata = if (!is.null(design$strata)) join_words(design$strata, most),
     `Spare arms` = if (design$spare_arms > 0) format_count(design$spare_arms),
@@ -97,6 +105,30 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
   )))
 }
 
+rule_fields <- function(spec, most) {
+  design <- spec$design
+  rule <- design$rule
+  args <- rule$args
+  looks <- if (!is.null(args[["looks"]]) || isTRUE(args[["cohort"]] > 1)) {
+    paste0(
+      describe_looks(args), if (length(args[["looks"]]) > 1) ", and at the cap"
+    )
+  } else if (spec$rule$relabels) {
+    "up to 20 times, evenly spaced"
+  }
+  rule$args[c("binding", if (!is.null(looks)) c("cohort", "looks"))] <- NULL
+  c(
+    Rule = describe_part(rule), Looks = looks,
+    Futility = if (spec$rule$overrules) "not binding",
+    Covariates = if (!is.null(design$covariates)) {
+      sprintf(
+        "%s, with a guessed correlation of %s with the outcome",
+        join_words(design$covariates, most), format_setting(design$correlation)
+      )
+    }
+  )
+}
+
 # A design with a target is a trialist's, and has a trialist's words.
 label_terms <- function(design) {
   if (has_target(design)) {
@@ -115,15 +147,30 @@ describe_losses <- function(spec) {
     "A participant whose outcome is lost is left out and replaced."
   } else if (drops_lost(spec$design)) {
     "A lost outcome is left out of the tests, and is not replaced."
+  } else if (!has_worst_case(spec)) {
+    "The design has no way to count a lost outcome, so none may be lost."
+  } else if (spec$rule$relabels) {
+    "A lost outcome counts as the worst possible result in an arm, and as the
+    best possible result in the control."
   } else {
     "A lost outcome counts as the worst possible result in the test for good,
     and as the best possible result in the test for bad."
   })
 }
 
+# See check_can_lose().
+has_worst_case <- function(spec) {
+  !spec$rule$relabels ||
+    spec$endpoint$bounded && is.null(spec$design$covariates)
+}
+
 describe_part <- function(part, noun = NULL) {
-  values <- vapply(Filter(is.numeric, part$args), function(x) {
-    if (is.null(names(x))) {
+  args <- Filter(function(x) is.numeric(x) || is.logical(x), part$args)
+  values <- vapply(rlang::set_names(rlang::names2(args)), function(name) {
+    x <- args[[name]]
+    if (name == "looks") {
+      join_words(format_count(x))
+    } else if (is.null(names(x))) {
       paste(format_setting(x), collapse = " or ")
     } else {
       paste(format_setting(x), "for", names(x), collapse = " and ")
@@ -178,7 +225,7 @@ describe_endpoint <- function(spec) {
   ends <- format_number(design$range, 15)
   finite <- is.finite(design$range)
   paste0(
-    if (spec$rule$binary) {
+    if (spec$rule$binary || design$totals) {
       sprintf("binary (%s or %s)", ends[[1]], ends[[2]])
     } else if (all(design$range == 0:1)) {
       "binary (0 or 1), or a score in between"
@@ -227,6 +274,9 @@ describe_comparison <- function(spec) {
 # which is followed by the values unless `most` is 0.
 describe_claim <- function(spec, side, most = 0) {
   design <- spec$design
+  if (side == "bad" && spec$rule$relabels) {
+    return(paste("not shown to be", describe_claim(spec, "good", most)))
+  }
   above <- (side == "good") == (design$direction == "higher")
   setting <- if (side == "bad" && has_target(design)) "target" else "threshold"
   null <- unique(null_values(design, named_arms(design))[[side]])
@@ -246,8 +296,14 @@ describe_claim <- function(spec, side, most = 0) {
   ))
 }
 
-describe_between <- function(design) {
-  if (design$margin > 0 || has_target(design)) {
+describe_between <- function(spec) {
+  design <- spec$design
+  if (spec$rule$relabels) {
+    sprintf(
+      "The power is planned for a difference of %s, which a bad label does not
+      rule out.", describe_setting(design$target)
+    )
+  } else if (design$margin > 0 || has_target(design)) {
     "Between the two values, neither label is wrong."
   }
 }
@@ -274,17 +330,37 @@ describe_guarantee <- function(spec) {
       "%s is at most %s.", capitalise(describe_error(design)),
       format_percent(design$delta, 7)
     ),
-    if (has_target(design)) {
+    if (spec$rule$relabels) {
+      powers <- vapply(which(!spec$arms$control), function(arm) {
+        arm_plan(spec, arm)$power
+      }, 0)
+      sprintf(
+        if (min(powers) < 0.995 - design$beta) {
+          "The cap is too small to hold the chance of futility at the target to
+          the beta of %s."
+        } else {
+          "The chance of futility at the target is planned to be %s, and is not
+          guaranteed: it is higher if the outcomes vary more than was guessed."
+        }, format_percent(design$beta, 7)
+      )
+    } else if (has_target(design)) {
       sprintf(
         "An arm at or beyond the target has at most a %s chance of stopping for
         futility.", format_percent(design$beta, 7)
       )
     },
-    if (spec$rule$binding) {
-      "The futility boundary is binding: the type I error holds only if an arm
-      that meets it stops."
-    }
+    describe_binding(spec)
   )
+}
+
+describe_binding <- function(spec) {
+  squish(if (spec$rule$binding) {
+    "The futility boundary is binding: the type I error holds only if an arm
+    that meets it stops."
+  } else if (spec$rule$overrules) {
+    "The futility boundary is not binding: the type I error holds even if it is
+    overruled."
+  })
 }
 
 describe_caps <- function(design, most) {

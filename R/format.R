@@ -101,7 +101,7 @@ text_headings <- c(
 # These stay beside the column before them.
 paired_headings <- c(
   "At most", "Target", "Boundary", "For bad", "p for bad", "which is",
-  "n at target"
+  "n at target", "z", "Futility z", "Efficacy z"
 )
 
 # Without the columns that say nothing. A table is first set tighter, and only

@@ -2,7 +2,11 @@
 
 # Why the trial has no such plot, as a message for fail(), or NULL.
 boundary_plot_obstacle <- function(trial) {
-  boundary_obstacle(specify_trial(trial)) %||% if (trial$design$restart) {
+  spec <- specify_trial(trial)
+  if (spec$rule$relabels) {
+    return(NULL)
+  }
+  boundary_obstacle(spec) %||% if (trial$design$restart) {
     "With {.arg restart}, the counts start again after each label."
   } else if (!has_binary_log(trial)) {
     "Boundaries are for binary outcomes, and this trial has others."
@@ -19,6 +23,9 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     ), call = call)
   }
   state <- replay(trial)
+  if (specify_trial(trial)$rule$relabels) {
+    return(plot_trial_looks(trial, state, without_control(trial, shown)))
+  }
   drawn <- utils::head(shown, most_panels)
   paths <- count_paths(trial, state, drawn)
   limits <- count_limits(trial, drawn, max(paths$n))
@@ -49,6 +56,7 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     facet_by_arm(trial, state, drawn) +
     plot_caption(
       "An arm is labelled when its path first meets a boundary at a look.",
+      if (any(overruled_sizes(trial) > 0)) "Futility has been overruled.",
       if (any(late)) "Outcomes in grey are not part of the evidence.",
       if (any(paths$side == "bad")) {
         "A path forks at a lost outcome; each boundary judges the far branch."
@@ -94,6 +102,105 @@ count_limits <- function(trial, shown, longest) {
   limits$far <- ifelse(limits$figure == "good", Inf, -Inf)
   limits$stretch <- cumsum(is.na(limits$value) | limits$n == 1)
   limits[!is.na(limits$value), ]
+}
+
+# Planned looks against a control ----------------------------------------------
+
+# The `columns` on the z and the effect scale, as a `value` for each `scale`.
+stack_scales <- function(table, columns) {
+  scales <- stats::setNames(c("z statistic", "Difference"), columns)
+  long <- stack_columns(table, scales)
+  long$scale <- long$figure
+  long[is.finite(long$value), ]
+}
+
+# A line needs two looks.
+join_looks <- function(long, ...) {
+  line <- do.call(paste, long[names(long) %in% look_keys])
+  ggplot2::geom_path(data = long[line %in% line[duplicated(line)], ], ...)
+}
+
+look_keys <- c("design", "arm", "scale", "side")
+
+# `table` has the columns of gai_boundaries().
+plot_looks <- function(table) {
+  long <- do.call(rbind, Map(function(column, side) {
+    own <- stack_scales(table, paste0(c("z_", ""), column))
+    own$side <- factor(rep(side, nrow(own)), c("good", "bad"))
+    own[names(own) %in% c(look_keys, "n", "value")]
+  }, c("efficacy", "futility"), c("good", "bad")))
+  ggplot2::ggplot(long, aes(.data$n, .data$value)) +
+    join_looks(long, aes(colour = .data$side), linetype = "dotted") +
+    ggplot2::geom_point(aes(colour = .data$side), shape = 18, size = 2.5) +
+    ggplot2::scale_colour_manual(
+      "Approximate boundary",
+      values = label_colours, labels = c(good = "Efficacy", bad = "Futility")
+    ) +
+    ggplot2::expand_limits(x = 0) +
+    scale_x_counts("Participants on the arm", breaks = count_breaks(3)) +
+    ggplot2::ylab(NULL) +
+    theme_goodarm() +
+    ggplot2::theme(legend.position = "bottom", strip.placement = "outside")
+}
+
+facet_by_scale <- function(panels, labeller) {
+  ggplot2::facet_grid(
+    ggplot2::vars(.data$scale), ggplot2::vars(!!!rlang::syms(panels)),
+    scales = "free_y", switch = "y", labeller = ggplot2::as_labeller(labeller)
+  )
+}
+
+plot_planned_looks <- function(table) {
+  table <- merge_alike_arms(table)
+  plot_looks(table) +
+    facet_by_scale(varying(table, c("design", "arm")), wrap_names) +
+    plot_caption("An arm stops at a look, marked here, if it is at or beyond
+      either boundary. The exact test decides.")
+}
+
+# Looks to come have the planned boundaries. Many arms get the z scale alone.
+plot_trial_looks <- function(trial, state, shown) {
+  spec <- specify_trial(trial)
+  drawn <- utils::head(shown, most_panels)
+  looks <- look_table(trial)
+  looks <- looks[looks$arm %in% trial$arms[drawn], ]
+  looks$n <- looks$size
+  limits <- bind_tables(lapply(drawn, function(arm) {
+    made <- looks[looks$arm == trial$arms[[arm]], ]
+    planned <- new_table(arm = trial$arms[[arm]], !!!arm_plan(spec, arm)$looks)
+    due <- planned$n > max(made$n, 0) & !any(made$last)
+    rbind(made[names(planned)], planned[due, ])
+  }))
+  few <- length(drawn) <= 4
+  if (!few) {
+    limits[c("efficacy", "futility")] <- looks$difference[] <- NA_real_
+  }
+  labels <- label_words(as_label(state$arms$label[drawn]))
+  headings <- paste0(shorten(trial$arms[drawn], 20), ": ", labels)
+  panel <- function(table) {
+    table$arm <- factor(table$arm, trial$arms[drawn])
+    if (few) levels(table$arm) <- make.unique(headings)
+    table
+  }
+  path <- stack_scales(panel(looks), c("z", "difference"))
+  plot_looks(panel(limits)) +
+    join_looks(path) +
+    ggplot2::geom_point(data = path) +
+    (if (few) {
+      facet_by_scale("arm", identity)
+    } else {
+      list(facet_by_arm(trial, state, drawn), ggplot2::ylab("z statistic"))
+    }) +
+    plot_caption(as_paragraphs(c(
+      "Black: the arm at each look. The exact test decides.",
+      if (few) "Later boundaries for the difference take the design's guesses.",
+      name_arms(
+        "Futility was overruled for %s.", trial$arms[overruled_sizes(trial) > 0]
+      ),
+      if (length(shown) > most_panels) {
+        sprintf("Only the first %d arms are shown.", most_panels)
+      }
+    )))
 }
 
 # The chart of gai_boundaries() ------------------------------------------------

@@ -27,7 +27,12 @@ autoplot.gai_plan <- function(object, type = NULL, ...) {
     power = list(plot_power, band, "instance", "power", "goal"),
     sample_size = list(plot_sizes, band, "instance", "expected_n", "fixed_n"),
     detectable = list(plot_detectable, band, "gap"),
-    boundaries = list(plot_boundaries, "n", "good_at_least", "bad_at_most"),
+    boundaries = if ("look" %in% names(object)) {
+      sides <- c("efficacy", "futility")
+      list(plot_planned_looks, "n", sides, paste0("z_", sides))
+    } else {
+      list(plot_boundaries, "n", "good_at_least", "bad_at_most")
+    },
     exact = list(
       if (by_n) plot_exact_by_n else plot_exact_by_arm,
       "instance", "arm", "good", "bad"

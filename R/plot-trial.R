@@ -16,7 +16,9 @@
 #'   * `"boundaries"`: its responders against its number of outcomes, between
 #'     its two [boundaries][gai_boundaries]. This needs binary outcomes and a
 #'     design with a boundary table. If the threshold is above a half, it counts
-#'     the non-responders, which leaves more room between the boundaries.
+#'     the non-responders, which leaves more room between the boundaries. Under
+#'     [rule_optimal()] against a control, it is instead the arm's z and its
+#'     difference at each look, between approximate boundaries.
 #' @param ... Must be empty; `plot()` passes it to `autoplot()`.
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @param arms Optionally, a character vector: the arms to show.
@@ -100,9 +102,10 @@ facet_by_arm <- function(trial, state, shown) {
 }
 
 # A path per arm from (0, 0): `value` at the rows where it is not NA.
-arm_paths <- function(trial, state, shown, value) {
-  time <- cumsum(row_sizes(trial))
-  rows <- rows_by(log_column(trial, "arm"), length(trial$arms))[shown]
+arm_paths <- function(trial, state, shown, value,
+                      time = cumsum(row_sizes(trial)),
+                      arm = log_column(trial, "arm")) {
+  rows <- rows_by(arm, length(trial$arms))[shown]
   rows <- lapply(rows, function(own) c(0, thin(own[!is.na(value[own])])) + 1)
   arm <- rep(seq_along(shown), lengths(rows))
   rows <- unlist(rows)
@@ -172,14 +175,23 @@ plot_evidence <- function(trial, shown) {
   shown <- without_control(trial, shown)
   state <- replay(trial, trace = TRUE)
   trace <- matrix(state$trace, ncol = 2)
+  spec <- specify_trial(trial)
+  tests <- if (spec$rule$relabels) 1 else 1:2
   sides <- as_factor(1:2, label_levels[1:2])
-  paths <- do.call(rbind, lapply(1:2, function(side) {
-    cbind(arm_paths(trial, state, shown, trace[, side]), side = sides[side])
+  paths <- do.call(rbind, lapply(tests, function(side) {
+    paths <- if (spec$rule$relabels) {
+      looks <- state$looks
+      log_e <- log(looks$wealth) + spec$log_bar[["good"]]
+      arm_paths(trial, state, shown, log_e, looks$time, looks$arm)
+    } else {
+      arm_paths(trial, state, shown, trace[, side])
+    }
+    cbind(paths, side = sides[side])
   }))
-  first <- unname(specify_trial(trial)$log_bar)
+  first <- unname(spec$log_bar)
   now <- log_bars_now(trial, state)
-  bars <- new_table(side = sides, first = first, now = now)
-  fallen <- bars[now < first, ]
+  bars <- new_table(side = sides, first = first, now = now)[tests, ]
+  fallen <- bars[bars$now < bars$first, ]
   panels <- needs_panels(shown)
   colour <- if (panels && diff(first) != 0) quote(side)
   draw_bars <- function(bars, height, linetype) {

@@ -8,7 +8,9 @@
 #' The section on the test lets a reviewer recompute a decision. The bets of the
 #' portfolio and deadline rules are too long for prose, so it gives their inputs
 #' and refers to `system.file("scripts", "evidence.R", package = "goodarm")`,
-#' which is plain R. Attach that file to the protocol.
+#' which is plain R. Attach that file to the protocol. For [rule_optimal()]
+#' against a control it defines the exact test, and a z to set beside the table
+#' of boundaries. Block sizes are left out, to keep allocation concealed.
 #'
 #' Only a design with a `target` has operating characteristics: its type I
 #' error, its power and its expected sample sizes, with every arm at the
@@ -61,7 +63,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     "Objective" = protocol_objective(spec, named),
     "Allocation" = protocol_allocation(spec),
     "Decisions" = protocol_decisions(spec, defined = length(test) > 0),
-    "Test" = test,
+    "Test" = c(test, if (spec$rule$relabels) protocol_z(spec)),
     "Error rates" = protocol_errors(spec),
     "Lost outcomes" = protocol_losses(spec),
     "Sample size" = protocol_size(spec),
@@ -76,7 +78,8 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     )
   )
   suspect_difference(design, baseline, accept)
-  tabulated <- !is.null(spec$rule$search) && is.null(boundary_obstacle(spec))
+  tabulated <- spec$rule$relabels ||
+    !is.null(spec$rule$search) && is.null(boundary_obstacle(spec))
   structure(
     squish(vapply(Filter(length, sections), paste, "", collapse = " ")),
     boundaries = if (tabulated) gai_boundaries(design, arms),
@@ -110,7 +113,7 @@ protocol_objective <- function(spec, named) {
       labels[[1]], describe_contrast(spec), describe_claim(spec, "good", Inf),
       labels[[2]], describe_claim(spec, "bad", Inf)
     ),
-    describe_between(design),
+    describe_between(spec),
     sprintf("This is a test of %s.", describe_comparison(spec))
   )
 }
@@ -122,11 +125,7 @@ protocol_allocation <- function(spec) {
   }
   controlled <- spec$endpoint$controlled
   c(
-    spec$policy$describe(spec),
-    if (spec$policy$permutes) {
-      "The block sizes are kept from this protocol and from those who enrol
-      participants."
-    },
+    protocol_split(spec),
     if (!is.null(design$strata)) {
       sprintf(
         "Each stratum, by %s, has its own sequence of blocks.",
@@ -152,11 +151,35 @@ protocol_allocation <- function(spec) {
       "The order is not randomised, so the next arm can be foreseen."
     },
     if (controlled) {
-      "An arm is compared only with the control in the same block."
+      sprintf(
+        "An arm is compared only with the control in the same %s.",
+        if (design$totals) "batch" else "block"
+      )
     } else if (length(unique(design$threshold)) > 1) {
       "Where a participant's arm is given, as in a basket trial, none is chosen:
       the participant joins that arm if it is open."
     }
+  )
+}
+
+protocol_split <- function(spec) {
+  if (!spec$design$totals) {
+    return(c(spec$policy$describe(spec), if (spec$policy$permutes) {
+      "The block sizes are kept from this protocol and from those who enrol
+      participants."
+    }))
+  }
+  shares <- if (spec$policy$fixes_split) {
+    paste(
+      paste(spec$arms$weight, collapse = ":"), "to",
+      join_words(spec$arms$name, Inf)
+    )
+  } else {
+    paste("chosen by the", describe_part(spec$design$policy, "policy"))
+  }
+  sprintf(
+    "Each batch is split among the open arms in shares that are fixed before it
+    starts (%s), and chance decides who gets which arm.", shares
   )
 }
 
@@ -173,7 +196,8 @@ protocol_decisions <- function(spec, defined) {
     spec$rule$describe_aim(spec),
     if (!is.null(spec$rule$search)) {
       "An arm stops for efficacy or for futility at the first look at which it
-      meets that boundary."
+      meets that boundary. Outcomes that arrive later are reported, and change
+      no label."
     } else if (has_target(design)) {
       sprintf(
         "An arm stops for efficacy when its evidence for good reaches the
@@ -187,6 +211,12 @@ protocol_decisions <- function(spec, defined) {
         bar of %s.", bars[[1]]
       )
     },
+    if (spec$rule$relabels) {
+      "The table of boundaries gives the looks' sizes. A look falls at the end
+      of the first block or period that reaches its size, for every open arm at
+      once. If enrolment is closed early, the next look is the last."
+    },
+    if (spec$rule$overrules) "A decision to overrule futility is logged.",
     if (design$margin > 0) "If both reach it at once, the larger wins.",
     if (design$error == "fdr") {
       sprintf(
@@ -197,13 +227,16 @@ protocol_decisions <- function(spec, defined) {
     },
     if (design$restart) "After each label the open arms start afresh.",
     if (design$batch > 1) {
-      sprintf(
-        "The data are reviewed every %s. A review takes each arm's new outcomes
-        %s.", count_of(design$batch, "assignment"),
+      c(
+        sprintf(
+          "The data are reviewed every %s.",
+          count_of(design$batch, "assignment")
+        ),
         if (design$totals) {
-          "as totals, which make one period"
-        } else {
-          "in the order of assignment, and the first label that they earn stands"
+          "A review takes each arm's totals since the last, as one period."
+        } else if (!spec$rule$relabels) {
+          "A review takes each arm's new outcomes in the order of assignment,
+          and the first label that they earn stands."
         }
       )
     },
@@ -213,6 +246,27 @@ protocol_decisions <- function(spec, defined) {
         count_of(design$delay, "assignment")
       )
     }
+  )
+}
+
+# What a reviewer can set beside the table of boundaries.
+protocol_z <- function(spec) {
+  covariates <- spec$design$covariates
+  c(
+    if (!is.null(covariates)) {
+      sprintf(
+        "The adjustment is for %s, by least squares within blocks or periods. A
+        missing value counts as the mean of its block or period.",
+        join_words(covariates, Inf)
+      )
+    },
+    "To check a decision against the table of boundaries, take every block or
+    period that the looks have used. One with a outcomes of the arm and c of the
+    control has the weight a c / (a + c). Let W be the total weight, d the
+    weighted mean of the differences between the arm's mean and the control's,
+    and s the SD within blocks and arms, all after any adjustment. Then z is d's
+    gain over the threshold, times sqrt(W) / s. The exact test may differ from
+    the table where z is close to a boundary, or enrolment is closed early."
   )
 }
 
@@ -296,10 +350,11 @@ protocol_errors <- function(spec) {
 protocol_losses <- function(spec) {
   design <- spec$design
   share <- if (design$dropout > 0) design$dropout else 0.05
-  cost <- if (drops_lost(design)) 0 else worst_case_cost(spec, share)
+  counted <- !drops_lost(design) && has_worst_case(spec)
+  cost <- if (counted) worst_case_cost(spec, share) else 0
   c(
     describe_losses(spec),
-    if (spec$rule$decides && !drops_lost(design)) {
+    if (counted && spec$rule$decides && !spec$rule$relabels) {
       "An arm with a lost outcome may therefore end undecided."
     },
     if (cost >= costly_worst_case) {
@@ -311,7 +366,7 @@ protocol_losses <- function(spec) {
     },
     if (design$dropout > 0) {
       sprintf("The plan expects %s to be lost.", format_percent(design$dropout))
-    } else if (has_target(design)) {
+    } else if (has_target(design) && (counted || drops_lost(design))) {
       "The power below assumes that none is lost."
     }
   )
@@ -319,11 +374,9 @@ protocol_losses <- function(spec) {
 
 protocol_size <- function(spec) {
   design <- spec$design
-  caps <- spec$arms$cap[!spec$arms$control]
-  most <- sum(caps, rep(caps[[1]], spec$vacant), spec$control_cap)
-  most <- min(if (!spec$replaces) most, design$max_n)
-  who <- if (spec$compared > 1) "every arm" else "the arm"
+  most <- min(if (!spec$replaces) total_places(spec), design$max_n)
   but <- if (spec$endpoint$controlled) " other than the control" else ""
+  who <- if (spec$compared > 1) paste0("every arm", but) else "the arm"
   c(
     if (nrow(spec$arms) > 1 || spec$replaces) {
       sprintf(
@@ -338,7 +391,7 @@ protocol_size <- function(spec) {
         format_count(spec$control_cap), if (spec$vacant > 0) " or added" else ""
       )
     },
-    sprintf("The study stops %s.", describe_stopping(spec, paste0(who, but))),
+    sprintf("The study stops %s.", describe_stopping(spec, who)),
     if (is.finite(most)) {
       sprintf("It enrols at most %s.", count_of(most, "participant"))
     } else {
@@ -396,8 +449,10 @@ protocol_operating <- function(spec, figures) {
       awaited."
     },
     figures$precision,
-    if (design$batch >= 100 && !design$totals && spec$endpoint$binary &&
-      spec$rule$takes_counts) {
+    if (all(
+      design$batch >= 100, spec$endpoint$binary, spec$rule$takes_counts,
+      !spec$rule$relabels, !design$totals
+    )) {
       "A study that reviews only the totals of each batch keeps the same bounds
       on its errors, but needs more participants."
     }
@@ -408,7 +463,8 @@ protocol_operating <- function(spec, figures) {
 describe_assumptions <- function(spec, concurrent = TRUE) {
   assumptions <- spec$endpoint$assumptions
   if (spec$endpoint$controlled && !concurrent) {
-    assumptions[[1]] <- "The mean of every arm, and of the control, stays
+    drift <- grep("may drift", squish(assumptions))
+    assumptions[drift] <- "The mean of every arm, and of the control, stays
       constant, and the outcomes are independent."
   }
   squish(c(
@@ -418,10 +474,12 @@ describe_assumptions <- function(spec, concurrent = TRUE) {
       "Allocation is concealed: chance decides who gets which arm, and those who
       enrol participants cannot foresee it."
     },
-    if (drops_lost(spec$design)) {
+    if (drops_lost(spec$design) && spec$rule$relabels) {
+      "Whether an outcome is lost does not depend on the participant's arm."
+    } else if (drops_lost(spec$design)) {
       "Whether an outcome is lost does not depend on what it would have been."
     },
-    if (!spec$endpoint$bounded) {
+    if (!spec$endpoint$bounded && !spec$rule$relabels) {
       "A poor guess of the SD can cost power, but does not raise the bounds on
       wrong labels."
     }

@@ -15,13 +15,22 @@
 #' block sizes and the plots over time. It still shows results by arm, so keep
 #' it from those who enrol participants.
 #'
+#' @section For a monitoring committee:
+#' Under [rule_optimal()], `committee = TRUE` writes a summary of the latest
+#' look instead: each arm's result, boundaries, conditional power and next look,
+#' with a plot. It prints on one page for up to about eight arms. Against a
+#' control it shows no outcome that awaits a look, as the full report's totals
+#' do, so its readers may still pause an arm or close the trial.
+#'
 #' @param trial A [trial][gai_trial].
 #' @param path A string: the file to write. An HTML file there is replaced.
 #' @param ... Must be empty.
 #' @param title A string: the report's heading.
 #' @param level A number between 0 and 1: the level of the intervals.
-#' @param conceal `TRUE` or `FALSE`: whether to keep back the seed and the blocks
-#'   while they could give an assignment away.
+#' @param conceal `TRUE` or `FALSE`: whether to keep back the seed and the
+#'   blocks while they could give an assignment away.
+#' @param committee `TRUE` or `FALSE`: whether to write only the committee's
+#'   summary.
 #' @return `path`, invisibly.
 #' @family trials
 #' @examplesIf rlang::is_installed(c("htmltools", "jsonlite"))
@@ -30,14 +39,24 @@
 #' unlink(path)
 #' @export
 gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
-                       conceal = TRUE) {
+                       conceal = TRUE, committee = FALSE) {
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
   destination <- check_destination(path)
+  committee <- check_flag(committee)
+  if (committee && missing(title)) {
+    title <- "Summary for the monitoring committee"
+  }
   title <- check_string(title)
   level <- check_fraction(level)
   conceal <- check_flag(conceal)
+  if (committee && is.null(specify_trial(trial)$rule$search)) {
+    fail("method", c(
+      "This trial's rule has no planned looks to summarise for a committee.",
+      i = "Leave out {.arg committee} for the full report."
+    ))
+  }
   check_installed(c("htmltools", "jsonlite"), "write a report")
   if (isTRUE(file.size(destination) > 0) &&
     !grepl("[.]html?$", destination, ignore.case = TRUE) &&
@@ -47,9 +66,21 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
   local_decimal_point()
   state <- replay(trial)
   summary <- summary(trial, level = level)
-  conceal <- conceal && has_secrets(trial, state)
-  page <- html_page(
-    title, report_opening(trial, state), report_results(trial, state, summary),
+  body <- if (committee) {
+    report_committee(trial, state, summary)
+  } else {
+    conceal <- conceal && has_secrets(trial, state)
+    report_body(trial, state, summary, level, conceal)
+  }
+  page <- html_page(title, report_opening(trial, state), body)
+  write_atomically(page, destination, call)
+  caution_ending(path, "HTML", ".html")
+  invisible(path)
+}
+
+report_body <- function(trial, state, summary, level, conceal) {
+  list(
+    report_results(trial, state, summary), report_looks(trial, summary),
     report_plots(trial, summary, level, conceal),
     report_intervals(trial$design, summary, level), report_losses(trial),
     report_balance(trial), report_design(trial, conceal), report_changes(trial),
@@ -61,9 +92,6 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
       list(report_log(trial), report_code(trial, level))
     }
   )
-  write_atomically(page, destination, call)
-  caution_ending(path, "HTML", ".html")
-  invisible(path)
 }
 
 report_opening <- function(trial, state) {
@@ -236,7 +264,7 @@ log_headings <- c(
   futile_at = "Futility overruled at outcome"
 )
 
-# Without the columns that are empty. All but the user's `own` get plain headings.
+# Without empty columns. All but the user's `own` get plain headings.
 html_log <- function(log, own = NULL) {
   log <- Filter(function(column) !all(is.na(column)), log)
   ours <- names(log) %in% setdiff(names(log_headings), own)

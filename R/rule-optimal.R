@@ -105,7 +105,7 @@ describe_looks <- function(args) {
   } else if (length(looks) == 1) {
     if (looks == 1) "once" else paste(looks, "times, evenly spaced")
   } else {
-    paste("after", cli::ansi_collapse(format_count(looks)), "outcomes")
+    paste("after", join_words(format_count(looks), Inf), "outcomes")
   }
 }
 

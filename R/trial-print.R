@@ -18,7 +18,10 @@
 #' [confint()][confint.gai_trial]. They hold for all arms at once, at a level of
 #' your choice, and may cover the threshold of a labelled arm.
 #'
-#' With a control, both are for the difference from it.
+#' With a control, both are for the difference from it. Under [rule_optimal()]
+#' with a control, `difference` is that at the arm's latest look, after any
+#' covariates; both bounds have the error of the test for good; and `p_bad` is
+#' `NA`, since futility tests nothing.
 #'
 #' @param object,x A [trial][gai_trial].
 #' @param ... For `summary()`, must be empty.
@@ -44,11 +47,11 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   level <- check_fraction(level)
   local_decimal_point()
   state <- replay(trial)
-  labels <- label_table(trial, state)
+  labels <- estimate_table(trial, state)
   table <- new_table(
     !!!labels[c("arm", "label", "time", "n", "mean")],
     !!!warn_if_empty(interval_table(trial, level))[c("lower", "upper")],
-    !!!labels[c("p_good", "p_bad")], !!!bound_table(trial, state),
+    !!!labels[c("p_good", "p_bad", "at_least", "at_most")],
     difference = labels[["difference"]], open = is_open(trial, state)
   )
   new_explained(
@@ -80,27 +83,35 @@ interval_columns <- function(design, table, level) {
     paste(format_percent(level, 7), "interval"), "p for good", "p for bad",
     "Labelled at assignment"
   )
+  if (all(is.na(table$p_bad))) {
+    columns$`p for bad` <- NULL
+  }
   lapply(columns, replace, is.na(table$label), "")
 }
 
 describe_intervals <- function(design, level) {
+  rule <- resolve_part(design$rule, "rule", design)
   squish(c(
     sprintf(
       "The %s intervals are two-sided, and hold for all arms and times at once.
       They do not come from the labels' tests, so the interval of a labelled arm
       may still cover the threshold.", format_percent(level, 7)
     ),
-    "The p-values hold however often the data were looked at.",
-    if (has_target(design)) {
-      "The p-value for good (efficacy) is adjusted for all arms. The p-value for
-      bad (futility) tests the target, and is not adjusted."
+    if (rule$relabels) {
+      "They use all the outcomes and no covariates. The p-value is the rule's
+      own, and allows for the looks and for all arms."
+    } else if (has_target(design)) {
+      "The p-values hold however often the data were looked at. The p-value for
+      good (efficacy) is adjusted for all arms. The p-value for bad (futility)
+      tests the target, and is not adjusted."
     } else {
-      "They are adjusted for all arms."
+      "The p-values hold however often the data were looked at. They are
+      adjusted for all arms."
     },
     if (design$error == "fdr") {
       "Under FDR control a label can come before its p-value is down to delta."
     },
-    if (!is.null(specify(design)$rule$search)) {
+    if (!is.null(rule$search) && !rule$relabels) {
       "Under this rule the p-values go no lower than delta and beta."
     },
     if (design$margin > 0) {
@@ -127,10 +138,13 @@ print.gai_trial <- function(x, ...) {
   state <- replay(trial)
   estimates <- estimate_table(trial, state)
   table <- shown_results(results_table(trial, estimates, state))
+  spec <- trial_words(trial)
+  if (spec$rule$relabels && !any(is_paused(trial))) {
+    table$`Places left` <- NULL
+  }
   cat("<goodarm trial> ", describe_progress(trial, state), "\n", sep = "")
   cat_arms(table)
   cat("\n")
-  spec <- trial_words(trial)
   levels <- join_words(unique(format_level(bound_errors(spec))))
   bounds <- if (has_bounds(spec$design)) {
     sprintf("The bounds are one-sided, at %s.", levels)
@@ -140,7 +154,13 @@ print.gai_trial <- function(x, ...) {
       "Good: %s %s. Bad: %s.", spec$endpoint$contrast_word,
       describe_claim(spec, "good"), describe_claim(spec, "bad")
     ),
-    if (is.null(table$Boundary)) describe_bars(trial, state),
+    if (spec$rule$relabels) {
+      c(describe_estimate(trial), if (count_looks(trial) > 0) {
+        "The z values and any power are approximate."
+      })
+    } else if (is.null(table$Boundary)) {
+      describe_bars(trial, state)
+    },
     c(bounds, "See summary() for more."),
     c(
       describe_periods(trial), describe_cautions(trial, state, estimates),
@@ -267,6 +287,8 @@ describe_course <- function(trial, state) {
 describe_cautions <- function(trial, state, estimates) {
   arms <- state$arms
   changes <- trial$changes
+  spec <- specify_trial(trial)
+  overruled <- overruled_sizes(trial)
   forfeit <- changes$action == "forfeit"
   stuck <- is_undecided(state) & pmax(arms$log_e_good, arms$log_e_bad) == -Inf
   c(
@@ -275,9 +297,14 @@ describe_cautions <- function(trial, state, estimates) {
     },
     describe_unmatched(trial), describe_discounting(trial),
     describe_unequal_losses(trial),
+    if (spec$rule$relabels) describe_disagreement(trial),
+    sprintf(
+      "Futility was overruled for %s, after %s.", describe_each(trial$arms),
+      count_of(overruled, "outcome")
+    )[overruled > 0],
     name_arms(
       "More outcomes than the cap allows were used for %s.",
-      trial$arms[arms$weighed > specify_trial(trial)$arms$cap]
+      trial$arms[arms$weighed > spec$arms$cap & !spec$rule$relabels]
     ),
     name_arms(
       "The bounds have crossed for %s: one is wrong, or the mean has changed.",

@@ -14,13 +14,18 @@
 #'     lower is better) and their `Rate`. For others, `Outcomes` and `Mean`.
 #'   * `Difference`, from a control, and for rates the `Lift`: that difference
 #'     as a share of the control's rate in the same blocks or periods.
+#'     Under [rule_optimal()] both are those of the arm's latest look, after
+#'     any covariates.
 #'   * `At least` and `At most`: the [bounds][summary.gai_trial] that agree with
 #'     the labels, rounded outwards. One that gave a label, but rounds to the
 #'     value that it was tested against, is marked `>` or `<`.
 #'   * `Threshold` and `Target`, where they differ by arm.
 #'   * `Labelled at`, the count that earned the label, and the `Boundary` that
 #'     it met. An undecided arm has the boundary for good at its present size.
-#'   * Where there is no [boundary table][gai_boundaries], the evidence
+#'   * Under [rule_optimal()] against a control: the arm's latest `Look`, its
+#'     `z`, the `Futility z` and `Efficacy z` there, and the `Conditional power`
+#'     at the target. These are approximate; the exact test gives the label.
+#'   * Elsewhere, if there is no [boundary table][gai_boundaries], the evidence
 #'     `For good` and `For bad`, which starts at 1. Evidence for good that came
 #'     within a factor of 4 of its bar, and fell back, also shows its peak.
 #'     `Evidence` repeats the one that gave the label, or is nearer to giving
@@ -54,25 +59,31 @@ gai_table <- function(trial) {
 }
 
 estimate_table <- function(trial, state) {
-  cbind(label_table(trial, state), bound_table(trial, state))
+  table <- cbind(label_table(trial, state), bound_table(trial, state))
+  if (specify_trial(trial)$rule$relabels) {
+    table$difference <- latest_looks(trial)$difference
+  }
+  table
 }
 
 # `estimates` has the columns that estimate_table() shares with summary().
 results_table <- function(trial, estimates, state) {
+  spec <- specify_trial(trial)
   missing <- missing_outcomes(trial)
   places <- format_count(state$arms$room)
-  places[is.infinite(specify_trial(trial)$arms$cap)] <- "no limit"
+  places[is.infinite(spec$arms$cap)] <- "no limit"
   places[is_paused(trial)] <- "paused"
   places[!is_undecided(state) | !is.na(state$finished_at)] <- ""
   columns <- estimate_columns(trial, estimates)
   new_table(
     !!!columns[1:2],
-    `Worst case` = if (drops_lost(trial$design) && any(missing$lost > 0)) {
-      holds <- survives_worst_case(trial, state)
-      ifelse(is.na(holds), "", ifelse(holds, "holds", "fails"))
-    },
+    `Worst case` = if (any(missing$lost > 0)) worst_case_column(trial, state),
     !!!columns[-(1:2)],
-    !!!boundary_columns(trial, state) %||% evidence_columns(trial, state),
+    !!!if (spec$rule$relabels) {
+      look_columns(latest_looks(trial), trial)
+    } else {
+      boundary_columns(trial, state) %||% evidence_columns(trial, state)
+    },
     Lost = if (any(missing$lost > 0)) format_count(missing$lost),
     Awaited = ifelse(
       missing$pending > 0, paste(format_count(missing$pending), "pending"),
@@ -82,10 +93,21 @@ results_table <- function(trial, estimates, state) {
   )
 }
 
+# Where futility rejects nothing, it has nothing to survive.
+worst_case_column <- function(trial, state) {
+  spec <- specify_trial(trial)
+  if (drops_lost(spec$design) && has_worst_case(spec)) {
+    holds <- survives_worst_case(trial, state)
+    holds[spec$rule$relabels & as_label(state$arms$label) %in% "bad"] <- NA
+    ifelse(is.na(holds), "", ifelse(holds, "holds", "fails"))
+  }
+}
+
 # Without the columns that repeat others, or say nothing.
 shown_results <- function(table) {
   table$Awaited[table$Awaited == "nothing"] <- ""
-  optional <- names(table) %in% c("Worst case", "Awaited", "Places left")
+  optional <- names(table) %in%
+    c("Worst case", "Conditional power", "Awaited", "Places left")
   idle <- vapply(table[optional], function(x) all(x %in% c("", "no limit")), NA)
   table[setdiff(names(table), c("Evidence", "Bar", names(which(idle))))]
 }
@@ -116,12 +138,23 @@ estimate_columns <- function(trial, estimates) {
   c(
     columns, lapply(Filter(length, numbers), format_fixed, decimals),
     if (endpoint$controlled && mean == "Rate") {
-      lift <- 100 * period_differences(trial, relative = TRUE)
-      list(Lift = ifelse(is.na(lift), "", sprintf("%+.1f%%", lift)))
+      list(Lift = format_lift(trial, estimates$difference))
     },
     if (has_bounds(design)) bound_columns(trial, estimates, decimals),
     lapply(lapply(differing, by_arm, trial$arms), format_fixed, decimals)
   )
+}
+
+format_lift <- function(trial, difference) {
+  lift <- if (specify_trial(trial)$rule$relabels) {
+    # The engine adds half a success and half a failure to the control's rate.
+    n <- latest_looks(trial)$n_control
+    welcome <- round(look_inference(trial)$rate * (n + 1) - 0.5)
+    difference / from_unit(welcome / n, trial$design)
+  } else {
+    period_differences(trial, relative = TRUE)
+  }
+  ifelse(is.finite(lift), sprintf("%+.1f%%", 100 * lift), "")
 }
 
 # Three digits of the arms' spread, and up to two more if a bound needs them to
@@ -270,16 +303,30 @@ trial_words <- function(trial) {
 describe_table <- function(trial, state, estimates, table = NULL) {
   spec <- trial_words(trial)
   labels <- label_terms(spec$design)
-  as_paragraphs(c(
+  squish(as_paragraphs(c(
     sprintf(
       "%s means that the %s is %s, and %s that it is %s.",
       capitalise(labels[[1]]), describe_contrast(spec),
       describe_claim(spec, "good"), labels[[2]], describe_claim(spec, "bad")
     ),
-    describe_between(trial$design),
+    describe_between(spec),
+    if (any(nzchar(table[["z"]]))) {
+      "Conditional power is the chance of ending good if the arm goes on, and
+      its true difference is the target. That, z and the boundaries are
+      approximate; an exact test decides."
+    },
     if (!is.null(table$Bar)) describe_bars(trial, state),
     if (!is.null(table$Boundary)) "A count at a boundary earns its label.",
-    describe_counting(trial, state, estimates),
+    if (spec$rule$relabels) {
+      c(describe_estimate(trial), describe_uncompared(trial, estimates))
+    } else {
+      describe_counting(trial, state, estimates)
+    },
+    if (any(missing_outcomes(trial)$lost > 0)) {
+      c(describe_losses(spec), if (!has_worst_case(spec)) {
+        "With no bounds or with covariates, this rule has no worst case to try."
+      })
+    },
     if (any(nzchar(table[["Worst case"]]))) {
       "\"Worst case\" tests each label with every lost outcome against it."
     },
@@ -287,7 +334,7 @@ describe_table <- function(trial, state, estimates, table = NULL) {
       !drops_lost(trial$design)) {
       "\"Labelled at\" includes lost outcomes, and the arm's totals do not."
     }
-  ), describe_bounds(spec))
+  ), describe_bounds(spec)))
 }
 
 describe_bars <- function(trial, state) {
@@ -321,16 +368,14 @@ describe_counting <- function(trial, state, estimates) {
           "that pair off with the arm's, in the order of the rows."
         }
       )
-    },
-    if (any(missing_outcomes(trial)$lost > 0)) {
-      describe_losses(specify_trial(trial))
     }
   )
 }
 
 # The chance that each bound is wrong, named by its heading.
 bound_errors <- function(spec) {
-  errors <- lower_then_upper(rbind(exp(-spec$log_bar)), spec$design)
+  tests <- if (spec$rule$relabels) c(1, 1) else 1:2
+  errors <- lower_then_upper(rbind(exp(-spec$log_bar[tests])), spec$design)
   c(`At least` = errors[[1]], `At most` = errors[[2]])
 }
 
@@ -354,7 +399,7 @@ describe_bounds <- function(spec) {
   }
   errors <- bound_errors(spec)
   headings <- describe_each(names(errors))
-  squish(sprintf(
+  c(sprintf(
     "The bounds on the %s come from the labels' own one-sided tests, so an arm
     is good exactly when %s reaches %s. For each arm, %s is wrong with a chance
     of at most %s, and %s with a chance of at most %s.",
@@ -362,5 +407,7 @@ describe_bounds <- function(spec) {
     if (design$margin > 0) "the margin's worse edge" else "its threshold",
     headings[[1]], format_percent(errors[[1]]),
     headings[[2]], format_percent(errors[[2]])
-  ))
+  ), if (spec$rule$relabels && spec$endpoint$binary) {
+    "For rates those chances are approximate."
+  })
 }

@@ -29,7 +29,9 @@ threshold and any target or margin. A line is its two-sided
 \item \code{"boundaries"}: its responders against its number of outcomes, between
 its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
 design with a boundary table. If the threshold is above a half, it counts
-the non-responders, which leaves more room between the boundaries.
+the non-responders, which leaves more room between the boundaries. Under
+\code{\link[=rule_optimal]{rule_optimal()}} against a control, it is instead the arm's z and its
+difference at each look, between approximate boundaries.
 }}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}

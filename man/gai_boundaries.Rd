@@ -2,7 +2,7 @@
 % Please edit documentation in R/boundaries.R
 \name{gai_boundaries}
 \alias{gai_boundaries}
-\title{Stopping boundaries for binary outcomes}
+\title{Stopping boundaries}
 \usage{
 gai_boundaries(design, arms, n = NULL)
 }
@@ -21,21 +21,28 @@ oracle rule or settings by arm. The arm is good with \code{good_at_least}
 successes or more, and bad with \code{bad_at_most} or fewer; \code{NA} means that no
 count is enough, or that \code{n} is past the cap. With \code{direction = "lower"}
 those two count failures, and \code{good_at_most} and \code{bad_at_least} are added,
-in successes.
+in successes. Against a control the columns are instead \code{look}, its \code{n}
+participants on the arm, \code{z_efficacy}, \code{z_futility}, and the differences
+\code{efficacy} and \code{futility}; an infinite one means no stopping at that look.
 }
 \description{
-The counts of successes at which an arm earns each label. The result prints
-as a protocol shows it, with a row wherever a boundary changes, and anyone
-can check a label against it.
+For binary outcomes with no control, the counts of successes at which an arm
+earns each label. The result prints as a protocol shows it, with a row
+wherever a boundary changes, and anyone can check a label against it.
 }
 \details{
 A success is the top of the design's range. With \code{direction = "lower"} it is
 unwelcome, and the printed table and the plot call it an event. With
 \code{restart}, counts start again at each label.
 
-There is no table if a label depends on more than the arm's own count: under
-\code{\link[=rule_plugin]{rule_plugin()}}, \code{\link[=rule_deadline]{rule_deadline()}} or \code{error = "fdr"}, against a \code{control},
-or for outcomes with no bounds.
+For \code{\link[=rule_optimal]{rule_optimal()}} against a control, the table has a row for each look,
+with the boundaries as z values and as differences. They are approximate,
+since an exact test decides; the differences also rest on the design's
+guesses of \code{sd} or \code{baseline}, \code{correlation} and \code{dropout}.
+
+Otherwise there is no table if a label depends on more than the arm's own
+count: under \code{\link[=rule_plugin]{rule_plugin()}}, \code{\link[=rule_deadline]{rule_deadline()}} or \code{error = "fdr"}, against a
+\code{control}, or for outcomes with no bounds.
 }
 \examples{
 design <- gai_design(

@@ -54,7 +54,9 @@ Software.
 The section on the test lets a reviewer recompute a decision. The bets of the
 portfolio and deadline rules are too long for prose, so it gives their inputs
 and refers to \code{system.file("scripts", "evidence.R", package = "goodarm")},
-which is plain R. Attach that file to the protocol.
+which is plain R. Attach that file to the protocol. For \code{\link[=rule_optimal]{rule_optimal()}}
+against a control it defines the exact test, and a z to set beside the table
+of boundaries. Block sizes are left out, to keep allocation concealed.
 
 Only a design with a \code{target} has operating characteristics: its type I
 error, its power and its expected sample sizes, with every arm at the

@@ -10,7 +10,8 @@ gai_report(
   ...,
   title = "Trial report",
   level = 0.95,
-  conceal = TRUE
+  conceal = TRUE,
+  committee = FALSE
 )
 }
 \arguments{
@@ -24,8 +25,11 @@ gai_report(
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
 
-\item{conceal}{\code{TRUE} or \code{FALSE}: whether to keep back the seed and the blocks
-while they could give an assignment away.}
+\item{conceal}{\code{TRUE} or \code{FALSE}: whether to keep back the seed and the
+blocks while they could give an assignment away.}
+
+\item{committee}{\code{TRUE} or \code{FALSE}: whether to write only the committee's
+summary.}
 }
 \value{
 \code{path}, invisibly.
@@ -47,6 +51,15 @@ out what would give them away: the saved trial with its seed, the log, the
 block sizes and the plots over time. It still shows results by arm, so keep
 it from those who enrol participants.
 }
+\section{For a monitoring committee}{
+
+Under \code{\link[=rule_optimal]{rule_optimal()}}, \code{committee = TRUE} writes a summary of the latest
+look instead: each arm's result, boundaries, conditional power and next look,
+with a plot. It prints on one page for up to about eight arms. Against a
+control it shows no outcome that awaits a look, as the full report's totals
+do, so its readers may still pause an arm or close the trial.
+}
+
 \examples{
 \dontshow{if (rlang::is_installed(c("htmltools", "jsonlite"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 trial <- gai_run(gai_design(0.5), instance_bernoulli(c(0.2, 0.8)), seed = 1)

@@ -20,13 +20,18 @@ trial calls for:
 lower is better) and their \code{Rate}. For others, \code{Outcomes} and \code{Mean}.
 \item \code{Difference}, from a control, and for rates the \code{Lift}: that difference
 as a share of the control's rate in the same blocks or periods.
+Under \code{\link[=rule_optimal]{rule_optimal()}} both are those of the arm's latest look, after
+any covariates.
 \item \verb{At least} and \verb{At most}: the \link[=summary.gai_trial]{bounds} that agree with
 the labels, rounded outwards. One that gave a label, but rounds to the
 value that it was tested against, is marked \code{>} or \code{<}.
 \item \code{Threshold} and \code{Target}, where they differ by arm.
 \item \verb{Labelled at}, the count that earned the label, and the \code{Boundary} that
 it met. An undecided arm has the boundary for good at its present size.
-\item Where there is no \link[=gai_boundaries]{boundary table}, the evidence
+\item Under \code{\link[=rule_optimal]{rule_optimal()}} against a control: the arm's latest \code{Look}, its
+\code{z}, the \verb{Futility z} and \verb{Efficacy z} there, and the \verb{Conditional power}
+at the target. These are approximate; the exact test gives the label.
+\item Elsewhere, if there is no \link[=gai_boundaries]{boundary table}, the evidence
 \verb{For good} and \verb{For bad}, which starts at 1. Evidence for good that came
 within a factor of 4 of its bar, and fell back, also shows its peak.
 \code{Evidence} repeats the one that gave the label, or is nearer to giving

@@ -45,7 +45,10 @@ test gives a label, so they are \code{NA}.
 \link[=confint.gai_trial]{confint()}. They hold for all arms at once, at a level of
 your choice, and may cover the threshold of a labelled arm.
 
-With a control, both are for the difference from it.
+With a control, both are for the difference from it. Under \code{\link[=rule_optimal]{rule_optimal()}}
+with a control, \code{difference} is that at the arm's latest look, after any
+covariates; both bounds have the error of the test for good; and \code{p_bad} is
+\code{NA}, since futility tests nothing.
 }
 
 \examples{

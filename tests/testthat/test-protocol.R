@@ -227,3 +227,15 @@ test_that("a protocol says when the worst case would cost much of the power", {
   )
   expect_no_match(protocol_text(phase_two(), 2), "cost much")
 })
+
+test_that("a protocol for totals speaks of batches, not blocks", {
+  design <- conduct_design(ratio = c(c = 9), batch = 100, totals = TRUE)
+  text <- gai_protocol(design, c("c", "a"), baseline = 0.3, runs = 2)
+  expect_match(text[["Allocation"]], "Each batch is split.*9:1 to c and a")
+  expect_no_match(paste(text[1:3], collapse = " "), "block|score in between")
+})
+
+test_that("the most enrolled allows for a limit in all, and for replacements", {
+  expect_match(protocol_text(portfolio(max_n = 70), 3), "enrols at most 70")
+  expect_match(protocol_text(phase_two(lost = "drop"), 2), "no fixed limit")
+})
