@@ -61,8 +61,10 @@
 #' @section The optimal rule against a control:
 #' A look falls at the end of the first period in which an arm reaches the look's
 #' size, and uses all of that period. With no `period`, each look's rows are one
-#' period, which needs outcomes that do not drift. If the data end short of the
-#' cap or run past it, `final = TRUE` makes their end the last look.
+#' period, which needs outcomes that neither drift nor affect the allocation;
+#' add new rows at the end, in order of assignment. If the data end short of the
+#' cap, `final = TRUE` makes their end the last look. With no `period` or
+#' `strata`, it also brings in the rows past the cap.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -72,7 +74,8 @@
 #'   or logical.
 #' @param arms A vector of all the arms' names. Declare it if an arm may have no
 #'   rows yet, since their number is part of the guarantee. `NULL` takes a
-#'   factor's levels, or else the names found.
+#'   factor's levels, or else the names found. The design's `spare_arms` are
+#'   counted on top, so lower that by one for each arm that has joined.
 #' @param missing A string: what an `NA` outcome means.
 #'   * `"error"` refuses it. If you leave `missing` out, values that an SPSS
 #'     file declares missing are taken as `"worst_case"`, with a warning.
@@ -108,6 +111,7 @@
 #'   numbers that gives the order of assignment. Ties keep their order.
 #' @param final `TRUE` if no more data will come, as after [gai_close()]. Decide
 #'   it before you see the latest outcomes by arm: to try both is a second chance.
+#'   If you have analysed these rows already, use [gai_close()] on that result.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -165,6 +169,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   )
   rows$period <- periods$code
   rows <- sort_rows(rows, request)
+  check_covariates_vary(found, request)
   request$arms <- found$arms
   request$arms_are_declared <- !is.null(arms)
   request$spec <- specify(design, found$arms, call)
@@ -285,6 +290,24 @@ read_data_columns <- function(request, arm) {
   stats::setNames(read_columns(request$data, design, call), log_name(wanted))
 }
 
+# A column such as the dose would take the arm's effect for its own. With 8 rows
+# for each arm, chance almost never makes one.
+check_covariates_vary <- function(found, request) {
+  for (name in request$design$covariates) {
+    x <- request$logged[[log_name(name)]]
+    arm <- found$position[!is.na(x)]
+    x <- x[!is.na(x)]
+    if (varies(x) && all(x == x[match(arm, arm)]) &&
+      !any(tabulate(arm) %in% 1:7)) {
+      fail("data", c(
+        "The covariate {.field {name}} has one value for each arm, so to adjust
+        for it would hide the arms' effects.",
+        i = "Covariates must be known before assignment."
+      ), call = request$call)
+    }
+  }
+}
+
 find_ids <- function(data, id, call) {
   read <- function(id) {
     ids <- check_ids(pull_column(data, id, call = call), id, call)
@@ -304,7 +327,6 @@ imported_trial <- function(assigned, period_names, seed, request) {
   blank <- is.na(assigned$outcome) & is.null(assigned[["n"]])
   # Under a design that drops them, the lost still count towards the caps.
   rows <- drop_missing(assigned, blank & !drops_lost(request$design), request)
-  dropped <- nrow(request$data) - length(rows$row)
   checks_time <- has_control(request$design) || request$spec$policy$fixes_split
   clocks <- if (checks_time) find_clocks(assigned, request)
   apart <- if (has_control(request$design)) {
@@ -315,6 +337,29 @@ imported_trial <- function(assigned, period_names, seed, request) {
     !relabels) {
     rows$arrival <- order(order(apart$time[match(rows$row, assigned$row)]))
   }
+  trial <- replay_rows(rows, period_names, seed, request)
+  # Where the looks fall depends on which arms are open. Each pass settles one.
+  if (relabels && lacks_periods(request) && request$spec$compared > 1) {
+    for (pass in seq_along(request$arms)) {
+      labelled <- labelling_looks(trial)
+      if (all(labelled == request$labelled %||% Inf)) break
+      request$labelled <- labelled
+      trial <- replay_rows(rows, period_names, seed, request)
+    }
+  }
+  suspect_split(assigned, clocks, trial, request)
+  if (is.null(apart)) {
+    suspect_unmatched(trial, request$accept)
+  }
+  suspect_observed_difference(trial, request$accept)
+  if (relabels) {
+    review_looks(trial, request$accept, request$call)
+  }
+  trial
+}
+
+replay_rows <- function(rows, period_names, seed, request) {
+  dropped <- nrow(request$data) - length(rows$row)
   rows <- group_rows(rows, request)
   size <- length(rows$row)
   waiting <- request$missing == "pending" & is.na(rows$outcome) &
@@ -331,21 +376,12 @@ imported_trial <- function(assigned, period_names, seed, request) {
   codes <- unique(rows$period)
   log$period <- if (!is.null(codes)) match(rows$period, codes)
   log[names(request$logged)] <- lapply(request$logged, `[`, rows$row)
-  trial <- new_trial(
+  new_trial(
     request$design, request$arms, seed, log,
     changes = if (request$final) closing(size) else new_changes(),
     imported = size, dropped = dropped, periods = period_names[codes],
     call = request$call
   )
-  suspect_split(assigned, clocks, trial, request)
-  if (is.null(apart)) {
-    suspect_unmatched(trial, request$accept)
-  }
-  suspect_observed_difference(trial, request$accept)
-  if (relabels) {
-    review_looks(trial, request$accept, request$call)
-  }
-  trial
 }
 
 # Gives the rows of a look the same `period`. An arm's counts within a period
@@ -375,13 +411,17 @@ group_rows <- function(rows, request) {
   } else if (shape == "outcomes" && lacks_periods(request)) {
     strata <- request$logged[log_name(request$design$strata)]
     strata <- lapply(strata, `[`, rows$row)
-    round <- if (request$spec$rule$relabels) {
-      look_periods(rows$arm, request$spec, request$final)
+    relabels <- request$spec$rule$relabels
+    round <- if (relabels) {
+      look_periods(rows$arm, request$spec, request$final, request$labelled)
     } else {
       number_within(combine_codes(c(list(rows$arm), strata)))
     }
     rows$period <- combine_codes(c(list(round), strata))
-    rows <- take_rows(rows, order(round, rows$period))
+    # Strata take turns as their periods end, so that later rows come later.
+    end <- -match(rows$period, rev(rows$period))
+    in_rounds <- relabels || length(strata) == 0
+    rows <- take_rows(rows, order(if (in_rounds) round else end, end))
   }
   rows
 }
@@ -430,7 +470,7 @@ group_rows <- function(rows, request) {
 #' | `split` | The arms' sizes are not the design's (sample-ratio mismatch) |
 #' | `control` | More outcomes lack a control than chance explains |
 #' | `skew` | Outcomes with no bounds lack the symmetry that a label needs |
-#' | `spread` | The SD is well above the guess that the power rests on |
+#' | `spread` | The SD is far from the guess that the power rests on |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'
 #' Only one changes the analysis. If the outcomes look sorted, and the data's

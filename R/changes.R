@@ -87,7 +87,9 @@ trial_joins <- function(arms, changes) {
 #' Under `rule_optimal(binding = FALSE)`, `gai_resume()` also overrules a label
 #' of bad. The arm goes on to its next look, where it may be found futile again,
 #' and [gai_log()] lists an `"overrule"`. The type I error holds whatever the
-#' reason. Binding futility cannot be overruled.
+#' reason, with one exception. If another arm is still open against a control,
+#' whoever decides must not have seen by arm the outcomes that no look has used.
+#' Binding futility cannot be overruled.
 #'
 #' A control cannot be paused, and a pause does not give it more places than the
 #' protocol states. So the blocks that an arm misses are not made up, if the

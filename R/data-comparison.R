@@ -78,7 +78,10 @@ describe_unmatched <- function(trial) {
     "No control to compare with, and so no evidence: %s%s.",
     count_of(sum(sizes$n[alone]), "outcome"),
     if (is.null(trial$periods)) {
-      " beyond the number that the control has"
+      paste0(
+        " beyond the number that the control has",
+        if (!is.null(trial$design$strata)) " in their stratum"
+      )
     } else {
       paste(
         if (length(alone) == 1) " in period" else " in periods",
@@ -97,7 +100,7 @@ suspect_unmatched <- function(trial, accept) {
   sizes <- period_sizes(trial)
   alone <- sizes$n * (sizes$control == 0)
   pairs <- sum(sizes$control)
-  surprise <- if (pairs == 0) {
+  surprise <- if (pairs == 0 || all(alone == sizes$n)) {
     Inf
   } else if (is.null(trial$periods)) {
     beyond <- sum(alone > 0)

@@ -189,7 +189,8 @@ check_relabel_sizes <- function(trial, design, call) {
 }
 
 # After outcomes have come in. `since` is the number of looks before them. The SD
-# must be a fifth above the guess, and more than chance explains.
+# must be a fifth above the guess, and more than chance explains; or, for
+# measurements, so far below it that their rounding hides them.
 review_looks <- function(trial, accept, call, since = 0) {
   spec <- specify_trial(trial)
   design <- spec$design
@@ -209,42 +210,69 @@ review_looks <- function(trial, accept, call, since = 0) {
   chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
   ratio <- looks$sd / guess
   events <- freedom * guess^2
-  doubtful <- which(ratio > 1.2 & ratio^2 > chance & (!is_rate(design) |
-    stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002))
+  wide <- ratio > 1.2 & ratio^2 > chance & (!is_rate(design) |
+    stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002)
+  narrow <- !is_rate(design) & ratio < 0.2 &
+    stats::pchisq(freedom * ratio^2, freedom) < 0.002
+  doubtful <- which(wide | narrow)
   if (length(doubtful) > 0) {
     worst <- doubtful[[which.max(ratio[doubtful])]]
     sds <- c(looks$sd[[worst]], guess[[worst]]) * abs(relabel_unit(design))
     suspect("spread", c(
       "The outcomes' SD is {signif(sds[[1]], 3)}, where the design guessed
       {signif(sds[[2]], 3)}{if (!is.null(design$covariates)) ' after covariates'}.",
-      i = "The type I error holds, but the power is less than planned: an arm at
+      i = if (ratio[[worst]] > 1) {
+        "The type I error holds, but the power is less than planned: an arm at
         the target may well stop for futility."
+      } else {
+        "Check their units. They are rounded to suit the guess, so a real
+        difference may be missed."
+      }
     ), "you have allowed for that", accept)
   }
 }
 
 # Data with no periods ---------------------------------------------------------
 
-# Each look's rows are one period. It ends where the first arm reaches the look's
-# size, where one that was over half a look behind does, and where any reaches
-# its cap; but with `final` the last takes all the rest. A file that lists its
-# arms one after another is dealt out in the design's ratio.
-look_periods <- function(arm, spec, final) {
+# Each look's rows are one period, which ends where an open arm reaches the size
+# that it is heading for. That must be where src/looks.c holds the look: one that
+# fell at the end of the data would move as they grew. `labelled` has the look at
+# which each arm closed. With `final`, the look at the cap takes all the rest. A
+# file that lists its arms one after another is dealt out in the design's ratio.
+look_periods <- function(arm, spec, final, labelled = NULL) {
   turn <- seq_along(arm)
   if (!anyDuplicated(rle(arm)$values)) {
     turn <- number_within(arm) / spec$arms$weight[arm]
   }
-  tables <- searched_boundaries(spec)
-  reached <- bind_tables(lapply(which(!spec$arms$control), function(own) {
-    size <- tables[[spec$arms$setting[[own]]]]$size
-    turns <- turn[arm == own]
-    new_table(
-      look = seq_along(size), turn = turns[size], at_cap = size == max(size),
-      halfway = turns[floor(size - diff(c(0, size)) / 2) + 1]
-    )
-  }))
-  reached <- reached[!is.na(reached$turn) & !(final & reached$at_cap), ]
-  first <- stats::ave(reached$turn, reached$look, FUN = min)
-  ends <- reached$turn == first | reached$halfway > first | reached$at_cap
-  findInterval(turn, sort(unique(reached$turn[ends])), left.open = TRUE) + 1L
+  tested <- which(!spec$arms$control)
+  turns <- split(turn, factor(arm, tested))
+  sizes <- lapply(searched_boundaries(spec)[spec$arms$setting[tested]], `[[`, "size")
+  labelled <- labelled[tested] %||% Inf
+  heading <- rep(1, length(tested))
+  ends <- double()
+  repeat {
+    aim <- unlist(Map(`[`, sizes, heading))
+    open <- !is.na(aim) & labelled > length(ends)
+    # Futility may yet be overruled.
+    open <- if (any(open)) open else !is.na(aim)
+    end <- min(unlist(Map(`[`, turns, aim))[open], Inf, na.rm = TRUE)
+    at_cap <- (heading == lengths(sizes) & aim == aim[open][1])[open]
+    if (end == Inf || final && all(at_cap)) {
+      return(findInterval(turn, ends, left.open = TRUE) + 1L)
+    }
+    ends <- c(ends, end)
+    heading <- unlist(Map(function(size, heading, turns) {
+      places <- findInterval(end, turns)
+      stands_in <- heading < length(size) &&
+        places > mean(c(0, size)[heading + 0:1])
+      max(heading + stands_in, findInterval(places, size) + 1)
+    }, sizes, heading, turns))
+  }
+}
+
+# For each arm, the look that gave its label, or Inf.
+labelling_looks <- function(trial) {
+  looks <- replay(trial)$looks
+  ends <- as_label(looks$label) != "undecided"
+  replace(rep(Inf, length(trial$arms)), looks$arm[ends], looks$round[ends])
 }

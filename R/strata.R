@@ -158,6 +158,11 @@ check_covariate <- function(x, name, held, call) {
   if (is_plain_numeric(x) || is.logical(x) && is.null(dim(x))) {
     x <- as.double(x)
     check_rows(x, !is.infinite(x), name, "infinite", call)
+  } else if (!is_identifier(x)) {
+    fail("data", c(
+      "{.field {name}} must be numbers, text or a factor, not {describe(x)}.",
+      i = "Give a date as a number of days."
+    ), call = call)
   } else {
     given <- !is.na(x) & x != ""
     x <- replace(check_text_column(ifelse(given, as_text(x), "NA"), name, call),

@@ -36,7 +36,8 @@ or logical.}
 
 \item{arms}{A vector of all the arms' names. Declare it if an arm may have no
 rows yet, since their number is part of the guarantee. \code{NULL} takes a
-factor's levels, or else the names found.}
+factor's levels, or else the names found. The design's \code{spare_arms} are
+counted on top, so lower that by one for each arm that has joined.}
 
 \item{missing}{A string: what an \code{NA} outcome means.
 \itemize{
@@ -85,7 +86,8 @@ numbers that gives the order of assignment. Ties keep their order.}
 \link[=suspicions]{warning about data} not to give.}
 
 \item{final}{\code{TRUE} if no more data will come, as after \code{\link[=gai_close]{gai_close()}}. Decide
-it before you see the latest outcomes by arm: to try both is a second chance.}
+it before you see the latest outcomes by arm: to try both is a second chance.
+If you have analysed these rows already, use \code{\link[=gai_close]{gai_close()}} on that result.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -158,8 +160,10 @@ than the rows that it rests on.
 
 A look falls at the end of the first period in which an arm reaches the look's
 size, and uses all of that period. With no \code{period}, each look's rows are one
-period, which needs outcomes that do not drift. If the data end short of the
-cap or run past it, \code{final = TRUE} makes their end the last look.
+period, which needs outcomes that neither drift nor affect the allocation;
+add new rows at the end, in order of assignment. If the data end short of the
+cap, \code{final = TRUE} makes their end the last look. With no \code{period} or
+\code{strata}, it also brings in the rows past the cap.
 }
 
 \section{Warnings about data}{
@@ -178,7 +182,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{split} \tab The arms' sizes are not the design's (sample-ratio mismatch) \cr
    \code{control} \tab More outcomes lack a control than chance explains \cr
    \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
-   \code{spread} \tab The SD is well above the guess that the power rests on \cr
+   \code{spread} \tab The SD is far from the guess that the power rests on \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 

@@ -119,9 +119,15 @@ static double grid_for(const Scoring *scoring, bool is_last) {
   return ldexp(1, exponent - 1);
 }
 
-static void round_to_grid(double *value, int count, double grid) {
+/* A shift off the grid would be rounded with the outcomes, the same way for all
+ * of an arm's whole numbers, so then each is rounded at random. Otherwise halves
+ * go up, even if scaling has left one side's a hair short. */
+static void round_to_grid(double *value, int count, double grid, double shift,
+                          Rng *rng) {
+  const bool at_random = shift / grid != floor(shift / grid);
   for (int i = 0; i < count; i++) {
-    value[i] = floor(smaller(larger(value[i] / grid, -0x1p52), 0x1p52) + 0.5);
+    value[i] = floor(smaller(larger(value[i] / grid, -0x1p52), 0x1p52) +
+                     (at_random ? rng_uniform(rng) : 0.5 + 0x1p-20));
   }
 }
 
@@ -181,7 +187,7 @@ static int score_cells(const Look *look, const CellReader *reader,
                         .score = score};
     const int size = (int)(whole.own + whole.control);
     cell_residuals(cell, reader, slope, score);
-    round_to_grid(score, size, grid);
+    round_to_grid(score, size, grid, reader->shift, rng);
     const int pieces = size <= largest
                            ? 1
                            : (int)smaller(ceil(size / largest),

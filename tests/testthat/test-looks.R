@@ -1,0 +1,87 @@
+# Imported data under a rule with looks: where they fall, and what they read.
+
+analyze_quietly <- function(design, data, ...) {
+  gai_analyze(design, data, ..., accept = suspicion_kinds)
+}
+
+test_that("a look stays put, though a labelled arm's rows go on", {
+  arm <- rep(c("c", "a", "b"), 40)
+  rows <- seq_along(arm)
+  data <- data.frame(
+    arm, site = rows %% 7 < 3, outcome = sin(rows) + c(0, 3, 0.2)
+  )
+  for (strata in list(NULL, "site")) {
+    design <- relabel_design(40, 4, binding = FALSE, strata = strata)
+    all <- look_table(analyze_quietly(design, data))
+    expect_equal(all$size[all$arm == "a"], 10)
+    expect_equal(all$size[all$arm == "b"][1:2], c(9, 20))
+    for (size in c(59, 70, 80)) {
+      early <- look_table(analyze_quietly(design, data[1:size, ]))
+      expect_equal(early, all[seq_len(nrow(early)), ])
+    }
+  }
+})
+
+test_that("`final` leaves the last look of an arm with a smaller cap", {
+  data <- data.frame(arm = rep(c("c", "a", "b"), 30), outcome = sin(1:90))
+  design <- relabel_design(c(a = 10, b = 40), 1)
+  early <- look_table(analyze_quietly(design, data[1:40, ]))
+  final <- look_table(analyze_quietly(design, data, final = TRUE))
+  expect_equal(final[seq_len(nrow(early)), ], early)
+})
+
+test_that("a slow stratum's later pairs come after the earlier ones", {
+  withr::local_seed(1)
+  data <- data.frame(
+    site = rep(c("x", "y", "x", "y"), c(2, 2, 40, 20)), arm = c("c", "a"),
+    outcome = stats::rbinom(64, 1, 0.5)
+  )
+  design <- gai_design(
+    0, control = "c", strata = "site", rule = rule_portfolio(),
+    policy = policy_blocks()
+  )
+  order_of <- function(rows) gai_log(analyze_quietly(design, data[rows, ]))$id
+  expect_identical(order_of(1:64)[1:44], order_of(1:44))
+})
+
+test_that("a shift of whole numbers is not rounded with them", {
+  # The arm is worse by exactly the margin, on average or for everyone.
+  p_value <- function(control, own, margin, ...) {
+    design <- gai_design(
+      -margin, ..., target = 0, control = "c", max_per_arm = length(own),
+      rule = rule_optimal(looks = 1)
+    )
+    data <- data.frame(arm = c("c", "a"), outcome = c(rbind(control, own)))
+    gai_labels(analyze_quietly(design, data))$p_good[[2]]
+  }
+  scores <- rep(1:9, 200)
+  lowered <- scores - (seq_along(scores) %% 10 < 3)
+  expect_gt(p_value(scores, lowered, 0.3, range = c(0, 10), sd = 2.6), 0.3)
+  # Scaling leaves 29 and 57 a hair short of halves on a grid of 2.
+  scores <- rep(c(29, 57), 900)
+  expect_gt(p_value(scores, scores - 4, 4, range = c(0, 100), sd = 14), 0.3)
+})
+
+test_that("bounds for whole numbers are the t test's in a large study", {
+  withr::local_seed(2)
+  data <- data.frame(arm = c("c", "a"), outcome = sample(9, 2e4, TRUE))
+  data$outcome <- data$outcome + (data$arm == "a") * stats::rbinom(2e4, 1, 0.1)
+  trial <- analyze_quietly(relabel_design(1e4, 1, sd = 2.6, target = 0.1), data)
+  interval <- stats::t.test(outcome ~ arm, data)$conf.int
+  # The standard error is 0.037.
+  expect_lt(max(abs(unlist(bound_table(trial)[trial$arms == "a", ]) - interval)), 0.01)
+})
+
+test_that("columns that hide an arm's effect are refused, or draw a warning", {
+  data <- data.frame(
+    arm = c("c", "a"), dose = c(0, 10), outcome = sin(1:80) + 0:1,
+    day = as.Date("2024-01-01") + 1:80
+  )
+  analyze <- function(...) gai_analyze(relabel_design(40, 2, ...), data)
+  expect_error(analyze(covariates = "dose"), "one value for each arm")
+  expect_error(analyze(covariates = "day"), "number of days")
+  expect_warning(
+    analyze(strata = "dose"), "their stratum", class = "goodarm_warning_control"
+  )
+  expect_warning(analyze(sd = 6), "units", class = "goodarm_warning_spread")
+})
