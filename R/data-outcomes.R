@@ -288,7 +288,8 @@ logged_outcomes <- function(trial, rows = NULL) {
 # With no bounds, symmetry is what makes a label about the mean: that of the
 # outcomes, or of their differences from a control.
 suspect_skew <- function(rows, design, arms, accept) {
-  if (is_bounded(design) || "skew" %in% accept || specify(design)$rule$relabels) {
+  if (is_bounded(design) || "skew" %in% accept ||
+    specify(design)$rule$relabels) {
     return()
   }
   if (has_control(design)) {

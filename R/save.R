@@ -262,6 +262,7 @@ what_is_lacking <- function(trial, saved) {
   fixed <- c("design", "arms", "seed", "run", "boundaries")
   header <- function(x) {
     x$arms <- setdiff(x$arms, names(trial_joins(x$arms, x$changes)))
+    x["boundaries"] <- list(x$boundaries[seq_along(saved$boundaries)])
     value_hash(trial_header(x)[fixed])
   }
   periods <- function(x) list(log_column(x, "period"))

@@ -88,8 +88,10 @@ static Weights weigh_binary(const Deal *deal, const Relabelling *look,
   }
   const int most_down = (int)smaller(mode - fewest, BINARY_REACH);
   for (; low > -most_down && weight[low] > look->negligible; low--) {
-    total += weight[low - 1] =
-        weight[low] / odds_of_next(deal, look->odds_ratio, mode + low - 1);
+    /* This way no division waits for the one before. */
+    const double back =
+        1 / odds_of_next(deal, look->odds_ratio, mode + low - 1);
+    total += weight[low - 1] = weight[low] * back;
   }
   /* The odds keep falling, so a geometric series bounds the upper tail. */
   const double odds = odds_of_next(deal, look->odds_ratio, mode + high);

@@ -341,6 +341,7 @@ test_that("arms with different shares of a block are aimed differently", {
   )
   path <- withr::local_tempfile(fileext = ".json")
   trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 1), 3)
+  gai_save(trial, path)
   gai_save(gai_add_arm(trial, "b"), path)
   drifts <- vapply(gai_load(path)$boundaries, `[[`, 0, "drift")
   expect_equal(drifts[[2]] / drifts[[1]], sqrt(1.5), tolerance = 0.01)
