@@ -59,12 +59,12 @@
 #' than the rows that it rests on.
 #'
 #' @section The optimal rule against a control:
-#' A look falls at the end of the first period in which an arm reaches the look's
-#' size, and uses all of that period. With no `period`, each look's rows are one
-#' period, which needs outcomes that neither drift nor affect the allocation;
-#' add new rows at the end, in order of assignment. If the data end short of the
-#' cap, `final = TRUE` makes their end the last look. With no `period` or
-#' `strata`, it also brings in the rows past the cap.
+#' A look falls at the end of the first period in which an arm reaches the
+#' look's size, and uses all of that period. With no `period`, each look's rows
+#' are one period, which needs outcomes that neither drift nor affect the
+#' allocation; add new rows at the end, in order of assignment. If the data end
+#' short of the cap, `final = TRUE` makes their end the last look. With no
+#' `period` or `strata`, it also brings in the rows past the cap.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -90,7 +90,8 @@
 #'     unrelated to the value. The blanks must be final.
 #'
 #'   A design with `lost = "drop"` refuses `"worst_case"`, and counts the
-#'   dropped towards its caps. Counts and weights take only `"error"` and `"drop"`.
+#'   dropped towards its caps. Counts and weights take only `"error"` and
+#'   `"drop"`.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
 #'   uses a column named `id` if it has a distinct value in every row, and
 #'   otherwise the row numbers. An id that recurs there gets a warning.
@@ -110,8 +111,9 @@
 #' @param order_by Optionally, a string: the name of a column of dates, times or
 #'   numbers that gives the order of assignment. Ties keep their order.
 #' @param final `TRUE` if no more data will come, as after [gai_close()]. Decide
-#'   it before you see the latest outcomes by arm: to try both is a second chance.
-#'   If you have analysed these rows already, use [gai_close()] on that result.
+#'   it before you see the latest outcomes by arm: to try both is a second
+#'   chance. If you have analysed these rows already, use [gai_close()] on that
+#'   result.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples

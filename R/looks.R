@@ -11,13 +11,14 @@ relabel_log <- function(trial) {
   )
 }
 
-# Each row's numbers in turn. A factor gets a column for each level, in the order
-# in which they appear, so that later rows add only columns that were zero.
+# Each row's numbers in turn. A factor gets a column for each level, in the
+# order in which they appear, so that later rows add only columns that were
+# zero.
 covariate_rows <- function(trial) {
   columns <- lapply(logged_covariates(trial), function(x) {
     if (is.character(x)) outer(x, covariate_levels(x), "==") else x
   })
-  as.double(t(do.call(cbind, c(columns, list(matrix(0, count_rows(trial), 0))))))
+  if (length(columns) > 0) as.double(t(do.call(cbind, columns)))
 }
 
 logged_covariates <- function(trial) {
@@ -84,8 +85,8 @@ count_looks <- function(trial) {
 
 # A row for each look at each arm. `size` counts the arm's places, and `n` and
 # `n_control` the outcomes compared. The estimates are from all looks so far,
-# within blocks and after any covariates. `power` is the conditional power at the
-# target. That, `z` and the boundaries are by the normal approximation; the
+# within blocks and after any covariates. `power` is the conditional power at
+# the target. That, `z` and the boundaries are by the normal approximation; the
 # `label` follows from the `wealth`, which is bad below `futile`.
 look_table <- function(trial) {
   spec <- specify_trial(trial)
@@ -94,6 +95,9 @@ look_table <- function(trial) {
   threshold <- spec$arms$threshold[looks$arm]
   error <- looks$sd / sqrt(looks$information)
   z <- looks$effect / error
+  last <- which(looks$last == 1)
+  looks$efficacy[last] <- last_boundary(looks, spec)[last]
+  looks$futility[last] <- looks$efficacy[last]
   new_table(
     arm = trial$arms[looks$arm], look = looks$round, time = looks$time,
     size = looks$size, n = looks$n, n_control = looks$n_control,
@@ -105,6 +109,22 @@ look_table <- function(trial) {
     wealth = looks$wealth, futile = looks$futile, power = looks$power,
     last = looks$last == 1, label = as_label(looks$label)
   )
+}
+
+# The z that each look needs if it is the last: its own outcomes must be
+# significant at the level of the wealth before it. After an early close that is
+# far from the planned boundary.
+last_boundary <- function(looks, spec) {
+  before <- function(x, first) {
+    lagged <- stats::ave(x, looks$arm, FUN = function(x) c(NA, x[-length(x)]))
+    ifelse(is.na(lagged), first, lagged)
+  }
+  earlier <- before(looks$information, 0)
+  wealth <- before(looks$wealth, spec$arms$alpha[looks$arm])
+  z <- (before(looks$effect, 0) * earlier / looks$sd -
+    stats::qnorm(wealth) * sqrt(looks$information - earlier)) /
+    sqrt(looks$information)
+  replace(z, looks$information == earlier, NA)
 }
 
 # Rounding must not carry a p-value across delta.
@@ -151,7 +171,8 @@ check_covariate_widths <- function(trial, call) {
   }
 }
 
-# An arm that goes on must not undo a look that another has had since it stopped.
+# An arm that goes on must not undo a look that another has had since it
+# stopped.
 check_looks_stand <- function(before, after, arm, call) {
   others <- function(trial) {
     looks <- replay(trial)$looks
@@ -180,17 +201,16 @@ check_relabel_sizes <- function(trial, design, call) {
         not, use {.fn rule_deadline}."
     ), call = call)
   }
-  if (max(rowsum(sizes, log_column(trial, "period") %||% (0 * sizes)), 0) > 1e9) {
+  periods <- rowsum(sizes, log_column(trial, "period") %||% (0 * sizes))
+  if (any(periods > 1e9)) {
     fail("limit", c(
-      "The optimal rule can relabel at most 1,000,000,000 outcomes in one period.",
+      "The optimal rule can relabel at most a billion outcomes in one period.",
       i = "Give shorter periods, or use {.fn rule_deadline}."
     ), call = call)
   }
 }
 
-# After outcomes have come in. `since` is the number of looks before them. The SD
-# must be a fifth above the guess, and more than chance explains; or, for
-# measurements, so far below it that their rounding hides them.
+# After outcomes have come in. `since` is the number of looks before them.
 review_looks <- function(trial, accept, call, since = 0) {
   spec <- specify_trial(trial)
   design <- spec$design
@@ -204,7 +224,48 @@ review_looks <- function(trial, accept, call, since = 0) {
         outcomes' units."
     ), call = call)
   }
-  looks <- looks[looks$round > since & !duplicated(looks$arm, fromLast = TRUE), ]
+  latest <- !duplicated(looks$arm, fromLast = TRUE)
+  looks <- looks[latest & looks$round > since, ]
+  suspect_spread(looks, spec, accept)
+  if (!is_rate(design)) {
+    good <- looks[as_label(looks$label) == "good", ]
+    suspect_unequal_spreads(good, trial, spec, accept)
+  }
+}
+
+# Relabelling pools the two sides' variances, which understates the error of a
+# difference in means if the smaller side varies more. This finds the `good`
+# looks that would not have met their boundary with the variances kept apart.
+suspect_unequal_spreads <- function(good, trial, spec, accept) {
+  variance_of <- function(arm) {
+    outcome <- log_column(trial, "outcome")
+    rows <- which(log_column(trial, "arm") == arm & !is.na(outcome))
+    stats::var(spread_out(outcome[rows], log_column(trial, "n")[rows]))
+  }
+  for (i in seq_len(nrow(good))) {
+    look <- good[i, ]
+    n <- c(look$n, look$n_control)
+    variance <- vapply(c(look$arm, which(spec$arms$control)), variance_of, 0)
+    inflation <- sum(variance * rev(n)) / sum(variance * n)
+    z <- look$effect * sqrt(look$information / inflation) / look$sd
+    if (isTRUE(inflation > 1.5 && z < look$efficacy)) {
+      suspect("spread", c(
+        "Arm {.val {trial$arms[[look$arm]]}} is good, but its mean may be no
+        better than the control's.",
+        x = "Its SD is {format_number(sqrt(variance[[1]]), 3)} and the control's
+          {format_number(sqrt(variance[[2]]), 3)}, on unequal numbers.",
+        i = "The label says that it helps some participants. It may harm
+          others."
+      ), "that is all that you claim", accept)
+    }
+  }
+}
+
+# The SD must be a fifth above the guess, and more than chance explains; or, for
+# measurements, so far below it that their rounding hides them. The freedom is
+# that of pairs, which have least.
+suspect_spread <- function(looks, spec, accept) {
+  design <- spec$design
   guess <- vapply(spec$boundaries, `[[`, 0, "sd")[spec$arms$setting[looks$arm]]
   freedom <- pmax((looks$n + looks$n_control) / 2 - 1, 1)
   chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
@@ -219,8 +280,11 @@ review_looks <- function(trial, accept, call, since = 0) {
     worst <- doubtful[[which.max(ratio[doubtful])]]
     sds <- c(looks$sd[[worst]], guess[[worst]]) * abs(relabel_unit(design))
     suspect("spread", c(
-      "The outcomes' SD is {signif(sds[[1]], 3)}, where the design guessed
-      {signif(sds[[2]], 3)}{if (!is.null(design$covariates)) ' after covariates'}.",
+      sprintf(
+        "The outcomes' SD%s is %s, where the design guessed %s.",
+        if (is.null(design$covariates)) "" else " after covariates",
+        format_number(sds[[1]], 3), format_number(sds[[2]], 3)
+      ),
       i = if (ratio[[worst]] > 1) {
         "The type I error holds, but the power is less than planned: an arm at
         the target may well stop for futility."
@@ -235,10 +299,11 @@ review_looks <- function(trial, accept, call, since = 0) {
 # Data with no periods ---------------------------------------------------------
 
 # Each look's rows are one period, which ends where an open arm reaches the size
-# that it is heading for. That must be where src/looks.c holds the look: one that
-# fell at the end of the data would move as they grew. `labelled` has the look at
-# which each arm closed. With `final`, the look at the cap takes all the rest. A
-# file that lists its arms one after another is dealt out in the design's ratio.
+# that it is heading for. That must be where src/looks.c holds the look: one
+# that fell at the end of the data would move as they grew. `labelled` has the
+# look at which each arm closed. With `final`, the look at the cap takes all the
+# rest. A file that lists its arms one after another is dealt out in the
+# design's ratio.
 look_periods <- function(arm, spec, final, labelled = NULL) {
   turn <- seq_along(arm)
   if (!anyDuplicated(rle(arm)$values)) {
@@ -246,7 +311,8 @@ look_periods <- function(arm, spec, final, labelled = NULL) {
   }
   tested <- which(!spec$arms$control)
   turns <- split(turn, factor(arm, tested))
-  sizes <- lapply(searched_boundaries(spec)[spec$arms$setting[tested]], `[[`, "size")
+  tables <- searched_boundaries(spec)[spec$arms$setting[tested]]
+  sizes <- lapply(tables, `[[`, "size")
   labelled <- labelled[tested] %||% Inf
   heading <- rep(1, length(tested))
   ends <- double()

@@ -55,7 +55,8 @@ unrelated to the value. The blanks must be final.
 }
 
 A design with \code{lost = "drop"} refuses \code{"worst_case"}, and counts the
-dropped towards its caps. Counts and weights take only \code{"error"} and \code{"drop"}.}
+dropped towards its caps. Counts and weights take only \code{"error"} and
+\code{"drop"}.}
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
 uses a column named \code{id} if it has a distinct value in every row, and
@@ -86,8 +87,9 @@ numbers that gives the order of assignment. Ties keep their order.}
 \link[=suspicions]{warning about data} not to give.}
 
 \item{final}{\code{TRUE} if no more data will come, as after \code{\link[=gai_close]{gai_close()}}. Decide
-it before you see the latest outcomes by arm: to try both is a second chance.
-If you have analysed these rows already, use \code{\link[=gai_close]{gai_close()}} on that result.}
+it before you see the latest outcomes by arm: to try both is a second
+chance. If you have analysed these rows already, use \code{\link[=gai_close]{gai_close()}} on that
+result.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -158,12 +160,12 @@ than the rows that it rests on.
 
 \section{The optimal rule against a control}{
 
-A look falls at the end of the first period in which an arm reaches the look's
-size, and uses all of that period. With no \code{period}, each look's rows are one
-period, which needs outcomes that neither drift nor affect the allocation;
-add new rows at the end, in order of assignment. If the data end short of the
-cap, \code{final = TRUE} makes their end the last look. With no \code{period} or
-\code{strata}, it also brings in the rows past the cap.
+A look falls at the end of the first period in which an arm reaches the
+look's size, and uses all of that period. With no \code{period}, each look's rows
+are one period, which needs outcomes that neither drift nor affect the
+allocation; add new rows at the end, in order of assignment. If the data end
+short of the cap, \code{final = TRUE} makes their end the last look. With no
+\code{period} or \code{strata}, it also brings in the rows past the cap.
 }
 
 \section{Warnings about data}{

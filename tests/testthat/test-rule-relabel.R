@@ -445,6 +445,31 @@ test_that("an SD well above the guess draws a warning", {
   expect_no_warning(analyze_blocks(design, blocked_data(30, sd = 1.1)))
 })
 
+test_that("a label that may rest on unequal spreads draws a warning", {
+  noise <- function(n) stats::qnorm(stats::ppoints(n))
+  analyse <- function(effect, sd) {
+    data <- data.frame(
+      block = 1, arm = rep(c("a", "c"), c(20, 80)),
+      outcome = c(effect + sd * noise(20), noise(80))
+    )
+    analyze_blocks(relabel_design(20, 1, sd = 1.3), data, accept = "split")
+  }
+  expect_warning(analyse(0.8, 2), "harm", class = "goodarm_warning_spread")
+  expect_no_warning(analyse(0.8, 1))
+  expect_no_warning(analyse(2, 2))
+})
+
+test_that("an early last look shows the boundary that it really had", {
+  withr::local_seed(11)
+  design <- relabel_design(200, 4, target = 0.3, binding = FALSE)
+  agree <- replicate(30, {
+    data <- blocked_data(30, c(c = 0, a = 0.45))
+    looks <- look_table(analyze_blocks(design, data, final = TRUE))
+    with(looks[nrow(looks), ], (z > z_efficacy) == (label == "good"))
+  })
+  expect_gte(mean(agree), 0.9)
+})
+
 test_that("what has no guarantee is refused", {
   refused <- function(code, text) {
     expect_error(code, text, class = "goodarm_error")
