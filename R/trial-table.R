@@ -311,9 +311,11 @@ describe_table <- function(trial, state, estimates, table = NULL) {
     ),
     describe_between(spec),
     if (any(nzchar(table[["z"]]))) {
-      "Conditional power is the chance of ending good if the arm goes on, and
-      its true difference is the target. That, z and the boundaries are
-      approximate; an exact test decides."
+      "The z values and boundaries are approximate; an exact test decides."
+    },
+    if (any(nzchar(table[["Conditional power"]]))) {
+      "Conditional power, also approximate, is the chance of ending good if the
+      arm goes on and its true difference is the target."
     },
     if (!is.null(table$Bar)) describe_bars(trial, state),
     if (!is.null(table$Boundary)) "A count at a boundary earns its label.",

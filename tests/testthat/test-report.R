@@ -10,7 +10,7 @@ report_text <- function(trial, ...) {
 test_that("users' text stays text, and the report needs no other file", {
   skip_unless_long()
   trial <- gai_assign(busy_trial(awkward_names), id = "</td><img src=x>")
-  html <- report_text(trial, title = "<i>Study</i>")
+  html <- report_text(trial, title = "<i>Study</i>", conceal = FALSE)
   expect_false(grepl("<script|<i>|<img src=x", html))
   for (text in c(
     awkward_names, "</td><img src=x>", "Copied from the wrong line"
@@ -25,7 +25,7 @@ test_that("the report's code and embedded file reproduce the trial", {
   skip_unless_long()
   trial <- busy_trial()
   withr::with_options(list(OutDec = ","), {
-    expect_no_warning(html <- report_text(trial, level = 0.9))
+    expect_no_warning(html <- report_text(trial, level = 0.9, conceal = FALSE))
   })
   expect_match(html, "summary(trial, level = 0.9)", fixed = TRUE)
   find <- function(pattern) regmatches(html, regexec(pattern, html))[[1]][[2]]
