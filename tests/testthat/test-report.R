@@ -97,7 +97,7 @@ test_that("a report has the trial's conduct, and conceals it while it runs", {
   trial <- gai_trial(design, c("c", "a"), seed = 1)
   trial <- gai_add_arm(gai_assign(trial, 18, data = sites), "b")
   trial <- record_pending(trial, function(log) c(NA, rep(0, 17)))
-  secrets <- c("application/json", "repeats", "Period", "Chance of", "over time")
+  secrets <- c("json;base64", "repeats", "Period", "Chance of", "over time")
   shows <- function(html) vapply(secrets, grepl, NA, html, fixed = TRUE)
 
   html <- report_text(trial)
