@@ -35,7 +35,8 @@ describe_budget <- function(parts, model, design, job) {
           format_percent(1 - design$beta, 7)
         ),
         unlist(lapply(parts, function(part) {
-          sprintf("For %s: %s", join_words(part$arms, 3), describe_shortfall(part))
+          arms <- join_words(part$arms, 3)
+          sprintf("For %s: %s", arms, describe_shortfall(part))
         })),
         sprintf("Much better is a cap of %s.", join_words(better, 4))
       )

@@ -53,7 +53,9 @@
 #' awaited. This overrun is simulated with all arms at the threshold, or all at
 #' the target, and counts in the expected sample sizes. Simon's designs are
 #' charged for it too, as if the arms accrued evenly and did not pause for his
-#' interim analysis.
+#' interim analysis. With `totals` each arm is planned as if it and any control
+#' had the whole batch, as they do once the others have closed. With several
+#' arms that overstates the expected sizes: see [gai_operating()].
 #'
 #' @inheritParams gai_simulate
 #' @param design A [design][gai_design] with a `target`.
@@ -124,7 +126,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   suspect_difference(design, model$baseline, accept)
 
   groups <- setting_groups(model$design, arms)
-  parts <- lapply(groups, group_budget, model, caps, job, call)
+  parts <- lapply_watched(groups, group_budget, model, caps, job, call)
   if (has_overrun(design)) {
     parts <- add_overruns(parts, model, job, call)
   }
@@ -194,11 +196,17 @@ check_has_target <- function(design, call = caller_env()) {
 group_budget <- function(arms, whole, caps, job, call) {
   model <- single_arm_model(whole, arms[[1]])
   recall <- new_cache()
+  progress <- local_progress(caps_tried + 2 * length(caps))
+  tried <- 0
   figures_at <- function(cap, works) {
-    capped <- with_cap(model, cap)
-    recall(c(cap, works), single_arm_figures(capped, works, job, call))
+    recall(c(cap, works), {
+      figures <- single_arm_figures(with_cap(model, cap), works, job, call)
+      progress(tried <<- tried + 1)
+      figures
+    })
   }
-  smallest <- smallest_cap(model, function(cap) figures_at(cap, TRUE), job, call)
+  at_target <- function(cap) figures_at(cap, TRUE)
+  smallest <- smallest_cap(model, at_target, job, call)
   cap <- smallest$cap
   rule <- specify(model$design, model$arms)$rule
   row_at <- function(at) {
@@ -221,14 +229,16 @@ group_budget <- function(arms, whole, caps, job, call) {
   part <- list(
     arms = arms, design = model$design, cap = cap,
     classical = classical_designs(with_cap(model, cap), awaited),
-    method = figures_at(cap, TRUE)$method
+    method = at_target(cap)$method
   )
   if (!is.null(rule$search)) {
     part$better_cap <- better_cap(model, cap, row_at)
     part$rival_cap <- simon_row(part)$max_per_arm
   }
   caps <- unique(c(cap, caps, part$better_cap, part$rival_cap))
-  part$own <- lapply(caps, row_at)
+  # Small and large caps are mixed, so that the first foretell the whole time.
+  mixed <- order((seq_along(caps) * 0.618034) %% 1)
+  part$own <- lapply(caps[mixed], row_at)[order(mixed)]
   part$own[[1]][c("lower", "upper")] <- smallest[c("lower", "upper")]
   part
 }
@@ -250,146 +260,6 @@ budget_row <- function(method, figures) {
   )
   known <- intersect(names(which(lengths(figures) > 0)), names(row))
   replace(row, known, figures[known])
-}
-
-can_use_cap <- function(model, cap) {
-  spec <- specify(with_cap(model, cap)$design, model$arms)
-  rule <- spec$rule
-  cap <= rule$most_cap &&
-    (is.null(rule$search) || !is.null(rule$search(spec_arm(spec, 1))))
-}
-
-# The smallest cap leaves searched boundaries little room to stop early. This is
-# the first of a few slightly larger ones to save a tenth of an expected size.
-better_cap <- function(model, cap, row_at) {
-  sizes <- function(cap) {
-    spec <- specify(with_cap(model, cap)$design, model$arms)
-    if (is.null(spec$rule$plan)) {
-      return(unlist(row_at(cap)[budget_figures[3:4]]))
-    }
-    spec$rule$plan(spec_arm(spec, 1))$mean_n
-  }
-  smallest <- sizes(cap)
-  Find(function(larger) {
-    ratios <- sizes(larger) / smallest
-    isTRUE(min(ratios) <= 0.9 && mean(ratios) <= 0.95)
-  }, unique(ceiling(cap * c(1.01, 1.03, 1.06))))
-}
-
-# The smallest `cap` that gives a single_arm_model() its power, and its limits:
-# the caps at which the 95% interval for the power first reaches the goal
-# (`lower`), and first clears it (`upper`).
-smallest_cap <- function(model, at_target, job, call) {
-  design <- model$design
-  search <- function(from, most, slack, judge = identity) {
-    power_at <- function(cap) judge(at_target(cap)$good)
-    bracket_cap(power_at, 1 - design$beta, from, most, slack, design$delta)
-  }
-  spec <- specify(design, model$arms)
-  most <- spec$rule$most_cap
-  if (!is.null(spec$rule$smallest_cap)) {
-    cap <- spec$rule$smallest_cap(spec_arm(spec, 1))
-  } else {
-    guess <- starting_cap(model)
-    # A rule that aims at its cap takes longer to simulate as that grows.
-    reach <- if (spec$rule$needs_budget) 8 else 1000
-    most <- min(reach * (guess + 10), most)
-    exact <- check_cap_search(with_cap(model, guess), job, call) == "exact"
-    cap <- search(guess, most, if (exact) 0 else 0.005)$enough
-  }
-  if (!is.finite(cap)) {
-    fail("unreachable", c(
-      "No {.arg max_per_arm} up to {format_count(most)} gives the
-      {design$rule$title} rule a power of
-      {format_percent(1 - design$beta, 7)}.",
-      i = "Move {.arg target} further from the threshold, or try another rule.",
-      i = if (design$dropout > 0) describe_dropout(spec),
-      i = if (!is.na(cap)) "Simulation may also need more {.arg runs}."
-    ), call = call)
-  }
-  if (!is.null(spec$rule$smallest_cap) || at_target(cap)$method == "exact") {
-    return(list(cap = cap, lower = cap, upper = cap))
-  }
-  limit <- function(end) {
-    search(cap, 2 * cap + 10, 0.02, function(power) {
-      binomial_interval(round(power * job$runs), job$runs)[[end]]
-    })
-  }
-  list(
-    cap = cap, lower = min(limit("upper")$too_few + 1, cap),
-    upper = max(limit("lower")$enough, cap)
-  )
-}
-
-# Where the search starts: a fifth above a rough z-test's size. The cap that a
-# seed gives depends on the caps tried, so this must not change.
-starting_cap <- function(model) {
-  design <- model$design
-  spread <- function(means) {
-    variances <- binary_variance(means, design$range)
-    if (model$kind != "binary") variances[] <- design$sd^2
-    sqrt(sum(variances))
-  }
-  gap <- design$target - design$threshold
-  sds <- c(
-    spread(model_means(model, FALSE) + has_control(design) * gap / 2),
-    spread(model_means(model, TRUE))
-  )
-  z <- stats::qnorm(c(design$delta, design$beta), lower.tail = FALSE)
-  n <- max(1, ceiling((max(sum(z * sds), 0) / gap)^2))
-  shares <- arm_shares(model_problem(model, TRUE))
-  min(to_enrol(ceiling(1.2 * n) * mean(1 / shares), design), limits$count)
-}
-
-# About how many caps a simulated search tries.
-caps_tried <- 12
-
-# Returns the method by which caps near the model's will be evaluated.
-check_cap_search <- function(model, job, call) {
-  problem <- model_problem(model, TRUE)
-  method <- choose_method("auto", problem, "operating", Inf, call)
-  if (method != "exact") {
-    check_workload(list(problem), caps_tried * job$runs, call)
-    # With fewer, not even success in every run would confirm the power.
-    fewest <- ceiling(log(0.025) / log1p(-model$design$beta))
-    if (job$runs < fewest) {
-      fail("argument", c(
-        "{.arg runs} is too small to confirm a power of
-        1 - {model$design$beta}.",
-        i = "It must be at least {format_count(fewest)}, and a precise cap needs
-          many more."
-      ), call = call)
-    }
-  }
-  method
-}
-
-# Closes in from `cap` until `too_few` and `enough` are neighbours, or within
-# the share `slack` of each other. `enough` is Inf if `most` is too few. The
-# first steps suppose that power grows as a z-test's does; the later ones
-# bisect.
-bracket_cap <- function(power_at, goal, cap, most, slack, alpha) {
-  drift <- function(power) {
-    max(stats::qnorm(power) - stats::qnorm(alpha), 1e-3)
-  }
-  too_few <- 0
-  enough <- Inf
-  steps <- 0
-  repeat {
-    power <- power_at(cap)
-    if (power >= goal) enough <- cap else too_few <- cap
-    width <- max(1, floor(slack * cap))
-    if (enough - too_few <= width || too_few >= most) {
-      return(list(too_few = too_few, enough = enough))
-    }
-    steps <- steps + 1
-    cap <- if (steps <= 4) {
-      cap * min(max((drift(goal) / drift(power))^2, 0.5), 2)
-    } else {
-      min((too_few + enough) / 2, cap * (1 + 2^(steps - 9)))
-    }
-    cap <- min(max(round(cap), too_few + width), enough - width, most)
-  }
 }
 
 # Charges each group's own rows with what batches and delay add. That is
@@ -416,7 +286,7 @@ add_overruns <- function(parts, model, job, call) {
   smallest <- vapply(parts, `[[`, 0, "cap")
   Map(function(part, i) {
     usable <- !is.na(vapply(part$own, `[[`, 0, "power"))
-    part$own[usable] <- lapply(part$own[usable], function(row) {
+    part$own[usable] <- lapply_watched(part$own[usable], function(row) {
       caps <- replace(smallest, i, row$max_per_arm)
       extra <- recall(caps, overruns(caps))
       charge_overrun(row, average_runs(lapply(extra, function(by_arm) {
@@ -437,21 +307,4 @@ charge_overrun <- function(row, overrun) {
     row[[error]] <- sqrt(sum(row[[error]]^2, overrun[[paste0(at, "_se")]]^2))
   }
   row
-}
-
-# About what one run costs: of a scenario in which every arm is at its target,
-# if it has one, or of the whole search for a `budget`. Exact figures are free.
-planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
-                            call = caller_env()) {
-  model <- outcome_model(design, arms, baseline, call)
-  if (budget) {
-    model <- single_arm_model(model)
-    model <- with_cap(model, starting_cap(model))
-  }
-  problem <- model_problem(model, has_target(design))
-  if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
-    return(0)
-  }
-  pulls <- pulls_per_run(problem$design, problem$instance)
-  (if (budget) caps_tried else 1) * pulls * seconds_per_pull(problem, call)
 }

@@ -37,7 +37,8 @@ charge_dropout <- function(row, spec) {
   design <- spec$design
   sizes <- c("expected_n_null", "expected_n_target")
   overruns <- unlist(row[c("overrun_null", "overrun_target")])
-  row[sizes] <- (unlist(row[sizes]) - overruns) / (1 - design$dropout) + overruns
+  seen <- unlist(row[sizes]) - overruns
+  row[sizes] <- seen / (1 - design$dropout) + overruns
   row$max_per_arm <- if (spec$replaces) {
     ceiling(row$max_per_arm)
   } else {
@@ -112,7 +113,7 @@ group_sequential <- function(model, spec, pending,
     rows = list(charge_overrun(row, overrun)),
     brief = if (count < length(times)) {
       sprintf(
-        "rpact's design has %d of the %d looks; with more it would stop sooner.",
+        "rpact's design has %d of the %d looks; more would stop it sooner.",
         count, length(times)
       )
     },
@@ -156,11 +157,13 @@ spending_design <- function(times, alpha, beta, binding) {
   solve <- function() {
     local_user_rng() # rpact would start R's generator.
     design <- rpact::getDesignGroupSequential(
-      informationRates = times, alpha = alpha, beta = beta, tolerance = 1e-5,
-      typeOfDesign = "asOF", typeBetaSpending = "bsOF", bindingFutility = binding
+      informationRates = times, alpha = alpha, beta = beta, tolerance = 1e-4,
+      typeOfDesign = "asOF", typeBetaSpending = "bsOF",
+      bindingFutility = binding
     )
     found <- rpact::getDesignCharacteristics(design)
-    at <- rpact::getPowerAndAverageSampleNumber(design, c(0, sqrt(found$shift)), 1)
+    drifts <- c(0, sqrt(found$shift))
+    at <- rpact::getPowerAndAverageSampleNumber(design, drifts, nMax = 1)
     early <- at$earlyStop[seq_along(times[-1]), , drop = FALSE]
     stops <- rbind(early, 1 - colSums(early))
     if (!anyNA(stops)) {

@@ -34,7 +34,7 @@ gai_exact <- function(design, instance, ..., by = c("arm", "n")) {
   check_no_dots(...)
   problems <- check_problems(design, instance)
   by <- check_choice(by, c("arm", "n"))
-  chances <- lapply(problems, function(problem) {
+  chances <- lapply_watched(problems, function(problem) {
     check_ends(problem, call)
     choose_method("exact", problem, "all_labels", Inf, call)
     arm_chances(problem, call = call)
@@ -187,7 +187,7 @@ arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
     shared <- if (!spec$rule$needs_truth) {
       find_limits(alike[[1]], seq_len(max(lengths$reach[alike])), NULL)
     }
-    chances[alike] <- lapply(alike, function(arm) {
+    chances[alike] <- lapply_watched(alike, function(arm) {
       table_for <- function(rows) find_limits(arm, seq_len(rows), means[[arm]])
       follow_arm(
         shared %||% table_for(lengths$reach[[arm]]), table_for,

@@ -17,7 +17,8 @@
 #'   threshold.
 #'
 #' A forecast is a guide and not a guarantee: it takes the means to stay as they
-#' are.
+#' are. There is none for [rule_optimal()] against a control, whose trials show
+#' their conditional power at each look instead.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param n A whole number: further assignments, over all arms. `Inf` runs to
@@ -44,6 +45,12 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
+  if (specify_trial(trial)$rule$relabels) {
+    fail("method", c(
+      "There is no forecast for the optimal rule against a control.",
+      i = "Its {.fn gai_report} has each arm's conditional power."
+    ))
+  }
   n <- check_count(n, min = 0, infinite = TRUE)
   job <- check_job(runs, seed, threads)
   label <- as_label(replay(trial)$arms$label)

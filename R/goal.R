@@ -91,7 +91,7 @@ simulate_goal <- function(problem, goal, horizon, job, call) {
   if (parts > 1) {
     check_workload(list(problem), job$runs, call)
   }
-  bind_tables(lapply(split_job(job, parts), function(part) {
+  bind_tables(lapply_watched(split_job(job, parts), function(part) {
     part$threads <- job$threads
     judge_runs(simulate_problems(list(problem), part, call)[[1]], goal)
   }))

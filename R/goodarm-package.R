@@ -24,7 +24,8 @@
 #' * `goodarm.max_hours` (24): a simulation expected to take longer is refused.
 #' * `goodarm.max_memory` (4): the same for memory, in gigabytes.
 #' * `goodarm.progress`: whether long work shows a progress bar. By default it
-#'   does in an interactive session, unless a document is being knitted.
+#'   does in an interactive session. In any session, work that has over a minute
+#'   to go says so and then shows one, unless this is `FALSE`.
 #'
 #' @section Limits:
 #' Up to 10,000 arms, 10 million rows in a trial's log, and a `batch` or `delay`

@@ -11,14 +11,13 @@
 #' worthwhile arm's power.
 #'
 #' @section Exact or simulated:
-#' The chances are exact for binary outcomes with no control, and no dropout that
-#' is not replaced, under a rule that ignores their order, unless one arm can
-#' act on another: through
-#' `error = "fdr"`, `restart`, `n_good`, or a `max_n` that the caps do not keep
-#' out of reach. With `batch` or `delay` they stay exact, but the sample sizes
-#' are simulated, and `method` is `"mixed"`. Sample sizes count everyone who is
-#' assigned, so they include the overrun: those who join an arm while the
-#' outcome that settles it is awaited.
+#' The chances are exact for binary outcomes with no control, if any who are
+#' lost are replaced, under a rule that ignores their order, unless one arm can
+#' act on another: through `error = "fdr"`, `restart`, `n_good`, or a `max_n`
+#' that the caps do not keep out of reach. With `batch` or `delay` they stay
+#' exact, but the sample sizes are simulated, and `method` is `"mixed"`. Sample
+#' sizes count everyone who is assigned, so they include the overrun: those who
+#' join an arm while the outcome that settles it is awaited.
 #'
 #' A simulated chance of 0 or 1 has a standard error of 0, but is known only to
 #' within about `3 / runs`.
@@ -59,7 +58,8 @@
 #'   * `expected_n`: the expected number of participants, any control included.
 #'   * `largest_n`: the most that the design allows, whatever the outcomes: the
 #'     arms' caps and all that a control could then need, or `max_n` if that is
-#'     less. It is `Inf` if there is no limit.
+#'     less. Spare places count. It is `Inf` if there is no limit, as when
+#'     those who are lost are replaced.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -163,20 +163,22 @@ can_run_out <- function(problem) {
 # Each problem's list(arm, trial, method). `arm` and `trial` hold each figure
 # and its standard error, whose name ends in "_se".
 operating_figures <- function(problems, method, job, call) {
-  methods <- vapply(problems, function(problem) {
+  methods <- unlist(lapply_watched(problems, function(problem) {
     check_ends(problem, call)
     # Refused here, a cap that is too small is reported in the user's call.
     searched_boundaries(problem_spec(problem), call)
     choose_method(method, problem, "operating", Inf, call)
-  }, "")
+  }))
   simulated <- methods != "exact"
   if (any(simulated)) {
     quick <- lapply(problems[simulated], by_look_totals)
     problems[simulated] <- simulate_problems(quick, job, call)
   }
   sizes <- c("expected_n", "expected_n_se")
-  Map(function(problem, method) {
-    figures <- switch(method,
+  places <- stats::setNames(seq_along(problems), names(problems))
+  lapply_watched(places, function(i) {
+    problem <- problems[[i]]
+    figures <- switch(methods[[i]],
       exact = exact_figures(problem),
       simulate = simulated_figures(problem),
       mixed = Map(
@@ -184,8 +186,8 @@ operating_figures <- function(problems, method, job, call) {
         exact_figures(problem), simulated_figures(problem)
       )
     )
-    c(figures, method = method)
-  }, problems, methods)
+    c(figures, method = methods[[i]])
+  })
 }
 
 # A rule that relabels reads only the totals of rates at each look, so a large

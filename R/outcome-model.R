@@ -169,52 +169,54 @@ describe_model <- function(model) {
   )
 }
 
+# The share of the effect that this `dropout` cancels.
+dropout_cost <- function(spec, dropout = spec$design$dropout) {
+  if (drops_lost(spec$design)) 0 else worst_case_cost(spec, dropout)
+}
+
 # A sentence on the `dropout` that a plan allows for, and on what the worst case
 # for lost outcomes costs, where that is much.
 describe_dropout <- function(spec, dropout = spec$design$dropout) {
-  # The share of the effect that is cancelled for each share that is lost.
-  cost <- if (drops_lost(spec$design)) 0 else worst_case_cost(spec, 1)
-  remedy <- "(see `lost` in ?gai_design)."
+  remedy <- "much of the power (see `lost` in ?gai_design)."
   if (dropout == 0) {
-    if (0.05 * cost < costly_worst_case) {
+    costly <- costly_worst_case / dropout_cost(spec, 1)
+    if (costly > 0.05) {
       return("No dropout is assumed.")
     }
     return(paste(
-      "No dropout is assumed, and even",
-      format_percent(signif(costly_worst_case / cost, 1)),
-      "would cost much of the power", remedy
+      "No dropout is assumed, and even", format_percent(signif(costly, 1)),
+      "would cost", remedy
     ))
   }
+  cost <- dropout_cost(spec, dropout)
   paste0(
     "Dropout of ", format_percent(dropout, 7), " is allowed for",
     if (spec$replaces) {
       ": n counts those who are replaced, and the cap does not."
     } else if (drops_lost(spec$design)) {
       "."
-    } else if (dropout * cost < costly_worst_case) {
+    } else if (cost < costly_worst_case) {
       ", as the worst case."
     } else {
       paste(
         ", as the worst case, which cancels",
-        if (dropout * cost < 1) format_percent(round(dropout * cost, 2)) else "all",
-        "of the effect and so costs much of the power", remedy
+        format_percent(min(round(cost, 2), 1)), "of the effect and", remedy
       )
     }
   )
 }
 
-# For a plan of several problems: the one sentence, if it holds for all.
+# For a plan of several problems: one sentence, or one for each design.
 describe_dropouts <- function(problems) {
-  rates <- vapply(problems, true_dropout, 0)
-  lines <- unique(unlist(Map(describe_dropout, lapply(problems, problem_spec), rates)))
-  if (length(lines) == 1) {
-    return(lines)
+  lines <- vapply(problems, function(problem) {
+    describe_dropout(problem_spec(problem), true_dropout(problem))
+  }, "")
+  if (length(unique(lines)) == 1) {
+    return(lines[[1]])
   }
-  c(
-    if (all(rates == 0)) "No dropout is assumed." else "Each design's dropout is allowed for.",
-    if (any(grepl("much of the power", lines, fixed = TRUE))) {
-      "Counted as the worst case, lost outcomes cost much of the power (see
-      `lost` in ?gai_design)."
-    }
-  )
+  if (all(vapply(problems, true_dropout, 0) == 0)) {
+    return("No dropout is assumed.")
+  }
+  designs <- vapply(problems, function(problem) problem$names$design, "")
+  unique(sprintf("Design %s: %s", describe_each(designs), lines))
 }

@@ -6,7 +6,9 @@
 #' With a `target`, it is a wrong label to call bad an arm that reaches it, so
 #' `beta` limits the power. [gai_operating()] gives each arm's own power.
 #'
-#' One set of runs serves every `n`. `vignette("planning")` has examples.
+#' One set of runs serves every `n`, except with `totals` or with
+#' [rule_optimal()] against a control. Those make a last look at `n`, so each
+#' size is simulated on its own. `vignette("planning")` has examples.
 #'
 #' @inheritParams gai_simulate
 #' @param n A vector of whole numbers: total assignments, over all arms and any
@@ -49,7 +51,7 @@ gai_power <- function(design, instance, n, ...,
   goal <- check_choice(goal, goals)
   method <- check_choice(method, plan_methods)
   job <- check_job(runs, seed, threads)
-  table <- bind_tables(lapply(problems, function(problem) {
+  table <- bind_tables(lapply_watched(problems, function(problem) {
     curve <- power_curve(problem, n, goal, method, job, call)
     new_table(!!!problem$names, n = n, !!!curve, goal = goal)
   }))
@@ -85,11 +87,19 @@ power_curve <- function(problem, n, goal, method, job, call) {
       upper = pmin(power + exact$error, 1)
     )
   } else {
-    times <- simulate_goal(problem, goal, horizon, job, call)$time
-    met <- findInterval(n, sort(times))
+    sizes <- if (looks_at_end(problem)) as.list(n) else list(n)
+    met <- unlist(lapply_watched(sizes, function(n) {
+      times <- simulate_goal(problem, goal, max(n, 1), job, call)$time
+      findInterval(n, sort(times))
+    }))
     c(list(power = met / job$runs), binomial_interval(met, job$runs))
   }
   c(curve, method = method)
+}
+
+# Whether a study that is cut short makes a look that a longer one would not.
+looks_at_end <- function(problem) {
+  problem$design$totals || problem_spec(problem)$rule$relabels
 }
 
 # Whether the goal has no chance at any sample size.
@@ -182,10 +192,11 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
   models <- Map(function(design, takes_baseline) {
     gap_model(design, arms, others, if (takes_baseline) baseline, call)
   }, designs, controlled | !any(controlled))
-  table <- bind_tables(Map(function(model, name) {
-    gaps <- search_gaps(model, name, n, power, method, job, call)
+  table <- bind_tables(lapply_watched(seq_along(models), function(i) {
+    name <- names(designs)[[i]]
+    gaps <- search_gaps(models[[i]], name, n, power, method, job, call)
     new_table(design = name, n = n, !!!gaps)
-  }, models, names(designs)))
+  }))
 
   too_few <- rep(each = length(n), paste0(
     "No gap, however large, has that power. Raise n, and the design's ",
@@ -209,7 +220,7 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
         chance %s, and no wrong label first.", format_percent(power, 7)
       ),
       if (alike) assumed[[1]],
-      describe_dropouts(lapply(models, function(m) model_problem(m, means = m$means))),
+      describe_dropouts(Map(gap_problem, models, names(models))),
       describe_methods(table$method, job)
     )),
     if (!alike) sprintf("Design %s: %s", describe_each(names(models)), assumed)
@@ -247,17 +258,31 @@ gap_model <- function(design, arms, others, baseline, call) {
   c(model, list(means = means, good = compared[[1]], rest = rest, room = room))
 }
 
+gap_problem <- function(model, name, gap = 0) {
+  means <- replace(model$means, model$good, model$means[[model$good]] + gap)
+  problem <- model_problem(model, means = means)
+  problem$names$design <- name
+  problem
+}
+
 # Bisects a grid that falls from the largest possible gap in steps of 0.5%.
 # Every step uses the same seed, and serves every n and both limits.
 search_gaps <- function(model, name, n, power, method, job, call) {
+  if (length(n) > 1 && looks_at_end(gap_problem(model, name))) {
+    return(bind_tables(lapply_watched(n, function(size) {
+      search_gaps(model, name, size, power, method, job, call)
+    })))
+  }
   gaps <- model$room / 1.005^(0:2047)
   start <- model$means[[model$good]]
   recall <- new_cache()
+  # A bisection takes 12 steps, of which its limits and other sizes share some.
+  progress <- local_progress(min(8 + 10 * length(n), length(gaps) / 2))
+  tried <- 0
   curve_at <- function(step) {
-    means <- replace(model$means, model$good, start + gaps[[step]])
-    problem <- model_problem(model, means = means)
-    problem$names$design <- name
+    problem <- gap_problem(model, name, gaps[[step]])
     curve <- power_curve(problem, n, "the_good_arm", method, job, call)
+    progress(tried <<- tried + 1)
     new_table(n = n, !!!curve)
   }
   smallest_by <- function(figure) {

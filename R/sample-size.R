@@ -4,6 +4,7 @@
 #' you ask for. Set the design's `max_n` to it and change nothing else:
 #' [summary()][summary.gai_plan] describes that study in a paragraph for a
 #' protocol. To find a cap on each arm instead, use [gai_budget()].
+#' That is the only way to size [rule_optimal()] against a control.
 #'
 #' A goal that cannot be reached is an error that says why. With several designs
 #' or instances, those that fail get `NA` and a warning instead.
@@ -51,7 +52,9 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
   goal <- check_choice(goal, goals)
   method <- check_choice(method, plan_methods)
   job <- check_job(runs, seed, threads)
-  plans <- lapply(problems, plan_sample_size, power, goal, method, job, call)
+  plans <- lapply_watched(
+    problems, plan_sample_size, power, goal, method, job, call
+  )
   report_obstacles(
     lapply(plans, `[[`, "obstacle"), vapply(problems, problem_title, ""), call
   )
@@ -75,8 +78,15 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
 plan_sample_size <- function(problem, power, goal, method, job, call) {
   design <- problem$design
   most <- floor(design$max_n / design$batch) * design$batch
-  obstacle <- goal_obstacle(problem, goal) %||%
-    if (most == 0) "The design's max_n is less than one batch."
+  obstacle <- if (problem_spec(problem)$rule$relabels) {
+    paste(
+      "Against a control the optimal rule aims its looks at max_per_arm, and",
+      "max_n would cut them short. Find that cap with gai_budget()."
+    )
+  } else if (most == 0) {
+    "The design's max_n is less than one batch."
+  }
+  obstacle <- goal_obstacle(problem, goal) %||% obstacle
   if (is.null(obstacle)) {
     used <- choose_method(method, problem, goal, most, call)
     found <- switch(used,

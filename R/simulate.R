@@ -118,7 +118,12 @@ check_job <- function(runs, seed, threads, call = caller_env(), joins = NULL) {
 # Each problem with its `results`: see src/simulate.h for their fields.
 simulate_problems <- function(problems, job, call = caller_env()) {
   check_workload(problems, job$runs, call)
-  progress <- local_progress(job$runs * length(problems))
+  progress <- local_progress(job$runs * length(problems), hint = {
+    if (could_use_totals(problems[[1]])) {
+      "If only totals will be read, {.code totals = TRUE} in {.fn gai_design} is
+      far quicker."
+    }
+  })
   results <- if (count_workers() > 0) {
     simulate_on_workers(problems, job, progress, call)
   } else {
@@ -158,19 +163,6 @@ simulate_specs <- function(design_spec, instance_spec, job) {
     job$threads <- 1
   }
   .Call(C_simulate, design_spec, instance_spec, job)
-}
-
-# Returns a function that takes the runs completed. The bar appears only if the
-# work lasts, and goes when `frame` exits.
-local_progress <- function(total, frame = caller_env()) {
-  if (!isTRUE(getOption("goodarm.progress", rlang::is_interactive()))) {
-    return(function(completed) NULL)
-  }
-  bar <- cli::cli_progress_bar(
-    "Simulating",
-    total = total, auto_terminate = FALSE, .envir = frame
-  )
-  function(completed) cli::cli_progress_update(id = bar, set = completed)
 }
 
 # Forks and workers ------------------------------------------------------------

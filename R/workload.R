@@ -1,5 +1,5 @@
-# What a simulation will cost, so that a hopeless one is refused at once.
-# The figures are rough: they need only tell minutes from days.
+# What work will cost, so that a hopeless simulation is refused at once, and how
+# far it has come. The figures are rough.
 
 # The pulls that each arm needs for its label, cap or no cap; Inf if it may
 # never get one. A control needs as many as the slowest arm.
@@ -61,8 +61,11 @@ contrast_variances <- function(design, instance) {
 }
 
 capped_pulls <- function(design, instance) {
-  caps <- specify(design, names(instance$means))$arms$cap
-  pmin(pulls_per_arm(design, instance), caps, max(design$max_per_arm))
+  arms <- specify(design, names(instance$means))$arms
+  pulls <- pulls_per_arm(design, instance)
+  least <- min(arms$weight[!arms$control])
+  ratio <- ifelse(arms$control, arms$weight / least, 1)
+  ratio * pmin(pulls, arms$cap, max(design$max_per_arm))
 }
 
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
@@ -81,6 +84,36 @@ seconds_per_pull <- function(problem, call) {
   spec <- problem_spec(problem)
   design <- engine_design(spec, problem$instance$means, call)
   .Call(C_cost, design, engine_instance(problem$instance, spec, call)) / 1e9
+}
+
+# About what one run costs on one thread: of a scenario in which every arm is at
+# its target, if it has one, or of all the simulations for a `budget`. Exact
+# figures are free.
+planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
+                            call = caller_env()) {
+  model <- outcome_model(design, arms, baseline, call)
+  if (budget) {
+    model <- single_arm_model(model)
+    model <- with_cap(model, starting_cap(model))
+  }
+  problem <- by_look_totals(model_problem(model, has_target(design)))
+  if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
+    return(0)
+  }
+  spec <- problem_spec(problem)
+  rule <- spec$rule
+  each <- seconds_per_pull(problem, call)
+  if (!problem$design$totals) {
+    # Measured nanoseconds that the engine's own figure leaves out: for a
+    # control, for aiming at a cap, and for relabelling measurements.
+    each <- each + 1e-9 * (30 * has_control(design) + 80 * rule$needs_budget +
+      300 * (rule$relabels && !rule$binary))
+  } else if (rule$relabels) {
+    looks <- planned_looks(rule, setting_arms(spec)[[1]])
+    each <- each * (design$batch > 1) + 5e-6 * length(looks) / max(looks)
+  }
+  simulations <- if (!budget) 1 else if (is.null(rule$smallest_cap)) 18 else 4
+  simulations * pulls_per_run(problem$design, problem$instance) * each
 }
 
 # Returns the pulls of a run.
@@ -154,4 +187,71 @@ check_memory <- function(bytes, what, remedy, call) {
 limit_option <- function(name, default, call) {
   limit <- getOption(name, default)
   check_that(limit, is_number(limit), "a number", name, call)
+}
+
+# Progress ---------------------------------------------------------------------
+
+# The `tasks` under way, each a step of the one before, and the outermost's
+# `frame`, its `bar`, and whether the user has been `told` that it is slow.
+watch <- new.env(parent = emptyenv())
+watch$clock <- function() proc.time()[["elapsed"]]
+
+# Starts a task of about `total` steps, which ends when `frame` exits. Returns a
+# function that takes the steps completed. A task within another moves the same
+# bar, and `hint` says how it could be quicker.
+local_progress <- function(total, frame = caller_env(), hint = NULL) {
+  if (isFALSE(getOption("goodarm.progress"))) {
+    return(function(completed) NULL)
+  }
+  outer <- watch$tasks
+  if (is.null(outer)) {
+    rlang::env_bind(watch, frame = frame, bar = NULL, told = FALSE)
+    withr::defer(rlang::env_unbind(watch, c("frame", "bar")), frame)
+  }
+  withr::defer(watch$tasks <- outer, frame)
+  task <- list(total = total, completed = 0, began = watch$clock())
+  watch$tasks <- c(outer, list(task))
+  function(completed) {
+    watch$tasks[[length(outer) + 1]]$completed <- min(completed, total)
+    show_progress(hint)
+  }
+}
+
+show_progress <- function(hint) {
+  done <- left <- 0
+  for (task in rev(watch$tasks)) {
+    done <- min((task$completed + done) / task$total, 1)
+    spent <- watch$clock() - task$began
+    # The first seconds go to loading and to searches, and foretell little.
+    if (spent >= 3 && done > 0) {
+      left <- max(left, spent * (1 - done) / done)
+    }
+  }
+  if (left >= 60 && !watch$told) {
+    watch$told <- TRUE
+    minutes <- count_of(signif(left / 60, 1), "minute")
+    cli::cli_inform(
+      c(sprintf("This will take about %s more.", minutes), i = hint),
+      class = c("goodarm_message_slow", "goodarm_message")
+    )
+  }
+  wanted <- getOption("goodarm.progress", rlang::is_interactive())
+  if (watch$told || isTRUE(wanted)) {
+    watch$bar <- watch$bar %||% cli::cli_progress_bar(
+      format = "Working {cli::pb_bar} {cli::pb_percent}",
+      total = 1000, auto_terminate = FALSE, .envir = watch$frame
+    )
+    cli::cli_progress_update(id = watch$bar, set = floor(1000 * done))
+  }
+}
+
+# lapply(), as a task with a step for each element.
+lapply_watched <- function(x, f, ...) {
+  progress <- local_progress(length(x))
+  results <- lapply(seq_along(x), function(i) {
+    result <- f(x[[i]], ...)
+    progress(i)
+    result
+  })
+  stats::setNames(results, names(x))
 }

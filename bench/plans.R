@@ -91,3 +91,36 @@ seconds <- seconds_per_unit(
   operating(website, instance_bernoulli(rates))
 )
 report("Seconds for gai_operating(): phase II, doses, website", seconds)
+
+# Each in a new process, so that the time to load rpact counts.
+controlled_budget <- function(website) {
+  library(goodarm)
+  design <- if (website) {
+    gai_design(
+      0, 0.025,
+      target = 0.002, baseline = 0.04, control = "current", max_per_arm = 1e5,
+      rule = rule_optimal(looks = 28),
+      policy = policy_blocks(ratio = c(current = 9))
+    )
+  } else {
+    gai_design(
+      0, 0.025,
+      target = 5, control = "placebo", range = c(-Inf, Inf), sd = 10,
+      max_per_arm = 72, covariates = "baseline", correlation = 0.6,
+      strata = "site", lost = "drop", dropout = 0.1,
+      rule = rule_optimal(looks = 4, binding = FALSE), policy = policy_blocks()
+    )
+  }
+  arms <- if (website) 1 else 3
+  time <- system.time(budget <- gai_budget(design, arms, seed = 1))
+  c(time[["elapsed"]], budget$total[[1]] / budget$total[-1])
+}
+for (website in c(FALSE, TRUE)) {
+  report(
+    paste(
+      if (website) "Website" else "Dose",
+      "budget: seconds; its cap over z-test's, rpact's"
+    ),
+    callr::r(controlled_budget, list(website))
+  )
+}

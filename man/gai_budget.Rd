@@ -125,7 +125,9 @@ Participants go on joining an arm while the outcome that settles it is
 awaited. This overrun is simulated with all arms at the threshold, or all at
 the target, and counts in the expected sample sizes. Simon's designs are
 charged for it too, as if the arms accrued evenly and did not pause for his
-interim analysis.
+interim analysis. With \code{totals} each arm is planned as if it and any control
+had the whole batch, as they do once the others have closed. With several
+arms that overstates the expected sizes: see \code{\link[=gai_operating]{gai_operating()}}.
 }
 
 \examples{

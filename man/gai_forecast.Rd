@@ -56,7 +56,8 @@ threshold.
 }
 
 A forecast is a guide and not a guarantee: it takes the means to stay as they
-are.
+are. There is none for \code{\link[=rule_optimal]{rule_optimal()}} against a control, whose trials show
+their conditional power at each look instead.
 }
 \examples{
 design <- gai_design(

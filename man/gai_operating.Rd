@@ -76,7 +76,8 @@ labels that go to null arms.
 \item \code{expected_n}: the expected number of participants, any control included.
 \item \code{largest_n}: the most that the design allows, whatever the outcomes: the
 arms' caps and all that a control could then need, or \code{max_n} if that is
-less. It is \code{Inf} if there is no limit.
+less. Spare places count. It is \code{Inf} if there is no limit, as when
+those who are lost are replaced.
 }
 }
 \description{
@@ -93,14 +94,13 @@ worthwhile arm's power.
 }
 \section{Exact or simulated}{
 
-The chances are exact for binary outcomes with no control, and no dropout that
-is not replaced, under a rule that ignores their order, unless one arm can
-act on another: through
-\code{error = "fdr"}, \code{restart}, \code{n_good}, or a \code{max_n} that the caps do not keep
-out of reach. With \code{batch} or \code{delay} they stay exact, but the sample sizes
-are simulated, and \code{method} is \code{"mixed"}. Sample sizes count everyone who is
-assigned, so they include the overrun: those who join an arm while the
-outcome that settles it is awaited.
+The chances are exact for binary outcomes with no control, if any who are
+lost are replaced, under a rule that ignores their order, unless one arm can
+act on another: through \code{error = "fdr"}, \code{restart}, \code{n_good}, or a \code{max_n}
+that the caps do not keep out of reach. With \code{batch} or \code{delay} they stay
+exact, but the sample sizes are simulated, and \code{method} is \code{"mixed"}. Sample
+sizes count everyone who is assigned, so they include the overrun: those who
+join an arm while the outcome that settles it is awaited.
 
 A simulated chance of 0 or 1 has a standard error of 0, but is known only to
 within about \code{3 / runs}.

@@ -59,7 +59,9 @@ far. Outcomes that are pending at \code{n} are followed up.
 With a \code{target}, it is a wrong label to call bad an arm that reaches it, so
 \code{beta} limits the power. \code{\link[=gai_operating]{gai_operating()}} gives each arm's own power.
 
-One set of runs serves every \code{n}. \code{vignette("planning")} has examples.
+One set of runs serves every \code{n}, except with \code{totals} or with
+\code{\link[=rule_optimal]{rule_optimal()}} against a control. Those make a last look at \code{n}, so each
+size is simulated on its own. \code{vignette("planning")} has examples.
 }
 \examples{
 design <- gai_design(threshold = 0.5, rule = rule_portfolio())

@@ -64,6 +64,7 @@ The fewest assignments in all, in whole batches, that give a goal the power
 you ask for. Set the design's \code{max_n} to it and change nothing else:
 \link[=summary.gai_plan]{summary()} describes that study in a paragraph for a
 protocol. To find a cap on each arm instead, use \code{\link[=gai_budget]{gai_budget()}}.
+That is the only way to size \code{\link[=rule_optimal]{rule_optimal()}} against a control.
 }
 \details{
 A goal that cannot be reached is an error that says why. With several designs

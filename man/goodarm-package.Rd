@@ -38,7 +38,8 @@ as CRAN's for macOS, uses one; see \code{vignette("performance")}.
 \item \code{goodarm.max_hours} (24): a simulation expected to take longer is refused.
 \item \code{goodarm.max_memory} (4): the same for memory, in gigabytes.
 \item \code{goodarm.progress}: whether long work shows a progress bar. By default it
-does in an interactive session, unless a document is being knitted.
+does in an interactive session. In any session, work that has over a minute
+to go says so and then shows one, unless this is \code{FALSE}.
 }
 }
 

@@ -112,3 +112,17 @@ test_that("a protocol has its budget's power, with losses and a ratio", {
   protocol <- gai_protocol(design, 2, runs = 300, seed = 2)
   expect_match(protocol[["Operating characteristics"]], power, fixed = TRUE)
 })
+
+test_that("other plans serve the optimal rule against a control, or refuse", {
+  arms <- instance_normal(c(placebo = 0, drug = 5), 10)
+  power <- function(n, ...) {
+    gai_power(dose_study(...), arms, n, runs = 200, seed = 1)$power
+  }
+  expect_equal(power(c(60, 100)), c(power(60, max_n = 60), power(100)))
+  gap <- function(n) gai_detectable(dose_study(), 1, n, runs = 30, seed = 1)$gap
+  expect_equal(gap(c(60, 100))[[1]], gap(60))
+  expect_refused(gai_sample_size(dose_study(), arms), "unreachable", "budget")
+  expect_refused(gai_exact(dose_study(), arms), "method", "control")
+  trial <- gai_trial(dose_study(lost = "drop"), c("placebo", "drug"), seed = 1)
+  expect_refused(gai_forecast(trial, 10), "method", "conditional power")
+})

@@ -9,8 +9,9 @@ test_that("the group-sequential design has the sizes that rpact gives", {
   skip_if_not_installed("rpact")
   spending <- function(times, binding) {
     rpact::getDesignGroupSequential(
-      informationRates = times, alpha = 0.025, beta = 0.2, typeOfDesign = "asOF",
-      typeBetaSpending = "bsOF", bindingFutility = binding
+      informationRates = times, alpha = 0.025, beta = 0.2,
+      typeOfDesign = "asOF", typeBetaSpending = "bsOF",
+      bindingFutility = binding
     )
   }
   expect_sizes <- function(design, plan, share) {
@@ -64,7 +65,7 @@ test_that("a budget says why it has no group-sequential design", {
     group_sequential(model, specify(model$design, model$arms), 0, ...)$brief
   }
   expect_null(reason(relabel_design(80, 1)))
-  expect_match(reason(relabel_design(80, 4), installed = FALSE), "Install rpact")
+  expect_match(reason(relabel_design(80, 4), installed = FALSE), "Install")
   skip_unless_long()
   skip_if_not_installed("rpact")
   expect_match(reason(relabel_design(80, 4, delta = 1e-9)), "finds no design")

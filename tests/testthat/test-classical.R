@@ -248,6 +248,8 @@ test_that("the fixed design keeps the ratio, and makes up for dropout", {
   uneven <- portfolio(policy = policy_blocks(ratio = c(b = 2)))
   rates <- instance_bernoulli(c(a = 0.8, b = 0.65))
   n <- fixed_size(uneven, rates, "all_good") / 3
-  power <- function(n, rate) 1 - stats::pbinom(stats::qbinom(0.975, n, 0.5), n, rate)
+  power <- function(n, rate) {
+    1 - stats::pbinom(stats::qbinom(0.975, n, 0.5), n, rate)
+  }
   expect_equal(match(TRUE, power(1:99, 0.8) * power(2 * 1:99, 0.65) >= 0.8), n)
 })

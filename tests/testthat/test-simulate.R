@@ -112,7 +112,7 @@ test_that("there is a progress bar only in an interactive session", {
   })
   for (interactive in c(FALSE, TRUE)) {
     withr::local_options(rlang_interactive = interactive)
-    gai_simulate(portfolio(), arms, runs = 1)
+    gai_simulate(portfolio(), list(a = arms, b = arms), runs = 1)
     expect_equal(c(bars, cli::cli_progress_num()), c(interactive, 0))
   }
 })
