@@ -471,7 +471,7 @@ group_rows <- function(rows, request) {
 #' | `period` | An arm and the control did not run together |
 #' | `split` | The arms' sizes are not the design's (sample-ratio mismatch) |
 #' | `control` | More outcomes lack a control than chance explains |
-#' | `skew` | Outcomes with no bounds lack the symmetry that a label needs |
+#' | `skew` | Outcomes lack the symmetry or the shift that a label needs |
 #' | `spread` | The SD is far from the guess that the power rests on |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'

@@ -227,6 +227,9 @@ review_looks <- function(trial, accept, call, since = 0) {
   latest <- !duplicated(looks$arm, fromLast = TRUE)
   looks <- looks[latest & looks$round > since, ]
   suspect_spread(looks, spec, accept)
+  if (any(spec$arms$threshold[looks$arm] != 0)) {
+    suspect_ties(trial, accept)
+  }
   if (!is_rate(design)) {
     good <- looks[as_label(looks$label) == "good", ]
     suspect_unequal_spreads(good, trial, spec, accept)
@@ -293,6 +296,25 @@ suspect_spread <- function(looks, spec, accept) {
         difference may be missed."
       }
     ), "you have allowed for that", accept)
+  }
+}
+
+# If all the outcomes are equal, four in each arm rule out any margin.
+suspect_ties <- function(trial, accept) {
+  outcomes <- log_column(trial, "outcome")
+  known <- !is.na(outcomes)
+  outcomes <- spread_out(outcomes[known], log_column(trial, "n")[known])
+  tied <- tabulate(match(outcomes, outcomes), 1 + length(outcomes))
+  if (max(tied) >= max(length(outcomes) / 2, 4)) {
+    suspect("skew", c(
+      "{format_percent(max(tied) / length(outcomes))} of the outcomes are
+      {format_number(outcomes[[which.max(tied)]], 7)}, so a treatment can't
+      simply shift them.",
+      x = "The optimal rule tests a threshold other than 0 as a shift. Its
+        labels can then be wrong about the means far more often than the design
+        allows.",
+      i = "Use {.fn rule_deadline} with a finite {.arg range}."
+    ), "a shift is what you want to test", accept)
   }
 }
 

@@ -357,9 +357,14 @@ describe_discounting <- function(trial) {
     describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
   }
   if (!is.null(floor)) {
+    affected <- if (specify_trial(trial)$rule$relabels) {
+      "The bounds are then approximate, and the intervals"
+    } else {
+      "Labels, bounds and intervals then"
+    }
     paste(
-      floor, "Labels, bounds and intervals then concern a difference that",
-      "discounts large outcomes, not that of the means."
+      floor, affected,
+      "concern a difference that discounts large outcomes, not that of the means."
     )
   }
 }

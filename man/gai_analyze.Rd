@@ -183,7 +183,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{period} \tab An arm and the control did not run together \cr
    \code{split} \tab The arms' sizes are not the design's (sample-ratio mismatch) \cr
    \code{control} \tab More outcomes lack a control than chance explains \cr
-   \code{skew} \tab Outcomes with no bounds lack the symmetry that a label needs \cr
+   \code{skew} \tab Outcomes lack the symmetry or the shift that a label needs \cr
    \code{spread} \tab The SD is far from the guess that the power rests on \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }

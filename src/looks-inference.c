@@ -114,6 +114,9 @@ double rerun_bound(Rerun *rerun, Label side) {
   const double scale = plan_counts(plan) ? 1 / variance : 1;
   const double error = scale * sqrt(variance / latest->information);
   const double estimate = sign * scale * (fit.effect + plan->threshold);
+  if (!isfinite(estimate + error)) {
+    return -sign * HUGE_VAL;
+  }
   const double centre = plan_counts(plan) ? 0 : estimate;
   const double reach = plan_counts(plan) ? 32 : 64 * sqrt(variance);
   /* A shift moves the p-value in steps, which no finer search would smooth. */

@@ -85,3 +85,18 @@ test_that("columns that hide an arm's effect are refused, or draw a warning", {
   )
   expect_warning(analyze(sd = 6), "units", class = "goodarm_warning_spread")
 })
+
+test_that("a margin for outcomes that are mostly equal draws a warning", {
+  data <- data.frame(arm = c("c", "a"), outcome = rep(c(1, 1, 1, 0, 1), 8))
+  analyze <- function(threshold) {
+    gai_analyze(relabel_design(20, 1, sd = 0.4, threshold = threshold), data)
+  }
+  expect_warning(analyze(-0.05), "80%", class = "goodarm_warning_skew")
+  expect_no_warning(analyze(0))
+})
+
+test_that("outcomes whose squares overflow have no bounds, and no hang", {
+  data <- data.frame(arm = c("c", "a"), outcome = 5e153 * c(1, 1, -1, -1))
+  trial <- analyze_quietly(relabel_design(40, 1), data[rep(1:4, 20), ])
+  expect_equal(bound_table(trial)$at_least[trial$arms == "a"], -Inf)
+})
