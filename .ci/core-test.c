@@ -35,22 +35,29 @@ static void simulate(const char *policy, const char *rule, int batch,
     asked[arm] = &question;
   }
   const Instance instance = {.kind = instance_find("shifting"), .shape = shape};
-  const Design design = {
-      .arms = ARMS,
-      .control = NO_ARM,
-      .question = asked,
-      .scale = {.span = 1, .highest = 1, .bounded = true},
-      .policy = {policy_find(policy), parameter, 1, ARMS, 0.5, no_shift, mean},
-      .n_good = ARMS,
-      .max_n = 20000,
-      .batch = batch,
-      .delay = batch / 3};
+  Design design = {.arms = ARMS,
+                   .control = NO_ARM,
+                   .question = asked,
+                   .scale = {.span = 1, .highest = 1, .bounded = true},
+                   .policy = {policy_find(policy), parameter, 1, ARMS, 0.5,
+                              no_shift, mean, NULL},
+                   .n_good = ARMS,
+                   .max_n = 20000,
+                   .batch = batch,
+                   .delay = batch / 3};
   for (Label side = GOOD; side <= BAD; side++) {
     question.claim[side] = claim_make(&design.scale, rule_find(rule), side, 0.5,
                                       bar_of(ARMS, 0.05));
     Test *test = &question.claim[side].test;
     test->parameter = rule_parameter;
     test->plan = test->kind->prepare ? test->kind->prepare(test, &host) : NULL;
+  }
+  if (design.policy.kind->prepare) {
+    const Course course = {
+        {&question.claim[GOOD].test, &question.claim[BAD].test},
+        (double)question.cap};
+    design.policy.plan =
+        design.policy.kind->prepare(&design.policy, &course, &host);
   }
   const Job job = {.design = &design,
                    .instance = &instance,
@@ -76,8 +83,8 @@ static bool generator_is_right(void) {
 }
 
 int main(void) {
-  const char *policies[] = {"moss",   "hdoc",   "apt_g",
-                            "oracle", "blocks", "thompson"};
+  const char *policies[] = {"moss",   "hdoc",     "apt_g",  "oracle",
+                            "blocks", "thompson", "gittins"};
   const char *rules[] = {"plugin", "oracle", "hoeffding", "portfolio"};
   int failures = !generator_is_right();
   for (size_t p = 0; p < sizeof policies / sizeof *policies; p++) {

@@ -198,7 +198,7 @@ gai_resume <- function(trial, arm, ..., reason = NULL) {
   for (own in position) {
     why <- if (own %in% overruled && !is.na(state$arms$time[[own]])) {
       sprintf(
-        "is now labelled %s, by the outcomes that came after the look overruled",
+        "is now labelled %s, by the outcomes that have come since",
         as_label(state$arms$label[[own]])
       )
     } else {

@@ -213,7 +213,7 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
   }
   spec <- specify(design, names(instance$means), call)
   # A custom instance's outcomes are checked as they are drawn.
-  if (spec$endpoint$binary && !is_binary(instance, design) &&
+  if (spec$rule$binary && !is_binary(instance, design) &&
     !has_callback(instance)) {
     fail("guarantee", c(
       "The {spec$rule$title} rule takes only binary outcomes, at the two ends

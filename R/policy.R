@@ -69,14 +69,14 @@
 #'
 #' In any other design it only **steers**. Unless the first two conditions hold,
 #' it grades an arm as if it faced the portfolio rule with no cap, on outcomes
-#' with the SD that the design guesses. With large batches it stakes most of a
-#' batch on one arm, and `policy_moss()` may be quicker. It never changes the
+#' with the SD that the design guesses. Its lead over `policy_moss()` fades with
+#' large batches, long delays or a larger `n_good`, and it does not shorten the
 #' time to label every arm. The guarantee does not rest on the prior.
 #'
-#' @param spread `NULL`, or a positive number: a guess of how far the arms' means
-#'   lie from the threshold, on the outcome's scale. `NULL` takes a sixth of an
-#'   outcome's SD, which is 0.083 at a threshold of 50% and 0.028 at 3%. A guess
-#'   that is out by a factor of two seldom costs more than a tenth.
+#' @param spread `NULL`, or a positive number: a guess of how far the arms'
+#'   means lie from the threshold, on the outcome's scale. `NULL` takes a sixth
+#'   of an outcome's SD: 0.083 at a threshold of 50%, and 0.028 at 3%. A guess
+#'   that is out by a factor of two seldom needs a tenth more samples.
 #' @param alpha A number: the constant in the index.
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
@@ -192,7 +192,7 @@ policy_gittins <- function(spread = NULL) {
 
 policy_gittins_kind <- function(args, design) {
   list(
-    # The outcomes that the prior is worth, and a score's SD over a binary one's.
+    # The prior's worth in outcomes, and a score's SD over a binary one's.
     parameters = function(spec) {
       bounded <- spec$endpoint$bounded
       null <- if (bounded) setting_arms(spec)[[1]]$null_good else 0.5

@@ -58,7 +58,8 @@ rule_optimal_kind <- function(args, design) {
   }
   list(
     parameters = function(spec, arm, side, boundaries) {
-      unlist(followed_by(side, boundaries, args, arm$overruled), use.names = FALSE)
+      own <- followed_by(side, boundaries, args, arm$overruled)
+      c(own$good_at_least, own$bad_at_most)
     },
     ignores_order = TRUE, takes_counts = TRUE, takes_contrasts = FALSE,
     binary = TRUE, needs_budget = TRUE, most_cap = optimal_most_cap,
@@ -161,9 +162,9 @@ check_at_looks <- function(trial, spec, call) {
 # The search -------------------------------------------------------------------
 
 # All is on the scale where a success is welcome.
-# A `setting` is list(threshold, target, alpha, beta, cap) and the rule's `args`,
-# with threshold < target. `boundaries` is list(good_at_least, bad_at_most), for
-# n = 1, ..., cap, with n + 1 and -1 where an arm cannot stop.
+# A `setting` is list(threshold, target, alpha, beta, cap) and the rule's
+# `args`, with threshold < target. `boundaries` is list(good_at_least,
+# bad_at_most), for n = 1, ..., cap, with n + 1 and -1 where an arm cannot stop.
 
 optimal_most_cap <- 5000
 
@@ -268,6 +269,7 @@ boundary_chances <- function(boundaries, mean) {
 
 stagewise_limits <- function(trial, spec, state) {
   paths <- success_paths(trial)
+  args <- spec$rule$args
   t(vapply(seq_along(paths), function(arm) {
     asked <- spec_arm(spec, arm)
     levels <- c(good = asked$alpha, bad = asked$beta)
@@ -276,13 +278,13 @@ stagewise_limits <- function(trial, spec, state) {
     path <- path[path$n <= state$arms$weighed[[arm]], ]
     vapply(names(levels), function(side) {
       # A path that met a boundary after a lost outcome stopped there.
-      own <- followed_by(side, boundaries, spec$rule$args, spec$overruled[[arm]])
+      own <- followed_by(side, boundaries, args, spec$overruled[[arm]])
       stops <- path[[side]] >= c(Inf, own$good_at_least)[path$n + 1] |
         path[[side]] <= c(-Inf, own$bad_at_most)[path$n + 1]
       end <- match(TRUE, stops, nomatch = nrow(path))
       # The ranking of paths is the planned one, whatever was overruled.
       optimal_bound(
-        followed_by(side, boundaries, spec$rule$args), path$n[[end]],
+        followed_by(side, boundaries, args), path$n[[end]],
         path[[side]][[end]], levels[[side]], side
       )
     }, 0)

@@ -50,12 +50,13 @@
 #'   outcomes, and at the cap.
 #' @param ... Must be empty.
 #' @param looks `NULL`, or whole numbers in place of `cohort`. One number is how
-#'   many evenly spaced looks an arm gets. Several are the sizes per arm at which
-#'   they fall, so `10:49` allows no label before the tenth outcome. The cap is
-#'   always a look, and sizes beyond it are left out.
+#'   many evenly spaced looks an arm gets. Several are the sizes per arm at
+#'   which they fall, so `10:49` allows no label before the tenth outcome. The
+#'   cap is always a look, and sizes beyond it are left out.
 #' @param binding `TRUE` or `FALSE`. If `FALSE`, the type I error holds even if
-#'   an arm goes on past the futility boundary, which [gai_resume()] then allows.
-#'   It may take a slightly larger cap. Plans assume that futility is obeyed.
+#'   an arm goes on past the futility boundary, which [gai_resume()] then
+#'   allows. It may take a slightly larger cap. Plans assume that futility is
+#'   obeyed.
 #' @param null_weight A number from 0 to 1: the weight of the expected sample
 #'   size at the threshold in what is minimised. The rest is on that at the
 #'   target.

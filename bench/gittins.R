@@ -42,7 +42,7 @@ report(
 )
 report(
   "The same, up to the first good arm",
-  c(cost(10, 2e4, n_good = 1), cost(100, 5e3, n_good = 1), cost(1e4, 20, n_good = 1))
+  mapply(cost, c(10, 100, 1e4), c(2e4, 5e3, 20), n_good = 1)
 )
 one_short_run <- function(...) {
   once(simulator(with_policy(policy_gittins(), ...), instance_bernoulli(1), 1))

@@ -45,7 +45,9 @@ seconds <- seconds_per_unit(
 report("Seconds for the optimal rule: a cap of 100, gai_budget()", seconds)
 report(
   "The same search with futility not binding",
-  seconds_per_unit(once(function() gai_trial(phase_two(100, binding = FALSE), 4)))
+  seconds_per_unit(
+    once(function() gai_trial(phase_two(100, binding = FALSE), 4))
+  )
 )
 
 daily_totals <- function(rule) {

@@ -53,10 +53,10 @@ the control.}
 
 \item{alpha}{A number: the constant in the index.}
 
-\item{spread}{\code{NULL}, or a positive number: a guess of how far the arms' means
-lie from the threshold, on the outcome's scale. \code{NULL} takes a sixth of an
-outcome's SD, which is 0.083 at a threshold of 50\% and 0.028 at 3\%. A guess
-that is out by a factor of two seldom costs more than a tenth.}
+\item{spread}{\code{NULL}, or a positive number: a guess of how far the arms'
+means lie from the threshold, on the outcome's scale. \code{NULL} takes a sixth
+of an outcome's SD: 0.083 at a threshold of 50\%, and 0.028 at 3\%. A guess
+that is out by a factor of two seldom needs a tenth more samples.}
 
 \item{choose}{A function of one data frame, which has a row per arm with
 \code{arm}, \code{open}, \code{assigned}, \code{n} (known outcomes), \code{mean} (\code{NA} if there is
@@ -145,8 +145,8 @@ grid beyond, so the optimum is met to within that table's accuracy.
 
 In any other design it only \strong{steers}. Unless the first two conditions hold,
 it grades an arm as if it faced the portfolio rule with no cap, on outcomes
-with the SD that the design guesses. With large batches it stakes most of a
-batch on one arm, and \code{policy_moss()} may be quicker. It never changes the
+with the SD that the design guesses. Its lead over \code{policy_moss()} fades with
+large batches, long delays or a larger \code{n_good}, and it does not shorten the
 time to label every arm. The guarantee does not rest on the prior.
 }
 

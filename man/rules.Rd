@@ -33,13 +33,14 @@ target.}
 \item{...}{Must be empty.}
 
 \item{looks}{\code{NULL}, or whole numbers in place of \code{cohort}. One number is how
-many evenly spaced looks an arm gets. Several are the sizes per arm at which
-they fall, so \code{10:49} allows no label before the tenth outcome. The cap is
-always a look, and sizes beyond it are left out.}
+many evenly spaced looks an arm gets. Several are the sizes per arm at
+which they fall, so \code{10:49} allows no label before the tenth outcome. The
+cap is always a look, and sizes beyond it are left out.}
 
 \item{binding}{\code{TRUE} or \code{FALSE}. If \code{FALSE}, the type I error holds even if
-an arm goes on past the futility boundary, which \code{\link[=gai_resume]{gai_resume()}} then allows.
-It may take a slightly larger cap. Plans assume that futility is obeyed.}
+an arm goes on past the futility boundary, which \code{\link[=gai_resume]{gai_resume()}} then
+allows. It may take a slightly larger cap. Plans assume that futility is
+obeyed.}
 
 \item{effect}{\code{NULL}, or a positive number: the gap from the threshold that
 you expect, on the outcome's scale. Half of the starting wealth goes to the

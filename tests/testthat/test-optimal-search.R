@@ -110,11 +110,11 @@ test_that("boundaries are canonical", {
   }
 })
 
-# Each setting's boundaries come from a part of the search that few others need.
+# The first two come from passes of the search that few other settings need.
 test_that("released designs keep their boundaries", {
   settings <- list(
     new_setting(0.19, 0.78, 0.15, 0.05, cap = 9),
-    new_setting(0.31, 0.58, 0.0025, 0.15, cap = 70, cohort = 5, null_weight = 1),
+    new_setting(0.31, 0.58, 0.0025, 0.15, 70, cohort = 5, null_weight = 1),
     new_setting(cap = 48), new_setting(cap = 58, cohort = 5)
   )
   expect_snapshot(for (setting in settings) {

@@ -7,7 +7,8 @@ gittins <- function(threshold = 0.5, ..., spread = NULL) {
 samples_against_moss <- function(design, instance, runs) {
   moss <- design
   moss$policy <- policy_moss()
-  sims <- gai_simulate(list(own = design, moss = moss), instance, runs, seed = 1)
+  designs <- list(own = design, moss = moss)
+  sims <- gai_simulate(designs, instance, runs, seed = 1)
   sum(sims$cells[[1]]$results$n) / sum(sims$cells[[2]]$results$n)
 }
 
@@ -15,8 +16,8 @@ samples_against_moss <- function(design, instance, runs) {
 # their means are drawn from a beta prior: at best, and under the policy.
 expected_outcomes <- function(design, prior_n) {
   limits <- gai_boundaries(design, arms = 2, n = seq_len(design$max_per_arm))
-  good <- c(Inf, replace(limits$good_at_least, is.na(limits$good_at_least), Inf))
-  bad <- c(-1, replace(limits$bad_at_most, is.na(limits$bad_at_most), -1))
+  good <- pmin(c(Inf, limits$good_at_least), Inf, na.rm = TRUE)
+  bad <- pmax(c(-1, limits$bad_at_most), -1, na.rm = TRUE)
   from <- function(n, successes, trial, known) {
     open <- which(successes > bad[n + 1] & n < design$max_per_arm)
     if (any(successes >= good[n + 1]) || length(open) == 0) {
@@ -130,8 +131,8 @@ test_that("its choices are the same on every machine", {
 test_that("extreme settings still end, and a bad spread is refused", {
   arms <- instance_bernoulli(c(0, 0.5, 1))
   designs <- list(
-    gittins(1e-9), gittins(0.99), gittins(0.5, 1e-300), gittins(spread = 1e-300),
-    gittins(spread = 1), gittins(sd = 1e-6)
+    gittins(1e-9), gittins(0.99), gittins(0.5, 1e-300),
+    gittins(spread = 1e-300), gittins(spread = 1), gittins(sd = 1e-6)
   )
   for (design in designs) {
     design$max_n <- 1e5

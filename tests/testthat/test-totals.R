@@ -55,8 +55,9 @@ test_that("a run is the study that gai_split() and gai_analyze() would make", {
     website(batch = 2500, rule = rule_optimal(looks = 4)),
     website(max_n = 2500, n_good = 1),
     gai_design(
-      0.115, target = 0.1, direction = "lower", max_per_arm = 2500, totals = TRUE,
-      batch = 3001, rule = rule_portfolio(), policy = policy_uniform()
+      0.115, target = 0.1, direction = "lower", max_per_arm = 2500,
+      batch = 3001, totals = TRUE, rule = rule_portfolio(),
+      policy = policy_uniform()
     )
   )
   for (i in seq_along(designs)) {
@@ -74,7 +75,9 @@ test_that("a study run from daily totals has the planned power and size", {
   runs <- 150
   for (rate in c(0.1, 0.13)) {
     means <- c(current = 0.1, new = rate)
-    plan <- gai_operating(design, instance_bernoulli(means), runs = 2e4, seed = 1)
+    plan <- gai_operating(
+      design, instance_bernoulli(means), runs = 20000, seed = 1
+    )
     plan <- plan[plan$arm == "new", ]
     studies <- do.call(rbind, lapply(seq_len(runs), function(run) {
       run_by_days(design, names(means), function(n, day) {
@@ -112,8 +115,6 @@ test_that("a design that can't be run from totals is refused", {
   refused(website(delay = 10), "delay")
   refused(portfolio(batch = 100, totals = TRUE), "fixed split")
   refused(gai_simulate(website(batch = 3), instance_bernoulli(pages)), "share")
-  expect_refused(
-    gai_simulate(website(), instance_beta(pages, 0.1)), "guarantee", "binary"
-  )
+  refused(gai_simulate(website(), instance_beta(pages, 0.1)), "binary")
   refused(gai_run(website(), instance_bernoulli(pages)), "gai_split")
 })
