@@ -1,6 +1,5 @@
-# The planner's questions, and how their answers are read. A *form* holds each
-# field's text as it was typed, and a *study* the checked values. Typed text
-# only ever becomes a number or a string.
+# The planner's questions. A *form* holds each field's text as it was typed, and
+# a *study* the checked values.
 
 # A question is one entry in planner_questions(), from which come its field, its
 # reading, its messages and its place in the script.
@@ -31,6 +30,12 @@ planner_questions <- function(given = TRUE) {
       label,
       "Choose for me" = "auto", "As in your design" = if (given) "given",
       stats::setNames(names(offers), vapply(offers, `[[`, "", "words"))
+    )
+  }
+  columns <- function(label, hint) {
+    question(
+      label, "names",
+      hint = hint, when = controlled, sets = "design", doubt = doubt_names
     )
   }
   score <- list(outcome = "score")
@@ -71,7 +76,7 @@ planner_questions <- function(given = TRUE) {
       ),
       baseline = question(
         "Control's {}", "mean",
-        hint = "What you expect of it", when = controlled,
+        hint = "What you expect of it", when = controlled, sets = "design",
         doubt = doubt_fraction
       ),
       lead = question(
@@ -88,13 +93,18 @@ planner_questions <- function(given = TRUE) {
       ),
       arms = question(
         "Arms to test", "arms", "4",
-        hint = "A name a line, or how many", doubt = doubt_arms
+        hint = "A name a line, or how many", doubt = doubt_names
       ),
       delta = question(
         "Type I error", "percent", "5",
         ends = c(0, 1), hint = "One-sided, over all arms", sets = "design"
       ),
-      power = question("Power", "percent", "80", ends = c(0.01, 1))
+      power = question("Power", "percent", "80", ends = c(0.01, 1)),
+      n_good = question(
+        "Good arms wanted", "count",
+        optional = TRUE, hint = "1 if one will do; blank for all",
+        sets = "design"
+      )
     ),
     participants = list(
       cap = question(
@@ -119,8 +129,14 @@ planner_questions <- function(given = TRUE) {
       ),
       review = choice(
         "Results are reviewed",
-        "After each outcome" = "each", "In cohorts on an arm" = "cohort",
-        "In batches" = "batch", "Once a day" = "daily"
+        "As often as helps" = "each", "At planned looks" = "looks",
+        "In cohorts on an arm" = "cohort", "In batches" = "batch",
+        "Once a day" = "daily"
+      ),
+      looks = question(
+        "Looks", "count", "4",
+        max = 1000, hint = "Evenly spaced, to the cap",
+        when = list(review = "looks"), sets = "rule"
       ),
       cohort = question(
         "Cohort size", "count", "10",
@@ -129,6 +145,40 @@ planner_questions <- function(given = TRUE) {
       batch = question(
         "Batch size", "count", "10",
         max = limits$batch, when = list(review = "batch"), sets = "design"
+      )
+    ),
+    conduct = list(
+      dropout = question(
+        "Dropout", "percent",
+        ends = c(0, 0.9), closed = TRUE, optional = TRUE,
+        hint = "Outcomes that never come", sets = "design"
+      ),
+      lost = choice(
+        "A lost outcome is",
+        "Choose for me" = "auto", "Left out" = "drop",
+        "The worst case" = "worst_case"
+      ),
+      ratio = question(
+        "Control's ratio", "ratio",
+        max = 100, hint = "2 is twice an arm's share",
+        when = controlled, sets = "policy"
+      ),
+      strata = columns("Strata", "Such as site; a name a line"),
+      covariates = columns("Covariates", "Known at entry; a name a line"),
+      correlation = question(
+        "Their correlation", "number",
+        min = -0.99, max = 0.99, optional = TRUE, step = 0.1,
+        hint = "With the outcome; a guess", when = controlled, sets = "design"
+      ),
+      spare_arms = question(
+        "Spare arms", "count",
+        min = 0, max = planner_limits$arms, optional = TRUE,
+        hint = "Places for arms that join later", sets = "design"
+      ),
+      binding = question(
+        "A futility stop", "flag",
+        choices = c("Is final" = "", "May be overruled" = "FALSE"),
+        sets = "rule"
       )
     ),
     more = list(
@@ -179,13 +229,14 @@ example_forms <- function() {
     ),
     "Website test" = fill_form(
       compare = "control", control = "current", baseline = "3", gain = "0.6",
-      arms = "new headline\nshorter form\nfree delivery", total = "120,000",
+      arms = "new headline\nshorter form\nfree delivery",
       daily = "5,000", review = "daily"
     ),
     "Blood pressure trial" = fill_form(
       outcome = "measurement", direction = "lower", sd = "12",
       compare = "control", control = "placebo", baseline = "-3", gain = "-6",
-      arms = "low\nhigh"
+      arms = "low\nhigh", review = "looks", binding = "FALSE", dropout = "10",
+      covariates = "baseline", correlation = "0.6"
     )
   )
 }
@@ -196,7 +247,11 @@ design_form <- function(design) {
   form <- fill_form(
     outcome = if (binary) "binary" else if (score) "score" else "measurement",
     direction = design$direction, compare = if (has_control(design)) "control",
-    review = if (design$batch > 1) {
+    review = if (design$totals && design$batch > 1) {
+      "daily"
+    } else if (!is.null(design$rule$args$looks)) {
+      "looks"
+    } else if (design$batch > 1) {
       "batch"
     } else if (isTRUE(design$rule$args$cohort > 1)) {
       "cohort"
@@ -207,7 +262,8 @@ design_form <- function(design) {
     design[setdiff(names(design), c("rule", "policy"))],
     design$rule$args, design$policy$args,
     lowest = design$range[[1]], highest = design$range[[2]],
-    power = 1 - design$beta, baseline = if (!is_bounded(design)) 0
+    power = 1 - design$beta, baseline = if (!is_bounded(design)) 0,
+    daily = if (design$totals) design$batch
   ))
   asked <- asked_questions(form)
   for (name in intersect(names(asked), names(values))) {
@@ -216,7 +272,7 @@ design_form <- function(design) {
       scale <- 100^in_percent(asked[[name]], form)
       value <- if (is.finite(value)) as_text(as_typed(scale * value)) else ""
     }
-    form[[asked[[name]]$id]] <- value
+    form[[asked[[name]]$id]] <- paste(value, collapse = "\n")
   }
   form
 }
@@ -229,150 +285,4 @@ as_typed <- function(x) {
 in_percent <- function(question, form) {
   question$kind == "percent" ||
     (form$outcome == "binary" && question$kind %in% c("mean", "difference"))
-}
-
-# Reading ----------------------------------------------------------------------
-
-# The `study`, and the `problems` of the fields that could not be read.
-read_form <- function(form) {
-  study <- problems <- list()
-  asked <- asked_questions(form)
-  for (name in names(asked)) {
-    answer <- or_error(read_answer(asked[[name]], form, study))
-    if (rlang::is_error(answer)) {
-      problems[[asked[[name]]$id]] <- answer
-    } else {
-      study[[name]] <- answer
-    }
-  }
-  list(form = form, study = study, problems = problems)
-}
-
-# `study` holds the answers so far.
-read_answer <- function(question, form, study) {
-  text <- form[[question$id]]
-  arg <- field_label(question, form)
-  read <- function(reader, ...) {
-    rlang::exec(reader, text, ..., !!!question$limits, arg = arg)
-  }
-  percent <- in_percent(question, form)
-  ends <- outcome_range(study)
-  switch(question$kind,
-    choice = text,
-    name = read(read_typed_name),
-    arms = read(read_typed_arms, study$control),
-    number = read(read_typed),
-    count = read(read_typed, check = check_count),
-    percent = read(read_inside, percent = percent),
-    mean = read(read_inside, ends, percent),
-    difference = read(read_inside, c(-1, 1) * diff(ends), percent)
-  )
-}
-
-outcome_range <- function(study) {
-  if (identical(study$outcome, "binary")) {
-    c(0, 1)
-  } else {
-    c(study$lowest %||% -Inf, study$highest %||% Inf)
-  }
-}
-
-# Commas are taken only between thousands, so that "0,2" is refused.
-typed_number <- paste0(
-  "^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)",
-  "([eE][-+]?[0-9]+)?$"
-)
-
-read_typed <- function(text, ..., check = check_number, optional = FALSE, arg) {
-  text <- sub("\u2212", "-", trimws(text), fixed = TRUE)
-  if (!nzchar(text)) {
-    return(if (!optional) fail("argument", "{.arg {arg}} needs a number."))
-  }
-  value <- if (grepl(typed_number, text)) {
-    as_typed(as.double(gsub(",", "", text, fixed = TRUE)))
-  } else {
-    shorten(text)
-  }
-  check(value, ..., arg = arg)
-}
-
-read_inside <- function(text, ends, percent, ..., closed = FALSE, arg) {
-  scale <- if (percent) 100 else 1
-  if (percent) {
-    text <- sub("([0-9]) *% *$", "\\1", text)
-  }
-  value <- read_typed(
-    text, scale * ends[[1]], scale * ends[[2]],
-    open = if (closed) character() else c("lower", "upper"), ..., arg = arg
-  )
-  if (!is.null(value)) as_typed(value / scale)
-}
-
-read_typed_name <- function(text, arg) {
-  if (!nzchar(trimws(text)) || nchar(text) > planner_limits$name) {
-    fail("argument", "{.arg {arg}} needs a name of 1 to {planner_limits$name}
-      characters.")
-  }
-  check_string(trimws(text), arg)
-}
-
-# One name a line, or one number that counts the arms. Any control comes first.
-read_typed_arms <- function(text, control, arg) {
-  names <- trimws(strsplit(text, "[\r\n]+")[[1]])
-  names <- names[nzchar(names)]
-  if (length(names) == 1 && grepl(typed_number, names)) {
-    most <- planner_limits$arms
-    count <- read_typed(names, check = check_count, max = most, arg = arg)
-    names <- setdiff(paste("Arm", seq_len(count + 1)), control)[seq_len(count)]
-  }
-  names <- vapply(names[!names %in% control], read_typed_name, "", arg)
-  if (length(names) > planner_limits$arms) {
-    fail("limit", "The planner takes up to {planner_limits$arms} arms.")
-  }
-  c(control, check_arm_names(unname(names), arg))
-}
-
-# Doubts: hints beside entries that are allowed, but look like slips -----------
-
-study_doubts <- function(study, form) {
-  doubts <- list()
-  asked <- asked_questions(form)
-  for (name in intersect(names(asked), names(study))) {
-    id <- asked[[name]]$id
-    if (!is.null(asked[[name]]$doubt)) {
-      doubts[[id]] <- asked[[name]]$doubt(study[[name]], study, form[[id]])
-    }
-  }
-  doubts
-}
-
-doubt_arms <- function(arms, study, text) {
-  if (length(tested_arms(study)) == 1 && grepl("[,;]", tested_arms(study))) {
-    "This is one arm. For several, put each on its own line."
-  }
-}
-
-doubt_fraction <- function(rate, study, text) {
-  if (study$outcome == "binary" && rate < 0.01 && !grepl("%", text)) {
-    meant <- format_number(1e4 * rate, 7)
-    sprintf(
-      "This is %s. For %s%%, type %s.", format_percent(rate, 7), meant, meant
-    )
-  }
-}
-
-# `is_like()` says whether a difference could be a mean beside the control's.
-doubt_difference <- function(is_like) {
-  function(difference, study, text) {
-    baseline <- study$baseline
-    measurable <- study$direction == "higher" && outcome_range(study)[[1]] == 0
-    if (measurable && isTRUE(is_like(difference, baseline))) {
-      sprintf(
-        "This means %s against %s. For %s, type %s.",
-        format_outcome(baseline + difference, study),
-        format_outcome(baseline, study), format_outcome(difference, study),
-        typed_means(difference - baseline, study)
-      )
-    }
-  }
 }

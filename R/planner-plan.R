@@ -29,7 +29,7 @@ form_plan <- function(form, given = NULL, edits = NULL, asked = FALSE,
 
 complete_plan <- function(plan, given) {
   # The given design's settings that the form has no field for still apply.
-  asked <- c("range", "beta", "max_per_arm", "max_n")
+  asked <- c("range", "beta", "max_per_arm", "max_n", "totals")
   unasked <- setdiff(names(given), c(asked, names(all_questions())))
   changed <- function(name) !identical(given[[name]], gai_design(0.5)[[name]])
   kept <- unclass(given)[Filter(changed, unasked)]
@@ -40,19 +40,17 @@ complete_plan <- function(plan, given) {
   study$size <- if (is.null(study$target)) {
     study$max_n
   } else {
-    draft <- eval(design_call(plan, NULL), topenv())
-    single_stage_size(draft, study$arms, study$baseline)
+    plain <- plan
+    plain$study[c("strata", "covariates", "correlation", "review")] <-
+      list(NULL, NULL, NULL, "each")
+    single_stage_size(eval(design_call(plain, NULL), topenv()), study$arms)
   }
   size <- max(0, study$size, study$max_per_arm)
   study$large <- size > planner_limits$large
   study$runs <- study$runs %||% if (size > planner_limits$small) 1000 else 4000
   plan$study <- study
   plan$kept <- kept
-  plan$rule <- choose_part("rule", plan, given)
-  plan$policy <- choose_part("policy", plan, given)
-  if (study$outcome == "score" && plan$rule$binary) {
-    fail_field("rule", "This rule is for yes or no outcomes. Choose another.")
-  }
+  plan <- choose_parts(plan, given)
   plan$steps <- study_steps(plan)
   eval(plan$steps$draft %||% plan$steps$design, topenv())
   plan
@@ -195,7 +193,7 @@ check_quick <- function(plan, call, used) {
   }
   budget <- rlang::is_call(call, "gai_budget")
   design <- used$draft %||% step_value(plan, "design")
-  each <- planned_seconds(design, plan$study$arms, plan$study$baseline, budget)
+  each <- planned_seconds(design, plan$study$arms, budget = budget)
   seconds <- each * call$runs * max(1, length(used$scenarios))
   # A study with no end is refused by the step itself, which says why.
   if (is.finite(seconds) && seconds > planner_limits$accepted) {
@@ -250,13 +248,15 @@ plan_headline <- function(plan) {
   none <- step_value(plan, "if_none_works")
   all <- step_value(plan, "if_all_work")
   tested <- all$arm %in% tested_arms(plan$study)
+  one <- step_value(plan, "if_one_works")
+  # A study that stops at enough good arms leaves the others unfinished.
+  each <- any(tested) && !stops_at_enough(plan$study)
   list(
     cap = cap, smallest_cap = step_value(plan, "smallest")$max_per_arm[1],
     largest = none$largest_n, n_none = none$expected_n,
     n_all = if (!is.null(all)) sum(all$expected_n),
     type_1 = none$wrong_good, type_1_se = none$wrong_good_se,
-    power = if (any(tested)) mean(all$good[tested]),
-    power_se = max(0, all$good_se[tested]),
-    power_one = step_value(plan, "if_one_works")$good[tested][1]
+    power = if (each) mean(all$good[tested]),
+    power_se = max(0, all$good_se[tested]), power_one = one$good[tested][1]
   )
 }

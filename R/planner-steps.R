@@ -3,19 +3,22 @@
 # two can't disagree.
 
 # The rules and policies on offer, by the name of their constructor. Left to
-# itself, the planner takes the first that `suits` the study, and says `why`.
+# itself, the planner takes the first that `suits` the study and that the package
+# does not refuse, and says `why`. An offer may give its constructor `args`.
 planner_offers <- list(
   rule = list(
     portfolio = list(
       words = "Portfolio", why = "which needs no cap",
       suits = function(study) {
-        is.null(study$target) || (study$large && study$review == "daily")
+        is.null(study$target) ||
+          (study$large && study$review == "daily" && is.null(study$control))
       }
     ),
     optimal = list(
-      words = "Optimal",
-      why = "which is made for a rate against a historical one",
-      suits = function(study) is_single_rate(study) && !study$large
+      words = "Optimal", why = "which keeps the expected size low",
+      suits = function(study) {
+        !is.null(study$control) || (study$outcome == "binary" && !study$large)
+      }
     ),
     deadline = list(
       words = "Deadline", why = "which aims to settle each arm by its cap",
@@ -23,48 +26,95 @@ planner_offers <- list(
     )
   ),
   policy = list(
-    # With a control this is randomised in blocks too, and simulates faster.
-    uniform = list(
-      words = "In turn: random only with a control",
-      suits = function(study) study$large && !is.null(study$control)
+    gittins = list(
+      words = "Adaptive: Gittins",
+      why = "which is made to find one good arm soon, but is not random",
+      suits = function(study) {
+        identical(study$n_good, 1) && length(tested_arms(study)) > 1 &&
+          !study$review %in% c("batch", "daily")
+      }
     ),
-    blocks = list(words = "Randomised blocks", suits = function(study) TRUE),
+    blocks = list(
+      words = "Randomised blocks", suits = function(study) TRUE,
+      # A small block that loses its control compares nobody.
+      args = function(study) {
+        loses <- isTRUE(study$dropout > 0) && !is.null(study$control)
+        if (loses) list(repeats = 2:4)
+      }
+    ),
+    uniform = list(words = "In turn: random only with a control"),
     thompson = list(words = "Adaptive: Thompson"),
     moss = list(words = "Adaptive: MOSS")
   )
 )
 
-is_single_rate <- function(study) {
-  study$outcome == "binary" && is.null(study$control)
+# The plan with its `rule` and `policy`. If every pair is refused, the refusal is
+# that of the first rule, with the last policy.
+choose_parts <- function(plan, given) {
+  refusals <- list()
+  for (rule in candidate_parts("rule", plan$study, given)) {
+    for (policy in candidate_parts("policy", plan$study, given)) {
+      chosen <- or_error(with_parts(plan, list(rule = rule, policy = policy)))
+      if (!rlang::is_error(chosen)) {
+        return(chosen)
+      }
+    }
+    refusals <- c(refusals, list(chosen))
+  }
+  stop(refusals[[1]])
 }
 
-# The answers of the study's "rule" or "policy", with the `call` that makes it
-# and `why`. `given` is the design that the planner opened with, while in use.
-choose_part <- function(kind, plan, given) {
-  study <- plan$study
-  name <- study[[kind]]
+# Each has a `name`, `args` and `why`. `given` is the design that the planner
+# opened with, while in use.
+candidate_parts <- function(kind, study, given) {
   offers <- planner_offers[[kind]]
-  arguments <- list()
-  why <- "as you chose"
-  if (name == "given" && !is.null(given)) {
-    name <- given[[kind]]$name
-    arguments <- given[[kind]]$args
-    why <- "as in your design"
-    if (study$review == "each") arguments$cohort <- NULL
-  } else if (!name %in% names(offers)) {
-    suits <- function(offer) !is.null(offer$suits) && offer$suits(study)
-    name <- names(offers)[[Position(suits, offers)]]
-    why <- offers[[name]]$why
+  if (study[[kind]] == "given" && !is.null(given)) {
+    part <- given[[kind]]
+    shown <- names(asked_questions(design_form(given)))
+    args <- part$args[!names(part$args) %in% shown]
+    return(list(list(name = part$name, args = args, why = "as in your design")))
   }
-  constructor <- paste0(kind, "_", name)
-  own <- answers_for(kind, plan)
-  for (argument in setdiff(names(own), names(formals(constructor)))) {
-    fail_field(argument, "The {name} {kind} takes no {.arg {argument}}. Do
-      without it, or choose another {kind} under More settings.")
+  chosen <- study[[kind]] %in% names(offers)
+  offers <- if (chosen) {
+    offers[study[[kind]]]
+  } else {
+    Filter(function(offer) !is.null(offer$suits) && offer$suits(study), offers)
   }
-  call <- call_of(constructor, !!!utils::modifyList(arguments, own))
-  c(resolve_part(eval(call, topenv()), kind), list(call = call, why = why))
+  Map(function(name, offer) {
+    list(
+      name = name, args = if (!is.null(offer$args)) offer$args(study),
+      why = if (chosen) "as you chose" else offer$why
+    )
+  }, names(offers), offers)
 }
+
+# Each part becomes its answers for this design, with its `call` and `why`.
+with_parts <- function(plan, parts) {
+  for (kind in names(parts)) {
+    name <- parts[[kind]]$name
+    constructor <- paste0(kind, "_", name)
+    own <- answers_for(kind, plan)
+    for (argument in setdiff(names(own), names(formals(constructor)))) {
+      fail_field(argument, "The {name} {kind} can't be used with
+        {.arg {argument}}. Do without it, or choose another {kind} under More
+        settings.")
+    }
+    args <- utils::modifyList(as.list(parts[[kind]]$args), own)
+    call <- call_of(constructor, !!!args)
+    plan[[kind]] <- list(call = call, why = parts[[kind]]$why)
+  }
+  study <- plan$study
+  cap <- study$max_per_arm %||% if (!is.null(study$target)) any_cap
+  spec <- specify(eval(design_call(plan, cap), topenv()), study$arms)
+  if (study$outcome == "score" && spec$rule$binary) {
+    fail_field("rule", "This rule is for yes or no outcomes. Choose another.")
+  }
+  plan[names(parts)] <- Map(c, plan[names(parts)], spec[names(parts)])
+  plan
+}
+
+# For a design whose cap is still to be found.
+any_cap <- 100
 
 answers_for <- function(part, plan) {
   asked <- Filter(function(x) x$sets == part, asked_questions(plan$form))
@@ -88,20 +138,23 @@ study_steps <- function(plan) {
   planning <- function(name, design, ...) {
     call_of(
       name, design, quote(arms), ...,
-      baseline = study$baseline, runs = study$runs, seed = study$seed
+      runs = study$runs, seed = study$seed
     )
   }
   supposing <- function(work, by = NULL) {
     operating_call(study, instance_call(scenario_means(study, work), study), by)
   }
-  # Arms compete for a total budget, so a lone winner has more power.
-  competing <- length(tested_arms(study)) > 1 && !is.null(study$max_n)
+  # Where arms compete, a lone winner has more power.
+  competing <- stops_at_enough(study) ||
+    (length(tested_arms(study)) > 1 && !is.null(study$max_n))
   Filter(Negate(is.null), list(
     arms = study$arms,
-    draft = if (searched) design_call(plan, if (needs_cap) 100),
+    draft = if (searched) design_call(plan, if (needs_cap) any_cap),
     smallest = if (searched) planning("gai_budget", quote(draft)),
-    # The upper limit may be infinite if the runs are few.
-    cap = if (searched) {
+    cap = if (searched && plan$rule$relabels) {
+      quote(ceiling(1.06 * smallest$max_per_arm[[1]]))
+    } else if (searched) {
+      # The upper limit may be infinite if the runs are few.
       quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
     },
     design = design_call(plan, cap),
@@ -119,6 +172,10 @@ study_steps <- function(plan) {
       quote(gai_protocol(design, arms))
     }
   ))
+}
+
+stops_at_enough <- function(study) {
+  isTRUE(study$n_good < length(tested_arms(study)))
 }
 
 scenario_steps <- function(study, scenarios) {
@@ -140,13 +197,19 @@ design_call <- function(plan, cap, rescaled = FALSE) {
     range = if (study$outcome != "binary" && !rescaled) range,
     beta = if (!is.null(study$target)) as_typed(1 - study$power),
     batch = if (study$review == "daily") study$daily else study$batch,
-    delay = if (isTRUE(study$delay > 0)) study$delay
+    totals = if (reads_totals(plan)) TRUE,
+    lost = if (leaves_out_lost(study)) "drop"
   ))
+  unused <- names(settings) %in% c("delay", "dropout", "spare_arms", "correlation")
+  settings <- settings[!unused | !vapply(settings, identical, NA, 0)]
   settings <- c(settings[order(names(settings) == "sd")], plan$kept)
   rule <- plan$rule$call
   if (rescaled) {
     origin <- if (is.null(study$control)) range[[1]] else 0
-    origins <- c(threshold = origin, target = origin, sd = 0, margin = 0)
+    origins <- c(
+      threshold = origin, target = origin, baseline = range[[1]], sd = 0,
+      margin = 0
+    )
     for (name in intersect(names(origins), names(settings))) {
       distance <- settings[[name]] - origins[[name]]
       settings[[name]] <- as_typed(distance / diff(range))
@@ -156,6 +219,26 @@ design_call <- function(plan, cap, rescaled = FALSE) {
     }
   }
   call_of("gai_design", !!!settings, rule = rule, policy = plan$policy$call)
+}
+
+# Daily rates are planned as totals, unless something asked for needs rows, or
+# the study is small enough for boundaries on its counts.
+reads_totals <- function(plan) {
+  study <- plan$study
+  study$review == "daily" && all(
+    study$outcome == "binary", study$large || !is.null(study$control),
+    study$delay == 0, is.null(study$covariates),
+    resolve_part(eval(plan$policy$call, topenv()), "policy")$fixes_split
+  )
+}
+
+# Against a control, the worst case would cost most of the power.
+leaves_out_lost <- function(study) {
+  if (study$lost != "auto") {
+    return(study$lost == "drop")
+  }
+  isTRUE(study$dropout > 0) ||
+    (!is.null(study$control) && study$review != "daily")
 }
 
 # Each name is a string in the call, since a symbol can't hold every name.
@@ -184,8 +267,11 @@ operating_call <- function(study, instance, by = NULL) {
 # about 100 rows.
 boundaries_call <- function(plan, cap) {
   study <- plan$study
-  if (!is_single_rate(study) || !is.null(plan$rule$table_obstacle) ||
-    identical(plan$kept$error, "fdr")) {
+  if (plan$rule$relabels) {
+    return(quote(gai_boundaries(design, arms)))
+  }
+  if (study$outcome != "binary" || !is.null(study$control) ||
+    !is.null(plan$rule$table_obstacle) || identical(plan$kept$error, "fdr")) {
     return(NULL)
   }
   last <- cap %||% study$max_n %||% 200
@@ -194,98 +280,4 @@ boundaries_call <- function(plan, cap) {
     "gai_boundaries", quote(design), quote(arms),
     n = if (is.null(cap) || study$large) call_of("seq", step, last, by = step)
   )
-}
-
-# The script -------------------------------------------------------------------
-
-step_comments <- c(
-  draft = "The design before its cap is known; gai_budget() ignores any cap",
-  smallest = "The smallest cap with the power",
-  cap = "Its upper Monte Carlo limit, if it was simulated, up to a tenth more",
-  rescaled = "The same design for scores rescaled to 0 to 1, to simulate them",
-  if_none_works = "The figures at the top of the planner",
-  budget = "The design beside the classical ones",
-  boundaries = "The counts at which an arm stops",
-  protocol = "The protocol's statistical section",
-  scenarios = "Each arm's true mean in each scenario"
-)
-
-plan_script <- function(plan, pinned = NULL) {
-  version <- getNamespaceVersion("goodarm")
-  c(
-    sprintf("# Written by the planner of goodarm %s.", version),
-    "library(goodarm)", script_lines(plan$steps),
-    if (!is.null(pinned)) {
-      last <- max(which(startsWith(names(pinned$steps), "if_")))
-      lines <- script_lines(pinned$steps[seq_len(last)])
-      c(
-        "", "# The pinned design", "pinned <- new.env()",
-        "local(envir = pinned, {", sub("^(.)", "  \\1", lines[-1]), "})"
-      )
-    }
-  )
-}
-
-script_lines <- function(steps) {
-  silent <- c("arms", "draft", "smallest", "cap", "rescaled", "scenarios")
-  lines <- Map(function(name, call) {
-    c(
-      "", if (name %in% names(step_comments)) paste("#", step_comments[[name]]),
-      paste(name, "<-", deparse_step(call, used = nchar(name) + 4)),
-      if (!name %in% silent) sprintf("print(%s)", name)
-    )
-  }, names(steps), steps)
-  strsplit(paste(unlist(lines), collapse = "\n"), "\n", fixed = TRUE)[[1]]
-}
-
-# Like deparse(), but laid out as a person would, and in ASCII so that it means
-# the same in every locale. `used` columns of the first line are taken.
-deparse_step <- function(x, indent = 0, used = indent) {
-  if (is.atomic(x) && !is.null(names(x))) {
-    x <- call_of("setNames", unname(x), names(x))
-  } else if (is.atomic(x) && length(x) > 1) {
-    x <- call_of("c", !!!as.list(x))
-  }
-  if (is.character(x)) {
-    return(string_literal(x))
-  }
-  if (is.numeric(x)) {
-    return(as_text(x))
-  }
-  if (!is.call(x) || rlang::is_call(x, c("$", "[[", "*"))) {
-    return(deparse1(x))
-  }
-  arguments <- as.list(x)[-1]
-  tags <- sub("(.)$", "\\1 = ", rlang::names2(arguments))
-  parts <- paste0(tags, vapply(arguments, deparse_step, "", indent + 2))
-  line <- sprintf("%s(%s)", deparse1(x[[1]]), toString(parts))
-  if (used + nchar(line) < 78) {
-    return(line)
-  }
-  margin <- paste0("\n", strrep(" ", indent))
-  paste0(
-    deparse1(x[[1]]), "(",
-    paste0(margin, "  ", pack_arguments(parts, 75 - indent), collapse = ","),
-    margin, ")"
-  )
-}
-
-# Joins neighbouring parts for as long as they fit in the `width`.
-pack_arguments <- function(parts, width) {
-  Reduce(function(lines, part) {
-    joined <- toString(c(utils::tail(lines, 1), part))
-    if (nchar(joined) <= width) {
-      c(utils::head(lines, -1), joined)
-    } else {
-      c(lines, part)
-    }
-  }, parts, character())
-}
-
-string_literal <- function(text) {
-  codes <- utf8ToInt(as_utf8(text))
-  escapes <- sprintf(ifelse(codes > 0xFFFF, "\\U%08x", "\\u%04x"), codes)
-  plain <- gsub("([\"\\\\])", "\\\\\\1", intToUtf8(codes, multiple = TRUE))
-  characters <- ifelse(codes >= 32 & codes <= 126, plain, escapes)
-  paste0("\"", paste(characters, collapse = ""), "\"")
 }

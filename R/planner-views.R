@@ -68,11 +68,13 @@ tiles_view <- function(headline, pinned) {
 shortfall_view <- function(plan, headline = plan_headline(plan)) {
   # A cap that was found by simulation adds a Monte Carlo error of its own.
   slack <- headline$power_se * if (is.null(headline$smallest_cap)) 2 else 3
-  if (isTRUE(headline$power + slack < plan$study$power - 1e-9)) {
+  power <- headline[["power"]] %||% headline$power_one
+  if (isTRUE(power + slack < plan$study$power - 1e-9)) {
     notice_view(squish(sprintf(
-      "If every arm works, the power falls short of the %s that you asked for:
-      it is %s. Allow more participants, or test fewer arms.",
-      format_percent(plan$study$power), format_chance(headline$power)
+      "If %s arm works, the power falls short of the %s that you asked for: it
+      is %s. Allow more participants, or test fewer arms.",
+      if (is.null(headline[["power"]])) "one" else "every",
+      format_percent(plan$study$power), format_chance(power)
     )))
   }
 }
@@ -82,10 +84,24 @@ notes_view <- function(plan, headline, pinned) {
   error <- 100 * max(headline$type_1_se, headline$power_se)
   notes <- c(
     if (!is.null(study$daily)) describe_days(headline, study$daily),
-    if (study$review == "daily") "From daily totals alone it takes longer.",
+    if (reads_totals(plan)) "It is planned from daily totals.",
     sprintf("It uses the %s rule, %s.", plan$rule$title, plan$rule$why),
+    if (!is.null(plan$policy$why)) {
+      sprintf("Its policy is %s, %s.", plan$policy$title, plan$policy$why)
+    },
+    describe_conduct(plan$form),
+    if (isTRUE(study$dropout > 0) && leaves_out_lost(study)) {
+      "Lost outcomes are left out, as if unrelated to what they would have been."
+    },
     if (isTRUE(headline$cap > headline$smallest_cap)) {
-      "The cap is above the smallest found, to allow for simulation error."
+      sprintf(
+        "The cap is above the smallest found, %s.",
+        if (plan$rule$relabels) {
+          "so that arms stop sooner on average"
+        } else {
+          "to allow for simulation error"
+        }
+      )
     },
     if (length(plan$kept) > 0) {
       kept <- paste(names(plan$kept), "=", vapply(plan$kept, deparse_step, ""))
@@ -104,6 +120,31 @@ notes_view <- function(plan, headline, pinned) {
   )
 }
 
+# These answers are folded away, but change the figures.
+describe_conduct <- function(form) {
+  asked <- vapply(asked_questions(form), `[[`, "", "id")
+  conduct <- planner_questions()$conduct
+  given <- Filter(function(id) {
+    !trimws(form[[id]]) %in% c(conduct[[id]]$default, "0")
+  }, intersect(names(conduct), asked))
+  if (length(given) > 0) {
+    answers <- paste(describe_fields(form, given, "%s: %s"), collapse = "; ")
+    sprintf("It allows for your other answers (%s).", answers)
+  }
+}
+
+# Each field's label and text, in the `template`.
+describe_fields <- function(form, ids, template) {
+  mapply(function(question, text) {
+    words <- names(which(question$choices == text)) %||% gsub("\n", ", ", text)
+    if (in_percent(question, form)) words <- sub("([0-9])$", "\\1%", words)
+    sprintf(
+      template, sub("^(.)", "\\L\\1", field_label(question, form), perl = TRUE),
+      if (nzchar(words)) words else "blank"
+    )
+  }, all_questions()[ids], form[ids])
+}
+
 describe_days <- function(headline, daily) {
   days <- function(n) count_of(ceiling(n / daily), "day")
   paste0(
@@ -120,17 +161,11 @@ describe_days <- function(headline, daily) {
 }
 
 describe_pinned <- function(pinned, form) {
-  changed <- all_questions()[unlist(pinned$form) != unlist(form)]
+  changed <- names(which(unlist(pinned$form) != unlist(form)))
   if (length(changed) == 0) {
     return("This design is pinned. Change something to compare.")
   }
-  changes <- mapply(function(question, text) {
-    words <- names(which(question$choices == text)) %||% text
-    paste(
-      sub("^(.)", "\\L\\1", field_label(question, pinned$form), perl = TRUE),
-      "was", if (nzchar(words)) gsub("\n", ", ", words) else "blank"
-    )
-  }, changed, pinned$form[names(changed)])
+  changes <- describe_fields(pinned$form, changed, "%s was %s")
   sprintf(
     "Pinned: \u201c%s\u201d, where %s.",
     describe_answer(pinned$study, pinned$headline), join_words(changes, 4)
@@ -200,7 +235,7 @@ budget_view <- function(plan) {
   proviso <- if (!is.null(plan$study$max_n)) {
     ", if the total budget were no limit"
   }
-  caption <- paste0("Participants on one arm", proviso)
+  caption <- paste0("Sample sizes", proviso)
   table <- table_view(budget_columns(budget), caption, in_use)
   shiny::tagList(table, words_view(budget))
 }
@@ -258,8 +293,12 @@ boundaries_view <- function(plan) {
     ))
   }
   table <- step_value(plan, "boundaries")
-  columns <- boundary_changes(table, attr(table, "explanation")$sections[[1]])
-  table_view(columns, "The count of yes outcomes that stops an arm")
+  section <- attr(table, "explanation")$sections[[1]]
+  if (plan$rule$relabels) {
+    return(table_view(boundary_looks(table, section), "Approximate boundaries"))
+  }
+  caption <- "The count of yes outcomes that stops an arm"
+  table_view(boundary_changes(table, section), caption)
 }
 
 protocol_view <- function(plan) {

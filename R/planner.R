@@ -15,11 +15,18 @@
 #' @section The rule that it picks:
 #' | Study | Rule |
 #' |---|---|
+#' | Against a control | [rule_optimal()] |
 #' | A rate against a historical one, up to 1,000 an arm | [rule_optimal()] |
-#' | A larger study reviewed daily, or one with no target | [rule_portfolio()] |
-#' | Any other | [rule_deadline()] |
+#' | A larger one reviewed daily, or any with no target | [rule_portfolio()] |
+#' | Any other, and any that the optimal rule refuses | [rule_deadline()] |
 #'
-#' Participants are randomised in blocks. "More settings" overrides either.
+#' Participants are randomised in blocks. If one good arm will do, it takes
+#' [policy_gittins()] where the rule allows that and results are not reviewed in
+#' batches. "More settings" overrides the rule and the policy.
+#'
+#' Rates that are reviewed daily are planned from totals, in a large or
+#' controlled study. Lost outcomes are left out if you expect dropout, and in any
+#' controlled study that is not reviewed daily.
 #'
 #' @section Limits:
 #' Up to 20 arms, which share one threshold, target and cap, and 8 scenarios.
@@ -29,7 +36,8 @@
 #'
 #' @param design `NULL` to open on an example, or a [design][gai_design] to
 #'   start from. Its settings can't differ by arm, its policy can't be custom,
-#'   and its range must have two limits or none.
+#'   its looks must be evenly spaced, only its control can have a ratio, and its
+#'   range must have two limits or none.
 #' @return A Shiny app object. Printing it starts the planner.
 #' @family planning
 #' @examplesIf interactive() && rlang::is_installed(c("shiny", "bslib"))
@@ -70,6 +78,10 @@ check_form_holds <- function(design, call = caller_env()) {
     "settings that differ by arm"
   } else if (has_callback(design$policy)) {
     "a custom policy"
+  } else if (length(design$rule$args$looks) > 1) {
+    "looks at given sizes"
+  } else if (!all(names(design$policy$args$ratio) %in% design$control)) {
+    "a ratio for an arm other than the control"
   } else if (sum(is.finite(design$range)) == 1) {
     "a range with only one limit"
   }
@@ -122,6 +134,9 @@ planner_page <- function(starts) {
         class = "questions", "aria-label" = "The study",
         tags$fieldset(tags$legend("The question"), fields("question")),
         tags$fieldset(tags$legend("Participants"), fields("participants")),
+        tags$details(
+          tags$summary("Dropout, ratio, strata and covariates"), fields("conduct")
+        ),
         tags$details(tags$summary("More settings"), fields("more"))
       ),
       planner_details()
@@ -180,12 +195,14 @@ field_view <- function(id, question, form) {
   text <- form[[id]]
   part <- function(name) paste0(id, "_", name)
   entry <- switch(question$kind,
+    flag = ,
     choice = tags$select(class = "form-select", unname(Map(
       function(value, words) {
         tags$option(words, value = value, selected = if (value == text) NA)
       }, question$choices, names(question$choices)
     ))),
     arms = tags$textarea(text, class = "form-control", rows = 4),
+    names = tags$textarea(text, class = "form-control", rows = 1),
     tags$input(
       type = "text", class = "form-control", value = text, autocomplete = "off",
       "data-step" = if (question$kind != "name") question$step
@@ -339,8 +356,8 @@ serve_tabs <- function(output, plan, pinned) {
   output$protocol <- shiny::renderUI(panel_view(ready(), protocol_view))
   output$script <- shiny::renderUI(script_view(ready(), pinned()))
   output$boundary_plot <- shiny::renderPlot(
-    height = 280, res = 96,
-    alt = "The boundaries of the table below, against the number of outcomes.",
+    height = function() if (ready()$rule$relabels) 440 else 280, res = 96,
+    alt = "The boundaries of the table below, against the size of an arm.",
     {
       table <- or_error(step_value(ready(), "boundaries"))
       shiny::req(is.data.frame(table))

@@ -9,7 +9,8 @@ gai_planner(design = NULL)
 \arguments{
 \item{design}{\code{NULL} to open on an example, or a \link[=gai_design]{design} to
 start from. Its settings can't differ by arm, its policy can't be custom,
-and its range must have two limits or none.}
+its looks must be evenly spaced, only its control can have a ratio, and its
+range must have two limits or none.}
 }
 \value{
 A Shiny app object. Printing it starts the planner.
@@ -31,13 +32,20 @@ computer can reach it, unless you give \code{\link[shiny:runApp]{shiny::runApp()
 \section{The rule that it picks}{
 \tabular{ll}{
    Study \tab Rule \cr
+   Against a control \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
    A rate against a historical one, up to 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
-   A larger study reviewed daily, or one with no target \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
-   Any other \tab \code{\link[=rule_deadline]{rule_deadline()}} \cr
+   A larger one reviewed daily, or any with no target \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
+   Any other, and any that the optimal rule refuses \tab \code{\link[=rule_deadline]{rule_deadline()}} \cr
 }
 
 
-Participants are randomised in blocks. "More settings" overrides either.
+Participants are randomised in blocks. If one good arm will do, it takes
+\code{\link[=policy_gittins]{policy_gittins()}} where the rule allows that and results are not reviewed in
+batches. "More settings" overrides the rule and the policy.
+
+Rates that are reviewed daily are planned from totals, in a large or
+controlled study. Lost outcomes are left out if you expect dropout, and in any
+controlled study that is not reviewed daily.
 }
 
 \section{Limits}{

@@ -82,33 +82,42 @@ test_that("simulated studies and a pinned design are reproduced too", {
   wait_for_text(browser, "#headline h2", "-9 from -3 with 2 arms and a control")
   click_on(browser, "#pin")
   pinned <- wait_for_text(browser, ".tiles .pinned")
-  fill_in(browser, cap = "50")
-  wait_for_text(browser, "#notes", "cap per arm was blank")
+  click_on(browser, ".questions details summary")
+  fill_in(browser, cap = "30", ratio = "2", strata = "site")
+  wait_for_text(browser, "#notes", "strata was blank")
   expect_match(texts_of(browser, "#headline .notice"), "power falls short")
+
+  open_tab(browser, "Boundaries")
+  wait_for_text(browser, "#boundaries", "Efficacy z")
 
   values <- downloaded_values(browser)
   expect_same_headline(browser, values)
+  expect_identical(values$design$policy$args$ratio, c(placebo = 2))
+  expect_identical(
+    column_of(browser, "#boundaries", 2), format_count(values$boundaries$n)
+  )
   expect_identical(
     pinned[[2]],
     paste("Pinned:", format_size(values$pinned$if_none_works$expected_n))
   )
 })
 
-test_that("a website test shows progress, its days, and a limit on work", {
+test_that("a website test is planned from totals, and other work is limited", {
   visit_planner(browser, planner)
   choose_option(browser, "start", "Website test")
+  notes <- wait_for_text(browser, "#notes", "5,000 a day")
+  expect_match(notes, "14 days at most.*daily totals.*optimal rule")
+  wait_for_text(browser, "#budget table", "single stage")
+
+  fill_in(browser, delay = "100", total = "120,000")
+  wait_for_text(browser, "#headline", "takes about")
+  click_on(browser, "#headline [data-action=work]")
   wait_for(what = "progress", function() {
     run_js(browser, "return $('.shiny-notification').get()
       .some((node) => node.innerText.includes('Finding the'));")
   })
-  notes <- wait_for_text(browser, "#notes", "portfolio rule")
-  expect_match(notes, "5,000 a day.*24 days at most.*daily totals")
+  wait_for_text(browser, "#headline h2", "3.6% from 3%")
   expect_length(texts_of(browser, "#tile_power, #tile_power_one"), 2)
-  expect_match(texts_of(browser, "#budget"), "takes about.*Work it out")
-  fill_in(browser, gain = "0.7")
-  wait_for_text(browser, "#headline h2", "3.7% from 3%")
-  click_on(browser, "#budget [data-action=work]")
-  wait_for_text(browser, "#budget table", "single stage")
 
   fill_in(browser, gain = "0.01", total = "900,000,000")
   wait_for_text(browser, "#headline", "too long")
@@ -193,8 +202,8 @@ test_that("the planner works by keyboard, and needs no network", {
 })
 
 test_that("the planner opens on a design that it is given", {
-  design <- gai_design(0.3, target = 0.6, max_per_arm = 45, n_good = 2)
+  design <- gai_design(0.3, target = 0.6, max_per_arm = 45, min_prob = 0.1)
   visit_planner(browser, local_planner(design))
-  expect_match(texts_of(browser, "#notes"), "plug-in rule.*n_good = 2")
+  expect_match(texts_of(browser, "#notes"), "plug-in rule.*min_prob = 0.1")
   expect_equal(downloaded_values(browser)$design, design)
 })

@@ -24,15 +24,73 @@ test_that("the examples are the three kinds of study", {
       rule = rule_optimal(), policy = policy_blocks()
     ),
     gai_design(0,
-      target = 0.006, control = "current", max_n = 120000, batch = 5000,
-      rule = rule_portfolio(), policy = policy_uniform()
+      target = 0.006, control = "current", baseline = 0.03, max_per_arm = 100,
+      batch = 5000, totals = TRUE,
+      rule = rule_optimal(), policy = policy_blocks()
     ),
     gai_design(0,
-      target = -6, control = "placebo", direction = "lower", sd = 12,
-      range = c(-Inf, Inf), max_per_arm = 100,
-      rule = rule_deadline(), policy = policy_blocks()
+      target = -6, control = "placebo", baseline = -3, direction = "lower",
+      sd = 12, range = c(-Inf, Inf), max_per_arm = 100, lost = "drop",
+      dropout = 0.1, covariates = "baseline", correlation = 0.6,
+      rule = rule_optimal(looks = 4, binding = FALSE),
+      policy = policy_blocks(2:4)
     )
   ))
+})
+
+controlled_form <- function(...) {
+  form <- small_form(compare = "control", baseline = "30", gain = "20")
+  utils::modifyList(form, list(...))
+}
+
+test_that("it takes the first rule and policy that suit and are not refused", {
+  parts <- function(form) {
+    plan <- form_plan(form)
+    vapply(list(plan$rule$call, plan$policy$call), rlang::call_name, "")
+  }
+  expect_parts <- function(form, rule, policy) {
+    expect_identical(parts(form), paste0(c("rule_", "policy_"), c(rule, policy)))
+  }
+  expect_parts(controlled_form(), "optimal", "blocks")
+  expect_parts(controlled_form(lead = "-5"), "deadline", "blocks")
+  expect_parts(controlled_form(policy = "moss"), "deadline", "moss")
+  expect_parts(controlled_form(n_good = "1"), "optimal", "blocks")
+  expect_parts(small_form(n_good = "1"), "optimal", "gittins")
+  expect_parts(small_form(n_good = "1", review = "batch"), "optimal", "blocks")
+  expect_parts(
+    small_form(n_good = "1", target = "", total = "500"), "portfolio", "gittins"
+  )
+
+  form <- controlled_form(lead = "-5", covariates = "age")
+  expect_match(
+    problem_text(form_plan(form)$problems[[1]], form), "Difference to beat. of 0"
+  )
+})
+
+test_that("how a trial is run reaches its design, and the script", {
+  plan <- form_plan(controlled_form(
+    control = "usual \"care\"", cap = "60", ratio = "2", dropout = "10%",
+    strata = "site\n sex \n", covariates = "age", correlation = "0.3",
+    spare_arms = "1", review = "looks", looks = "3", runs = "100"
+  ))
+  values <- run_script(plan_script(plan))
+  expect_equal(values$design, gai_design(0,
+    target = 0.2, control = "usual \"care\"", baseline = 0.3, max_per_arm = 60,
+    lost = "drop", dropout = 0.1, strata = c("site", "sex"), covariates = "age",
+    correlation = 0.3, spare_arms = 1, rule = rule_optimal(looks = 3),
+    policy = policy_blocks(2:4, ratio = c("usual \"care\"" = 2))
+  ))
+  expect_match(describe_conduct(plan$form), "dropout: 10%; control's ratio: 2")
+  for (step in c("if_all_work", "budget", "boundaries", "protocol")) {
+    expect_identical(values[[step]], step_value(plan, step))
+  }
+})
+
+test_that("a study that stops at one good arm shows the power for one", {
+  plan <- form_plan(small_form(n_good = "1", cap = "20", runs = "500"))
+  headline <- plan_headline(plan)
+  expect_null(headline[["power"]])
+  expect_identical(headline$power_one, step_value(plan, "if_one_works")$good[[1]])
 })
 
 test_that("a given design goes through the form unchanged", {
@@ -44,18 +102,27 @@ test_that("a given design goes through the form unchanged", {
     gai_design(0.5, margin = 0.1, n_good = 1, restart = TRUE, min_prob = 0.1),
     gai_design(1,
       target = -1, control = "usual care", range = c(0, 10), sd = 2,
-      direction = "lower", max_n = 500, error = "fdr", delay = 3,
+      direction = "lower", max_n = 500, error = "fdr", delay = 3, baseline = 5,
       rule = rule_portfolio(1.5)
     ),
     gai_design(0,
       target = 0.3, control = "usual care", max_per_arm = 60, strata = "site",
-      lost = "drop", dropout = 0.1, rule = rule_deadline(),
+      lost = "drop", dropout = 0.1, baseline = 0.05, rule = rule_deadline(),
       policy = policy_blocks(ratio = c("usual care" = 2))
+    ),
+    gai_design(0,
+      target = 0.3, control = "usual care", max_per_arm = 60, baseline = 0.2,
+      covariates = c("age, in years", "sex"), correlation = 0.4, spare_arms = 2,
+      rule = rule_optimal(looks = 3, binding = FALSE), policy = policy_blocks()
+    ),
+    gai_design(0,
+      target = 0.01, control = "current", baseline = 0.04, max_per_arm = 9000,
+      batch = 2000, totals = TRUE,
+      rule = rule_optimal(looks = 14), policy = policy_blocks()
     )
   )
   for (design in designs) {
-    form <- utils::modifyList(design_form(design), list(baseline = "5"))
-    call <- form_plan(form, design)$steps$design
+    call <- form_plan(design_form(design), design)$steps$design
     expect_equal(eval(str2lang(deparse_step(call))), design)
   }
 })
@@ -65,6 +132,10 @@ test_that("a design that the form can't hold is refused", {
   designs <- list(
     "by arm" = gai_design(c(a = 0.2, b = 0.3)),
     "custom" = gai_design(0.5, policy = policy_chaser()),
+    "looks" = gai_design(0.2,
+      target = 0.4, max_per_arm = 49, rule = rule_optimal(looks = 10:49)
+    ),
+    "ratio" = gai_design(0.5, policy = policy_blocks(ratio = c(a = 2))),
     "one limit" = gai_design(1, range = c(0, Inf), sd = 1)
   )
   for (reason in names(designs)) {
@@ -100,11 +171,15 @@ test_that("each fault goes to its field, in the form's words", {
   expect_named(problem_texts(target = ""), "target")
   expect_named(problem_texts(review = "daily"), "daily")
   expect_named(problem_texts(review = "cohort", rule = "deadline"), "cohort")
-  controlled <- function(...) {
-    problem_texts(compare = "control", gain = "20", ...)
+  faults <- list(
+    baseline = "90", ratio = "1.5", dropout = "95", correlation = "1",
+    strata = "site\nsite", spare_arms = "-1"
+  )
+  for (id in names(faults)) {
+    expect_named(form_plan(do.call(controlled_form, faults[id]))$problems, id)
   }
-  expect_named(controlled(baseline = "90"), "baseline")
-  expect_named(controlled(baseline = "10", rule = "optimal"), "rule")
+  form <- controlled_form(ratio = "2", policy = "uniform")
+  expect_named(form_plan(form)$problems, "ratio")
 })
 
 test_that("text in the script is ASCII, and reads back as it was typed", {
@@ -128,9 +203,9 @@ test_that("scores are simulated at the threshold on their own scale", {
 
 test_that("long work waits, is refused or is stopped, and keeps its script", {
   website <- function(gain) {
-    form_plan(small_form(compare = "control", baseline = "3", gain = gain))
+    form_plan(controlled_form(baseline = "3", gain = gain, rule = "deadline"))
   }
-  expect_true(or_error(plan_headline(website("0.6")))$waits)
+  expect_true(or_error(plan_headline(website("1.5")))$waits)
   plan <- website("0.01")
   expect_refused(plan_headline(plan), "limit", "too long")
   expect_true("print(budget)" %in% plan_script(plan))
@@ -141,7 +216,7 @@ test_that("likely slips get a hint, and the examples none", {
   doubts <- function(..., form = small_form(...)) {
     study_doubts(read_form(form)$study, form)
   }
-  expect_match(doubts(arms = "10 mg, 20 mg")$arms, "one arm")
+  expect_match(doubts(arms = "10 mg, 20 mg")$arms, "one name")
   expect_match(doubts(threshold = "0.2")$threshold, "For 20%, type 20.")
   expect_length(doubts(threshold = "0.2%", target = "", arms = ""), 0)
   slips <- doubts(compare = "control", baseline = "3", lead = "3", gain = "3.6")
@@ -177,21 +252,20 @@ test_that("a cap that is found leaves room, and has a row in the table", {
 
 test_that("few runs still give a finite cap", {
   skip_unless_long()
-  form <- small_form(compare = "control", baseline = "30", gain = "10")
-  plan <- form_plan(utils::modifyList(form, list(runs = "100")))
+  plan <- form_plan(controlled_form(gain = "10", rule = "deadline", runs = "100"))
   expect_identical(step_value(plan, "smallest")$upper[[1]], Inf)
   expect_true(is.finite(plan_headline(plan)$cap))
 })
 
 test_that("a new question needs only its entry", {
   questions <- planner_questions()
-  questions$more$n_good <- question("Enough", "count", "2", sets = "design")
+  questions$more$null_weight <- question("Weight", "number", "1", sets = "rule")
   questions$more$repeats <- question("Repeats", "count", "3", sets = "policy")
   local_internal("planner_questions", function(...) questions)
   design <- step_value(form_plan(small_form(cap = "15")), "design")
-  expect_identical(design$n_good, 2)
+  expect_identical(design$rule, rule_optimal(null_weight = 1))
   expect_identical(design$policy, policy_blocks(3))
-  expect_match(problem_texts(policy = "moss")[["repeats"]], "takes no .Repeats")
+  expect_match(problem_texts(policy = "moss")[["repeats"]], "used with .Repeats")
 })
 
 enter <- function(session, ...) {
