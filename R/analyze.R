@@ -98,8 +98,9 @@
 #' @param successes,n Optionally, strings: the names of the columns of a count
 #'   table. They are not needed if the columns have these names and there is no
 #'   `outcome` column, as in a count table from [gai_read()].
-#' @param seed A whole number. Fix it in advance. It serves [gai_assign()], and
-#'   cuts a period into smaller ones if it has too many distinct pairs.
+#' @param seed A whole number, or `"secret"` as in [gai_trial()]. It serves
+#'   [gai_assign()], and cuts a period into smaller ones if it has too many
+#'   distinct pairs. So give the same one, `trial$seed`, when you analyse again.
 #' @param period Optionally, a character vector: the names of one or more
 #'   columns that together say which period a row belongs to.
 #' @param cumulative `TRUE` if a count table holds each arm's running totals

@@ -65,8 +65,12 @@ check_seed <- function(seed, call = caller_env()) {
     check_that(seed, identical(seed, "secret"), must, call = call)
     return(secret_seed(call))
   }
-  check_count(seed, min = -limits$count, call = call)
+  check_count(seed, -limits$count, 2 * least_secret_seed, call = call)
 }
+
+# Secret seeds lie above any that a release before them took, which is how a
+# trial knows that it has one.
+least_secret_seed <- 2^51
 
 secret_seed <- function(call) {
   seed <- .Call(C_secret_seed)
@@ -76,7 +80,7 @@ secret_seed <- function(call) {
       i = "Give {.arg seed} as a long number from another source."
     ), call = call)
   }
-  seed
+  least_secret_seed + seed
 }
 
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {

@@ -10,10 +10,10 @@
 #' whole. For paper or a PDF, print it from a browser: that leaves out the code,
 #' and the log unless you have unfolded it.
 #'
-#' While a live trial has random assignments still to make, its report leaves
-#' out what would give them away: the saved trial with its seed, the log, the
-#' block sizes and the plots over time. It still shows results by arm, so keep
-#' it from those who enrol participants.
+#' While a live trial has random assignments still to make, the saved trial, the
+#' log, the block sizes and the plots over time would give them away. `conceal`
+#' leaves those out. The report still shows results by arm, so keep it from
+#' those who enrol participants.
 #'
 #' @section For a monitoring committee:
 #' Under [rule_optimal()], `committee = TRUE` writes a summary of the latest
@@ -28,7 +28,8 @@
 #' @param title A string: the report's heading.
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @param conceal `TRUE` or `FALSE`: whether to keep back the seed and the
-#'   blocks while they could give an assignment away.
+#'   blocks while they could give an assignment away. `NULL` does so if the
+#'   trial began with `seed = "secret"`.
 #' @param committee `TRUE` or `FALSE`: whether to write only the committee's
 #'   summary.
 #' @return `path`, invisibly.
@@ -39,7 +40,7 @@
 #' unlink(path)
 #' @export
 gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
-                       conceal = TRUE, committee = FALSE) {
+                       conceal = NULL, committee = FALSE) {
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
@@ -50,7 +51,7 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
   }
   title <- check_string(title)
   level <- check_fraction(level)
-  conceal <- check_flag(conceal)
+  conceal <- check_flag(conceal %||% (trial$seed >= least_secret_seed))
   if (committee && is.null(specify_trial(trial)$rule$search)) {
     fail("method", c(
       "This trial's rule has no planned looks to summarise for a committee.",

@@ -66,8 +66,9 @@ otherwise the row numbers. An id that recurs there gets a warning.}
 table. They are not needed if the columns have these names and there is no
 \code{outcome} column, as in a count table from \code{\link[=gai_read]{gai_read()}}.}
 
-\item{seed}{A whole number. Fix it in advance. It serves \code{\link[=gai_assign]{gai_assign()}}, and
-cuts a period into smaller ones if it has too many distinct pairs.}
+\item{seed}{A whole number, or \code{"secret"} as in \code{\link[=gai_trial]{gai_trial()}}. It serves
+\code{\link[=gai_assign]{gai_assign()}}, and cuts a period into smaller ones if it has too many
+distinct pairs. So give the same one, \code{trial$seed}, when you analyse again.}
 
 \item{period}{Optionally, a character vector: the names of one or more
 columns that together say which period a row belongs to.}

@@ -10,7 +10,7 @@ gai_report(
   ...,
   title = "Trial report",
   level = 0.95,
-  conceal = TRUE,
+  conceal = NULL,
   committee = FALSE
 )
 }
@@ -26,7 +26,8 @@ gai_report(
 \item{level}{A number between 0 and 1: the level of the intervals.}
 
 \item{conceal}{\code{TRUE} or \code{FALSE}: whether to keep back the seed and the
-blocks while they could give an assignment away.}
+blocks while they could give an assignment away. \code{NULL} does so if the
+trial began with \code{seed = "secret"}.}
 
 \item{committee}{\code{TRUE} or \code{FALSE}: whether to write only the committee's
 summary.}
@@ -46,10 +47,10 @@ outcome. The log on the page stops at 10,000 rows; the embedded file is
 whole. For paper or a PDF, print it from a browser: that leaves out the code,
 and the log unless you have unfolded it.
 
-While a live trial has random assignments still to make, its report leaves
-out what would give them away: the saved trial with its seed, the log, the
-block sizes and the plots over time. It still shows results by arm, so keep
-it from those who enrol participants.
+While a live trial has random assignments still to make, the saved trial, the
+log, the block sizes and the plots over time would give them away. \code{conceal}
+leaves those out. The report still shows results by arm, so keep it from
+those who enrol participants.
 }
 \section{For a monitoring committee}{
 

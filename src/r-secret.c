@@ -15,11 +15,10 @@ static bool read_system_generator(unsigned int word[2]) {
 #endif
 }
 
-/* A whole number of 49 bits, the most that any `seed` argument takes back, or
- * NA if the system gives none. */
+/* A whole number of 51 random bits, or NA if the system gives none. */
 SEXP goodarm_secret_seed(void) {
   unsigned int word[2];
   return Rf_ScalarReal(read_system_generator(word)
-                           ? ldexp(word[0] >> 15U, 32) + word[1]
+                           ? ldexp(word[0] >> 13U, 32) + word[1]
                            : NA_REAL);
 }

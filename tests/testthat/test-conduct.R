@@ -366,7 +366,8 @@ test_that("a secret seed owes nothing to R's generator, and leaves it alone", {
   }
   draws <- replicate(20, draw())
   expect_identical(anyDuplicated(draws[1, ]), 0L)
-  expect_gt(max(draws[1, ]), 2^45)
+  expect_gte(min(draws[1, ]), least_secret_seed)
+  expect_gt(diff(range(draws[1, ])), 2^48)
   expect_identical(unique(draws[2, ]), withr::with_seed(123, stats::runif(1)))
   expect_error(gai_trial(gai_design(0.5), 2, seed = "Secret"), "secret")
 })

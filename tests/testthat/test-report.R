@@ -10,7 +10,7 @@ report_text <- function(trial, ...) {
 test_that("users' text stays text, and the report needs no other file", {
   skip_unless_long()
   trial <- gai_assign(busy_trial(awkward_names), id = "</td><img src=x>")
-  html <- report_text(trial, title = "<i>Study</i>", conceal = FALSE)
+  html <- report_text(trial, title = "<i>Study</i>")
   expect_false(grepl("<script|<i>|<img src=x", html))
   for (text in c(
     awkward_names, "</td><img src=x>", "Copied from the wrong line"
@@ -25,7 +25,7 @@ test_that("the report's code and embedded file reproduce the trial", {
   skip_unless_long()
   trial <- busy_trial()
   withr::with_options(list(OutDec = ","), {
-    expect_no_warning(html <- report_text(trial, level = 0.9, conceal = FALSE))
+    expect_no_warning(html <- report_text(trial, level = 0.9))
   })
   expect_match(html, "summary(trial, level = 0.9)", fixed = TRUE)
   find <- function(pattern) regmatches(html, regexec(pattern, html))[[1]][[2]]
@@ -94,7 +94,7 @@ test_that("a report has the trial's conduct, and conceals it while it runs", {
     ratio = c(c = 2), strata = "site", lost = "drop", spare_arms = 1
   )
   sites <- data.frame(site = rep(c("<York>", "Hull"), c(12, 6)))
-  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  trial <- gai_trial(design, c("c", "a"), seed = 2^51)
   trial <- gai_add_arm(gai_assign(trial, 18, data = sites), "b")
   trial <- record_pending(trial, function(log) c(NA, rep(0, 17)))
   secrets <- c("json;base64", "repeats", "Period", "Chance of", "over time")
@@ -112,6 +112,7 @@ test_that("a report has the trial's conduct, and conceals it while it runs", {
   )
   skip_unless_long()
   expect_true(all(shows(report_text(trial, conceal = FALSE))))
+  expect_true(all(shows(report_text(replace(trial, "seed", 1)))))
   html <- report_text(gai_close(trial))
   expect_true(all(shows(html)))
   expect_match(html, "Enrolment was closed after 18 assignments.*>site</th>")

@@ -6,6 +6,7 @@ test_that("every kind of trial comes back identical", {
   )
   counts <- data.frame(arm = c("a", "b"), wins = c(3, 0), size = c(1e10, 0))
   trials <- list(
+    gai_trial(portfolio(), "only", seed = 2^52 - 1),
     gai_trial(portfolio(), "only", seed = -1e15), busy_trial(awkward_names),
     gai_assign(
       gai_trial(portfolio(), c("NA", "null")),
