@@ -55,3 +55,53 @@ format_2_results <- function() {
   )
   lapply(trials, gai_labels)
 }
+
+# The same for what format 3 added, in fixtures/format-3-seeds.rds.
+format_3_results <- function() {
+  binary <- instance_bernoulli(c(a = 0.2, b = 0.45, c = 0.2))
+  normal <- instance_normal(c(a = 0, b = 6, c = 0), 10)
+  design <- function(threshold, target, ..., rule = rule_deadline(),
+                     policy = policy_blocks(ratio = c(c = 2)), cap = 90) {
+    gai_design(
+      threshold, ..., target = target, max_per_arm = cap, rule = rule,
+      policy = policy, lost = "drop", dropout = 0.1
+    )
+  }
+  measured <- function(threshold = 0, ...) {
+    design(threshold, 6, control = "c", range = c(-Inf, Inf), sd = 12, ...)
+  }
+  looks <- rule_optimal(looks = 4, binding = FALSE)
+  rows <- withr::with_seed(1, data.frame(
+    arm = sample(c("a", "b", "c"), 6000, TRUE), site = c("x", "y"),
+    outcome = round(rnorm(6000, sd = 10))
+  ))
+  results <- list(
+    gai_run(design(0.2, 0.4, rule = looks), binary, seed = 1),
+    gai_run(design(0, 0.2, control = "c"), binary, seed = 1),
+    gai_run(design(0, 0.2, control = "c", rule = looks), binary, seed = 1),
+    gai_run(measured(rule = rule_portfolio()), normal, seed = 1),
+    gai_run(
+      measured(
+        rule = looks, covariates = "x", correlation = 0.5, spare_arms = 1,
+        delay = 5
+      ),
+      normal, seed = 1, joins = c(b = 40)
+    ),
+    gai_analyze(
+      measured(
+        -0.7, rule = looks, strata = "site", policy = policy_blocks(), cap = 2000
+      ),
+      rows, final = TRUE
+    ),
+    gai_run(
+      gai_design(0.3, policy = policy_gittins(), n_good = 1), binary, seed = 1
+    ),
+    gai_simulate(
+      design(
+        0, 0.2, control = "c", rule = looks, totals = TRUE, batch = 100
+      ),
+      binary, runs = 2, seed = 1
+    )
+  )
+  lapply(results, gai_labels)
+}

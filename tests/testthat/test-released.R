@@ -11,6 +11,12 @@ test_that("the bets, blocks and cuts of format 2 stay as they are", {
   )
 })
 
+test_that("the looks, pieces and draws of format 3 stay as they are", {
+  expect_equal(
+    format_3_results(), readRDS(test_path("fixtures", "format-3-seeds.rds"))
+  )
+})
+
 test_that("a number that happens to have a name is still one number", {
   expect_identical(gai_design(stats::quantile(0:1, 0.5)), gai_design(0.5))
 })

@@ -105,3 +105,19 @@ test_that("format 2 still opens", {
   expect_identical(gai_log(trial)$outcome, c(1, 0, 1, NA, NA))
   expect_identical(gai_history(path)$records, c(0, 3))
 })
+
+test_that("format 3 still opens, and goes on as it would have", {
+  trial <- gai_load(test_path("fixtures", "format-3.json"))
+  expect_identical(trial$design$covariates, c("age", "sex"))
+  expect_identical(trial$design$policy, policy_blocks(1:2, ratio = c(placebo = 2)))
+  expect_equal(
+    as.character(gai_log(trial, type = "changes")$action), c("overrule", "add")
+  )
+  expect_identical(which(is_lost(trial)), 7L)
+  looks <- look_table(trial)
+  expect_identical(looks$arm, c("low", "low", "high"))
+  wealth <- c(6.576390e-3, 9.402445e-7, 0.1010281)
+  expect_equal(looks$wealth / wealth, rep(1, 3), tolerance = 1e-6)
+  trial <- gai_assign(trial, data = gai_log(trial)[1:8, ])
+  expect_equal(which(gai_log(trial)$arm[71:78] == "high"), c(1, 2, 7))
+})
