@@ -340,16 +340,7 @@ imported_trial <- function(assigned, period_names, seed, request) {
     !relabels) {
     rows$arrival <- order(order(apart$time[match(rows$row, assigned$row)]))
   }
-  trial <- replay_rows(rows, period_names, seed, request)
-  # Where the looks fall depends on which arms are open. Each pass settles one.
-  if (relabels && lacks_periods(request) && request$spec$compared > 1) {
-    for (pass in seq_along(request$arms)) {
-      labelled <- labelling_looks(trial)
-      if (all(labelled == request$labelled %||% Inf)) break
-      request$labelled <- labelled
-      trial <- replay_rows(rows, period_names, seed, request)
-    }
-  }
+  trial <- settle_looks(rows, period_names, seed, request)
   suspect_split(assigned, clocks, trial, request)
   if (is.null(apart)) {
     suspect_unmatched(trial, request$accept)
@@ -357,6 +348,20 @@ imported_trial <- function(assigned, period_names, seed, request) {
   suspect_observed_difference(trial, request$accept)
   if (relabels) {
     review_looks(trial, request$accept, request$call)
+  }
+  trial
+}
+
+# With no periods, where a look falls depends on which arms are open, and so on
+# the earlier looks. Each pass settles at least one more label.
+settle_looks <- function(rows, period_names, seed, request) {
+  spec <- request$spec
+  depends <- spec$rule$relabels && lacks_periods(request) && spec$compared > 1
+  for (pass in seq_along(request$arms)) {
+    trial <- replay_rows(rows, period_names, seed, request)
+    labelled <- if (depends) labelling_looks(trial)
+    if (all(labelled == request$labelled %||% Inf)) break
+    request$labelled <- labelled
   }
   trial
 }

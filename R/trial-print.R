@@ -363,8 +363,8 @@ describe_discounting <- function(trial) {
       "Labels, bounds and intervals then"
     }
     paste(
-      floor, affected,
-      "concern a difference that discounts large outcomes, not that of the means."
+      floor, affected, "concern a difference that discounts large outcomes,",
+      "not that of the means."
     )
   }
 }

@@ -120,8 +120,8 @@ static double grid_for(const Scoring *scoring, bool is_last) {
 }
 
 /* A shift off the grid would be rounded with the outcomes, the same way for all
- * of an arm's whole numbers, so then each is rounded at random. Otherwise halves
- * go up, even if scaling has left one side's a hair short. */
+ * of an arm's whole numbers, so then each is rounded at random. Otherwise
+ * halves go up, even if scaling has left one side's a hair short. */
 static void round_to_grid(double *value, int count, double grid, double shift,
                           Rng *rng) {
   const bool at_random = shift / grid != floor(shift / grid);

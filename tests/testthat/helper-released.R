@@ -89,7 +89,8 @@ format_3_results <- function() {
     ),
     gai_analyze(
       measured(
-        -0.7, rule = looks, strata = "site", policy = policy_blocks(), cap = 2000
+        -0.7, rule = looks, strata = "site", policy = policy_blocks(),
+        cap = 2000
       ),
       rows, final = TRUE
     ),

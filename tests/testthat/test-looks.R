@@ -69,7 +69,8 @@ test_that("bounds for whole numbers are the t test's in a large study", {
   trial <- analyze_quietly(relabel_design(1e4, 1, sd = 2.6, target = 0.1), data)
   interval <- stats::t.test(outcome ~ arm, data)$conf.int
   # The standard error is 0.037.
-  expect_lt(max(abs(unlist(bound_table(trial)[trial$arms == "a", ]) - interval)), 0.01)
+  bounds <- unlist(bound_table(trial)[trial$arms == "a", ])
+  expect_lt(max(abs(bounds - interval)), 0.01)
 })
 
 test_that("columns that hide an arm's effect are refused, or draw a warning", {

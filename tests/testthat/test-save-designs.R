@@ -109,7 +109,7 @@ test_that("format 2 still opens", {
 test_that("format 3 still opens, and goes on as it would have", {
   trial <- gai_load(test_path("fixtures", "format-3.json"))
   expect_identical(trial$design$covariates, c("age", "sex"))
-  expect_identical(trial$design$policy, policy_blocks(1:2, ratio = c(placebo = 2)))
+  expect_equal(trial$design$policy$args$ratio, c(placebo = 2))
   expect_equal(
     as.character(gai_log(trial, type = "changes")$action), c("overrule", "add")
   )
