@@ -3,8 +3,8 @@
 # two can't disagree.
 
 # The rules and policies on offer, by the name of their constructor. Left to
-# itself, the planner takes the first that `suits` the study and that the package
-# does not refuse, and says `why`. An offer may give its constructor `args`.
+# itself, the planner takes the first that `suits` the study and is not refused,
+# and says `why`. An offer may give its constructor `args`.
 planner_offers <- list(
   rule = list(
     portfolio = list(
@@ -48,8 +48,8 @@ planner_offers <- list(
   )
 )
 
-# The plan with its `rule` and `policy`. If every pair is refused, the refusal is
-# that of the first rule, with the last policy.
+# The plan with its `rule` and `policy`. If every pair is refused, the refusal
+# is that of the first rule, with the last policy.
 choose_parts <- function(plan, given) {
   refusals <- list()
   for (rule in candidate_parts("rule", plan$study, given)) {
@@ -151,12 +151,7 @@ study_steps <- function(plan) {
     arms = study$arms,
     draft = if (searched) design_call(plan, if (needs_cap) any_cap),
     smallest = if (searched) planning("gai_budget", quote(draft)),
-    cap = if (searched && plan$rule$relabels) {
-      quote(ceiling(1.06 * smallest$max_per_arm[[1]]))
-    } else if (searched) {
-      # The upper limit may be infinite if the runs are few.
-      quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
-    },
+    cap = if (searched) cap_call(plan$rule),
     design = design_call(plan, cap),
     rescaled = if (study$outcome == "score") design_call(plan, cap, TRUE),
     if_none_works = supposing(FALSE, "trial"),
@@ -172,6 +167,16 @@ study_steps <- function(plan) {
       quote(gai_protocol(design, arms))
     }
   ))
+}
+
+# At its smallest cap a rule that relabels can seldom stop early. Another's cap
+# may be simulated, and its upper limit is infinite if the runs are few.
+cap_call <- function(rule) {
+  if (rule$relabels) {
+    quote(ceiling(1.06 * smallest$max_per_arm[[1]]))
+  } else {
+    quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
+  }
 }
 
 stops_at_enough <- function(study) {
@@ -200,8 +205,9 @@ design_call <- function(plan, cap, rescaled = FALSE) {
     totals = if (reads_totals(plan)) TRUE,
     lost = if (leaves_out_lost(study)) "drop"
   ))
-  unused <- names(settings) %in% c("delay", "dropout", "spare_arms", "correlation")
-  settings <- settings[!unused | !vapply(settings, identical, NA, 0)]
+  for (name in c("delay", "dropout", "spare_arms", "correlation")) {
+    if (identical(settings[[name]], 0)) settings[[name]] <- NULL
+  }
   settings <- c(settings[order(names(settings) == "sd")], plan$kept)
   rule <- plan$rule$call
   if (rescaled) {

@@ -91,7 +91,7 @@ notes_view <- function(plan, headline, pinned) {
     },
     describe_conduct(plan$form),
     if (isTRUE(study$dropout > 0) && leaves_out_lost(study)) {
-      "Lost outcomes are left out, as if unrelated to what they would have been."
+      "Lost outcomes are left out, which assumes that they are lost at random."
     },
     if (isTRUE(headline$cap > headline$smallest_cap)) {
       sprintf(

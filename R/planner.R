@@ -25,8 +25,8 @@
 #' batches. "More settings" overrides the rule and the policy.
 #'
 #' Rates that are reviewed daily are planned from totals, in a large or
-#' controlled study. Lost outcomes are left out if you expect dropout, and in any
-#' controlled study that is not reviewed daily.
+#' controlled study. Lost outcomes are left out if you expect dropout, and in
+#' any controlled study that is not reviewed daily.
 #'
 #' @section Limits:
 #' Up to 20 arms, which share one threshold, target and cap, and 8 scenarios.
@@ -135,7 +135,8 @@ planner_page <- function(starts) {
         tags$fieldset(tags$legend("The question"), fields("question")),
         tags$fieldset(tags$legend("Participants"), fields("participants")),
         tags$details(
-          tags$summary("Dropout, ratio, strata and covariates"), fields("conduct")
+          tags$summary("Dropout, ratio, strata and covariates"),
+          fields("conduct")
         ),
         tags$details(tags$summary("More settings"), fields("more"))
       ),

@@ -44,8 +44,8 @@ Participants are randomised in blocks. If one good arm will do, it takes
 batches. "More settings" overrides the rule and the policy.
 
 Rates that are reviewed daily are planned from totals, in a large or
-controlled study. Lost outcomes are left out if you expect dropout, and in any
-controlled study that is not reviewed daily.
+controlled study. Lost outcomes are left out if you expect dropout, and in
+any controlled study that is not reviewed daily.
 }
 
 \section{Limits}{

@@ -49,7 +49,8 @@ test_that("it takes the first rule and policy that suit and are not refused", {
     vapply(list(plan$rule$call, plan$policy$call), rlang::call_name, "")
   }
   expect_parts <- function(form, rule, policy) {
-    expect_identical(parts(form), paste0(c("rule_", "policy_"), c(rule, policy)))
+    expected <- paste0(c("rule_", "policy_"), c(rule, policy))
+    expect_identical(parts(form), expected)
   }
   expect_parts(controlled_form(), "optimal", "blocks")
   expect_parts(controlled_form(lead = "-5"), "deadline", "blocks")
@@ -62,9 +63,8 @@ test_that("it takes the first rule and policy that suit and are not refused", {
   )
 
   form <- controlled_form(lead = "-5", covariates = "age")
-  expect_match(
-    problem_text(form_plan(form)$problems[[1]], form), "Difference to beat. of 0"
-  )
+  problem <- form_plan(form)$problems[[1]]
+  expect_match(problem_text(problem, form), "Difference to beat. of 0")
 })
 
 test_that("how a trial is run reaches its design, and the script", {
@@ -90,7 +90,8 @@ test_that("a study that stops at one good arm shows the power for one", {
   plan <- form_plan(small_form(n_good = "1", cap = "20", runs = "500"))
   headline <- plan_headline(plan)
   expect_null(headline[["power"]])
-  expect_identical(headline$power_one, step_value(plan, "if_one_works")$good[[1]])
+  one <- step_value(plan, "if_one_works")
+  expect_identical(headline$power_one, one$good[[1]])
 })
 
 test_that("a given design goes through the form unchanged", {
@@ -252,7 +253,8 @@ test_that("a cap that is found leaves room, and has a row in the table", {
 
 test_that("few runs still give a finite cap", {
   skip_unless_long()
-  plan <- form_plan(controlled_form(gain = "10", rule = "deadline", runs = "100"))
+  form <- controlled_form(gain = "10", rule = "deadline", runs = "100")
+  plan <- form_plan(form)
   expect_identical(step_value(plan, "smallest")$upper[[1]], Inf)
   expect_true(is.finite(plan_headline(plan)$cap))
 })
@@ -265,7 +267,7 @@ test_that("a new question needs only its entry", {
   design <- step_value(form_plan(small_form(cap = "15")), "design")
   expect_identical(design$rule, rule_optimal(null_weight = 1))
   expect_identical(design$policy, policy_blocks(3))
-  expect_match(problem_texts(policy = "moss")[["repeats"]], "used with .Repeats")
+  expect_match(problem_texts(policy = "moss")[["repeats"]], "with .Repeats")
 })
 
 enter <- function(session, ...) {
