@@ -163,12 +163,12 @@ can_run_out <- function(problem) {
 # Each problem's list(arm, trial, method). `arm` and `trial` hold each figure
 # and its standard error, whose name ends in "_se".
 operating_figures <- function(problems, method, job, call) {
-  methods <- unlist(lapply_watched(problems, function(problem) {
+  methods <- vapply(problems, function(problem) {
     check_ends(problem, call)
     # Refused here, a cap that is too small is reported in the user's call.
     searched_boundaries(problem_spec(problem), call)
     choose_method(method, problem, "operating", Inf, call)
-  }))
+  }, "")
   simulated <- methods != "exact"
   if (any(simulated)) {
     quick <- lapply(problems[simulated], by_look_totals)

@@ -100,17 +100,11 @@ planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
   if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
     return(0)
   }
-  spec <- problem_spec(problem)
-  rule <- spec$rule
+  rule <- problem_spec(problem)$rule
   each <- seconds_per_pull(problem, call)
-  if (!problem$design$totals) {
-    # Measured nanoseconds that the engine's own figure leaves out: for a
-    # control, for aiming at a cap, and for relabelling measurements.
-    each <- each + 1e-9 * (30 * has_control(design) + 80 * rule$needs_budget +
-      300 * (rule$relabels && !rule$binary))
-  } else if (rule$relabels) {
-    looks <- planned_looks(rule, setting_arms(spec)[[1]])
-    each <- each * (design$batch > 1) + 5e-6 * length(looks) / max(looks)
+  if (!problem$design$totals && !rule$relabels) {
+    # Measured nanoseconds that the engine's own figure leaves out.
+    each <- each + 1e-9 * (30 * has_control(design) + 80 * rule$needs_budget)
   }
   simulations <- if (!budget) 1 else if (is.null(rule$smallest_cap)) 18 else 4
   simulations * pulls_per_run(problem$design, problem$instance) * each
@@ -192,7 +186,8 @@ limit_option <- function(name, default, call) {
 # Progress ---------------------------------------------------------------------
 
 # The `tasks` under way, each a step of the one before, and the outermost's
-# `frame`, its `bar`, and whether the user has been `told` that it is slow.
+# `frame`, its `bar`, when that is next `due` to move, and whether the user has
+# been `told` that it is slow.
 watch <- new.env(parent = emptyenv())
 watch$clock <- function() proc.time()[["elapsed"]]
 
@@ -205,7 +200,7 @@ local_progress <- function(total, frame = caller_env(), hint = NULL) {
   }
   outer <- watch$tasks
   if (is.null(outer)) {
-    rlang::env_bind(watch, frame = frame, bar = NULL, told = FALSE)
+    rlang::env_bind(watch, frame = frame, bar = NULL, told = FALSE, due = -Inf)
     withr::defer(rlang::env_unbind(watch, c("frame", "bar")), frame)
   }
   withr::defer(watch$tasks <- outer, frame)
@@ -213,17 +208,22 @@ local_progress <- function(total, frame = caller_env(), hint = NULL) {
   watch$tasks <- c(outer, list(task))
   function(completed) {
     watch$tasks[[length(outer) + 1]]$completed <- min(completed, total)
-    show_progress(hint)
+    now <- watch$clock()
+    if (now >= watch$due) {
+      watch$due <- now + 0.1
+      show_progress(now, hint)
+    }
   }
 }
 
-show_progress <- function(hint) {
-  done <- left <- 0
+show_progress <- function(now, hint) {
+  done <- left <- spent <- 0
   for (task in rev(watch$tasks)) {
     done <- min((task$completed + done) / task$total, 1)
-    spent <- watch$clock() - task$began
-    # The first seconds go to loading and to searches, and foretell little.
-    if (spent >= 3 && done > 0) {
+    # The first seconds foretell little, nor does a first step just begun.
+    telling <- task$completed > 0 || spent >= 3
+    spent <- now - task$began
+    if (telling && spent >= 3 && done > 0) {
       left <- max(left, spent * (1 - done) / done)
     }
   }
