@@ -1,0 +1,261 @@
+# Where a trial stands, in words: its progress, doubts and waits.
+
+# Each arm's numbers of outcomes that are `pending` and `lost`.
+missing_outcomes <- function(trial) {
+  arm <- log_column(trial, "arm")
+  sizes <- row_sizes(trial)
+  pending <- is_pending(trial)
+  lost <- is.na(log_column(trial, "outcome")) & !pending
+  lapply(list(pending = pending, lost = lost), function(rows) {
+    sum_by(sizes[rows], arm[rows], length(trial$arms))
+  })
+}
+
+is_undecided <- function(state) {
+  as_label(state$arms$label) %in% "undecided"
+}
+
+# Whether each arm could have the next assignment. A control can while any
+# other arm can.
+is_open <- function(trial, state) {
+  open <- is_accruing(trial, state) & is.na(state$finished_at)
+  open | is_control(trial$design, trial$arms) & any(open)
+}
+
+# Whether the trial has draws to come, which its seed or its blocks would give
+# away. A spare place can reopen it. Imported rows alone, with the default seed,
+# hold no secret.
+has_secrets <- function(trial, state) {
+  spec <- specify_trial(trial)
+  goes_on <- is.na(state$finished_at) || spec$vacant > 0 && !is_closed(trial)
+  imported <- trial$imported >= max(count_rows(trial), 1) && trial$seed == 1
+  goes_on && draws_arms(spec) && length(trial$arms) + spec$vacant > 1 &&
+    !imported && !is_count_table(trial) && is.null(trial[["truth"]])
+}
+
+describe_progress <- function(trial, state) {
+  counts <- vapply(missing_outcomes(trial), sum, 0)
+  counts <- counts[counts > 0]
+  paste0(
+    toString(c(
+      describe_arms(specify_trial(trial)),
+      count_of(sum(row_sizes(trial)), "assignment"),
+      paste(format_count(counts), names(counts))
+    )),
+    if (is.na(state$finished_at)) "; open" else "; finished"
+  )
+}
+
+describe_finish <- function(trial, state) {
+  compared <- !is.na(state$arms$label)
+  labels <- as_label(state$arms$label[compared])
+  if (!any(labels == "undecided")) {
+    "every arm is labelled"
+  } else if (sum(labels == "good") >= trial$design$n_good) {
+    paste("it has", count_of(sum(labels == "good"), "good label"))
+  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
+    "every arm is labelled or has reached its cap"
+  } else if (is_closed(trial)) {
+    "enrolment was closed"
+  } else if (state$finished_at < trial$design$max_n) {
+    "the control has used all its places"
+  } else {
+    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
+  }
+}
+
+# The reader's check on the order in which the periods were taken.
+describe_periods <- function(trial) {
+  count <- length(trial$periods)
+  if (count > 0) {
+    ends <- describe_each(trial$periods[unique(c(1, count))])
+    paste0(count_of(count, "period"), ": ", paste(ends, collapse = " to "), ".")
+  }
+}
+
+# What has happened that casts no doubt on the table.
+describe_course <- function(trial, state) {
+  late <- sum(row_sizes(trial)) - state$finished_at
+  changes <- trial$changes
+  amended <- sum(changes$action == "amend")
+  joins <- trial_joins(trial$arms, changes)
+  c(
+    describe_periods(trial),
+    sprintf(
+      "%s opened after %s%s.", describe_each(names(joins)),
+      count_of(as.double(joins), "assignment"),
+      if (has_control(trial$design)) ", with concurrent controls only" else ""
+    ),
+    sprintf(
+      "Enrolment was closed after %s.",
+      count_of(changes$time[changes$action == "close"], "assignment")
+    ),
+    if (!is.na(state$finished_at) && !is_closed(trial)) {
+      sprintf(
+        "Finished at assignment %s: %s.", format_count(state$finished_at),
+        describe_finish(trial, state)
+      )
+    },
+    if (isTRUE(late > 0)) {
+      sprintf("Only in the estimates: %s.", count_of(late, "later assignment"))
+    },
+    name_arms("Paused: %s.", trial$arms[is_paused(trial)]),
+    if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
+    describe_waits(trial, state)
+  )
+}
+
+# What a reader must know before trusting the table. Most trials have nothing.
+describe_cautions <- function(trial, state, estimates) {
+  arms <- state$arms
+  changes <- trial$changes
+  spec <- specify_trial(trial)
+  overruled <- overruled_sizes(trial)
+  forfeit <- changes$action == "forfeit"
+  stuck <- is_undecided(state) & pmax(arms$log_e_good, arms$log_e_bad) == -Inf
+  c(
+    if (has_control(trial$design) && !compared_in_time(trial)) {
+      "With no periods, the labels are not protected against drift over time."
+    },
+    describe_unmatched(trial), describe_discounting(trial),
+    describe_unequal_losses(trial),
+    if (spec$rule$relabels) describe_disagreement(trial),
+    sprintf(
+      "Futility was overruled for %s, after %s.", describe_each(trial$arms),
+      count_of(overruled, "outcome")
+    )[overruled > 0],
+    name_arms(
+      "More outcomes than the cap allows were used for %s.",
+      trial$arms[arms$weighed > spec$arms$cap & !spec$rule$relabels]
+    ),
+    name_arms(
+      "The bounds have crossed for %s: one is wrong, or the mean has changed.",
+      trial$arms[which(estimates$at_least > estimates$at_most)]
+    ),
+    name_arms(
+      "Lost outcomes have put both labels out of reach for %s.",
+      trial$arms[stuck]
+    ),
+    if (any(forfeit)) {
+      sprintf(
+        "Counted as lost: %s that %s gave up when paused inside a block.",
+        count_of(sum(changes$new[forfeit]), "place"),
+        join_words(describe_each(trial$arms[unique(changes$arm[forfeit])]))
+      )
+    },
+    if (trial$dropped > 0) {
+      sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
+    }
+  )
+}
+
+# Each arm's numbers `lost`, out of those `due`: all that are not pending.
+count_losses <- function(trial) {
+  missing <- missing_outcomes(trial)
+  arm <- log_column(trial, "arm")
+  sizes <- sum_by(row_sizes(trial), arm, length(trial$arms))
+  list(lost = missing$lost, due = sizes - missing$pending)
+}
+
+# Each arm against the control, or else the rest, by Fisher's test. Equal rates
+# of loss draw this in at most 1 trial in 100.
+describe_unequal_losses <- function(trial) {
+  own <- count_losses(trial)
+  control <- is_control(trial$design, trial$arms)
+  rest <- lapply(own, function(x) if (any(control)) x[control] else sum(x) - x)
+  tail <- function(a, b) {
+    stats::phyper(a$lost, a$due, b$due, a$lost + b$lost)
+  }
+  p <- 2 * sum(!control) * pmin(tail(own, rest), tail(rest, own))
+  name_arms(paste(
+    "The share of outcomes lost differs plainly between %s and the",
+    if (any(control)) "control," else "other arms,",
+    "so losses may depend on the treatment or the outcome."
+  ), trial$arms[p < 0.01])
+}
+
+describe_discounting <- function(trial) {
+  floor <- if (has_control(trial$design) && !is_bounded(trial$design)) {
+    describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
+  }
+  if (!is.null(floor)) {
+    affected <- if (specify_trial(trial)$rule$relabels) {
+      "The bounds are then approximate, and the intervals"
+    } else {
+      "Labels, bounds and intervals then"
+    }
+    paste(
+      floor, affected, "concern a difference that discounts large outcomes,",
+      "not that of the means."
+    )
+  }
+}
+
+# What keeps the open arms' evidence from being up to date. `brief` gives only
+# the wait that holds up most.
+describe_waits <- function(trial, state, brief = FALSE) {
+  log <- whole_log(trial)
+  if (has_control(trial$design) && has_secrets(trial, state)) {
+    return(describe_oldest_wait(trial, state, log, brief))
+  }
+  awaited <- state$arms$awaited
+  held <- count_held(log, awaited)
+  is_early <- !is.na(log$recorded_at[awaited])
+  waiting <- which(!is.na(awaited) & !is_early)
+  who <- describe_each(trial$arms[waiting])
+  behind <- held[waiting]
+  if (state$one_line && length(waiting) > 1) {
+    who <- "Every open arm"
+    behind <- sum(behind)
+    waiting <- waiting[[1]]
+  }
+  holds <- paste(", which holds up", count_of(behind, "recorded outcome"))
+  waits <- sprintf(
+    "%s waits for id %s%s.", who, describe_each(log$id[awaited[waiting]]),
+    ifelse(behind > 0, holds, "")
+  )
+  listed <- which(behind > 0 | !brief)
+  most <- if (brief) 1 else 8
+  c(
+    waits[utils::head(listed[order(-behind[listed])], most)],
+    if (length(listed) > most) "Other arms wait too; see gai_pending().",
+    if (any(is_early)) {
+      sprintf(
+        "Held for a later review: %s.",
+        count_of(sum(held[is_early]), "recorded outcome")
+      )
+    }
+  )
+}
+
+# Ignores the blocks, since what each arm waits for would show where they end.
+describe_oldest_wait <- function(trial, state, log, brief) {
+  counts <- (is_undecided(state) | is.na(state$arms$label))[log$arm]
+  row <- match(TRUE, counts & is.na(log$recorded_at))
+  behind <- sum(counts & !is.na(log$recorded_at) & seq_along(counts) > row)
+  if (!is.na(row) && any(is_undecided(state)) && (behind > 0 || !brief)) {
+    paste0(
+      "The evidence waits for id ", describe_each(log$id[[row]]),
+      if (behind > 0) {
+        paste(", which is older than", count_of(behind, "recorded outcome"))
+      }, "."
+    )
+  }
+}
+
+# For each arm, the recorded outcomes from its row in `from` on. A period is
+# weighed whole, so one that has begun counts from its start.
+count_held <- function(log, from) {
+  if (!is.null(log[["period"]])) {
+    start <- match(log$period[from], log$period, incomparables = NA)
+    from <- ifelse(is.na(start), from, start)
+  }
+  held <- which(!is.na(log$recorded_at) & seq_along(log$arm) >= from[log$arm])
+  sizes <- log[["n"]][held] %||% rep(1, length(held))
+  sum_by(sizes, log$arm[held], length(from))
+}
+
+# The sentence with these arms in it, or NULL if there are none.
+name_arms <- function(sentence, arms) {
+  if (length(arms) > 0) sprintf(sentence, join_words(describe_each(arms)))
+}
