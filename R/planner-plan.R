@@ -194,6 +194,12 @@ check_quick <- function(plan, call, used) {
   budget <- rlang::is_call(call, "gai_budget")
   design <- used$draft %||% step_value(plan, "design")
   each <- planned_seconds(design, plan$study$arms, budget = budget)
+  if (budget && has_overrun(design)) {
+    # Four simulations of the whole study, whose arms share the runs.
+    design[c("max_per_arm", "max_n")] <- list(plan$study$size, Inf)
+    whole <- planned_seconds(design, plan$study$arms)
+    each <- each + 4 * whole / length(tested_arms(plan$study))
+  }
   seconds <- each * call$runs * max(1, length(used$scenarios))
   # A study with no end is refused by the step itself, which says why.
   if (is.finite(seconds) && seconds > planner_limits$accepted) {

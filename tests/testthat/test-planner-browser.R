@@ -109,14 +109,14 @@ test_that("a website test is planned from totals, and other work is limited", {
   expect_match(notes, "14 days at most.*daily totals.*optimal rule")
   wait_for_text(browser, "#budget table", "single stage")
 
-  fill_in(browser, delay = "100", total = "120,000")
+  fill_in(browser, gain = "1.2", delay = "100", total = "120,000")
   wait_for_text(browser, "#headline", "takes about")
   click_on(browser, "#headline [data-action=work]")
   wait_for(what = "progress", function() {
     run_js(browser, "return $('.shiny-notification').get()
       .some((node) => node.innerText.includes('Finding the'));")
   })
-  wait_for_text(browser, "#headline h2", "3.6% from 3%")
+  wait_for_text(browser, "#headline h2", "4.2% from 3%")
   expect_length(texts_of(browser, "#tile_power, #tile_power_one"), 2)
 
   fill_in(browser, gain = "0.01", total = "900,000,000")

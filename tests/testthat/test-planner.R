@@ -207,6 +207,8 @@ test_that("long work waits, is refused or is stopped, and keeps its script", {
     form_plan(controlled_form(baseline = "3", gain = gain, rule = "deadline"))
   }
   expect_true(or_error(plan_headline(website("1.5")))$waits)
+  slow <- controlled_form(baseline = "3", gain = "1.2", delay = "100")
+  expect_true(or_error(plan_headline(form_plan(slow)))$waits)
   plan <- website("0.01")
   expect_refused(plan_headline(plan), "limit", "too long")
   expect_true("print(budget)" %in% plan_script(plan))
