@@ -196,7 +196,9 @@ check_has_target <- function(design, call = caller_env()) {
 group_budget <- function(arms, whole, caps, job, call) {
   model <- single_arm_model(whole, arms[[1]])
   recall <- new_cache()
-  progress <- local_progress(caps_tried + 2 * length(caps))
+  rule <- specify(model$design, model$arms)$rule
+  steps <- if (is.null(rule$smallest_cap)) caps_tried else 4
+  progress <- local_progress(steps + 2 * length(caps))
   tried <- 0
   figures_at <- function(cap, works) {
     recall(c(cap, works), {
@@ -208,7 +210,6 @@ group_budget <- function(arms, whole, caps, job, call) {
   at_target <- function(cap) figures_at(cap, TRUE)
   smallest <- smallest_cap(model, at_target, job, call)
   cap <- smallest$cap
-  rule <- specify(model$design, model$arms)$rule
   row_at <- function(at) {
     row <- list(max_per_arm = at, has_power = FALSE)
     if (can_use_cap(model, at)) {

@@ -218,10 +218,11 @@ local_progress <- function(total, frame = caller_env(), hint = NULL) {
 
 show_progress <- function(now, hint) {
   done <- left <- spent <- 0
+  telling <- FALSE
   for (task in rev(watch$tasks)) {
     done <- min((task$completed + done) / task$total, 1)
     # The first seconds foretell little, nor does a first step just begun.
-    telling <- task$completed > 0 || spent >= 3
+    telling <- task$completed > 0 || telling && spent >= 3
     spent <- now - task$began
     if (telling && spent >= 3 && done > 0) {
       left <- max(left, spent * (1 - done) / done)

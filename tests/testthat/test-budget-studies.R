@@ -41,9 +41,9 @@ test_that("a 90/10 website needs a cap within 1.12 times the z-test's", {
 
 test_that("a live trial that loses a tenth has the power of its budget", {
   skip_unless_long()
-  withr::local_seed(1)
   trials <- 500
   for (rule in list(rule_deadline(), rule_optimal(looks = 4))) {
+    withr::local_seed(1)
     design <- dose_study(rule = rule, lost = "drop", dropout = 0.1)
     cap <- gai_budget(design, 1, seed = 1)$max_per_arm[[1]]
     whole <- gai_budget(dose_study(rule = rule), 1, seed = 1)$max_per_arm[[1]]
