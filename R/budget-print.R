@@ -80,7 +80,8 @@ describe_group <- function(part) {
       " power is ", format_count(part$cap), limits, "."
     ),
     describe_verdict(
-      own, bind_tables(part$classical$rows), is.null(part$classical$brief)
+      own, bind_tables(part$classical$rows),
+      comparable = own$has_power && is.null(part$classical$brief)
     ),
     describe_cap(part, part$better_cap, "A cap of %s is much better: n is %s.")
   )
@@ -112,9 +113,9 @@ at_both_means <- function(row, figure) {
 
 # Names the best classical design on each count on which it beats this one, and
 # the counts on which this one beats them all. A difference within rounding or
-# Monte Carlo error goes unsaid, and so does a win over rivals that are not
-# `complete`.
-describe_verdict <- function(own, rivals, complete = TRUE) {
+# Monte Carlo error goes unsaid, and so does a win where the figures are not
+# `comparable`: with too little power, or rivals that are incomplete.
+describe_verdict <- function(own, rivals, comparable = TRUE) {
   counts <- c(
     max_per_arm = "the cap", expected_n_null = "n at threshold",
     expected_n_target = "n at target"
@@ -125,7 +126,7 @@ describe_verdict <- function(own, rivals, complete = TRUE) {
   errors <- c(own$expected_n_null_se, own$expected_n_target_se)
   reach <- pmax(2 * errors, 0.05, na.rm = TRUE)
   lost <- least < c(own$lower, ours[-1] - reach)
-  won <- complete & least > c(own$upper, ours[-1] + reach)
+  won <- comparable & least > c(own$upper, ours[-1] + reach)
   shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
   margins <- sprintf("%s (%s against %s)", counts, shown(least), shown(ours))
   losses <- vapply(split(margins[lost], in_order(best[lost])), join_words, "")

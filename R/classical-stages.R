@@ -120,7 +120,7 @@ group_sequential <- function(model, spec, pending,
     notes = sprintf(
       "The group-sequential design is rpact's, with %d looks, O'Brien-Fleming
       spending of both errors, and futility that is %s. Its figures rest on the
-      normal approximation.",
+      normal approximation, and other spending functions may beat it on some.",
       count, if (spec$rule$binding) "binding" else "not binding"
     )
   )

@@ -264,8 +264,8 @@ single_arm_figures <- function(model, works, job, call) {
 
 # The operating_figures() of a whole trial when `none` of its arms is at the
 # target, when `all` are and, if arms can act on each other, when only the first
-# `one` is. If they can't, each arm's chances are those of gai_budget() for the
-# same seed. `outcomes` and `precision` are sentences about the figures.
+# `one` is. If they can't, each arm's power is that of gai_budget() for the same
+# seed. `outcomes` and `precision` are sentences about the figures.
 planned_figures <- function(design, arms, baseline, job, call) {
   model <- outcome_model(design, arms, baseline, call)
   compared <- !is_control(design, arms)
@@ -283,9 +283,11 @@ planned_figures <- function(design, arms, baseline, job, call) {
     single <- single_arm_model(model, group[[1]])
     rows <- list(arms %in% group)
     for (at in names(work)) {
-      own <- single_arm_figures(single, work[[at]], job, call)[shared]
-      whole <- figures[[at]]$arm[shared]
-      figures[[at]]$arm[shared] <- Map(replace, whole, rows, own)
+      # Type I errors stay with the family-wise one that they must add up to.
+      taken <- shared[at == "all" | !startsWith(shared, "good")]
+      own <- single_arm_figures(single, work[[at]], job, call)[taken]
+      figures[[at]]$arm[taken] <-
+        Map(replace, figures[[at]]$arm[taken], rows, own)
     }
   }
   errors <- do.call(c, unname(lapply(figures, function(x) c(x$arm, x$trial))))

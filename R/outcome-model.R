@@ -179,6 +179,9 @@ dropout_cost <- function(spec, dropout = spec$design$dropout) {
 describe_dropout <- function(spec, dropout = spec$design$dropout) {
   remedy <- "much of the power (see `lost` in ?gai_design)."
   if (dropout == 0) {
+    if (!has_worst_case(spec) && !drops_lost(spec$design)) {
+      return("No dropout is assumed; a real trial needs lost = \"drop\".")
+    }
     costly <- costly_worst_case / dropout_cost(spec, 1)
     if (costly > 0.05) {
       return("No dropout is assumed.")

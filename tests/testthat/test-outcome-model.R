@@ -35,3 +35,15 @@ test_that("a whole trial's figures are the budget's for the same seed", {
   expect_equal(whole$all$arm$good[2:3], rep(budget$power[[2]], 2))
   expect_equal(whole$none$arm$expected_n[[3]], budget$expected_n_null[[2]])
 })
+
+test_that("a protocol's type I errors per arm add up to its family-wise one", {
+  arms <- c("placebo", "a", "b", "c")
+  for (seed in 1:4) {
+    job <- check_job(100, seed, 1)
+    none <- planned_figures(
+      blood_pressure(max_per_arm = 60), arms, NULL, job, NULL
+    )$none
+    expect_gte(sum(none$arm$good[-1]) + 1e-12, none$trial$wrong_good)
+    expect_lte(max(none$arm$good[-1]), none$trial$wrong_good)
+  }
+})
