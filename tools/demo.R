@@ -1,5 +1,5 @@
-# Installs goodarm and what it needs, runs the paper's case study, and designs a
-# phase II trial.
+# Installs goodarm and what it needs, runs the paper's case study, and plans two
+# trials.
 source("tools/setup.R")
 install_missing("Imports")
 
@@ -28,5 +28,11 @@ design <- gai_design(
 )
 print(gai_budget(design, arms = 4, max_per_arm = c(49, 63)))
 
-cli::cli_h1("That trial with a cap of 49, if two of the doses work")
-print(gai_operating(design, instance_bernoulli(c(0.2, 0.2, 0.4, 0.4))))
+cli::cli_h1("Which of three doses lower blood pressure more than placebo?")
+design <- gai_design(
+  threshold = 0, target = -5, delta = 0.025, control = "placebo",
+  direction = "lower", range = c(-Inf, Inf), sd = 10, max_per_arm = 72,
+  covariates = "baseline", correlation = 0.6, lost = "drop", dropout = 0.1,
+  rule = rule_optimal(looks = 4, binding = FALSE), policy = policy_blocks(2:4)
+)
+print(gai_budget(design, arms = 3, max_per_arm = 72, seed = 1))
