@@ -114,7 +114,10 @@
 #' @param final `TRUE` if no more data will come, as after [gai_close()]. Decide
 #'   it before you see the latest outcomes by arm: to try both is a second
 #'   chance. If you have analysed these rows already, use [gai_close()] on that
-#'   result.
+#'   result. Under [rule_optimal()] against a control, each planned look that
+#'   the data go past still stands, since you may have seen it; data that end
+#'   just after one then draw a warning, as in [gai_close()]. For a study that
+#'   had no interim look, give the rule `looks = 1` from the start.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -348,6 +351,9 @@ imported_trial <- function(assigned, period_names, seed, request) {
   suspect_observed_difference(trial, request$accept)
   if (relabels) {
     review_looks(trial, request$accept, request$call)
+  }
+  if (relabels && request$final) {
+    trial <- review_final(trial)
   }
   trial
 }

@@ -5,7 +5,7 @@
 # was added when the trial had run out of others has a `new` of 1. A futility
 # label that was overruled came after `old` assignments and `new` of the arm's
 # outcomes. Under a rule that relabels, a closing came after `new` interim
-# looks.
+# looks; NA stands for all that imported data reach before their last period.
 change_actions <- c(
   "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
 )
@@ -26,12 +26,6 @@ add_changes <- function(trial, action, arm = NA_integer_, reason = NULL,
     count_rows(trial), action, arm, row, old, new, reason %||% NA_character_
   ))
   trial
-}
-
-closing <- function(time) {
-  new_changes(
-    time, "close", NA_integer_, NA_integer_, NA_real_, NA_real_, NA_character_
-  )
 }
 
 is_sound_changes <- function(changes, trial) {
@@ -344,37 +338,4 @@ check_new_arms <- function(arm, trial, call = caller_env()) {
     ), call = call)
   }
   arm
-}
-
-# Closing ----------------------------------------------------------------------
-
-#' End enrolment
-#'
-#' After `gai_close()` nobody more can be assigned. Pending outcomes can still
-#' be recorded, and blocks that were left unfinished are weighed as they stand.
-#' It cannot be undone.
-#'
-#' You may close a trial for any reason, the evidence so far included, but not
-#' because of outcomes that are still to be weighed, such as those in an
-#' unfinished block. Whoever decides should not have seen them by arm.
-#'
-#' @inheritParams gai_pause
-#' @return The new trial.
-#' @family trials
-#' @examples
-#' trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
-#' trial <- gai_close(gai_assign(trial, n = 4), reason = "Funding ended")
-#' gai_record(trial, id = 1:4, outcome = c(1, 0, 1, 1))
-#' @export
-gai_close <- function(trial, ..., reason = NULL) {
-  check_no_dots(...)
-  trial <- check_trial(trial)
-  reason <- check_reason(reason)
-  if (is_closed(trial)) {
-    caution("finished", "The trial was already closed, so nothing has changed.")
-    return(trial)
-  }
-  looks <- replay(trial)$looks
-  made <- if (is.null(looks)) NA_real_ else max(looks$round[looks$last == 0], 0)
-  refresh(add_changes(trial, "close", reason = reason, new = made))
 }

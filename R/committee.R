@@ -15,8 +15,8 @@ format_boundary <- function(x, decimals = 2) {
 }
 
 look_columns <- function(looks, trial) {
-  final <- specify_trial(trial)$rule$binding || is_closed(trial)
-  goes_on <- !is.na(looks$power) & !(looks$label == "bad" & final)
+  stopped <- looks$label == "bad" & specify_trial(trial)$rule$binding
+  goes_on <- !is.na(looks$power) & !stopped & !is_closed(trial)
   list(
     Look = format_fixed(looks$look, 0), z = format_fixed(looks$z, 2),
     `Futility z` = format_boundary(looks$z_futility),
@@ -41,10 +41,23 @@ compared_columns <- function(looks, spec, decimals) {
   )
 }
 
+# From the plan alone, since the log would show where a block ends.
+describe_first_look <- function(trial) {
+  if (!is_closed(trial)) {
+    sizes <- lapply(searched_boundaries(specify_trial(trial)), `[[`, "size")
+    paste(
+      "It awaits at least", count_of(min(unlist(sizes)), "participant"),
+      "of one arm in finished blocks or periods, and all the outcomes of those."
+    )
+  } else if (any(is_pending(trial))) {
+    "It will be the last, and awaits the pending outcomes."
+  }
+}
+
 describe_estimate <- function(trial) {
   covariates <- trial$design$covariates
   if (count_looks(trial) == 0) {
-    return("There has been no look yet.")
+    return(c("There has been no look yet.", describe_first_look(trial)))
   }
   paste0(
     "The difference is that at the arm's latest look",
@@ -94,6 +107,7 @@ report_looks <- function(trial, summary) {
   overruled <- looks$label == "bad" &
     looks$n <= overruled_sizes(trial)[match(looks$arm, trial$arms)]
   verdicts <- c("efficacy", "futility", "go on")[looks$label]
+  verdicts[is_cut_short(looks, trial) & looks$label == "bad"] <- "ended early"
   list(htmltools::tags$h2("Looks"), html_table(new_table(
     Arm = looks$arm, !!!columns[1], !!!compared_columns(looks, spec, decimals),
     Difference = format_fixed(looks$difference, decimals), !!!columns[-1],

@@ -133,6 +133,16 @@ survives_worst_case <- function(trial, state = replay(trial)) {
 #'   `successes` and `n`.
 #'
 #'   For `"changes"`: `time`, `action`, `arm`, `id`, `old`, `new` and `reason`.
+#'   `time` counts the log's rows before the change. `old` and `new` depend on
+#'   the action:
+#'
+#'   * `"amend"`: the outcome before and after.
+#'   * `"overrule"`: the futility label had come after `old` assignments in all,
+#'     and `new` of the arm's outcomes.
+#'   * `"forfeit"`: a pause cost the arm `new` places.
+#'   * `"add"`: `new` is 1 if the trial had run out of open arms.
+#'   * `"close"`: under [rule_optimal()] against a control, `new` looks had been
+#'     made.
 #' @family trials
 #' @examples
 #' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)

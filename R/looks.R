@@ -7,7 +7,7 @@ relabel_log <- function(trial) {
   closing <- changes$new[changes$action == "close"]
   list(
     covariates = covariate_rows(trial), exceptions = look_exceptions(trial),
-    before_closing = max(closing, 0, na.rm = TRUE)
+    before_closing = max(closing, -1, na.rm = TRUE)
   )
 }
 

@@ -113,18 +113,25 @@ report_opening <- function(trial, state) {
 describe_conclusion <- function(trial, state) {
   spec <- trial_words(trial)
   open <- is.na(state$finished_at)
-  arms <- Filter(length, split(trial$arms, as_label(state$arms$label)))
-  verdicts <- vapply(names(arms), function(side) {
-    own <- arms[[side]]
+  terms <- c(
+    sub("[(]", "(stopped for ", label_terms(spec$design)),
+    ended = "bad (enrolment ended early)", undecided = "undecided"
+  )
+  ends <- factor(as_label(state$arms$label), names(terms))
+  arms <- Filter(length, split(
+    trial$arms, replace(ends, ran_out(trial), "ended")
+  ))
+  verdicts <- vapply(names(arms), function(end) {
+    own <- arms[[end]]
+    side <- if (end == "ended") "bad" else end
     named <- length(own) <= if (side == "good") 8 else 4
     who <- if (named) name_arms("%s", own) else count_of(length(own), "arm")
     is <- if (length(own) == 1) "is" else "are"
     if (side == "undecided") {
       return(paste(who, is, "undecided."))
     }
-    label <- sub("[(]", "(stopped for ", label_terms(spec$design)[[side]])
     sprintf(
-      "%s %s %s: the %s is %s.", who, is, label,
+      "%s %s %s: the %s is %s.", who, is, terms[[end]],
       describe_contrast(spec), describe_claim(spec, side)
     )
   }, "")

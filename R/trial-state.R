@@ -78,6 +78,7 @@ describe_course <- function(trial, state) {
   late <- sum(row_sizes(trial)) - state$finished_at
   changes <- trial$changes
   amended <- sum(changes$action == "amend")
+  closed_at <- changes$time[changes$action == "close"]
   joins <- trial_joins(trial$arms, changes)
   c(
     describe_periods(trial),
@@ -88,7 +89,7 @@ describe_course <- function(trial, state) {
     ),
     sprintf(
       "Enrolment was closed after %s.",
-      count_of(changes$time[changes$action == "close"], "assignment")
+      count_of(c(0, cumsum(row_sizes(trial)))[closed_at + 1], "assignment")
     ),
     if (!is.na(state$finished_at) && !is_closed(trial)) {
       sprintf(
@@ -119,7 +120,9 @@ describe_cautions <- function(trial, state, estimates) {
     },
     describe_unmatched(trial), describe_discounting(trial),
     describe_unequal_losses(trial),
-    if (spec$rule$relabels) describe_disagreement(trial),
+    if (spec$rule$relabels) {
+      c(describe_disagreement(trial), describe_thin_look(trial))
+    },
     sprintf(
       "Futility was overruled for %s, after %s.", describe_each(trial$arms),
       count_of(overruled, "outcome")

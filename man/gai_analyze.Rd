@@ -90,7 +90,10 @@ numbers that gives the order of assignment. Ties keep their order.}
 \item{final}{\code{TRUE} if no more data will come, as after \code{\link[=gai_close]{gai_close()}}. Decide
 it before you see the latest outcomes by arm: to try both is a second
 chance. If you have analysed these rows already, use \code{\link[=gai_close]{gai_close()}} on that
-result.}
+result. Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, each planned look that
+the data go past still stands, since you may have seen it; data that end
+just after one then draw a warning, as in \code{\link[=gai_close]{gai_close()}}. For a study that
+had no interim look, give the rule \code{looks = 1} from the start.}
 }
 \value{
 A \link[=gai_trial]{trial}.

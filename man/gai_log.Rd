@@ -34,6 +34,17 @@ A count table has a row per group, with its mean as \code{outcome}, and also
 \code{successes} and \code{n}.
 
 For \code{"changes"}: \code{time}, \code{action}, \code{arm}, \code{id}, \code{old}, \code{new} and \code{reason}.
+\code{time} counts the log's rows before the change. \code{old} and \code{new} depend on
+the action:
+\itemize{
+\item \code{"amend"}: the outcome before and after.
+\item \code{"overrule"}: the futility label had come after \code{old} assignments in all,
+and \code{new} of the arm's outcomes.
+\item \code{"forfeit"}: a pause cost the arm \code{new} places.
+\item \code{"add"}: \code{new} is 1 if the trial had run out of open arms.
+\item \code{"close"}: under \code{\link[=rule_optimal]{rule_optimal()}} against a control, \code{new} looks had been
+made.
+}
 }
 \description{
 A trial's log

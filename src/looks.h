@@ -27,7 +27,8 @@ typedef struct {
   const double *covariate; /* row by row */
   const Exception *exception;
   int exceptions;
-  int before_closing; /* the looks made before enrolment was closed */
+  bool closed;        /* after a known number of looks, */
+  int before_closing; /* which is this */
 } History;
 
 typedef struct {

@@ -77,7 +77,8 @@ static void hold_look(Weighing *weighing, Study *study, bool is_last,
 }
 
 /* A study that ends short of its caps makes a last look, unless it has found
- * enough good arms. A look that was made before it closed stays as it was. */
+ * enough good arms. The looks that were made before it closed stay as they
+ * were, and no other comes before the last. */
 static void keep_period(Weighing *weighing, Study *study, const Period *period,
                         RunKey key, int64_t row) {
   Looks *looks = weighing->looks;
@@ -91,8 +92,10 @@ static void keep_period(Weighing *weighing, Study *study, const Period *period,
   const int *good = &study->labels.count[GOOD];
   const int64_t enough = study->design->n_good;
   const bool ends = study_is_finished(study) && !weighing->has_queue;
-  if (is_due && (!ends || *good >= enough ||
-                 looks->rounds < looks->history.before_closing)) {
+  const bool may_look = looks->history.closed
+                            ? looks->rounds < looks->history.before_closing
+                            : !ends || *good >= enough;
+  if (is_due && may_look) {
     hold_look(weighing, study, false, key, row);
   }
   if (ends && *good < enough) {

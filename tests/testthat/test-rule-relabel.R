@@ -310,7 +310,7 @@ test_that("closing makes the next look the last, and not one already made", {
   early <- gai_record(gai_close(trial), 1:16, outcome)
   expect_equal(look_table(early)$label, as_label(1))
   seen <- gai_record(trial, 1:16, outcome)
-  late <- gai_close(seen)
+  expect_warning(late <- gai_close(seen), class = "goodarm_warning_closing")
   expect_identical(look_table(late)[1, ], look_table(seen))
   expect_equal(look_table(late)$label, as_label(3:2))
 })
