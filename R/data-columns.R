@@ -186,20 +186,27 @@ check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
   if (!is.null(arms)) {
     return(check_arms_declared(arm, arms, rows, call))
   }
-  first <- which(!duplicated(arm))
+  seen <- count_spellings(arm, rows)
   check_arm_count(
-    length(first), call, "Check that the arm column is the right one."
+    nrow(seen), call, "Check that the arm column is the right one."
   )
-  seen <- data.frame(
-    name = unname(arm[first]), row = rows[first],
-    count = tabulate(match(arm, arm[first]), length(first))
-  )
-  # The commonest spelling is taken to be the right one.
-  seen <- seen[order(-seen$count), ]
   check_one_spelling_each(seen, call)
   caution_same_numbers(seen)
-  caution_arm_typos(seen)
+  caution_typos(
+    seen, "arm", "Mend the data or, if the names are right, declare every arm in
+    {.arg arms}."
+  )
   invisible()
+}
+
+# The commonest spelling comes first, and is taken to be the right one.
+count_spellings <- function(names, rows = seq_along(names)) {
+  first <- which(!duplicated(names))
+  seen <- data.frame(
+    name = unname(names[first]), row = rows[first],
+    count = tabulate(match(names, names[first]), length(first))
+  )
+  seen[order(-seen$count), ]
 }
 
 nearest_spelling <- function(name, names) {
@@ -258,7 +265,7 @@ caution_same_numbers <- function(seen) {
 
 # A likely typo is one slip away from another name, and occurs once or at most
 # half as often. Such names share a stem, which saves comparing every pair.
-caution_arm_typos <- function(seen) {
+caution_typos <- function(seen, what, advice) {
   stems <- spelling_stems(seen$name)
   rare <- stems$owner
   common <- rare[match(stems$stem, stems$stem)]
@@ -277,10 +284,9 @@ caution_arm_typos <- function(seen) {
     seq_len(nrow(typos))
   )
   caution("spelling", c(
-    "{length(likely)} rare arm name{?s} may be misspelt.",
-    rlang::set_names(bullets, "!"),
-    i = "Mend the data or, if the names are right, declare every arm in
-         {.arg arms}."
+    "{length(likely)} rare {what} {cli::qty(length(likely))}name{?s} may be
+    misspelt.",
+    rlang::set_names(bullets, "!"), i = advice
   ))
 }
 

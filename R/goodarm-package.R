@@ -73,7 +73,7 @@
 #' | `unlocked` | A folder does not support locks |
 #' | `cumulative` | Counts look like running totals |
 #' | `digits` | A numeric id has more digits than a number keeps |
-#' | `spelling` | An arm's name looks like a misspelling of another's |
+#' | `spelling` | An arm's or a stratum's name looks like a misspelling of another's |
 #' | `encoding` | A file's encoding was guessed |
 #' | `rows` | A row of a file may have been misread |
 #' | `words` | Words among scores were read as 1 and 0 |

@@ -207,6 +207,12 @@ check_levels <- function(values, known, declared, name, new_strata, call) {
         repeat the call with {.code new_strata = TRUE}."
     ), call = call)
   }
+  if (length(known) == 0 && !all(values %in% declared)) {
+    caution_typos(
+      count_spellings(values), "stratum", "If so, mend the data and assign again
+      from the trial as it was. Names given as a factor are taken to be right."
+    )
+  }
   levels
 }
 

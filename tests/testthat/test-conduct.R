@@ -379,3 +379,16 @@ test_that("imported data's default seed warns at the first assignment", {
   expect_no_warning(gai_assign(trial))
   expect_no_warning(gai_assign(analyze(seed = "secret")))
 })
+
+test_that("a likely typo among the first strata draws a warning", {
+  design <- gai_design(
+    0, control = "c", strata = "site", policy = policy_blocks()
+  )
+  assign <- function(site) {
+    gai_assign(gai_trial(design, c("c", "a"), seed = 1), data = data.frame(site))
+  }
+  site <- c("Leeds", "York", "Leeds", "Ledes")
+  expect_warning(assign(site), "Ledes", class = "goodarm_warning_spelling")
+  expect_no_warning(assign(site[1:3]))
+  expect_no_warning(assign(factor(site)))
+})
