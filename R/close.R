@@ -10,6 +10,12 @@
 #' because of outcomes that are still to be weighed, such as those in an
 #' unfinished block. Whoever decides should not have seen them by arm.
 #'
+#' @section Under the optimal rule with no control:
+#' Once nothing is pending, an arm gets any label that it would have had
+#' whatever its remaining outcomes were, which adds to neither error. Any other
+#' arm stays undecided, since the boundaries hold only at the planned looks:
+#' report its bounds, or enrol up to the next look before you close.
+#'
 #' @section Under the optimal rule against a control:
 #' The looks already made stay as they were. The next is the last: it waits for
 #' every pending outcome, takes all that no look has used, and labels each arm.
@@ -118,4 +124,27 @@ review_final <- function(trial) {
     ))
   }
   trial
+}
+
+# With no control, what a closing between two looks has left each arm with.
+describe_curtailment <- function(trial, state) {
+  spec <- specify_trial(trial)
+  if (!is_closed(trial) || !spec$rule$decides || spec$rule$relabels ||
+    any(is_pending(trial))) {
+    return(NULL)
+  }
+  between <- !unlist(Map(function(n, cap) {
+    n %in% look_sizes(cap, spec$rule$args)
+  }, state$arms$weighed, spec$arms$cap))
+  open <- is_undecided(state)
+  c(
+    name_arms(
+      "Labelled between looks, as no further outcomes could change it: %s.",
+      trial$arms[between & !open]
+    ),
+    name_arms(
+      "Enrolment ended before the label was certain for %s. Report the bounds.",
+      trial$arms[open & sum(state$arms$label == 1) < spec$design$n_good]
+    )
+  )
 }

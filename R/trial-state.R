@@ -119,7 +119,7 @@ describe_cautions <- function(trial, state, estimates) {
       "With no periods, the labels are not protected against drift over time."
     },
     describe_unmatched(trial), describe_discounting(trial),
-    describe_unequal_losses(trial),
+    describe_unequal_losses(trial), describe_curtailment(trial, state),
     if (spec$rule$relabels) {
       c(describe_disagreement(trial), describe_thin_look(trial))
     },

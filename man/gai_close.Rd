@@ -26,6 +26,14 @@ You may close a trial for any reason, the evidence so far included, but not
 because of outcomes that are still to be weighed, such as those in an
 unfinished block. Whoever decides should not have seen them by arm.
 }
+\section{Under the optimal rule with no control}{
+
+Once nothing is pending, an arm gets any label that it would have had
+whatever its remaining outcomes were, which adds to neither error. Any other
+arm stays undecided, since the boundaries hold only at the planned looks:
+report its bounds, or enrol up to the next look before you close.
+}
+
 \section{Under the optimal rule against a control}{
 
 The looks already made stay as they were. The next is the last: it waits for

@@ -191,6 +191,22 @@ static void resume_allocation(Trial *trial, const Replay *replay) {
   trial_move_on(trial);
 }
 
+/* After a closing, once every outcome is in. */
+static void label_certain_arms(Trial *trial, const Log *log) {
+  Study *study = &trial->study;
+  if (study->labels.count[GOOD] >= study->design->n_good) {
+    return;
+  }
+  for (int64_t row = 0; row < log->rows; row++) {
+    if (LOG_AT(log, recorded_at, row) < 0) {
+      return;
+    }
+  }
+  for (int arm = 0; arm < study->design->arms; arm++) {
+    weigh_certainty(&trial->weighing, study, arm, log->rows - 1);
+  }
+}
+
 static History size_history(const Replay *replay, const bool *ends,
                             int64_t largest_period) {
   const Log *log = &replay->log;
@@ -236,5 +252,8 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
     replay_rows(trial, replay, ends, host);
   }
   resume_allocation(trial, replay);
+  if (replay->closed && log->rows > 0) {
+    label_certain_arms(trial, log);
+  }
   trial->weighing.trace[GOOD] = trial->weighing.trace[BAD] = NULL;
 }

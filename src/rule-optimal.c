@@ -108,6 +108,15 @@ static bool absorb_group(const Test *test, RuleState *state, Totals before,
   return arrive(test, state, after);
 }
 
+/* No path ends less in the test's favour than that of the worst scores. */
+static bool is_certain(const Test *test, RuleState state, Totals totals) {
+  while (path_end(&state) == UNDECIDED && totals.n < cap_of(test)) {
+    totals = totals_plus(totals, (Totals){1, test->side == BAD});
+    arrive(test, &state, totals);
+  }
+  return path_end(&state) == test->side;
+}
+
 /* That chance times the bar: a martingale that starts at 1 or just under. */
 static double log_evidence(const Test *test, const RuleState *state,
                            Totals totals) {
@@ -124,4 +133,5 @@ const RuleKind OPTIMAL_RULE = {.name = "optimal",
                                .start = start,
                                .absorb = absorb,
                                .absorb_group = absorb_group,
+                               .is_certain = is_certain,
                                .log_evidence = log_evidence};

@@ -92,6 +92,8 @@ struct RuleKind {
   /* Only for rules that ignore order: jumps to the state after binary scores
    * with these totals, and says whether that reaches the bar. */
   bool (*settle)(const Test *test, RuleState *state, Totals totals);
+  /* Optional: whether the test will reach its bar whatever scores come. */
+  bool (*is_certain)(const Test *test, RuleState state, Totals totals);
   /* Only for rules with a single bet: its stake on the next scores. */
   double (*stake)(const Test *test, const RuleState *state, Totals before,
                   Lot lot);

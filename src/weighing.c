@@ -128,6 +128,22 @@ void weigh_period(Weighing *weighing, Study *study, const Period *period,
   study_review(study, row);
 }
 
+void weigh_certainty(Weighing *weighing, Study *study, int arm, int64_t row) {
+  ArmEvidence *own = &weighing->arm[arm];
+  for (Label side = GOOD; side <= BAD; side++) {
+    const Test *test = &study->design->question[arm]->claim[side].test;
+    const Evidence *evidence = &own->evidence[side];
+    if (test->kind->is_certain && study_is_open(study, arm) &&
+        test->kind->is_certain(test, evidence->state, evidence->totals)) {
+      Reading reading = {{BELOW_BAR, BELOW_BAR}};
+      reading.log_e[side] = test->log_bar;
+      own->log_e[side] = own->peak_log_e[side] = test->log_bar;
+      labels_note(&study->labels, arm, reading);
+      study_review(study, row);
+    }
+  }
+}
+
 bool weigh_if_below_bars(Weighing *weighing, Study *study, int arm,
                          const double *score, const double *sum, int count) {
   ArmEvidence *own = &weighing->arm[arm];

@@ -41,6 +41,10 @@ bool weigh_outcome(Weighing *weighing, Study *study, int arm, double value,
 void weigh_period(Weighing *weighing, Study *study, const Period *period,
                   RunKey key, int64_t row);
 
+/* For an arm that will have no more outcomes: gives it any label that it would
+ * have had whatever they were. That adds to neither error. */
+void weigh_certainty(Weighing *weighing, Study *study, int arm, int64_t row);
+
 /* Many looks at one arm, each at one score that serves both sides. If any would
  * reach a bar, it does nothing and returns false. `sum` is as in a Stretch. Not
  * for audited weighings or FDR control, which note every look. */
