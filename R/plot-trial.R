@@ -12,7 +12,9 @@
 #'   * `"intervals"`: its mean, or its difference from the control, against the
 #'     threshold and any target or margin. A line is its two-sided
 #'     [interval][confint.gai_trial], and two triangles are the one-sided
-#'     [bounds][summary.gai_trial] that agree with its label.
+#'     [bounds][summary.gai_trial] that agree with its label. Under
+#'     [rule_optimal()] against a control the line joins those bounds instead,
+#'     at the rule's own level.
 #'   * `"boundaries"`: its responders against its number of outcomes, between
 #'     its two [boundaries][gai_boundaries]. This needs binary outcomes and a
 #'     design with a boundary table. If the threshold is above a half, it counts
@@ -246,6 +248,12 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
   )
   table <- plot_data(plain_table(table)[shown, ])
   table$estimate <- table[["difference"]] %||% table$mean
+  spec <- specify_trial(trial)
+  errors <- bound_errors(spec)
+  own <- spec$rule$relabels
+  if (own) {
+    table[c("lower", "upper")] <- table[c("at_least", "at_most")]
+  }
   empty <- table$lower > table$upper
   ggplot2::ggplot(table, aes(y = .data$arm, colour = .data$label)) +
     ggplot2::geom_blank() +
@@ -258,15 +266,22 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
       aes(.data$estimate), table[!is.na(table$estimate), ],
       size = 2.5
     ) +
-    draw_bounds(table, bound_errors(specify_trial(trial))) +
+    (if (!own) draw_bounds(table, errors)) +
     scale_by_label() +
     scale_y_names(labels = if (nrow(table) <= 8) wrap_names else shorten) +
     ggplot2::xlab(capitalise(describe_contrast(trial_words(trial), shorten))) +
     plot_caption(
-      sprintf(
-        "Lines: two-sided %s intervals, valid for all arms and times at once.",
-        format_percent(level, 7)
-      ),
+      if (own) {
+        sprintf(
+          "Lines: each arm's two bounds, the rule's own two-sided %s interval.",
+          format_level(sum(errors))
+        )
+      } else {
+        paste(
+          "Lines: two-sided", format_percent(level, 7),
+          "intervals, valid for all arms and times at once."
+        )
+      },
       if (any(empty)) "A line is missing where its ends have crossed.",
       describe_discounting(trial)
     ) +

@@ -209,7 +209,9 @@ report_intervals <- function(design, summary, level) {
   )
   htmltools::tagList(
     tags$h2("Intervals and p-values"), html_table(table),
-    tags$p(class = "note", as_paragraphs(describe_intervals(design, level)))
+    tags$p(
+      class = "note", as_paragraphs(describe_intervals(design, summary, level))
+    )
   )
 }
 

@@ -20,8 +20,9 @@
 #'
 #' With a control, both are for the difference from it. Under [rule_optimal()]
 #' with a control, `difference` is that at the arm's latest look, after any
-#' covariates; both bounds have the error of the test for good; and `p_bad` is
-#' `NA`, since futility tests nothing.
+#' covariates, and `p_bad` is `NA`, since futility tests nothing. Both bounds
+#' have the error of the test for good, so there they do make one interval: the
+#' rule's own, with twice that error. It is the one to report.
 #'
 #' @param object,x A [trial][gai_trial].
 #' @param ... For `summary()`, must be empty.
@@ -57,7 +58,7 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   new_explained(
     table, "gai_trial_summary",
     c(describe_table(trial, state, table), as_paragraphs(
-      describe_intervals(trial$design, level),
+      describe_intervals(trial$design, table, level),
       c(describe_course(trial, state), describe_cautions(trial, state, table))
     )),
     shown = new_table(
@@ -89,17 +90,26 @@ interval_columns <- function(design, table, level) {
   lapply(columns, replace, is.na(table$label), "")
 }
 
-describe_intervals <- function(design, level) {
+describe_intervals <- function(design, table, level) {
   rule <- resolve_part(design$rule, "rule", design)
+  estimate <- table[["difference"]] %||% table$mean
+  outside <- table$lower <= table$upper & !rule$relabels &
+    (estimate < table$lower | estimate > table$upper)
   squish(c(
     sprintf(
       "The %s intervals are two-sided, and hold for all arms and times at once.
       They do not come from the labels' tests, so the interval of a labelled arm
       may still cover the threshold.", format_percent(level, 7)
     ),
+    name_arms(
+      "The interval leaves out the estimate for %s. An interval keeps the limits
+      that earlier outcomes set, so check whether later ones differ.",
+      table$arm[which(outside)]
+    ),
     if (rule$relabels) {
-      "They use all the outcomes and no covariates. The p-value is the rule's
-      own, and allows for the looks and for all arms."
+      "They use all the outcomes and no covariates, and are wide: report the two
+      bounds instead. The p-value is the rule's own, and allows for the looks
+      and for all arms."
     } else if (has_target(design)) {
       "The p-values hold however often the data were looked at. The p-value for
       good (efficacy) is adjusted for all arms. The p-value for bad (futility)

@@ -409,7 +409,12 @@ describe_bounds <- function(spec) {
     if (design$margin > 0) "the margin's worse edge" else "its threshold",
     headings[[1]], format_percent(errors[[1]]),
     headings[[2]], format_percent(errors[[2]])
-  ), if (spec$rule$relabels && spec$endpoint$binary) {
+  ), if (spec$rule$relabels) {
+    sprintf(
+      "Together they are the rule's own two-sided %s interval, which allows for
+      the looks.", format_level(sum(errors))
+    )
+  }, if (spec$rule$relabels && spec$endpoint$binary) {
     "For rates those chances are approximate."
   })
 }

@@ -25,7 +25,9 @@
 \item \code{"intervals"}: its mean, or its difference from the control, against the
 threshold and any target or margin. A line is its two-sided
 \link[=confint.gai_trial]{interval}, and two triangles are the one-sided
-\link[=summary.gai_trial]{bounds} that agree with its label.
+\link[=summary.gai_trial]{bounds} that agree with its label. Under
+\code{\link[=rule_optimal]{rule_optimal()}} against a control the line joins those bounds instead,
+at the rule's own level.
 \item \code{"boundaries"}: its responders against its number of outcomes, between
 its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
 design with a boundary table. If the threshold is above a half, it counts

@@ -47,8 +47,9 @@ your choice, and may cover the threshold of a labelled arm.
 
 With a control, both are for the difference from it. Under \code{\link[=rule_optimal]{rule_optimal()}}
 with a control, \code{difference} is that at the arm's latest look, after any
-covariates; both bounds have the error of the test for good; and \code{p_bad} is
-\code{NA}, since futility tests nothing.
+covariates, and \code{p_bad} is \code{NA}, since futility tests nothing. Both bounds
+have the error of the test for good, so there they do make one interval: the
+rule's own, with twice that error. It is the one to report.
 }
 
 \examples{

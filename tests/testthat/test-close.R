@@ -86,3 +86,47 @@ test_that("a trial with no look says what the first awaits", {
   expect_match(printed(closing_trial(5)), "awaits at least 8 participants")
   expect_match(printed(gai_close(closing_trial(5))), "awaits the pending")
 })
+
+test_that("with no control, closing gives just the labels that are certain", {
+  for (binding in c(TRUE, FALSE)) {
+    design <- gai_design(
+      0.2, target = 0.6, max_per_arm = 14, lost = "drop",
+      rule = rule_optimal(looks = 2, binding = binding)
+    )
+    run <- function(outcome) {
+      trial <- gai_assign(gai_trial(design, "a", seed = 1), length(outcome))
+      gai_record(trial, seq_along(outcome), outcome)
+    }
+    label <- function(trial) as.character(gai_labels(trial)$label)
+    found <- character()
+    for (n in c(6, 12)) {
+      for (successes in 0:6) {
+        first <- as.double(rank(c(7:6, 8:12, 5:1)[seq_len(n)]) > n - successes)
+        ends <- vapply(0:1, function(y) label(run(c(first, rep(y, 14 - n)))), "")
+        closed <- gai_close(run(first))
+        certain <- if (ends[[1]] == ends[[2]]) ends[[1]] else "undecided"
+        expect_equal(label(closed), certain)
+        expect_equal(summary(closed)$at_least >= 0.2, certain == "good")
+        if (label(run(first)) == "undecided") found <- c(found, certain)
+      }
+    }
+    expect_setequal(found, c("good", "bad", "undecided"))
+  }
+})
+
+test_that("a certain label waits for pending outcomes, and is explained", {
+  design <- gai_design(
+    0.2, target = 0.4, max_per_arm = 40, rule = rule_optimal(looks = 3)
+  )
+  outcome <- rep(c(0, 1), c(9, 16))
+  trial <- gai_close(gai_assign(gai_trial(design, "a", seed = 1), 25))
+  trial <- gai_record(trial, 1:24, outcome[1:24])
+  expect_equal(labels_of(trial)[["a"]], "undecided")
+  trial <- gai_record(trial, 25, 1)
+  expect_equal(labels_of(trial)[["a"]], "good")
+  expect_match(printed(trial), "Labelled between looks")
+  expect_match(printed(summary(trial)), "leaves out the estimate")
+  data <- data.frame(arm = "a", outcome = outcome)
+  final <- gai_analyze(design, data, final = TRUE, accept = suspicion_kinds)
+  expect_equal(labels_of(final)[["a"]], "good")
+})
