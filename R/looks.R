@@ -236,15 +236,24 @@ review_looks <- function(trial, accept, call, since = 0) {
   }
 }
 
+# An even sample of the arms' known outcomes. A row of counts logs its mean, but
+# stands for the ends of the range.
+typical_outcomes <- function(trial, arms = seq_along(trial$arms)) {
+  outcome <- log_column(trial, "outcome")
+  rows <- which(log_column(trial, "arm") %in% arms & !is.na(outcome))
+  n <- log_column(trial, "n")[rows]
+  successes <- log_column(trial, "successes")[rows]
+  if (is.null(successes)) {
+    return(spread_out(outcome[rows], n))
+  }
+  spread_out(trial$design$range, c(sum(n - successes), sum(successes)))
+}
+
 # Relabelling pools the two sides' variances, which understates the error of a
 # difference in means if the smaller side varies more. This finds the `good`
 # looks that would not have met their boundary with the variances kept apart.
 suspect_unequal_spreads <- function(good, trial, spec, accept) {
-  variance_of <- function(arm) {
-    outcome <- log_column(trial, "outcome")
-    rows <- which(log_column(trial, "arm") == arm & !is.na(outcome))
-    stats::var(spread_out(outcome[rows], log_column(trial, "n")[rows]))
-  }
+  variance_of <- function(arm) stats::var(typical_outcomes(trial, arm))
   for (i in seq_len(nrow(good))) {
     look <- good[i, ]
     n <- c(look$n, look$n_control)
@@ -301,9 +310,7 @@ suspect_spread <- function(looks, spec, accept) {
 
 # If all the outcomes are equal, four in each arm rule out any margin.
 suspect_ties <- function(trial, accept) {
-  outcomes <- log_column(trial, "outcome")
-  known <- !is.na(outcomes)
-  outcomes <- spread_out(outcomes[known], log_column(trial, "n")[known])
+  outcomes <- typical_outcomes(trial)
   tied <- tabulate(match(outcomes, outcomes), 1 + length(outcomes))
   if (max(tied) >= max(length(outcomes) / 2, 4)) {
     suspect("skew", c(

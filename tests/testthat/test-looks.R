@@ -101,3 +101,18 @@ test_that("outcomes whose squares overflow have no bounds, and no hang", {
   trial <- analyze_quietly(relabel_design(40, 1), data[rep(1:4, 20), ])
   expect_equal(bound_table(trial)$at_least[trial$arms == "a"], -Inf)
 })
+
+test_that("a table of counts draws the warning for shifting binary outcomes", {
+  design <- gai_design(
+    -0.02, 0.025, target = 0, sd = 0.1, control = "c", max_per_arm = 400,
+    policy = policy_blocks(ratio = c(c = 4)), rule = rule_optimal(looks = 4)
+  )
+  data <- data.frame(day = rep(1:8, each = 2), arm = c("c", "a"))
+  data$n <- c(200, 50) + data$day
+  data$successes <- data$n - c(2, 1, 2, 0)
+  analyze <- function(...) gai_analyze(design, data, period = "day", ...)
+  expect_warning(analyze(), "99.* are 1", class = "goodarm_warning_skew")
+  # The days' rates differ in spread, but the outcomes do not.
+  expect_no_warning(trial <- analyze(accept = "skew"))
+  expect_equal(glance(trial)$good, 1)
+})
