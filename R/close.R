@@ -106,8 +106,8 @@ ran_out <- function(trial) {
 
 describe_thin_look <- function(trial) {
   name_arms(paste(
-    "Enrolment ended just after a look, so the last had next to no new outcomes",
-    "for %s. Bad then means only that efficacy was not shown."
+    "Enrolment ended just after a look, so the last had next to no new",
+    "outcomes for %s. Bad then means only that efficacy was not shown."
   ), trial$arms[ran_out(trial) & is_just_after_look(trial)])
 }
 

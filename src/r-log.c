@@ -123,14 +123,14 @@ static History unpack_history(SEXP job_spec, const Design *design,
   }
   const int covariates = plan_of(design, 0)->covariates;
   const int made = (int)count_field(job_spec, "before_closing", -1, INT_MAX);
-  return (History){
-      .covariate = covariates > 0 ? numbers_field(job_spec, "covariates",
-                                                  log->rows * covariates)
-                                  : NULL,
-      .exception = exception,
-      .exceptions = count,
-      .closed = made >= 0,
-      .before_closing = made};
+  return (History){.covariate = covariates > 0
+                                    ? numbers_field(job_spec, "covariates",
+                                                    log->rows * covariates)
+                                    : NULL,
+                   .exception = exception,
+                   .exceptions = count,
+                   .closed = made >= 0,
+                   .before_closing = made};
 }
 
 static uint64_t hash_text(const char *text) {

@@ -102,7 +102,7 @@ test_that("with no control, closing gives just the labels that are certain", {
     for (n in c(6, 12)) {
       for (successes in 0:6) {
         first <- as.double(rank(c(7:6, 8:12, 5:1)[seq_len(n)]) > n - successes)
-        ends <- vapply(0:1, function(y) label(run(c(first, rep(y, 14 - n)))), "")
+        ends <- lapply(0:1, function(y) label(run(c(first, rep(y, 14 - n)))))
         closed <- gai_close(run(first))
         certain <- if (ends[[1]] == ends[[2]]) ends[[1]] else "undecided"
         expect_equal(label(closed), certain)

@@ -385,7 +385,8 @@ test_that("a likely typo among the first strata draws a warning", {
     0, control = "c", strata = "site", policy = policy_blocks()
   )
   assign <- function(site) {
-    gai_assign(gai_trial(design, c("c", "a"), seed = 1), data = data.frame(site))
+    trial <- gai_trial(design, c("c", "a"), seed = 1)
+    gai_assign(trial, data = data.frame(site))
   }
   site <- c("Leeds", "York", "Leeds", "Ledes")
   expect_warning(assign(site), "Ledes", class = "goodarm_warning_spelling")

@@ -464,7 +464,10 @@ test_that("an early last look shows the boundary that it really had", {
   design <- relabel_design(200, 4, target = 0.3, binding = FALSE)
   agree <- replicate(30, {
     data <- blocked_data(30, c(c = 0, a = 0.45))
-    looks <- look_table(analyze_blocks(design, data, final = TRUE))
+    looks <- look_table(suppressWarnings(
+      analyze_blocks(design, data, final = TRUE),
+      classes = "goodarm_warning_closing"
+    ))
     with(looks[nrow(looks), ], (z > z_efficacy) == (label == "good"))
   })
   expect_gte(mean(agree), 0.9)
