@@ -60,10 +60,10 @@
 #' | `censored` | A comparison leaves out runs that were cut short |
 #' | `unreachable` | A planning goal cannot be reached in some rows |
 #' | `max_n` | [gai_exact()] read `max_n` as a limit on each arm |
-#' | `finished` | A trial finished partway through the assignments asked for, or was closed twice |
+#' | `finished` | A trial finished partway through a call, or was closed twice |
 #' | `closing` | Enrolment ends just after a look, which leaves the last look little to go on |
 #' | `pause` | A pause cut short a block whose outcomes may have prompted it |
-#' | `resume` | A resumed arm will take no participants, or fewer than it could |
+#' | `resume` | A resumed arm will take fewer participants than it could |
 #' | `seed` | Assignments follow from a seed that anyone knows |
 #' | `label` | An amendment changed a label |
 #' | `ignored` | An argument, or the names on it, had no effect |

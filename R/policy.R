@@ -81,8 +81,8 @@
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
 #'   make the end of a block harder to guess.
-#' @param ratio `NULL` for equal numbers, or whole numbers from 1 to 100 named by
-#'   arm: its places in a block for each repeat. The other arms have 1. So
+#' @param ratio `NULL` for equal numbers, or whole numbers from 1 to 100 named
+#'   by arm: its places in a block for each repeat. The other arms have 1. So
 #'   `c(placebo = 2)` gives the control twice as many participants as each arm,
 #'   and the tests use them all. `max_per_arm` remains the cap of each arm but
 #'   the control.
@@ -112,7 +112,7 @@ NULL
 policy_blocks <- function(repeats = 1:2, ratio = NULL) {
   if (any(nzchar(names(repeats)))) {
     caution("ignored", c(
-      "The names on {.arg repeats} are ignored, and all arms get equal numbers.",
+      "The names on {.arg repeats} are ignored: all arms get equal numbers.",
       i = "{.arg repeats} gives the sizes of blocks. For unequal allocation,
         use {.arg ratio}."
     ))

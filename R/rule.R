@@ -12,12 +12,13 @@
 #'   with the smallest expected sample size. [gai_boundaries()] prints them, and
 #'   a trial stores them. Counts are accepted only at its own looks. After a
 #'   lost outcome an arm may end undecided.
-#' * With a `control`, `rule_optimal()` is a group-sequential design whose type I
-#'   error is exact, for rates or, if the design has an `sd`, for measurements.
-#'   It takes covariates, and any cap. Its null hypothesis is that the arm helps
-#'   no one, and `beta` holds only at the guessed `sd` or `baseline`. It makes up
-#'   to 200 `looks`, by default 20, at sizes that count the lost too. A cap too
-#'   small for the power is not refused: check it with [gai_budget()].
+#' * With a `control`, `rule_optimal()` is a group-sequential design whose type
+#'   I error is exact, for rates or, if the design has an `sd`, for
+#'   measurements. It takes covariates, and any cap. Its null hypothesis is that
+#'   the arm helps no one, and `beta` holds only at the guessed `sd` or
+#'   `baseline`. It makes up to 200 `looks`, by default 20, at sizes that count
+#'   the lost too. A cap too small for the power is not refused: check it with
+#'   [gai_budget()].
 #' * `rule_deadline()` is for any other study with a budget, also against a
 #'   control. It aims its bets at reaching the bar by the cap, learning the
 #'   variance as it goes. An arm may end undecided at the cap.

@@ -45,8 +45,8 @@ policy_custom(choose)
 it, with equal chances, how many times it holds each arm; several values
 make the end of a block harder to guess.}
 
-\item{ratio}{\code{NULL} for equal numbers, or whole numbers from 1 to 100 named by
-arm: its places in a block for each repeat. The other arms have 1. So
+\item{ratio}{\code{NULL} for equal numbers, or whole numbers from 1 to 100 named
+by arm: its places in a block for each repeat. The other arms have 1. So
 \code{c(placebo = 2)} gives the control twice as many participants as each arm,
 and the tests use them all. \code{max_per_arm} remains the cap of each arm but
 the control.}

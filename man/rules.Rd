@@ -75,12 +75,13 @@ decide every arm by the cap and keep both errors, it searches for those
 with the smallest expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and
 a trial stores them. Counts are accepted only at its own looks. After a
 lost outcome an arm may end undecided.
-\item With a \code{control}, \code{rule_optimal()} is a group-sequential design whose type I
-error is exact, for rates or, if the design has an \code{sd}, for measurements.
-It takes covariates, and any cap. Its null hypothesis is that the arm helps
-no one, and \code{beta} holds only at the guessed \code{sd} or \code{baseline}. It makes up
-to 200 \code{looks}, by default 20, at sizes that count the lost too. A cap too
-small for the power is not refused: check it with \code{\link[=gai_budget]{gai_budget()}}.
+\item With a \code{control}, \code{rule_optimal()} is a group-sequential design whose type
+I error is exact, for rates or, if the design has an \code{sd}, for
+measurements. It takes covariates, and any cap. Its null hypothesis is that
+the arm helps no one, and \code{beta} holds only at the guessed \code{sd} or
+\code{baseline}. It makes up to 200 \code{looks}, by default 20, at sizes that count
+the lost too. A cap too small for the power is not refused: check it with
+\code{\link[=gai_budget]{gai_budget()}}.
 \item \code{rule_deadline()} is for any other study with a budget, also against a
 control. It aims its bets at reaching the bar by the cap, learning the
 variance as it goes. An arm may end undecided at the cap.

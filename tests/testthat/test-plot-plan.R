@@ -72,7 +72,9 @@ test_that("plan plots draw with many arms, awkward names and gaps", {
   plans <- list(
     gai_exact(capped, named_arms(30), by = "n"),
     gai_exact(capped, named_arms(50), by = "n"),
-    gai_exact(list(capped, portfolio(max_per_arm = 2)), named_arms(3), by = "n"),
+    gai_exact(
+      list(capped, portfolio(max_per_arm = 2)), named_arms(3), by = "n"
+    ),
     gai_exact(list(capped, portfolio(max_per_arm = 2)), named_arms(3)),
     gai_boundaries(cohorts, 3),
     gai_boundaries(list(cohorts, capped), c("a", "b", "c"), 1:30),
