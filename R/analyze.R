@@ -163,7 +163,8 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   check_request(request)
   # Rows with no period are put into their strata once they are grouped.
   if (!is.null(period) || request$columns$shape != "outcomes") {
-    period <- request$period <- c(period, setdiff(design$strata, period))
+    strata <- if (is.character(period %||% "")) setdiff(design$strata, period)
+    period <- request$period <- c(period, strata)
   }
   request$logged <- read_data_columns(request, arm)
 

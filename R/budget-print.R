@@ -43,14 +43,7 @@ describe_budget <- function(parts, model, design, job) {
     },
     unique(unlist(lapply(parts, function(part) part$classical$brief))),
     if (has_control(design)) {
-      sprintf(
-        "Cap and n (expected) are per arm; Total is the most for %s.",
-        join_words(c(
-          count_of(spec$compared - spec$vacant, "arm"),
-          if (spec$vacant > 0) count_of(spec$vacant, "spare place"),
-          "the control"
-        ))
-      )
+      "Cap and n (expected) are per arm."
     } else {
       "n is an arm's expected size."
     },
@@ -142,7 +135,8 @@ describe_verdict <- function(own, rivals, comparable = TRUE) {
 # The paragraphs that summary() adds.
 budget_details <- function(parts, table, model) {
   design <- model$design
-  count <- specify(design, model$arms)$compared
+  spec <- specify(design, model$arms)
+  count <- spec$compared
   # The printed table has room for about this many groups.
   groups <- vapply(utils::head(parts, 15), function(part) {
     as_paragraphs(c(
@@ -171,6 +165,12 @@ budget_details <- function(parts, table, model) {
         "Over %s that is %s family-wise.", count_of(count, "arm"),
         format_percent(design$delta, 7)
       )
+    },
+    if (has_control(design)) {
+      sprintf("Total is the most for %s.", join_words(c(
+        count_of(count - spec$vacant, "arm"),
+        if (spec$vacant > 0) count_of(spec$vacant, "spare place"), "the control"
+      )))
     },
     describe_model(model),
     if (design$error == "fdr") {

@@ -61,7 +61,7 @@
 #' | `unreachable` | A planning goal cannot be reached in some rows |
 #' | `max_n` | [gai_exact()] read `max_n` as a limit on each arm |
 #' | `finished` | A trial finished partway through a call, or was closed twice |
-#' | `closing` | Enrolment ends just after a look, which leaves the last look little to go on |
+#' | `closing` | Enrolment ends just after a look, so the last has few new data |
 #' | `pause` | A pause cut short a block whose outcomes may have prompted it |
 #' | `resume` | A resumed arm will take fewer participants than it could |
 #' | `seed` | Assignments follow from a seed that anyone knows |
@@ -73,7 +73,7 @@
 #' | `unlocked` | A folder does not support locks |
 #' | `cumulative` | Counts look like running totals |
 #' | `digits` | A numeric id has more digits than a number keeps |
-#' | `spelling` | An arm's or a stratum's name looks like a misspelling of another's |
+#' | `spelling` | An arm or a stratum looks like a misspelling of another |
 #' | `encoding` | A file's encoding was guessed |
 #' | `rows` | A row of a file may have been misread |
 #' | `words` | Words among scores were read as 1 and 0 |

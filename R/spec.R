@@ -63,13 +63,6 @@ specify_trial <- function(trial) {
   ))
 }
 
-# The same arms, under a design with other values for some settings.
-respecify <- function(spec, ...) {
-  settings <- list(...)
-  spec$design[names(settings)] <- settings
-  specify(spec$design, spec$arms$name, call = NULL, spec$joins)
-}
-
 # A rule or a policy is stored as its name and arguments. Its answers come from
 # <family>_<name>_kind(), which need only give those that are not the default.
 resolve_part <- function(part, family, design = NULL) {

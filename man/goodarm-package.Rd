@@ -79,7 +79,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unreachable} \tab A planning goal cannot be reached in some rows \cr
    \code{max_n} \tab \code{\link[=gai_exact]{gai_exact()}} read \code{max_n} as a limit on each arm \cr
    \code{finished} \tab A trial finished partway through a call, or was closed twice \cr
-   \code{closing} \tab Enrolment ends just after a look, which leaves the last look little to go on \cr
+   \code{closing} \tab Enrolment ends just after a look, so the last has few new data \cr
    \code{pause} \tab A pause cut short a block whose outcomes may have prompted it \cr
    \code{resume} \tab A resumed arm will take fewer participants than it could \cr
    \code{seed} \tab Assignments follow from a seed that anyone knows \cr
@@ -91,7 +91,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unlocked} \tab A folder does not support locks \cr
    \code{cumulative} \tab Counts look like running totals \cr
    \code{digits} \tab A numeric id has more digits than a number keeps \cr
-   \code{spelling} \tab An arm's or a stratum's name looks like a misspelling of another's \cr
+   \code{spelling} \tab An arm or a stratum looks like a misspelling of another \cr
    \code{encoding} \tab A file's encoding was guessed \cr
    \code{rows} \tab A row of a file may have been misread \cr
    \code{words} \tab Words among scores were read as 1 and 0 \cr

@@ -74,7 +74,9 @@ test_that("arms with another ratio, and spare places, are planned for", {
   caps <- ceiling(z^2 * c(2, 1.5) / 0.25)
   expect_equal(fixed$arms[[1]], "high")
   expect_equal(fixed$max_per_arm, caps)
-  expect_match(printed(budget), "2 arms, 1 spare place and the control")
+  expect_match(
+    printed(summary(budget)), "2 arms, 1 spare place and the control"
+  )
   expect_refused(
     gai_budget(relabel_design(50, 1, policy = policy_blocks(
       ratio = c(a = 2, b = 2)

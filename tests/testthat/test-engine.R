@@ -181,13 +181,14 @@ random_design <- function(means) {
     rule_plugin(), rule_hoeffding(), rule_portfolio(), rule_deadline(),
     rule_optimal(cohort = one(1, 5))
   )
-  control <- if (rule$takes_contrasts) one(NULL, "b")
+  can <- resolve_part(rule, "rule")
+  control <- if (can$takes_contrasts) one(NULL, "b")
   compared <- setdiff(names(means), control)
   by_arm <- function(...) {
     one(..1, stats::setNames(sample(c(...), length(compared), TRUE), compared))
   }
   threshold <- by_arm(0, 0.05) + if (is.null(control)) 0.4 else 0
-  target <- if (rule$needs_budget || runif(1) < 0.3) threshold + 0.3
+  target <- if (can$needs_budget || runif(1) < 0.3) threshold + 0.3
   policy <- one(
     policy_moss(), policy_uniform(), policy_uniform(), policy_blocks(),
     policy_apgai(), policy_thompson()
@@ -195,10 +196,10 @@ random_design <- function(means) {
   gai_design(
     threshold, one(0.05, 0.3),
     policy = policy, rule = rule, target = target, control = control,
-    max_per_arm = if (rule$needs_budget) by_arm(60, 130) else one(Inf, 128),
-    range = if (rule$takes_contrasts) one(0:1, 0:1, c(-Inf, Inf)) else 0:1,
+    max_per_arm = if (can$needs_budget) by_arm(60, 130) else one(Inf, 128),
+    range = if (can$takes_contrasts) one(0:1, 0:1, c(-Inf, Inf)) else 0:1,
     sd = 0.4, n_good = one(Inf, Inf, 1), max_n = one(7, 101, 3000),
-    error = if (rule$bets && rule$takes_contrasts) one(
+    error = if (can$bets && can$takes_contrasts) one(
       "fwer", "fdr"
     ) else "fwer",
     batch = one(1, 1, 2, 7, 100), delay = one(0, 0, 1, 8, 150),

@@ -11,7 +11,6 @@ test_that("the table of arms shares out delta, and leaves out the control", {
   expect_equal(spec$arms$null_good, c(0.5, NA, 0.55, 0.5))
   expect_identical(spec$arms$cap, c(50, Inf, 50, 50))
   expect_equal(exp(spec$log_bar), c(good = 50, bad = 10))
-  expect_identical(respecify(spec, max_per_arm = 9)$arms$cap, c(9, Inf, 9, 9))
 })
 
 test_that("rules and policies answer only the questions that are asked", {
