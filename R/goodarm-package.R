@@ -61,7 +61,7 @@
 #' | `unreachable` | A planning goal cannot be reached in some rows |
 #' | `max_n` | [gai_exact()] read `max_n` as a limit on each arm |
 #' | `finished` | A trial finished partway through a call, or was closed twice |
-#' | `closing` | Enrolment ends just after a look, so the last has few new data |
+#' | `closing` | Enrolment ends just after a look, so the last has few data |
 #' | `pause` | A pause cut short a block whose outcomes may have prompted it |
 #' | `resume` | A resumed arm will take fewer participants than it could |
 #' | `seed` | Assignments follow from a seed that anyone knows |

@@ -79,7 +79,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unreachable} \tab A planning goal cannot be reached in some rows \cr
    \code{max_n} \tab \code{\link[=gai_exact]{gai_exact()}} read \code{max_n} as a limit on each arm \cr
    \code{finished} \tab A trial finished partway through a call, or was closed twice \cr
-   \code{closing} \tab Enrolment ends just after a look, so the last has few new data \cr
+   \code{closing} \tab Enrolment ends just after a look, so the last has few data \cr
    \code{pause} \tab A pause cut short a block whose outcomes may have prompted it \cr
    \code{resume} \tab A resumed arm will take fewer participants than it could \cr
    \code{seed} \tab Assignments follow from a seed that anyone knows \cr
