@@ -121,7 +121,11 @@ test_that("pausing an arm on seeing the control's outcome gains it nothing", {
       outcome <- rbinom(1, 1, 0.5)
       trial <- gai_record(trial, row$id, outcome)
       if (row$arm == "control" && outcome == 1) {
-        trial <- gai_resume(gai_pause(trial, "new"), "new")
+        # Near the end the arm may have no place left to resume with.
+        trial <- suppressWarnings(
+          gai_resume(gai_pause(trial, "new"), "new"),
+          classes = "goodarm_warning_resume"
+        )
       }
     }
     rows <- gai_log(trial)
