@@ -21,7 +21,9 @@ drawing <- utils::modifyList(
 )
 trial <- gai_analyze(design, data.frame(arm = c("a", "b"), outcome = c(1, 0)))
 log <- core$engine_log(trial, spec)
-replay <- c(log, list(assign = 2, given = integer(), trace = TRUE))
+replay <- c(log, list(
+  assign = 2, given = integer(), given_strata = integer(), trace = TRUE
+))
 limits <- c(log, list(shown = c(TRUE, TRUE), multiplier = 2, miss = 0.05))
 setting <- list(
   threshold = 0.1, target = 0.6, alpha = 0.05, beta = 0.2, cap = 8, sizes = 8,
@@ -72,8 +74,8 @@ stopifnot(setequal(
   names(getDLLRegisteredRoutines("goodarm")$.Call)
 ))
 for (call in calls) {
-  # A lock can be taken, or given up, only once.
-  repeats <- !grepl("lock_file", call[[1]]$name)
+  # A lock can be taken, or given up, only once, and no two secrets are alike.
+  repeats <- !grepl("lock_file|secret_seed", call[[1]]$name)
   expected <- if (repeats) do.call(.Call, call)
   gctorture(TRUE)
   tortured <- do.call(.Call, call)
