@@ -1,5 +1,5 @@
 # Times this checkout beside plain loops and the first release, in one run.
-# vignettes/performance.Rmd holds the figures. It takes about six minutes; name
+# vignettes/performance.Rmd holds the figures. It takes about five minutes; name
 # some parts to run only those: Rscript bench/run.R options plans
 parts <- c(
   "paper", "options", "scaling", "gittins", "trials", "plans", "interrupts"

@@ -14,8 +14,8 @@ take_steps <- function(trial, ids) {
     length(ids)
   }
 }
-numbered <- gai_analyze(endless, data[1:1e5, c("arm", "outcome")])
-named <- gai_analyze(endless, data[1:1e5, ])
+numbered <- gai_analyze(endless, data[1:1e5, c("arm", "outcome")], seed = 2)
+named <- gai_analyze(endless, data[1:1e5, ], seed = 2)
 seconds <- seconds_per_unit(
   replay = once(function() gai_labels(gai_analyze(endless, data))),
   numbered = take_steps(numbered, 1e5 + 1:200),
@@ -63,31 +63,33 @@ report(
   )
 )
 
-relabelled <- function(period, outcome, ...) {
-  design <- gai_design(
-    0, ...,
-    control = "c", max_per_arm = 5e5, policy = policy_blocks(),
-    rule = rule_optimal(looks = 25, binding = FALSE)
-  )
+# In a new process, so that the memory is this analysis's alone.
+relabel_million <- function(periods, rates = FALSE, covariates = NULL) {
+  library(goodarm)
+  set.seed(1)
   first <- sample(c(TRUE, FALSE), 5e5, replace = TRUE)
-  arm <- ifelse(c(rbind(first, !first)), "c", "a")
-  data <- data.frame(period, arm, outcome = outcome(arm == "a"), x = rnorm(1e6))
-  once(function() gai_labels(gai_analyze(design, data, period = "period")))
-}
-measured <- function(period, ...) {
-  relabelled(
-    period, function(new) rnorm(1e6, 0.003 * new), ...,
-    target = 0.006, sd = 1, range = c(-Inf, Inf)
+  new <- c(rbind(first, !first))
+  data <- data.frame(
+    period = rep(seq_len(periods), each = 1e6 / periods),
+    arm = ifelse(new, "a", "c"), x = rnorm(1e6)
   )
+  if (rates) {
+    data$outcome <- rbinom(1e6, 1, 0.04 + 6e-4 * new)
+    endpoint <- list(target = 0.0012, baseline = 0.04)
+  } else {
+    data$outcome <- rnorm(1e6, 0.003 * new)
+    endpoint <- list(target = 0.006, sd = 1, range = c(-Inf, Inf))
+  }
+  design <- do.call(gai_design, c(endpoint, list(
+    threshold = 0, control = "c", max_per_arm = 5e5, covariates = covariates,
+    policy = policy_blocks(), rule = rule_optimal(looks = 25, binding = FALSE)
+  )))
+  time <- system.time(gai_labels(gai_analyze(design, data, period = "period")))
+  c(seconds = time[["elapsed"]], megabytes = sum(gc()[, 6]))
 }
-days <- rep(1:25, each = 40000)
-invisible(gc(reset = TRUE))
-report("Optimal, a million: rates, SDs, covariate, in fours", seconds_per_unit(
-  relabelled(
-    days, function(new) rbinom(1e6, 1, 0.04 + 6e-4 * new),
-    target = 0.0012, baseline = 0.04
-  ),
-  measured(days), measured(days, covariates = "x"),
-  measured(rep(1:250000, each = 4))
-))
-report("The most megabytes that R held for those", sum(gc()[, 6]))
+cases <- list(
+  list(25, rates = TRUE), list(25), list(25, covariates = "x"), list(250000)
+)
+costs <- vapply(cases, callr::r, numeric(2), func = relabel_million)
+report("Optimal, a million: rates, SDs, covariate, in fours", costs[1, ])
+report("The most megabytes that R held for each", costs[2, ])
