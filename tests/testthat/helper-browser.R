@@ -158,9 +158,26 @@ type_into <- function(browser, css, text) {
   act_on(browser, css, "value", list(text = text))
 }
 
+# All at once: on a busy machine the planner would answer a half-filled form,
+# and that answer could pass for the one that a test awaits.
 fill_in <- function(browser, ...) {
-  fields <- list(...)
-  Map(type_into, list(browser), paste0("#", names(fields)), fields)
+  unseen <- run_js(browser, "return Object.entries(arguments[0]).filter(
+    ([id, text]) => !$('#' + id).val(text).trigger('change').is(':visible')
+  ).map(([id]) => id);", list(...))
+  if (length(unseen) > 0) {
+    stop("The form does not show ", toString(unseen), ".", call. = FALSE)
+  }
+}
+
+# Returns a function that gives every text that `css` has shown since.
+watch_texts <- function(browser, css) {
+  run_js(browser, "window.watched = new Set();
+    new MutationObserver(() => {
+      $(arguments[0]).each((i, node) => { watched.add(node.innerText); });
+    }).observe(document.body, {
+      subtree: true, childList: true, attributes: true
+    });", css)
+  function() unlist(run_js(browser, "return Array.from(watched);"))
 }
 
 # Presses keys wherever the focus is.

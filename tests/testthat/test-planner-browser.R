@@ -111,12 +111,10 @@ test_that("a website test is planned from totals, and other work is limited", {
 
   fill_in(browser, gain = "1.2", delay = "100", total = "120,000")
   wait_for_text(browser, "#headline", "takes about")
+  notifications <- watch_texts(browser, ".shiny-notification")
   click_on(browser, "#headline [data-action=work]")
-  wait_for(what = "progress", function() {
-    run_js(browser, "return $('.shiny-notification').get()
-      .some((node) => node.innerText.includes('Finding the'));")
-  })
   wait_for_text(browser, "#headline h2", "4.2% from 3%")
+  expect_match(notifications(), "Finding the", all = FALSE)
   expect_length(texts_of(browser, "#tile_power, #tile_power_one"), 2)
 
   fill_in(browser, gain = "0.01", total = "900,000,000")
@@ -127,7 +125,7 @@ test_that("a website test is planned from totals, and other work is limited", {
 
 test_that("bad input gets a message beside its field, and then a way on", {
   visit_planner(browser, planner)
-  fill_in(browser, target = "10")
+  type_into(browser, "#target", "10")
   expect_match(wait_for_text(browser, "#target_problem", "0.1 is not"), "above")
   expect_length(texts_of(browser, "#target[aria-invalid=true]"), 1)
   expect_length(texts_of(browser, ".tiles, #budget table"), 0)
