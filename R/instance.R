@@ -212,6 +212,10 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
     ), call = call)
   }
   spec <- specify(design, names(instance$means), call)
+  if (spec$rule$relabels) {
+    why <- "This {.arg instance} has binary outcomes."
+    check_can_shift(instance$values, design, why, call)
+  }
   # A custom instance's outcomes are checked as they are drawn.
   if (spec$rule$binary && !is_binary(instance, design) &&
     !has_callback(instance)) {

@@ -228,7 +228,7 @@ review_looks <- function(trial, accept, call, since = 0) {
   looks <- looks[latest & looks$round > since, ]
   suspect_spread(looks, spec, accept)
   if (any(spec$arms$threshold[looks$arm] != 0)) {
-    suspect_ties(trial, accept)
+    review_ties(trial, accept, call)
   }
   if (!is_rate(design)) {
     good <- looks[as_label(looks$label) == "good", ]
@@ -308,9 +308,14 @@ suspect_spread <- function(looks, spec, accept) {
   }
 }
 
-# If all the outcomes are equal, four in each arm rule out any margin.
-suspect_ties <- function(trial, accept) {
+# If all the outcomes are equal, four in each arm rule out any margin. So few
+# may be binary by chance on a short scale, where a refusal would halt the trial.
+review_ties <- function(trial, accept, call) {
   outcomes <- typical_outcomes(trial)
+  if (length(outcomes) >= 20) {
+    why <- "The design has an {.arg sd}, but these outcomes are binary."
+    check_can_shift(outcomes, trial$design, why, call)
+  }
   tied <- tabulate(match(outcomes, outcomes), 1 + length(outcomes))
   if (max(tied) >= max(length(outcomes) / 2, 4)) {
     suspect("skew", c(

@@ -29,9 +29,14 @@ outcome_model <- function(design, arms, baseline, call) {
   baseline <- check_baseline(baseline %||% design$baseline, design, call)
   means <- c(sum(baseline) + c(design$threshold, design$target), baseline)
   # An `sd` about as large as a binary outcome's is taken to describe one.
-  spreads <- !is.null(design$sd) && !specify(design, arms)$endpoint$binary &&
+  spec <- specify(design, arms)
+  spreads <- !is.null(design$sd) && !spec$endpoint$binary &&
     all(design$sd^2 < 0.9 * binary_variance(means, design$range))
   kind <- if (!is_bounded(design)) "normal" else if (spreads) "beta"
+  if (is.null(kind) && spec$rule$relabels) {
+    why <- "This {.arg sd} is about that of binary outcomes."
+    check_can_shift(design$range, design, why, call)
+  }
   list(
     design = design, arms = arms, baseline = baseline, kind = kind %||% "binary"
   )

@@ -73,16 +73,25 @@ check_can_lose <- function(design, what, call = caller_env()) {
   ), call = call)
 }
 
-check_relabel_design <- function(design, args, call) {
-  if (is_rate(design) && any(design$threshold != 0)) {
+# Outcomes that take only these `values` may be rates, even with an `sd`. `why`
+# says where the values come from.
+check_can_shift <- function(values, design, why, call) {
+  binary <- all(values %in% 0:1) || all(values %in% design$range)
+  if (length(values) > 0 && binary && any(design$threshold != 0)) {
     fail("guarantee", c(
       "For rates against a control, the optimal rule needs a {.arg threshold}
       of 0.",
       x = "It tests a margin by shifting the outcomes, and binary ones can't be
         shifted.",
-      i = "Use {.fn rule_deadline}; or give {.arg sd}, if the outcomes are
-        measurements."
+      i = why, i = "For a margin on rates, use {.fn rule_deadline}."
     ), call = call)
+  }
+}
+
+check_relabel_design <- function(design, args, call) {
+  if (is_rate(design)) {
+    why <- "If the outcomes are measurements, give their {.arg sd}."
+    check_can_shift(design$range, design, why, call)
   }
   if (design$dropout > 0) {
     check_can_lose(design, "This design expects {.arg dropout}.", call)

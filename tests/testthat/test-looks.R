@@ -88,7 +88,7 @@ test_that("columns that hide an arm's effect are refused, or draw a warning", {
 })
 
 test_that("a margin for outcomes that are mostly equal draws a warning", {
-  data <- data.frame(arm = c("c", "a"), outcome = rep(c(1, 1, 1, 0, 1), 8))
+  data <- data.frame(arm = c("c", "a"), outcome = rep(c(1, 1, 1, 0.2, 1), 8))
   analyze <- function(threshold) {
     gai_analyze(relabel_design(20, 1, sd = 0.4, threshold = threshold), data)
   }
@@ -102,17 +102,36 @@ test_that("outcomes whose squares overflow have no bounds, and no hang", {
   expect_equal(bound_table(trial)$at_least[trial$arms == "a"], -Inf)
 })
 
-test_that("a table of counts draws the warning for shifting binary outcomes", {
+test_that("an `sd` does not let rates be tested against a margin", {
   design <- gai_design(
     -0.02, 0.025, target = 0, sd = 0.1, control = "c", max_per_arm = 400,
     policy = policy_blocks(ratio = c(c = 4)), rule = rule_optimal(looks = 4)
   )
-  data <- data.frame(day = rep(1:8, each = 2), arm = c("c", "a"))
-  data$n <- c(200, 50) + data$day
-  data$successes <- data$n - c(2, 1, 2, 0)
-  analyze <- function(...) gai_analyze(design, data, period = "day", ...)
-  expect_warning(analyze(), "99.* are 1", class = "goodarm_warning_skew")
-  # The days' rates differ in spread, but the outcomes do not.
-  expect_no_warning(trial <- analyze(accept = "skew"))
+  refused <- function(code, why) {
+    expect_error(code, why, class = "goodarm_error_guarantee")
+  }
+  days <- data.frame(day = rep(1:8, each = 2), arm = c("c", "a"))
+  days$n <- c(200, 50) + days$day
+  days$successes <- days$n - c(2, 1, 2, 0)
+  refused(analyze_quietly(design, days, period = "day"), "these outcomes")
+
+  rates <- instance_bernoulli(c(c = 0.99, a = 0.97))
+  refused(gai_simulate(design, rates), "`instance` has binary")
+  refused(gai_budget(design, 1, baseline = 0.99), "about that of binary")
+
+  unbounded <- relabel_design(20, 2, sd = 0.4, threshold = -0.1, lost = "drop")
+  trial <- gai_assign(gai_trial(unbounded, c("c", "a"), seed = 1), n = 20)
+  refused(gai_record(trial, 1:20, rep(0:1, 10)), "these outcomes")
+})
+
+test_that("the spread of counts is their outcomes', and not their days'", {
+  design <- gai_design(
+    0, 0.025, target = 0.1, sd = 0.5, control = "c", max_per_arm = 400,
+    policy = policy_blocks(ratio = c(c = 4)), rule = rule_optimal(looks = 1)
+  )
+  days <- data.frame(day = rep(1:8, each = 2), arm = c("c", "a"))
+  days$n <- c(200, 50)
+  days$successes <- c(100, 25, 100, 32)
+  expect_no_warning(trial <- gai_analyze(design, days, period = "day"))
   expect_equal(glance(trial)$good, 1)
 })
