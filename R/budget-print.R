@@ -42,11 +42,6 @@ describe_budget <- function(parts, model, design, job) {
       )
     },
     unique(unlist(lapply(parts, function(part) part$classical$brief))),
-    if (has_control(design)) {
-      "Cap and n (expected) are per arm."
-    } else {
-      "n is an arm's expected size."
-    },
     if (spec$rule$relabels && spec$rule$binary &&
       !identical(design$baseline, model$baseline)) {
       "Give the design this baseline too: the rule aims by it."
@@ -70,13 +65,13 @@ describe_group <- function(part) {
   c(
     describe_shortfall(part) %||% paste0(
       "The smallest cap with ", format_percent(1 - part$design$beta, 7),
-      " power is ", format_count(part$cap), limits, "."
+      " power is ", format_count(part$cap), " an arm", limits, "."
     ),
     describe_verdict(
       own, bind_tables(part$classical$rows),
       comparable = own$has_power && is.null(part$classical$brief)
     ),
-    describe_cap(part, part$better_cap, "A cap of %s is much better: n is %s.")
+    describe_cap(part, part$better_cap, "A cap of %s is much better (n of %s).")
   )
 }
 
@@ -95,13 +90,9 @@ describe_shortfall <- function(part) {
 describe_cap <- function(part, cap, sentence) {
   row <- Find(function(row) row$max_per_arm %in% cap, part$own)
   if (isTRUE(cap > part$cap) && !is.na(row$power)) {
-    sprintf(sentence, format_count(cap), at_both_means(row, "expected_n"))
+    sizes <- format_size(c(row$expected_n_null, row$expected_n_target))
+    sprintf(sentence, format_count(cap), join_words(sizes))
   }
-}
-
-at_both_means <- function(row, figure) {
-  sizes <- format_size(unlist(row[paste0(figure, c("_null", "_target"))]))
-  sprintf("%s at the threshold and %s at the target", sizes[[1]], sizes[[2]])
 }
 
 # Names the best classical design on each count on which it beats this one, and
@@ -120,9 +111,7 @@ describe_verdict <- function(own, rivals, comparable = TRUE) {
   reach <- pmax(2 * errors, 0.05, na.rm = TRUE)
   lost <- least < c(own$lower, ours[-1] - reach)
   won <- comparable & least > c(own$upper, ours[-1] + reach)
-  shown <- function(x) c(format_count(x[[1]]), format_size(x[-1]))
-  margins <- sprintf("%s (%s against %s)", counts, shown(least), shown(ours))
-  losses <- vapply(split(margins[lost], in_order(best[lost])), join_words, "")
+  losses <- vapply(split(counts[lost], in_order(best[lost])), join_words, "")
   winners <- sub("single stage", "the single-stage", names(losses))
   winners <- sub("group sequential", "rpact's", winners)
   wins <- c(
@@ -150,12 +139,13 @@ budget_details <- function(parts, table, model) {
       if (length(parts) > 1) describe_group(part),
       describe_cap(
         part, part$rival_cap,
-        "With the cap of Simon's optimal design, %s, n is %s."
+        "With the cap of Simon's optimal design, %s, n at those is %s."
       ),
       part$classical$notes, if (has_overrun(design)) describe_overrun(part)
     ))
   }, "")
   c(groups, as_paragraphs(c(
+    "Cap is the most that an arm enrols, and n its expected size.",
     sprintf(
       "An arm may have a one-sided type I error of %s.",
       format_percent(parts[[1]]$design$delta)
@@ -183,16 +173,20 @@ budget_details <- function(parts, table, model) {
 
 describe_overrun <- function(part) {
   simon <- simon_row(part)
+  overrun <- function(row) {
+    sizes <- format_size(c(row$overrun_null, row$overrun_target))
+    sprintf("%s at the threshold and %s at the target", sizes[[1]], sizes[[2]])
+  }
   c(
     sprintf(
       "The expected sizes include the overrun, those who join an arm while its
-      outcomes are awaited: %s.", at_both_means(part$own[[1]], "overrun")
+      outcomes are awaited: %s.", overrun(part$own[[1]])
     ),
     if (!is.null(simon)) {
       sprintf(
         "Simon's designs are charged for theirs too (the optimal one %s), which
         they avoid if accrual pauses for the interim analysis.",
-        at_both_means(simon, "overrun")
+        overrun(simon)
       )
     }
   )
