@@ -83,7 +83,8 @@ trial_joins <- function(arms, changes) {
 #' and [gai_log()] lists an `"overrule"`. The type I error holds whatever the
 #' reason, with one exception. If another arm is still open against a control,
 #' whoever decides must not have seen by arm the outcomes that no look has used.
-#' Binding futility cannot be overruled.
+#' Binding futility cannot be overruled. [gai_analyze()] starts afresh from the
+#' data, so overrule again after each new analysis.
 #'
 #' A control cannot be paused, and a pause does not give it more places than the
 #' protocol states. So the blocks that an arm misses are not made up, if the

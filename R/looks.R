@@ -309,7 +309,7 @@ suspect_spread <- function(looks, spec, accept) {
 }
 
 # If all the outcomes are equal, four in each arm rule out any margin. So few
-# may be binary by chance on a short scale, where a refusal would halt the trial.
+# on a short scale may look binary by chance, and a refusal halts a trial.
 review_ties <- function(trial, accept, call) {
   outcomes <- typical_outcomes(trial)
   if (length(outcomes) >= 20) {
