@@ -170,6 +170,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
 
   found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
   periods <- find_periods(data, period, request$accept, call)
+  # The columns of a log, and `row`, the number that the user knows each by.
   rows <- list(
     row = seq_len(nrow(data)), id = find_ids(data, id, call),
     arm = found$position
@@ -192,12 +193,6 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
 }
 
 missing_choices <- c("error", "pending", "worst_case", "drop")
-
-# While data are imported, `rows` is a list of columns: those of a log, and
-# `row`, the number that the user knows each by.
-take_rows <- function(rows, index) {
-  lapply(rows, `[`, index)
-}
 
 # The `shape` of the data, and the names of the columns that it needs.
 choose_columns <- function(data, outcome, successes, n, weights, call) {

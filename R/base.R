@@ -19,6 +19,11 @@ bind_tables <- function(tables) {
   }))
 }
 
+# Of a list of columns.
+take_rows <- function(rows, index) {
+  lapply(rows, `[`, index)
+}
+
 # Totals of `x` for each of the groups 1, ..., `groups`.
 sum_by <- function(x, group, groups) {
   totals <- rowsum(c(as.double(x), numeric(groups)), c(group, seq_len(groups)))

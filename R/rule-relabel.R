@@ -1,6 +1,7 @@
 # The optimal rule against a control: its answers, and the table that it aims
 # by. src/relabel-test.h has the test, and R/looks.R reads a trial's looks.
 
+relabel_most_cap <- 1e9
 relabel_most_looks <- 200
 
 # MOST_COVARIATES in src/adjustment.h.
@@ -9,7 +10,7 @@ most_covariate_columns <- 50
 relabel_answers <- function(args, design) {
   list(
     engine = "relabel", relabels = TRUE, takes_counts = TRUE,
-    binary = is_rate(design), needs_budget = TRUE, most_cap = 1e9,
+    binary = is_rate(design), needs_budget = TRUE, most_cap = relabel_most_cap,
     decides = TRUE, binding = is_binding(args), overrules = !is_binding(args),
     fdr_obstacle = "Its wealth is aimed at a boundary that stays put.",
     table_obstacle = "Against a control the optimal rule has no boundaries on
@@ -226,19 +227,10 @@ relabel_smallest_cap <- function(arm, args, design, from) {
   yield <- block_yield(arm, design)
   works <- function(cap) {
     arm$cap <- cap
-    relabel_drift(arm, args, design, yield) >=
+    cap >= from && relabel_drift(arm, args, design, yield) >=
       needed_drift(arm, count_relabel_looks(cap, args))
   }
-  low <- from - 1
-  high <- 1e9
-  if (!works(high)) {
-    return(NA_real_)
-  }
-  while (high - low > 1) {
-    middle <- (low + high) %/% 2
-    if (works(middle)) high <- middle else low <- middle
-  }
-  high
+  first_true(works, relabel_most_cap)
 }
 
 recall_prices <- new_cache(64)

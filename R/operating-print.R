@@ -1,0 +1,109 @@
+# Operating characteristics in the reader's words.
+
+#' @export
+print.gai_operating <- function(x, ...) {
+  print_explained(x, operating_columns, cat_rows)
+}
+
+operating_columns <- function(table) {
+  shown <- if (is.null(table[["arm"]])) shown_by_trial else shown_by_arm
+  new_table(!!!shown_names(table), !!!shown(table))
+}
+
+# The designs and scenarios, if there are several, each on its first row only.
+shown_names <- function(table) {
+  first <- !duplicated(table[c("design", "instance")])
+  names <- readable_data(table[c("design", "instance")])
+  shown <- function(x) if (nlevels(x) > 1) ifelse(first, as.character(x), "")
+  list(Design = shown(names$design), Scenario = shown(names$instance))
+}
+
+shown_by_arm <- function(table) {
+  meanings <- c(
+    null = "type I error", worthwhile = "power", between = "", control = ""
+  )
+  difference <- table[["difference"]]
+  list(
+    Arm = table$arm, Mean = format_number(table$mean, 4),
+    Difference = if (!is.null(difference)) {
+      blank_missing(format_number(difference, 4), difference)
+    },
+    Good = format_chance(table$good), "which is" = meanings[table$role],
+    Bad = format_chance(table$bad),
+    Undecided = if (any(table$undecided > 1e-9, na.rm = TRUE)) {
+      format_chance(table$undecided)
+    },
+    "Expected n" = format_size(table$expected_n)
+  )
+}
+
+shown_by_trial <- function(table) {
+  list(
+    "Any good" = format_chance(table$any_good),
+    "Type I error" = format_chance(table$wrong_good),
+    FDR = if (!is.null(table[["fdr"]])) format_chance(table$fdr),
+    "All right" = format_chance(table$all_right),
+    "Expected n" = format_size(table$expected_n),
+    "Largest n" = ifelse(
+      is.finite(table$largest_n), format_count(table$largest_n), "no limit"
+    )
+  )
+}
+
+describe_operating <- function(problems, figures, table, job) {
+  designs <- lapply(problems, `[[`, "design")
+  by_arm <- "arm" %in% names(table)
+  trials <- if (by_arm && length(problems) <= 15) {
+    describe_whole_trials(problems, figures)
+  }
+  few <- length(problems) <= 2
+  list(
+    brief = as_paragraphs(c(
+      if (!by_arm) {
+        "The type I error is family-wise. All right is the chance that every
+        worthwhile arm is labelled good, and no null arm is."
+      } else if (few) {
+        trials
+      } else {
+        "For the family-wise type I error, use by = \"trial\"."
+      },
+      describe_dropouts(problems),
+      unique(unlist(lapply(designs, describe_batch_totals))),
+      describe_methods(table$method, job)
+    )),
+    details = as_paragraphs(if (!few) trials, c(
+      if (by_arm) {
+        "Good and Bad are the chances of each label, and n counts participants."
+      } else {
+        "A null arm is at or short of the threshold, and n counts the
+        participants in all arms."
+      },
+      if (any(vapply(designs, has_overrun, NA))) {
+        "Expected n includes those who join while outcomes are awaited."
+      },
+      describe_errors(table)
+    ))
+  )
+}
+
+describe_whole_trials <- function(problems, figures) {
+  names <- readable_data(bind_tables(lapply(problems, `[[`, "names")))
+  names <- lapply(unname(names[varying(names, names(names))]), as.character)
+  names <- do.call(paste, c(lapply(names, shorten, 60), sep = "; "))
+  unlist(Map(function(problem, own, name) {
+    most <- largest_size(problem)
+    parts <- c(
+      if ("null" %in% arm_roles(problem)) {
+        paste("family-wise type I error", format_chance(own$trial$wrong_good))
+      },
+      if (!is.na(own$trial$fdr)) {
+        paste("false discovery rate", format_chance(own$trial$fdr))
+      },
+      paste("expected n", format_size(own$trial$expected_n))
+    )
+    paste0(
+      "Whole trial", name, ": ", toString(parts),
+      if (is.finite(most)) paste(" of at most", format_count(most)), "."
+    )
+  }, problems, figures, if (length(names) > 0) sprintf(" (%s)", names) else ""))
+}
