@@ -26,8 +26,8 @@ take_rows <- function(rows, index) {
 
 # Totals of `x` for each of the groups 1, ..., `groups`.
 sum_by <- function(x, group, groups) {
-  totals <- rowsum(c(as.double(x), numeric(groups)), c(group, seq_len(groups)))
-  as.vector(totals)
+  group <- c(seq_len(groups), as.integer(group))
+  c(rowsum(c(numeric(groups), as.double(x)), group, reorder = FALSE))
 }
 
 # The rows that belong to each of the groups 1, ..., `groups`.
