@@ -56,17 +56,21 @@
 #' Against a control, [rule_optimal()] subtracts from each outcome the part that
 #' its `covariates` predict, which cuts the sample size by about the square of
 #' their `correlation`. A column of numbers gets one slope, and one of text or a
-#' factor a slope for each value, up to 50 in all. A missing value counts as the
-#' mean of the arm's and the control's others in its block or period. A poor
-#' guess or a poor fit costs power, but keeps the type I error. Simulations draw
-#' normal covariates, of which the first has all the correlation.
+#' factor a slope for each value, up to 50 in all. Numbers given as text, as
+#' [gai_read()] leaves them, could be either and are refused. A missing value
+#' counts as the mean of the arm's and the control's others in its block or
+#' period. A poor guess or a poor fit costs power, but keeps the type I error.
+#' Simulations draw normal covariates, of which the first has all the
+#' correlation.
 #'
 #' @section Strata and late arms:
 #' With `strata`, each combination of those columns has its own sequence of
 #' permuted blocks, and an arm meets only the control's participants in the same
 #' block. An open block holds its places under the caps. So near the end of a
 #' trial a stratum may have none left while others do: fill those, or use
-#' [gai_close()]. Simulations take all participants to be in one stratum.
+#' [gai_close()]. Simulations take all participants to be in one stratum. With
+#' more, blocks take longer to finish and arms stop later, the more so the
+#' larger the blocks.
 #'
 #' `spare_arms` counts among the arms that share `delta` from the start, whether
 #' or not [gai_add_arm()] ever fills the places.

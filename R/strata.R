@@ -165,6 +165,13 @@ check_covariate <- function(x, name, held, call) {
     ), call = call)
   } else {
     given <- !is.na(x) & x != ""
+    if (is.character(x)) {
+      check_rows(
+        x, !for_distinct(x, is_written_number), name, "a number given as text",
+        call, hint = "Convert the column with {.fn as.numeric} for one slope, or
+          with {.fn factor} if its values are categories."
+      )
+    }
     x <- replace(check_text_column(ifelse(given, as_text(x), "NA"), name, call),
                  !given, NA)
   }
@@ -176,6 +183,12 @@ check_covariate <- function(x, name, held, call) {
     ), call = call)
   }
   if (all(is.na(x))) as.double(x) else x
+}
+
+is_written_number <- function(text) {
+  text <- trimws(valid_spelling(text))
+  !is.na(parse_marked_numbers(text, ".")) |
+    !is.na(parse_marked_numbers(text, ","))
 }
 
 # The first participants settle a column's levels, with any that their factor

@@ -199,10 +199,12 @@ replaces those who are dropped, so its cap counts those who stay.
 Against a control, \code{\link[=rule_optimal]{rule_optimal()}} subtracts from each outcome the part that
 its \code{covariates} predict, which cuts the sample size by about the square of
 their \code{correlation}. A column of numbers gets one slope, and one of text or a
-factor a slope for each value, up to 50 in all. A missing value counts as the
-mean of the arm's and the control's others in its block or period. A poor
-guess or a poor fit costs power, but keeps the type I error. Simulations draw
-normal covariates, of which the first has all the correlation.
+factor a slope for each value, up to 50 in all. Numbers given as text, as
+\code{\link[=gai_read]{gai_read()}} leaves them, could be either and are refused. A missing value
+counts as the mean of the arm's and the control's others in its block or
+period. A poor guess or a poor fit costs power, but keeps the type I error.
+Simulations draw normal covariates, of which the first has all the
+correlation.
 }
 
 \section{Strata and late arms}{
@@ -211,7 +213,9 @@ With \code{strata}, each combination of those columns has its own sequence of
 permuted blocks, and an arm meets only the control's participants in the same
 block. An open block holds its places under the caps. So near the end of a
 trial a stratum may have none left while others do: fill those, or use
-\code{\link[=gai_close]{gai_close()}}. Simulations take all participants to be in one stratum.
+\code{\link[=gai_close]{gai_close()}}. Simulations take all participants to be in one stratum. With
+more, blocks take longer to finish and arms stop later, the more so the
+larger the blocks.
 
 \code{spare_arms} counts among the arms that share \code{delta} from the start, whether
 or not \code{\link[=gai_add_arm]{gai_add_arm()}} ever fills the places.
