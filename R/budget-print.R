@@ -48,7 +48,7 @@ describe_budget <- function(parts, model, design, job) {
     },
     describe_dropout(spec),
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
-    describe_batch_totals(design),
+    describe_understatement(design),
     describe_methods(vapply(parts, `[[`, "", "method"), job)
   ))
 }

@@ -68,7 +68,7 @@ describe_operating <- function(problems, figures, table, job) {
         "For the family-wise type I error, use by = \"trial\"."
       },
       describe_dropouts(problems),
-      unique(unlist(lapply(designs, describe_batch_totals))),
+      unique(unlist(lapply(designs, describe_understatement))),
       describe_methods(table$method, job)
     )),
     details = as_paragraphs(if (!few) trials, c(

@@ -284,7 +284,8 @@ planned_figures <- function(design, arms, baseline, job, call) {
     rows <- list(arms %in% group)
     for (at in names(work)) {
       # Type I errors stay with the family-wise one that they must add up to.
-      taken <- shared[at == "all" | !startsWith(shared, "good")]
+      apart <- at == "none" && sum(compared) > 1
+      taken <- shared[!apart | !startsWith(shared, "good")]
       own <- single_arm_figures(single, work[[at]], job, call)[taken]
       figures[[at]]$arm[taken] <-
         Map(replace, figures[[at]]$arm[taken], rows, own)

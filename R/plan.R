@@ -325,10 +325,19 @@ describe_errors <- function(figures) {
   }
 }
 
-# Large batches are mostly days, and their data mostly totals. ?gai_design says
-# why those need more.
-describe_batch_totals <- function(design) {
-  if (design$batch >= 100 && !design$totals) {
-    "A study run from daily counts needs more: plan it with totals = TRUE."
+# Where a real study needs more than its plan; ?gai_design says why. Large
+# batches are mostly days, and their data mostly totals.
+describe_understatement <- function(design) {
+  c(
+    if (design$batch >= 100 && !design$totals) {
+      "A study run from daily counts needs more: plan it with totals = TRUE."
+    },
+    describe_one_stratum(design)
+  )
+}
+
+describe_one_stratum <- function(design) {
+  if (!is.null(design$strata)) {
+    "The expected sizes are for one stratum, and rise with more."
   }
 }

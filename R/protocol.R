@@ -14,9 +14,9 @@
 #'
 #' Only a design with a `target` has operating characteristics: its type I
 #' error, its power and its expected sample sizes, with every arm at the
-#' threshold and with every arm at the target. An arm's chances are those that
+#' threshold and with every arm at the target. An arm's power is that which
 #' [gai_budget()] gives for the same `runs` and `seed`. If one arm's fate can
-#' affect another's, they come from simulating the whole trial instead, and the
+#' affect another's, it comes from simulating the whole trial instead, and the
 #' text adds the case in which only the first arm reaches the target.
 #'
 #' The text takes it that the policy chooses each participant's arm. Where that
@@ -448,7 +448,7 @@ protocol_operating <- function(spec, figures) {
       "These sizes include those who join an arm while its outcomes are
       awaited."
     },
-    figures$precision,
+    describe_one_stratum(design), figures$precision,
     if (all(
       design$batch >= 100, spec$endpoint$binary, spec$rule$takes_counts,
       !spec$rule$relabels, !design$totals

@@ -101,7 +101,8 @@ check_relabel_design <- function(design, args, call) {
   if (any(reached < design$range[[1]] | reached > design$range[[2]])) {
     fail("argument", c(
       "{.arg baseline} plus {.arg target} must lie within {.arg range}.",
-      i = "The target is a difference from the control."
+      i = "The target is a difference from the control.",
+      i = if (all(design$range == 0:1)) "Rates are fractions: 4% is 0.04."
     ), call = call)
   }
   caps <- design$max_per_arm[is.finite(design$max_per_arm)]

@@ -128,3 +128,27 @@ test_that("other plans serve the optimal rule against a control, or refuse", {
   trial <- gai_trial(dose_study(lost = "drop"), c("placebo", "drug"), seed = 1)
   expect_refused(gai_forecast(trial, 10), "method", "conditional power")
 })
+
+test_that("with one arm a protocol has its budget's type I error too", {
+  design <- relabel_design(60, 1, delta = 0.3)
+  budget <- gai_budget(design, 1, max_per_arm = 60, runs = 300, seed = 2)
+  error <- format_chance(budget$type_1[budget$max_per_arm == 60][[1]])
+  protocol <- gai_protocol(design, 1, runs = 300, seed = 2)
+  expect_match(protocol[["Operating characteristics"]], error, fixed = TRUE)
+})
+
+test_that("a plan with strata says that its sizes are for one", {
+  design <- relabel_design(40, 1, strata = "site")
+  world <- instance_normal(c(c = 0, a = 0), 1)
+  plans <- list(
+    gai_budget(design, 1, runs = 50, seed = 1),
+    gai_operating(design, world, runs = 50, seed = 1),
+    gai_protocol(design, 1, runs = 50, seed = 1)
+  )
+  expect_match(vapply(plans, printed, ""), "for one stratum")
+})
+
+test_that("a misspelt control in a ratio is not planned as another arm", {
+  design <- relabel_design(40, 1, policy = policy_blocks(ratio = c(C = 2)))
+  expect_refused(gai_budget(design, 3), "argument", "Spell them alike")
+})
