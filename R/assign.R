@@ -23,8 +23,8 @@
 #'   or one per participant, to enrol people whose arm is given, as in a basket
 #'   trial. If an arm is labelled, paused or at its cap, that is an error and
 #'   nobody is enrolled. Not with a control, which needs randomisation.
-#' @param data For a design with `strata`, a data frame with those columns and a
-#'   row per participant. Other columns are ignored.
+#' @param data For a design with `strata` or `covariates`, a data frame with
+#'   those columns and a row per participant, in the order of `id`.
 #' @param new_strata `TRUE` to admit values of the strata that the trial has not
 #'   met, as when a site opens.
 #' @return `gai_assign()` returns the new trial. `gai_pending()` returns a data
@@ -59,6 +59,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
   given <- check_given_arms(arm, n, trial, call)
   id <- check_new_ids(id, n, trial)
   people <- check_participants(data, n, trial, check_flag(new_strata), call)
+  check_same_order(data[["id"]], id, call)
   strata <- as.integer(people$stratum)
   blocks <- open_blocks(trial)
   blocks[setdiff(strata, seq_along(blocks))] <- list(double())
@@ -186,6 +187,16 @@ check_new_ids <- function(id, n, trial, call = caller_env()) {
     hint = if (numbered) "By default ids count from 1. Give your own."
   )
   id
+}
+
+check_same_order <- function(listed, id, call) {
+  if (is_identifier(listed) && setequal(as_text(listed), as_text(id))) {
+    check_rows(
+      listed, as_text(listed) == as_text(id), "data$id",
+      "in another place in `id`", call,
+      hint = "Give {.code id = data$id}, so that each row goes with its own id."
+    )
+  }
 }
 
 explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
@@ -341,6 +352,9 @@ policy_shares <- function(trial, n, call) {
 # win ties.
 apportion <- function(n, weights, ratio, room, first) {
   counts <- as.double(weights > 0)
+  if (n >= sum(counts * ratio)) {
+    counts <- pmin(counts * ratio, pmax(room, 1))
+  }
   repeat {
     free <- weights > 0 & counts < room
     left <- n - sum(counts)

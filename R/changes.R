@@ -86,6 +86,11 @@ trial_joins <- function(arms, changes) {
 #' Binding futility cannot be overruled. [gai_analyze()] starts afresh from the
 #' data, so overrule again after each new analysis.
 #'
+#' Against a control, overruling has a price in a live trial. The block that was
+#' open in each stratum when the arm stopped is left out of its test, though
+#' those participants count towards its looks and its cap. With many strata or
+#' large blocks that can be much of the next look, and the power falls.
+#'
 #' A control cannot be paused, and a pause does not give it more places than the
 #' protocol states. So the blocks that an arm misses are not made up, if the
 #' other arms use the control's places meanwhile.

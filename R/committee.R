@@ -16,7 +16,8 @@ format_boundary <- function(x, decimals = 2) {
 
 look_columns <- function(looks, trial) {
   stopped <- looks$label == "bad" & specify_trial(trial)$rule$binding
-  goes_on <- !is.na(looks$power) & !stopped & !is_closed(trial)
+  ended <- is_closed(trial) & !duplicated(looks$arm, fromLast = TRUE)
+  goes_on <- !is.na(looks$power) & !stopped & !ended
   list(
     Look = format_fixed(looks$look, 0), z = format_fixed(looks$z, 2),
     `Futility z` = format_boundary(looks$z_futility),
@@ -59,11 +60,27 @@ describe_estimate <- function(trial) {
   if (count_looks(trial) == 0) {
     return(c("There has been no look yet.", describe_first_look(trial)))
   }
-  paste0(
+  c(paste0(
     "The difference is that at the arm's latest look",
     if (!is.null(covariates)) {
       paste(", adjusted for", join_words(describe_each(covariates)))
     }, ".", if (trial$design$direction == "lower") " A high z favours the arm."
+  ), describe_renumbering(trial))
+}
+
+# A look that comes late, or an arm that joins late, puts the looks out of step
+# with the rows of the plan.
+describe_renumbering <- function(trial) {
+  spec <- specify_trial(trial)
+  looks <- latest_looks(trial)
+  seen <- which(!is.na(looks$look))
+  nearest <- vapply(seen, function(arm) {
+    planned <- spec$boundaries[[spec$arms$setting[[arm]]]]$size
+    which.min(abs(planned - looks$size[[arm]]))
+  }, 0L)
+  name_arms(
+    "For %s, find the look in the planned boundaries by its size: looks are
+    numbered as they were held.", trial$arms[seen[nearest != looks$look[seen]]]
   )
 }
 
@@ -86,10 +103,15 @@ describe_uncompared <- function(trial, estimates) {
   some <- left > 0 & !is.na(estimates$label)
   if (any(some)) {
     sprintf(
-      "Outcomes that no look has compared change no label: %s.",
+      "Outcomes that no look has compared change no label: %s.%s",
       join_words(paste(
         format_count(left[some]), "in", describe_each(trial$arms[some])
-      ))
+      )),
+      if (length(look_exceptions(trial)) > 0) {
+        " A block in which an arm was stopped stays out of its test."
+      } else {
+        ""
+      }
     )
   }
 }
@@ -103,7 +125,7 @@ report_looks <- function(trial, summary) {
   }
   looks <- looks[order(match(looks$arm, trial$arms)), ]
   decimals <- choose_decimals(summary, trial$design)
-  columns <- look_columns(looks, trial)
+  columns <- Filter(function(x) any(nzchar(x)), look_columns(looks, trial))
   overruled <- looks$label == "bad" &
     looks$n <= overruled_sizes(trial)[match(looks$arm, trial$arms)]
   verdicts <- c("efficacy", "futility", "go on")[looks$label]

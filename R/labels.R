@@ -11,7 +11,8 @@
 #'     Adaptive sampling biases a mean; [confint()][confint.gai_trial] is valid.
 #'   * With a control, `difference`: the arm's mean less the control's. In a
 #'     trial it is taken within each period or block and then averaged, so under
-#'     drift it is not the difference of the two `mean`s.
+#'     drift it is not the difference of the two `mean`s. Under [rule_optimal()]
+#'     it is that of the arm's latest look, after any covariates.
 #'
 #'   A trial also has:
 #'
@@ -91,7 +92,11 @@ label_table <- function(trial, state) {
   new_table(
     arm = trial$arms, label = as_label(state$arms$label),
     time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
-    difference = if (has_control(trial$design)) period_differences(trial),
+    difference = if (spec$rule$relabels) {
+      latest_looks(trial)$difference
+    } else if (has_control(trial$design)) {
+      period_differences(trial)
+    },
     log_e_good = tested(state$arms$log_e_good),
     log_e_bad = tested(state$arms$log_e_bad),
     p_good = tested(p_good),

@@ -142,7 +142,8 @@ relabel_limits <- function(trial, spec, state) {
   arms <- look_inference(trial, bounds = TRUE)
   limits <- cbind(arms$good, arms$bad)
   if (is_rate(design) && is.null(design$covariates)) {
-    limits <- stats::plogis(stats::qlogis(arms$rate) + limits) - arms$rate
+    rates <- stats::plogis(stats::qlogis(arms$rate) + limits)
+    limits <- ifelse(is.finite(limits), rates - arms$rate, limits)
   }
   limits <- to_contrast(as_difference(limits, 0, design), design)
   if (is_bounded(design)) pmin(pmax(limits, 0), 1) else limits
@@ -273,9 +274,9 @@ suspect_unequal_spreads <- function(good, trial, spec, accept) {
   }
 }
 
-# The SD must be a fifth above the guess, and more than chance explains; or, for
-# measurements, so far below it that their rounding hides them. The freedom is
-# that of pairs, which have least.
+# The SD must be a fifth above the guess, or so far below it as to suggest the
+# wrong units, and by more than chance explains. The freedom is that of pairs,
+# which have least.
 suspect_spread <- function(looks, spec, accept) {
   design <- spec$design
   guess <- vapply(spec$boundaries, `[[`, 0, "sd")[spec$arms$setting[looks$arm]]
@@ -285,8 +286,11 @@ suspect_spread <- function(looks, spec, accept) {
   events <- freedom * guess^2
   wide <- ratio > 1.2 & ratio^2 > chance & (!is_rate(design) |
     stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002)
-  narrow <- !is_rate(design) & ratio < 0.2 &
+  narrow <- ratio < 0.2 & if (is_rate(design)) {
+    !is.null(design$baseline) & stats::ppois(events * ratio^2, events) < 0.002
+  } else {
     stats::pchisq(freedom * ratio^2, freedom) < 0.002
+  }
   doubtful <- which(wide | narrow)
   if (length(doubtful) > 0) {
     worst <- doubtful[[which.max(ratio[doubtful])]]
@@ -300,6 +304,9 @@ suspect_spread <- function(looks, spec, accept) {
       i = if (ratio[[worst]] > 1) {
         "The type I error holds, but the power is less than planned: an arm at
         the target may well stop for futility."
+      } else if (is_rate(design)) {
+        "The rates are far from {.arg baseline}. Check that the successes are
+        counts, and not percentages."
       } else {
         "Check their units. They are rounded to suit the guess, so a real
         difference may be missed."

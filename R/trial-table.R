@@ -59,11 +59,7 @@ gai_table <- function(trial) {
 }
 
 estimate_table <- function(trial, state) {
-  table <- cbind(label_table(trial, state), bound_table(trial, state))
-  if (specify_trial(trial)$rule$relabels) {
-    table$difference <- latest_looks(trial)$difference
-  }
-  table
+  cbind(label_table(trial, state), bound_table(trial, state))
 }
 
 # `estimates` has the columns that estimate_table() shares with summary().

@@ -33,8 +33,8 @@ or one per participant, to enrol people whose arm is given, as in a basket
 trial. If an arm is labelled, paused or at its cap, that is an error and
 nobody is enrolled. Not with a control, which needs randomisation.}
 
-\item{data}{For a design with \code{strata}, a data frame with those columns and a
-row per participant. Other columns are ignored.}
+\item{data}{For a design with \code{strata} or \code{covariates}, a data frame with
+those columns and a row per participant, in the order of \code{id}.}
 
 \item{new_strata}{\code{TRUE} to admit values of the strata that the trial has not
 met, as when a site opens.}

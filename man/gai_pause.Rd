@@ -35,6 +35,11 @@ whoever decides must not have seen by arm the outcomes that no look has used.
 Binding futility cannot be overruled. \code{\link[=gai_analyze]{gai_analyze()}} starts afresh from the
 data, so overrule again after each new analysis.
 
+Against a control, overruling has a price in a live trial. The block that was
+open in each stratum when the arm stopped is left out of its test, though
+those participants count towards its looks and its cap. With many strata or
+large blocks that can be much of the next look, and the power falls.
+
 A control cannot be paused, and a pause does not give it more places than the
 protocol states. So the blocks that an arm misses are not made up, if the
 other arms use the control's places meanwhile.

@@ -44,14 +44,20 @@ static void apportion(const Study *study, int64_t places, int64_t *share,
   }
 }
 
-/* One place each, and the rest in the design's ratio as far as the caps allow.
+/* In the design's ratio as far as the caps allow, with one place each at least.
  * The control gets no more than arms that all reach their caps can use. */
 static void split(const Study *study, int64_t places, int64_t *share,
                   int64_t *spare) {
   const Design *design = study->design;
   const Allocator *allocator = &study->allocator;
+  int64_t block = 0;
   for (int arm = 0; arm < design->arms; arm++) {
     share[arm] = arm == design->control || allocator->tally[arm].available;
+    block += share[arm] * design_weight(design, arm);
+  }
+  const bool fills_block = places >= block;
+  for (int arm = 0; arm < design->arms; arm++) {
+    share[arm] *= fills_block ? design_weight(design, arm) : 1;
     places -= share[arm];
   }
   for (;;) {

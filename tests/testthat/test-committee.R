@@ -117,3 +117,23 @@ test_that("a protocol for rates states this rule's null hypothesis", {
   protocol <- gai_protocol(rate_design(200, 4, baseline = 0.3), 1, runs = 2)
   expect_match(protocol[["Assumptions"]], "helps no participant")
 })
+
+test_that("a look that is out of step with the plan's rows says so", {
+  after <- function(n) {
+    day <- data.frame(day = 1, arm = c("c", "a"), successes = n / 2, n)
+    printed(gai_analyze(rate_design(200, 4), day, period = "day"))
+  }
+  expect_match(after(100), "numbered as they were held")
+  expect_no_match(after(60), "numbered")
+})
+
+test_that("a closed trial's report keeps the powers that its committee saw", {
+  powers <- function(trial) {
+    looks <- look_table(trial)
+    look_columns(looks[looks$arm == "b", ], trial)[["Conditional power"]]
+  }
+  trial <- dose_trial(48)
+  closed <- suppressWarnings(gai_close(trial))
+  expect_match(powers(trial), "%")
+  expect_identical(powers(closed), c(powers(trial), ""))
+})

@@ -135,3 +135,51 @@ test_that("the spread of counts is their outcomes', and not their days'", {
   expect_no_warning(trial <- gai_analyze(design, days, period = "day"))
   expect_equal(glance(trial)$good, 1)
 })
+
+test_that("a covariate's numbers are not taken for categories in silence", {
+  design <- relabel_design(20, 1, covariates = "age", lost = "drop")
+  data <- data.frame(arm = c("c", "a"), age = 41:80 %/% 3, outcome = sin(1:40))
+  text <- transform(data, age = replace(as.character(age), 1, "unknown"))
+  expect_refused(gai_analyze(design, text), "data", "row 2 is a number given")
+  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  expect_refused(gai_assign(trial, data = text[2, ]), "data", "as.numeric")
+  widths <- function(data) covariate_widths(analyze_quietly(design, data))
+  expect_equal(widths(data), c(age = 1))
+  expect_equal(widths(transform(data, age = factor(age))), c(age = 14))
+})
+
+test_that("a participant's covariates can't go with another's id", {
+  design <- relabel_design(20, 1, covariates = "age", lost = "drop")
+  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  people <- data.frame(id = c("p", "q", "r"), age = c(50, 61, 72))
+  expect_refused(
+    gai_assign(trial, id = c("p", "r", "q"), data = people), "data", "row 2"
+  )
+  assigned <- gai_assign(trial, id = people$id, data = people)
+  expect_equal(gai_log(assigned)$age, people$age)
+})
+
+test_that("rates have no bounds before a look, and one difference after it", {
+  analyze <- function(n) {
+    day <- data.frame(day = 1, arm = c("c", "a"), successes = c(2, n - 1), n)
+    gai_analyze(rate_design(200, 4, baseline = 0.3), day, period = "day")
+  }
+  expect_equal(unlist(bound_table(analyze(40))[2, ]), c(-1, 1),
+               ignore_attr = TRUE)
+  for (trial in list(analyze(40), analyze(50))) {
+    expect_identical(tidy(trial)$difference, summary(trial)$difference)
+  }
+})
+
+test_that("percentages that are given as counts draw a warning", {
+  design <- rate_design(
+    2000, 1,
+    target = 0.01, baseline = 0.04, policy = policy_blocks(ratio = c(c = 9))
+  )
+  analyze <- function(successes) {
+    day <- data.frame(day = 1, arm = c("c", "a"), successes, n = c(18e3, 2e3))
+    gai_analyze(design, day, period = "day")
+  }
+  expect_warning(analyze(4), "percentages", class = "goodarm_warning_spread")
+  expect_no_warning(analyze(c(360, 40)))
+})

@@ -31,3 +31,11 @@ test_that("a split keeps to caps, pauses and the design's end", {
   expect_refused(gai_split(counted(), 2), "argument", "share")
   expect_refused(gai_split(counted(c(90, 300, 9, 10)), 100), "finished")
 })
+
+test_that("a split is exactly the ratio where it can be", {
+  policy <- policy_blocks(ratio = c(c = 9))
+  design <- portfolio(0, control = "c", policy = policy)
+  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  expect_identical(gai_split(trial, 20000)$n, c(18000, 2000))
+  expect_identical(gai_split(trial, 3)$n, c(2, 1))
+})
