@@ -102,15 +102,15 @@ describe_uncompared <- function(trial, estimates) {
   left <- estimates$n - pmax(latest_looks(trial)$n, 0, na.rm = TRUE)
   some <- left > 0 & !is.na(estimates$label)
   if (any(some)) {
-    sprintf(
-      "Outcomes that no look has compared change no label: %s.%s",
-      join_words(paste(
-        format_count(left[some]), "in", describe_each(trial$arms[some])
-      )),
+    c(
+      sprintf(
+        "Outcomes that no look has compared change no label: %s.",
+        join_words(paste(
+          format_count(left[some]), "in", describe_each(trial$arms[some])
+        ))
+      ),
       if (length(look_exceptions(trial)) > 0) {
-        " A block in which an arm was stopped stays out of its test."
-      } else {
-        ""
+        "A block in which an arm was stopped stays out of its test."
       }
     )
   }

@@ -38,8 +38,8 @@ outcome_model <- function(design, arms, baseline, call) {
   arms <- planned_arms(design, arms, call)
   baseline <- check_baseline(baseline %||% design$baseline, design, call)
   means <- c(sum(baseline) + c(design$threshold, design$target), baseline)
-  # An `sd` about as large as a binary outcome's is taken to describe one.
   spec <- specify(design, arms)
+  # An `sd` about as large as a binary outcome's is taken to describe one.
   spreads <- !is.null(design$sd) && !spec$endpoint$binary &&
     all(design$sd^2 < 0.9 * binary_variance(means, design$range))
   kind <- if (!is_bounded(design)) "normal" else if (spreads) "beta"

@@ -185,6 +185,7 @@ check_covariate <- function(x, name, held, call) {
   if (all(is.na(x))) as.double(x) else x
 }
 
+# Unlike is_sheet_value(), this leaves "F" and "yes" as categories.
 is_written_number <- function(text) {
   text <- trimws(valid_spelling(text))
   !is.na(parse_marked_numbers(text, ".")) |

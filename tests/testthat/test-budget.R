@@ -20,7 +20,7 @@ test_that("the phase II example stands beside the classical designs", {
 test_that("a much better cap is named, but has no row unless asked for", {
   budget <- gai_budget(phase_two(), 4)
   expect_equal(own(budget)$max_per_arm, 48)
-  expect_match(printed(budget), "A cap of 49 is much better .n of 22.8")
+  expect_match(printed(budget), "A cap of 49 is much better \\(n of 22.8")
   expect_no_match(
     printed(gai_budget(phase_two(rule = rule_portfolio()), 4)), "much better"
   )
@@ -150,7 +150,7 @@ test_that("with a control the yardstick is the z-test on the other arms", {
   expect_equal(budget$method, c("this design", "single stage"))
   z <- stats::qnorm(0.975) + stats::qnorm(0.8)
   expect_equal(budget$max_per_arm[[2]], ceiling(2 * (12 * z / 6)^2))
-  expect_match(printed(budget), "an arm .95% limits")
+  expect_match(printed(budget), "an arm (95% limits", fixed = TRUE)
   expect_match(printed(summary(budget)), "most for 2 arms and the control")
   arms <- c("a", "placebo", "b")
   named <- gai_budget(blood_pressure(), arms, runs = 50, seed = 1)

@@ -107,9 +107,7 @@ test_that("an `sd` does not let rates be tested against a margin", {
     -0.02, 0.025, target = 0, sd = 0.1, control = "c", max_per_arm = 400,
     policy = policy_blocks(ratio = c(c = 4)), rule = rule_optimal(looks = 4)
   )
-  refused <- function(code, why) {
-    expect_error(code, why, class = "goodarm_error_guarantee")
-  }
+  refused <- function(code, why) expect_refused(code, "guarantee", why)
   days <- data.frame(day = rep(1:8, each = 2), arm = c("c", "a"))
   days$n <- c(200, 50) + days$day
   days$successes <- days$n - c(2, 1, 2, 0)
@@ -122,6 +120,13 @@ test_that("an `sd` does not let rates be tested against a margin", {
   unbounded <- relabel_design(20, 2, sd = 0.4, threshold = -0.1, lost = "drop")
   trial <- gai_assign(gai_trial(unbounded, c("c", "a"), seed = 1), n = 20)
   refused(gai_record(trial, 1:20, rep(0:1, 10)), "these outcomes")
+
+  # Fewer than 20 may be a short scale.
+  few <- data.frame(arm = c("c", "a"), outcome = rep(c(1, 1, 0), 6))
+  expect_warning(
+    gai_analyze(relabel_design(9, 1, sd = 0.4, threshold = -0.1), few),
+    "are 1", class = "goodarm_warning_skew"
+  )
 })
 
 test_that("the spread of counts is their outcomes', and not their days'", {
