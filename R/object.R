@@ -2,7 +2,7 @@
 
 # Raise it if a stored field is added or changes meaning. check_design() and
 # check_trial() migrate older formats; everything else is rebuilt as it is used.
-format_version <- 3L
+format_version <- 4L
 
 new_object <- function(fields, class) {
   structure(c(list(format = format_version), fields), class = class)

@@ -24,7 +24,7 @@
 #' group and owner as far as your login may set them.
 #'
 #' @section File format:
-#' An object with `type`, `format` (now 3), `design`, `arms`, `seed`, `run`,
+#' An object with `type`, `format` (now 4), `design`, `arms`, `seed`, `run`,
 #' `truth` (the means, for a simulated run), the numbers of rows `imported` and
 #' `dropped` by [gai_analyze()], the names of imported `periods`, the places
 #' left in the current `block` (of each stratum), any `boundaries` that were
@@ -36,8 +36,8 @@
 #'
 #' Numbers have full precision. `null` stands for a value that is missing or not
 #' set, and `"Inf"` for no limit. A setting that differs by arm is an object
-#' with `names` and `values`. A file of format 1 or 2 loads too, and its next
-#' save makes it format 3, which earlier releases cannot read.
+#' with `names` and `values`. A file of format 1 to 3 loads too, and its next
+#' save makes it format 4, which earlier releases cannot read.
 #'
 #' `checksum` is an MD5 hash of the values. It shows damage and edits made
 #' outside goodarm, but is not a signature. A file can be up to 1 GB.

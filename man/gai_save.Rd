@@ -54,7 +54,7 @@ group and owner as far as your login may set them.
 
 \section{File format}{
 
-An object with \code{type}, \code{format} (now 3), \code{design}, \code{arms}, \code{seed}, \code{run},
+An object with \code{type}, \code{format} (now 4), \code{design}, \code{arms}, \code{seed}, \code{run},
 \code{truth} (the means, for a simulated run), the numbers of rows \code{imported} and
 \code{dropped} by \code{\link[=gai_analyze]{gai_analyze()}}, the names of imported \code{periods}, the places
 left in the current \code{block} (of each stratum), any \code{boundaries} that were
@@ -66,8 +66,8 @@ and with strata, each row's \code{stratum} and whether it \code{fills} its block
 
 Numbers have full precision. \code{null} stands for a value that is missing or not
 set, and \code{"Inf"} for no limit. A setting that differs by arm is an object
-with \code{names} and \code{values}. A file of format 1 or 2 loads too, and its next
-save makes it format 3, which earlier releases cannot read.
+with \code{names} and \code{values}. A file of format 1 to 3 loads too, and its next
+save makes it format 4, which earlier releases cannot read.
 
 \code{checksum} is an MD5 hash of the values. It shows damage and edits made
 outside goodarm, but is not a signature. A file can be up to 1 GB.
