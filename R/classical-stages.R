@@ -92,6 +92,16 @@ group_sequential <- function(model, spec, pending,
   if (!installed) {
     return(list(brief = "Install rpact to see a group-sequential design too."))
   }
+  # Outside this range, some versions of rpact only warn, and answer wrongly.
+  validated <- arm$alpha >= 1e-6 && arm$alpha < 0.5 &&
+    arm$beta >= 1e-4 && arm$beta < 1 - arm$alpha
+  if (!validated) {
+    return(list(brief = paste(
+      "There is no group-sequential design, because rpact is validated only",
+      "where each arm's type I error is at least 0.0001% and under 50%, and",
+      "its power is above that error and at most 99.99%."
+    )))
+  }
   # rpact takes a second for 5 looks and several for 10, and allows at most 20.
   count <- if (length(times) > 10) 5 else length(times)
   kept <- times[round(seq_len(count) * length(times) / count)]
@@ -157,16 +167,18 @@ spending_design <- function(times, alpha, beta, binding) {
   solve <- function() {
     local_user_rng() # rpact would start R's generator.
     design <- rpact::getDesignGroupSequential(
-      informationRates = times, alpha = alpha, beta = beta, tolerance = 1e-4,
+      informationRates = times, alpha = alpha, beta = beta,
       typeOfDesign = "asOF", typeBetaSpending = "bsOF",
-      bindingFutility = binding
+      bindingFutility = binding, tolerance = min(1e-4, beta / 100)
     )
     found <- rpact::getDesignCharacteristics(design)
     drifts <- c(0, sqrt(found$shift))
     at <- rpact::getPowerAndAverageSampleNumber(design, drifts, nMax = 1)
     early <- at$earlyStop[seq_along(times[-1]), , drop = FALSE]
     stops <- rbind(early, 1 - colSums(early))
-    if (!anyNA(stops)) {
+    # A search that fails ends at its limit, without a word, at another power.
+    miss <- stats::qnorm(at$overallReject[[2]]) - stats::qnorm(1 - beta)
+    if (!anyNA(stops) && abs(miss) < 0.01) {
       list(
         inflation = found$inflationFactor, type_1 = at$overallReject[[1]],
         stops = list(null = stops[, 1], target = stops[, 2])

@@ -66,10 +66,36 @@ test_that("a budget says why it has no group-sequential design", {
   }
   expect_null(reason(relabel_design(80, 1)))
   expect_match(reason(relabel_design(80, 4), installed = FALSE), "Install")
+  outside <- list(
+    list(delta = 9e-7), list(delta = 0.5), list(beta = 9e-5),
+    list(delta = 0.3, beta = 0.7)
+  )
+  for (errors in outside) {
+    design <- do.call(relabel_design, c(80, 4, errors))
+    expect_match(reason(design, installed = TRUE), "validated only")
+  }
   skip_unless_long()
   skip_if_not_installed("rpact")
-  expect_match(reason(relabel_design(80, 4, delta = 1e-9)), "finds no design")
+  hopeless <- relabel_design(80, 3, beta = 0.9, binding = FALSE)
+  expect_match(reason(hopeless), "finds no design")
   expect_match(reason(relabel_design(400, 200)), "5 of the 200 looks")
+})
+
+test_that("the sizes are right at the ends of rpact's range", {
+  skip_unless_long()
+  skip_if_not_installed("rpact")
+  for (errors in list(c(1e-6, 0.2), c(0.025, 1e-4), c(1e-6, 1e-4))) {
+    row <- sequential_row(
+      relabel_design(80, 3, delta = errors[[1]], beta = errors[[2]])
+    )
+    fixed <- stats::power.t.test(
+      delta = 0.5, sig.level = errors[[1]], power = 1 - errors[[2]],
+      alternative = "one.sided"
+    )$n
+    # O'Brien-Fleming spending adds a few per cent to the fixed size.
+    expect_gte(row$max_per_arm, fixed)
+    expect_lt(row$max_per_arm, 1.1 * fixed)
+  }
 })
 
 test_that("the classical designs replace those who are dropped", {
