@@ -65,7 +65,7 @@ test_that("printing options change neither the file nor the trial", {
   }
   trial <- build()
   lines <- trial_json(trial)
-  withr::local_options(OutDec = ",", scipen = -10, digits = 1)
+  withr::local_options(OutDec = ",", scipen = -9, digits = 1)
   expect_identical(trial_json(build()), lines)
   expect_identical(reloaded(build()), trial)
 })
