@@ -94,7 +94,7 @@ parse_delimited <- function(text, separator, width) {
   table <- suppressWarnings(readr::with_edition(1, readr::read_delim(
     I(text),
     delim = separator, col_types = strrep("c", width + 1), na = character(),
-    progress = FALSE
+    locale = readr::locale(), progress = FALSE # The user can set the defaults.
   )))
   matrix(unlist(table[-1], use.names = FALSE), ncol = width)
 }

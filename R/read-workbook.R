@@ -30,7 +30,8 @@ read_excel_grid <- function(path, format, wanted, sheet, call) {
   links <- links[match(ids, xml_value(links, "Id"))]
   charts <- grepl("/chartsheet$", xml_value(links, "Type"))
   position <- choose_excel_sheet(path, sheet, charts, wanted, call)
-  xml <- part(sub("^/", "", xml_value(links[position], "Target")))
+  xml <- part(sub("^/", "", xml_value(links[position], "Target"))) |>
+    number_xlsx_cells()
   check_xlsx_extent(xml, call)
   grid <- read_excel_cells(path, position, NA, call) |>
     restore_xlsx_formats(xml, part("styles.xml")) |>
@@ -131,8 +132,8 @@ read_xlsx_part <- function(path, ending) {
   }
   connection <- withr::local_connection(unz(path, parts$Name[[part]], "rb"))
   xml <- rawToChar(readBin(connection, "raw", parts$Length[[part]]))
-  # Some programs put a namespace before every tag.
-  gsub_bytes("</?\\K\\w+:", "", xml)
+  # Some programs put a namespace before every tag, or spaces around "=".
+  gsub_bytes("</?\\K\\w+:|=\\K\\s+|\\s++(?:(?==)|(*SKIP)(*FAIL))", "", xml)
 }
 
 xml_find <- function(xml, pattern) {
@@ -153,12 +154,49 @@ xlsx_column <- function(letters) {
   }, 0)
 }
 
+# Column 28 is "AB". A sheet ends before "ZZZ".
+xlsx_letters <- function(columns) {
+  pairs <- paste0(rep(LETTERS, each = 26), LETTERS)
+  names <- c(LETTERS, pairs, paste0(rep(pairs, each = 26), LETTERS))
+  names[pmin(columns, length(names))]
+}
+
 # The rows and columns of cells such as "B4", as a matrix that indexes the grid.
 xlsx_places <- function(references) {
   cbind(
     as.integer(sub("^[A-Z]+", "", references)),
     xlsx_column(sub("[0-9]+$", "", references))
   )
+}
+
+# A row or a cell need not give its place in the attribute `r`, and then follows
+# the one before it. Returns the sheet with that attribute in every cell.
+number_xlsx_cells <- function(sheet) {
+  if (!text_matches(sheet, "<c(?=[\\s/>])(?![^>]*\\sr=)")) {
+    return(sheet)
+  }
+  # Cut before each row and cell, at a mark that XML can't hold.
+  marked <- gsub_bytes("<(?=(?:row|c)[\\s/>])", "\001<", sheet)
+  pieces <- strsplit(marked, "\001", fixed = TRUE, useBytes = TRUE)[[1]]
+  is_cell <- text_matches(pieces, "^<c[\\s/>]")
+  given <- xml_value(pieces, "r")
+  rows <- as.double(gsub_bytes("\\D", "", given))
+  columns <- for_distinct(gsub_bytes("[^A-Z]", "", given), xlsx_column)
+  rows <- count_on(replace(rows, 1, 0), !is_cell)
+  bare <- is_cell & given == ""
+  columns <- count_on(replace(columns, bare, NA), is_cell)
+  pieces[bare] <- paste0(
+    "<c r='", xlsx_letters(columns[bare]), sprintf("%.0f'", rows[bare]),
+    gsub_bytes("^<c", "", pieces[bare])
+  )
+  paste(pieces, collapse = "")
+}
+
+# Fills each NA with the last known number, plus the `steps` taken since.
+count_on <- function(numbers, steps) {
+  taken <- cumsum(steps)
+  known <- !is.na(numbers)
+  taken + (numbers - taken)[known][cumsum(known)]
 }
 
 # readxl fills the whole rectangle, so one stray cell far from the table can

@@ -72,16 +72,47 @@ test_that("the old format reads, with a warning about empty outcomes", {
   )
 })
 
+# R can't write a zip archive without a program, but a gzip file holds the same
+# compressed bytes and checksum. `parts` is the text of each file, by name.
+zip_bytes <- function(parts) {
+  short <- function(...) writeBin(as.integer(c(...)), raw(), 2, "little")
+  long <- function(...) writeBin(as.integer(c(...)), raw(), 4, "little")
+  path <- withr::local_tempfile()
+  files <- index <- raw()
+  for (name in names(parts)) {
+    withr::with_connection(
+      list(output = gzfile(path, "wb")),
+      writeBin(charToRaw(parts[[name]]), output)
+    )
+    gzip <- readBin(path, "raw", file.size(path))
+    data <- gzip[11:(length(gzip) - 8)]
+    ending <- utils::tail(gzip, 8)
+    header <- c(
+      short(20, 0, 8, 0, 33), ending[1:4], long(length(data)), ending[5:8],
+      short(nchar(name), 0)
+    )
+    index <- c(
+      index, charToRaw("PK\1\2"), short(20), header, short(0, 0, 0),
+      long(0, length(files)), charToRaw(name)
+    )
+    files <- c(files, charToRaw("PK\3\4"), header, charToRaw(name), data)
+  }
+  c(
+    files, index, charToRaw("PK\5\6"), short(0, 0, rep(length(parts), 2)),
+    long(length(index), length(files)), short(0)
+  )
+}
+
 # Reads a workbook whose sheet "Data" has these comma-separated lines. A cell
-# that starts with "=" is a formula saved with the result 0, and a number with
-# two decimals has the format "0.00".
-read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
-  testthat::skip_if(Sys.which("zip") == "", "there is no zip program")
-  withr::local_dir(withr::local_tempdir())
+# that starts with "=" is a formula saved with the result 0, one that starts
+# with "#" is an error, and a number with two decimals has the format "0.00".
+# `edit` changes the XML of the rows.
+read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "",
+                          edit = identity) {
+  parts <- list()
   write_part <- function(name, root, ...) {
-    dir.create(dirname(name), showWarnings = FALSE, recursive = TRUE)
     xml <- c("<", root, " xmlns:r='r'>", ..., "</", root, ">")
-    writeLines(paste(xml, collapse = ""), name)
+    parts[[name]] <<- paste(xml, collapse = "")
   }
   link <- function(type, to) {
     sprintf("<Relationship Id='%1$s' Type='r/%1$s' Target='%2$s'/>", type, to)
@@ -92,11 +123,14 @@ read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
     style <- as.integer(grepl("[.]..$", text))
     cells[number] <- sprintf(" s='%d'><v>%s</v>", style, text)[number]
     cells[startsWith(text, "=")] <- "><f>1</f><v>0</v>"
+    error <- startsWith(text, "#")
+    cells[error] <- sprintf(" t='e'><v>%s</v>", text[error])
     cells <- paste0("<c r='", LETTERS[seq_along(text)], row, "'", cells, "</c>")
     c(sprintf("<row r='%d'>", row), cells[nzchar(text)], "</row>")
   })
   write_part(
-    "xl/data.xml", "worksheet", "<sheetData>", unlist(rows), "</sheetData>",
+    "xl/data.xml", "worksheet",
+    "<sheetData>", edit(unlist(rows)), "</sheetData>",
     "<mergeCells>", sprintf("<mergeCell ref='%s'/>", merged), "</mergeCells>"
   )
   write_part("xl/chart.xml", "chartsheet")
@@ -116,8 +150,9 @@ read_workbook <- function(lines, ..., merged = NULL, chart = FALSE, calc = "") {
   write_part(
     "_rels/.rels", "Relationships", link("officeDocument", "xl/workbook.xml")
   )
-  utils::zip("book.xlsx", c("_rels", "xl"), flags = "-qr")
-  gai_read("book.xlsx", ...)
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  writeBin(zip_bytes(parts), path)
+  gai_read(path, ...)
 }
 
 test_that("a chart sheet is passed over, but keeps its position", {
@@ -151,4 +186,41 @@ test_that("numbers that are shown differently stay apart", {
   data <- read_workbook(c("day,dose,outcome", "1.1,2.50,1", "1.10,2.50,0"))
   expect_identical(data$day, c("1.1", "1.10"))
   expect_identical(data$dose, c("2.5", "2.5"))
+})
+
+test_that("rows and cells need not say where they are", {
+  without <- function(pattern) function(xml) sub(pattern, "", xml)
+  edits <- list(
+    without(" r='[A-Z0-9]+'"), without(" r='[A-Z][0-9]'"),
+    without(" r='[0-9]'"), without(" r='(B?3|C[0-9])'"),
+    function(xml) gsub("='", " = '", xml)
+  )
+  top <- c("arm,day,outcome", "a,1.1,1")
+  calc <- "<calcPr fullCalcOnLoad='1'/>"
+  for (edit in edits) {
+    read <- function(row, ...) read_workbook(c(top, row), ..., edit = edit)
+    expect_refused(read("b,2,#DIV/0!"), "data", "Row 3 has .#DIV/0!")
+    expect_refused(read("b,2,=1", calc = calc), "data", "Row 3 has .#FORMULA")
+    expect_identical(
+      expect_silent(read("\u00e9,1.10,0")),
+      data.frame(
+        arm = c("a", "\u00e9"), outcome = c(1, 0), day = c("1.1", "1.10")
+      )
+    )
+  }
+})
+
+test_that("a cell with no place follows the last that has one", {
+  read <- function(...) {
+    read_workbook(c("arm,day,outcome", "a,1,1"), edit = \(xml) c(xml, ...))
+  }
+  error <- "<c t='e'><v>#N/A</v></c></row>"
+  arm <- "<c t='inlineStr'><is><t>b</t></is></c>"
+  expect_refused(read("<row r='7'/><row>", arm, "<c/>", error), "data", "Row 8")
+  expect_refused(read("<row>", arm, "<c r='B3'/>", error), "data", "Row 3")
+  expect_refused(
+    read("<row>", arm, "<c/><c><f>1</f></c></row>"), "data", "#FORMULA"
+  )
+  expect_refused(read("<row>", strrep("<c/>", 1000), error), "limit", "1,001")
+  expect_refused(read("<row r='20000000'>", error), "limit", "rows")
 })

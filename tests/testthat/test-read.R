@@ -249,3 +249,35 @@ test_that("`blank` says what an empty cell means", {
   expect_refused(read_text(flags, blank = "0"), "argument", "blank")
   expect_refused(read_text(c("outcome", "Y", "", "Y"), blank = 0), "file")
 })
+
+test_that("no option changes what a file means", {
+  skip_if_not_installed("readxl")
+  doses <- c("arm;outcome;;day", "10 \u00b5g;0,00001;x;1.5", "b;-99.5;;100000")
+  read_all <- function() {
+    list(
+      read_text(doses, na = -99.5, encoding = "UTF-8"),
+      read_text(doses, na = -99.5, encoding = "latin1", saved_as = "latin1"),
+      read_text(doses, values = c("-99.5" = 1e5), saved_as = "UTF-16LE"),
+      gai_read(test_path("fixtures", "read", "titled.xlsx")),
+      gai_read(readxl::readxl_example("datasets.xls"), outcome = "weight")
+    )
+  }
+  expected <- read_all()
+  expect_identical(expected[[1]]$arm, c("10 \u00b5g", "b"))
+  expect_identical(expected[[1]]$outcome, c(1e-5, NA))
+  settings <- list(
+    list(
+      readr.default_locale = readr::locale(
+        "fr",
+        decimal_mark = ",", tz = "Asia/Tokyo", encoding = "latin1"
+      ),
+      readr.edition = 2, readr.read_lazy = TRUE, readr.show_col_types = TRUE
+    ),
+    list(OutDec = ",", scipen = -9, digits = 1, digits.secs = 6),
+    list(encoding = "latin1", scipen = 99, unzip = "", warn = 2)
+  )
+  for (setting in settings) {
+    found <- expect_silent(withr::with_options(setting, read_all()))
+    expect_identical(found, expected)
+  }
+})
