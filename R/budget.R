@@ -25,6 +25,9 @@
 #' of futility, O'Brien-Fleming spending of both errors, and for measurements a
 #' t test. Beyond 10 looks rpact is too slow, so 5 of them are used, which
 #' overstates its expected sizes. Its figures rest on the normal approximation.
+#' It is left out where rpact is not validated: if an arm's type I error is
+#' under 0.000001 or at least 0.5, or its power is above 0.9999 or no more than
+#' that error.
 #'
 #' Every classical design has this design's ratio, and is adjusted for its
 #' covariates. It leaves out those lost to `dropout`, and enrols more to make up

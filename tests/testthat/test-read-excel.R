@@ -80,10 +80,9 @@ zip_bytes <- function(parts) {
   path <- withr::local_tempfile()
   files <- index <- raw()
   for (name in names(parts)) {
-    withr::with_connection(
-      list(output = gzfile(path, "wb")),
-      writeBin(charToRaw(parts[[name]]), output)
-    )
+    output <- gzfile(path, "wb")
+    writeBin(charToRaw(parts[[name]]), output)
+    close(output)
     gzip <- readBin(path, "raw", file.size(path))
     data <- gzip[11:(length(gzip) - 8)]
     ending <- utils::tail(gzip, 8)
