@@ -9,6 +9,8 @@
 #' voids the guarantee. The data say which arm came next, so the design's
 #' policy serves only to check their split, if it fixes one.
 #'
+#' A column is found whatever the case and the spaces of its name.
+#'
 #' Columns from SPSS or Stata files, as the haven package reads them, keep their
 #' meaning: arms are named by their labels, unless `arms` gives the codes, and
 #' a value declared missing is missing.
@@ -38,8 +40,8 @@
 #' the column of time first, and check the first and last period that the trial
 #' prints. An arm's counts within a period are added up. `restart` is refused.
 #'
-#' The design's `strata` and `covariates` must be columns of `data`. Each period
-#' is split by the strata.
+#' The design's `strata` and `covariates` must be columns of `data`, and are
+#' read as [gai_design()] describes. Each period is split by the strata.
 #'
 #' Dates with no year are taken to begin after their longest gap. Where times
 #' can be read in two ways, such as `01/02/2024` or weeks 1, 2, 51 and 52, the
@@ -94,7 +96,8 @@
 #'   `"drop"`.
 #' @param id Optionally, a string: the name of a column of distinct ids. `NULL`
 #'   uses a column named `id` if it has a distinct value in every row, and
-#'   otherwise the row numbers. An id that recurs there gets a warning.
+#'   otherwise the row numbers. An id that recurs there gets a warning. See
+#'   [gai_record()] for ids that differ only in case or spacing.
 #' @param successes,n Optionally, strings: the names of the columns of a count
 #'   table. They are not needed if the columns have these names and there is no
 #'   `outcome` column, as in a count table from [gai_read()].
@@ -152,27 +155,33 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   check_real_data(design)
   check_data(data)
   seed <- check_seed(seed)
+  arm <- find_names(arm, data)
+  period <- find_names(period, data)
   request <- list(
     design = design, data = data, call = call, accept = check_accept(accept),
     columns = choose_columns(data, outcome, successes, n, weights, call),
     missing = check_choice(missing, missing_choices),
     missing_is_default = identical(missing, missing_choices),
     cumulative = if (!is.null(cumulative)) check_flag(cumulative),
-    period = period, order_by = order_by, final = check_flag(final)
+    period = period, order_by = find_names(order_by, data),
+    final = check_flag(final)
   )
   check_request(request)
   # Rows with no period are put into their strata once they are grouped.
   if (!is.null(period) || request$columns$shape != "outcomes") {
-    strata <- if (is.character(period %||% "")) setdiff(design$strata, period)
+    strata <- if (is.character(period %||% "")) {
+      setdiff(find_names(design$strata, data), period)
+    }
     period <- request$period <- c(period, strata)
   }
   request$logged <- read_data_columns(request, arm)
+  data <- request$data <- respell_strata(data, request$logged, design)
 
   found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
   periods <- find_periods(data, period, request$accept, call)
   # The columns of a log, and `row`, the number that the user knows each by.
   rows <- list(
-    row = seq_len(nrow(data)), id = find_ids(data, id, call),
+    row = seq_len(nrow(data)), id = find_ids(id, request),
     arm = found$position
   )
   rows$period <- periods$code
@@ -183,6 +192,9 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   request$spec <- specify(design, found$arms, call)
   others <- setdiff(names(data), c(arm, unlist(request$columns[-1])))
   request$others <- Filter(is_label_column, as.list(data)[others])
+  people <- is_id_name(names(request$others)) &
+    !names(request$others) %in% find_names(id, data)
+  request$others[people] <- lapply(request$others[people], first_spelling)
   request$times <- find_time_columns(rows, request)
   rows <- switch(request$columns$shape,
     outcomes = import_outcomes(rows, request),
@@ -205,15 +217,18 @@ choose_columns <- function(data, outcome, successes, n, weights, call) {
         call = call
       )
     }
-    return(list(shape = "weights", outcome = outcome, weights = weights))
+    return(list(
+      shape = "weights", outcome = find_names(outcome, data),
+      weights = find_names(weights, data)
+    ))
   }
-  only_counts <- identical(outcome, "outcome") && !outcome %in% names(data) &&
-    all(c("successes", "n") %in% names(data))
-  if (named_counts || only_counts) {
-    successes <- successes %||% "successes"
-    list(shape = "counts", successes = successes, n = n %||% "n")
+  successes <- find_names(successes %||% "successes", data)
+  n <- find_names(n %||% "n", data)
+  if (named_counts || identical(outcome, "outcome") &&
+    !outcome %in% names(data) && all(c(successes, n) %in% names(data))) {
+    list(shape = "counts", successes = successes, n = n)
   } else {
-    list(shape = "outcomes", outcome = outcome)
+    list(shape = "outcomes", outcome = find_names(outcome, data))
   }
 }
 
@@ -281,7 +296,9 @@ read_data_columns <- function(request, arm) {
       i = "To compare counts within the levels of a factor, use {.arg strata}."
     ), call = call)
   }
-  taken <- intersect(wanted, c(arm, unlist(request$columns[-1])))
+  taken <- intersect(
+    find_names(wanted, request$data), c(arm, unlist(request$columns[-1]))
+  )
   if (length(taken) > 0) {
     fail("guarantee", c(
       "{.field {taken}} can't be a stratum or a covariate.",
@@ -289,7 +306,23 @@ read_data_columns <- function(request, arm) {
     ), call = call)
   }
   check_data_shape(request$data, nrow(request$data), wanted, call)
-  stats::setNames(read_columns(request$data, design, call), log_name(wanted))
+  columns <- read_columns(request$data, design, call)
+  for (name in setdiff(design$covariates, design$strata)) {
+    review_covariate(columns[[name]], name, whole = TRUE)
+  }
+  stats::setNames(columns, log_name(wanted))
+}
+
+# Periods are found from the data, so there too a stratum needs one spelling.
+respell_strata <- function(data, logged, design) {
+  for (name in design$strata) {
+    at <- match(find_names(name, data), as_utf8(names(data)))
+    x <- data[[at]]
+    if (is.factor(x) || is.character(x) && !is_labelled(x)) {
+      data[[at]][] <- x[match(logged[[log_name(name)]], as_text(x))]
+    }
+  }
+  data
 }
 
 # A column such as the dose would take the arm's effect for its own. With 8 rows
@@ -310,14 +343,16 @@ check_covariates_vary <- function(found, request) {
   }
 }
 
-find_ids <- function(data, id, call) {
+find_ids <- function(id, request) {
+  data <- request$data
+  call <- request$call
   read <- function(id) {
     ids <- check_ids(pull_column(data, id, call = call), id, call)
     check_distinct_ids(ids, id, call)
     ids
   }
   if (!is.null(id)) {
-    return(read(id))
+    return(check_id_spelling(read(id), id, call, accept = request$accept))
   }
   usable <- if ("id" %in% names(data)) {
     tryCatch(read("id"), goodarm_error_data = function(error) NULL)

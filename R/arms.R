@@ -171,6 +171,28 @@ check_arms_fit <- function(design, arms, call = caller_env()) {
   }
 }
 
+# Where the arms are only counted, any name in `ratio` becomes one of them.
+check_control_spelling <- function(design, call) {
+  control <- design$control
+  given <- as.character(names(design$policy$args[["ratio"]]))
+  for (name in setdiff(given, control)) {
+    message <- c(
+      "{.arg ratio} names {.val {name}}, but the control is {.val {control}}.",
+      i = "Spell them alike or, if it is another arm, give {.arg arms} the
+        arms' names."
+    )
+    unnamed <- !control %in% given
+    if (fold_spelling(name) == fold_spelling(control) ||
+      unnamed && is_one_slip(name, control)) {
+      fail("argument", message, call = call)
+    }
+    if (unnamed && may_stand_for(name, control)) {
+      caution("spelling", append(message, c(x = "It was planned as another
+        arm."), 1))
+    }
+  }
+}
+
 # `joins` is as for specify(). Spare places count as arms.
 check_joins_fit <- function(design, arms, joins, call) {
   compared <- arms[!is_control(design, arms)]

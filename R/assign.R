@@ -59,7 +59,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
   given <- check_given_arms(arm, n, trial, call)
   id <- check_new_ids(id, n, trial)
   people <- check_participants(data, n, trial, check_flag(new_strata), call)
-  check_same_order(data[["id"]], id, call)
+  check_same_order(data[[find_names("id", data)]], id, call)
   strata <- as.integer(people$stratum)
   blocks <- open_blocks(trial)
   blocks[setdiff(strata, seq_along(blocks))] <- list(double())
@@ -186,7 +186,11 @@ check_new_ids <- function(id, n, trial, call = caller_env()) {
     id, is.na(match_ids(id, trial)), "id", "already assigned", call,
     hint = if (numbered) "By default ids count from 1. Give your own."
   )
-  id
+  # Only the latest, so that a step in a very long trial stays quick.
+  rows <- count_rows(trial)
+  latest <- seq(to = rows, length.out = min(rows, 10000))
+  held <- if (is.character(id) && rows > 0) log_column(trial, "id", latest)
+  check_id_spelling(id, "id", call, held)
 }
 
 check_same_order <- function(listed, id, call) {

@@ -14,10 +14,30 @@ check_log_size <- function(rows, call) {
   }
 }
 
+# The data's own name for each that is `wanted`, whatever its case and spaces,
+# and whatever read.csv() made of it. A name that fits no column, or several,
+# comes back as it is, for pull_column() to report.
+find_names <- function(wanted, data) {
+  if (!is.character(wanted)) {
+    return(wanted)
+  }
+  columns <- as_utf8(as.character(names(data)))
+  asked <- as_utf8(wanted)
+  for (i in which(!asked %in% columns & !is_blank(asked))) {
+    forms <- c(asked[[i]], gsub("[^\\pL\\pN_]", ".", asked[[i]], perl = TRUE))
+    fits <- fold_spelling(columns) %in% fold_spelling(forms) &
+      !columns %in% asked
+    if (sum(fits) == 1) {
+      wanted[[i]] <- asked[[i]] <- columns[fits]
+    }
+  }
+  wanted
+}
+
 pull_column <- function(data, name, arg = caller_arg(name),
                         call = caller_env(), hint = NULL) {
   force(arg)
-  name <- check_string(name, arg, call)
+  name <- find_names(check_string(name, arg, call), data)
   columns <- as_utf8(names(data))
   matches <- sum(columns == name, na.rm = TRUE)
   if (matches != 1) {
@@ -61,6 +81,13 @@ check_text_column <- function(x, name, call) {
   text <- as_text(x)
   check_rows(text, !is_blank(text), name, "missing or not valid text", call)
   text
+}
+
+check_no_sheet_errors <- function(text, name, call) {
+  check_rows(
+    text, !for_distinct(text, is_sheet_error), name, "a spreadsheet error",
+    call, "Recalculate the workbook or mend the cell, and save it again."
+  )
 }
 
 # Returns doubles. NA is let through only if `na_hint` is NULL.
@@ -199,21 +226,6 @@ check_arm_spelling <- function(arm, arms = NULL, rows = seq_along(arm),
   invisible()
 }
 
-# The commonest spelling comes first, and is taken to be the right one.
-count_spellings <- function(names, rows = seq_along(names)) {
-  first <- which(!duplicated(names))
-  seen <- data.frame(
-    name = unname(names[first]), row = rows[first],
-    count = tabulate(match(names, names[first]), length(first))
-  )
-  seen[order(-seen$count), ]
-}
-
-nearest_spelling <- function(name, names) {
-  shorten <- function(x) substr(fold_spelling(x), 1, 100)
-  names[[which.min(utils::adist(shorten(name), shorten(names)))]]
-}
-
 check_arms_declared <- function(arm, arms, rows, call) {
   stray <- match(FALSE, arm %in% arms)
   if (!is.na(stray)) {
@@ -261,66 +273,6 @@ caution_same_numbers <- function(seen) {
            {.arg arms}."
     ))
   }
-}
-
-# A likely typo is one slip away from another name, and occurs once or at most
-# half as often. Such names share a stem, which saves comparing every pair.
-caution_typos <- function(seen, what, advice) {
-  stems <- spelling_stems(seen$name)
-  rare <- stems$owner
-  common <- rare[match(stems$stem, stems$stem)]
-  most <- pmax(1, seen$count[common] / 2)
-  likely <- which(rare != common & seen$count[rare] <= most)
-  likely <- likely[!duplicated(rare[likely])]
-  if (length(likely) == 0) {
-    return()
-  }
-  shown <- utils::head(likely[order(seen$row[rare[likely]])], 5)
-  typos <- seen[rare[shown], ]
-  typos$meant <- seen[common[shown], ]
-  bullets <- sprintf(
-    "Row {typos$row[[%1$d]]} has {quote_cell(typos$name[[%1$d]])}, but row
-     {typos$meant$row[[%1$d]]} has {quote_cell(typos$meant$name[[%1$d]])}.",
-    seq_len(nrow(typos))
-  )
-  caution("spelling", c(
-    "{length(likely)} rare {what} {cli::qty(length(likely))}name{?s} may be
-    misspelt.",
-    rlang::set_names(bullets, "!"), i = advice
-  ))
-}
-
-# Each name whole, and with each letter of its words left out in turn, in the
-# order of `names`. Digits, signs, lone letters and Roman numerals always stay,
-# because they are how real arms are told apart.
-spelling_stems <- function(names) {
-  names <- valid_spelling(names)
-  word <- "(?![IVXivx]+(?!\\pL))(?:\\p{Lu}?\\p{Ll}{2,}|\\p{Lu}{2,})(?<=\\pL{3})"
-  found <- gregexpr(word, substr(names, 1, 60), perl = TRUE)
-  gaps <- lapply(found, function(starts) {
-    c(0, sequence(pmax(attr(starts, "match.length"), 0), from = starts))
-  })
-  owner <- rep(seq_along(names), lengths(gaps))
-  gap <- unlist(gaps)
-  stem <- paste0(
-    substr(names[owner], 1, gap - 1), substring(names[owner], gap + 1)
-  )
-  punctuation <- "[_'?*\u0300-\u036f]|[.,;](?!\\d)|(?<=\\pL)-(?=\\pL)"
-  stem <- fold_spelling(gsub(punctuation, "", stem, perl = TRUE))
-  list(owner = owner, stem = stem)
-}
-
-# Without case, full-width forms, spaces and the invisible characters that
-# pasted text brings.
-fold_spelling <- function(names) {
-  blank <- "[\\s\\p{Z}\\p{Cf}\u00a0]+"
-  names <- gsub(blank, "", valid_spelling(names), perl = TRUE)
-  tolower(chartr("\uff01-\uff5e", "!-~", names))
-}
-
-# Text read in the wrong encoding would make the regular expressions fail.
-valid_spelling <- function(names) {
-  iconv(enc2utf8(names), "UTF-8", "UTF-8", sub = "byte")
 }
 
 # A user's text for a message: short, and with the spaces that a reader could

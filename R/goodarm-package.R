@@ -73,7 +73,8 @@
 #' | `unlocked` | A folder does not support locks |
 #' | `cumulative` | Counts look like running totals |
 #' | `digits` | A numeric id has more digits than a number keeps |
-#' | `spelling` | An arm or a stratum looks like a misspelling of another |
+#' | `spelling` | An arm, a category or an id looks like a misspelling of another |
+#' | `covariate` | A covariate is mostly missing, or has too many categories |
 #' | `encoding` | A file's encoding was guessed |
 #' | `rows` | A row of a file may have been misread |
 #' | `words` | Words among scores were read as 1 and 0 |

@@ -183,6 +183,9 @@ match_ids <- function(id, trial) {
 find_rows <- function(trial, id, call = caller_env()) {
   id <- check_ids(id, "id", call)
   rows <- match_ids(id, trial)
+  if (anyNA(rows) && is.character(id)) {
+    rows <- match_respelt_ids(id, rows, as_text(log_column(trial, "id")))
+  }
   check_rows(
     id, !is.na(rows), "id", "not in the trial", call,
     hint = "{.fn gai_log} lists the ids that have been assigned."

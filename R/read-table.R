@@ -55,7 +55,7 @@ sheet_data <- function(grid, wanted, options, call) {
   if (isTRUE(grid$hides_errors)) {
     caution_xls_blanks(grid$cells[rows, columns[names(columns) == "outcome"]])
   }
-  data <- c(data, sheet_other_columns(grid, names, rows, columns))
+  data <- c(data, sheet_other_columns(grid, names, rows, columns, options))
   list2DF(rlang::set_names(data, make.unique(names(data))), length(rows))
 }
 
@@ -106,7 +106,7 @@ caution_rows_above <- function(cells, header, columns) {
   }
 }
 
-sheet_other_columns <- function(grid, names, rows, columns) {
+sheet_other_columns <- function(grid, names, rows, columns, options) {
   others <- setdiff(seq_along(names), columns)
   data <- lapply(others, function(position) {
     text <- grid$cells[rows, position]
@@ -119,6 +119,12 @@ sheet_other_columns <- function(grid, names, rows, columns) {
     text[text == ""] <- NA
     if (anyNA(text) && length(date_readings(utils::head(text, 1000))) > 0) {
       attr(text, "sheet_rows") <- rows
+    }
+    # A workbook's own numbers are shown with a point, whatever the mark.
+    if (!is.null(options$decimal_mark) &&
+      all(is.na(grid$numbers[rows, position])) &&
+      any(text_matches(text, "^\\D*\\d{1,3}[.,]\\d{3}\\D*$"))) {
+      attr(text, "decimal_mark") <- options$decimal_mark
     }
     text
   })

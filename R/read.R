@@ -83,7 +83,9 @@
 #'   keep their names, except that a name already taken gets the suffix `.1`
 #'   and a column with no name is called after its position, as in `column_1`.
 #'   A column of dates with gaps has the attribute `sheet_rows`, so that a later
-#'   message can name the spreadsheet's own row.
+#'   message can name the spreadsheet's own row. One with a number such as
+#'   `1,250` keeps any `decimal_mark` as an attribute. [gai_analyze()] and
+#'   [gai_assign()] take strata and covariates from these columns as they are.
 #' @family trials
 #' @export
 #' @examplesIf rlang::is_installed("readr")

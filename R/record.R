@@ -20,6 +20,11 @@
 #' later outcomes: follow a rule fixed in advance. Writing an outcome off once
 #' later ones are known then draws a warning.
 #'
+#' Spaces around an id make no difference. Ids that differ only in case, such as
+#' `P-07` and `p-07`, get a warning: they are assigned as two participants, but
+#' if only one is in the trial, the other stands for it. Where ids mix the cases
+#' as a program's do, as in `x7Qb`, case counts and there is no warning.
+#'
 #' The design's `batch` and `delay` also hold in a live trial, so an outcome may
 #' wait for the next review.
 #'

@@ -92,16 +92,20 @@ check_participants <- function(data, n, trial, new_strata, call) {
   wanted <- data_columns(trial$design)
   check_data_shape(data, n, wanted, call)
   strata <- trial$design$strata
-  columns <- read_columns(data, trial$design, call, logged_data(trial))
-  levels <- lapply(seq_along(strata), function(i) {
-    name <- strata[[i]]
-    known <- trial[["levels"]][[i]] %||%
-      setdiff(log_column(trial, log_name(name)), NA)
+  held <- logged_data(trial)
+  held[strata] <- trial[["levels"]] %||% lapply(held[strata], function(x) {
+    as.character(setdiff(x, NA))
+  })
+  columns <- read_columns(data, trial$design, call, held)
+  levels <- lapply(strata, function(name) {
+    declared <- levels(pull_column(data, name, call = call))
     check_levels(
-      columns[[name]], as.character(known), levels(data[[name]]), name,
-      new_strata, call
+      columns[[name]], held[[name]], declared, name, new_strata, call
     )
   })
+  for (name in setdiff(wanted, strata)) {
+    review_covariate(columns[[name]], name, held[[name]])
+  }
   list(
     columns = stats::setNames(columns, log_name(wanted)),
     levels = if (length(levels) > 0) levels,
@@ -112,12 +116,17 @@ check_participants <- function(data, n, trial, new_strata, call) {
 # The design's strata and covariates. `held` has those of earlier participants.
 read_columns <- function(data, design, call, held = NULL) {
   lapply(rlang::set_names(data_columns(design)), function(name) {
-    if (name %in% design$strata) {
-      check_text_column(labelled_names(data[[name]]), name, call)
-    } else {
-      check_covariate(data[[name]], name, held[[name]], call)
-    }
+    read <- if (name %in% design$strata) read_stratum else read_covariate
+    read(pull_column(data, name, call = call), name, held[[name]], call)
   })
+}
+
+read_stratum <- function(x, name, held, call) {
+  text <- check_text_column(labelled_names(x), name, call)
+  cells <- for_distinct(text, squish)
+  check_rows(text, nzchar(cells), name, "missing", call)
+  check_no_sheet_errors(cells, name, call)
+  unify_categories(text, held, name, keep_apart = !is.character(x))
 }
 
 check_data_shape <- function(data, n, wanted, call) {
@@ -137,7 +146,9 @@ check_data_shape <- function(data, n, wanted, call) {
       i = "Give a row for each participant."
     ), call = call)
   }
-  found <- vapply(wanted, function(name) sum(names(data) == name), 0)
+  found <- vapply(find_names(wanted, data), function(name) {
+    sum(as_utf8(names(data)) %in% name)
+  }, 0)
   if (any(found != 1)) {
     fail("data", c(
       "{.arg data} must have one column named {.field {wanted[found != 1]}}.",
@@ -152,63 +163,15 @@ check_data_shape <- function(data, n, wanted, call) {
   }
 }
 
-# Numbers or text, as in the earlier rows. A column of NA alone is numbers.
-check_covariate <- function(x, name, held, call) {
-  x <- plain_values(x, call)
-  if (is_plain_numeric(x) || is.logical(x) && is.null(dim(x))) {
-    x <- as.double(x)
-    check_rows(x, !is.infinite(x), name, "infinite", call)
-  } else if (!is_identifier(x)) {
-    fail("data", c(
-      "{.field {name}} must be numbers, text or a factor, not {describe(x)}.",
-      i = "Give a date as a number of days."
-    ), call = call)
-  } else {
-    given <- !is.na(x) & x != ""
-    if (is.character(x)) {
-      check_rows(
-        x, !for_distinct(x, is_written_number), name, "a number given as text",
-        call, hint = "Convert the column with {.fn as.numeric} for one slope, or
-          with {.fn factor} if its values are categories."
-      )
-    }
-    x <- replace(check_text_column(ifelse(given, as_text(x), "NA"), name, call),
-                 !given, NA)
-  }
-  if (!all(is.na(x)) && !all(is.na(held)) && typeof(x) != typeof(held)) {
-    fail("data", c(
-      "{.field {name}} must be {if (is.double(held)) 'numbers' else 'text'}, as
-      it was for the earlier participants.",
-      i = "Nobody was assigned."
-    ), call = call)
-  }
-  if (all(is.na(x))) as.double(x) else x
-}
-
-# Unlike is_sheet_value(), this leaves "F" and "yes" as categories.
-is_written_number <- function(text) {
-  text <- trimws(valid_spelling(text))
-  !is.na(parse_marked_numbers(text, ".")) |
-    !is.na(parse_marked_numbers(text, ","))
-}
-
 # The first participants settle a column's levels, with any that their factor
 # `declares`. After that a new one must be asked for.
 check_levels <- function(values, known, declared, name, new_strata, call) {
   levels <- unique(c(known, values))
   if (length(known) == 0 || new_strata) {
     declared <- as_text(declared)
-    levels <- unique(c(known, declared[!is_blank(declared)], values))
-  }
-  folded <- fold_spelling(levels)
-  usual <- levels[match(folded, folded)][match(values, levels)]
-  odd <- match(FALSE, values == usual)
-  if (!is.na(odd)) {
-    fail("data", c(
-      "{.field {name}} in row {odd} is {quote_cell(values[[odd]])}, which
-      differs from {quote_cell(usual[[odd]])} only in case or spacing.",
-      i = "Nobody was assigned. Mend the spelling."
-    ), call = call)
+    unused <- !squish(declared) %in% c("", squish(levels))
+    declared <- declared[!is_blank(declared) & (unused | declared %in% levels)]
+    levels <- unique(c(known, declared, values))
   }
   new <- match(FALSE, values %in% known)
   if (length(known) > 0 && !new_strata && !is.na(new)) {

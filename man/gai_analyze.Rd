@@ -60,7 +60,8 @@ dropped towards its caps. Counts and weights take only \code{"error"} and
 
 \item{id}{Optionally, a string: the name of a column of distinct ids. \code{NULL}
 uses a column named \code{id} if it has a distinct value in every row, and
-otherwise the row numbers. An id that recurs there gets a warning.}
+otherwise the row numbers. An id that recurs there gets a warning. See
+\code{\link[=gai_record]{gai_record()}} for ids that differ only in case or spacing.}
 
 \item{successes, n}{Optionally, strings: the names of the columns of a count
 table. They are not needed if the columns have these names and there is no
@@ -109,6 +110,8 @@ or \code{period}. Sorting them by outcome, or by anything that depends on it,
 voids the guarantee. The data say which arm came next, so the design's
 policy serves only to check their split, if it fixes one.
 
+A column is found whatever the case and the spaces of its name.
+
 Columns from SPSS or Stata files, as the haven package reads them, keep their
 meaning: arms are named by their labels, unless \code{arms} gives the codes, and
 a value declared missing is missing.
@@ -141,8 +144,8 @@ Otherwise they follow a factor's levels, or else their first rows. So name
 the column of time first, and check the first and last period that the trial
 prints. An arm's counts within a period are added up. \code{restart} is refused.
 
-The design's \code{strata} and \code{covariates} must be columns of \code{data}. Each period
-is split by the strata.
+The design's \code{strata} and \code{covariates} must be columns of \code{data}, and are
+read as \code{\link[=gai_design]{gai_design()}} describes. Each period is split by the strata.
 
 Dates with no year are taken to begin after their longest gap. Where times
 can be read in two ways, such as \code{01/02/2024} or weeks 1, 2, 51 and 52, the

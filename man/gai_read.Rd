@@ -75,7 +75,9 @@ The other columns follow as character, with \code{NA} for an empty cell. They
 keep their names, except that a name already taken gets the suffix \code{.1}
 and a column with no name is called after its position, as in \code{column_1}.
 A column of dates with gaps has the attribute \code{sheet_rows}, so that a later
-message can name the spreadsheet's own row.
+message can name the spreadsheet's own row. One with a number such as
+\verb{1,250} keeps any \code{decimal_mark} as an attribute. \code{\link[=gai_analyze]{gai_analyze()}} and
+\code{\link[=gai_assign]{gai_assign()}} take strata and covariates from these columns as they are.
 }
 \description{
 Reads a sheet as people save it, ready for \code{\link[=gai_record]{gai_record()}} or

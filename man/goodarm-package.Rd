@@ -91,7 +91,8 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unlocked} \tab A folder does not support locks \cr
    \code{cumulative} \tab Counts look like running totals \cr
    \code{digits} \tab A numeric id has more digits than a number keeps \cr
-   \code{spelling} \tab An arm or a stratum looks like a misspelling of another \cr
+   \code{spelling} \tab An arm, a category or an id looks like a misspelling of another \cr
+   \code{covariate} \tab A covariate is mostly missing, or has too many categories \cr
    \code{encoding} \tab A file's encoding was guessed \cr
    \code{rows} \tab A row of a file may have been misread \cr
    \code{words} \tab Words among scores were read as 1 and 0 \cr

@@ -224,11 +224,11 @@ test_that("a missing, misspelt or new stratum assigns nobody", {
     gai_assign(trial, data = data.frame(site = c("York", site)), ...)
   }
   expect_error(assign(NA), "row 2 is missing", class = "goodarm_error_data")
-  expect_error(assign("leeds ", new_strata = TRUE), "only in case or spacing")
+  expect_warning(assign("leeds ", new_strata = TRUE), "taken as one")
   expect_error(assign("Leds"), "nearest so far is \"Leeds\"")
   expect_identical(gai_log(assign("Hull", new_strata = TRUE))$site[[4]], "Hull")
   expect_error(gai_assign(trial), "must be a data frame")
-  expect_error(gai_assign(trial, data = data.frame(Site = 1)), "named site")
+  expect_error(gai_assign(trial, data = data.frame(town = 1)), "named site")
   expect_error(gai_assign(trial, 2, data = data.frame(site = "York")), "a row")
   plain <- gai_trial(conduct_design(), c("c", "a"))
   expect_error(gai_assign(plain, data = data.frame(site = 1)), "no use for it")
