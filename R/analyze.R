@@ -310,6 +310,11 @@ read_data_columns <- function(request, arm) {
   for (name in setdiff(design$covariates, design$strata)) {
     review_covariate(columns[[name]], name, whole = TRUE)
   }
+  for (name in wanted) {
+    if (is.character(pull_column(request$data, name))) {
+      caution_lone_typos(columns[[name]], name)
+    }
+  }
   stats::setNames(columns, log_name(wanted))
 }
 

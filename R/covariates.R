@@ -32,7 +32,7 @@ read_covariate_text <- function(x, name, held, call) {
   cells <- for_distinct(text, squish)
   check_no_sheet_errors(cells, name, call)
   # Among categories that have been declared or met, "NA" is one like any other.
-  blank <- text_matches(cells, "(?i)^(?:NA|N/A)?$") &
+  blank <- text_matches(cells, "(?i)^(?:NA|N/A|NaN)?$") &
     !text %in% c(held, setdiff(levels(x), ""))
   text[blank] <- cells[blank] <- NA
   amounts <- split_amounts(cells)

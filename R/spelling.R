@@ -16,12 +16,12 @@ nearest_spelling <- function(name, names) {
 }
 
 # A likely typo is one slip away from another name, and occurs once or at most
-# half as often. Such names share a stem, which saves comparing every pair.
-caution_typos <- function(seen, what, advice) {
+# this `share` as often. Such names share a stem, which saves comparing pairs.
+caution_typos <- function(seen, what, advice, share = 1 / 2) {
   stems <- spelling_stems(seen$name)
   rare <- stems$owner
   common <- rare[match(stems$stem, stems$stem)]
-  most <- pmax(1, seen$count[common] / 2)
+  most <- pmax(1, seen$count[common] * share)
   likely <- which(rare != common & seen$count[rare] <= most)
   likely <- likely[!duplicated(rare[likely])]
   if (length(likely) == 0) {
@@ -88,7 +88,9 @@ squish <- function(text) {
 is_one_slip <- function(name, other) {
   stems <- spelling_stems(c(name, other))
   stems <- split(stems$stem, stems$owner)
-  any(stems[[1]] %in% stems[[2]])
+  # "East" and "West" share a stem too.
+  any(stems[[1]] %in% stems[[2]]) &&
+    !varies(substr(fold_spelling(c(name, other)), 1, 1))
 }
 
 # Whether `name` is like the `control`, is short for it, or just says "control".
@@ -143,6 +145,16 @@ unify_categories <- function(text, held, name, keep_apart) {
     ))
   }
   seen[if (keep_apart) spaced else folded][at]
+}
+
+# A stratum of one is compared with nobody.
+caution_lone_typos <- function(values, name) {
+  rows <- which(!is.na(values))
+  seen <- if (is.character(values)) count_spellings(values[rows], rows)
+  if (any(seen$count == 1) && nrow(seen) <= limits$arms) {
+    advice <- "Mend the data or, if the names are right, give them as a factor."
+    caution_typos(seen, name, advice, share = 0)
+  }
 }
 
 # Ids --------------------------------------------------------------------------

@@ -24,6 +24,8 @@ test_that("a stratum is one however its case and spaces were typed", {
   start <- gai_assign(start, data = data[1:8, ])
   expect_warning(trial <- gai_assign(start, data = typed[1, ]), "taken as one")
   expect_identical(trial, gai_assign(start, data = data[1, ]))
+  data$site[[3]] <- "Stie A"
+  expect_warning(gai_analyze(site_design(), data), "Row 3 has \"Stie A\"")
   for (site in c(" ", "#REF!")) {
     data$site[[3]] <- site
     expect_refused(gai_analyze(site_design(), data), "data", "row 3")
