@@ -1,5 +1,7 @@
 #include "bounds.h"
 
+#include <limits.h>
+
 #include "rule-portfolio.h"
 #include "single-bet.h"
 
@@ -13,30 +15,31 @@ typedef struct {
   Claim claim;
   const Bets *bets;       /* for a portfolio */
   const double *fraction; /* for a single bet: one per comparison */
+  bool at_end;            /* is the evidence read only after all the data? */
 } Probe;
 
 /* Whether a test rejects -------------------------------------------------- */
 
-/* Runs of single pairs are weighed in stretches, which is several times faster.
- */
-static bool rule_rejects(BoundData data, const Claim *claim) {
+/* Weighs the sample until the claim's bar is reached, and says whether it was.
+ * Runs of single pairs go in stretches, which is several times faster. */
+static bool weigh_sample(BoundData data, const Claim *claim,
+                         Evidence *evidence) {
   const Comparison *next = data.sample.comparison;
   const Comparison *end = next + data.sample.count;
-  Evidence evidence;
-  evidence_start(&evidence, &claim->test, NOT_A_NUMBER);
+  evidence_start(evidence, &claim->test, NOT_A_NUMBER);
   bool rejects = false;
   while (next < end && !rejects) {
     double score[BLOCK];
     double sum[BLOCK + 1];
-    sum[0] = evidence.totals.sum;
+    sum[0] = evidence->totals.sum;
     int count = 0;
     for (; next < end && next->pairing == ONE_PAIR && count < BLOCK; count++) {
       score[count] = one_pair_score(&data.work->design->scale, claim, next++);
       sum[count + 1] = sum[count] + score[count];
     }
-    rejects = count > 0 ? evidence_add_stretch(&evidence, &claim->test, score,
+    rejects = count > 0 ? evidence_add_stretch(evidence, &claim->test, score,
                                                sum, count)
-                        : period_weigh(data.work, next++, claim, &evidence);
+                        : period_weigh(data.work, next++, claim, evidence);
   }
   return rejects;
 }
@@ -66,8 +69,10 @@ static bool fractions_reject(BoundData data, const Claim *claim,
 
 static bool rejects(const Probe *probe, double candidate) {
   const Test *test = &probe->claim.test;
-  Claim moved = claim_make(&probe->data.work->design->scale, test->kind,
-                           test->side, candidate, test->bar);
+  const Bar out_of_reach = {1, INT_MAX};
+  Claim moved =
+      claim_make(&probe->data.work->design->scale, test->kind, test->side,
+                 candidate, probe->at_end ? out_of_reach : test->bar);
   if (probe->fraction) {
     return fractions_reject(probe->data, &moved, probe->fraction);
   }
@@ -76,7 +81,11 @@ static bool rejects(const Probe *probe, double candidate) {
     plan = portfolio_place(&moved.test, probe->bets);
     moved.test.plan = &plan;
   }
-  return rule_rejects(probe->data, &moved);
+  Evidence evidence;
+  const bool reached = weigh_sample(probe->data, &moved, &evidence);
+  return probe->at_end
+             ? evidence_log(&evidence, &moved.test) >= bar_log(test->bar)
+             : reached;
 }
 
 /* Bisection ---------------------------------------------------------------- */
@@ -102,7 +111,7 @@ static double bisect(const Probe *probe, double rejected, double kept) {
   return candidate_at(probe, rejected);
 }
 
-double interval_end(BoundData data, Label side, Bar bar) {
+double interval_end(BoundData data, Label side, Bar bar, bool at_end) {
   const double largest = 0.95;
   const double smallest = 0.0005;
   const double full_weight_from = 0.02;
@@ -115,7 +124,7 @@ double interval_end(BoundData data, Label side, Bar bar) {
   const double centre = design->question[0]->claim[GOOD].centre;
   const Probe probe = {
       data, claim_make(&design->scale, &PORTFOLIO_RULE, side, centre, bar),
-      &bets, NULL};
+      &bets, NULL, at_end};
   return bisect(&probe, side == BAD, side == GOOD);
 }
 
@@ -136,7 +145,7 @@ static void record_fractions(BoundData data, const Claim *claim, double truth,
 double claim_bound(BoundData data, const Claim *claim, bool is_labelled,
                    double truth, double *fraction) {
   const Test *test = &claim->test;
-  Probe probe = {data, *claim, NULL, NULL};
+  Probe probe = {data, *claim, NULL, NULL, false};
   if (test->kind->stake) {
     record_fractions(data, claim, truth, fraction);
     probe.fraction = fraction;

@@ -14,8 +14,10 @@ typedef struct {
   const Host *host;
 } BoundData;
 
-/* An end of the confidence sequence, from bets of its own. */
-double interval_end(BoundData data, Label side, Bar bar);
+/* An end of the confidence sequence, from bets of its own. With `at_end` a
+ * candidate is dropped only if all the data together reject it, so the end also
+ * holds for the average of contrasts that differ. */
+double interval_end(BoundData data, Label side, Bar bar, bool at_end);
 
 /* From the bets that the claim's own test placed, so that it is at or beyond
  * the claim's null exactly if the arm `is_labelled` so. NaN for a rule that

@@ -36,17 +36,19 @@ static SEXP replay_for_bounds(SEXP design_spec, SEXP job_spec, Replayed *data) {
 }
 
 /* Confidence sequences, each end of which misses with chance job$miss over
- * job$multiplier. */
+ * job$multiplier. interval_end() explains job$at_end. */
 SEXP goodarm_intervals(SEXP design_spec, SEXP job_spec) {
   Replayed data;
   SEXP limits = PROTECT(replay_for_bounds(design_spec, job_spec, &data));
   const Bar bar = bar_of(number_field(job_spec, "multiplier"),
                          number_field(job_spec, "miss"));
+  const bool at_end = optional_number(job_spec, "at_end", 0) != 0;
   for (int arm = 0; arm < data.design.arms; arm++) {
     const BoundData own = {&data.work, data.sample[arm], &R_HOST};
     for (Label side = GOOD; side <= BAD && data.shown[arm]; side++) {
       REAL(limits)
-      [(int)side * data.design.arms + arm] = interval_end(own, side, bar);
+      [(int)side * data.design.arms + arm] =
+          interval_end(own, side, bar, at_end);
     }
   }
   UNPROTECT(1);

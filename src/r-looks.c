@@ -1,5 +1,5 @@
 /* The optimal rule against a control: its table, and a trial's looks. */
-#include "looks-inference.h"
+#include "looks-review.h"
 #include "r-glue.h"
 
 /* A list of `rows` numbers under each name. Not protected. */
@@ -131,27 +131,59 @@ SEXP pack_looks(const Looks *looks) {
 }
 
 static SEXP pack_inference(Looks *looks, bool bounds) {
-  enum { P_VALUE, RATE, BOUND, COLUMNS = BOUND + SIDES };
-  const char *names[] = {"p_value", "rate", "good", "bad", ""};
+  enum { P_VALUE, RATE, FREEDOM, NEXT, CONTROL, LOST, BOUND = LOST + 2 };
+  const char *names[] = {"p_value", "rate", "freedom",      "passed",
+                         "control", "lost", "lost_control", "good",
+                         "bad",     ""};
   const Design *design = looks->design;
-  double *column[COLUMNS];
-  SEXP out = PROTECT(new_columns(names, COLUMNS, design->arms, column));
+  double *column[BOUND + SIDES];
+  SEXP out = PROTECT(new_columns(names, BOUND + SIDES, design->arms, column));
   for (int arm = 0; arm < design->arms; arm++) {
-    const bool is_tested = arm != design->control;
     Rerun rerun = rerun_of(looks, arm, &R_HOST);
+    const LookRecord *latest = rerun.latest;
+    const CellMeans means = review_means(&rerun);
+    const bool is_tested = arm != design->control;
     column[P_VALUE][arm] = is_tested ? rerun_p_value(&rerun) : NA_REAL;
     column[RATE][arm] = rerun_control_rate(&rerun);
-    for (Label side = GOOD; side <= BAD; side++) {
+    column[FREEDOM][arm] = latest ? latest->fit.freedom : NA_REAL;
+    column[NEXT][arm] = latest ? latest->look.next : NA_REAL;
+    column[CONTROL][arm] = or_missing(means.control);
+    for (int side = 0; side < SIDES; side++) {
+      column[LOST + side][arm] = or_missing(means.lost[side]);
       column[BOUND + side][arm] =
-          is_tested && bounds ? rerun_bound(&rerun, side) : NA_REAL;
+          is_tested && bounds ? rerun_bound(&rerun, (Label)side) : NA_REAL;
     }
   }
   UNPROTECT(1);
   return out;
 }
 
-/* For each arm its p-value, the control's rate, and if job$bounds asks for them
- * its bounds. */
+/* In the order of pack_looks(), and on the scale of its boundaries. */
+static SEXP pack_heights(Looks *looks, int redraws) {
+  enum { HEIGHT, NOISE, COLUMNS };
+  const char *names[] = {"height", "noise", ""};
+  double *column[COLUMNS];
+  SEXP out = PROTECT(new_columns(names, COLUMNS, looks->records, column));
+  for (int arm = 0; arm < looks->design->arms; arm++) {
+    Rerun rerun = rerun_of(looks, arm, &R_HOST);
+    const Height *height = review_heights(&rerun, redraws);
+    for (int64_t i = 0; i < looks->records; i++) {
+      if (looks->record[i].arm == arm) {
+        const double size = looks->record[i].look.size;
+        const double sd =
+            sqrt(smaller(brownian_time(&rerun.plan->table, size), 1));
+        column[HEIGHT][i] = height->above / sd;
+        column[NOISE][i] = height++->noise / sd;
+      }
+    }
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+/* With job$redraws, how far each look was above its boundary for good.
+ * Otherwise, for each arm: its p-value, what its cells hold, the planned looks
+ * that it has passed, and if job$bounds asks for them its bounds. */
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   if (!design_relabels(&design)) {
@@ -161,5 +193,9 @@ SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
-  return pack_inference(trial.weighing.looks, flag_field(job_spec, "bounds"));
+  Looks *looks = trial.weighing.looks;
+  return field(job_spec, "redraws") == R_NilValue
+             ? pack_inference(looks, flag_field(job_spec, "bounds"))
+             : pack_heights(looks,
+                            (int)count_field(job_spec, "redraws", 0, 99));
 }

@@ -109,6 +109,21 @@ double slide_forward(const Slide *slide, double wealth) {
   return smaller(lower + share * (upper - lower), 1 - 0x1p-53);
 }
 
+double slide_height(const Slide *slide, double wealth) {
+  const Changes *changes = &slide->changes;
+  const int stride = slide->notches_per_step;
+  int upper = changes->low * stride;
+  int lower = zero_depth(slide) + (changes->low + changes->width) * stride;
+  while (lower - upper > 1) {
+    const int middle = upper + (lower - upper) / 2;
+    *(price(slide, middle) > wealth ? &upper : &lower) = middle;
+  }
+  const double above = price(slide, upper);
+  const double fall = above - price(slide, lower);
+  const double share = fall > 0 ? smaller((above - wealth) / fall, 1) : 1;
+  return -(upper + share) * slide->notch;
+}
+
 double slide_back(const Slide *slide, double wealth) {
   int upper = 0;
   int lower = zero_depth(slide);

@@ -24,6 +24,10 @@ Slide slide_make(const Curve *curve, bool binding, Changes changes,
 /* The wealth after the look, from that before it. It is 1 only for a label. */
 double slide_forward(const Slide *slide, double wealth);
 
+/* How far above the boundary for good the true labels then stand, in positions.
+ * Unlike the wealth, it goes on rising and falling beyond the boundaries. */
+double slide_height(const Slide *slide, double wealth);
+
 /* The least wealth before the look that leaves `wealth` after it. */
 double slide_back(const Slide *slide, double wealth);
 

@@ -1,0 +1,56 @@
+# The optimal rule against a control: each arm's looks, with the z that decides.
+
+look_decisions <- c("efficacy", "futility", "continue", "not shown")
+
+# A row for each look at each arm:
+#
+# * `n`, the arm's size as the planned boundaries count it.
+# * `z`, the `futility` and `efficacy` boundaries, and the `decision`. It is
+#   efficacy exactly if z is at or above that boundary, and continue exactly if
+#   z is between the two.
+# * `close`: whether another seed might well have given another decision.
+# * `overruled`: whether the arm went on from futility.
+# * `last`: whether no look could follow. `time`: the assignments made by then.
+# * The outcomes `compared` and `compared_control` in all looks so far, and their
+#   plain `difference` and `sd`, within cells and after any covariates.
+# * `power`, the conditional power at the target of an arm that went on.
+looks_history <- function(trial, spec) {
+  design <- spec$design
+  looks <- replay(trial)$looks
+  label <- as_label(looks$label)
+  last <- looks$last == 1
+  heights <- replay_by(
+    function(x, y) .Call(C_looks, x, y), trial, list(redraws = 6)
+  )
+  z <- looks$efficacy + heights$height
+  # A last look short of the cap has no planned boundary, and only z's distance
+  # from it is settled. It is shown as what the plain statistic had to reach.
+  plain <- looks$effect * sqrt(looks$information) / looks$sd
+  unplanned <- last & (looks$size < spec$arms$cap[looks$arm] | z == -Inf) &
+    (is.finite(plain) | z == -Inf)
+  z[unplanned] <- ifelse(is.finite(plain), plain, 0)[unplanned]
+  efficacy <- ifelse(unplanned, z - heights$height, looks$efficacy)
+  futility <- ifelse(last, efficacy, looks$futility)
+  # Between two notches the test mixes both, and z must be on the side it took.
+  hair <- 1e-9
+  z <- ifelse(label == "good", pmax(z, efficacy), pmin(z, efficacy - hair))
+  z <- ifelse(label == "bad", pmin(z, futility - hair), z)
+  z <- ifelse(label == "undecided", pmax(z, futility + hair), z)
+  overruled <- label == "bad" & looks$wealth > 0 & !last &
+    looks$n <= overruled_sizes(trial)[looks$arm]
+  new_table(
+    arm = trial$arms[looks$arm], look = looks$round, n = looks$size,
+    z = z, futility = futility, efficacy = efficacy,
+    decision = as_factor(
+      ifelse(last & label == "bad", 4L, as.integer(label)), look_decisions
+    ),
+    close = pmin(abs(z - efficacy), abs(z - futility)) < 3 * heights$noise,
+    overruled = overruled, last = last, time = looks$time,
+    compared = looks$n, compared_control = looks$n_control,
+    difference = as_difference(
+      looks$effect, spec$arms$threshold[looks$arm], design
+    ),
+    sd = looks$sd * abs(relabel_unit(design)),
+    power = replace(looks$power, label != "undecided" & !overruled, NA)
+  )
+}
