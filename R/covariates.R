@@ -29,7 +29,7 @@ read_covariate <- function(x, name, held, call) {
 read_covariate_text <- function(x, name, held, call) {
   text <- as_text(x)
   check_rows(text, validUTF8(text), name, "not valid text", call)
-  cells <- for_distinct(text, squish)
+  cells <- for_distinct(text, tidy_spaces)
   check_no_sheet_errors(cells, name, call)
   # Among categories that have been declared or met, "NA" is one like any other.
   blank <- text_matches(cells, "(?i)^(?:NA|N/A|NaN)?$") &
@@ -127,8 +127,8 @@ review_covariate <- function(x, name, held = NULL, whole = FALSE) {
     is.character(x) && (length(levels) > 0.6 * length(x) + 6 ||
       whole && length(x) > 5 && length(levels) == length(x) ||
       length(levels) > 10 && any(text_matches(levels, "\\D")) &&
-        !anyNA(split_amounts(squish(levels))$unit) &&
-        are_measured(split_amounts(squish(levels))))
+        !anyNA(split_amounts(tidy_spaces(levels))$unit) &&
+        are_measured(split_amounts(tidy_spaces(levels))))
   }
   every <- c(held, x)
   # A live trial hears of each once, unless the new rows alone show it.

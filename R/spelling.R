@@ -76,7 +76,7 @@ valid_spelling <- function(names) {
 }
 
 # With no spaces at the ends, and single ones inside.
-squish <- function(text) {
+tidy_spaces <- function(text) {
   untidy <- grep("^ | $|  |[^ -~]", text, perl = TRUE, useBytes = TRUE)
   blank <- "[\\s\\p{Z}\u00a0\u200b\ufeff]+"
   text[untidy] <- trimws(
@@ -122,11 +122,11 @@ unify_categories <- function(text, held, name, keep_apart) {
   if (all(seen %in% held)) {
     return(text)
   }
-  seen <- seen[order(-tabulate(match(text, seen)), seen != squish(seen))]
+  seen <- seen[order(-tabulate(match(text, seen)), seen != tidy_spaces(seen))]
   seen <- unique(c(held, seen))
   new <- seq_along(seen) > length(held)
   first_with <- function(key) ifelse(new, match(key, key), seq_along(key))
-  spaced <- first_with(squish(seen))
+  spaced <- first_with(tidy_spaces(seen))
   # The numbers 1, 01 and 1.0 are alike, but 1.1 and 1.10 may be two sites.
   key <- sub("^0*(\\d+?)(?:[.,]00?)?$", "\\1", fold_spelling(seen), perl = TRUE)
   folded <- first_with(key)[spaced]
@@ -162,7 +162,7 @@ caution_lone_typos <- function(values, name) {
 # Ids that are the same person's have the same key. Programs make ids such as
 # "x7Qb", whose case counts; people seldom put a capital after a small letter.
 id_keys <- function(id) {
-  id <- squish(id)
+  id <- tidy_spaces(id)
   mixed <- text_matches(id, "[a-z]\\d*[A-Z]")
   if (mean(mixed) > 0.05 && !is_prefixed(id[mixed])) id else tolower(id)
 }
@@ -190,7 +190,7 @@ check_id_spelling <- function(id, name, call, held = NULL, accept = NULL) {
   every <- c(as_text(held), id)
   own <- length(held) + seq_along(id)
   check_rows(
-    id, !duplicated(squish(every))[own], name,
+    id, !duplicated(tidy_spaces(every))[own], name,
     "an earlier id but for its spaces", call
   )
   keys <- id_keys(every)
@@ -214,7 +214,7 @@ match_respelt_ids <- function(id, rows, held) {
     match(x, replace(table, table %in% table[duplicated(table)], NA))
   }
   unknown <- is.na(rows)
-  rows[unknown] <- match_once(squish(id[unknown]), squish(held))
+  rows[unknown] <- match_once(tidy_spaces(id[unknown]), tidy_spaces(held))
   unknown <- which(is.na(rows))
   keys <- id_keys(c(id[unknown], held))
   asked <- seq_along(keys) <= length(unknown)

@@ -123,7 +123,7 @@ read_columns <- function(data, design, call, held = NULL) {
 
 read_stratum <- function(x, name, held, call) {
   text <- check_text_column(labelled_names(x), name, call)
-  cells <- for_distinct(text, squish)
+  cells <- for_distinct(text, tidy_spaces)
   check_rows(text, nzchar(cells), name, "missing", call)
   check_no_sheet_errors(cells, name, call)
   unify_categories(text, held, name, keep_apart = !is.character(x))
@@ -169,7 +169,7 @@ check_levels <- function(values, known, declared, name, new_strata, call) {
   levels <- unique(c(known, values))
   if (length(known) == 0 || new_strata) {
     declared <- as_text(declared)
-    unused <- !squish(declared) %in% c("", squish(levels))
+    unused <- !tidy_spaces(declared) %in% c("", tidy_spaces(levels))
     declared <- declared[!is_blank(declared) & (unused | declared %in% levels)]
     levels <- unique(c(known, declared, values))
   }
