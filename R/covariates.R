@@ -117,25 +117,12 @@ read_amounts <- function(cells, amounts, decimal_mark, name, held, call) {
 # Warns of a covariate that can't be what was meant. `x` are the new values, and
 # `whole` says that no more will come.
 review_covariate <- function(x, name, held = NULL, whole = FALSE) {
-  is_empty <- function(x) {
-    rows <- length(x)
-    rows > 0 && sum(is.na(x)) >= min(rows / 2 + sqrt(rows), if (whole) rows)
-  }
-  is_scattered <- function(x) {
-    x <- x[!is.na(x)]
-    levels <- unique(x)
-    is.character(x) && (length(levels) > 0.6 * length(x) + 6 ||
-      whole && length(x) > 5 && length(levels) == length(x) ||
-      length(levels) > 10 && any(text_matches(levels, "\\D")) &&
-        !anyNA(split_amounts(tidy_spaces(levels))$unit) &&
-        are_measured(split_amounts(tidy_spaces(levels))))
-  }
   every <- c(held, x)
   # A live trial hears of each once, unless the new rows alone show it.
   shown_by <- function(test) {
-    if (test(x)) x else if (test(every) && !test(held)) every
+    if (test(x, whole)) x else if (test(every) && !test(held)) every
   }
-  empty <- shown_by(is_empty)
+  empty <- shown_by(is_mostly_missing)
   if (!is.null(empty)) {
     caution("covariate", c(
       "The covariate {.field {name}} is missing for {sum(is.na(empty))} of
@@ -144,16 +131,39 @@ review_covariate <- function(x, name, held = NULL, whole = FALSE) {
       i = "If you converted the column, give it as it was read instead."
     ))
   }
-  scattered <- shown_by(is_scattered)
+  scattered <- shown_by(has_too_many_levels)
   if (!is.null(scattered)) {
-    levels <- covariate_levels(scattered)
     caution("covariate", c(
-      "The covariate {.field {name}} was taken as {length(levels)} categories,
-      for {count_of(length(scattered), 'participant')}:
-      {join_words(quote_cell(levels), most = 4)}.",
+      "The covariate {.field {name}} was taken as
+      {length(covariate_levels(scattered))} categories, for
+      {count_of(length(scattered), 'participant')}:
+      {join_words(quote_cell(covariate_levels(scattered)), most = 4)}.",
       x = "Each gets a slope of its own, which loses power.",
       i = "Give measurements as numbers or as text such as {.val 152 mmHg}, and
         not as a factor. Merge categories that are rare."
     ))
+  }
+}
+
+# More than half, by two standard errors.
+is_mostly_missing <- function(x, whole = FALSE) {
+  rows <- length(x)
+  rows > 0 && sum(is.na(x)) >= min(rows / 2 + sqrt(rows), if (whole) rows)
+}
+
+# The first few participants may well all differ. A factor may also be made of
+# measurements, as by read.csv(stringsAsFactors = TRUE).
+has_too_many_levels <- function(x, whole = FALSE) {
+  if (!is.character(x)) {
+    return(FALSE)
+  }
+  levels <- covariate_levels(x)
+  rows <- sum(!is.na(x))
+  if (length(levels) > min(0.6 * rows + 6, if (whole) max(rows - 1, 5))) {
+    return(TRUE)
+  }
+  length(levels) > 10 && any(text_matches(levels, "\\D")) && {
+    amounts <- split_amounts(tidy_spaces(levels))
+    !anyNA(amounts$unit) && are_measured(amounts)
   }
 }

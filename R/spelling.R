@@ -172,8 +172,14 @@ is_prefixed <- function(id) {
   length(id) > 1 && !varies(gsub_bytes("\\d+", "", utils::head(id, 1000)))
 }
 
+# A quick way past most long columns: those in one case, and with no spaces.
+may_be_respelt <- function(id) {
+  any(text_matches(id, "[^!-`]")) && any(text_matches(id, "[^!-@[-~]"))
+}
+
 first_spelling <- function(id) {
-  if (!is.factor(id) && !is.character(id) || is_labelled(id)) {
+  is_text <- is.factor(id) || is.character(id) && !is_labelled(id)
+  if (!is_text || !may_be_respelt(id)) {
     return(id)
   }
   for_distinct(as_text(id), function(id) {
@@ -184,10 +190,10 @@ first_spelling <- function(id) {
 
 # For ids that differ from each other, and from those already `held`.
 check_id_spelling <- function(id, name, call, held = NULL, accept = NULL) {
-  if (!is.character(id) || length(id) == 0) {
+  every <- if (is.character(id)) c(as_text(held), id)
+  if (!may_be_respelt(every)) {
     return(id)
   }
-  every <- c(as_text(held), id)
   own <- length(held) + seq_along(id)
   check_rows(
     id, !duplicated(tidy_spaces(every))[own], name,
@@ -196,10 +202,10 @@ check_id_spelling <- function(id, name, call, held = NULL, accept = NULL) {
   keys <- id_keys(every)
   again <- which(duplicated(keys)[own])
   if (length(again) > 0 && !"repeats" %in% accept) {
-    row <- again[[1]]
     caution("repeats", c(
-      "{.field {name}} in row {row} is {quote_cell(id[[row]])}, which differs
-      only in case from {quote_cell(every[[match(keys[own][[row]], keys)]])}.",
+      "{.field {name}} in row {again[[1]]} is {quote_cell(id[[again[[1]]]])},
+      which differs only in case from
+      {quote_cell(every[[match(keys[own][again[[1]]], keys)]])}.",
       x = if (length(again) > 1) "Such ids are in {name_rows(again)}.",
       i = "They were taken as two participants. If they are one, discard this
         result and mend the data."

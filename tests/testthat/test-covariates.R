@@ -10,7 +10,8 @@ pressures <- function(seed = 1, rows = 40) {
     before <- round(stats::rnorm(rows, 150, 12)) + 0.5
     arm <- c(replicate(rows / 2, sample(c("c", "a"))))
     outcome <- round(before / 2 + 5 * (arm == "a") + stats::rnorm(rows, 0, 5))
-    data.frame(arm, site = rep(c("Site A", "Site B"), each = 4), before, outcome)
+    site <- rep(c("Site A", "Site B"), each = 4)
+    data.frame(arm, site, before, outcome)
   })
 }
 
@@ -23,12 +24,12 @@ test_that("numbers are read with their units, signs and marks", {
   expect_identical(read_cells(c("$40", "-$5", "$1,250.50")), c(40, -5, 1250.5))
   expect_identical(read_cells(c("40 \u20ac", "2,5\u20ac")), c(40, 2.5))
   expect_identical(read_cells(c("50%", "7 %", "N/A")), c(0.5, 0.07, NA))
-  expect_identical(read_cells(c("152,5", "1.250,5", "NA")), c(152.5, 1250.5, NA))
+  expect_identical(read_cells(c("152,5", "1.250,5")), c(152.5, 1250.5))
   expect_identical(read_cells(c("1 week", "2 weeks")), c(1, 2))
   expect_identical(read_cells(c("24.1 kg/m2", "30 kg/m2")), c(24.1, 30))
   expect_identical(read_cells(c("1e3", "\u22122", "1.250")), c(1000, -2, 1.25))
   expect_identical(read_cells(c("37\u00b0C", "38.5 \u00b0C")), c(37, 38.5))
-  expect_identical(read_cells(c("", NA)), c(NA_real_, NA))
+  expect_identical(read_cells(c("", NA, "NA", "NaN")), rep(NA_real_, 4))
 })
 
 test_that("categories stay categories, even with numbers in them", {
@@ -75,7 +76,7 @@ test_that("a file gives the clean result however it was typed and read", {
       expect_identical(summary(trial), summary(expected))
       live <- gai_assign(gai_trial(design, c("c", "a"), seed = 1),
                          data = sheet[1:16, ])
-      expect_identical(gai_log(live)[2:3 + 6], clean[1:16, 2:3])
+      expect_identical(gai_log(live)[c("site", "before")], clean[1:16, 2:3])
     }
   }
 })

@@ -99,3 +99,25 @@ test_that("ids whose case counts are taken as they are", {
   expect_no_warning(trial <- gai_assign(trial, id = c("x7Qb", "x7qB", "kM2p")))
   expect_refused(gai_record(trial, "km2p", 1), "data", "not in the trial")
 })
+
+test_that("honest strata and ids draw a warning in under 1% of studies", {
+  skip_unless_long()
+  withr::local_seed(1)
+  warns <- function(code) !is.null(rlang::catch_cnd(code))
+  places <- list(
+    datasets::state.name, rownames(datasets::USJudgeRatings),
+    labels(datasets::eurodist), paste("Site", 1:40), paste("Ward", LETTERS)
+  )
+  strata <- replicate(1000, {
+    sites <- sample(sample(places, 1)[[1]], sample(2:20, 1))
+    site <- sample(sites, 60, replace = TRUE, prob = seq_along(sites))
+    warns(caution_lone_typos(read_stratum(site, "site", NULL, NULL), "site"))
+  })
+  expect_lt(mean(strata), 0.01)
+  ids <- replicate(500, {
+    signs <- sample(c(letters, LETTERS, 0:9), 1200, replace = TRUE)
+    signs <- split(signs, seq_len(sample(2:6, 1)))
+    warns(check_id_spelling(unique(do.call(paste0, signs)), "id", NULL))
+  })
+  expect_lt(mean(ids), 0.01)
+})
