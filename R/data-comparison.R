@@ -177,10 +177,11 @@ find_clocks <- function(rows, request) {
   }
   size <- length(rows$arm)
   turns <- sum(diff(rows$arm) != 0)
-  # Rows may be listed arm by arm, and within a period in any order: so there
-  # they must be many, the arms mixed, and the outcomes not sorted.
+  # Rows may be listed arm by arm in each stratum, and within a period in any
+  # order: so there they must be many, the arms mixed, and the outcomes not
+  # sorted.
   in_time <- is.null(rows[["n"]]) && if (is.null(rows$period)) {
-    turns >= sum(tabulate(rows$arm) > 0)
+    !are_grouped(combine_codes(c(rows["arm"], strata_of(rows, request))))
   } else {
     steps <- diff(rows$outcome)[diff(rows$period) == 0]
     periods <- max(0, rows$period)
@@ -267,9 +268,10 @@ find_time_gap <- function(cells, arms) {
 
 # A split that is not the design's ---------------------------------------------
 
-# Each arm is held to its share of the arms that were running with it.
+# Each arm is held to its share of the arms that were running with it. With no
+# control an arm is judged on its own outcomes, however many the others have.
 suspect_split <- function(rows, clocks, trial, request) {
-  cells <- if (request$spec$policy$fixes_split) {
+  cells <- if (has_control(request$design) && request$spec$policy$fixes_split) {
     tally_times(rows, rows$period %||% clocks[[length(clocks)]]$time)
   }
   if (!varies(cells$arm)) {

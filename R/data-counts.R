@@ -14,8 +14,9 @@ import_counts <- function(rows, request) {
     ), call = request$call)
   }
   copies <- suspect_repeated_counts(rows, rows$successes, request)
-  if (isTRUE(request$cumulative)) {
+  misread <- if (isTRUE(request$cumulative)) {
     rows <- undo_running_totals(rows, request)
+    suspect_late(rows, request)
   } else if (is.null(request$cumulative)) {
     suspect_running_totals(rows, request)
   }
@@ -24,6 +25,11 @@ import_counts <- function(rows, request) {
     suspect_breakdowns(rows, request)
   }
   rows$outcome <- count_means(rows, request$design)
+  # A rate that climbs for that reason needs no second warning.
+  if (!is.null(misread)) {
+    return(rows)
+  }
+  suspect_variation(rows, request)
   review_order(rows, request)
 }
 
@@ -46,7 +52,15 @@ check_count_pairs <- function(request) {
   check_no_blanks(wins, successes, request)
   check_no_blanks(sizes, n, request)
   possible <- !(wins > sizes) %in% TRUE
-  check_rows(wins, possible, successes, "more than the row's total", call)
+  check_rows(
+    wins, possible, successes, "more than the row's total", call,
+    hint = if (!is.null(request$period)) {
+      paste(
+        "It may include late conversions, by an earlier period's visitors.",
+        late_advice[[1]]
+      )
+    }
+  )
   list(successes = wins, n = sizes)
 }
 
@@ -68,8 +82,11 @@ import_weights <- function(rows, request) {
   blank <- is.na(rows$outcome + rows$n) & !rows$n %in% 0
   rows <- drop_missing(rows, blank, request)
   suspect_repeated_counts(rows, rows$outcome, request)
-  suspect_totals(rows, request)
-  suspect_skew(rows, request$design, request$arms, request$accept)
+  if (is.null(review_means(rows, request))) {
+    suspect_totals(rows, request)
+    suspect_variation(rows, request)
+    suspect_skew(rows, request$design, request$arms, request$accept)
+  }
   rows
 }
 
@@ -163,124 +180,4 @@ suspect_breakdowns <- function(rows, request) {
 
 are_planned <- function(sizes) {
   all(sizes %% max(2, min(sizes)) == 0) || all(sizes %% 5 == 0)
-}
-
-# Running totals ---------------------------------------------------------------
-
-undo_running_totals <- function(rows, request) {
-  before <- previous_totals(rows, request)
-  if (has_control(request$design) && !is.null(rows$period)) {
-    check_no_gaps(rows, before, request)
-  }
-  steps <- lapply(rows[c("successes", "n")], function(total) {
-    ifelse(rows$n == 0, 0, total - c(0, total)[before + 1])
-  })
-  fall <- match(TRUE, steps$successes < 0 | steps$successes > steps$n)
-  if (!is.na(fall)) {
-    fail("data", c(
-      "The counts in {name_rows(rows$row[fall])} can't be running totals.",
-      x = "It has {describe_counts(rows, fall)}, after
-           {describe_counts(rows, before[fall])} in
-           {name_rows(rows$row[before[fall]])}.",
-      i = "Neither successes nor failures may fall. Mend the counts, or put the
-           rows in time order with {.arg period} or {.arg order_by}."
-    ), call = request$call)
-  }
-  rows[names(steps)] <- steps
-  rows
-}
-
-describe_counts <- function(rows, position) {
-  paste(
-    format_count(rows$successes[position]), "of", format_count(rows$n[position])
-  )
-}
-
-# A step over two periods would be compared with the control's step over one.
-check_no_gaps <- function(rows, before, request) {
-  filled <- which(rows$n > 0)
-  site <- site_codes(rows, request)[filled]
-  turn <- rep(NA, length(before))
-  turn[filled] <- stats::ave(rows$period[filled], site, FUN = function(period) {
-    match(period, unique(period))
-  })
-  gap <- match(TRUE, turn - c(NA, turn)[before + 1] > 1)
-  if (!is.na(gap)) {
-    fail("data", c(
-      "Arm {.val {request$arms[rows$arm[gap]]}} has no total for a period
-       between {name_rows(rows$row[c(before[gap], gap)])}.",
-      i = "An arm and the control must cover the same time. Give the total, even
-           if unchanged, or delete that period for every arm."
-    ), call = request$call)
-  }
-}
-
-# Totals run within an arm, and within a site if the period names one.
-total_series <- function(rows, request) {
-  combine_codes(list(rows$arm, site_codes(rows, request)))
-}
-
-site_codes <- function(rows, request) {
-  sites <- as.list(request$data)[request$period[-1]]
-  sites <- Filter(function(x) length(date_readings(x)) == 0, sites)
-  combine_codes(c(list(integer(length(rows$row))), take_rows(sites, rows$row)))
-}
-
-# The position of the series' last row with any outcomes, or 0 if none.
-previous_totals <- function(rows, request) {
-  series <- total_series(rows, request)
-  filled <- which(rows$n > 0)
-  filled <- filled[order(series[filled])]
-  before <- c(0L, filled)[seq_along(filled)] * duplicated(series[filled])
-  replace(integer(length(series)), filled, before)
-}
-
-suspect_running_totals <- function(rows, request) {
-  filled <- which(rows$n > 0)
-  series <- split(filled, total_series(rows, request)[filled])
-  series <- series[lengths(series) > 1]
-  words <- "\\b(cum|cumul\\w*|running|to date|so far|ytd)\\b"
-  named <- any(grepl(words, name_words(unlist(request$columns[-1]))))
-  # An export may have the newest row first.
-  series <- Find(
-    function(series) are_running_totals(series, rows, named),
-    list(series, lapply(series, rev))
-  )
-  if (!is.null(series)) {
-    rows <- take_rows(rows, series[[which.max(lengths(series))]])
-    caution("cumulative", c(
-      "The counts look like running totals, but were added up as new outcomes.",
-      x = "Arm {.val {request$arms[rows$arm[1]]}} grows from
-           {describe_counts(rows, 1)} to {describe_counts(rows, length(rows$n))}
-           in {name_rows(rows$row)}.",
-      i = "If they are totals to date, set {.code cumulative = TRUE}.",
-      i = "If every row has new outcomes, {.code cumulative = FALSE} stops this
-           warning."
-    ))
-  }
-}
-
-# Traffic may rise by chance, and for all arms at once. So the rise must be
-# long or even, or the successes must fit the steps better than the rows.
-are_running_totals <- function(series, rows, named) {
-  fit <- 0
-  spread <- numeric()
-  for (own in series) {
-    totals <- take_rows(rows[c("successes", "n")], own)
-    steps <- lapply(totals, function(total) diff(c(0, total)))
-    if (any(steps$successes < 0 | steps$successes > steps$n)) {
-      return(FALSE)
-    }
-    fit <- fit + binomial_fit(steps) - binomial_fit(totals)
-    spread <- c(spread, max(steps$n) / min(steps$n))
-  }
-  rises <- vapply(series, function(own) sum(diff(rows$n[own]) > 0), 0)
-  rises <- max(0, rises)
-  even <- rises > 1 && stats::median(spread) < min(1.25^(rises - 1), 2)
-  rises > 0 && (named || even || fit + lfactorial(rises + 1) > log(200))
-}
-
-binomial_fit <- function(counts) {
-  rate <- sum(counts$successes) / sum(counts$n)
-  sum(stats::dbinom(counts$successes, counts$n, rate, log = TRUE))
 }

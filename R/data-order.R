@@ -115,26 +115,36 @@ review_order <- function(rows, request) {
   }
   sorted <- find_sorted_arm(rows)
   dates <- if (is.null(request$order_by)) find_stray_dates(rows, request)
-  if (is.null(sorted)) {
-    if (isTRUE(dates$far)) {
-      suspect("order", c(
-        "The rows are not in the order of {.field {dates$name}}: it goes back in
-         {name_rows(dates$rows)}.",
-        i = "If that is when they were assigned, set
-             {.code order_by = {describe(dates$name)}}.",
-        i = if (dates$ambiguous) paste("It has two readings.", as_date_hint)
-      ), "the rows stand in order of assignment", accept = NULL)
-    }
+  by_date <- if (!is.null(sorted) && isTRUE(dates$certain)) {
+    take_rows(rows, order(dates$time))
+  }
+  mended <- !is.null(by_date) && is.null(find_sorted_arm(by_date))
+  # Arms are compared within strata, whose means may differ and come in turn.
+  if (is.null(sorted) ||
+    (!mended && explains_order(strata_of(rows, request), rows))) {
+    suspect_stray_dates(dates)
     return(rows)
   }
-  by_date <- if (isTRUE(dates$certain)) take_rows(rows, order(dates$time))
-  mended <- !is.null(by_date) && is.null(find_sorted_arm(by_date))
+  suspect_sorted(rows, sorted, dates, mended, request)
+  if (mended) by_date else rows
+}
+
+suspect_sorted <- function(rows, sorted, dates, mended, request) {
+  group <- find_grouping(rows, request)
   suspect("order", c(
-    "The rows look sorted by outcome, or by something related to it.",
+    if (is.null(group)) {
+      "The rows look sorted by outcome, or by something related to it."
+    } else {
+      "The rows are grouped by {.field {group}}, and the outcomes differ between
+       those groups."
+    },
     x = "In arm {.val {request$arms[sorted$arm]}}, {sorted$sign}.",
     i = if (mended) {
       "They were analysed in the order of {.field {dates$name}} instead.
        {.code order_by = {describe(dates$name)}} does that without a warning."
+    } else if (!is.null(group) && has_control(request$design)) {
+      "If {.field {group}} was known before assignment, set
+       {.code period = {describe(group)}} to compare the arms within it."
     } else {
       "Labels hold only for rows in order of assignment. Name a column that
        gives it in {.arg order_by}, or one of days or cohorts in {.arg period}.
@@ -144,7 +154,55 @@ review_order <- function(rows, request) {
       paste("{.field {dates$name}} can be read in two ways.", as_date_hint)
     }
   ), "the rows stand in order of assignment", request$accept)
-  if (mended) by_date else rows
+}
+
+strata_of <- function(rows, request) {
+  take_rows(request$logged[log_name(request$design$strata)], rows$row)
+}
+
+# Whether the rows of each code, from 1, stand together.
+are_grouped <- function(codes) {
+  sum(diff(codes) != 0) < max(1, codes)
+}
+
+# The name of a column such as a site, by which each arm's rows are listed, and
+# which accounts for outcomes that look sorted. NULL if there is none.
+find_grouping <- function(rows, request) {
+  by_arm <- take_rows(rows, order(rows$arm))
+  Find(function(name) {
+    column <- take_rows(request$others[name], by_arm$row)
+    cell <- combine_codes(c(by_arm["arm"], column))
+    max(cell) <= length(cell) / 5 && are_grouped(cell) &&
+      explains_order(column, by_arm)
+  }, names(request$others))
+}
+
+# Whether outcomes vary within the levels of the `columns`, and no longer look
+# sorted once each arm's mean in each level is allowed for.
+explains_order <- function(columns, rows) {
+  if (length(columns) == 0) {
+    return(FALSE)
+  }
+  known <- !is.na(rows$outcome)
+  cell <- combine_codes(take_rows(c(rows["arm"], columns), known))
+  rows <- take_rows(rows, known)
+  within <- Filter(varies, split(rows$outcome, cell))
+  means <- sum_by(rows$outcome, cell, max(cell)) / tabulate(cell)
+  rows$outcome <- rows$outcome - means[cell]
+  length(within) > 0 && is.null(find_exact_sort(within)) &&
+    is.null(find_sorted_arm(rows))
+}
+
+suspect_stray_dates <- function(dates) {
+  if (isTRUE(dates$far)) {
+    suspect("order", c(
+      "The rows are not in the order of {.field {dates$name}}: it goes back in
+       {name_rows(dates$rows)}.",
+      i = "If that is when they were assigned, set
+           {.code order_by = {describe(dates$name)}}.",
+      i = if (dates$ambiguous) paste("It has two readings.", as_date_hint)
+    ), "the rows stand in order of assignment", accept = NULL)
+  }
 }
 
 # NULL unless the data have dates and none of them follows the rows. They are

@@ -24,6 +24,7 @@ import_outcomes <- function(rows, request) {
   suspect_hidden_counts(rows, request)
   suspect_totals(rows, request)
   rows <- review_order(rows, request)
+  suspect_variation(rows, request)
   suspect_skew(rows, request$design, request$arms, request$accept)
   if (request$missing == "worst_case") {
     lost <- which(is.na(rows$outcome))
@@ -175,8 +176,8 @@ suspect_hidden_counts <- function(rows, request) {
     i = "For rates, add a column {.field successes} (the rate times the count)
          and pass {.code successes = \"successes\", n = {describe(name)}}.",
     i = "If each value occurred that many times, pass
-         {.code weights = {describe(name)}}."
-  ), "each row is one participant", request$accept)
+         {.code weights = {describe(name)}}. Never do that for means."
+  ), "each row is meant as one outcome", request$accept)
 }
 
 # A column such as `n` says that each row stands for many participants.

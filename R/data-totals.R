@@ -84,7 +84,9 @@ sure_totals <- function(cells, sums) {
     return(integer())
   }
   mixed <- cells$group[cells$arm != cells$arm[match(cells$group, cells$group)]]
-  exempt <- cells$real & cells$group %in% mixed
+  # A handful of like outcomes would match some sum in most tables.
+  exempt <- (cells$real & cells$group %in% mixed) |
+    (cells$n < 30 & cells$variance < 2)
   sums <- take_rows(sums, !exempt[sums$cell])
   own <- take_rows(cells, sums$cell)
   same_size <- sums$n == own$n

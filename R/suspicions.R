@@ -22,6 +22,23 @@
 #'   control, or an arm declared in `arms`, is never a total of other arms.
 #' * **The split** is checked under a policy that fixes it, such as
 #'   [policy_uniform()] or [policy_blocks()], over the time that each arm ran.
+#'   With no control an uneven split does no harm, and is not checked.
+#' * **Sorting** is judged within the design's `strata`, so rows may be listed
+#'   site by site. If the site is only a column, the warning names it.
+#' * **Means** given with `weights` are refused if an arm has one value in each
+#'   period, and chance cannot explain that. You get a warning if the column's
+#'   name begins with "mean" or "average", or if its values are not those of a
+#'   scale and either lie close together or are not shared between arms. Means
+#'   that were rounded to whole numbers can be missed.
+#' * **Late conversions** are looked for with `cumulative = TRUE`. A total that
+#'   adds more successes than visitors is refused. You get a warning if the rate
+#'   among new visitors climbs as a delay would make it. A rate that really rose
+#'   by half, steadily or just after the first period, looks the same. A delay
+#'   of less than a period, or one in small counts, is often missed.
+#' * **Variation** between an arm's periods, or between its rows of counts, is
+#'   checked only if there is no control. The warning gives the variance between
+#'   them as a multiple of what chance allows: for counts, Pearson's chi-squared
+#'   over its degrees of freedom. It must be over 1.25 and well beyond chance.
 #'
 #' @section Warnings about data:
 #' Each has the class `goodarm_warning_<kind>`. Once you have looked into one
@@ -33,6 +50,9 @@
 #' | `repeats` | A person has several rows, or counts were pasted twice |
 #' | `totals` | A row or an arm adds up others |
 #' | `counts` | Rows taken as single outcomes have a column of counts |
+#' | `means` | Rows given with `weights` look like means or rates |
+#' | `late` | Running totals include conversions by earlier visitors |
+#' | `variation` | With no control, lots or days vary more than chance allows |
 #' | `scale` | Percentages were given as fractions, or a mean as a difference |
 #' | `missing` | Rows were dropped, or declared missing by their file |
 #' | `lost` | An outcome was written off after later ones were known |
@@ -58,7 +78,7 @@ NULL
 
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
-  "split", "control", "skew", "spread", "pilot"
+  "split", "control", "skew", "spread", "pilot", "means", "late", "variation"
 )
 
 check_accept <- function(accept, call = caller_env()) {

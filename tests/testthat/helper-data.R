@@ -29,3 +29,30 @@ verdicts <- function(trial) {
 spss_column <- function(codes, ...) {
   structure(codes, ..., class = c("haven_labelled_spss", "haven_labelled"))
 }
+
+# Mean revenue per visitor on 14 days, in two arms that do not differ.
+daily_means <- function() {
+  days <- expand.grid(arm = c("c", "a"), day = 1:14, n = 2000)
+  days$outcome <- vapply(rbinom(28, 2000, 0.05), function(orders) {
+    round(sum(rlnorm(orders, 4.4, 0.6)) / 2000, 3)
+  }, 0)
+  days
+}
+
+# Lots whose own rates average 0.97.
+varied_lots <- function(lots = 40) {
+  successes <- rbinom(lots, 200, rbeta(lots, 0.97 * 32, 0.03 * 32))
+  data.frame(lot = seq_len(lots), arm = "a", successes, n = 200)
+}
+
+# Each day's totals to date for two arms that do not differ. The arm has these
+# new `visitors`, who convert after `lag` days on average.
+late_totals <- function(visitors, lag, rate = 0.3, control = visitors) {
+  days <- seq_along(visitors)
+  do.call(rbind, Map(function(arm, visitors) {
+    visit <- rep(days, rbinom(days, visitors, rate))
+    seen <- visit + rgeom(length(visit), 1 / (1 + lag))
+    successes <- cumsum(tabulate(seen, length(days)))
+    data.frame(day = days, arm, successes, n = cumsum(visitors))
+  }, c("c", "a"), list(control, visitors), USE.NAMES = FALSE))
+}

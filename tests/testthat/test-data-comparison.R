@@ -85,6 +85,8 @@ test_that("a split is held to the design's, where that fixes one", {
   expect_suspicion(analyze(days, policy_blocks()), "split")
   expect_silent(analyze(days, policy_moss()))
   expect_silent(analyze(days, accept = "split"))
+  alone <- portfolio(policy = policy_uniform())
+  expect_silent(gai_analyze(alone, days, period = "day"))
 
   ratio <- policy_blocks(ratio = c(b = 2))
   expect_suspicion(analyze(transform(days, n = 1000), ratio), "split")

@@ -147,6 +147,68 @@ test_that("honest studies of each shape raise at most 1% false alarms", {
   }
 })
 
+# How many people gave each value, on each day.
+value_table <- function(draw, arms) {
+  rows <- people(sample_one(c(30, 300, 3000)), arms, sample_one(c(1, 3, 10)))
+  rows$outcome <- draw(nrow(rows))
+  aggregate(list(times = rows$day), rows[c("outcome", "arm", "day")], length)
+}
+
+# Totals to date in which no outcome is late, though the days' rates differ.
+running_totals <- function(drift) {
+  days <- sample_one(c(2:7, 14, 30))
+  visitors <- rlnorm(days, sample(4:9, 1), sample_one(c(0.05, 0.6)))
+  rate <- sample_one(c(0.03, 0.3)) * rep(rlnorm(days, 0, drift), each = 2)
+  table <- daily_counts(ceiling(visitors), c("c", "a"), rate)
+  table[3:4] <- lapply(table[3:4], function(x) ave(x, table$arm, FUN = cumsum))
+  table
+}
+
+grouped_shapes <- list(
+  lots = function(set) {
+    sizes <- rlnorm(sample_one(c(2, 5, 40)), sample(2:6, 1), sample(0:1, 1))
+    table <- daily_counts(ceiling(sizes), some_arms(), sample_one(c(0.5, 0.99)))
+    gai_analyze(portfolio(), table, period = "day")
+  },
+  rows_by_day = function(set) {
+    rows <- some_people()
+    draws <- list(rows$outcome, rbeta(nrow(rows), 0.3, 9), rows$age %% 30 == 0)
+    rows$outcome <- sample_one(draws)
+    gai_analyze(portfolio(policy = policy_uniform()), rows, period = "day")
+  },
+  weights = function(set) {
+    draw <- sample_one(list(
+      function(n) 25 * sample(0:4, n, TRUE, prob = runif(5)^3),
+      function(n) round(rnorm(n, 60, 4), sample(0:1, 1)),
+      function(n) sample(c(0, 9.99, 24.5, 80), n, TRUE, prob = c(90, 5, 3, 2))
+    ))
+    control <- if (set %% 2 == 0) "c"
+    design <- portfolio(1, range = c(0, 100), control = control)
+    arms <- if (set %% 4 == 1) "a" else c("c", "a")
+    period <- if (set %% 3 > 0) "day"
+    table <- value_table(draw, arms)
+    gai_analyze(design, table, weights = "times", period = period)
+  },
+  running_totals = function(set) {
+    table <- running_totals(drift = sample_one(c(0, 0.1, 0.15)))
+    gai_analyze(fixed_split(), table, period = "day", cumulative = TRUE)
+  },
+  listed_by_site = function(set) {
+    rows <- people(sample_one(c(300, 1000)))[c("site", "arm")]
+    rows <- rows[order(rows$site), ]
+    rows$outcome <- rbinom(nrow(rows), 1, runif(6)[factor(rows$site)])
+    gai_analyze(versus(policy = policy_blocks(), strata = "site"), rows)
+  }
+)
+
+for (shape in names(grouped_shapes)) {
+  test_that(paste("honest data raise under 1% false alarms:", shape), {
+    skip_unless_long()
+    withr::local_seed(1)
+    expect_lt(alarm_rate(grouped_shapes[[shape]]), 0.01)
+  })
+}
+
 planned_sizes <- function(set) {
   ratios <- list(c(2, 1, 1), c(1, 1, 2), c(3, 1, 1, 1), c(2, 2, 1, 1))
   n <- sample_one(ratios) * sample_one(c(10, 25, 50, 100, 500))
@@ -174,6 +236,15 @@ faults <- list(
     table <- daily_counts(rep(4000, 10), c("c", "a"))
     table$n <- rbinom(20, table$n, c(1, 0.94))
     gai_analyze(fixed_split(), table, period = "day")
+  },
+  means_with_weights = function(set) {
+    design <- versus(range = c(-Inf, Inf), sd = 24)
+    gai_analyze(design, daily_means(), weights = "n")
+  },
+  varied_lots = function(set) gai_analyze(portfolio(0.97), varied_lots()),
+  late_conversions = function(set) {
+    totals <- late_totals(rep(1000, 14), lag = 7, rate = 0.1)
+    gai_analyze(versus(), totals, period = "day", cumulative = TRUE)
   },
   total_arm = function(set) {
     table <- daily_counts(sample_one(c(150, 1000, 1e5)), some_arms(), 0.3)[-2]

@@ -81,3 +81,34 @@ test_that("a date with two readings is never guessed", {
   )
   expect_refused(gai_analyze(portfolio(), data, order_by = "arm"), "data")
 })
+
+test_that("rows listed by site are not taken for rows sorted by outcome", {
+  withr::local_seed(1)
+  rows <- data.frame(site = rep(letters[1:3], each = 200), arm = c("a", "c"))
+  rows$outcome <- rbinom(600, 1, rep(c(0.1, 0.5, 0.8), each = 200))
+  plain <- portfolio(0, control = "c", policy = policy_blocks())
+  by_site <- portfolio(
+    0, control = "c", policy = policy_blocks(), strata = "site"
+  )
+  expect_silent(gai_analyze(by_site, rows))
+  expect_silent(gai_analyze(by_site, rows[order(rows$site, rows$arm), ]))
+  expect_silent(gai_analyze(plain, rows, period = "site"))
+  expect_suspicion(
+    gai_analyze(plain, rows), "order", "grouped by site.*period = \"site\""
+  )
+  expect_suspicion(
+    gai_analyze(portfolio(), rows), "order", "grouped by site.*order_by"
+  )
+
+  sorted <- "sorted by outcome"
+  for (by in list(c("site", "outcome"), "outcome")) {
+    data <- rows[do.call(order, rows[by]), ]
+    for (design in list(by_site, plain)) {
+      expect_suspicion(
+        gai_analyze(design, data, accept = "period"), "order", sorted
+      )
+    }
+  }
+  data$responded <- c("no", "yes")[data$outcome + 1]
+  expect_suspicion(gai_analyze(portfolio(), data), "order", sorted)
+})
