@@ -184,6 +184,9 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{repeats} \tab A person has several rows, or counts were pasted twice \cr
    \code{totals} \tab A row or an arm adds up others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
+   \code{means} \tab Rows given with \code{weights} look like means or rates \cr
+   \code{late} \tab Running totals include conversions by earlier visitors \cr
+   \code{variation} \tab With no control, lots or days vary more than chance allows \cr
    \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr

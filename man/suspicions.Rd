@@ -32,6 +32,23 @@ make them so. A single small subtotal in a long table can be missed. The
 control, or an arm declared in \code{arms}, is never a total of other arms.
 \item \strong{The split} is checked under a policy that fixes it, such as
 \code{\link[=policy_uniform]{policy_uniform()}} or \code{\link[=policy_blocks]{policy_blocks()}}, over the time that each arm ran.
+With no control an uneven split does no harm, and is not checked.
+\item \strong{Sorting} is judged within the design's \code{strata}, so rows may be listed
+site by site. If the site is only a column, the warning names it.
+\item \strong{Means} given with \code{weights} are refused if an arm has one value in each
+period, and chance cannot explain that. You get a warning if the column's
+name begins with "mean" or "average", or if its values are not those of a
+scale and either lie close together or are not shared between arms. Means
+that were rounded to whole numbers can be missed.
+\item \strong{Late conversions} are looked for with \code{cumulative = TRUE}. A total that
+adds more successes than visitors is refused. You get a warning if the rate
+among new visitors climbs as a delay would make it. A rate that really rose
+by half, steadily or just after the first period, looks the same. A delay
+of less than a period, or one in small counts, is often missed.
+\item \strong{Variation} between an arm's periods, or between its rows of counts, is
+checked only if there is no control. The warning gives the variance between
+them as a multiple of what chance allows: for counts, Pearson's chi-squared
+over its degrees of freedom. It must be over 1.25 and well beyond chance.
 }
 }
 
@@ -44,6 +61,9 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{repeats} \tab A person has several rows, or counts were pasted twice \cr
    \code{totals} \tab A row or an arm adds up others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
+   \code{means} \tab Rows given with \code{weights} look like means or rates \cr
+   \code{late} \tab Running totals include conversions by earlier visitors \cr
+   \code{variation} \tab With no control, lots or days vary more than chance allows \cr
    \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
