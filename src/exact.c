@@ -85,6 +85,15 @@ typedef struct {
   int64_t high;
 } Band;
 
+static Band band_new(int64_t rows, const Host *host) {
+  const size_t size = (size_t)rows + 2;
+  const Band band = {.mass = (double *)host->allocate(size, sizeof(double)) + 1,
+                     .spare =
+                         (double *)host->allocate(size, sizeof(double)) + 1};
+  band.mass[0] = 1;
+  return band;
+}
+
 /* Adds one outcome. The arrays have room for one entry beyond each end. */
 static void spread(Band *band, double success) {
   double *restrict from = band->mass;
@@ -121,10 +130,7 @@ static double remove_from_bottom(Band *band, double at_most,
 int64_t exact_distribution(const Boundaries *table, double success,
                            double tolerance, double *const chance[SIDES],
                            double *cut_off, const Host *host) {
-  const size_t size = (size_t)table->rows + 2;
-  Band band = {.mass = (double *)host->allocate(size, sizeof(double)) + 1,
-               .spare = (double *)host->allocate(size, sizeof(double)) + 1};
-  band.mass[0] = 1;
+  Band band = band_new(table->rows, host);
   double undecided = 1;
   int64_t n = 0;
   *cut_off = 0;
@@ -142,4 +148,63 @@ int64_t exact_distribution(const Boundaries *table, double success,
   }
   *cut_off += remove_from_top(&band, -HUGE_VAL, 0);
   return n;
+}
+
+/* Spending ----------------------------------------------------------------- */
+
+/* The widest limit that stops no more than `allowed` of the band as good. */
+static double lowest_good(const Band *band, double allowed, int64_t n) {
+  if (allowed <= 0 || band->low > band->high) {
+    return (double)n + 1;
+  }
+  int64_t count = band->high;
+  for (; count >= band->low && band->mass[count] <= allowed; count--) {
+    allowed -= band->mass[count];
+  }
+  return (double)count + 1;
+}
+
+/* Likewise for bad, among the counts below `good`. */
+static double highest_bad(const Band *band, double allowed, double good) {
+  if (allowed <= 0) {
+    return -1;
+  }
+  int64_t count = band->low;
+  for (; count <= band->high && band->mass[count] <= allowed; count++) {
+    allowed -= band->mass[count];
+  }
+  return (count > band->high ? good : smaller((double)count, good)) - 1;
+}
+
+void exact_spend(Boundaries *table, const Spending *spending,
+                 const Host *host) {
+  Band band[SIDES] = {band_new(table->rows, host), band_new(table->rows, host)};
+  double spent[SIDES] = {0, 0};
+  for (int64_t row = 0; row < table->rows; row++) {
+    if (row % ROWS_PER_POLL == 0) {
+      host->poll();
+    }
+    for (int side = 0; side < SIDES; side++) {
+      if (band[side].low <= band[side].high) {
+        spread(&band[side], spending->null[side]);
+      }
+      /* What is cut off counts as an error, so that the sums err safely. */
+      spent[side] += remove_from_top(&band[side], HUGE_VAL, NEGLIGIBLE);
+      spent[side] += remove_from_bottom(&band[side], -HUGE_VAL, NEGLIGIBLE);
+    }
+    double *good = &table->good_at_least[row];
+    double *bad = &table->bad_at_most[row];
+    if (isnan(*good)) {
+      *good = lowest_good(&band[GOOD],
+                          spending->allowed[GOOD][row] - spent[GOOD], row + 1);
+      *bad = highest_bad(&band[BAD], spending->allowed[BAD][row] - spent[BAD],
+                         *good);
+    }
+    spent[GOOD] += remove_from_top(&band[GOOD], *good, 0);
+    remove_from_top(&band[BAD], *good, 0);
+    spent[BAD] += remove_from_bottom(&band[BAD], *bad, 0);
+    if (spending->binding) {
+      remove_from_bottom(&band[GOOD], *bad, 0);
+    }
+  }
 }

@@ -27,4 +27,16 @@ int64_t exact_distribution(const Boundaries *table, double success,
                            double tolerance, double *const chance[SIDES],
                            double *cut_off, const Host *host);
 
+/* For each label, the mean at which it is wrong, and for each row of a table
+ * the most that its chance may have reached by then. */
+typedef struct {
+  double null[SIDES];
+  const double *allowed[SIDES];
+  bool binding; /* if not, the chance of good is summed with futility ignored */
+} Spending;
+
+/* The table's rows must be n = 1, 2, ... Where good_at_least is NaN, fills in
+ * the widest limits that the spending allows, given all the rows before. */
+void exact_spend(Boundaries *table, const Spending *spending, const Host *host);
+
 #endif

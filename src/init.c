@@ -15,11 +15,11 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(intervals, 2),    ROUTINE(bounds, 2),
     ROUTINE(cost, 2),         ROUTINE(boundaries, 2),
     ROUTINE(distribution, 2), ROUTINE(optimal_search, 1),
-    ROUTINE(json_rows, 2),    ROUTINE(json_numbers, 1),
-    ROUTINE(split_json, 2),   ROUTINE(lock_file, 1),
-    ROUTINE(unlock_file, 2),  ROUTINE(replace_file, 4),
-    ROUTINE(brownian, 1),     ROUTINE(looks, 2),
-    {NULL, NULL, 0}};
+    ROUTINE(spend, 2),        ROUTINE(json_rows, 2),
+    ROUTINE(json_numbers, 1), ROUTINE(split_json, 2),
+    ROUTINE(lock_file, 1),    ROUTINE(unlock_file, 2),
+    ROUTINE(replace_file, 4), ROUTINE(brownian, 1),
+    ROUTINE(looks, 2),        {NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

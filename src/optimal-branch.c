@@ -13,7 +13,31 @@ static bool matters(const Paths *paths, const Setting *setting, int count) {
          chance[AT_TARGET] > NEGLIGIBLE * setting->error[AT_TARGET];
 }
 
+/* Works from the top down, so each count is read before it is overwritten. */
+static void add_stride(Paths *paths, const Stride *stride) {
+  const Binomial *added = stride->successes;
+  const int fewest = paths->fewest + lesser(added[0].fewest, added[1].fewest);
+  const int most = paths->most + greater(added[0].most, added[1].most);
+  Chance *chances = paths->chances;
+  for (int count = most; count >= fewest; count--) {
+    Chance sum = {{0}};
+    for (int truth = 0; truth <= MAY_BE_GOOD; truth++) {
+      const Binomial own = added[truth == MAY_BE_GOOD ? AT_THRESHOLD : truth];
+      const int last = lesser(own.most, count - paths->fewest);
+      for (int k = greater(own.fewest, count - paths->most); k <= last; k++) {
+        sum.at[truth] += own.chance[k] * chances[count - k].at[truth];
+      }
+    }
+    chances[count] = sum;
+  }
+  *paths = (Paths){chances, paths->n + stride->size, fewest, most};
+}
+
 void paths_advance(Paths *paths, const Setting *setting, int n) {
+  if (setting->stride) {
+    add_stride(paths, setting->stride[n]);
+    return;
+  }
   const double success[] = {setting->mean[0], setting->mean[1],
                             setting->mean[AT_THRESHOLD]};
   Chance *chances = paths->chances;

@@ -34,7 +34,7 @@ typedef struct {
   Outlook total;
 } Branch;
 
-/* Adds outcomes to the paths until they have n. */
+/* Adds outcomes to the paths until they have n, which is their next look. */
 void paths_advance(Paths *paths, const Setting *setting, int n);
 
 /* Copies the paths that go on under these limits into the room of `to`.

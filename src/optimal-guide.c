@@ -108,6 +108,39 @@ static void step_back(Guide *guide, int n) {
   }
 }
 
+/* Does the work of step_back() for the whole stride that ends at this look. */
+static void stride_back(Guide *guide, int look) {
+  const Stride *stride = guide->setting->stride[look];
+  const int good = guide->limits[look].good;
+  Outlook *row = guide->row;
+  mark_stops(guide, look);
+  const int hopeless = guide->lowest;
+  guide->lowest = greater(hopeless - stride->size, -LEEWAY - 1);
+  for (int count = guide->lowest; count < hopeless; count++) {
+    row[count] = row[hopeless];
+  }
+  for (int truth = 0; truth < TRUTHS; truth++) {
+    const Binomial added = stride->successes[truth];
+    for (int count = guide->lowest; count < good + LEEWAY; count++) {
+      double error = 0;
+      double outcomes = 0;
+      if (count + added.fewest >= good) {
+        error = STOP_GOOD.error[truth];
+      } else if (count + added.most < hopeless) {
+        error = row[count].error[truth];
+      } else {
+        for (int k = added.fewest; k <= added.most; k++) {
+          const Outlook *ahead = &row[lesser(count + k, good)];
+          error += added.chance[k] * ahead->error[truth];
+          outcomes += added.chance[k] * ahead->outcomes[truth];
+        }
+      }
+      row[count].error[truth] = error;
+      row[count].outcomes[truth] = stride->size + outcomes;
+    }
+  }
+}
+
 static void work_back(Guide *guide, int good_at_cap, bool takes_risks) {
   const Setting *setting = guide->setting;
   const double *mean = setting->mean;
@@ -121,7 +154,11 @@ static void work_back(Guide *guide, int good_at_cap, bool takes_risks) {
       (Limits){.good = good_at_cap, .bad = good_at_cap - 1};
   guide->lowest = good_at_cap;
   for (int n = setting->cap - 1; n >= 0; n--) {
-    step_back(guide, n);
+    if (!setting->stride) {
+      step_back(guide, n);
+    } else if (is_look(setting, n + 1)) {
+      stride_back(guide, n + 1);
+    }
     Limits limits = certain_before(guide->limits[n + 1], n);
     if (is_look(setting, n)) {
       if (takes_risks) {

@@ -4,8 +4,16 @@
 
 #include <stdbool.h>
 
+#include "binomial.h"
+
 /* The two true means that the search weighs. */
 enum { AT_THRESHOLD, AT_TARGET, TRUTHS };
+
+/* The outcomes from one look to the next, taken at once. */
+typedef struct {
+  int size;
+  Binomial successes[TRUTHS];
+} Stride;
 
 typedef struct {
   double mean[TRUTHS];   /* rising, and strictly between 0 and 1 */
@@ -16,6 +24,8 @@ typedef struct {
   bool binding; /* if not, the error at the threshold holds with futility
                    ignored */
   int critical; /* the count that a single test at the cap would ask for */
+  /* Indexed by the n at which each ends. NULL to go outcome by outcome. */
+  const Stride *const *stride;
 } Setting;
 
 /* After n outcomes an arm is good with `good` successes or more, and bad with

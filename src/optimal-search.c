@@ -25,6 +25,13 @@ static const double MARKUP[MARKUPS][TRUTHS] = {
 
 enum { FITS = 4 };
 
+/* Whole strides are far quicker where looks are few, but round differently. Up
+ * to this cap, seeded results rest on the boundaries found without them. */
+enum { MOST_WITHOUT_STRIDES = 5000 };
+
+/* A stride leaves out counts less likely than this share of an error. */
+static const double STRIDE_TAIL = 1e-13;
+
 typedef struct {
   Guide guide;
   Best best;
@@ -102,10 +109,30 @@ static double fit_first_guide(Guide *guide, double to_beat, const Host *host) {
   return guide_fit(guide, ANY_COUNT, to_beat, host);
 }
 
+static const Stride *const *list_strides(const Setting *setting,
+                                         const Host *host) {
+  const Stride **strides = (const Stride **)host->allocate(
+      (size_t)setting->cap + 1, sizeof(Stride *));
+  for (int n = 0; n < setting->cap; n = setting->next_look[n + 1]) {
+    Stride *stride = host->allocate(1, sizeof(Stride));
+    stride->size = setting->next_look[n + 1] - n;
+    for (int truth = 0; truth < TRUTHS; truth++) {
+      stride->successes[truth] =
+          binomial_new(stride->size, setting->mean[truth],
+                       STRIDE_TAIL * setting->error[truth], host);
+    }
+    strides[n + stride->size] = stride;
+  }
+  return strides;
+}
+
 bool optimal_search(const Setting *setting, Limits *limits, const Host *host) {
   Setting strict = *setting;
   for (int truth = 0; truth < TRUTHS; truth++) {
     strict.error[truth] *= 1 - ROUNDING_ROOM;
+  }
+  if (setting->cap > MOST_WITHOUT_STRIDES) {
+    strict.stride = list_strides(setting, host);
   }
   const double none = setting->cap + 1;
   Search search = {.guide = guide_new(&strict, host),

@@ -44,3 +44,23 @@ SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec) {
   UNPROTECT(1);
   return out;
 }
+
+/* A copy of the boundaries at n = 1, 2, ..., with their gaps filled in. */
+SEXP goodarm_spend(SEXP table_spec, SEXP job_spec) {
+  SEXP out = PROTECT(Rf_duplicate(table_spec));
+  SEXP good = typed_field(out, "good_at_least", REALSXP, ANY_LENGTH);
+  const R_xlen_t rows = XLENGTH(good);
+  Boundaries table = {.rows = rows,
+                      .good_at_least = REAL(good),
+                      .bad_at_most =
+                          REAL(typed_field(out, "bad_at_most", REALSXP, rows))};
+  const Spending spending = {
+      .null = {number_field(job_spec, "threshold"),
+               number_field(job_spec, "target")},
+      .allowed = {REAL_RO(typed_field(job_spec, "good", REALSXP, rows)),
+                  REAL_RO(typed_field(job_spec, "bad", REALSXP, rows))},
+      .binding = flag_field(job_spec, "binding")};
+  exact_spend(&table, &spending, &R_HOST);
+  UNPROTECT(1);
+  return out;
+}

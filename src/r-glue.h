@@ -87,5 +87,6 @@ SEXP goodarm_optimal_search(SEXP setting_spec);
 SEXP goodarm_brownian(SEXP setting);
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
+SEXP goodarm_spend(SEXP table_spec, SEXP job_spec);
 
 #endif

@@ -6,9 +6,16 @@
  */
 #include "rule.h"
 
-/* The counts of successes that go on after n outcomes, and for each the chance
- * under the test's null that the path ends with the test's label. */
+#include "binomial.h"
+
+/* A group's counts that are less likely than this are left out. */
+static const double UNDERFLOW_NEAR = 1e-300;
+
+/* At the look after n outcomes, the chance under the test's null that a path
+ * ends with the test's label, for the counts from `low` to `high`. Lower counts
+ * end bad, and higher ones good. */
 typedef struct {
+  int n;
   int low;
   int high;
   double *chance;
@@ -33,40 +40,79 @@ static Label boundary_met(const Test *test, Totals totals) {
   return totals.sum <= limit[cap_of(test)] ? BAD : UNDECIDED;
 }
 
-static double chance_at(const Test *test, const Row *row, int n,
-                        int successes) {
-  if (successes >= row[n].low && successes <= row[n].high) {
-    return row[n].chance[successes - row[n].low];
-  }
-  return boundary_met(test, (Totals){n, successes}) == test->side;
+static bool can_stop(const Test *test, int n) {
+  return boundary_met(test, (Totals){n, 0}) == BAD ||
+         boundary_met(test, (Totals){n, n}) == GOOD;
 }
 
-static void mark_rows(const Test *test, Row *row, const Host *host) {
-  for (int n = 0; n <= cap_of(test); n++) {
-    int low = n > 0 ? row[n - 1].low : 0;
-    int high = n > 0 ? row[n - 1].high + 1 : 0;
-    while (low <= high && boundary_met(test, (Totals){n, low}) == BAD) {
-      low++;
-    }
-    while (low <= high && boundary_met(test, (Totals){n, high}) == GOOD) {
-      high--;
-    }
-    const int width = high - low + 1;
-    row[n] = (Row){low, high, host->allocate((size_t)width, sizeof(double))};
+static double chance_at(const Test *test, const Row *row, int count) {
+  if (count < row->low || count > row->high) {
+    return test->side == (count < row->low ? BAD : GOOD);
   }
+  return row->chance[count - row->low];
 }
 
+/* The same chance for a path that has `count` successes in n, and goes on to
+ * the `next` look. */
+static double chance_before(const Test *test, const Row *next, int n,
+                            int count) {
+  const int size = next->n - n;
+  const double success = test->threshold;
+  if (size == 1) {
+    return success * chance_at(test, next, count + 1) +
+           (1 - success) * chance_at(test, next, count);
+  }
+  const int mode = binomial_mode(size, success);
+  double total = 0;
+  double sum = 0;
+  double weight = 1;
+  for (int k = mode; weight > UNDERFLOW_NEAR; k++) {
+    total += weight;
+    sum += weight * chance_at(test, next, count + k);
+    weight *= binomial_rise(size, success, k);
+  }
+  weight = binomial_fall(size, success, mode);
+  for (int k = mode - 1; weight > UNDERFLOW_NEAR; k--) {
+    total += weight;
+    sum += weight * chance_at(test, next, count + k);
+    weight *= binomial_fall(size, success, k);
+  }
+  return sum / total;
+}
+
+/* A path that the cap leaves between the boundaries gets no label. */
+static Row row_before(const Test *test, const Row *next, int n,
+                      const Host *host) {
+  const double *limit = test->parameter + n - 1;
+  double from = smaller(larger(limit[cap_of(test)] + 1, 0), n + 1);
+  double to = smaller(larger(limit[0], from), n + 1);
+  if (next) {
+    /* By Bernstein's inequality, no count further from the mean is left in. */
+    const double size = next->n - n;
+    const double mean = size * test->threshold;
+    const double reach = 470 + sqrt(1410 * mean * (1 - test->threshold));
+    const double most = smaller(ceil(mean + reach), size);
+    const double fewest = larger(floor(mean - reach), 0);
+    from = smaller(larger(next->low - most, from), to);
+    to = smaller(larger(next->high + 1 - fewest, from), to);
+  }
+  const Row row = {n, (int)from, (int)to - 1,
+                   host->allocate((size_t)(to - from), sizeof(double))};
+  for (int count = row.low; count <= row.high; count++) {
+    row.chance[count - row.low] =
+        next ? chance_before(test, next, n, count) : 0;
+  }
+  return row;
+}
+
+/* For each n, the row of the first look at or after it. */
 static const void *prepare(const Test *test, const Host *host) {
   const int cap = cap_of(test);
   Row *row = host->allocate((size_t)cap + 1, sizeof(Row));
-  mark_rows(test, row, host);
-  for (int n = cap; n >= 0; n--) {
-    for (int s = row[n].low; s <= row[n].high; s++) {
-      row[n].chance[s - row[n].low] =
-          n == cap ? 0
-                   : test->threshold * chance_at(test, row, n + 1, s + 1) +
-                         (1 - test->threshold) * chance_at(test, row, n + 1, s);
-    }
+  row[cap] = row_before(test, NULL, cap, host);
+  for (int n = cap - 1; n >= 0; n--) {
+    row[n] =
+        can_stop(test, n) ? row_before(test, &row[n + 1], n, host) : row[n + 1];
   }
   return row;
 }
@@ -100,8 +146,7 @@ static bool absorb_group(const Test *test, RuleState *state, Totals before,
   const int end = (int)smaller(after.n, cap_of(test) + 1);
   for (int n = (int)before.n + 1; n < end && path_end(state) == UNDECIDED;
        n++) {
-    if (boundary_met(test, (Totals){n, 0}) == BAD ||
-        boundary_met(test, (Totals){n, n}) == GOOD) {
+    if (can_stop(test, n)) {
       state->memo = test->side == GOOD ? BAD : GOOD;
     }
   }
@@ -122,7 +167,10 @@ static double log_evidence(const Test *test, const RuleState *state,
                            Totals totals) {
   double chance = path_end(state) == test->side;
   if (path_end(state) == UNDECIDED && totals.n <= cap_of(test)) {
-    chance = chance_at(test, test->plan, (int)totals.n, (int)totals.sum);
+    const int n = (int)totals.n;
+    const Row *row = (const Row *)test->plan + n;
+    chance = row->n == n ? chance_at(test, row, (int)totals.sum)
+                         : chance_before(test, row, n, (int)totals.sum);
   }
   return log(chance) + test->log_bar;
 }
