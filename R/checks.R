@@ -86,8 +86,19 @@ secret_seed <- function(call) {
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
   must <- "one or more numbers"
   check_that(x, is_plain_numeric(x) && length(x) > 0, must, arg, call)
+  check_length(x, arg, call)
   check_each(x, is.finite(x), "finite numbers", arg, call)
   as.double(x)
+}
+
+# R keeps 1:1e9 in a few bytes, until something reads it.
+check_length <- function(x, arg, call, most = limits$log_rows) {
+  if (length(x) > most) {
+    fail("limit", c(
+      "{.arg {arg}} has {format_count(length(x))} values.",
+      i = "The limit is {format_count(most)}."
+    ), call = call)
+  }
 }
 
 check_counts <- function(x, min = 1, max = limits$count,

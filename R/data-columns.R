@@ -68,6 +68,7 @@ is_label_column <- function(x) {
 }
 
 check_text_column <- function(x, name, call) {
+  check_length(x, name, call)
   if (!is_identifier(x) && !is.logical(x)) {
     fail(
       "data", "{.field {name}} must be text, a factor or numbers, not
@@ -92,6 +93,7 @@ check_no_sheet_errors <- function(text, name, call) {
 
 # Returns doubles. NA is let through only if `na_hint` is NULL.
 check_outcomes <- function(x, range, name, call, na_hint = NULL) {
+  check_length(x, name, call, most = 1e8)
   x <- plain_values(x, call)
   if (!is_plain_numeric(x) && !(is.logical(x) && is.null(dim(x)))) {
     fail("data", c(

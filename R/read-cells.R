@@ -143,6 +143,7 @@ check_cell_codes <- function(na, values, call) {
     return(NULL)
   }
   check_installed("utf8", "match codes", call)
+  check_length(na, "na", call)
   must <- "a character or numeric vector"
   check_that(na, is.null(na) || is_identifier(na), must, call = call)
   ok <- (is_plain_numeric(values) || is.logical(values)) &&

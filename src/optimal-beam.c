@@ -7,6 +7,10 @@
 
 enum { WIDTH = 128 };
 
+/* Paths less likely than this share of an error are lost in every sum's
+ * rounding, so to leave them out changes no result. */
+static const double BELOW_ROUNDING = 1e-32;
+
 /* A candidate's limits at a look, and its place in the beam before it. */
 typedef struct {
   Limits limits;
@@ -105,10 +109,13 @@ static void consider(Beam *beam, const Branch *branch, int parent) {
 }
 
 static void choose_children(Beam *beam) {
+  const Setting *setting = beam->guide->setting;
+  const double least = BELOW_ROUNDING * fmin(setting->error[AT_THRESHOLD],
+                                             setting->error[AT_TARGET]);
   beam->child_count = 0;
   for (int place = 0; place < beam->parent_count; place++) {
     Parent *parent = &beam->parents[place];
-    paths_advance(&parent->paths, beam->guide->setting, beam->n);
+    paths_advance(&parent->paths, setting, beam->n, least);
     Branch branches[MOST_BRANCHES];
     const int listed =
         list_branches(beam->guide, &parent->paths, parent->total, branches);

@@ -33,25 +33,33 @@ static void add_stride(Paths *paths, const Stride *stride) {
   *paths = (Paths){chances, paths->n + stride->size, fewest, most};
 }
 
-void paths_advance(Paths *paths, const Setting *setting, int n) {
+static bool is_below(const Chance *chance, double least) {
+  return chance->at[AT_TARGET] < least && chance->at[MAY_BE_GOOD] < least;
+}
+
+void paths_advance(Paths *paths, const Setting *setting, int n, double least) {
   if (setting->stride) {
     add_stride(paths, setting->stride[n]);
     return;
   }
-  const double success[] = {setting->mean[0], setting->mean[1],
-                            setting->mean[AT_THRESHOLD]};
+  const double low = setting->mean[AT_THRESHOLD];
+  const double high = setting->mean[AT_TARGET];
   Chance *chances = paths->chances;
   for (; paths->n < n; paths->n++) {
     chances[++paths->most] = (Chance){{0}};
     Chance below = {{0}};
+    /* Most of a search's time is spent here, so the truths are written out. */
     for (int count = paths->fewest; count <= paths->most; count++) {
       const Chance here = chances[count];
-      for (int truth = 0; truth <= MAY_BE_GOOD; truth++) {
-        chances[count].at[truth] = (1 - success[truth]) * here.at[truth] +
-                                   success[truth] * below.at[truth];
-      }
+      chances[count] = (Chance){
+          {(1 - low) * here.at[AT_THRESHOLD] + low * below.at[AT_THRESHOLD],
+           (1 - high) * here.at[AT_TARGET] + high * below.at[AT_TARGET],
+           (1 - low) * here.at[MAY_BE_GOOD] + low * below.at[MAY_BE_GOOD]}};
       below = here;
     }
+    const int width = paths->most - paths->fewest;
+    paths->most -= width > 1 && is_below(&chances[paths->most], least);
+    paths->fewest += width > 1 && is_below(&chances[paths->fewest], least);
   }
 }
 

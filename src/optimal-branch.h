@@ -34,8 +34,9 @@ typedef struct {
   Outlook total;
 } Branch;
 
-/* Adds outcomes to the paths until they have n, which is their next look. */
-void paths_advance(Paths *paths, const Setting *setting, int n);
+/* Adds outcomes to the paths until they have n, which is their next look.
+ * Counts with a chance below `least` may be left out. */
+void paths_advance(Paths *paths, const Setting *setting, int n, double least);
 
 /* Copies the paths that go on under these limits into the room of `to`.
  * Returns whether they are likely enough to be worth following. */

@@ -85,7 +85,7 @@ static void measure_crowding(Guide *guide, Chance *chances) {
   bool alive = true;
   for (int n = 1; n <= setting->cap; n++) {
     if (alive && is_look(setting, n)) {
-      paths_advance(&paths, setting, n);
+      paths_advance(&paths, setting, n, 0);
       const Paths all = paths;
       const double *chance =
           chances[greater(lesser(guide->limits[n].good, all.most), all.fewest)]
