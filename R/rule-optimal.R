@@ -6,7 +6,7 @@ rule_optimal <- function(cohort = 1, null_weight = 0.5, ..., looks = NULL,
                          binding = TRUE) {
   check_no_dots(...)
   args <- list(
-    cohort = check_count(cohort, max = optimal_most_cap),
+    cohort = check_count(cohort, max = optimal_limits$cap),
     null_weight = check_number(null_weight, min = 0, max = 1)
   )
   # Left out at their defaults, as in the designs that were saved without them.
@@ -50,19 +50,14 @@ rule_optimal_kind <- function(args, design) {
   if (has_control(design)) {
     return(relabel_answers(args, design))
   }
-  setting <- function(arm) {
-    c(list(
-      threshold = arm$null_good, target = arm$null_bad, alpha = arm$alpha,
-      beta = arm$beta, cap = arm$cap
-    ), args)
-  }
+  setting <- function(arm) optimal_setting(arm, args)
   list(
     parameters = function(spec, arm, side, boundaries) {
       own <- followed_by(side, boundaries, args, arm$overruled)
       c(own$good_at_least, own$bad_at_most)
     },
     ignores_order = TRUE, takes_counts = TRUE, takes_contrasts = FALSE,
-    binary = TRUE, needs_budget = TRUE, most_cap = optimal_most_cap,
+    binary = TRUE, needs_budget = TRUE, most_cap = optimal_most_cap(args),
     decides = TRUE, binding = is_binding(args), overrules = !is_binding(args),
     table_obstacle = NULL,
     fdr_obstacle = "Its boundaries are exact only for a bar that stays put.",
@@ -85,12 +80,18 @@ rule_optimal_kind <- function(args, design) {
   )
 }
 
-# The boundaries that one of an arm's two tests follows.
+# The boundaries that one of an arm's two tests follows. At the last look, a
+# count that does not pass the test fails it.
 followed_by <- function(side, boundaries, args, overruled = NULL) {
+  last <- length(boundaries$bad_at_most)
   if (!is_binding(args)) {
-    cap <- length(boundaries$bad_at_most)
-    ignored <- if (side == "good") cap else overruled %||% 0
-    boundaries$bad_at_most[seq_len(min(ignored, cap - 1))] <- -1
+    ignored <- if (side == "good") last else overruled %||% 0
+    boundaries$bad_at_most[seq_len(min(ignored, last - 1))] <- -1
+  }
+  if (side == "good") {
+    boundaries$bad_at_most[[last]] <- boundaries$good_at_least[[last]] - 1
+  } else {
+    boundaries$good_at_least[[last]] <- boundaries$bad_at_most[[last]] + 1
   }
   boundaries
 }
@@ -157,172 +158,4 @@ check_at_looks <- function(trial, spec, call) {
     }
   }, rows_by(log$arm, length(trial$arms)), trial$arms, caps, weighed)
   invisible()
-}
-
-# The search -------------------------------------------------------------------
-
-# All is on the scale where a success is welcome.
-# A `setting` is list(threshold, target, alpha, beta, cap) and the rule's
-# `args`, with threshold < target. `boundaries` is list(good_at_least,
-# bad_at_most), for n = 1, ..., cap, with n + 1 and -1 where an arm cannot stop.
-
-optimal_most_cap <- 5000
-
-recall_search <- new_cache(256)
-
-# NULL if the cap is too small. A design for an earlier look also serves this
-# cap, so every cap above a look that works does too. With cohorts, a cap that
-# falls between looks may work where the next does not.
-optimal_boundaries <- function(setting) {
-  recall_search(setting, {
-    found <- NULL
-    sizes <- look_sizes(setting$cap, setting)
-    while (is.null(found) && length(sizes) > 0 &&
-      could_have_power(setting, max(sizes))) {
-      found <- search_boundaries(setting, sizes)
-      sizes <- sizes[-length(sizes)]
-    }
-    if (!is.null(found)) extend_boundaries(found, setting)
-  })
-}
-
-# The smallest cap that works, of those from `from` up; NA if none does.
-optimal_smallest_cap <- function(setting, from = 1) {
-  setting$cap <- max(from, fewest_with_power(setting, optimal_most_cap))
-  while (isTRUE(setting$cap <= optimal_most_cap)) {
-    if (!is.null(optimal_boundaries(setting))) {
-      return(setting$cap)
-    }
-    setting$cap <- setting$cap + 1
-  }
-  NA_real_
-}
-
-search_boundaries <- function(setting, sizes) {
-  cap <- max(sizes)
-  numbers <- c(setting[c("threshold", "target", "alpha", "beta")], list(
-    null_weight = setting$null_weight, cap = cap, sizes = sizes,
-    critical = critical_count(cap, setting$threshold, setting$alpha)
-  ))
-  found <- .Call(
-    C_optimal_search,
-    c(lapply(numbers, as.double), binding = is_binding(setting))
-  )
-  if (!is.null(found) && keeps_errors(found, setting)) found
-}
-
-# The guarantee rests on this recursion, and not on the search's own sums.
-keeps_errors <- function(boundaries, setting, slack = 0) {
-  chance <- function(side, mean) {
-    boundary_chances(followed_by(side, boundaries, setting), mean)[[side]]
-  }
-  chance("good", setting$threshold) <= setting$alpha * (1 + slack) &&
-    chance("bad", setting$target) <= setting$beta * (1 + slack)
-}
-
-# Whole limits that stop an arm only at its looks, and meet at its cap.
-has_boundary_shape <- function(boundaries, setting) {
-  types <- c(good_at_least = "double", bad_at_most = "double")
-  if (!has_columns(boundaries, types) ||
-    length(boundaries$bad_at_most) != setting$cap) {
-    return(FALSE)
-  }
-  good <- boundaries$good_at_least
-  bad <- boundaries$bad_at_most
-  n <- seq_along(good)
-  isTRUE(all(
-    rlang::is_integerish(c(good, bad), finite = TRUE), bad < good,
-    is_look(n, setting) | good > n & bad < 0,
-    good[[setting$cap]] - bad[[setting$cap]] == 1
-  ))
-}
-
-is_look <- function(n, setting) {
-  n %in% look_sizes(setting$cap, setting)
-}
-
-# Looks beyond the end of the boundaries repeat their last limits. An arm gets
-# there if its futility is overruled, and then the error has all been spent.
-extend_boundaries <- function(boundaries, setting) {
-  last <- length(boundaries$good_at_least)
-  n <- last + seq_len(setting$cap - last)
-  look <- is_look(n, setting)
-  good <- boundaries$good_at_least
-  final <- if (is_binding(setting)) good[[last]] else n + 1
-  list(
-    good_at_least = c(good, ifelse(look, final, n + 1)),
-    bad_at_most = c(boundaries$bad_at_most, ifelse(look, final - 1, -1))
-  )
-}
-
-# The exact chance of each label, and the expected sample size, at each mean.
-boundary_chances <- function(boundaries, mean) {
-  totals <- vapply(as.double(mean), function(truth) {
-    at <- .Call(C_distribution, boundaries, list(truth = truth, tolerance = -1))
-    ends <- at$good + at$bad
-    c(min(sum(at$good), 1), min(sum(at$bad), 1), sum(ends * seq_along(ends)))
-  }, numeric(3))
-  list(good = totals[1, ], bad = totals[2, ], expected_n = totals[3, ])
-}
-
-# Bounds -----------------------------------------------------------------------
-
-stagewise_limits <- function(trial, spec, state) {
-  paths <- success_paths(trial)
-  args <- spec$rule$args
-  t(vapply(seq_along(paths), function(arm) {
-    asked <- spec_arm(spec, arm)
-    levels <- c(good = asked$alpha, bad = asked$beta)
-    boundaries <- spec$boundaries[[asked$setting]]
-    path <- paths[[arm]]
-    path <- path[path$n <= state$arms$weighed[[arm]], ]
-    vapply(names(levels), function(side) {
-      # A path that met a boundary after a lost outcome stopped there.
-      own <- followed_by(side, boundaries, args, spec$overruled[[arm]])
-      stops <- path[[side]] >= c(Inf, own$good_at_least)[path$n + 1] |
-        path[[side]] <= c(-Inf, own$bad_at_most)[path$n + 1]
-      end <- match(TRUE, stops, nomatch = nrow(path))
-      # The ranking of paths is the planned one, whatever was overruled.
-      optimal_bound(
-        followed_by(side, boundaries, args), path$n[[end]],
-        path[[side]][[end]], levels[[side]], side
-      )
-    }, 0)
-  }, numeric(2)))
-}
-
-# A one-sided confidence bound, wrong with chance at most `level`: `at_least`
-# for the side "good" and `at_most` for "bad". Ways of stopping are ordered by
-# stage: an earlier good or a later bad ranks higher, and then more successes.
-optimal_bound <- function(boundaries, n, successes, level, side) {
-  good <- side == "good"
-  end <- path_end(boundaries, n, successes, outcome = if (good) 0 else 1)
-
-  # Cut off there, the boundaries give this side's label to just those paths
-  # that rank at least as far towards it.
-  cut <- lapply(boundaries, `[`, seq_len(end$n))
-  cut$good_at_least[[end$n]] <- end$successes + !good
-  cut$bad_at_most[[end$n]] <- end$successes - good
-  excess <- function(mean) boundary_chances(cut, mean)[[side]] - level
-
-  widest <- if (good) 0 else 1
-  if (excess(widest) >= 0) {
-    return(widest)
-  }
-  if (excess(1 - widest) <= 0) {
-    return(1 - widest)
-  }
-  # The search leaves far more room below each error than this tolerance, so a
-  # label's bound clears the threshold or the target.
-  stats::uniroot(excess, c(0, 1), tol = .Machine$double.xmin)$root
-}
-
-# Where a path stops if every further outcome is `outcome`.
-path_end <- function(boundaries, n, successes, outcome) {
-  sizes <- seq(max(n, 1), length(boundaries$good_at_least))
-  counts <- successes + outcome * (sizes - n)
-  stops <- counts >= boundaries$good_at_least[sizes] |
-    counts <= boundaries$bad_at_most[sizes]
-  first <- match(TRUE, stops)
-  list(n = sizes[[first]], successes = counts[[first]])
 }

@@ -50,6 +50,29 @@ report(
   )
 )
 
+suppliers <- function(target, cap, ...) {
+  gai_design(
+    0.03,
+    target = target, direction = "lower", beta = 0.2 + stats::runif(1) / 1e6,
+    max_per_arm = cap, rule = rule_optimal(...), policy = policy_blocks()
+  )
+}
+caps <- stats::setNames(50 + 1:500, paste0("arm", 1:500))
+report(
+  "Seconds for searches: 500 caps, 5 looks at a cap of 50,000",
+  seconds_per_unit(
+    once(function() gai_trial(phase_two(caps), names(caps))),
+    once(function() gai_trial(suppliers(0.0272, 50000, looks = 5), 12))
+  )
+)
+report(
+  "Seconds for 12 suppliers' budget: caps near 1,200 and 13,000",
+  seconds_per_unit(
+    once(function() gai_budget(suppliers(0.015, 2000, cohort = 200), 12)),
+    once(function() gai_budget(suppliers(0.025, 20000, looks = 5), 12))
+  )
+)
+
 daily_totals <- function(rule) {
   design <- gai_design(
     0, 0.025,

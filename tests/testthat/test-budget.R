@@ -239,14 +239,14 @@ test_that("bad budgets are refused with the cause", {
   refused("settings for 6", six_baskets(), 5)
   refused("only arm", blood_pressure(), "placebo")
   refused("no control", phase_two(), 4, baseline = 0.2)
-  refused("5,000", phase_two(), 4, max_per_arm = 1e4)
+  refused("10,000", phase_two(), 4, max_per_arm = 2e4)
   refused("at least 17", blood_pressure(), 1, runs = 16)
   rates <- gai_design(0, target = 0.15, control = "c")
   refused("`baseline` is needed", rates, 1)
   refused("no room", rates, 1, baseline = 0.9)
   expect_refused(
     gai_budget(phase_two(delta = 1e-200, beta = 1e-9), 1),
-    "unreachable", "up to 5,000"
+    "unreachable", "up to 10,000"
   )
 
   expect_warning(

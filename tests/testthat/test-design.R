@@ -55,7 +55,7 @@ test_that("bad budgets, controls and ranges are refused with the cause", {
     gai_design(c(a = 0.2, b = 0.3), target = c(a = 0.4, c = 0.5))
     gai_design(0.2, target = 0.4, margin = 0.05)
     gai_design(0.2, target = 0.4, restart = TRUE)
-    phase_two(max_per_arm = 5001)
+    phase_two(max_per_arm = 10001)
     phase_two(error = "fdr")
     phase_two(control = "placebo")
     phase_two(min_prob = 0.1)

@@ -281,7 +281,7 @@ test_that("large caps neither underflow nor lose ground", {
   sizes <- function(...) {
     sum(expect_keeps_errors(new_setting(...), boundary_chances))
   }
-  expect_lte(sizes(cap = optimal_most_cap), sizes(cap = 100))
+  expect_lte(sizes(cap = optimal_limits$cap_with_many_looks), sizes(cap = 100))
   expect_lt(sizes(0.5, 0.535, cap = 2000), sizes(0.5, 0.535, cap = 1950))
   expect_lt(sizes(0.001, 0.004, cap = 3000, cohort = 50), 3000)
 })
@@ -305,4 +305,87 @@ test_that("caps from Simon's minimax down work, and larger are no worse", {
     }, 0)
     expect_lte(max(totals / cummin(totals)), 1.005)
   }
+})
+
+test_that("few looks allow a larger cap", {
+  refused <- function(most, ...) {
+    design <- function(cap) {
+      phase_two(max_per_arm = cap, rule = rule_optimal(...))
+    }
+    expect_s3_class(design(most), "gai_design")
+    expect_refused(
+      design(most + 1), "limit", paste("max_per_arm.*", format_count(most))
+    )
+  }
+  refused(10000)
+  refused(10000, looks = 101)
+  refused(50000, looks = 100)
+  refused(50000, looks = c(200, 400))
+  refused(20000, cohort = 200)
+})
+
+test_that("a large design keeps its errors, by sums of dbinom()", {
+  setting <- c(new_setting(0.97, 0.975, cap = 12000), looks = 2)
+  limits <- take_rows(optimal_boundaries(setting), c(6000, 12000))
+  good <- limits$good_at_least
+  between <- seq(limits$bad_at_most[[1]] + 1, good[[1]] - 1)
+  chance <- function(mean) {
+    later <- pbinom(good[[2]] - between - 1, 6000, mean, lower.tail = FALSE)
+    pbinom(good[[1]] - 1, 6000, mean, lower.tail = FALSE) +
+      sum(dbinom(between, 6000, mean) * later)
+  }
+  expect_lte(chance(0.97), 0.0125)
+  expect_gte(chance(0.975), 0.8)
+})
+
+test_that("the search by strides is as good as that by single outcomes", {
+  skip_unless_long()
+  for (binding in c(TRUE, FALSE)) {
+    sizes <- vapply(c(5000, 5001), function(cap) {
+      setting <- c(
+        new_setting(0.03, 0.039, cap = cap), looks = 25, binding = binding
+      )
+      found <- optimal_boundaries(setting)
+      mean(boundary_chances(found, c(0.03, 0.039))$expected_n)
+    }, 0)
+    expect_equal(sizes[[2]], sizes[[1]], tolerance = 0.002)
+  }
+})
+
+test_that("each distinct problem is searched for once", {
+  searched <- 0
+  search_all <- function() {
+    for (problem in 1:600) recall_search(list(problem), {
+      searched <<- searched + 1
+      NULL
+    })
+  }
+  searches$found <- searches$rows <- NULL
+  search_all()
+  search_all()
+  expect_identical(searched, 600)
+})
+
+test_that("the search for the smallest cap shows its progress", {
+  steps <- NULL
+  local_internal("local_progress", function(total) {
+    function(completed) steps <<- c(steps, completed / total)
+  })
+  setting <- c(new_setting(), looks = 1)
+  cap <- optimal_smallest_cap(setting)
+  expect_length(steps, cap - fewest_with_power(setting, 100))
+  expect_true(length(steps) > 0 && all(diff(c(0, steps, 1)) > 0))
+})
+
+test_that("a billion values are refused by name, before they are read", {
+  many <- 1:1e9
+  expect_refused(rule_optimal(looks = many), "limit", "`looks` has")
+  expect_refused(policy_blocks(many), "limit", "`repeats` has")
+  expect_refused(instance_bernoulli(many), "limit", "`means` has")
+  expect_refused(e_process(many, 0.5), "limit", "`x` has")
+  expect_refused(gai_boundaries(phase_two(), 1, many), "limit", "of `n`")
+  expect_refused(
+    gai_budget(phase_two(), 1, max_per_arm = many), "limit", "`max_per_arm` has"
+  )
+  expect_refused(phase_two(max_per_arm = many), "argument", "max_per_arm")
 })
