@@ -385,13 +385,7 @@ imported_trial <- function(assigned, period_names, seed, request) {
     suspect_unmatched(trial, request$accept)
   }
   suspect_observed_difference(trial, request$accept)
-  if (relabels) {
-    review_looks(trial, request$accept, request$call)
-  }
-  if (relabels && request$final) {
-    trial <- review_final(trial)
-  }
-  trial
+  request$spec$rule$review(trial, request$accept, request$call)
 }
 
 # With no periods, where a look falls depends on which arms are open, and so on

@@ -51,30 +51,20 @@ gai_boundaries <- function(design, arms, n = NULL) {
     specify(design, names(means) %||% planned_arms(design, arms, call), call)
   })
   by_arm <- any(vapply(specs, function(spec) {
-    spec$rule$needs_truth || !is.null(named_arms(spec$design))
+    spec$rule$needs_truth || !is.null(named_arms(spec))
   }, NA))
-  relabels <- vapply(specs, function(spec) spec$rule$relabels, NA)
-  if (any(relabels) && !(all(relabels) && is.null(n))) {
+  tables <- lapply(specs, tabulate_limits, means, n, by_arm, call)
+  if (varies(vapply(tables, function(table) is.null(table[["look"]]), NA))) {
     fail("argument", c(
-      "Against a control, the boundaries are those of the design's own looks.",
-      i = "Leave out {.arg n}, and any design that has no control."
+      "Boundaries on counts and on z values can't share a table.",
+      i = "Call {.fn gai_boundaries} apart for the designs with a control."
     ))
   }
-  rows <- vapply(specs[!relabels], count_boundary_rows, 0, n, by_arm, call)
-  check_table_size(sum(rows), fewer_sizes, call)
-  n <- if (!is.null(n)) check_counts(n, max = 1e11)
-
-  lower <- vapply(designs, `[[`, "", "direction") == "lower" & !relabels
-  table <- bind_tables(Map(function(spec, name, is_lower) {
-    limits <- tabulate_limits(spec, means, n, by_arm, call)
-    # Where lower is better the limits count failures.
-    size <- if (is_lower) limits$n else NA_real_
-    new_table(
-      design = name, !!!limits,
-      good_at_most = if (any(lower)) size - limits$good_at_least,
-      bad_at_least = if (any(lower)) size - limits$bad_at_most
-    )
-  }, specs, names(designs), lower))
+  columns <- unique(unlist(lapply(tables, names)))
+  table <- bind_tables(Map(function(table, name) {
+    table[setdiff(columns, names(table))] <- NA_real_
+    new_table(design = name, !!!table)
+  }, tables, names(designs)))
   plan <- new_plan(table, "gai_boundaries", character())
   attr(plan, "explanation")$sections <- unname(Map(function(spec, name) {
     boundary_section(spec, means, name, length(specs) > 1, is.null(n))
@@ -83,12 +73,12 @@ gai_boundaries <- function(design, arms, n = NULL) {
 }
 
 check_has_boundaries <- function(spec, means, call) {
-  obstacle <- boundary_obstacle(spec) %||%
+  obstacle <- spec$rule$table_obstacle %||%
     if (spec$rule$needs_truth && is.null(means)) {
       "The {spec$rule$title} rule needs the true means. Give an instance as
       {.arg arms}."
     }
-  if (!is.null(obstacle) && !spec$rule$relabels) {
+  if (!is.null(obstacle)) {
     fail(
       "method", c("This design has no boundary table.", i = obstacle),
       call = call
@@ -96,85 +86,17 @@ check_has_boundaries <- function(spec, means, call) {
   }
 }
 
-# Why binary outcomes have no fixed limits under this design, or NULL.
-boundary_obstacle <- function(spec) {
-  if (spec$endpoint$controlled) {
-    "Against a control, a label depends on the differences within each block,
-    and not on one arm's count."
-  } else if (!spec$endpoint$bounded) {
-    "Outcomes with no bounds have no successes to count."
-  } else {
-    spec$rule$table_obstacle %||% if (spec$design$error == "fdr") {
-      "Under FDR control the bar depends on the other arms."
-    }
-  }
-}
-
-count_boundary_rows <- function(spec, n, by_arm, call) {
-  caps <- if (by_arm) spec$arms$cap else spec$arms$cap[[1]]
-  if (is.null(n) && any(is.infinite(caps))) {
-    fail("argument", c(
-      "{.arg n} is needed unless every arm has a {.arg max_per_arm}.",
-      i = "Give the numbers of outcomes to show, such as {.code n = 1:200}."
-    ), call = call)
-  }
-  if (is.null(n)) sum(caps) else as.double(length(n)) * length(caps)
-}
-
-# For each arm, the first that has the same boundaries.
-boundary_groups <- function(spec, means) {
-  keys <- spec$arms$setting
-  if (spec$rule$needs_truth) {
-    keys <- paste(keys, match(means, means))
-  }
-  replace(match(keys, keys), spec$arms$control, NA)
-}
-
 tabulate_limits <- function(spec, means, n, by_arm, call) {
-  find_limits <- limit_finder(spec, call)
   arms <- which(!spec$arms$control)
   first <- if (by_arm) boundary_groups(spec, means)[arms] else arms[[1]]
-  tables <- lapply(unique(first), function(arm) {
-    if (spec$rule$relabels) {
-      return(arm_plan(spec, arm)$looks)
-    }
-    cap <- spec$arms$cap[[arm]]
-    n <- n %||% as.double(seq_len(cap))
-    new_table(n = n, !!!attainable(find_limits(arm, n, means[[arm]]), n, cap))
-  })[match(first, unique(first))]
+  tables <- spec$rule$boundaries(spec, first, n, means, call)
   new_table(
     arm = if (by_arm) rep(spec$arms$name[arms], vapply(tables, nrow, 0L)),
     !!!bind_tables(tables)
   )
 }
 
-arm_plan <- function(spec, position) {
-  arm <- spec_arm(spec, position)
-  spec$rule$plan(arm, searched_boundaries(spec)[[arm$setting]])
-}
 
-# A function of an arm's position, `n` and the arm's mean, which gives the
-# welcome outcomes that make it `good_at_least` and `bad_at_most`. Where no
-# count is enough, a limit lies outside 0 to n.
-limit_finder <- function(spec, call = caller_env()) {
-  boundaries <- searched_boundaries(spec, call)
-  if (!is.null(boundaries)) {
-    return(function(arm, n, truth) {
-      own <- boundaries[[spec$arms$setting[[arm]]]]
-      lapply(own, `[`, replace(n, n == 0, NA))
-    })
-  }
-  engine <- engine_design(spec, NULL, call)
-  function(arm, n, truth) {
-    truth <- unit_means(truth %||% spec$design$range[[1]], spec$design)
-    job <- list(n = as.double(n), truth = truth, arm = arm)
-    .Call(C_boundaries, engine, job)
-  }
-}
-
-attainable <- function(limits, n, cap = Inf) {
-  lapply(limits, function(x) replace(x, x < 0 | x > n | n > cap, NA))
-}
 
 # As a protocol shows them -----------------------------------------------------
 
@@ -184,42 +106,22 @@ most_boundary_rows <- 5000
 # What a design's tables print with: one table for each group of arms that share
 # one. `complete` says that they have every n up to the cap.
 boundary_section <- function(spec, means, name, named, complete) {
-  design <- spec$design
   groups <- unname(split(spec$arms$name, boundary_groups(spec, means)))
-  lower <- design$direction == "lower"
-  key <- if (spec$rule$relabels) {
-    sprintf(
-      "These boundaries are approximate: an exact test decides. A difference is
-      the arm's %s less the control's, and rests on the design's guesses.",
-      spec$endpoint$mean_word
-    )
-  } else {
-    c(
-      sprintf(
-        "Count an arm's %s (outcomes of %s) in order of assignment.",
-        if (lower) "events" else "successes",
-        format_number(design$range[[2]], 15)
-      ),
-      if (drops_lost(design)) "Leave out lost outcomes.",
-      "A dash means that no count is enough.",
-      if (complete) "At any number of outcomes not listed, the arm goes on."
-    )
-  }
+  lower <- spec$direction == "lower"
+  key <- spec$rule$describe_table(spec, complete)
   terms <- c(
     sprintf(
-      "An arm stops as %s the first time that %s meets that boundary.",
-      paste(label_terms(design), collapse = " or "),
-      if (spec$rule$relabels) "a look" else "its count"
+      "An arm stops as %s the first time that it meets that boundary.",
+      paste(label_terms(spec), collapse = " or ")
     ),
-    if (spec$rule$relabels) spec$rule$describe_aim(spec),
     if (any(is.finite(spec$arms$cap)) && !spec$rule$decides) {
       "An arm that reaches its cap between the boundaries ends undecided."
     },
-    if (has_overrun(design)) {
+    if (has_overrun(spec)) {
       "With batches or delay, more may be assigned before a label is known."
     },
-    if (design$restart) "After each label the open arms' counts start again.",
-    if (is.finite(design$max_n) || design$n_good < spec$compared) {
+    if (spec$restart) "After each label the open arms' counts start again.",
+    if (is.finite(spec$max_n) || spec$n_good < spec$compared) {
       sprintf("The study stops %s.", describe_stopping(spec))
     },
     sprintf(
@@ -230,7 +132,7 @@ boundary_section <- function(spec, means, name, named, complete) {
   )
   list(
     design = name, lower = lower, complete = complete,
-    aimed = has_target(design), arms = vapply(groups, `[[`, "", 1),
+    aimed = has_target(spec), arms = vapply(groups, `[[`, "", 1),
     headings = vapply(groups, boundary_heading, "", spec, means, name[named]),
     notes = squish(as_paragraphs(key, terms))
   )
@@ -247,7 +149,7 @@ boundary_heading <- function(arms, spec, means, design_name) {
   }
   values <- c(
     threshold = arm$threshold, target = arm$target,
-    margin = if (spec$design$margin > 0) spec$design$margin,
+    margin = if (spec$margin > 0) spec$margin,
     `true mean` = if (spec$rule$needs_truth) means[[arm$name]]
   )
   settings <- c(

@@ -1,33 +1,26 @@
 # Bounds that agree with the labels: each arm's own two tests, inverted.
 
 # Under FDR control or with restarts no one test is behind a label.
-has_bounds <- function(design) {
-  design$error == "fwer" && !design$restart
+has_bounds <- function(spec) {
+  spec$error == "fwer" && !spec$restart
 }
 
 # A row per arm with `at_least` and `at_most`, on the user's scale.
 bound_table <- function(trial, state = replay(trial)) {
-  design <- trial$design
   spec <- specify_trial(trial)
-  limits <- if (!has_bounds(design)) {
-    matrix(NA_real_, length(trial$arms), 2)
-  } else if (!is.null(spec$rule$bounds)) {
-    from_contrast(spec$rule$bounds(trial, spec, state), design)
+  limits <- if (has_bounds(spec)) {
+    lower_then_upper(spec$rule$bounds(trial, spec, state), spec)
   } else {
-    engine_limits("bounds", trial, seq_along(trial$arms))
+    matrix(NA_real_, length(trial$arms), 2)
   }
-  # Where futility is no test, a bad label says nothing of a bound.
-  tested <- c(TRUE, !spec$rule$relabels)
-  limits[, tested] <- agree_with_labels(limits, trial, state)[, tested]
-  limits <- lower_then_upper(limits, design)
   new_table(at_least = limits[, 1], at_most = limits[, 2])
 }
 
 # Rounding on the way to the user's scale must not carry a limit across its
 # null. Nor may the slack that a discrete test leaves below its level.
-agree_with_labels <- function(limits, trial, state) {
-  nulls <- do.call(cbind, null_values(trial$design, trial$arms))
-  span <- contrast_scale(trial$design)$span
+agree_with_labels <- function(limits, spec, state) {
+  nulls <- do.call(cbind, null_values(spec, spec$arms$name))
+  span <- spec$outcome$contrast$span
   towards <- sign(span) * c(1, -1)[col(limits)]
   labelled <- state$arms$label == col(limits)
   short <- nulls - towards * 1e-10 * pmax(abs(span), abs(nulls))
@@ -45,7 +38,7 @@ agree_with_labels <- function(limits, trial, state) {
 success_paths <- function(trial) {
   log <- whole_log(trial)
   sizes <- counted_sizes(trial)
-  welcome <- round(sizes * to_unit(log$outcome, trial$design))
+  welcome <- round(sizes * to_unit(log$outcome, specify_trial(trial)))
   look <- log[["period"]] %||% rep(NA, length(sizes))
   lapply(rows_by(log$arm, length(trial$arms)), function(rows) {
     rows <- rows[cumsum(is.na(log$recorded_at[rows])) == 0]
@@ -142,9 +135,9 @@ engine_limits <- function(routine, trial, shown, job = list(),
     intervals = .Call(C_intervals, design, job),
     bounds = .Call(C_bounds, design, job)
   )
-  from_contrast(limits, trial$design)
+  from_contrast(limits, spec)
 }
 
-lower_then_upper <- function(limits, design) {
-  if (design$direction == "lower") limits[, 2:1, drop = FALSE] else limits
+lower_then_upper <- function(limits, spec) {
+  if (spec$direction == "lower") limits[, 2:1, drop = FALSE] else limits
 }

@@ -11,11 +11,9 @@ can_use_cap <- function(model, cap) {
 # the first of a few slightly larger ones to save a tenth of an expected size.
 better_cap <- function(model, cap, row_at) {
   sizes <- function(cap) {
-    spec <- specify(with_cap(model, cap)$design, model$arms)
-    if (is.null(spec$rule$plan)) {
-      return(unlist(row_at(cap)[budget_figures[3:4]]))
-    }
-    spec$rule$plan(spec_arm(spec, 1))$mean_n
+    spec <- model_spec(with_cap(model, cap))
+    spec$rule$expected_sizes(spec_arm(spec, 1)) %||%
+      unlist(row_at(cap)[budget_figures[3:4]])
   }
   smallest <- sizes(cap)
   Find(function(larger) {
@@ -37,7 +35,7 @@ smallest_cap <- function(model, at_target, job, call) {
   most <- spec$rule$most_cap
   if (!is.null(spec$rule$smallest_cap)) {
     cap <- spec$rule$smallest_cap(spec_arm(spec, 1))
-  } else if (spec$endpoint$bounded && dropout_cost(spec) >= 1) {
+  } else if (is_bounded(spec) && dropout_cost(spec) >= 1) {
     cap <- NA
   } else {
     guess <- starting_cap(model)
@@ -74,21 +72,17 @@ smallest_cap <- function(model, at_target, job, call) {
 # Where the search starts: a fifth above a rough z-test's size. The cap that a
 # seed gives depends on the caps tried, so this must not change.
 starting_cap <- function(model) {
-  design <- model$design
-  spread <- function(means) {
-    variances <- binary_variance(means, design$range)
-    if (model$kind != "binary") variances[] <- design$sd^2
-    sqrt(sum(variances))
-  }
-  gap <- design$target - design$threshold
+  spec <- model_spec(model)
+  spread <- function(means) sqrt(sum(model$outcomes$variances(means)))
+  gap <- spec$target - spec$threshold
   sds <- c(
-    spread(model_means(model, FALSE) + has_control(design) * gap / 2),
+    spread(model_means(model, FALSE) + has_control(spec) * gap / 2),
     spread(model_means(model, TRUE))
   )
-  z <- stats::qnorm(c(design$delta, design$beta), lower.tail = FALSE)
+  z <- stats::qnorm(c(spec$delta, spec$beta), lower.tail = FALSE)
   n <- max(1, ceiling((max(sum(z * sds), 0) / gap)^2))
-  shares <- arm_shares(model_problem(model, TRUE))
-  min(to_enrol(ceiling(1.2 * n) * mean(1 / shares), design), limits$count)
+  shares <- arm_shares(spec)
+  min(to_enrol(ceiling(1.2 * n) * mean(1 / shares), spec), limits$count)
 }
 
 # About how many caps a simulated search tries.

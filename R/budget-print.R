@@ -42,7 +42,7 @@ describe_budget <- function(parts, model, design, job) {
       )
     },
     unique(unlist(lapply(parts, function(part) part$classical$brief))),
-    if (spec$rule$relabels && spec$rule$binary &&
+    if ("baseline" %in% spec$rule$aims_by &&
       !identical(design$baseline, model$baseline)) {
       "Give the design this baseline too: the rule aims by it."
     },
@@ -123,8 +123,7 @@ describe_verdict <- function(own, rivals, comparable = TRUE) {
 
 # The paragraphs that summary() adds.
 budget_details <- function(parts, table, model) {
-  design <- model$design
-  spec <- specify(design, model$arms)
+  spec <- model_spec(model)
   count <- spec$compared
   # The printed table has room for about this many groups.
   groups <- vapply(utils::head(parts, 15), function(part) {
@@ -134,14 +133,14 @@ budget_details <- function(parts, table, model) {
         "The threshold is %s and the target %s%s.",
         format_setting(part$design$threshold),
         format_setting(part$design$target),
-        if (has_control(design)) ", as differences from the control" else ""
+        if (has_control(spec)) ", as differences from the control" else ""
       ),
       if (length(parts) > 1) describe_group(part),
       describe_cap(
         part, part$rival_cap,
         "With the cap of Simon's optimal design, %s, n at those is %s."
       ),
-      part$classical$notes, if (has_overrun(design)) describe_overrun(part)
+      part$classical$notes, if (has_overrun(spec)) describe_overrun(part)
     ))
   }, "")
   c(groups, as_paragraphs(c(
@@ -153,17 +152,17 @@ budget_details <- function(parts, table, model) {
     if (count > 1) {
       sprintf(
         "Over %s that is %s family-wise.", count_of(count, "arm"),
-        format_percent(design$delta, 7)
+        format_percent(spec$delta, 7)
       )
     },
-    if (has_control(design)) {
+    if (has_control(spec)) {
       sprintf("Total is the most for %s.", join_words(c(
         count_of(count - spec$vacant, "arm"),
         if (spec$vacant > 0) count_of(spec$vacant, "spare place"), "the control"
       )))
     },
     describe_model(model),
-    if (design$error == "fdr") {
+    if (spec$error == "fdr") {
       "Under FDR control each good label lowers the bar for the others, which
       raises both their power and their type I error. That is left out here."
     },

@@ -174,14 +174,17 @@ budget_table <- function(parts, model, caps) {
 # The most that the whole trial enrols if these `arms` have this `cap`, and the
 # other groups their smallest by the same `method`.
 budget_total <- function(parts, tables, model, method, arms, cap) {
-  spec <- specify(model$design, model$arms)
+  spec <- model_spec(model)
+  caps <- spec$arms$cap
   for (i in seq_along(parts)) {
-    spec$arms$cap[model$arms %in% parts[[i]]$arms] <-
+    caps[model$arms %in% parts[[i]]$arms] <-
       tables[[i]]$max_per_arm[match(method, tables[[i]]$method)]
   }
-  spec$arms$cap[model$arms %in% arms] <- cap
-  spec$policy$fixes_split <- spec$policy$fixes_split || method != "this design"
-  total_places(spec)
+  caps[model$arms %in% arms] <- cap
+  total_places(
+    spec, caps,
+    fixes_split = spec$policy$fixes_split || method != "this design"
+  )
 }
 
 check_has_target <- function(design, call = caller_env()) {
@@ -199,7 +202,7 @@ check_has_target <- function(design, call = caller_env()) {
 group_budget <- function(arms, whole, caps, job, call) {
   model <- single_arm_model(whole, arms[[1]])
   recall <- new_cache()
-  rule <- specify(model$design, model$arms)$rule
+  rule <- model_spec(model)$rule
   steps <- if (is.null(rule$smallest_cap)) caps_tried else 4
   progress <- local_progress(steps + 2 * length(caps))
   tried <- 0
@@ -273,7 +276,7 @@ add_overruns <- function(parts, model, job, call) {
   # One run gives a figure for every arm of a group.
   job$runs <- max(ceiling(job$runs / min(lengths(groups))), min(job$runs, 200))
   # Spare places take their share of delta, and nothing else.
-  spec <- specify(model$design, model$arms)
+  spec <- model_spec(model)
   delta <- model$design$delta * (1 - spec$vacant / spec$compared)
   model$design[c("n_good", "max_n", "error", "spare_arms", "delta")] <-
     list(Inf, Inf, "fwer", 0, delta)

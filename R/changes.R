@@ -4,7 +4,7 @@
 # `row` is its block's latest, or NA if that is the trial's latest. An arm that
 # was added when the trial had run out of others has a `new` of 1. A futility
 # label that was overruled came after `old` assignments and `new` of the arm's
-# outcomes. Under a rule that relabels, a closing came after `new` interim
+# outcomes. Under a rule with planned looks, a closing came after `new` interim
 # looks; NA stands for all that imported data reach before their last period.
 change_actions <- c(
   "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
@@ -97,10 +97,18 @@ trial_joins <- function(arms, changes) {
 #'
 #' If an arm is paused partway through a block with a control, the places that
 #' it had left there count as the worst case, since the block's results so far
-#' may be the reason. [gai_log()] lists them as a `"forfeit"`. So a pause keeps
-#' the guarantee whatever its reason, unless the design has `strata` or drops
-#' lost outcomes. There it must not be prompted by outcomes that are still to be
-#' weighed, and there is a warning if a block that it cuts short has any.
+#' may be the reason. [gai_log()] lists them as a `"forfeit"`.
+#'
+#' @section When a pause keeps the guarantee:
+#' Under [rule_optimal()] against a control, whoever decides must not have seen,
+#' by arm, the outcomes that no look has used. The rule has paid only for its
+#' planned looks, and pausing an arm on its running mean gave 26% wrong labels
+#' in simulations with a `delta` of 10%.
+#'
+#' Under the other rules a pause may have any reason, unless the design has
+#' `strata` or drops lost outcomes. There it must not be prompted by outcomes
+#' that are still to be weighed, and there is a warning if a block that it cuts
+#' short has any.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param arm A character vector: the names of the arms.
@@ -227,9 +235,7 @@ overrule_futility <- function(trial, arm, reason, call) {
   ), call)
   spec <- specify_trial(trial)
   spec$rule$check_trial(trial, spec, call)
-  if (spec$rule$relabels) {
-    check_looks_stand(before, trial, arm, call)
-  }
+  spec$rule$check_overruling(before, trial, arm, call)
   trial
 }
 

@@ -4,19 +4,18 @@
 # The `rows` for a single_arm_model() at its smallest cap, and `notes` on what
 # each design is, or why it is absent. `pending` outcomes are awaited on an arm.
 classical_designs <- function(model, pending) {
-  spec <- specify(model$design, model$arms)
+  spec <- model_spec(model)
   fixed <- single_stage(model)
   n <- fixed$per_arm
   single <- budget_row("single stage", list(
     max_per_arm = n, type_1 = model$design$delta, power = fixed$power,
     expected_n_null = n, expected_n_target = n
   ))
-  found <- if (fixed$exact) {
+  found <- if (fixed$test$exact) {
     binomial_designs(single, spec, pending)
   } else {
     list(rows = list(single), notes = paste0(
-      "The single-stage design is a one-sided z-test",
-      if (model$kind == "binary") " (Farrington and Manning's)",
+      "The single-stage design is a one-sided z-test", fixed$test$credit,
       if (model$design$correlation != 0) ", adjusted for the covariates",
       ", whose figures rest on the normal approximation."
     ))
@@ -25,7 +24,7 @@ classical_designs <- function(model, pending) {
   list(
     rows = lapply(c(found$rows, sequential$rows), charge_dropout, spec),
     brief = sequential$brief,
-    notes = c(found$notes, sequential$notes, if (spec$design$dropout > 0) {
+    notes = c(found$notes, sequential$notes, if (spec$dropout > 0) {
       "The classical designs leave out those who are lost, and enrol more to
       make up for them."
     })
@@ -34,15 +33,14 @@ classical_designs <- function(model, pending) {
 
 # A cap counts what this design's does: those who stay, or all who are enrolled.
 charge_dropout <- function(row, spec) {
-  design <- spec$design
   sizes <- c("expected_n_null", "expected_n_target")
   overruns <- unlist(row[c("overrun_null", "overrun_target")])
   seen <- unlist(row[sizes]) - overruns
-  row[sizes] <- seen / (1 - design$dropout) + overruns
-  row$max_per_arm <- if (spec$replaces) {
+  row[sizes] <- seen / (1 - spec$dropout) + overruns
+  row$max_per_arm <- if (spec$rule$replaces) {
     ceiling(row$max_per_arm)
   } else {
-    to_enrol(row$max_per_arm, design)
+    to_enrol(row$max_per_arm, spec)
   }
   row
 }
@@ -67,7 +65,7 @@ binomial_designs <- function(single, spec, pending) {
       name, own$r1, own$n1, own$r + 1, own$max_per_arm
     )
   }, simon$designs, names(simon$designs))
-  higher <- spec$design$direction == "higher"
+  higher <- spec$direction == "higher"
   list(rows = c(list(single), unname(rows)), notes = c(
     sprintf(
       "The single-stage design is an exact binomial test: good with %s or more
@@ -85,7 +83,7 @@ binomial_designs <- function(single, spec, pending) {
 group_sequential <- function(model, spec, pending,
                              installed = rlang::is_installed("rpact")) {
   arm <- spec_arm(spec, 1)
-  times <- planned_looks(spec$rule, arm) / arm$cap
+  times <- spec$rule$planned_looks(arm) / arm$cap
   if (length(times) < 2) {
     return(NULL)
   }
@@ -136,26 +134,20 @@ group_sequential <- function(model, spec, pending,
   )
 }
 
-# None unless the rule was given looks, or makes its own.
-planned_looks <- function(rule, arm) {
-  if (!is.null(rule$plan)) {
-    rule$search(arm)$size
-  } else if (!is.null(rule$args[["looks"]])) {
-    look_sizes(arm$cap, rule$args)
-  }
-}
+
 
 # The fixed design's size by the normal approximation, not rounded. As in rpact
 # a measurement has a t test, here by Guenther's (1981) allowance.
 approximate_size <- function(model) {
-  design <- model$design
   problem <- model_problem(model, TRUE)
+  spec <- problem_spec(problem)
+  test <- problem_outcome(problem)$approximate_test
   arms <- fixed_arms(problem, "first_good")
-  power_at <- z_test_power(arms, problem, "first_good")
-  short <- function(log_n) power_at(exp(log_n)) - (1 - design$beta)
+  power_at <- test$power(arms, spec, problem$instance, "first_good")
+  short <- function(log_n) power_at(exp(log_n)) - (1 - spec$beta)
   n <- exp(stats::uniroot(short, c(-40, 40), tol = 1e-9)$root)
-  allowance <- stats::qnorm(design$delta)^2 / (2 * sum(arm_shares(problem)))
-  n + if (model$kind == "binary") 0 else allowance
+  n + test$estimates_sd * stats::qnorm(spec$delta)^2 /
+    (2 * sum(arm_shares(spec)))
 }
 
 recall_spending <- new_cache(16)

@@ -44,11 +44,7 @@ gai_close <- function(trial, ..., reason = NULL) {
     caution("finished", "The trial was already closed, so nothing has changed.")
     return(trial)
   }
-  made <- NA_real_
-  if (specify_trial(trial)$rule$relabels) {
-    caution_closing(trial)
-    made <- count_planned_looks(trial)
-  }
+  made <- specify_trial(trial)$rule$close(trial)
   refresh(add_changes(trial, "close", reason = reason, new = made))
 }
 
@@ -144,7 +140,7 @@ describe_curtailment <- function(trial, state) {
     ),
     name_arms(
       "Enrolment ended before the label was certain for %s. Report the bounds.",
-      trial$arms[open & sum(state$arms$label == 1) < spec$design$n_good]
+      trial$arms[open & sum(state$arms$label == 1) < spec$n_good]
     )
   )
 }

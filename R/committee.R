@@ -38,7 +38,7 @@ compared_columns <- function(looks, spec, decimals) {
     `Outcomes compared` = ifelse(is.na(looks$n), "", sprintf(
       "%s vs %s", format_count(looks$n), format_count(looks$n_control)
     )),
-    SD = if (!spec$endpoint$binary) format_fixed(looks$sd, decimals)
+    SD = if (!spec$shown$binary) format_fixed(looks$sd, decimals)
   )
 }
 
@@ -124,7 +124,7 @@ report_looks <- function(trial, summary) {
     return(NULL)
   }
   looks <- looks[order(match(looks$arm, trial$arms)), ]
-  decimals <- choose_decimals(summary, trial$design)
+  decimals <- choose_decimals(summary, spec)
   columns <- Filter(function(x) any(nzchar(x)), look_columns(looks, trial))
   overruled <- looks$label == "bad" &
     looks$n <= overruled_sizes(trial)[match(looks$arm, trial$arms)]
@@ -145,17 +145,17 @@ report_committee <- function(trial, state, summary) {
   table <- shown_results(results_table(trial, summary, state))
   notes <- describe_table(trial, state, summary, table)
   if (spec$rule$relabels) {
-    totals <- c("Outcomes", "Mean", "Rate", count_heading(spec$design))
+    totals <- c("Outcomes", "Mean", "Rate", spec$shown$count_word)
     table <- new_table(!!!append(
       table[setdiff(names(table), totals)], after = 2,
       compared_columns(
-        latest_looks(trial), spec, choose_decimals(summary, spec$design)
+        latest_looks(trial), spec, choose_decimals(summary, spec)
       )
     ))
-    sd <- spec$design$sd * sqrt(1 - spec$design$correlation^2)
+    sd <- spec$sd * sqrt(1 - spec$correlation^2)
     notes[[1]] <- as_paragraphs(c(notes[[1]], sprintf(
       "The planned power needs an SD of %s%s.", format_number(sd),
-      if (is.null(spec$design$covariates)) "" else " after adjustment"
+      if (is.null(spec$covariates)) "" else " after adjustment"
     )))
   } else {
     table$`Conditional power` <- exact_powers(trial, spec, state)

@@ -85,7 +85,7 @@ import_weights <- function(rows, request) {
   if (is.null(review_means(rows, request))) {
     suspect_totals(rows, request)
     suspect_variation(rows, request)
-    suspect_skew(rows, request$design, request$arms, request$accept)
+    request$spec$rule$review_shape(rows, request$spec, request$accept)
   }
   rows
 }

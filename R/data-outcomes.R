@@ -1,5 +1,5 @@
-# Single outcomes: what a design can take, who they came from, what a blank
-# means, and whether they have the shape that a label needs.
+# Single outcomes: what a design can take, who they came from, and what a blank
+# means.
 
 import_outcomes <- function(rows, request) {
   if (lacks_periods(request) && request$design$error == "fdr") {
@@ -25,7 +25,7 @@ import_outcomes <- function(rows, request) {
   suspect_totals(rows, request)
   rows <- review_order(rows, request)
   suspect_variation(rows, request)
-  suspect_skew(rows, request$design, request$arms, request$accept)
+  request$spec$rule$review_shape(rows, request$spec, request$accept)
   if (request$missing == "worst_case") {
     lost <- which(is.na(rows$outcome))
     late <- late_write_offs(lost, rows, request$design, request$arms)
@@ -38,15 +38,16 @@ import_outcomes <- function(rows, request) {
 check_design_outcomes <- function(x, design, name, accept, call,
                                   na_hint = NULL) {
   x <- check_outcomes(x, design$range, name, call, na_hint)
-  if (specify(design, call = call)$rule$binary) {
-    check_rows(
-      x, is.na(x) | x %in% design$range, name, "not an end of the range", call,
-      hint = "The design's rule counts successes and failures. For other
-              outcomes, use {.fn rule_deadline}."
+  spec <- specify(design, call = call)
+  check_rows(
+    x, is.na(x) | spec$outcome$admits(x), name, spec$outcome$not_admitted, call,
+    hint = paste(
+      "The design's outcome is", paste0(spec$outcome$description, "."),
+      spec$rule$other_outcomes
     )
-  }
+  )
   # Spreadsheets, and so gai_read(), hold "45%" as 0.45, and "102%" as 1.02.
-  if (looks_like_fractions(x, design)) {
+  if (looks_like_fractions(x, spec)) {
     suspect("scale", c(
       "{.field {name}} looks like percentages that were read as fractions.",
       x = "Its largest value is {describe(max(x, na.rm = TRUE))}, in
@@ -59,28 +60,19 @@ check_design_outcomes <- function(x, design, name, accept, call,
   x
 }
 
-looks_like_fractions <- function(x, design) {
-  reach <- outcome_reach(design)
+looks_like_fractions <- function(x, spec) {
+  reach <- spec$outcome$reach
   size <- if (reach >= 20) abs(x[which(x != 0)])
   if (length(size) < 2) {
     return(FALSE)
   }
-  if (max(size) <= 1 && design$range[[2]] == 100) {
+  if (max(size) <= 1 && spec$range[[2]] == 100) {
     return(TRUE)
   }
   # No outcome comes near the threshold, though many would if multiplied.
-  bar <- min(abs(design$threshold))
+  bar <- min(abs(spec$threshold))
   max(size) < reach / 20 && stats::median(size) < 2 &&
-    any(size != trunc(size)) && (max(size) < bar || has_control(design))
-}
-
-# The size of the largest outcome that a design expects.
-outcome_reach <- function(design) {
-  if (!is_bounded(design)) {
-    max(abs(design$threshold)) + 3 * design$sd
-  } else {
-    max(abs(design$range))
-  }
+    any(size != trunc(size)) && (max(size) < bar || has_control(spec))
 }
 
 # A row for each participant ---------------------------------------------------
@@ -284,113 +276,12 @@ logged_outcomes <- function(trial, rows = NULL) {
   )
 }
 
-# Skew -------------------------------------------------------------------------
-
-# With no bounds, symmetry is what makes a label about the mean: that of the
-# outcomes, or of their differences from a control.
-suspect_skew <- function(rows, design, arms, accept) {
-  if (is_bounded(design) || "skew" %in% accept ||
-    specify(design)$rule$relabels) {
-    return()
-  }
-  if (has_control(design)) {
-    return(suspect_floor(rows, design, accept))
-  }
-  known <- which(!is.na(rows$outcome))
-  by_arm <- lapply(rows_by(rows$arm[known], length(arms)), function(own) {
-    spread_out(rows$outcome[known[own]], rows[["n"]][known[own]])
-  })
-  arm <- find_skewed_arm(by_arm)
-  if (is.null(arm)) {
-    return()
-  }
-  suspect("skew", c(
-    "The outcomes are plainly skewed.",
-    x = "Arm {.val {arms[arm]}} has a mean of
-         {format_number(mean(by_arm[[arm]]))} and a median of
-         {format_number(stats::median(by_arm[[arm]]))}.",
-    i = "With no bounds and no control, a label then concerns a centre that is
-         not the mean, but lies nearer the median.",
-    i = "For the mean, give a finite {.arg range}. Or
-         transform the outcomes and the threshold, as with {.fn log}."
-  ), "that centre is what you want", accept)
-}
-
-# Arms that do not differ have symmetric differences whatever their shape, so a
-# test against 0 is sound. Any other needs a treatment that only shifts
-# outcomes.
-suspect_floor <- function(rows, design, accept) {
-  floor <- describe_floor(rows$outcome, rows[["n"]])
-  if (!is.null(floor) && any(
-    unlist(null_values(design, named_arms(design))) != 0
-  )) {
-    suspect("skew", c(
-      "{floor}",
-      x = "Labels against a threshold, target or margin other than 0 can then be
-        wrong about the means far more often than the design allows.",
-      i = "For the means, cap the outcomes at a limit fixed in advance, and give
-        a finite {.arg range}."
-    ), "a difference that discounts large outcomes is what you want", accept)
-  }
-}
-
-# A sentence if the outcomes pile up at their lowest value, as revenue does at
-# 0.
-describe_floor <- function(outcomes, weights = NULL) {
-  known <- !is.na(outcomes)
-  outcomes <- spread_out(outcomes[known], weights[known])
-  at_floor <- outcomes == min(outcomes, Inf)
-  if (sum(at_floor) >= 20 && mean(at_floor) > 0.25 && !all(at_floor)) {
-    sprintf(
-      "%s of the outcomes are %s, so a treatment can't simply shift them.",
-      format_percent(mean(at_floor)), format_number(min(outcomes), 7)
-    )
-  }
-}
-
 # A live trial is looked at each time it has grown by half, which keeps
 # recording fast, and false alarms and repeats of the warning few.
 review_skew <- function(trial, recorded, accept) {
   milestones <- round(30 * 1.5^(0:40))
-  if (!is_bounded(trial$design) && any(recorded %in% milestones)) {
-    suspect_skew(logged_outcomes(trial), trial$design, trial$arms, accept)
+  if (any(recorded %in% milestones)) {
+    spec <- specify_trial(trial)
+    spec$rule$review_shape(logged_outcomes(trial), spec, accept)
   }
-}
-
-# Single outcomes with the same distribution, and no more than can show skew.
-spread_out <- function(x, weights = NULL) {
-  if (is.null(weights)) {
-    return(x[evenly_spaced(length(x), 2e4)])
-  }
-  x[findInterval(evenly_spaced(sum(weights), 2e4) - 1, cumsum(weights)) + 1]
-}
-
-# Ranks, since heavy tails alone can make any moment large. The moment is still
-# asked to agree, since light tails and rounding can mislead the ranks.
-find_skewed_arm <- function(by_arm) {
-  tested <- which(lengths(by_arm) >= 8 & vapply(by_arm, varies, NA))
-  if (length(tested) == 0) {
-    return(NULL)
-  }
-  parts <- vapply(by_arm[tested], skew_sums, numeric(5))
-  # The arms together, and then each alone.
-  parts <- as.data.frame(t(cbind(rowSums(parts), parts)))
-  z <- parts$lean / sqrt(parts$variance)
-  tests <- c(1, rep(length(tested), length(tested)))
-  bar <- stats::qnorm(1e-3 / tests, lower.tail = FALSE)
-  plain <- abs(z) > bar & abs(parts$lean) > 0.3 * parts$weight &
-    sign(z) * parts$cubes > 0.8 * parts$n
-  if (any(plain, na.rm = TRUE)) tested[[which.max(abs(z[-1]))]]
-}
-
-# The outcomes farthest from the centre weigh most, by their side of it.
-# Estimating the centre takes away about 55% of the variance of their sum.
-skew_sums <- function(x) {
-  x <- x / max(abs(x))
-  offset <- x - mean(x, trim = 0.25)
-  score <- sign(offset) * (rank(abs(offset)) / length(x))^4
-  c(
-    lean = sum(score), variance = 0.45 * sum(score^2), n = length(x),
-    weight = sum(abs(score)), cubes = sum(((x - mean(x)) / stats::sd(x))^3)
-  )
 }

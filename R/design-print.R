@@ -4,7 +4,7 @@
 
 #' @export
 print.gai_design <- function(x, ...) {
-  fields <- design_fields(specify_words(check_design(x)))
+  fields <- design_fields(specify(check_design(x)))
   cat("<goodarm design>\n")
   cat_fields(fields)
   invisible(x)
@@ -13,6 +13,7 @@ print.gai_design <- function(x, ...) {
 #' @export
 as.data.frame.gai_design <- function(x, ...) {
   settings <- unclass(check_design(x))[design_settings]
+  settings$outcome <- specify(check_design(x))$outcome$title
   settings$policy <- describe_part(settings$policy)
   settings$rule <- describe_part(settings$rule)
   settings$range <- describe_range(settings$range)
@@ -34,134 +35,101 @@ summary.gai_design <- function(object, ...) {
   as.data.frame(object)
 }
 
-# Until there are data, a mean is called a rate where the design is planned on
-# binary outcomes.
-specify_words <- function(design, arms = NULL, call = caller_env()) {
-  spec <- specify(design, arms, call)
-  as_rates(spec, has_target(design) && is.null(design$sd))
-}
-
-as_rates <- function(spec, binary) {
-  if (binary && all(spec$design$range == 0:1)) {
-    spec$endpoint <- resolve_endpoint(
-      spec$design, replace(spec$rule, "binary", TRUE)
-    )
-  }
-  spec
-}
-
 # Whether chance has a part in who gets which arm.
 draws_arms <- function(spec) {
-  spec$policy$randomises || spec$endpoint$controlled || spec$design$min_prob > 0
+  spec$policy$randomises || has_control(spec) || spec$min_prob > 0
 }
 
 # A field that is NULL is left out.
 design_fields <- function(spec, most = 8, conceal = FALSE) {
-  design <- spec$design
+  policy <- spec$policy
   if (conceal) {
-    design$policy$args$repeats <- NULL
+    policy$args$repeats <- NULL
   }
-  labels <- capitalise(label_terms(design))
-  claims <- list(
-    paste(describe_contrast(spec), describe_claim(spec, "good", most)),
-    describe_claim(spec, "bad", most)
-  )
-  limit <- function(x, of) paste0(format_percent(x, 7), ", which bounds ", of)
+  labels <- capitalise(label_terms(spec))
+  claims <- lapply(c("good", "bad"), spec$rule$claim, spec = spec, most = most)
   squish(unlist(c(
     Outcome = describe_endpoint(spec), Comparison = describe_comparison(spec),
-    Baseline = format_setting(design$baseline), stats::setNames(claims, labels),
-    Target = if (spec$rule$relabels) describe_setting(design$target, most),
-    Margin = if (design$margin > 0) {
-      paste(format_setting(design$margin), "each way, where no label is wrong")
+    Baseline = format_setting(spec$baseline), stats::setNames(claims, labels),
+    Margin = if (spec$margin > 0) {
+      paste(format_setting(spec$margin), "each way, where no label is wrong")
     },
-    Delta = limit(design$delta, describe_error(design)),
-    Beta = if (spec$rule$relabels) {
-      paste0(
-        format_percent(design$beta, 7),
-        ", an aim for the chance of futility at the target, not a bound"
-      )
-    } else if (has_target(design)) {
-      limit(design$beta, "the chance of futility at the target")
+    Delta = paste0(
+      format_percent(spec$delta, 7), ", which bounds ", describe_error(spec)
+    ),
+    spec$rule$fields(spec, most),
+    Allocation = describe_part(policy),
+    Strata = if (!is.null(spec$strata)) join_words(spec$strata, most),
+    `Spare arms` = if (spec$spare_arms > 0) format_count(spec$spare_arms),
+    `Least chance` = if (spec$min_prob > 0) {
+      paste(format_percent(spec$min_prob), "for every open arm")
     },
-    rule_fields(spec, most),
-    Allocation = describe_part(design$policy),
-    Strata = if (!is.null(design$strata)) join_words(design$strata, most),
-    `Spare arms` = if (design$spare_arms > 0) format_count(design$spare_arms),
-    `Least chance` = if (design$min_prob > 0) {
-      paste(format_percent(design$min_prob), "for every open arm")
+    Reviews = if (spec$batch > 1) {
+      paste("every", count_of(spec$batch, "assignment"))
     },
-    Reviews = if (design$batch > 1) {
-      paste("every", count_of(design$batch, "assignment"))
+    Data = if (spec$totals) "totals only",
+    Delay = if (spec$delay > 0) count_of(spec$delay, "assignment"),
+    Restart = if (spec$restart) "the open arms, after each label",
+    `Lost outcomes` = if (drops_lost(spec)) "dropped",
+    Dropout = if (spec$dropout > 0) {
+      paste("guessed to be", format_percent(spec$dropout))
     },
-    Data = if (design$totals) "totals only",
-    Delay = if (design$delay > 0) count_of(design$delay, "assignment"),
-    Restart = if (design$restart) "the open arms, after each label",
-    `Lost outcomes` = if (drops_lost(design)) "dropped",
-    Dropout = if (design$dropout > 0) {
-      paste("guessed to be", format_percent(design$dropout))
-    },
-    `Cap per arm` = describe_caps(design, most),
+    `Cap per arm` = describe_caps(spec, most),
     Stops = describe_stopping(spec)
   )))
 }
 
-rule_fields <- function(spec, most) {
-  design <- spec$design
-  rule <- design$rule
-  args <- rule$args
-  looks <- if (!is.null(args[["looks"]]) || isTRUE(args[["cohort"]] > 1)) {
-    paste0(
-      describe_looks(args), if (length(args[["looks"]]) > 1) ", and at the cap"
-    )
-  } else if (spec$rule$relabels) {
-    "up to 20 times, evenly spaced"
-  }
-  rule$args[c("binding", if (!is.null(looks)) c("cohort", "looks"))] <- NULL
-  c(
-    Rule = describe_part(rule), Looks = looks,
-    Futility = if (spec$rule$overrules) "not binding",
-    Covariates = if (!is.null(design$covariates)) {
-      sprintf(
-        "%s, with a guessed correlation of %s with the outcome",
-        join_words(design$covariates, most), format_setting(design$correlation)
-      )
-    }
-  )
-}
-
 # A design with a target is a trialist's, and has a trialist's words.
-label_terms <- function(design) {
-  if (has_target(design)) {
+label_terms <- function(spec) {
+  if (has_target(spec)) {
     c(good = "good (efficacy)", bad = "bad (futility)")
   } else {
     c(good = "good", bad = "bad")
   }
 }
 
-bar_term <- function(design) {
-  if (has_target(design)) "boundary" else "bar"
+bar_term <- function(spec) {
+  if (has_target(spec)) "boundary" else "bar"
 }
 
 describe_losses <- function(spec) {
-  squish(if (spec$replaces) {
+  squish(if (spec$rule$replaces) {
     "A participant whose outcome is lost is left out and replaced."
-  } else if (drops_lost(spec$design)) {
+  } else if (drops_lost(spec)) {
     "A lost outcome is left out of the tests, and is not replaced."
-  } else if (!has_worst_case(spec)) {
-    "The design has no way to count a lost outcome, so none may be lost."
-  } else if (spec$rule$relabels) {
-    "A lost outcome counts as the worst possible result in an arm, and as the
-    best possible result in the control."
+  } else if (has_worst_case(spec)) {
+    spec$rule$describe_worst_case(spec)
   } else {
-    "A lost outcome counts as the worst possible result in the test for good,
-    and as the best possible result in the test for bad."
+    "The design has no way to count a lost outcome, so none may be lost."
   })
 }
 
-# See check_can_lose().
 has_worst_case <- function(spec) {
-  !spec$rule$relabels ||
-    spec$endpoint$bounded && is.null(spec$design$covariates)
+  is.null(spec$rule$loss_obstacle)
+}
+
+no_carry_over <- "There is no carry-over: no participant's outcome depends on
+  the arm that another was given."
+
+losses_ignore_outcomes <- "Whether an outcome is lost does not depend on what it
+  would have been."
+
+# What a batch is to the rule. `order` is for one that is read row by row.
+describe_reviews <- function(spec, order = "A review takes each arm's new
+                             outcomes in the order of assignment, and the first
+                             label that they earn stands.") {
+  if (spec$batch > 1) {
+    c(
+      sprintf(
+        "The data are reviewed every %s.", count_of(spec$batch, "assignment")
+      ),
+      if (spec$totals) {
+        "A review takes each arm's totals since the last, as one period."
+      } else {
+        order
+      }
+    )
+  }
 }
 
 describe_part <- function(part, noun = NULL) {
@@ -205,8 +173,8 @@ describe_setting <- function(values, most = 8, format = format_setting) {
   join_words(each, most)
 }
 
-good_side <- function(design) {
-  if (design$direction == "higher") "above" else "below"
+good_side <- function(spec) {
+  if (spec$direction == "higher") "above" else "below"
 }
 
 # "3 arms and a control", with their names if `named`.
@@ -221,43 +189,23 @@ describe_arms <- function(spec, named = FALSE) {
 }
 
 describe_endpoint <- function(spec) {
-  design <- spec$design
-  ends <- format_number(design$range, 15)
-  finite <- is.finite(design$range)
-  paste0(
-    if (spec$rule$binary || design$totals) {
-      sprintf("binary (%s or %s)", ends[[1]], ends[[2]])
-    } else if (all(design$range == 0:1)) {
-      "binary (0 or 1), or a score in between"
-    } else if (all(finite)) {
-      paste("a number from", describe_range(design$range))
-    } else if (any(finite)) {
-      paste("a number of", c("at least", "at most")[finite], ends[finite])
-    } else {
-      "a number with no bounds"
-    },
-    if (!is.null(design$sd) && !spec$rule$binary) {
-      paste(", whose SD is guessed to be", format_setting(design$sd))
-    },
-    "; ", design$direction, " is better"
-  )
+  paste0(spec$outcome$description, "; ", spec$direction, " is better")
 }
 
 # What the labels are about: 'mean', or 'difference in mean from "placebo"'.
 describe_contrast <- function(spec, name = describe) {
-  mean <- spec$endpoint$mean_word
-  if (!spec$endpoint$controlled) {
+  mean <- spec$shown$mean_word
+  if (!has_control(spec)) {
     return(mean)
   }
-  sprintf("difference in %s from %s", mean, name(spec$design$control))
+  sprintf("difference in %s from %s", mean, name(spec$control))
 }
 
 describe_comparison <- function(spec) {
-  design <- spec$design
-  if (!spec$endpoint$controlled) {
+  if (!has_control(spec)) {
     return(NULL)
   }
-  gain <- unique(design$threshold) * sign(unit_scale(design)$span)
+  gain <- unique(spec$threshold) * sign(spec$outcome$unit$span)
   kind <- unique(sign(gain)) + 2
   kinds <- c(
     "non-inferiority", "superiority", "a minimum worthwhile difference"
@@ -272,14 +220,10 @@ describe_comparison <- function(spec) {
 
 # Where a label puts the contrast: "above 0.2", or "below the arm's target",
 # which is followed by the values unless `most` is 0.
-describe_claim <- function(spec, side, most = 0) {
-  design <- spec$design
-  if (side == "bad" && spec$rule$relabels) {
-    return(paste("not shown to be", describe_claim(spec, "good", most)))
-  }
-  above <- (side == "good") == (design$direction == "higher")
-  setting <- if (side == "bad" && has_target(design)) "target" else "threshold"
-  null <- unique(null_values(design, named_arms(design))[[side]])
+describe_side <- function(spec, side, most = 0) {
+  above <- (side == "good") == (spec$direction == "higher")
+  setting <- if (side == "bad" && has_target(spec)) "target" else "threshold"
+  null <- unique(null_values(spec, named_arms(spec))[[side]])
   paste(collapse = " ", c(
     if (above) "above" else "below",
     if (length(null) == 1) {
@@ -287,68 +231,37 @@ describe_claim <- function(spec, side, most = 0) {
     } else {
       c(
         "the arm's", setting,
-        if (most > 0) c("of", describe_setting(design[[setting]], most)),
-        if (design$margin > 0) {
-          c(if (above) "less" else "plus", format_setting(design$margin))
+        if (most > 0) c("of", describe_setting(spec[[setting]], most)),
+        if (spec$margin > 0) {
+          c(if (above) "less" else "plus", format_setting(spec$margin))
         }
       )
     }
   ))
 }
 
-describe_between <- function(spec) {
-  design <- spec$design
-  if (spec$rule$relabels) {
-    sprintf(
-      "The power is planned for a difference of %s, which a bad label does not
-      rule out.", describe_setting(design$target)
-    )
-  } else if (design$margin > 0 || has_target(design)) {
-    "Between the two values, neither label is wrong."
-  }
-}
-
 # What delta bounds.
-describe_error <- function(design) {
-  labels <- if (has_target(design)) "good label" else "label"
-  if (design$error == "fdr") {
+describe_error <- function(spec) {
+  labels <- if (has_target(spec)) "good label" else "label"
+  if (spec$error == "fdr") {
     sprintf(
       "the expected share of %ss that are wrong (false discovery rate)", labels
     )
   } else {
     paste0(
       "the chance of any wrong ", labels,
-      if (has_target(design)) " (one-sided, family-wise type I error)"
+      if (has_target(spec)) " (one-sided, family-wise type I error)"
     )
   }
 }
 
 describe_guarantee <- function(spec) {
-  design <- spec$design
   c(
     sprintf(
-      "%s is at most %s.", capitalise(describe_error(design)),
-      format_percent(design$delta, 7)
+      "%s is at most %s.", capitalise(describe_error(spec)),
+      format_percent(spec$delta, 7)
     ),
-    if (spec$rule$relabels) {
-      powers <- vapply(which(!spec$arms$control), function(arm) {
-        arm_plan(spec, arm)$power
-      }, 0)
-      sprintf(
-        if (min(powers) < 0.995 - design$beta) {
-          "The cap is too small to hold the chance of futility at the target to
-          the beta of %s."
-        } else {
-          "The chance of futility at the target is planned to be %s, and is not
-          guaranteed: it is higher if the outcomes vary more than was guessed."
-        }, format_percent(design$beta, 7)
-      )
-    } else if (has_target(design)) {
-      sprintf(
-        "An arm at or beyond the target has at most a %s chance of stopping for
-        futility.", format_percent(design$beta, 7)
-      )
-    },
+    if (has_target(spec)) spec$rule$describe_beta(spec),
     describe_binding(spec)
   )
 }
@@ -363,27 +276,31 @@ describe_binding <- function(spec) {
   })
 }
 
-describe_caps <- function(design, most) {
-  if (any(is.finite(design$max_per_arm))) {
-    describe_setting(design$max_per_arm, most, function(x) {
+describe_caps <- function(spec, most) {
+  if (any(is.finite(spec$max_per_arm))) {
+    describe_setting(spec$max_per_arm, most, function(x) {
       ifelse(is.finite(x), format_count(x), "unlimited")
     })
   }
 }
 
 describe_stopping <- function(spec, who = "every arm") {
-  design <- spec$design
-  capped <- any(is.finite(design$max_per_arm))
+  capped <- any(is.finite(spec$max_per_arm))
   paste(collapse = ", or ", c(
     paste0(
       "when ", who, " is labelled",
       if (capped && !spec$rule$decides) " or at its cap"
     ),
-    if (is.finite(design$n_good)) {
-      paste("at", count_of(design$n_good, "good label"))
+    if (is.finite(spec$n_good)) {
+      paste("at", count_of(spec$n_good, "good label"))
     },
-    if (is.finite(design$max_n)) {
-      paste("after", count_of(design$max_n, "assignment"), "in all")
+    if (is.finite(spec$max_n)) {
+      paste("after", count_of(spec$max_n, "assignment"), "in all")
     }
   ))
+}
+
+# What the labels are about, with no arm's name.
+name_contrast <- function(spec) {
+  if (has_control(spec)) "difference from the control" else spec$shown$mean_word
 }

@@ -80,7 +80,8 @@
 #' @param delta A number between 0 and 1: the error rate.
 #' @param ... Must be empty, so that a misspelt option is an error. For
 #'   `gai_methods()`, options of `gai_design()` other than `policy` and `rule`.
-#' @param policy A [policy][policies]: which arm is next.
+#' @param policy A [policy][policies]: which arm is next. A rule may name
+#'   another default: see [rules].
 #' @param rule A [rule][rules]: when an arm has earned its label.
 #' @param n_good A whole number or `Inf`: stop at this many good labels.
 #' @param max_n A whole number or `Inf`: stop at this many assignments. However
@@ -88,6 +89,8 @@
 #' @param restart `TRUE` to forget the open arms' data after each label, as the
 #'   paper's Theorem 4 does. It costs samples, and raises the bar to
 #'   \eqn{K (K + 1) / (2 \delta)} where that is higher.
+#' @param outcome `NULL`, or an [outcome][outcomes]: what is measured. `NULL`
+#'   takes it from `range` and `sd`, which can't be given as well.
 #' @param range Two numbers: the lowest and the highest possible outcome. They
 #'   must be known in advance, not taken from the data. Either may be infinite,
 #'   if you give `sd`.
@@ -173,8 +176,21 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        control = NULL, sd = NULL,
                        lost = c("worst_case", "drop"), dropout = 0,
                        baseline = NULL, strata = NULL, spare_arms = 0,
-                       covariates = NULL, correlation = 0, totals = FALSE) {
+                       covariates = NULL, correlation = 0, totals = FALSE,
+                       outcome = NULL) {
   check_no_dots(...)
+  if (!is.null(outcome)) {
+    if (!missing(range) || !is.null(sd)) {
+      fail("argument", c(
+        "{.arg outcome} can't be used with {.arg range} or {.arg sd}.",
+        i = "Give them to the outcome, as in
+          {.code outcome_bounded(range = c(0, 10), sd = 2)}."
+      ))
+    }
+    outcome <- check_outcome(outcome)
+    range <- outcome$range
+    sd <- outcome$sd
+  }
   design <- new_object(list(
     threshold = check_by_arm(threshold, check_number),
     delta = check_fraction(delta),
@@ -194,7 +210,7 @@ gai_design <- function(threshold, delta = 0.05, ...,
     beta = check_fraction(beta),
     max_per_arm = check_by_arm(max_per_arm, check_count, infinite = TRUE),
     control = if (!is.null(control)) check_string(control),
-    sd = if (!is.null(sd)) check_number(sd, min = 1e-100, max = 1e100),
+    sd = if (!is.null(sd)) check_sd(sd),
     lost = check_choice(lost, c("worst_case", "drop")),
     dropout = check_number(dropout, min = 0, max = 0.9),
     baseline = if (!is.null(baseline)) check_number(baseline),
@@ -202,8 +218,18 @@ gai_design <- function(threshold, delta = 0.05, ...,
     spare_arms = check_count(spare_arms, min = 0, max = limits$arms),
     covariates = if (!is.null(covariates)) check_column_names(covariates),
     correlation = check_number(correlation, min = -0.99, max = 0.99),
-    totals = check_flag(totals)
+    totals = check_flag(totals), outcome = outcome
   ), "gai_design")
+  if (!is_bounded(design) && is.null(design$sd)) {
+    fail("argument", c(
+      "An infinite {.arg range} needs {.arg sd}.",
+      i = "Give a guess of one outcome's standard deviation. A poor guess costs
+        samples, but keeps the guarantee."
+    ))
+  }
+  if (missing(policy)) {
+    design$policy <- resolve_design(design)$rule$default_policy() %||% policy
+  }
   check_settings_agree(design)
   design
 }
@@ -246,10 +272,18 @@ check_design <- function(x, arg = caller_arg(x), call = caller_env()) {
     ]
     settings <- stats::setNames(unclass(x)[stored], stored)
     withCallingHandlers(
-      do.call("gai_design", settings, quote = TRUE),
+      remake_design(settings),
       error = function(error) fail_damaged("design", call, parent = error)
     )
   })
+}
+
+# A design's `range` and `sd` only repeat those of its outcome, if it has one.
+remake_design <- function(settings) {
+  if (!is.null(settings[["outcome"]])) {
+    settings[c("range", "sd")] <- NULL
+  }
+  do.call("gai_design", settings, quote = TRUE)
 }
 
 check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
@@ -258,28 +292,13 @@ check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
 }
 
 check_real_data <- function(design, call = caller_env()) {
+  spec <- specify(design, call = call)
   for (part in c("policy", "rule")) {
-    if (resolve_part(design[[part]], part, design)$needs_truth) {
+    if (spec[[part]]$needs_truth) {
       fail("guarantee", c(
         "The {design[[part]]$title} {part} can't be used with real data.",
         i = "It needs the true means, which only a simulation knows."
       ), call = call)
     }
   }
-}
-
-has_control <- function(design) {
-  !is.null(design$control)
-}
-
-has_target <- function(design) {
-  !is.null(design$target)
-}
-
-drops_lost <- function(design) {
-  design$lost == "drop"
-}
-
-is_bounded <- function(design) {
-  all(is.finite(design$range))
 }

@@ -24,7 +24,7 @@ trial_document <- function(trial, history = new_history()) {
 
 trial_header <- function(trial) {
   design <- fields_of(trial$design, design_settings)
-  for (part in c("policy", "rule")) {
+  for (part in stored_parts(design)) {
     args <- Filter(Negate(is.function), design[[part]]$args)
     design[[part]] <- c(list(name = design[[part]]$name), args)
   }
@@ -59,7 +59,7 @@ document_trial <- function(document, call) {
 
 # Settings that are newer than the file take their defaults.
 document_design <- function(settings, call) {
-  for (part in c("policy", "rule")) {
+  for (part in stored_parts(settings)) {
     stored <- settings[[part]]
     args <- stored[names(stored) != "name"]
     if (identical(stored[["name"]], "custom")) {
@@ -68,7 +68,11 @@ document_design <- function(settings, call) {
     stored <- list(name = stored[["name"]], args = args)
     settings[[part]] <- rebuild(stored, part, call)
   }
-  do.call("gai_design", settings, quote = TRUE)
+  remake_design(settings)
+}
+
+stored_parts <- function(settings) {
+  c("policy", "rule", if (!is.null(settings[["outcome"]])) "outcome")
 }
 
 # Format 1 wrote null for no limit, and kept no history.

@@ -3,7 +3,6 @@
 
 # For src/r-unpack.c. `truth` holds the arms' means, if they are known.
 engine_design <- function(spec, truth = NULL, call = caller_env()) {
-  design <- spec$design
   arms <- spec$arms
   boundaries <- searched_boundaries(spec, call)
   # An arm whose futility was overruled is asked a question of its own.
@@ -22,43 +21,41 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
     )
   })
   # Policies see every arm as if it had the first arm's threshold.
-  thresholds <- snap(to_contrast(by_arm(design$threshold, arms$name), design))
-  if (!spec$endpoint$bounded) {
-    thresholds[] <- 0.5
-  }
+  thresholds <- snap(to_contrast(by_arm(spec$threshold, arms$name), spec))
+  thresholds <- spec$outcome$null_score(thresholds)
   first <- thresholds[!is.na(thresholds)][[1]]
-  fdr <- design$error == "fdr"
+  fdr <- spec$error == "fdr"
   c(
-    design[c(
+    spec[c(
       "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range",
       "totals"
     )],
-    unit_scale(design), spec[c("multipliers", "errors")],
+    spec$outcome$unit, spec[c("multipliers", "errors")],
     list(
       arms = nrow(arms), control = sum(which(arms$control)),
       policy = spec$policy$name,
       policy_parameters = spec$policy$parameters(spec), threshold = first,
       shifts = replace(first - thresholds, is.na(thresholds), 0),
       rule = spec$rule$engine, questions = questions, asked = arms$setting,
-      has_target = has_target(design),
+      has_target = has_target(spec),
       # Beside a target, each bad label answers for itself.
-      fdr = as.double(c(fdr, fdr && !has_target(design))),
-      drops = drops_lost(design), replaces = spec$replaces,
-      dropout = design$dropout, vacant = spec$vacant,
+      fdr = as.double(c(fdr, fdr && !has_target(spec))),
+      drops = drops_lost(spec), replaces = spec$rule$replaces,
+      dropout = spec$dropout, vacant = spec$vacant,
       weights = if (spec$policy$declares_ratio) arms$weight,
       entries = if (!is.null(spec$joins)) arms$entry,
       control_cap = if (spec$caps_control) spec$control_cap,
-      truth = if (!is.null(truth)) unit_means(truth, design),
-      ask = if (has_callback(design$policy)) {
-        policy_callback(design, arms$name, call)
+      truth = if (!is.null(truth)) unit_means(truth, spec),
+      ask = if (has_callback(spec$policy)) {
+        policy_callback(spec, arms$name, call)
       }
     )
   )
 }
 
 engine_instance <- function(instance, spec, call = caller_env()) {
-  if (spec$design$totals && instance$name != "bernoulli") {
-    if (!is_binary(instance, spec$design)) {
+  if (spec$totals && instance$name != "bernoulli") {
+    if (!has_binary_outcomes(instance, spec)) {
       fail("argument", c(
         "A design with {.arg totals} needs a binary {.arg instance}.",
         i = "Use {.fn instance_bernoulli}."
@@ -70,7 +67,7 @@ engine_instance <- function(instance, spec, call = caller_env()) {
     kind = instance$name,
     shapes = instance$shapes,
     worlds = length(instance$shapes) / length(instance$means),
-    mirrored = spec$design$direction == "lower",
+    mirrored = spec$direction == "lower",
     ask = if (has_callback(instance)) instance_callback(instance, spec, call),
     covariation = if (spec$covariate_columns > 0) covariation(instance, spec)
   )
@@ -78,13 +75,12 @@ engine_instance <- function(instance, spec, call = caller_env()) {
 
 # For src/covariates.h. An instance that can't say its SDs has the guessed one.
 covariation <- function(instance, spec) {
-  design <- spec$design
-  sd <- outcome_sds(instance) %||% design$sd %||% (diff(design$range) / 2)
-  sd <- pmax(sd / abs(unit_scale(design)$span), 1e-12)
+  sd <- outcome_sds(instance) %||% spec$sd %||% (diff(spec$range) / 2)
+  sd <- pmax(sd / abs(spec$outcome$unit$span), 1e-12)
   list(
-    mean = unit_means(instance$means, design),
+    mean = unit_means(instance$means, spec),
     sd = rep_len(sd, length(instance$means)),
-    correlation = instance$args$correlation %||% design$correlation
+    correlation = instance$args$correlation %||% spec$correlation
   )
 }
 
@@ -144,7 +140,7 @@ replay_by <- function(routine, trial, job, call = caller_env()) {
     design <- engine_design(spec, trial[["truth"]], call)
     routine(design, c(engine_log(trial, design), job))
   }
-  if (!spec$rule$relabels || has_callback(spec$design$policy)) {
+  if (!spec$rule$relabels || has_callback(spec$policy)) {
     return(run())
   }
   recall_replay(list(job, trial[names(trial) != "checkpoint"]), run())
@@ -180,17 +176,15 @@ has_callback <- function(part) {
   length(callbacks_of(part)) > 0
 }
 
-policy_callback <- function(design, arms, call) {
-  choose <- design$policy$args$choose
+policy_callback <- function(spec, arms, call) {
+  choose <- spec$policy$args$choose
   force(call)
   function(state, seed) {
     state$open <- state$open == 1
-    if (!is_bounded(design)) {
-      state$mean <- null_contrasts(design, arms)$good + atanh(
-        2 * state$mean - 1
-      )
-    }
-    state$mean <- from_contrast(state$mean, design)
+    state$mean <- from_contrast(
+      spec$outcome$score_contrast(state$mean, null_contrasts(spec, arms)$good),
+      spec
+    )
     state <- list2DF(c(list(arm = arms), state))
     choice <- call_user("choose", seed, choose(state), call)
     position <- if (is_identifier(choice) && length(choice) == 1) {
@@ -212,8 +206,8 @@ draws_per_call <- 128L
 
 instance_callback <- function(instance, spec, call) {
   draw <- instance$args$draw
-  range <- spec$design$range
-  binary <- spec$endpoint$binary
+  range <- spec$range
+  outcome <- spec$outcome
   force(call)
   function(arm, seed) {
     drawn <- call_user("draw", seed, draw(arm, draws_per_call), call)
@@ -221,12 +215,12 @@ instance_callback <- function(instance, spec, call) {
       length(drawn) == draws_per_call
     usable <- if (complete) {
       is.finite(drawn) & drawn >= range[[1]] & drawn <= range[[2]] &
-        (!binary | drawn %in% range)
+        outcome$admits(drawn) & (!spec$totals | drawn %in% range)
     }
     if (!complete || !all(usable)) {
       fail("callback", c(
         "{.code draw(arm, n)} must return {.arg n} numbers
-        {if (binary) 'at the ends of' else 'in'} the range
+        {if (outcome$binary) 'at the ends of' else 'in'} the range
         {describe_range(range)}.",
         x = "For arm {.val {names(instance$means)[arm]}} it returned
           {describe(if (complete) drawn[[which.min(usable)]] else drawn)}."

@@ -106,7 +106,7 @@ gai_lower_bound <- function(design, instance) {
         i = "{.fn gai_sample_size} gives the size of a fixed design instead."
       ), call = call)
     }
-    bounds <- lower_bounds(problem$design, problem$instance)
+    bounds <- lower_bounds(problem_spec(problem), problem$instance)
     new_table(!!!problem$names, goal = names(bounds), n = bounds)
   }))
 }
@@ -114,34 +114,24 @@ gai_lower_bound <- function(design, instance) {
 lower_bound_obstacle <- function(problem) {
   if (has_control(problem$design)) {
     "The bound is for a known threshold, and a control's mean is estimated."
-  } else if (!is_bounded(problem$design) && problem$instance$name != "normal") {
+  } else if (is.null(e_powers(problem_spec(problem), problem$instance))) {
     "With an infinite range, the bound is known only for normal outcomes."
   }
 }
 
-lower_bounds <- function(design, instance) {
-  rates <- e_powers(design, instance)
-  for_good <- -log(design$delta) / rates$good
-  for_bad <- -log(if (has_target(design)) design$beta else design$delta) /
+lower_bounds <- function(spec, instance) {
+  rates <- e_powers(spec, instance)
+  for_good <- -log(spec$delta) / rates$good
+  for_bad <- -log(if (has_target(spec)) spec$beta else spec$delta) /
     rates$bad
   cost <- pmin(for_good, for_bad)
-  is_good <- is_good_arm(instance$means, design)
-  good <- cumsum(sort((if (has_target(design)) for_good else cost)[is_good]))
+  is_good <- is_good_arm(instance$means, spec)
+  good <- cumsum(sort((if (has_target(spec)) for_good else cost)[is_good]))
   names(good) <- sprintf("good_%d", seq_along(good))
   c(good, all_labels = sum(cost))
 }
 
 # The most evidence for each label that one outcome of each arm can bring.
-e_powers <- function(design, instance) {
-  mean <- unit_means(instance$means, design)
-  nulls <- null_contrasts(design, names(instance$means))
-  if (is_bounded(design)) {
-    return(list(
-      good = divergence(pmax(mean, nulls$good), nulls$good),
-      bad = divergence(1 - pmin(mean, nulls$bad), 1 - nulls$bad)
-    ))
-  }
-  sds <- outcome_sds(instance) / unit_scale(design)$span
-  gaps <- list(good = mean - nulls$good, bad = nulls$bad - mean)
-  lapply(gaps, function(gap) (pmax(gap, 0) / sds)^2 / 2)
+e_powers <- function(spec, instance) {
+  spec$outcome$e_powers(instance, null_contrasts(spec, names(instance$means)))
 }

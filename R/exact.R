@@ -124,41 +124,40 @@ exact_tolerance <- 1e-10
 # For each arm, the most outcomes that it is followed for (`end`), and those
 # after which it is nearly sure to have its label (`reach`).
 exact_lengths <- function(problem, horizon) {
-  design <- problem$design
-  end <- pmin(problem_spec(problem)$arms$cap, horizon, design$max_n)
-  pulls <- pulls_per_arm(design, problem$instance)
+  spec <- problem_spec(problem)
+  end <- pmin(spec$arms$cap, horizon, spec$max_n)
+  pulls <- pulls_per_arm(spec, problem$instance)
   list(end = end, reach = ceiling(pmin(12 * pulls + 20, end)))
 }
 
 # Why the exact method does not apply, or NULL.
 exact_obstacle <- function(problem, goal, horizon) {
-  design <- problem$design
   spec <- problem_spec(problem)
   arms <- spec$arms$name
   reach <- exact_lengths(problem, horizon)$reach
   distinct <- unique(first_alike(problem))
   obstacles <- c(
-    "arms are compared with a control" = spec$endpoint$controlled,
-    "the outcomes have no bounds" = !spec$endpoint$bounded,
+    "arms are compared with a control" = has_control(spec),
+    "the outcomes have no bounds" = !is_bounded(spec),
     "the outcomes are not binary, at the two ends of the range" =
-      !is_binary(problem$instance, design),
+      !has_binary_outcomes(problem$instance, spec),
     "some outcomes are lost" = true_dropout(problem) > 0 &&
-      !(spec$replaces && goal == "operating" && is.infinite(design$max_n)),
-    "only the totals of each batch are read" = design$totals,
+      !(spec$rule$replaces && goal == "operating" && is.infinite(spec$max_n)),
+    "only the totals of each batch are read" = spec$totals,
     "the rule depends on the order of outcomes" = !spec$rule$ignores_order,
     "the time to this goal depends on the policy" =
       !goal %in% c("all_labels", "operating") && length(arms) > 1,
     "with batches or delay, an arm's sample size depends on the policy" =
-      has_overrun(design),
+      has_overrun(spec),
     "with restarts or FDR control, one arm's label acts on the others" =
-      design$restart || design$error == "fdr",
+      spec$restart || spec$error == "fdr",
     "n_good can end the trial before every arm is labelled" =
-      design$n_good < length(arms),
+      spec$n_good < length(arms),
     "max_n can end the trial before every arm is labelled" =
       goal == "operating" && can_run_out(problem),
     "the samples are too large for the recursion" =
       sum(reach[distinct]^1.5) > 1e10 || sum(reach) > 6e7 ||
-        has_arm_caps(design) && sum(reach) > 1e7
+        has_arm_caps(spec) && sum(reach) > 1e7
   )
   if (any(obstacles)) names(which(obstacles))[[1]]
 }
@@ -176,11 +175,10 @@ first_alike <- function(problem) {
 # chance of no label by then, and `unknown` the part of that which a longer
 # recursion might still have labelled.
 arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
-  design <- problem$design
+  spec <- problem_spec(problem)
   means <- problem$instance$means
   first <- first_alike(problem)
   lengths <- exact_lengths(problem, horizon)
-  spec <- problem_spec(problem)
   find_limits <- limit_finder(spec, call)
   chances <- vector("list", length(means))
   for (alike in split(unique(first), spec$arms$setting[unique(first)])) {
@@ -191,7 +189,7 @@ arm_chances <- function(problem, horizon = Inf, call = caller_env()) {
       table_for <- function(rows) find_limits(arm, seq_len(rows), means[[arm]])
       follow_arm(
         shared %||% table_for(lengths$reach[[arm]]), table_for,
-        unit_means(means[[arm]], design), lengths$end[[arm]]
+        unit_means(means[[arm]], spec), lengths$end[[arm]]
       )
     })
   }
@@ -226,7 +224,7 @@ exact_goal <- function(problem, goal, horizon, call) {
   wanted <- Map(function(chance, wrong) {
     counts <- !c("good", "bad") %in% c(wrong, if (goal != "all_labels") "bad")
     counts[[1]] * chance$good + counts[[2]] * chance$bad
-  }, chances, wrong_labels(means, problem$design)[distinct])
+  }, chances, wrong_labels(means, problem_spec(problem))[distinct])
   size <- convolution_size(endings, copies)
   total <- function(masses) pmin(cumsum(convolve_all(masses, copies, size)), 1)
   unknown <- vapply(chances, `[[`, 0, "unknown")

@@ -180,3 +180,7 @@ fill_lines <- function(widths, room) {
   }
   line
 }
+
+squish <- function(text) {
+  gsub("\n +", " ", text)
+}

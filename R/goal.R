@@ -23,52 +23,52 @@ describe_target_errors <- function(targeted) {
 # The arms that the goal is about. For "first_good" any one of them will do.
 goal_arms <- function(problem, goal) {
   means <- problem$instance$means
-  good <- is_good_arm(means, problem$design)
+  good <- is_good_arm(means, problem_spec(problem))
   switch(goal,
     first_good = ,
     the_good_arm = good,
-    all_good = good & wrong_labels(means, problem$design) %in% "bad",
+    all_good = good & wrong_labels(means, problem_spec(problem)) %in% "bad",
     all_labels = !is_control(problem$design, names(means))
   )
 }
 
 # Why no sample size can be planned for the goal, or NULL if none is evident.
 goal_obstacle <- function(problem, goal) {
-  design <- problem$design
+  spec <- problem_spec(problem)
   needed <- goal_arms(problem, goal)
-  stuck <- is.infinite(pulls_per_arm(design, problem$instance))[needed]
+  stuck <- is.infinite(pulls_per_arm(spec, problem$instance))[needed]
   good <- sum(goal_arms(problem, "all_good"))
-  measure <- problem_spec(problem)$endpoint$contrast_word
-  if (!any(needed) && goal == "all_good" && has_target(design)) {
+  measure <- name_contrast(spec)
+  if (!any(needed) && goal == "all_good" && has_target(spec)) {
     sprintf("No arm has a %s that reaches the target.", measure)
   } else if (!any(needed)) {
     sprintf(
       "No arm is good: none has a %s %s the threshold%s.",
-      measure, good_side(design),
-      if (goal == "all_good" && design$margin > 0) " by the margin" else ""
+      measure, good_side(spec),
+      if (goal == "all_good" && spec$margin > 0) " by the margin" else ""
     )
   } else if (if (goal == "first_good") all(stuck) else any(stuck)) {
     paste(
-      describe_stuck_arms(design, problem$instance, needed),
+      describe_stuck_arms(spec, problem$instance, needed),
       "Give the design a margin or a target."
     )
-  } else if (goal != "first_good" && design$n_good < good) {
+  } else if (goal != "first_good" && spec$n_good < good) {
     sprintf(
       "The design stops at %s, and there are %s.",
-      count_of(design$n_good, "good label"), count_of(good, "good arm")
+      count_of(spec$n_good, "good label"), count_of(good, "good arm")
     )
   }
 }
 
-describe_early_stop <- function(design, goal) {
-  if (goal != "first_good" && is.finite(design$n_good)) {
-    sprintf("n_good = %s may end a study first.", format_count(design$n_good))
+describe_early_stop <- function(spec, goal) {
+  if (goal != "first_good" && is.finite(spec$n_good)) {
+    sprintf("n_good = %s may end a study first.", format_count(spec$n_good))
   }
 }
 
 # Whether `max_per_arm` can leave an arm undecided or end it short of the goal.
-has_arm_caps <- function(design) {
-  any(is.finite(design$max_per_arm))
+has_arm_caps <- function(spec) {
+  any(is.finite(spec$max_per_arm))
 }
 
 # A row for each of the job's runs, followed up to `horizon` assignments. `time`

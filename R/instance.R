@@ -212,21 +212,16 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
     ), call = call)
   }
   spec <- specify(design, names(instance$means), call)
-  if (spec$rule$relabels) {
-    why <- "This {.arg instance} has binary outcomes."
-    check_can_shift(instance$values, design, why, call)
-  }
-  # A custom instance's outcomes are checked as they are drawn.
-  if (spec$rule$binary && !is_binary(instance, design) &&
-    !has_callback(instance)) {
+  why <- "This {.arg instance} has binary outcomes."
+  spec$rule$check_values(instance$values, why, call)
+  # A custom instance's outcomes are checked as they are drawn. Any other that
+  # can't list them has some between every two numbers.
+  values <- instance$values %||% (support[[1]] + diff(support) / pi)
+  if (!has_callback(instance) && !all(spec$outcome$admits(values))) {
     fail("guarantee", c(
-      "The {spec$rule$title} rule takes only binary outcomes, at the two ends
-      of {.arg range}, and this {.arg instance} has others.",
-      i = if (spec$rule$relabels) {
-        "For measurements, give the design an {.arg sd}."
-      } else {
-        "Use {.fn rule_deadline}."
-      }
+      "The design's outcome is {spec$outcome$description}, and this
+      {.arg instance} has other values.",
+      i = spec$rule$other_outcomes
     ), call = call)
   }
 }
@@ -358,4 +353,22 @@ suspect_constant_arms <- function(shapes, position, accept) {
        rates in {.fn instance_bernoulli} or {.fn instance_categorical}."
     }
   ), "the outcome really is constant", accept)
+}
+
+# Each arm's true standard deviation, or NULL if the instance does not say.
+outcome_sds <- function(instance) {
+  means <- unname(instance$means)
+  spread <- function(values, chances) {
+    sqrt(sum(chances * (values - sum(chances * values))^2))
+  }
+  switch(instance$name,
+    bernoulli = sqrt(means * (1 - means)),
+    mixture = sqrt(means * (1 - means) - 1 / 12),
+    beta = ,
+    normal = rep_len(instance$args$sd, length(means)),
+    categorical = unname(apply(instance$args$weights, 1, function(weights) {
+      spread(instance$values, weights / sum(weights))
+    })),
+    empirical = vapply(instance$shapes, function(x) spread(x, 1 / length(x)), 0)
+  )
 }

@@ -59,7 +59,7 @@ gai_labels.gai_sims <- function(x, ...) {
     arms <- names(cell$instance$means)
     results <- cell$results
     control <- is_control(cell$design, arms)
-    means <- cell_matrix(cell, from_unit(results$mean, cell$design))
+    means <- cell_matrix(cell, from_unit(results$mean, problem_spec(cell)))
     baseline <- rep(means[match(TRUE, control), ], each = length(arms))
     new_table(
       run = rep(seq_len(sims$runs), each = length(arms)),
@@ -82,25 +82,12 @@ label_table <- function(trial, state) {
   n <- sum_by(size, arm, arms)
   total <- sum_by(size * outcome[known], arm, arms)
   spec <- specify_trial(trial)
-  multipliers <- spec$multipliers
-  tested <- function(x) replace(x, spec$arms$control, NA)
-  p_good <- pmin(1, multipliers[[1]] * exp(-state$arms$peak_good))
-  if (!is.null(spec$rule$p_values)) {
-    p_good <- spec$rule$p_values(trial, spec, state)
-    state$arms[c("log_e_bad", "peak_bad")] <- list(rep(NA_real_, arms))
-  }
   new_table(
     arm = trial$arms, label = as_label(state$arms$label),
     time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
-    difference = if (spec$rule$relabels) {
-      latest_looks(trial)$difference
-    } else if (has_control(trial$design)) {
-      period_differences(trial)
-    },
-    log_e_good = tested(state$arms$log_e_good),
-    log_e_bad = tested(state$arms$log_e_bad),
-    p_good = tested(p_good),
-    p_bad = tested(pmin(1, multipliers[[2]] * exp(-state$arms$peak_bad)))
+    !!!lapply(
+      spec$rule$evidence(trial, spec, state), replace, spec$arms$control, NA
+    )
   )
 }
 

@@ -192,3 +192,13 @@ find_rows <- function(trial, id, call = caller_env()) {
   )
   rows
 }
+
+# The known outcomes. A row of counts logs its mean, but stands for the ends of
+# the range.
+known_values <- function(trial) {
+  if (!is.null(trial$pages[[1]][["successes"]])) {
+    return(trial$design$range)
+  }
+  outcome <- log_column(trial, "outcome")
+  outcome[!is.na(outcome)]
+}

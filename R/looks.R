@@ -90,7 +90,6 @@ count_looks <- function(trial) {
 # `label` follows from the `wealth`, which is bad below `futile`.
 look_table <- function(trial) {
   spec <- specify_trial(trial)
-  design <- spec$design
   looks <- replay(trial)$looks
   threshold <- spec$arms$threshold[looks$arm]
   error <- looks$sd / sqrt(looks$information)
@@ -101,11 +100,11 @@ look_table <- function(trial) {
   new_table(
     arm = trial$arms[looks$arm], look = looks$round, time = looks$time,
     size = looks$size, n = looks$n, n_control = looks$n_control,
-    difference = as_difference(looks$effect, threshold, design),
-    sd = looks$sd * abs(relabel_unit(design)), z = replace(z, is.nan(z), NA),
+    difference = as_difference(looks$effect, threshold, spec),
+    sd = looks$sd * abs(relabel_unit(spec)), z = replace(z, is.nan(z), NA),
     z_efficacy = looks$efficacy, z_futility = looks$futility,
-    efficacy = as_difference(looks$efficacy * error, threshold, design),
-    futility = as_difference(looks$futility * error, threshold, design),
+    efficacy = as_difference(looks$efficacy * error, threshold, spec),
+    futility = as_difference(looks$futility * error, threshold, spec),
     wealth = looks$wealth, futile = looks$futile, power = looks$power,
     last = looks$last == 1, label = as_label(looks$label)
   )
@@ -130,7 +129,7 @@ last_boundary <- function(looks, spec) {
 # Rounding must not carry a p-value across delta.
 relabel_p_values <- function(trial, spec, state) {
   p <- spec$compared * look_inference(trial)$p_value
-  delta <- spec$design$delta
+  delta <- spec$delta
   good <- as_label(state$arms$label) == "good"
   ifelse(good, pmin(p, delta), pmin(pmax(p, delta * (1 + 1e-9)), 1))
 }
@@ -138,26 +137,29 @@ relabel_p_values <- function(trial, spec, state) {
 # For rates the test gives bounds on the odds ratio. They become differences at
 # the control's rate, as far as it is known.
 relabel_limits <- function(trial, spec, state) {
-  design <- spec$design
   arms <- look_inference(trial, bounds = TRUE)
   limits <- cbind(arms$good, arms$bad)
-  if (is_rate(design) && is.null(design$covariates)) {
+  if (spec$outcome$binary && is.null(spec$covariates)) {
     rates <- stats::plogis(stats::qlogis(arms$rate) + limits)
     limits <- ifelse(is.finite(limits), rates - arms$rate, limits)
   }
-  limits <- to_contrast(as_difference(limits, 0, design), design)
-  if (is_bounded(design)) pmin(pmax(limits, 0), 1) else limits
+  limits <- to_contrast(as_difference(limits, 0, spec), spec)
+  if (is_bounded(spec)) {
+    limits <- pmin(pmax(limits, 0), 1)
+  }
+  limits <- from_contrast(limits, spec)
+  # Futility is no test, so a bad label says nothing of a bound.
+  cbind(agree_with_labels(limits, spec, state)[, 1], limits[, 2])
 }
 
 # Checks -----------------------------------------------------------------------
 
 check_relabel_trial <- function(trial, spec, call) {
-  design <- spec$design
   if (any(is_lost(trial))) {
-    check_can_lose(design, "An outcome is lost.", call)
+    check_can_lose(spec, "An outcome is lost.", call)
   }
   check_covariate_widths(trial, call)
-  check_relabel_sizes(trial, design, call)
+  check_relabel_sizes(trial, spec, call)
 }
 
 check_covariate_widths <- function(trial, call) {
@@ -189,12 +191,12 @@ check_looks_stand <- function(before, after, arm, call) {
 }
 
 # Measurements are relabelled one by one, and rates a period at a time.
-check_relabel_sizes <- function(trial, design, call) {
+check_relabel_sizes <- function(trial, spec, call) {
   sizes <- log_column(trial, "n")
   if (is.null(sizes)) {
     return(invisible())
   }
-  if (!is_rate(design) && sum(sizes) > 5e6) {
+  if (!spec$outcome$binary && sum(sizes) > 5e6) {
     fail("limit", c(
       "The optimal rule can relabel at most 5,000,000 measurements, not
       {format_count(sum(sizes))}.",
@@ -214,14 +216,13 @@ check_relabel_sizes <- function(trial, design, call) {
 # After outcomes have come in. `since` is the number of looks before them.
 review_looks <- function(trial, accept, call, since = 0) {
   spec <- specify_trial(trial)
-  design <- spec$design
   check_relabel_trial(trial, spec, call)
   looks <- list2DF(replay(trial)$looks)
   if (any(looks$gave_up == 1)) {
     fail("limit", c(
       "The outcomes vary too much more than the design expects for a look of
       this size to be relabelled.",
-      i = "Check {.arg {if (is_rate(design)) 'baseline' else 'sd'}} and the
+      i = "Check {.arg {if (spec$outcome$binary) 'baseline' else 'sd'}} and the
         outcomes' units."
     ), call = call)
   }
@@ -231,7 +232,7 @@ review_looks <- function(trial, accept, call, since = 0) {
   if (any(spec$arms$threshold[looks$arm] != 0)) {
     review_ties(trial, accept, call)
   }
-  if (!is_rate(design)) {
+  if (!spec$outcome$binary) {
     good <- looks[as_label(looks$label) == "good", ]
     suspect_unequal_spreads(good, trial, spec, accept)
   }
@@ -278,33 +279,32 @@ suspect_unequal_spreads <- function(good, trial, spec, accept) {
 # wrong units, and by more than chance explains. The freedom is that of pairs,
 # which have least.
 suspect_spread <- function(looks, spec, accept) {
-  design <- spec$design
   guess <- vapply(spec$boundaries, `[[`, 0, "sd")[spec$arms$setting[looks$arm]]
   freedom <- pmax((looks$n + looks$n_control) / 2 - 1, 1)
   chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
   ratio <- looks$sd / guess
   events <- freedom * guess^2
-  wide <- ratio > 1.2 & ratio^2 > chance & (!is_rate(design) |
+  wide <- ratio > 1.2 & ratio^2 > chance & (!spec$outcome$binary |
     stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002)
-  narrow <- ratio < 0.2 & if (is_rate(design)) {
-    !is.null(design$baseline) & stats::ppois(events * ratio^2, events) < 0.002
+  narrow <- ratio < 0.2 & if (spec$outcome$binary) {
+    !is.null(spec$baseline) & stats::ppois(events * ratio^2, events) < 0.002
   } else {
     stats::pchisq(freedom * ratio^2, freedom) < 0.002
   }
   doubtful <- which(wide | narrow)
   if (length(doubtful) > 0) {
     worst <- doubtful[[which.max(ratio[doubtful])]]
-    sds <- c(looks$sd[[worst]], guess[[worst]]) * abs(relabel_unit(design))
+    sds <- c(looks$sd[[worst]], guess[[worst]]) * abs(relabel_unit(spec))
     suspect("spread", c(
       sprintf(
         "The outcomes' SD%s is %s, where the design guessed %s.",
-        if (is.null(design$covariates)) "" else " after covariates",
+        if (is.null(spec$covariates)) "" else " after covariates",
         format_number(sds[[1]], 3), format_number(sds[[2]], 3)
       ),
       i = if (ratio[[worst]] > 1) {
         "The type I error holds, but the power is less than planned: an arm at
         the target may well stop for futility."
-      } else if (is_rate(design)) {
+      } else if (spec$outcome$binary) {
         "The rates are far from {.arg baseline}. Check that the successes are
         counts, and not percentages."
       } else {
@@ -321,7 +321,7 @@ review_ties <- function(trial, accept, call) {
   outcomes <- typical_outcomes(trial)
   if (length(outcomes) >= 20) {
     why <- "The design has an {.arg sd}, but these outcomes are binary."
-    check_can_shift(outcomes, trial$design, why, call)
+    check_can_shift(outcomes, specify_trial(trial), why, call)
   }
   tied <- tabulate(match(outcomes, outcomes), 1 + length(outcomes))
   if (max(tied) >= max(length(outcomes) / 2, 4)) {

@@ -91,7 +91,7 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
     problem$joins <- job$joins
     problem$dropout <- dropout
     truth <- replace(problem$design, "dropout", true_dropout(problem))
-    problem_spec(problem, call)$rule$check_design(truth, call)
+    problem_spec(problem, call)$rule$check_design(resolve_design(truth), call)
     problem
   })
   accept <- check_accept(accept)
@@ -107,14 +107,14 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
 }
 
 operating_by_arm <- function(problem, figures) {
-  design <- problem$design
+  spec <- problem_spec(problem)
   means <- problem$instance$means
-  asked <- problem_spec(problem)$arms
+  asked <- spec$arms
   columns <- c(label_levels, "expected_n")
   arm <- figures$arm[c(columns, paste0(columns, "_se"))]
   chances <- !startsWith(names(arm), "expected_n")
   arm[chances] <- lapply(arm[chances], replace, asked$control, NA)
-  difference <- if (has_control(design)) arm_contrasts(means, design)
+  difference <- if (has_control(spec)) arm_contrasts(means, spec)
   new_table(
     !!!problem$names,
     arm = names(means), mean = means, difference = difference %||% NA_real_,
@@ -136,21 +136,15 @@ operating_by_trial <- function(problem, figures) {
 
 arm_roles <- function(problem) {
   means <- problem$instance$means
-  wrong <- match(wrong_labels(means, problem$design), c("good", "bad", NA))
+  wrong <- match(wrong_labels(means, problem_spec(problem)), c("good", "bad", NA))
   roles <- c("null", "worthwhile", "between")[wrong]
   replace(roles, is_control(problem$design, names(means)), "control")
 }
 
 largest_size <- function(problem) {
   spec <- problem_spec(problem)
-  replaced <- spec$replaces && true_dropout(problem) > 0
+  replaced <- spec$rule$replaces && true_dropout(problem) > 0
   min(if (!replaced) total_places(spec), problem$design$max_n)
-}
-
-# The arms' caps, the spare places' and all that a control could then need.
-total_places <- function(spec) {
-  caps <- spec$arms$cap[!spec$arms$control]
-  sum(caps, rep(caps[[1]], spec$vacant), control_cap(spec))
 }
 
 # Whether the arms may have to compete for the `max_n` places.
@@ -190,12 +184,12 @@ operating_figures <- function(problems, method, job, call) {
   })
 }
 
-# A rule that relabels reads only the totals of rates at each look, so a large
-# study need not be simulated outcome by outcome.
+# A large study need not be simulated outcome by outcome, if its rule reads only
+# the totals at each look.
 by_look_totals <- function(problem) {
-  design <- problem$design
-  if (problem_spec(problem)$rule$relabels && design$batch == 1 &&
-    min(design$max_per_arm) > 2000 && could_use_totals(problem)) {
+  spec <- problem_spec(problem)
+  if (min(spec$max_per_arm) > spec$rule$totals_beyond && spec$batch == 1 &&
+    could_use_totals(problem)) {
     problem$design$totals <- TRUE
   }
   problem

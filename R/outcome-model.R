@@ -33,32 +33,20 @@ planned_arms <- function(design, arms, call) {
 }
 
 # A model is a `design`, its `arms`, the control's mean `baseline` if it was
-# given, and the `kind` of outcomes. ?gai_budget states the choice of kind.
+# given, and the planning_model() of its `outcomes`.
 outcome_model <- function(design, arms, baseline, call) {
   arms <- planned_arms(design, arms, call)
   baseline <- check_baseline(baseline %||% design$baseline, design, call)
-  means <- c(sum(baseline) + c(design$threshold, design$target), baseline)
   spec <- specify(design, arms)
-  # An `sd` about as large as a binary outcome's is taken to describe one.
-  spreads <- !is.null(design$sd) && !spec$endpoint$binary &&
-    all(design$sd^2 < 0.9 * binary_variance(means, design$range))
-  kind <- if (!is_bounded(design)) "normal" else if (spreads) "beta"
-  if (is.null(kind) && spec$rule$relabels) {
-    why <- "This {.arg sd} is about that of binary outcomes."
-    check_can_shift(design$range, design, why, call)
-  }
-  list(
-    design = design, arms = arms, baseline = baseline, kind = kind %||% "binary"
-  )
+  means <- c(sum(baseline) + c(spec$threshold, spec$target), baseline)
+  outcomes <- spec$outcome$model(means)
+  why <- "This {.arg sd} is about that of binary outcomes."
+  spec$rule$check_values(outcomes$instance(means[[1]])$values, why, call)
+  list(design = design, arms = arms, baseline = baseline, outcomes = outcomes)
 }
 
-# No outcome with these means and this range varies more.
-binary_variance <- function(means, range) {
-  pmax((means - range[[1]]) * (range[[2]] - means), 0)
-}
-
-share_of_range <- function(x, design) {
-  pmin(pmax((x - design$range[[1]]) / diff(design$range), 0), 1)
+model_spec <- function(model) {
+  specify(model$design, model$arms)
 }
 
 check_baseline <- function(baseline, design, call) {
@@ -94,7 +82,7 @@ check_baseline <- function(baseline, design, call) {
 
 # The arms that `work` are at their targets, and the others at their thresholds.
 model_means <- function(model, work) {
-  arms <- specify(model$design, model$arms)$arms
+  arms <- model_spec(model)$arms
   values <- replace(arms$threshold, work, arms$target[work])
   values[arms$control] <- 0
   stats::setNames(sum(model$baseline) + values, model$arms)
@@ -102,34 +90,11 @@ model_means <- function(model, work) {
 
 model_problem <- function(model, work, means = model_means(model, work)) {
   design <- model$design
-  range <- design$range
-  shares <- share_of_range(means, design)
-  instance <- if (model$kind == "normal") {
-    design$range <- c(-Inf, Inf)
-    instance_normal(means, design$sd)
-  } else if (model$kind == "beta") {
-    stretched_beta(shares, design$sd, range)
-  } else if (identical(range, c(0, 1))) {
-    instance_bernoulli(shares) # The same outcomes as below, drawn faster.
-  } else {
-    instance_categorical(range, cbind(1 - shares, shares))
-  }
+  instance <- model$outcomes$instance(means)
+  # Normal outcomes also stand in for those that have one finite end.
+  design$range <- range(design$range, instance$support)
   names <- list(design = design$rule$title, instance = instance$name)
   list(design = design, instance = instance, names = names)
-}
-
-# Beta outcomes over the `range`, whose means lie these `shares` of the way up.
-# Too near an end to have the `sd`, they are all but binary.
-stretched_beta <- function(shares, sd, range) {
-  width <- diff(range)
-  inside <- pmin(pmax(shares, 1e-9), 1 - 1e-9)
-  size <- pmax(inside * (1 - inside) / max(sd / width, 1e-8)^2 - 1, 1e-3)
-  new_instance(
-    "beta", list(sd = width * sqrt(inside * (1 - inside) / (size + 1))),
-    means = range[[1]] + width * shares,
-    shapes = Map(c, inside * size, (1 - inside) * size, list(range)),
-    support = range
-  )
 }
 
 # The model of one arm on its own, with any control and its share of delta. Its
@@ -137,14 +102,14 @@ stretched_beta <- function(shares, sd, range) {
 single_arm_model <- function(model,
                              arm = setdiff(model$arms, design$control)[[1]]) {
   design <- without_overrun(model$design)
-  spec <- specify(model$design, model$arms)
+  spec <- model_spec(model)
   own <- spec_arm(spec, match(arm, model$arms))
   design[c("threshold", "target", "max_per_arm", "delta")] <-
     own[c("threshold", "target", "cap", "alpha")]
   design[c("n_good", "max_n", "min_prob", "spare_arms", "error")] <-
     list(Inf, Inf, 0, 0, "fwer")
   # Blocks set how many pairs make one look; other policies have no say.
-  if (!spec$endpoint$controlled || !spec$policy$permutes) {
+  if (!has_control(spec) || !spec$policy$permutes) {
     design$policy <- policy_uniform()
   }
   arms <- c(arm, design$control)
@@ -167,16 +132,8 @@ setting_groups <- function(design, arms) {
 }
 
 describe_model <- function(model) {
-  design <- model$design
-  sd <- paste("a standard deviation of", format_number(design$sd, 7))
-  ends <- paste(format_number(design$range, 15), collapse = " or ")
   paste0(
-    "Outcomes are taken to be ",
-    switch(model$kind,
-      binary = sprintf("binary (%s)", ends),
-      beta = paste("beta-distributed over their range, with", sd),
-      normal = paste("normal, with", sd)
-    ),
+    "Outcomes are taken to be ", model$outcomes$words,
     if (!is.null(model$baseline)) {
       paste(", and the control's mean to be", format_number(model$baseline, 7))
     },
@@ -185,16 +142,16 @@ describe_model <- function(model) {
 }
 
 # The share of the effect that this `dropout` cancels.
-dropout_cost <- function(spec, dropout = spec$design$dropout) {
-  if (drops_lost(spec$design)) 0 else worst_case_cost(spec, dropout)
+dropout_cost <- function(spec, dropout = spec$dropout) {
+  if (drops_lost(spec)) 0 else worst_case_cost(spec, dropout)
 }
 
 # A sentence on the `dropout` that a plan allows for, and on what the worst case
 # for lost outcomes costs, where that is much.
-describe_dropout <- function(spec, dropout = spec$design$dropout) {
+describe_dropout <- function(spec, dropout = spec$dropout) {
   remedy <- "much of the power (see `lost` in ?gai_design)."
   if (dropout == 0) {
-    if (!has_worst_case(spec) && !drops_lost(spec$design)) {
+    if (!has_worst_case(spec) && !drops_lost(spec)) {
       return("No dropout is assumed; a real trial needs lost = \"drop\".")
     }
     costly <- costly_worst_case / dropout_cost(spec, 1)
@@ -209,9 +166,9 @@ describe_dropout <- function(spec, dropout = spec$design$dropout) {
   cost <- dropout_cost(spec, dropout)
   paste0(
     "Dropout of ", format_percent(dropout, 7), " is allowed for",
-    if (spec$replaces) {
+    if (spec$rule$replaces) {
       ": n counts those who are replaced, and the cap does not."
-    } else if (drops_lost(spec$design)) {
+    } else if (drops_lost(spec)) {
       "."
     } else if (cost < costly_worst_case) {
       ", as the worst case."

@@ -24,6 +24,11 @@ problem_spec <- function(problem, call = NULL) {
   specify(problem$design, names(problem$instance$means), call, problem$joins)
 }
 
+# The answers of the kind that the instance's outcomes are.
+problem_outcome <- function(problem) {
+  narrow_outcome(problem_spec(problem), problem$instance$values %||% NA)
+}
+
 true_dropout <- function(problem) {
   problem$dropout %||% problem$design$dropout
 }
@@ -50,7 +55,8 @@ choose_method <- function(method, problem, goal, horizon, call) {
 
 could_use_totals <- function(problem) {
   design <- problem$design
-  !design$totals && is_binary(problem$instance, design) &&
+  !design$totals &&
+    has_binary_outcomes(problem$instance, problem_spec(problem)) &&
     !rlang::is_error(rlang::catch_cnd(
       check_settings_agree(replace(design, "totals", TRUE)), "goodarm_error"
     ))
@@ -289,10 +295,6 @@ format_size <- function(x) {
   blank_missing(ifelse(x < 999.95, sprintf("%.1f", x), format_count(x)), x)
 }
 
-squish <- function(text) {
-  gsub("\n +", " ", text)
-}
-
 describe_methods <- function(methods, job) {
   if (all(methods == "exact", na.rm = TRUE)) {
     return("The figures are exact.")
@@ -327,17 +329,17 @@ describe_errors <- function(figures) {
 
 # Where a real study needs more than its plan; ?gai_design says why. Large
 # batches are mostly days, and their data mostly totals.
-describe_understatement <- function(design) {
+describe_understatement <- function(spec) {
   c(
-    if (design$batch >= 100 && !design$totals) {
+    if (spec$batch >= 100 && !spec$totals) {
       "A study run from daily counts needs more: plan it with totals = TRUE."
     },
-    describe_one_stratum(design)
+    describe_one_stratum(spec)
   )
 }
 
-describe_one_stratum <- function(design) {
-  if (!is.null(design$strata)) {
+describe_one_stratum <- function(spec) {
+  if (!is.null(spec$strata)) {
     "The expected sizes are for one stratum, and rise with more."
   }
 }

@@ -106,7 +106,7 @@ with_parts <- function(plan, parts) {
   study <- plan$study
   cap <- study$max_per_arm %||% if (!is.null(study$target)) any_cap
   spec <- specify(eval(design_call(plan, cap), topenv()), study$arms)
-  if (study$outcome == "score" && spec$rule$binary) {
+  if (study$outcome == "score" && spec$outcome$binary) {
     fail_field("rule", "This rule is for yes or no outcomes. Choose another.")
   }
   plan[names(parts)] <- Map(c, plan[names(parts)], spec[names(parts)])
@@ -169,11 +169,10 @@ study_steps <- function(plan) {
   ))
 }
 
-# At its smallest cap a rule that relabels can seldom stop early. Another's cap
-# may be simulated, and its upper limit is infinite if the runs are few.
+# A simulated cap's upper limit is infinite if the runs are few.
 cap_call <- function(rule) {
-  if (rule$relabels) {
-    quote(ceiling(1.06 * smallest$max_per_arm[[1]]))
+  if (rule$spare_cap > 0) {
+    bquote(ceiling(.(1 + rule$spare_cap) * smallest$max_per_arm[[1]]))
   } else {
     quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
   }
@@ -273,11 +272,14 @@ operating_call <- function(study, instance, by = NULL) {
 # about 100 rows.
 boundaries_call <- function(plan, cap) {
   study <- plan$study
-  if (plan$rule$relabels) {
+  if (!is.null(plan$rule$table_obstacle)) {
+    return(NULL)
+  }
+  # Against a control, the only tables are those of planned looks.
+  if (!is.null(study$control)) {
     return(quote(gai_boundaries(design, arms)))
   }
-  if (study$outcome != "binary" || !is.null(study$control) ||
-    !is.null(plan$rule$table_obstacle) || identical(plan$kept$error, "fdr")) {
+  if (study$outcome != "binary") {
     return(NULL)
   }
   last <- cap %||% study$max_n %||% 200

@@ -96,7 +96,7 @@ notes_view <- function(plan, headline, pinned) {
     if (isTRUE(headline$cap > headline$smallest_cap)) {
       sprintf(
         "The cap is above the smallest found, %s.",
-        if (plan$rule$relabels) {
+        if (plan$rule$spare_cap > 0) {
           "so that arms stop sooner on average"
         } else {
           "to allow for simulation error"
@@ -294,7 +294,7 @@ boundaries_view <- function(plan) {
   }
   table <- step_value(plan, "boundaries")
   section <- attr(table, "explanation")$sections[[1]]
-  if (plan$rule$relabels) {
+  if (!is.null(table[["look"]])) {
     return(table_view(boundary_looks(table, section), "Approximate boundaries"))
   }
   caption <- "The count of yes outcomes that stops an arm"

@@ -357,7 +357,8 @@ serve_tabs <- function(output, plan, pinned) {
   output$protocol <- shiny::renderUI(panel_view(ready(), protocol_view))
   output$script <- shiny::renderUI(script_view(ready(), pinned()))
   output$boundary_plot <- shiny::renderPlot(
-    height = function() if (ready()$rule$relabels) 440 else 280, res = 96,
+    height = function() if (is.null(ready()$study$control)) 280 else 440,
+    res = 96,
     alt = "The boundaries of the table below, against the size of an arm.",
     {
       table <- or_error(step_value(ready(), "boundaries"))

@@ -6,15 +6,15 @@ boundary_plot_obstacle <- function(trial) {
   if (spec$rule$relabels) {
     return(NULL)
   }
-  boundary_obstacle(spec) %||% if (trial$design$restart) {
+  spec$rule$table_obstacle %||% if (trial$design$restart) {
     "With {.arg restart}, the counts start again after each label."
-  } else if (!has_binary_log(trial)) {
+  } else if (!narrow_outcome(spec, known_values(trial))$binary) {
     "Boundaries are for binary outcomes, and this trial has others."
   }
 }
 
 plot_between_boundaries <- function(trial, shown, call = caller_env()) {
-  design <- trial$design
+  spec <- specify_trial(trial)
   obstacle <- boundary_plot_obstacle(trial)
   if (!is.null(obstacle)) {
     fail("method", c(
@@ -23,21 +23,22 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     ), call = call)
   }
   state <- replay(trial)
-  if (specify_trial(trial)$rule$relabels) {
+  if (spec$rule$relabels) {
     return(plot_trial_looks(trial, state, without_control(trial, shown)))
   }
   drawn <- utils::head(shown, most_panels)
   paths <- count_paths(trial, state, drawn)
   limits <- count_limits(trial, drawn, max(paths$n))
   # At a high rate all would hug the diagonal, so count the rarer outcome.
-  zeros <- mean(design$threshold) > mean(design$range)
-  higher <- design$direction == "higher"
+  zeros <- mean(spec$threshold) > mean(spec$range)
+  higher <- spec$direction == "higher"
   if (higher == zeros) {
     paths$value <- paths$n - paths$value
     limits[c("value", "far")] <- list(limits$n - limits$value, -limits$far)
   }
+  counted <- if (higher) "Responders" else "Events"
   others <- if (higher) "Non-responders" else "Outcomes with no event"
-  keys <- capitalise(label_terms(design))
+  keys <- capitalise(label_terms(spec))
   sides <- c("above", "below")[if (higher == zeros) 2:1 else 1:2]
   keys <- stats::setNames(paste(keys, "at or", sides), c("good", "bad"))
   late <- paths$arm %in% paths$arm[!paths$weighed]
@@ -51,7 +52,7 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     draw_paths(paths$weighed) +
     ggplot2::geom_point(data = paths[paths$last, ]) +
     scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
-    scale_y_counts(if (zeros) others else count_heading(design)) +
+    scale_y_counts(if (zeros) others else counted) +
     theme_goodarm() +
     facet_by_arm(trial, state, drawn) +
     plot_caption(

@@ -24,7 +24,7 @@ part_words <- function(family, answer) {
     } else {
       do.call(name, list())
     }
-    resolve_part(part, family)[[answer]]
+    if (answer == "title") part$title else resolve_part(part, family)[[answer]]
   }, "")
 }
 

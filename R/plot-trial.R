@@ -173,11 +173,10 @@ plot_allocation <- function(trial, shown) {
 
 # Evidence is drawn as its log, and marked as itself.
 plot_evidence <- function(trial, shown) {
-  design <- trial$design
+  spec <- specify_trial(trial)
   shown <- without_control(trial, shown)
   state <- replay(trial, trace = TRUE)
   trace <- matrix(state$trace, ncol = 2)
-  spec <- specify_trial(trial)
   tests <- if (spec$rule$relabels) 1 else 1:2
   sides <- as_factor(1:2, label_levels[1:2])
   paths <- do.call(rbind, lapply(tests, function(side) {
@@ -202,10 +201,10 @@ plot_evidence <- function(trial, shown) {
       linetype = linetype, show.legend = FALSE
     )
   }
-  headings <- label_terms(design)
+  headings <- label_terms(spec)
   headings[] <- paste("Evidence for", headings)
   plot_paths(paths, by_side = panels, caption = as_paragraphs(c(
-    sprintf("A dashed line is the %s for a label.", bar_term(design)),
+    sprintf("A dashed line is the %s for a label.", bar_term(spec)),
     if (nrow(fallen) > 0) "It has since fallen to the dotted line.",
     if (any(paths$value == -Inf)) {
       "A path that drops to the floor has that label out of reach."
@@ -241,14 +240,13 @@ evidence_labels <- function(breaks) {
 
 # `table` has the columns of summary().
 plot_intervals <- function(trial, shown, level, table = NULL) {
-  design <- trial$design
+  spec <- specify_trial(trial)
   shown <- without_control(trial, shown)
   table <- table %||% cbind(
     estimate_table(trial, replay(trial)), interval_table(trial, level)[-1]
   )
   table <- plot_data(plain_table(table)[shown, ])
   table$estimate <- table[["difference"]] %||% table$mean
-  spec <- specify_trial(trial)
   errors <- bound_errors(spec)
   own <- spec$rule$relabels
   if (own) {
@@ -257,7 +255,7 @@ plot_intervals <- function(trial, shown, level, table = NULL) {
   empty <- table$lower > table$upper
   ggplot2::ggplot(table, aes(y = .data$arm, colour = .data$label)) +
     ggplot2::geom_blank() +
-    draw_settings(design, trial$arms[shown]) +
+    draw_settings(spec, trial$arms[shown]) +
     ggplot2::geom_linerange(
       aes(xmin = .data$lower, xmax = .data$upper), table[!empty, ],
       show.legend = FALSE
@@ -313,12 +311,12 @@ draw_bounds <- function(table, errors) {
 
 # The threshold, and the target or the margin's edges: a line down the plot for
 # each that the arms share, and a mark beside each arm for the others.
-draw_settings <- function(design, arms) {
-  nulls <- null_values(design, arms)
+draw_settings <- function(spec, arms) {
+  nulls <- null_values(spec, arms)
   values <- c(
-    list(Threshold = by_arm(design$threshold, arms)),
-    if (has_target(design)) list(Target = nulls$bad),
-    if (design$margin > 0) list(Margin = nulls$good, Margin = nulls$bad)
+    list(Threshold = by_arm(spec$threshold, arms)),
+    if (has_target(spec)) list(Target = nulls$bad),
+    if (spec$margin > 0) list(Margin = nulls$good, Margin = nulls$bad)
   )
   row <- rev(seq_along(arms))
   marks <- bind_tables(Map(function(x, setting) {

@@ -123,7 +123,7 @@ policy_blocks <- function(repeats = 1:2, ratio = NULL) {
   new_policy("blocks", "permuted-block", args)
 }
 
-policy_blocks_kind <- function(args, design) {
+policy_blocks_kind <- function(args, spec) {
   list(
     adapts = FALSE, randomises = TRUE, permutes = TRUE, fixes_split = TRUE,
     label = "Blocks", declares_ratio = !is.null(args$ratio),
@@ -141,8 +141,8 @@ policy_blocks_kind <- function(args, design) {
         ), call = call)
       }
     },
-    check_design = function(design, call) {
-      if (design$min_prob > 0) {
+    check_design = function(spec, call) {
+      if (spec$min_prob > 0) {
         fail("argument", c(
           "{.arg min_prob} can't be used with {.fn policy_blocks}.",
           i = "Every block already holds every open arm. Leave it out."
@@ -155,7 +155,7 @@ policy_blocks_kind <- function(args, design) {
         if (is.null(args$ratio)) {
           paste0(
             "equally among the open arms",
-            if (spec$endpoint$controlled) " and the control"
+            if (has_control(spec)) " and the control"
           )
         } else {
           paste(
@@ -177,7 +177,7 @@ policy_moss <- function(alpha = 0.05) {
   new_policy("moss", "MOSS-anytime", list(alpha = alpha))
 }
 
-policy_moss_kind <- function(args, design) {
+policy_moss_kind <- function(args, spec) {
   list(label = "MOSS")
 }
 
@@ -190,20 +190,19 @@ policy_gittins <- function(spread = NULL) {
   new_policy("gittins", "Gittins", list(spread = spread))
 }
 
-policy_gittins_kind <- function(args, design) {
+policy_gittins_kind <- function(args, spec) {
   list(
     # The prior's worth in outcomes, and a score's SD over a binary one's.
     parameters = function(spec) {
-      bounded <- spec$endpoint$bounded
-      null <- if (bounded) setting_arms(spec)[[1]]$null_good else 0.5
-      variance <- score_variance(design, null)
-      sd <- abs(contrast_scale(design)$span) *
-        if (bounded) sqrt(variance) else 1 / squash_sds
+      outcome <- spec$outcome
+      null <- outcome$null_score(setting_arms(spec)[[1]]$null_good)
+      variance <- outcome$score_variance(null)
+      sd <- abs(outcome$contrast$span) * outcome$contrast_sd(null)
       sds <- if (is.null(args$spread)) 6 else min(sd / args$spread, 1e4)
       c(max(sds * sds - 1, 1), sqrt(variance / (null * (1 - null))))
     },
-    check_design = function(design, call) {
-      if (isTRUE(args$spread > diff(design$range))) {
+    check_design = function(spec, call) {
+      if (isTRUE(args$spread > diff(spec$range))) {
         fail(
           "argument", "{.arg spread} is wider than {.arg range}.", call = call
         )
@@ -249,7 +248,7 @@ policy_thompson <- function() {
   new_policy("thompson", "Thompson")
 }
 
-policy_thompson_kind <- function(args, design) {
+policy_thompson_kind <- function(args, spec) {
   list(randomises = TRUE, logs_chances = FALSE)
 }
 
@@ -259,10 +258,10 @@ policy_uniform <- function() {
   new_policy("uniform", "uniform")
 }
 
-policy_uniform_kind <- function(args, design) {
+policy_uniform_kind <- function(args, spec) {
   # Against a control, `min_prob` cuts blocks short, and each has a control.
-  even <- !has_control(design) || design$min_prob == 0
-  c(list(adapts = FALSE, fixes_split = even), if (even && has_control(design)) {
+  even <- !has_control(spec) || spec$min_prob == 0
+  c(list(adapts = FALSE, fixes_split = even), if (even && has_control(spec)) {
     list(describe = function(spec) {
       "Participants are split equally among the open arms and the control, in
       blocks that hold each once, in random order."
@@ -276,7 +275,7 @@ policy_oracle <- function() {
   new_policy("oracle", "oracle")
 }
 
-policy_oracle_kind <- function(args, design) {
+policy_oracle_kind <- function(args, spec) {
   list(needs_truth = TRUE)
 }
 
@@ -287,7 +286,7 @@ policy_custom <- function(choose) {
   new_policy("custom", "custom", list(choose = choose))
 }
 
-policy_custom_kind <- function(args, design) {
+policy_custom_kind <- function(args, spec) {
   list(adapts = NA, randomises = TRUE, logs_chances = FALSE)
 }
 
@@ -308,14 +307,14 @@ policy_defaults <- function(policy) {
     declares_ratio = FALSE, # and unequal periods are to be used in full
     logs_chances = TRUE, # the log has each assignment's probability
     needs_truth = FALSE,
-    check_design = function(design, call) NULL,
+    check_design = function(spec, call) NULL,
     check_arms = function(arms, call) NULL,
     # Its name in plots, and sentences on how it allocates.
     label = sub("^(.)", "\\U\\1", policy$title, perl = TRUE),
     describe = function(spec) {
       c(
         sprintf("Arms are chosen by the %s.", describe_part(policy, "policy")),
-        if (spec$endpoint$controlled) {
+        if (has_control(spec)) {
           "Its choices form blocks, each with one place for the control, and the
           order within a block is random."
         }

@@ -99,12 +99,12 @@ power_curve <- function(problem, n, goal, method, job, call) {
 
 # Whether a study that is cut short makes a look that a longer one would not.
 looks_at_end <- function(problem) {
-  problem$design$totals || problem_spec(problem)$rule$relabels
+  problem$design$totals || problem_spec(problem)$rule$looks_at_end
 }
 
 # Whether the goal has no chance at any sample size.
 lacks_good_arm <- function(problem, goal) {
-  wrong <- wrong_labels(problem$instance$means, problem$design)
+  wrong <- wrong_labels(problem$instance$means, problem_spec(problem))
   if (goal == "first_good") {
     all(wrong[goal_arms(problem, "all_labels")] %in% "good")
   } else {
@@ -241,9 +241,7 @@ gap_model <- function(design, arms, others, baseline, call) {
       i = "With the threshold added, it is at the end of the range."
     ), call = call)
   }
-  if (model$kind == "normal") { # Twenty SDs is as good as any more.
-    room <- sign(room) * min(abs(room), 20 * design$sd)
-  }
+  room <- sign(room) * min(abs(room), model$outcomes$farthest)
   if (!is.null(others)) {
     others <- check_numbers(others, "others", call)
     paired <- length(others) %in% c(1, length(rest))
@@ -251,7 +249,7 @@ gap_model <- function(design, arms, others, baseline, call) {
     means[rest] <- others <- rep_len(others, length(rest))
     inside <- others >= design$range[[1]] & others <= design$range[[2]]
     check_each(
-      others, inside & !is_good_arm(means, design)[rest],
+      others, inside & !is_good_arm(means, model_spec(model))[rest],
       "means within the range that are not good", "others", call
     )
   }

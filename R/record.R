@@ -77,9 +77,7 @@ gai_record <- function(trial, id, outcome, ...,
   trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
   trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
-  if (specify_trial(trial)$rule$relabels) {
-    review_looks(trial, accept, environment(), since = count_looks(before))
-  }
+  trial <- specify_trial(trial)$rule$review(trial, accept, environment(), before)
   review_losses(trial, rows[fresh & is.na(outcome)], accept)
   review_skew(trial, rows[fresh], accept)
   trial
@@ -105,7 +103,7 @@ gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL) {
 
   before <- replay(trial)$arms$label
   old <- log_column(trial, "outcome", rows)
-  differs <- !same_outcome(old, outcome, trial$design)
+  differs <- !same_outcome(old, outcome, specify_trial(trial))
   rows <- rows[differs]
   trial <- add_changes(
     trial, "amend", log_column(trial, "arm", rows), reason,
@@ -167,18 +165,12 @@ costly_worst_case <- 0.2
 # The largest share of the gap from threshold to target that is cancelled when
 # this `share` of outcomes counts as the worst case. 0 if there is no target.
 worst_case_cost <- function(spec, share) {
-  if (!has_target(spec$design)) {
+  if (!has_target(spec)) {
     return(0)
   }
   arms <- bind_tables(setting_arms(spec))
-  gap <- score_gap(spec$design, arms$null_bad - arms$null_good)
-  # With no bounds, a loss on either side takes the pair's whole score.
-  at_stake <- if (spec$endpoint$bounded) {
-    arms$null_bad
-  } else {
-    (0.5 + gap) * (1 + spec$endpoint$controlled)
-  }
-  max(share * at_stake / gap)
+  gap <- spec$outcome$score_gap(arms$null_bad - arms$null_good)
+  max(share * spec$outcome$lost_score(arms) / gap)
 }
 
 check_row_outcomes <- function(outcome, rows, trial, refuse_na, accept,
@@ -214,14 +206,14 @@ check_row_arms <- function(arm, rows, trial, call = caller_env()) {
 }
 
 # Spreadsheets keep 15 digits, so the last bits do not count.
-same_outcome <- function(x, y, design) {
-  close <- abs(x - y) <= 1e-14 * pmax(outcome_reach(design), abs(x))
+same_outcome <- function(x, y, spec) {
+  close <- abs(x - y) <= 1e-14 * pmax(spec$outcome$reach, abs(x))
   ifelse(is.na(close), is.na(x) & is.na(y), close)
 }
 
 check_no_conflict <- function(trial, rows, outcome, call = caller_env()) {
   held <- log_column(trial, "outcome", rows)
-  clash <- which(!same_outcome(held, outcome, trial$design))
+  clash <- which(!same_outcome(held, outcome, specify_trial(trial)))
   if (length(clash) > 0) {
     fail("conflict", c(
       "Id {.val {log_column(trial, 'id', rows[clash[1]])}} already has another

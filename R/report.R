@@ -83,7 +83,8 @@ report_body <- function(trial, state, summary, level, conceal) {
   list(
     report_results(trial, state, summary), report_looks(trial, summary),
     report_plots(trial, summary, level, conceal),
-    report_intervals(trial$design, summary, level), report_losses(trial),
+    report_intervals(specify_trial(trial), summary, level),
+    report_losses(trial),
     report_balance(trial), report_design(trial, conceal), report_changes(trial),
     if (conceal) {
       htmltools::tags$p(class = "note", "The trial is running, so its log, its
@@ -114,7 +115,7 @@ describe_conclusion <- function(trial, state) {
   spec <- trial_words(trial)
   open <- is.na(state$finished_at)
   terms <- c(
-    sub("[(]", "(stopped for ", label_terms(spec$design)),
+    sub("[(]", "(stopped for ", label_terms(spec)),
     ended = "bad (enrolment ended early)", undecided = "undecided"
   )
   ends <- factor(as_label(state$arms$label), names(terms))
@@ -130,10 +131,7 @@ describe_conclusion <- function(trial, state) {
     if (side == "undecided") {
       return(paste(who, is, "undecided."))
     }
-    sprintf(
-      "%s %s %s: the %s is %s.", who, is, terms[[end]],
-      describe_contrast(spec), describe_claim(spec, side)
-    )
+    sprintf("%s %s %s: %s.", who, is, terms[[end]], spec$rule$claim(spec, side))
   }, "")
   pending <- sum(missing_outcomes(trial)$pending)
   unlabelled <- identical(names(arms), "undecided")
@@ -201,16 +199,16 @@ report_plots <- function(trial, summary, level, conceal) {
   )
 }
 
-report_intervals <- function(design, summary, level) {
+report_intervals <- function(spec, summary, level) {
   tags <- htmltools::tags
   table <- new_table(
     Arm = summary$arm, Label = label_words(summary$label),
-    !!!interval_columns(design, summary, level)
+    !!!interval_columns(spec, summary, level)
   )
   htmltools::tagList(
     tags$h2("Intervals and p-values"), html_table(table),
     tags$p(
-      class = "note", as_paragraphs(describe_intervals(design, summary, level))
+      class = "note", as_paragraphs(describe_intervals(spec, summary, level))
     )
   )
 }

@@ -46,20 +46,35 @@ is_binding <- function(args) {
   args[["binding"]] %||% TRUE
 }
 
-rule_optimal_kind <- function(args, design) {
-  if (has_control(design)) {
-    return(relabel_answers(args, design))
-  }
+rule_optimal_kind <- function(args, spec) {
+  family <- if (has_control(spec)) looks_answers else boundaries_answers
+  family(args, spec)
+}
+
+# The family of rules that search for boundaries on an arm's successes. They are
+# martingales too, so they say what bets do unless they have more to say.
+boundaries_answers <- function(args, spec) {
   setting <- function(arm) optimal_setting(arm, args)
-  list(
+  c(bets_answers(spec, ignores_order = TRUE), list(
     parameters = function(spec, arm, side, boundaries) {
       own <- followed_by(side, boundaries, args, arm$overruled)
       c(own$good_at_least, own$bad_at_most)
     },
-    ignores_order = TRUE, takes_counts = TRUE, takes_contrasts = FALSE,
-    binary = TRUE, needs_budget = TRUE, most_cap = optimal_most_cap(args),
+    replaces = drops_lost(spec), extra_nanoseconds = 80,
+    needs_budget = TRUE, most_cap = optimal_most_cap(args),
     decides = TRUE, binding = is_binding(args), overrules = !is_binding(args),
-    table_obstacle = NULL,
+    totals_lack = "a rule whose looks may come late: this one has a
+      {.arg cohort} or {.arg looks} in place of batches",
+    other_outcomes = "For other outcomes, use {.fn rule_deadline}.",
+    check_design = function(spec, call) {
+      if (!spec$outcome$binary) {
+        what <- paste(spec$outcome$title, "outcomes with no control")
+        fail_not_binary(spec, what, call)
+      }
+    },
+    planned_looks = function(arm) {
+      if (!is.null(args[["looks"]])) look_sizes(arm$cap, args)
+    },
     fdr_obstacle = "Its boundaries are exact only for a bar that stays put.",
     search = function(arm) optimal_boundaries(setting(arm)),
     smallest_cap = function(arm, from = 1) {
@@ -70,14 +85,29 @@ rule_optimal_kind <- function(args, design) {
       has_boundary_shape(boundaries, setting(arm)) &&
         keeps_errors(boundaries, setting(arm), slack = 1e-9)
     },
-    bounds = stagewise_limits, check_trial = check_at_looks,
+    bounds = function(trial, spec, state) {
+      limits <- from_contrast(stagewise_limits(trial, spec, state), spec)
+      agree_with_labels(limits, spec, state)
+    },
+    check_trial = check_at_looks,
+    fields = function(spec, most) {
+      c(bets_fields(spec, most)["Beta"], optimal_fields(spec))
+    },
+    describe_errors = function(spec) NULL,
+    describe_stops = function(spec) c(stops_at_looks, describe_reviews(spec)),
+    describe_worst_case = function(spec) {
+      c(
+        bets_answers(spec)$describe_worst_case(spec),
+        "An arm with a lost outcome may therefore end undecided."
+      )
+    },
     describe_aim = describe_optimal_aim,
     define_test = function(spec) {
       "The test compares an arm's count with the table of stopping boundaries.
       Its errors are found exactly, by adding up the binomial chances of all the
       paths that end on each boundary."
     }
-  )
+  ))
 }
 
 # The boundaries that one of an arm's two tests follows. At the last look, a
@@ -95,6 +125,27 @@ followed_by <- function(side, boundaries, args, overruled = NULL) {
   }
   boundaries
 }
+
+# The fields of a printed design. `looks` says when they fall if the rule was
+# not told.
+optimal_fields <- function(spec, looks = NULL) {
+  rule <- spec$rule
+  args <- rule$args
+  if (!is.null(args[["looks"]]) || args$cohort > 1) {
+    looks <- paste0(
+      describe_looks(args), if (length(args[["looks"]]) > 1) ", and at the cap"
+    )
+  }
+  rule$args[c("binding", if (!is.null(looks)) c("cohort", "looks"))] <- NULL
+  c(
+    Rule = describe_part(rule), Looks = looks,
+    Futility = if (rule$overrules) "not binding"
+  )
+}
+
+stops_at_looks <- "An arm stops for efficacy or for futility at the first look
+  at which it meets that boundary. Outcomes that arrive later are reported, and
+  change no label."
 
 describe_looks <- function(args) {
   looks <- args[["looks"]]

@@ -4,7 +4,8 @@
 #' you ask for. Set the design's `max_n` to it and change nothing else:
 #' [summary()][summary.gai_plan] describes that study in a paragraph for a
 #' protocol. To find a cap on each arm instead, use [gai_budget()].
-#' That is the only way to size [rule_optimal()] against a control.
+#' Prefer that for [rule_optimal()] against a control: its looks are aimed at
+#' the cap, and a `max_n` that cuts them short brings on an early last look.
 #'
 #' A goal that cannot be reached is an error that says why. With several designs
 #' or instances, those that fail get `NA` and a warning instead.
@@ -76,22 +77,22 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
 
 # The table's `row` and the `fixed` design, and any `obstacle` to the goal.
 plan_sample_size <- function(problem, power, goal, method, job, call) {
-  design <- problem$design
-  most <- floor(design$max_n / design$batch) * design$batch
-  obstacle <- if (problem_spec(problem)$rule$relabels) {
-    paste(
-      "Against a control the optimal rule aims its looks at max_per_arm, and",
-      "max_n would cut them short. Find that cap with gai_budget()."
-    )
-  } else if (most == 0) {
+  spec <- problem_spec(problem)
+  most <- floor(spec$max_n / spec$batch) * spec$batch
+  obstacle <- if (most == 0) {
     "The design's max_n is less than one batch."
   }
   obstacle <- goal_obstacle(problem, goal) %||% obstacle
   if (is.null(obstacle)) {
     used <- choose_method(method, problem, goal, most, call)
+    simulator <- if (spec$rule$looks_at_end) {
+      searched_sample_size
+    } else {
+      simulated_sample_size
+    }
     found <- switch(used,
       exact = exact_sample_size(problem, power, goal, most, call),
-      simulate = simulated_sample_size(problem, power, goal, most, job, call)
+      simulate = simulator(problem, power, goal, most, job, call)
     )
     obstacle <- found$obstacle
   }
@@ -105,7 +106,7 @@ plan_sample_size <- function(problem, power, goal, method, job, call) {
   if (is.null(lower_bound_obstacle(problem))) {
     good <- if (goal == "first_good") 1 else sum(goal_arms(problem, goal))
     name <- if (goal == "all_labels") goal else sprintf("good_%d", good)
-    row$asymptotic_n <- unname(lower_bounds(design, problem$instance)[name])
+    row$asymptotic_n <- unname(lower_bounds(spec, problem$instance)[name])
   }
   if (!is.null(obstacle)) {
     return(list(row = row, obstacle = obstacle))
@@ -166,10 +167,10 @@ average_use <- function(used) {
 pilot_runs <- 100
 
 simulated_sample_size <- function(problem, power, goal, most, job, call) {
-  design <- problem$design
+  spec <- problem_spec(problem)
   ranks <- quantile_ranks(job$runs, power)
   wanted <- ranks[["upper"]]
-  guess <- in_batches(pulls_for_goal(problem, goal), design)
+  guess <- in_batches(pulls_for_goal(problem, goal), spec)
   horizons <- unique(pmin(guess * 2^(1:7), most))
   follow <- run_follower(problem, goal, job, call)
 
@@ -179,7 +180,7 @@ simulated_sample_size <- function(problem, power, goal, most, job, call) {
   runs <- follow_until(runs, follow, horizons, nrow(runs) * power)
   met <- sum(is.finite(runs$time))
   if (binomial_interval(met, nrow(runs))$upper >= power || !any(runs$open)) {
-    runs <- follow_all(runs, follow, horizons, job$runs, wanted, design)
+    runs <- follow_all(runs, follow, horizons, job$runs, wanted, spec)
   }
   reached <- mean(is.finite(runs$time))
   if (reached < power) {
@@ -192,7 +193,7 @@ simulated_sample_size <- function(problem, power, goal, most, job, call) {
       count_of(nrow(runs), "run")
     ))
   } else {
-    sizes <- in_batches(c(1, sort(runs$time), Inf)[ranks + 1], design)
+    sizes <- in_batches(c(1, sort(runs$time), Inf)[ranks + 1], spec)
     c(
       as.list(stats::setNames(sizes, names(ranks))),
       average_use(pmin(runs$used, sizes[[1]]))
@@ -200,18 +201,63 @@ simulated_sample_size <- function(problem, power, goal, most, job, call) {
   }
 }
 
+# A study that ends with a look must be simulated afresh at each size. Its power
+# dips just after a planned look, so sizes are scanned from below, and the first
+# step that reaches the power is bisected.
+searched_sample_size <- function(problem, power, goal, most, job, call) {
+  spec <- problem_spec(problem)
+  most <- min(most, in_batches(total_places(spec), spec))
+  recall <- new_cache()
+  progress <- local_progress(30)
+  tried <- 0
+  runs_at <- function(n) {
+    recall(n, {
+      progress(tried <<- tried + 1)
+      simulate_goal(problem, goal, n, job, call)
+    })
+  }
+  met_at <- function(n) sum(runs_at(n)$time <= n)
+  steps <- unique(in_batches(most * (0:8) / 8, spec))
+  smallest <- function(judge) {
+    enough <- function(n) judge(met_at(n)) >= power
+    step <- Position(enough, steps[-1])
+    if (is.na(step)) {
+      return(Inf)
+    }
+    # To within half a percent.
+    sizes <- seq(steps[[step]], steps[[step + 1]], length.out = 26)
+    sizes <- unique(in_batches(sizes, spec))[-1]
+    sizes[[first_true(function(i) enough(sizes[[i]]), length(sizes))]]
+  }
+  n <- smallest(function(met) met / job$runs)
+  if (is.infinite(n)) {
+    reached <- met_at(most) / job$runs
+    capped <- most < total_places(spec)
+    return(list(
+      obstacle = describe_ceiling(problem, goal, reached, capped, most)
+    ))
+  }
+  limit <- function(end) {
+    smallest(function(met) binomial_interval(met, job$runs)[[end]])
+  }
+  c(
+    list(n = n, lower = min(limit("upper"), n), upper = max(limit("lower"), n)),
+    average_use(runs_at(n)$used)
+  )
+}
+
 # A rough count of the assignments that the goal takes. No arm gets many more
 # pulls than the one that decides it.
 pulls_for_goal <- function(problem, goal) {
-  design <- problem$design
-  pulls <- capped_pulls(design, problem$instance)
+  spec <- problem_spec(problem)
+  pulls <- capped_pulls(spec, problem$instance)
   needed <- pulls[goal_arms(problem, goal)]
   deciding <- if (goal == "first_good") min(needed) else max(needed)
-  sum(pmin(pulls, deciding) + 1) + design$batch + design$delay
+  sum(pmin(pulls, deciding) + 1) + spec$batch + spec$delay
 }
 
-in_batches <- function(n, design) {
-  ceiling(n / design$batch) * design$batch
+in_batches <- function(n, spec) {
+  ceiling(n / spec$batch) * spec$batch
 }
 
 # The order statistics that estimate a quantile and bound it with 95% chance.
@@ -237,15 +283,15 @@ follow_until <- function(runs, follow, horizons, wanted) {
 # Adds to the pilot until there are `count` runs, of which the `wanted` quickest
 # have their true times. Nothing beyond the last of those matters, so each stage
 # goes only as far as the stages before it show to be needed.
-follow_all <- function(runs, follow, horizons, count, wanted, design) {
+follow_all <- function(runs, follow, horizons, count, wanted, spec) {
   horizons <- horizons[horizons >= max(runs$horizon)]
   # Where one arm's label acts on the others, the follow-up of delayed outcomes
   # can earn labels that a longer run would not. All runs then share a horizon.
-  if (design$delay > 0 && (design$error == "fdr" || design$restart)) {
+  if (spec$delay > 0 && (spec$error == "fdr" || spec$restart)) {
     runs <- follow(runs, horizons[[1]], count)
     return(follow_until(runs, follow, horizons, wanted))
   }
-  time_at <- function(rank) in_batches(c(sort(runs$time), Inf)[[rank]], design)
+  time_at <- function(rank) in_batches(c(sort(runs$time), Inf)[[rank]], spec)
   farthest <- horizons[[min(2, length(horizons))]]
   for (size in unique(pmin(c(5 * pilot_runs, count), count))) {
     safe_rank <- stats::qbinom(0.995, nrow(runs), min(wanted / count, 1)) + 1
@@ -261,25 +307,25 @@ follow_all <- function(runs, follow, horizons, count, wanted, design) {
 
 # `capped` says that more assignments might still have reached the power.
 describe_ceiling <- function(problem, goal, power, capped, horizon = Inf) {
-  design <- problem$design
+  spec <- problem_spec(problem)
   if (!capped) {
     remedies <- c(
       "Ask for less",
-      if (has_arm_caps(design) && !problem_spec(problem)$rule$decides) {
+      if (has_arm_caps(spec) && (!spec$rule$decides || has_control(spec))) {
         "raise max_per_arm"
       },
-      if (has_target(design)) "or lower beta." else "or lower delta."
+      if (has_target(spec)) "or lower beta." else "or lower delta."
     )
     sprintf(
       "The power can't pass about %s: the other runs %s. %s",
       format_percent(power, 5),
       "give a wrong label first or stop short of the goal",
-      describe_early_stop(design, goal) %||% toString(remedies)
+      describe_early_stop(spec, goal) %||% toString(remedies)
     )
-  } else if (horizon + design$batch > design$max_n) {
+  } else if (horizon + spec$batch > spec$max_n) {
     sprintf(
       "The power is about %s at max_n = %s. Raise max_n.",
-      format_percent(power), format_count(design$max_n)
+      format_percent(power), format_count(spec$max_n)
     )
   } else {
     sprintf(
@@ -307,12 +353,11 @@ describe_sample_size <- function(plan, problem, job, several) {
     format_count(row$lower), format_count(row$upper),
     count_of(job$runs, "simulated run"), as_text(job$seed)
   )
-  fields <- design_fields(specify_words(
-    design, names(problem$instance$means), is_binary(problem$instance, design)
-  ))
+  spec <- specify(design, names(problem$instance$means))
+  fields <- design_fields(spec)
   as_paragraphs(c(
     sprintf("%s: %s.", names(fields), fields),
-    describe_instance(problem$instance, design),
+    describe_instance(problem$instance, spec),
     sprintf(
       "Up to %s in all give %s power for %s with no wrong label so far (%s).",
       count_of(row$n, "assignment"), format_percent(row$power, 7),
@@ -333,12 +378,12 @@ describe_sample_size <- function(plan, problem, job, several) {
   ))
 }
 
-describe_instance <- function(instance, design) {
+describe_instance <- function(instance, spec) {
   means <- instance$means
-  control <- is_control(design, names(means))
+  control <- is_control(spec, names(means))
   listed <- function(x) join_words(format_number(x, 4), most = 12)
   sds <- if (!is.null(instance$args[["sd"]])) outcome_sds(instance)
-  kind <- if (is_binary(instance, design)) "bernoulli" else instance$name
+  kind <- if (has_binary_outcomes(instance, spec)) "bernoulli" else instance$name
   kind <- switch(kind,
     bernoulli = "binary",
     beta = "beta-distributed",
@@ -380,8 +425,8 @@ describe_fixed <- function(plan, problem) {
   sprintf(
     "A fixed design (%s %s, %s) needs %s.",
     format_count(to_enrol(plan$fixed$per_arm, problem$design)),
-    if (all(arm_shares(problem) == 1)) "per arm" else "on the first arm",
-    if (plan$fixed$exact) "exact binomial tests" else "z-tests",
+    if (all(arm_shares(problem_spec(problem)) == 1)) "per arm" else "on the first arm",
+    plan$fixed$test$plural,
     paste0(format_count(row$fixed_n), verdict)
   )
 }

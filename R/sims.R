@@ -107,7 +107,7 @@ cell_has_label <- function(cell, label) {
 }
 
 cell_is_wrong <- function(cell) {
-  cell_has_label(cell, wrong_labels(cell$instance$means, cell$design))
+  cell_has_label(cell, wrong_labels(cell$instance$means, problem_spec(cell)))
 }
 
 # For each run, the `ranks`-th smallest of the `times` where `among` is TRUE.
@@ -129,7 +129,7 @@ cell_runs <- function(cell) {
   new_table(
     run = seq_along(used), first_good = times[[1]], second_good = times[[2]],
     stop = replace(used, censored, NA),
-    regret = cell$results$regret * abs(unit_scale(cell$design)$span),
+    regret = cell$results$regret * abs(problem_spec(cell)$outcome$unit$span),
     wrong = colSums(cell_is_wrong(cell)) > 0, censored = censored, n = used
   )
 }
@@ -137,7 +137,7 @@ cell_runs <- function(cell) {
 # A second good label is worth showing only if one could be right.
 shown_metrics <- function(sims) {
   could_be_good <- vapply(sims$cells, function(cell) {
-    sum(!wrong_labels(cell$instance$means, cell$design) %in% "good") -
+    sum(!wrong_labels(cell$instance$means, problem_spec(cell)) %in% "good") -
       has_control(cell$design)
   }, 0)
   setdiff(metrics, if (all(could_be_good < 2)) "second_good")

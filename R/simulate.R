@@ -76,7 +76,8 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
     run = check_count(run), seed = check_seed(seed), most_rows = limits$log_rows
   )
   check_workload(problems, runs = 1, call)
-  too_long <- pulls_per_run(design, instance) > 10 * limits$log_rows
+  too_long <- pulls_per_run(problem_spec(problems[[1]]), instance) >
+    10 * limits$log_rows
   joins <- check_arm_counts(joins, 0, limits$log_rows)
   world <- local_engine(design, instance, call, joins = joins)
   pulls <- if (!too_long) .Call(C_run, world$design, world$instance, job)

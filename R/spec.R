@@ -1,48 +1,73 @@
 # A design and its arms, resolved once. Planning, words, plots and the engine
-# read the result, and ask its parts what they can do, never what they are
-# called. A specification is derived, never stored, and never edited.
+# read the result, and ask its parts for their answers, never for their names. A
+# specification is derived, never stored, and never edited.
+
+# The design's settings under their own names, with its `outcome`, `rule` and
+# `policy` replaced by their answers. `design` is the design itself, from which
+# to make another.
+resolve_design <- function(design) {
+  spec <- c(unclass(design), list(design = design))
+  spec["outcome"] <- list(design[["outcome"]] %||% implied_outcome(design))
+  for (family in c("outcome", "policy", "rule")) {
+    spec[[family]] <- resolve_part(spec[[family]], family, spec)
+  }
+  spec
+}
 
 recall_spec <- new_cache(8)
 
 # `arms` are the arms' names, any control included; by default, the fewest that
 # the design can have. `joins` names those that take spare places, with the
-# assignments made before each opens. The result holds:
+# assignments made before each opens. `values` are the outcomes at hand, if the
+# words are to suit those. To resolve_design() this adds:
 #
-# * `design`: the settings.
-# * `rule`, `policy`, `endpoint`: their answers, which rule_defaults(),
-#   policy_defaults() and resolve_endpoint() list.
 # * `compared`: the number of arms that share delta, spare places included.
 # * `joins`, and the spare places that they leave `vacant`.
-# * `replaces`: whether a dropped participant's place is given again.
-# * `control_cap`: the most places that any control needs, and `caps_control`:
-#   whether the engine must see to that, as it must where arms can be paused.
+# * `control_cap`: the most places that any control needs.
 # * `multipliers`, `errors`: each label's bar is the first over the second. They
 #   and `log_bar` are named "good" and "bad".
-# * `covariate_columns`: the slopes that the covariates need.
 # * `arms`: see arm_table().
-# * `boundaries`: those that a trial stores, if it is a trial's. It then also
-#   has `overruled`: for each arm, the outcomes up to which futility is ignored.
-specify <- function(design, arms = NULL, call = caller_env(), joins = NULL) {
+# * `shown`: the answers of the outcome whose words are to be used.
+# * What specify_trial() knows of a `trial`, or else its defaults.
+specify <- function(design, arms = NULL, call = caller_env(), joins = NULL,
+                    values = NULL, trial = list()) {
   arms <- arms %||% fewest_arms(design)
-  recall_spec(list(design, arms, joins), {
+  spec <- recall_spec(list(design, arms, joins), {
     check_arms_fit(design, arms, call)
     check_joins_fit(design, arms, joins, call)
-    rule <- resolve_part(design$rule, "rule", design)
-    vacant <- as.integer(design$spare_arms) - length(joins)
-    compared <- sum(!is_control(design, arms)) + vacant
-    spec <- c(list(
-      design = design, rule = rule,
-      policy = resolve_part(design$policy, "policy", design),
-      endpoint = resolve_endpoint(design, rule), compared = compared,
-      joins = joins, vacant = vacant, caps_control = FALSE,
-      covariate_columns = length(design$covariates),
-      replaces = drops_lost(design) && rule$decides && !has_control(design)
-    ), label_bars(design, rule$sides, compared))
+    spec <- resolve_design(design)
+    vacant <- as.integer(spec$spare_arms) - length(joins)
+    compared <- sum(!is_control(spec, arms)) + vacant
+    spec <- c(spec, label_bars(spec, compared), list(
+      compared = compared, joins = joins, vacant = vacant,
+      caps_control = FALSE, covariate_columns = length(spec$covariates)
+    ))
     spec$policy$check_arms(arms, call)
-    rule$check_arms(spec, call)
+    spec$rule$check_arms(spec, call)
     spec$arms <- arm_table(spec, arms)
     c(spec, list(control_cap = control_cap(spec)))
   })
+  spec[names(trial)] <- trial
+  # On other ranges, a few scores that happen to be extreme are not responses.
+  spec$shown <- spec$outcome
+  if (all(spec$range == 0:1)) {
+    spec$shown <- narrow_outcome(spec, values)
+  }
+  spec
+}
+
+# The answers of the simplest kind that the `values` fit. NA stands for values
+# that can't be listed, and NULL for those that a plan would assume.
+narrow_outcome <- function(spec, values) {
+  outcome <- spec$outcome
+  own <- if (is.null(values)) outcome$planned_as else outcome$narrow(values)
+  outcome[names(own)] <- own
+  outcome
+}
+
+# Whether every outcome of the instance is at one end of the range.
+has_binary_outcomes <- function(instance, spec) {
+  !is.null(instance$values) && narrow_outcome(spec, instance$values)$binary
 }
 
 fewest_arms <- function(design) {
@@ -53,25 +78,32 @@ fewest_arms <- function(design) {
   c(design$control, if (length(named) > 0) named else unnamed)
 }
 
-specify_trial <- function(trial) {
-  joins <- trial_joins(trial$arms, trial$changes)
-  spec <- specify(trial$design, trial$arms, call = NULL, joins)
-  spec$caps_control <- isTRUE(trial[["caps_control"]])
-  spec$covariate_columns <- sum(covariate_widths(trial))
-  c(spec, list(
-    boundaries = trial$boundaries, overruled = overruled_sizes(trial)
-  ))
+# A trial adds the `boundaries` that it stores, each arm's outcomes up to which
+# futility is `overruled`, the slopes that its `covariate_columns` need, and
+# whether the engine `caps_control`, as it must where arms can be paused.
+specify_trial <- function(trial, values = NULL) {
+  specify(
+    trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
+    values,
+    trial = list(
+      boundaries = trial$boundaries, overruled = overruled_sizes(trial),
+      covariate_columns = sum(covariate_widths(trial)),
+      caps_control = isTRUE(trial[["caps_control"]])
+    )
+  )
 }
 
-# A rule or a policy is stored as its name and arguments. Its answers come from
-# <family>_<name>_kind(), which need only give those that are not the default.
-resolve_part <- function(part, family, design = NULL) {
+# An outcome, a rule or a policy is stored as its name and arguments. Its
+# answers come from <family>_<name>_kind(), as an S3 method's would. That need
+# only give those that are not the default, and the last of each name counts.
+resolve_part <- function(part, family, spec = NULL) {
   kind <- get0(paste(family, part$name, "kind", sep = "_"), topenv())
   answers <- switch(family,
+    outcome = outcome_defaults(part),
     rule = rule_defaults(part),
     policy = policy_defaults(part)
   )
-  own <- if (!is.null(kind)) kind(part$args, design)
+  own <- if (!is.null(kind)) kind(part$args, spec)
   answers[names(own)] <- own
   c(unclass(part)[c("name", "args", "title")], answers)
 }
@@ -83,12 +115,12 @@ numeric_args <- function(args) {
 
 # Restarts give an arm more than one chance of a wrong label. Beside a target, a
 # bad label answers for itself.
-label_bars <- function(design, sides, compared) {
-  chances <- max(sides, design$restart * (compared + 1) / 2) * compared
-  multipliers <- c(good = chances, bad = if (has_target(design)) 1 else chances)
+label_bars <- function(spec, compared) {
+  chances <- max(spec$rule$sides, spec$restart * (compared + 1) / 2) * compared
+  multipliers <- c(good = chances, bad = if (has_target(spec)) 1 else chances)
   errors <- c(
-    good = design$delta,
-    bad = if (has_target(design)) design$beta else design$delta
+    good = spec$delta,
+    bad = if (has_target(spec)) spec$beta else spec$delta
   )
   list(
     multipliers = multipliers, errors = errors,
@@ -104,21 +136,19 @@ label_bars <- function(design, sides, compared) {
 # assignments, relative to the others', under a policy that fixes the split.
 # `entry` is the number of assignments made before it opens.
 arm_table <- function(spec, arms) {
-  design <- spec$design
-  control <- is_control(design, arms)
-  nulls <- null_contrasts(design, arms)
-  alpha <- design$delta / spec$compared
+  control <- is_control(spec, arms)
+  nulls <- null_contrasts(spec, arms)
+  alpha <- spec$delta / spec$compared
   asked <- lapply(list(
-    threshold = by_arm(design$threshold, arms),
-    target = by_arm(design$target %||% NA_real_, arms),
+    threshold = by_arm(spec$threshold, arms),
+    target = by_arm(spec$target %||% NA_real_, arms),
     null_good = nulls$good, null_bad = nulls$bad,
     alpha = rep(alpha, length(arms)),
-    beta = rep(if (has_target(design)) design$beta else alpha, length(arms))
+    beta = rep(if (has_target(spec)) spec$beta else alpha, length(arms))
   ), replace, control, NA)
   weight <- spec$policy$weights(arms)
-  setting <- setting_numbers(design, arms)
-  # A rule that relabels aims by the arm's share of its blocks, too.
-  if (spec$rule$relabels) {
+  setting <- setting_numbers(spec, arms)
+  if ("ratio" %in% spec$rule$aims_by) {
     own <- !control
     setting[own] <- combine_codes(list(setting[own], weight[own]))
   }
@@ -126,7 +156,7 @@ arm_table <- function(spec, arms) {
     list(name = arms, control = control, setting = setting),
     asked,
     list(
-      cap = replace(by_arm(design$max_per_arm, arms), control, Inf),
+      cap = replace(by_arm(spec$max_per_arm, arms), control, Inf),
       weight = weight,
       entry = c(unname(spec$joins), 0)[
         match(arms, names(spec$joins), nomatch = length(spec$joins) + 1)
@@ -137,16 +167,17 @@ arm_table <- function(spec, arms) {
 
 # Arms that run in step share the control's places, and any other may need its
 # own. 0 if there is no control.
-control_cap <- function(spec) {
+control_cap <- function(spec, caps = spec$arms$cap,
+                        fixes_split = spec$policy$fixes_split) {
   arms <- spec$arms
   own <- !arms$control
   if (all(own)) {
     return(0)
   }
-  caps <- c(arms$cap[own], rep(arms$cap[own][[1]], spec$vacant))
+  caps <- c(caps[own], rep(caps[own][[1]], spec$vacant))
   weights <- c(arms$weight[own], rep(1, spec$vacant))
   needs <- ceiling(caps * arms$weight[!own] / weights)
-  in_step <- spec$policy$fixes_split &
+  in_step <- fixes_split &
     c(!arms$name[own] %in% names(spec$joins), logical(spec$vacant))
   max(needs[in_step], 0) + sum(needs[!in_step])
 }
@@ -205,4 +236,31 @@ are_sound_boundaries <- function(boundaries, design, arms, joins = NULL) {
         isTRUE(spec$rule$keeps_errors(own, arm))
       }, boundaries, settings)))
   })
+}
+
+# Each arm's size, as a multiple of the first that is not a control.
+arm_shares <- function(spec) {
+  spec$arms$weight / spec$arms$weight[!spec$arms$control][[1]]
+}
+
+# The arms' caps, the spare places' and all that a control could then need.
+total_places <- function(spec, caps = spec$arms$cap, ...) {
+  own <- caps[!spec$arms$control]
+  sum(own, rep(own[[1]], spec$vacant), control_cap(spec, caps, ...))
+}
+
+has_control <- function(design) {
+  !is.null(design$control)
+}
+
+has_target <- function(design) {
+  !is.null(design$target)
+}
+
+drops_lost <- function(design) {
+  design$lost == "drop"
+}
+
+is_bounded <- function(design) {
+  all(is.finite(design$range))
 }

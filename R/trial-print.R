@@ -58,18 +58,18 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   new_explained(
     table, "gai_trial_summary",
     c(describe_table(trial, state, table), as_paragraphs(
-      describe_intervals(trial$design, table, level),
+      describe_intervals(specify_trial(trial), table, level),
       c(describe_course(trial, state), describe_cautions(trial, state, table))
     )),
     shown = new_table(
       !!!estimate_columns(trial, table),
-      !!!interval_columns(trial$design, table, level)
+      !!!interval_columns(specify_trial(trial), table, level)
     )
   )
 }
 
-interval_columns <- function(design, table, level) {
-  decimals <- choose_decimals(table, design)
+interval_columns <- function(spec, table, level) {
+  decimals <- choose_decimals(table, spec)
   ends <- paste(
     sub("none", "-Inf", format_limit(table$lower, decimals, floor)), "to",
     sub("none", "Inf", format_limit(table$upper, decimals, ceiling))
@@ -90,8 +90,8 @@ interval_columns <- function(design, table, level) {
   lapply(columns, replace, is.na(table$label), "")
 }
 
-describe_intervals <- function(design, table, level) {
-  rule <- resolve_part(design$rule, "rule", design)
+describe_intervals <- function(spec, table, level) {
+  rule <- spec$rule
   estimate <- table[["difference"]] %||% table$mean
   outside <- table$lower <= table$upper & !rule$relabels &
     (estimate < table$lower | estimate > table$upper)
@@ -110,7 +110,7 @@ describe_intervals <- function(design, table, level) {
       "They use all the outcomes and no covariates, and are wide: report the two
       bounds instead. The p-value is the rule's own, and allows for the looks
       and for all arms."
-    } else if (has_target(design)) {
+    } else if (has_target(spec)) {
       "The p-values hold however often the data were looked at. The p-value for
       good (efficacy) is adjusted for all arms. The p-value for bad (futility)
       tests the target, and is not adjusted."
@@ -118,13 +118,13 @@ describe_intervals <- function(design, table, level) {
       "The p-values hold however often the data were looked at. They are
       adjusted for all arms."
     },
-    if (design$error == "fdr") {
+    if (spec$error == "fdr") {
       "Under FDR control a label can come before its p-value is down to delta."
     },
     if (!is.null(rule$search) && !rule$relabels) {
       "Under this rule the p-values go no lower than delta and beta."
     },
-    if (design$margin > 0) {
+    if (spec$margin > 0) {
       "Each p-value tests the far edge of the margin, not the threshold."
     }
   ))
@@ -156,14 +156,11 @@ print.gai_trial <- function(x, ...) {
   cat_arms(table)
   cat("\n")
   levels <- join_words(unique(format_level(bound_errors(spec))))
-  bounds <- if (has_bounds(spec$design)) {
+  bounds <- if (has_bounds(spec)) {
     sprintf("The bounds are one-sided, at %s.", levels)
   }
   lines <- as_paragraphs(
-    sprintf(
-      "Good: %s %s. Bad: %s.", spec$endpoint$contrast_word,
-      describe_claim(spec, "good"), describe_claim(spec, "bad")
-    ),
+    sprintf("Good means that %s.", spec$rule$claim(spec, "good")),
     if (spec$rule$relabels) {
       c(describe_estimate(trial), if (count_looks(trial) > 0) {
         "The z values and any power are approximate."

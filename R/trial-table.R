@@ -92,7 +92,7 @@ results_table <- function(trial, estimates, state) {
 # Where futility rejects nothing, it has nothing to survive.
 worst_case_column <- function(trial, state) {
   spec <- specify_trial(trial)
-  if (drops_lost(spec$design) && has_worst_case(spec)) {
+  if (drops_lost(spec) && has_worst_case(spec)) {
     holds <- survives_worst_case(trial, state)
     holds[spec$rule$relabels & as_label(state$arms$label) %in% "bad"] <- NA
     ifelse(is.na(holds), "", ifelse(holds, "holds", "fails"))
@@ -115,28 +115,28 @@ label_words <- function(label) {
 # Estimates and bounds ---------------------------------------------------------
 
 estimate_columns <- function(trial, estimates) {
-  design <- trial$design
-  decimals <- choose_decimals(estimates, design)
-  endpoint <- trial_words(trial)$endpoint
+  spec <- specify_trial(trial)
+  decimals <- choose_decimals(estimates, spec)
+  endpoint <- trial_words(trial)$shown
   columns <- list(Arm = trial$arms, Label = label_words(estimates$label))
   if (!endpoint$binary) {
     columns$Outcomes <- format_count(estimates$n)
   } else {
-    share <- (estimates$mean - design$range[[1]]) / diff(design$range)
+    share <- (estimates$mean - spec$range[[1]]) / diff(spec$range)
     count <- replace(share * estimates$n, estimates$n == 0, 0)
-    columns[[count_heading(design)]] <- format_out_of(count, estimates$n)
+    columns[[endpoint$count_word]] <- format_out_of(count, estimates$n)
   }
   numbers <- list(estimates$mean, estimates[["difference"]])
   mean <- if (endpoint$mean_word == "mean") "Mean" else "Rate"
   names(numbers) <- c(mean, "Difference")
-  settings <- list(Threshold = design$threshold, Target = design$target)
+  settings <- list(Threshold = spec$threshold, Target = spec$target)
   differing <- Filter(function(values) length(unique(values)) > 1, settings)
   c(
     columns, lapply(Filter(length, numbers), format_fixed, decimals),
-    if (endpoint$controlled && mean == "Rate") {
+    if (has_control(spec) && mean == "Rate") {
       list(Lift = format_lift(trial, estimates$difference))
     },
-    if (has_bounds(design)) bound_columns(trial, estimates, decimals),
+    if (has_bounds(spec)) bound_columns(trial, estimates, decimals),
     lapply(lapply(differing, by_arm, trial$arms), format_fixed, decimals)
   )
 }
@@ -146,7 +146,7 @@ format_lift <- function(trial, difference) {
     # The engine adds half a success and half a failure to the control's rate.
     n <- latest_looks(trial)$n_control
     welcome <- round(look_inference(trial)$rate * (n + 1) - 0.5)
-    difference / from_unit(welcome / n, trial$design)
+    difference / from_unit(welcome / n, specify_trial(trial))
   } else {
     period_differences(trial, relative = TRUE)
   }
@@ -155,12 +155,12 @@ format_lift <- function(trial, difference) {
 
 # Three digits of the arms' spread, and up to two more if a bound needs them to
 # be compared with its threshold or target.
-choose_decimals <- function(estimates, design) {
-  nulls <- unlist(null_values(design, named_arms(design)))
-  size <- if (is_bounded(design)) {
-    min(diff(design$range), max(abs(c(nulls, estimates$mean)), na.rm = TRUE))
+choose_decimals <- function(estimates, spec) {
+  nulls <- unlist(null_values(spec, named_arms(spec)))
+  size <- if (is_bounded(spec)) {
+    min(diff(spec$range), max(abs(c(nulls, estimates$mean)), na.rm = TRUE))
   } else {
-    design$sd
+    spec$sd
   }
   least <- if (size > 0) max(3 - ceiling(log10(size)), 0) else 3
   exact <- vapply(least + 0:2, function(decimals) {
@@ -178,9 +178,9 @@ format_limit <- function(x, decimals, outwards) {
 # The bound behind a label must look clear of the value that it was tested
 # against. It gets up to two more digits for that, and failing those a sign.
 bound_columns <- function(trial, estimates, decimals) {
-  design <- trial$design
-  nulls <- null_values(design, trial$arms)
-  sides <- lower_then_upper(cbind("good", "bad"), design)
+  spec <- specify_trial(trial)
+  nulls <- null_values(spec, trial$arms)
+  sides <- lower_then_upper(cbind("good", "bad"), spec)
   column <- function(bound, side, outwards, sign) {
     labelled <- estimates$label %in% side
     for (digits in decimals + 0:2) {
@@ -204,15 +204,14 @@ bound_columns <- function(trial, estimates, decimals) {
 
 # A count beside its boundary; NULL if the trial has no boundary table.
 boundary_columns <- function(trial, state) {
-  design <- trial$design
   spec <- trial_words(trial)
-  if (!spec$endpoint$binary || !is.null(boundary_obstacle(spec))) {
+  if (!spec$shown$binary || !is.null(spec$rule$table_obstacle)) {
     return(NULL)
   }
   arms <- state$arms
   n <- arms$weighed
   good <- as_label(arms$label) != "bad"
-  higher <- design$direction == "higher"
+  higher <- spec$direction == "higher"
   counted <- function(welcome) if (higher) welcome else n - welcome
   limits <- limit_finder(spec)
   limit <- numeric(length(n))
@@ -235,10 +234,10 @@ boundary_columns <- function(trial, state) {
 
 # Each label's bar, were `more` arms to take it beside those that have.
 log_bars_now <- function(trial, state, more = 0) {
-  design <- trial$design
-  shared <- design$error == "fdr" & c(TRUE, !has_target(design))
+  spec <- specify_trial(trial)
+  shared <- spec$error == "fdr" & c(TRUE, !has_target(spec))
   given <- tabulate(state$arms$label, 2)
-  unname(specify_trial(trial)$log_bar) - shared * log(pmax(given + more, 1))
+  unname(spec$log_bar) - shared * log(pmax(given + more, 1))
 }
 
 evidence_columns <- function(trial, state) {
@@ -275,37 +274,23 @@ format_evidence <- function(log_e) {
 
 # The key to the table ---------------------------------------------------------
 
-# Whether every known outcome is at one end of the range.
-has_binary_log <- function(trial) {
-  design <- trial$design
-  outcome <- log_column(trial, "outcome")
-  is_bounded(design) && (!is.null(trial$pages[[1]][["successes"]]) ||
-    all(outcome[!is.na(outcome)] %in% design$range))
-}
-
-count_heading <- function(design) {
-  if (design$direction == "higher") "Responders" else "Events"
-}
-
-# The trial's specification, with the words that suit its data. A few scores
-# that happen to be extreme are not taken for responses.
+# The trial's specification, with the words that suit its data.
 trial_words <- function(trial) {
-  binary <- !all(is.na(log_column(trial, "outcome"))) && has_binary_log(trial)
-  as_rates(specify_trial(trial), binary)
+  seen <- !all(is.na(log_column(trial, "outcome")))
+  specify_trial(trial, if (seen) known_values(trial) else NA)
 }
 
 # Two paragraphs: on the labels, and on the bounds. `table` is NULL where the
 # columns that the labels rest on are not shown.
 describe_table <- function(trial, state, estimates, table = NULL) {
   spec <- trial_words(trial)
-  labels <- label_terms(spec$design)
+  labels <- label_terms(spec)
   squish(as_paragraphs(c(
     sprintf(
-      "%s means that the %s is %s, and %s that it is %s.",
-      capitalise(labels[[1]]), describe_contrast(spec),
-      describe_claim(spec, "good"), labels[[2]], describe_claim(spec, "bad")
+      "%s means that %s.", capitalise(labels),
+      vapply(names(labels), spec$rule$claim, "", spec = spec)
     ),
-    describe_between(spec),
+    spec$rule$describe_between(spec),
     if (any(nzchar(table[["z"]]))) {
       "The z values and boundaries are approximate; an exact test decides."
     },
@@ -347,17 +332,17 @@ describe_bars <- function(trial, state) {
 
 # Why an arm's totals, in `estimates`, are not what its label rests on.
 describe_counting <- function(trial, state, estimates) {
-  design <- trial$design
+  spec <- specify_trial(trial)
   labelled <- as_label(state$arms$label) %in% c("good", "bad")
-  control <- estimates$mean[is_control(design, trial$arms)]
+  control <- estimates$mean[is_control(spec, trial$arms)]
   gaps <- abs(estimates$mean - control - estimates[["difference"]])
   c(
-    if (design$restart) {
+    if (spec$restart) {
       "The open arms start again after each label."
     } else if (any(labelled & estimates$n > state$arms$weighed)) {
       "Outcomes that came after an arm's label are only in its totals."
     },
-    if (any(gaps > 10^-choose_decimals(estimates, design), na.rm = TRUE)) {
+    if (any(gaps > 10^-choose_decimals(estimates, spec), na.rm = TRUE)) {
       paste(
         "A difference uses only the control's outcomes",
         if (compared_in_time(trial)) {
@@ -373,7 +358,7 @@ describe_counting <- function(trial, state, estimates) {
 # The chance that each bound is wrong, named by its heading.
 bound_errors <- function(spec) {
   tests <- if (spec$rule$relabels) c(1, 1) else 1:2
-  errors <- lower_then_upper(rbind(exp(-spec$log_bar[tests])), spec$design)
+  errors <- lower_then_upper(rbind(exp(-spec$log_bar[tests])), spec)
   c(`At least` = errors[[1]], `At most` = errors[[2]])
 }
 
@@ -384,11 +369,10 @@ format_level <- function(error) {
 }
 
 describe_bounds <- function(spec) {
-  design <- spec$design
-  if (!has_bounds(design)) {
+  if (!has_bounds(spec)) {
     return(paste(
       "There are no bounds that agree with the labels:",
-      if (design$restart) {
+      if (spec$restart) {
         "with restarts, no one test is behind a label."
       } else {
         "under FDR control, a label depends on the other arms too."
@@ -401,8 +385,8 @@ describe_bounds <- function(spec) {
     "The bounds on the %s come from the labels' own one-sided tests, so an arm
     is good exactly when %s reaches %s. For each arm, %s is wrong with a chance
     of at most %s, and %s with a chance of at most %s.",
-    spec$endpoint$contrast_word, headings[[1 + (design$direction == "lower")]],
-    if (design$margin > 0) "the margin's worse edge" else "its threshold",
+    name_contrast(spec), headings[[1 + (spec$direction == "lower")]],
+    if (spec$margin > 0) "the margin's worse edge" else "its threshold",
     headings[[1]], format_percent(errors[[1]]),
     headings[[2]], format_percent(errors[[2]])
   ), if (spec$rule$relabels) {
@@ -410,7 +394,7 @@ describe_bounds <- function(spec) {
       "Together they are the rule's own two-sided %s interval, which allows for
       the looks.", format_level(sum(errors))
     )
-  }, if (spec$rule$relabels && spec$endpoint$binary) {
+  }, if (spec$rule$relabels && spec$shown$binary) {
     "For rates those chances are approximate."
   })
 }

@@ -34,9 +34,8 @@ gai_trial <- function(design, arms, ..., seed = NULL) {
   check_real_data(design)
   arms <- check_arms(arms)
   seed <- check_seed(seed)
-  if (specify(design, arms)$rule$relabels) {
-    check_can_lose(design, "A live trial must be able to lose an outcome.")
-  }
+  spec <- specify(design, arms)
+  spec$rule$check_live(spec, environment())
   new_trial(design, arms, seed, caps_control = has_control(design))
 }
 

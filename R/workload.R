@@ -3,45 +3,22 @@
 
 # The pulls that each arm needs for its label, cap or no cap; Inf if it may
 # never get one. A control needs as many as the slowest arm.
-pulls_per_arm <- function(design, instance) {
-  side <- nearer_sides(design, instance)
-  spec <- specify(design, names(instance$means))
-  rule <- spec$rule
-  gap <- side$mean - side$threshold
-  rate <- if (!rule$bets) {
-    2 * gap^2
-  } else if (spec$endpoint$controlled || !spec$endpoint$bounded) {
-    # Differences and squashed outcomes vary far less than binary ones.
-    moment <- contrast_variances(design, instance) + gap^2
-    bet <- pmin(pmax(gap, 0) / pmax(moment, 1e-300), 0.99 / side$threshold)
-    bet * (gap - bet * moment / 2)
-  } else {
-    # The growth of the best bet on a binary arm that the rule allows.
-    risked <- pmin(gap / (1 - side$threshold), rule$truncation)
-    gained <- risked * (1 - side$threshold) / side$threshold
-    pmax(side$mean * log1p(gained) + (1 - side$mean) * log1p(-risked), 0)
-  }
-  learning <- log1p(1 / rate) * if (rule$bets) 0.5 else 3
-  pulls <- (spec$log_bar[["good"]] + learning) / rate
-  pulls <- pulls + sqrt(pulls * rule$prior_n)
-  sd <- sqrt(side$threshold * (1 - side$threshold))
-  pulls[which(rate == 0 | gap <= rule$resolution * sd)] <- Inf
-  replace(pulls, is.na(gap), max(pulls, na.rm = TRUE))
+pulls_per_arm <- function(spec, instance) {
+  side <- nearer_sides(spec, instance)
+  pulls <- spec$rule$pulls(side, spec, instance$means)
+  replace(pulls, is.na(side$mean), max(pulls, na.rm = TRUE))
 }
 
 # For each arm, the mean score and the null of the test that it can pass sooner,
 # mirrored if need be so that the first is the larger. Both are NA for a
 # control.
-nearer_sides <- function(design, instance) {
+nearer_sides <- function(spec, instance) {
   means <- instance$means
-  mean <- snap(to_contrast(arm_contrasts(means, design), design))
-  edge <- null_contrasts(design, names(means))
-  good <- bad <- mean
-  if (!is_bounded(design)) {
-    good <- 0.5 + squashed_moment(mean - edge$good)
-    bad <- 0.5 + squashed_moment(mean - edge$bad)
-    edge <- list(good = 0.5, bad = 0.5)
-  }
+  mean <- snap(to_contrast(arm_contrasts(means, spec), spec))
+  edge <- null_contrasts(spec, names(means))
+  good <- spec$outcome$mean_score(mean, edge$good)
+  bad <- spec$outcome$mean_score(mean, edge$bad)
+  edge <- lapply(edge, spec$outcome$null_score)
   rising <- divergence(pmax(good, edge$good), edge$good) >
     divergence(pmin(bad, edge$bad), edge$bad)
   list(
@@ -50,34 +27,24 @@ nearer_sides <- function(design, instance) {
   )
 }
 
-# About the most that each arm's score can vary.
-contrast_variances <- function(design, instance) {
-  if (!is_bounded(design)) {
-    return(score_variance(design, 0.5))
-  }
-  means <- unit_means(instance$means, design)
-  variances <- means * (1 - means)
-  (variances + variances[is_control(design, names(instance$means))]) / 4
-}
-
-capped_pulls <- function(design, instance) {
-  arms <- specify(design, names(instance$means))$arms
-  pulls <- pulls_per_arm(design, instance)
+capped_pulls <- function(spec, instance) {
+  arms <- spec$arms
+  pulls <- pulls_per_arm(spec, instance)
   least <- min(arms$weight[!arms$control])
   ratio <- ifelse(arms$control, arms$weight / least, 1)
-  ratio * pmin(pulls, arms$cap, max(design$max_per_arm))
+  ratio * pmin(pulls, arms$cap, max(spec$max_per_arm))
 }
 
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
 # others, so one arm that never ends is enough to make this Inf.
-pulls_per_run <- function(design, instance) {
-  pulls <- capped_pulls(design, instance)
-  good <- sort(pulls[is_good_arm(instance$means, design)])
-  usual <- if (design$n_good <= length(good)) good[1:design$n_good] else pulls
-  totals <- c(sum(usual), sum(pulls)) + length(pulls) + design$batch +
-    design$delay
-  unlucky <- max(design$delta / 10, 1e-300)
-  sum(c(1 - unlucky, unlucky) * pmin(totals, design$max_n))
+pulls_per_run <- function(spec, instance) {
+  pulls <- capped_pulls(spec, instance)
+  good <- sort(pulls[is_good_arm(instance$means, spec)])
+  usual <- if (spec$n_good <= length(good)) good[1:spec$n_good] else pulls
+  totals <- c(sum(usual), sum(pulls)) + length(pulls) + spec$batch +
+    spec$delay
+  unlucky <- max(spec$delta / 10, 1e-300)
+  sum(c(1 - unlucky, unlucky) * pmin(totals, spec$max_n))
 }
 
 seconds_per_pull <- function(problem, call) {
@@ -101,33 +68,30 @@ planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
     return(0)
   }
   rule <- problem_spec(problem)$rule
-  each <- seconds_per_pull(problem, call)
-  if (!problem$design$totals && !rule$relabels) {
-    # Measured nanoseconds that the engine's own figure leaves out.
-    each <- each + 1e-9 * (30 * has_control(design) + 80 * rule$needs_budget)
-  }
+  each <- seconds_per_pull(problem, call) +
+    if (problem$design$totals) 0 else 1e-9 * rule$extra_nanoseconds
   simulations <- if (!budget) 1 else if (is.null(rule$smallest_cap)) 18 else 4
-  simulations * pulls_per_run(problem$design, problem$instance) * each
+  simulations * pulls_per_run(problem_spec(problem), problem$instance) * each
 }
 
 # Returns the pulls of a run.
 check_ends <- function(problem, call) {
-  design <- problem$design
-  pulls <- pulls_per_run(design, problem$instance)
+  spec <- problem_spec(problem)
+  pulls <- pulls_per_run(spec, problem$instance)
   if (is.finite(pulls)) {
     return(pulls)
   }
   fail("endless", c(
     "A run of {problem_title(problem)} might never end.",
-    x = "{describe_stuck_arms(design, problem$instance)}",
+    x = "{describe_stuck_arms(spec, problem$instance)}",
     i = "Set {.arg max_n}, {.arg max_per_arm}, a {.arg target} or a
       {.arg margin} in {.fn gai_design}."
   ), call = call)
 }
 
-describe_stuck_arms <- function(design, instance, among = TRUE) {
-  stuck <- among & is.infinite(pulls_per_arm(design, instance)) &
-    !is_control(design, names(instance$means))
+describe_stuck_arms <- function(spec, instance, among = TRUE) {
+  stuck <- among & is.infinite(pulls_per_arm(spec, instance)) &
+    !is_control(spec, names(instance$means))
   arms <- describe_each(names(instance$means)[stuck])
   subject <- if (length(arms) == 1) "Arm %s is" else "Arms %s are"
   subject <- sprintf(subject, join_words(arms, most = 4))

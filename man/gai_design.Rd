@@ -33,7 +33,8 @@ gai_design(
   spare_arms = 0,
   covariates = NULL,
   correlation = 0,
-  totals = FALSE
+  totals = FALSE,
+  outcome = NULL
 )
 
 gai_methods(threshold, delta = 0.05, ...)
@@ -47,7 +48,8 @@ An arm is good if its mean is beyond it, and bad otherwise.}
 \item{...}{Must be empty, so that a misspelt option is an error. For
 \code{gai_methods()}, options of \code{gai_design()} other than \code{policy} and \code{rule}.}
 
-\item{policy}{A \link[=policies]{policy}: which arm is next.}
+\item{policy}{A \link[=policies]{policy}: which arm is next. A rule may name
+another default: see \link{rules}.}
 
 \item{rule}{A \link[=rules]{rule}: when an arm has earned its label.}
 
@@ -124,6 +126,9 @@ weigh it as \code{\link[=gai_analyze]{gai_analyze()}} weighs one period of a cou
 more participants than reading every outcome, and is far quicker to
 simulate. For binary outcomes and \code{\link[=policy_blocks]{policy_blocks()}} or \code{\link[=policy_uniform]{policy_uniform()}}.
 With \code{\link[=rule_optimal]{rule_optimal()}} and no \code{batch}, the totals are read at its looks.}
+
+\item{outcome}{\code{NULL}, or an \link[=outcomes]{outcome}: what is measured. \code{NULL}
+takes it from \code{range} and \code{sd}, which can't be given as well.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -247,6 +252,7 @@ names(gai_methods(threshold = 0.5))
 }
 \seealso{
 Other designs: 
+\code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rules}}
 }

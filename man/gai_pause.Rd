@@ -46,11 +46,21 @@ other arms use the control's places meanwhile.
 
 If an arm is paused partway through a block with a control, the places that
 it had left there count as the worst case, since the block's results so far
-may be the reason. \code{\link[=gai_log]{gai_log()}} lists them as a \code{"forfeit"}. So a pause keeps
-the guarantee whatever its reason, unless the design has \code{strata} or drops
-lost outcomes. There it must not be prompted by outcomes that are still to be
-weighed, and there is a warning if a block that it cuts short has any.
+may be the reason. \code{\link[=gai_log]{gai_log()}} lists them as a \code{"forfeit"}.
 }
+\section{When a pause keeps the guarantee}{
+
+Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, whoever decides must not have seen,
+by arm, the outcomes that no look has used. The rule has paid only for its
+planned looks, and pausing an arm on its running mean gave 26\% wrong labels
+in simulations with a \code{delta} of 10\%.
+
+Under the other rules a pause may have any reason, unless the design has
+\code{strata} or drops lost outcomes. There it must not be prompted by outcomes
+that are still to be weighed, and there is a warning if a block that it cuts
+short has any.
+}
+
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
 trial <- gai_pause(trial, "high", reason = "Safety review")

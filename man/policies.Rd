@@ -163,6 +163,7 @@ gai_run(design, instance_bernoulli(c(0.2, 0.8)), seed = 1)
 \seealso{
 Other designs: 
 \code{\link{gai_design}()},
+\code{\link{outcomes}},
 \code{\link{rules}}
 }
 \concept{designs}

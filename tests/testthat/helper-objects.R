@@ -90,3 +90,10 @@ skip_unless_long <- function() {
     identical(Sys.getenv("GOODARM_LONG_TESTS"), "true"), "a long test"
   )
 }
+
+# What a rule answers in a plain design.
+rule_answers <- function(rule) {
+  design <- gai_design(0.5)
+  design$rule <- rule
+  resolve_design(design)$rule
+}

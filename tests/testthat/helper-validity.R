@@ -78,7 +78,7 @@ expect_mean_at_most <- function(x, bound) {
 controlled <- function(threshold = 0, delta = 0.2, ...,
                        rule = rule_portfolio()) {
   settings <- list(...)
-  if (resolve_part(rule, "rule")$needs_budget) {
+  if (rule_answers(rule)$needs_budget) {
     budget <- list(target = threshold + 0.1, beta = 0.1, max_per_arm = 400)
     settings <- utils::modifyList(budget, settings)
   }

@@ -123,7 +123,13 @@ test_that("other plans serve the optimal rule against a control, or refuse", {
   expect_equal(power(c(60, 100)), c(power(60, max_n = 60), power(100)))
   gap <- function(n) gai_detectable(dose_study(), 1, n, runs = 30, seed = 1)$gap
   expect_equal(gap(c(60, 100))[[1]], gap(60))
-  expect_refused(gai_sample_size(dose_study(), arms), "unreachable", "budget")
+  size <- gai_sample_size(dose_study(), arms, 0.6, runs = 200, seed = 1)
+  expect_gte(power(size$n), 0.6)
+  expect_lt(power(round(size$n * 0.8)), 0.6)
+  expect_refused(
+    gai_sample_size(dose_study(), arms, 0.9999, runs = 200, seed = 1),
+    "unreachable", "raise max_per_arm"
+  )
   expect_refused(gai_exact(dose_study(), arms), "method", "control")
   trial <- gai_trial(dose_study(lost = "drop"), c("placebo", "drug"), seed = 1)
   expect_refused(gai_forecast(trial, 10), "method", "conditional power")

@@ -177,33 +177,35 @@ test_that("whole blocks against a control match their places one by one", {
 # Any design that is accepted, for arms named as in `means`.
 random_design <- function(means) {
   one <- function(...) list(...)[[sample(...length(), 1)]]
+  control <- one(NULL, "b")
   rule <- one(
     rule_plugin(), rule_hoeffding(), rule_portfolio(), rule_deadline(),
     rule_optimal(cohort = one(1, 5))
   )
-  can <- resolve_part(rule, "rule")
-  control <- if (can$takes_contrasts) one(NULL, "b")
+  can <- rule_answers(rule)
+  optimal <- rule$name == "optimal"
+  has_looks <- optimal && !is.null(control)
   compared <- setdiff(names(means), control)
   by_arm <- function(...) {
     one(..1, stats::setNames(sample(c(...), length(compared), TRUE), compared))
   }
-  threshold <- by_arm(0, 0.05) + if (is.null(control)) 0.4 else 0
-  target <- if (can$needs_budget || runif(1) < 0.3) threshold + 0.3
-  policy <- one(
-    policy_moss(), policy_uniform(), policy_uniform(), policy_blocks(),
+  # Against a control the optimal rule tests rates only at 0, in a fixed split.
+  threshold <- by_arm(0, 0.05 * !has_looks) + 0.4 * is.null(control)
+  policies <- list(
+    policy_uniform(), policy_blocks(), policy_uniform(), policy_moss(),
     policy_apgai(), policy_thompson()
   )
+  policy <- policies[[sample(6 - 3 * has_looks, 1)]]
+  target <- if (can$needs_budget || runif(1) < 0.3) threshold + 0.3
   gai_design(
     threshold, one(0.05, 0.3),
     policy = policy, rule = rule, target = target, control = control,
     max_per_arm = if (can$needs_budget) by_arm(60, 130) else one(Inf, 128),
-    range = if (can$takes_contrasts) one(0:1, 0:1, c(-Inf, Inf)) else 0:1,
+    range = if (optimal && !has_looks) 0:1 else one(0:1, 0:1, c(-Inf, Inf)),
     sd = 0.4, n_good = one(Inf, Inf, 1), max_n = one(7, 101, 3000),
-    error = if (can$bets && can$takes_contrasts) one(
-      "fwer", "fdr"
-    ) else "fwer",
+    error = if (is.null(can$fdr_obstacle)) one("fwer", "fdr") else "fwer",
     batch = one(1, 1, 2, 7, 100), delay = one(0, 0, 1, 8, 150),
-    min_prob = if (policy$name == "blocks") 0 else one(0, 0, 0.05)
+    min_prob = if (policy$name == "blocks" || has_looks) 0 else one(0, 0, 0.05)
   )
 }
 

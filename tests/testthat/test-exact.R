@@ -25,7 +25,7 @@ test_that("on a tiny horizon the recursion equals enumeration", {
     expect_equal(own$good, chance_of(0.8, "good")[own$n])
     expect_equal(own$bad, chance_of(0.8, "bad")[own$n])
 
-    right <- ifelse(is_good_arm(means, design), "good", "bad")
+    right <- ifelse(is_good_arm(means, specify(design)), "good", "bad")
     joint <- outer(chance_of(0.1, right[[1]]), chance_of(0.8, right[[2]]))
     by_hand <- vapply(
       1:horizon, function(n) sum(joint[row(joint) + col(joint) <= n]), 0

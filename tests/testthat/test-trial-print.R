@@ -66,7 +66,7 @@ test_that("rounding takes no bound past its threshold, nor evidence its bar", {
     c("0.199", "0.200", "0.290", "none", "")
   )
   expect_equal(format_limit(0.3 + 1e-10, 3, ceiling), "0.301")
-  expect_equal(choose_decimals(list(mean = 0.5), portfolio(0.2345)), 4)
+  expect_equal(choose_decimals(list(mean = 0.5), specify(portfolio(0.2345))), 4)
   expect_equal(
     format_evidence(log(c(79.999, 80, 0, 1234, Inf))),
     c("79.9", "80", "<0.01", "1,230", ">1 billion")

@@ -70,7 +70,7 @@ test_that("each arm's bounds keep their own levels", {
     table <- bounds(beta)
     expect_within_bound(table$at_most <= 0.62, beta)
     expect_within_bound(table$at_least >= 0.62, 0.9 / arms)
-    if (resolve_part(rule, "rule")$needs_budget) {
+    if (rule_answers(rule)$needs_budget) {
       expect_beyond_bound(bounds(2 * beta)$at_most <= 0.62, beta)
     }
   }
