@@ -15,7 +15,6 @@ look_decisions <- c("efficacy", "futility", "continue", "not shown")
 #   plain `difference` and `sd`, within cells and after any covariates.
 # * `power`, the conditional power at the target of an arm that went on.
 looks_history <- function(trial, spec) {
-  design <- spec$design
   looks <- replay(trial)$looks
   label <- as_label(looks$label)
   last <- looks$last == 1
@@ -48,9 +47,9 @@ looks_history <- function(trial, spec) {
     overruled = overruled, last = last, time = looks$time,
     compared = looks$n, compared_control = looks$n_control,
     difference = as_difference(
-      looks$effect, spec$arms$threshold[looks$arm], design
+      looks$effect, spec$arms$threshold[looks$arm], spec
     ),
-    sd = looks$sd * abs(relabel_unit(design)),
+    sd = looks$sd * abs(relabel_unit(spec)),
     power = replace(looks$power, label != "undecided" & !overruled, NA)
   )
 }

@@ -3,19 +3,28 @@
 # (Emerson and Fleming 1990).
 
 # `looks` has the `information` and the `futility` and `efficacy` z of every
-# look that was or would have been held. The arm ended at look `ended` with the
-# plain statistic `z`. The result is the `p_value`, and the `critical` values of
-# the plain statistic that mark the lower limit, the estimate and the upper
-# limit. With one look they are the normal quantiles.
-order_ends <- function(looks, ended, z, alpha) {
+# look that was or would have been held. The arm ended at look `ended`, `good` or
+# not, with the plain statistic `z`. The result is the `p_value`, and the
+# `critical` values of the plain statistic that mark the lower limit, the
+# estimate and the upper limit. With one look they are the normal quantiles.
+order_ends <- function(looks, ended, good, z, alpha) {
+  # The test may stop an arm whose plain statistic is short of the boundary, as
+  # when the SD is above the guess. The boundary was then no further out.
+  if (good) {
+    looks$efficacy[[ended]] <- min(looks$efficacy[[ended]], z)
+  } else {
+    looks$futility[[ended]] <- max(looks$futility[[ended]], z)
+  }
   looks$time <- looks$information / looks$information[[ended]]
   # Beyond this the other looks no longer matter, and densities would underflow.
   slope <- min(max(z, -25), 25)
   higher <- chance_of_higher(looks, slope)
-  critical <- vapply(c(alpha, 0.5, 1 - alpha), function(chance) {
+  # On the normal scale the chance is nearly a straight line.
+  score <- function(gap) -min(max(stats::qnorm(higher(slope - gap)), -40), 40)
+  critical <- vapply(c(1, 0, -1) * -stats::qnorm(alpha), function(aim) {
     stats::uniroot(
-      function(gap) higher(slope - gap) - chance,
-      -stats::qnorm(chance) + c(-1, 1), extendInt = "downX", tol = 1e-9
+      function(gap) score(gap) - aim, aim + c(-1, 1),
+      extendInt = "upX", tol = 1e-7
     )$root
   }, 0)
   list(p_value = higher(0), critical = critical)

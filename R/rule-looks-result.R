@@ -6,9 +6,8 @@
 # estimate and the upper one.
 
 looks_result <- function(trial, spec, state) {
-  design <- spec$design
   looks <- list2DF(state$looks)
-  tests <- list2DF(look_inference(trial, bounds = !is_rate(design)))
+  tests <- list2DF(look_inference(trial, bounds = !spec$outcome$binary))
   label <- as_label(state$arms$label)
   results <- vapply(seq_along(trial$arms), function(arm) {
     own <- looks[looks$arm == arm & looks$information > 0, ]
@@ -17,15 +16,15 @@ looks_result <- function(trial, spec, state) {
     }
     arm_result(own, tests[arm, ], label[[arm]], spec_arm(spec, arm), spec)
   }, numeric(7))
-  ends <- function(rows) lower_then_upper(t(results[rows, ]), design)
-  limits <- as_difference(ends(c(2, 4)), spec$arms$threshold, design)
-  lifts <- sign(relabel_unit(design)) * cbind(results[6, ], ends(c(5, 7)))
+  ends <- function(rows) lower_then_upper(t(results[rows, ]), spec)
+  limits <- as_difference(ends(c(2, 4)), spec$arms$threshold, spec)
+  lifts <- sign(relabel_unit(spec)) * cbind(results[6, ], ends(c(5, 7)))
   new_table(
-    estimate = as_difference(results[3, ], spec$arms$threshold, design),
+    estimate = as_difference(results[3, ], spec$arms$threshold, spec),
     ci_lower = limits[, 1], ci_upper = limits[, 2],
     ci_level = replace(pmax.int(1 - 2 * spec$arms$alpha, 0), is.na(results[1, ]), NA),
     p_value = results[1, ],
-    !!!if (is_rate(design)) {
+    !!!if (spec$outcome$binary) {
       list(lift = lifts[, 1], lift_lower = lifts[, 2], lift_upper = lifts[, 3])
     }
   )
@@ -34,16 +33,17 @@ looks_result <- function(trial, spec, state) {
 # The p-value, the limits of the difference, and those of the lift. `test` is
 # the arm's row of look_inference().
 arm_result <- function(looks, test, label, arm, spec) {
-  design <- spec$design
   latest <- looks[nrow(looks), ]
-  model <- if (is_rate(design)) rates_model else means_model
+  model <- if (spec$outcome$binary) rates_model else means_model
   model <- model(latest, test, arm, spec)
   good <- label == "good"
   course <- full_course(looks, test$passed, arm, spec)
   # An arm that is open has no end to order. The boundary then gives limits
   # that hold whenever they are read.
   has_end <- label != "undecided" && is.finite(model$z)
-  ordered <- if (has_end) order_ends(course, nrow(looks), model$z, arm$alpha)
+  ordered <- if (has_end) {
+    order_ends(course, nrow(looks), good, model$z, arm$alpha)
+  }
   critical <- ordered$critical %||% (c(1, 0, -1) * abs(latest$efficacy))
   is_exact <- !has_end || nrow(course) == 1
   p <- ordered$p_value
@@ -52,7 +52,7 @@ arm_result <- function(looks, test, label, arm, spec) {
     p <- test$p_value
     p <- if (good) min(p, arm$alpha) else max(p, arm$alpha * (1 + 1e-9))
   }
-  hair <- 1e-10 * max(1, abs(arm$threshold), design$sd)
+  hair <- 1e-10 * max(1, abs(arm$threshold), spec$sd)
   c(
     p, settle_limits(model$limits(critical, is_exact), good, hair),
     settle_limits(model$lifts(critical), good, hair)
@@ -62,6 +62,9 @@ arm_result <- function(looks, test, label, arm, spec) {
 # The lower limit is above 0 exactly if the arm is `good`, and the three are in
 # order.
 settle_limits <- function(limits, good, hair) {
+  if (anyNA(limits)) {
+    return(limits)
+  }
   lower <- min(limits[1:2])
   lower <- if (good) max(lower, hair) else min(lower, -hair)
   cummax(c(lower, limits[-1]))
@@ -72,7 +75,7 @@ settle_limits <- function(limits, good, hair) {
 full_course <- function(looks, passed, arm, spec) {
   latest <- looks[nrow(looks), ]
   table <- spec$boundaries[[arm$setting]]
-  ahead <- spec$rule$plan(arm, table)$looks
+  ahead <- relabel_plan(arm, table, spec$rule$args, spec)$looks
   ahead <- ahead[ahead$look > passed, ]
   overruled <- as_label(looks$label) == "bad" & looks$round < latest$round
   new_table(
@@ -93,14 +96,13 @@ full_course <- function(looks, passed, arm, spec) {
 
 # Student's t. Where the relabelling test `is_exact`, its own bounds are used.
 means_model <- function(look, test, arm, spec) {
-  design <- spec$design
   slopes <- min(spec$covariate_columns, test$freedom / 2)
   freedom <- test$freedom - slopes
   # Fitted slopes make the residuals too small, and the difference less sure.
   error <- look$sd * test$freedom / freedom / sqrt(look$information)
   lost <- test$lost + test$lost_control
-  regained <- if (lost > 0) lost * diff(design$range) else 0
-  threshold <- relabel_unit(design) * arm$threshold
+  regained <- if (lost > 0) lost * diff(spec$range) else 0
+  threshold <- relabel_unit(spec) * arm$threshold
   tail <- stats::pt(-abs(look$effect / error), freedom, log.p = TRUE)
   list(
     z = -sign(look$effect) * stats::qnorm(tail, log.p = TRUE),
@@ -111,7 +113,7 @@ means_model <- function(look, test, arm, spec) {
         t <- -sign(critical) * stats::qt(stats::pnorm(-abs(critical)), freedom)
         look$effect - t * error + c(0, 0, regained)
       }
-      reach <- c(-1, 1) * diff(design$range) - threshold
+      reach <- c(-1, 1) * diff(spec$range) - threshold
       pmin.int(pmax.int(limits, reach[[1]]), reach[[2]])
     },
     lifts = function(critical) rep(NA_real_, 3)
@@ -121,7 +123,6 @@ means_model <- function(look, test, arm, spec) {
 # Miettinen and Nurminen's (1985) score statistics, on the two rates as Mantel
 # and Haenszel's weights average them over the cells.
 rates_model <- function(look, test, arm, spec) {
-  design <- spec$design
   n <- c(look$n, look$n_control)
   # Covariates can leave a difference that no two rates have.
   within_unit <- function(x) pmin.int(pmax.int(x, 0), 1)
@@ -134,7 +135,7 @@ rates_model <- function(look, test, arm, spec) {
     score_z(-diff(rates) - difference, scale * sum(null * (1 - null) / n))
   }
   # A lift is in what the user counts, which may be the unwelcome outcomes.
-  way <- sign(relabel_unit(design))
+  way <- sign(relabel_unit(spec))
   z_at_log_ratio <- function(x, rates) {
     ratio <- exp(way * x)
     rates <- if (way > 0) rates else 1 - rates
@@ -147,14 +148,16 @@ rates_model <- function(look, test, arm, spec) {
   list(
     z = z_at(0, worst),
     limits = function(critical, is_exact) {
-      mapply(solve_score, critical, rates, MoreArgs = list(z_at, 1))
+      mapply(solve_score, critical, rates, c(z_at), 1)
     },
     lifts = function(critical) {
-      counted <- if (way > 0) worst[[2]] else 1 - worst[[2]]
-      if (design$range[[1]] != 0 || counted < 1e-12) {
+      counts <- round(n * if (way > 0) worst else 1 - worst, 6)
+      if (spec$range[[1]] != 0 || counts[[2]] == 0) {
         return(rep(NA_real_, 3))
       }
-      x <- mapply(solve_score, critical, rates, MoreArgs = list(z_at_log_ratio, 30))
+      x <- mapply(solve_score, critical, rates, c(z_at_log_ratio), 30)
+      # With fewer the limits miss too often.
+      x[c(TRUE, FALSE, TRUE) & min(counts) < 5] <- NA
       way * expm1(way * ifelse(abs(x) < 30, x, x * Inf))
     }
   )
