@@ -184,3 +184,42 @@ fill_lines <- function(widths, room) {
 squish <- function(text) {
   gsub("\n +", " ", text)
 }
+
+# Cuts the middle out of long names, as names often differ only at one end.
+shorten <- function(names, width = 28) {
+  distinct <- unique(as.character(names))
+  text <- gsub("[[:cntrl:]]", " ", distinct)
+  long <- nchar(text, "width") > width
+  size <- nchar(text)
+  kept <- floor((width - 3) / 2 * size / pmax(nchar(text, "width"), 1))
+  cut <- paste0(substr(text, 1, kept), "...", substring(text, size - kept + 1))
+  text[long] <- cut[long]
+  make.unique(text, sep = " ")[match(names, distinct)]
+}
+
+describe_range <- function(range) {
+  paste(format_number(range, 15), collapse = " to ")
+}
+
+format_setting <- function(x) {
+  format_number(x, 7)
+}
+
+# Small chances, which are error rates, get a second decimal. Rounding never
+# makes a chance look impossible or certain.
+format_chance <- function(x) {
+  text <- sprintf(c("%.1f%%", "%.2f%%")[1 + (x < 0.09995) %in% TRUE], 100 * x)
+  text[which(x < 5e-5)] <- "<0.01%"
+  text[which(x >= 0.9995)] <- ">99.9%"
+  text[which(x == 0)] <- "0%"
+  text[which(x == 1)] <- "100%"
+  blank_missing(text, x)
+}
+
+format_size <- function(x) {
+  blank_missing(ifelse(x < 999.95, sprintf("%.1f", x), format_count(x)), x)
+}
+
+blank_missing <- function(text, x) {
+  replace(text, is.na(x), "")
+}

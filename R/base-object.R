@@ -84,3 +84,29 @@ check_named_list <- function(x, class, check, name_of, arg, call) {
   given[unnamed] <- utils::tail(made, sum(unnamed))
   stats::setNames(x, given)
 }
+
+describe_part <- function(part, noun = NULL) {
+  args <- Filter(function(x) is.numeric(x) || is.logical(x), part$args)
+  values <- vapply(rlang::set_names(rlang::names2(args)), function(name) {
+    x <- args[[name]]
+    if (name == "looks") {
+      join_words(format_count(x))
+    } else if (is.null(names(x))) {
+      paste(format_setting(x), collapse = " or ")
+    } else {
+      paste(format_setting(x), "for", names(x), collapse = " and ")
+    }
+  }, "")
+  # In a sentence, a policy's alpha would be taken for the type I error.
+  if (!is.null(noun)) {
+    names(values)[names(values) == "alpha"] <- "tuning constant"
+  }
+  settings <- if (length(values) > 0) {
+    sprintf("(%s)", toString(paste(names(values), "=", values)))
+  }
+  paste(c(part$title, noun, settings), collapse = " ")
+}
+
+loaded_version <- function() {
+  unname(getNamespaceVersion("goodarm"))
+}

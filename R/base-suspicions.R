@@ -111,22 +111,3 @@ name_rows <- function(rows) {
   }
   paste(if (last == 1) "row" else "rows", join_words(rows, most = 5))
 }
-
-# Codes 1, 2, ... for the distinct combinations, in order of first appearance.
-combine_codes <- function(columns) {
-  Reduce(function(codes, column) {
-    pairs <- codes + as.double(length(codes)) * match(column, column)
-    match(pairs, unique(pairs))
-  }, columns, rep(1L, length(columns[[1]])))
-}
-
-# As sum_by() for whole numbers, and much quicker where the groups are many.
-count_by <- function(n, group, groups = max(0, group)) {
-  so_far <- c(0, cumsum(as.double(n[order(group)])))
-  diff(so_far[cumsum(c(1, tabulate(group, groups)))])
-}
-
-# Each element's number, from 1, among those of its group.
-number_within <- function(group) {
-  replace(group, order(group), sequence(tabulate(group)))
-}

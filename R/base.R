@@ -119,3 +119,55 @@ new_cache <- function(most = Inf) {
     value
   }
 }
+
+varies <- function(x) {
+  length(x) > 1 && min(x) < max(x)
+}
+
+# At most `most` of the positions up to `size`, evenly spread.
+evenly_spaced <- function(size, most) {
+  if (size <= most) seq_len(size) else round(seq(1, size, length.out = most))
+}
+
+# Bisects 1, ..., `count` for the last place where `holds`; NA if not at 1. If
+# holds(1) has several answers, it is then given a place for each.
+last_true <- function(holds, count) {
+  low <- as.double(holds(1))
+  high <- 1 + low * count
+  while (any(high - low > 1)) {
+    middle <- pmax((low + high) %/% 2, 1)
+    held <- holds(middle)
+    low[held] <- middle[held]
+    high[!held] <- middle[!held]
+  }
+  replace(low, low == 0, NA)
+}
+
+first_true <- function(holds, count) {
+  count + 1 - last_true(function(place) holds(count + 1 - place), count)
+}
+
+# Codes 1, 2, ... for the distinct combinations, in order of first appearance.
+combine_codes <- function(columns) {
+  Reduce(function(codes, column) {
+    pairs <- codes + as.double(length(codes)) * match(column, column)
+    match(pairs, unique(pairs))
+  }, columns, rep(1L, length(columns[[1]])))
+}
+
+# As sum_by() for whole numbers, and much quicker where the groups are many.
+count_by <- function(n, group, groups = max(0, group)) {
+  so_far <- c(0, cumsum(as.double(n[order(group)])))
+  diff(so_far[cumsum(c(1, tabulate(group, groups)))])
+}
+
+# Each element's number, from 1, among those of its group.
+number_within <- function(group) {
+  replace(group, order(group), sequence(tabulate(group)))
+}
+
+plain_table <- function(x) {
+  attr(x, "explanation") <- NULL
+  class(x) <- "data.frame"
+  x
+}

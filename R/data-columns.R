@@ -289,3 +289,19 @@ quote_cell <- function(text) {
   })
   encodeString(text, quote = "\"")
 }
+
+# A column such as `n` says that each row stands for many participants.
+find_size_column <- function(data, used) {
+  words <- paste0(
+    "^(n|count|freq|frequency|trials|sample size|denominator|",
+    "(n |number of )?(patients|participants|subjects|visitors|users|people))$"
+  )
+  named <- grepl(words, name_words(names(data))) & !names(data) %in% used
+  # Whole numbers, other than a numbering of the rows.
+  Find(function(name) {
+    x <- data[[name]]
+    text <- if (is_identifier(x)) as_text(unique(x[!is.na(x)]))
+    text <- gsub_bytes("[, ]", "", as.character(text))
+    all(text_matches(text, "^\\d+$")) && max(0, as.double(text)) > length(text)
+  }, names(data)[named])
+}

@@ -167,3 +167,7 @@ has_too_many_levels <- function(x, whole = FALSE) {
     !anyNA(amounts$unit) && are_measured(amounts)
   }
 }
+
+covariate_levels <- function(x) {
+  unique(x[!is.na(x)])
+}

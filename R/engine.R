@@ -163,100 +163,39 @@ is_accruing <- function(trial, state) {
     !is_paused(trial)
 }
 
-# Users' functions -------------------------------------------------------------
-
-# The engine's calls to functions that users supply. Whoever enters the engine
-# with one must call local_user_rng(), as R's seed is set before each call.
-
-callbacks_of <- function(part) {
-  Filter(is.function, part$args)
-}
-
-has_callback <- function(part) {
-  length(callbacks_of(part)) > 0
-}
-
-policy_callback <- function(spec, arms, call) {
-  choose <- spec$policy$args$choose
-  force(call)
-  function(state, seed) {
-    state$open <- state$open == 1
-    state$mean <- from_contrast(
-      spec$outcome$score_contrast(state$mean, null_contrasts(spec, arms)$good),
-      spec
+# A trial adds the `boundaries` that it stores, each arm's outcomes up to which
+# futility is `overruled`, the slopes that its `covariate_columns` need, and
+# whether the engine `caps_control`, as it must where arms can be paused.
+specify_trial <- function(trial, values = NULL) {
+  specify(
+    trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
+    values,
+    trial = list(
+      boundaries = trial$boundaries, overruled = overruled_sizes(trial),
+      covariate_columns = sum(covariate_widths(trial)),
+      caps_control = isTRUE(trial[["caps_control"]])
     )
-    state <- list2DF(c(list(arm = arms), state))
-    choice <- call_user("choose", seed, choose(state), call)
-    position <- if (is_identifier(choice) && length(choice) == 1) {
-      match(choice, if (is.numeric(choice)) seq_along(arms) else arms)
-    }
-    if (!isTRUE(state$open[position])) {
-      fail("callback", c(
-        "{.arg choose} must return the name or row number of an open arm.",
-        x = "It returned {describe(choice)}.",
-        i = "Open now: {.val {arms[state$open]}}."
-      ), call = call)
-    }
-    position
-  }
+  )
 }
 
-# BLOCK in src/numeric.h.
-draws_per_call <- 128L
-
-instance_callback <- function(instance, spec, call) {
-  draw <- instance$args$draw
-  range <- spec$range
-  outcome <- spec$outcome
-  force(call)
-  function(arm, seed) {
-    drawn <- call_user("draw", seed, draw(arm, draws_per_call), call)
-    complete <- (is.numeric(drawn) || is.logical(drawn)) &&
-      length(drawn) == draws_per_call
-    usable <- if (complete) {
-      is.finite(drawn) & drawn >= range[[1]] & drawn <= range[[2]] &
-        outcome$admits(drawn) & (!spec$totals | drawn %in% range)
-    }
-    if (!complete || !all(usable)) {
-      fail("callback", c(
-        "{.code draw(arm, n)} must return {.arg n} numbers
-        {if (outcome$binary) 'at the ends of' else 'in'} the range
-        {describe_range(range)}.",
-        x = "For arm {.val {names(instance$means)[arm]}} it returned
-          {describe(if (complete) drawn[[which.min(usable)]] else drawn)}."
-      ), call = call)
-    }
-    as.double(drawn)
-  }
-}
-
-# R's generator ----------------------------------------------------------------
-
-# Users' functions draw from R's generator, which is lent to them and put back.
-
-# Restores the generator's kinds and its state, or its lack of one, when `frame`
-# exits. Without a state to hold them, R keeps the kinds out of withr's sight.
-local_user_rng <- function(frame = caller_env()) {
-  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
-  kinds <- RNGkind()
-  withr::defer(restore_rng(kinds, state), frame)
-}
-
-restore_rng <- function(kinds, state) {
-  # R warns of an outdated kind each time that it is chosen.
-  suppressWarnings(RNGkind(kinds[[1]], kinds[[2]], kinds[[3]]))
-  if (is.null(state)) {
-    rlang::env_unbind(globalenv(), ".Random.seed")
-  } else {
-    rlang::env_poke(globalenv(), ".Random.seed", state)
-  }
-}
-
-# Whoever leads to this must first call local_user_rng(). The generator is named
-# because parallel workers start with another.
-call_user <- function(name, seed, code, call) {
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  withCallingHandlers(code, error = function(error) {
-    fail("callback", "Your {.arg {name}} failed.", call = call, parent = error)
+# Each arm's numbers of outcomes that are `pending` and `lost`.
+missing_outcomes <- function(trial) {
+  arm <- log_column(trial, "arm")
+  sizes <- row_sizes(trial)
+  pending <- is_pending(trial)
+  lost <- is.na(log_column(trial, "outcome")) & !pending
+  lapply(list(pending = pending, lost = lost), function(rows) {
+    sum_by(sizes[rows], arm[rows], length(trial$arms))
   })
+}
+
+is_undecided <- function(state) {
+  as_label(state$arms$label) %in% "undecided"
+}
+
+# Whether each arm could have the next assignment. A control can while any
+# other arm can.
+is_open <- function(trial, state) {
+  open <- is_accruing(trial, state) & is.na(state$finished_at)
+  open | is_control(trial$design, trial$arms) & any(open)
 }

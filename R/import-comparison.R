@@ -20,38 +20,6 @@ name_periods <- function(trial, codes) {
   ifelse(is.na(names), as.character(codes), names)
 }
 
-# A row for each arm in each period that it shares with the control: the number
-# `n` and `mean` of its outcomes, and the `control_n` and `control_mean` there.
-compare_cells <- function(rows, control) {
-  arms <- length(control)
-  key <- ((rows$period %||% 1) - 1) * arms + rows$arm - 1
-  cells <- unique(key)
-  cell <- match(key, cells)
-  n <- count_by(rows$n, cell)
-  mean <- sum_by(rows$n * rows$outcome, cell, length(cells)) / n
-  arm <- cells %% arms + 1
-  partner <- match(cells - arm + match(TRUE, control), cells)
-  take_rows(list(
-    arm = arm, n = n, mean = mean,
-    control_n = n[partner], control_mean = mean[partner]
-  ), !control[arm] & !is.na(partner))
-}
-
-# Each period counts as its number of pairs, as it does in the evidence.
-# If `relative`, it is a share of the control's mean there.
-period_differences <- function(trial, relative = FALSE) {
-  names <- rlang::set_names(c("arm", "period", "outcome"))
-  rows <- lapply(names, log_column, trial = trial)
-  rows$n <- row_sizes(trial)
-  rows <- take_rows(rows, !is.na(rows$outcome) & rows$n > 0)
-  cells <- compare_cells(rows, is_control(trial$design, trial$arms))
-  pairs <- pmin(cells$n, cells$control_n)
-  total <- function(x) sum_by(x, cells$arm, length(trial$arms))
-  difference <- total(pairs * (cells$mean - cells$control_mean)) /
-    total(if (relative) pairs * cells$control_mean else pairs)
-  replace(difference, !is.finite(difference), NA)
-}
-
 # The `n` imported outcomes of the arms in each period, and the `control`'s.
 period_sizes <- function(trial) {
   rows <- seq_len(min(trial$imported, count_rows(trial)))

@@ -227,11 +227,6 @@ find_stray_dates <- function(rows, request) {
   )
 }
 
-# At most `most` of the positions up to `size`, evenly spread.
-evenly_spaced <- function(size, most) {
-  if (size <= most) seq_len(size) else round(seq(1, size, length.out = most))
-}
-
 # The positions whose time is before that of the previous row of their series.
 time_falls <- function(time, series) {
   known <- which(!is.na(time))
@@ -269,10 +264,6 @@ find_sorted_arm <- function(rows) {
       row[[found$cut]], "and", format_number(mean(x[-early])), "after it"
     )
   ))
-}
-
-varies <- function(x) {
-  length(x) > 1 && min(x) < max(x)
 }
 
 find_exact_sort <- function(outcomes) {

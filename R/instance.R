@@ -202,30 +202,6 @@ check_instances <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_named_list(x, "gai_instance", check_instance, name_of, arg, call)
 }
 
-check_instance_fits <- function(instance, design, call = caller_env()) {
-  support <- instance$support
-  if (support[[1]] < design$range[[1]] || support[[2]] > design$range[[2]]) {
-    fail("argument", c(
-      "The {.arg instance} has outcomes outside the design's {.arg range}.",
-      x = "They reach from {describe_range(support)}, but the range is
-        {describe_range(design$range)}."
-    ), call = call)
-  }
-  spec <- specify(design, names(instance$means), call)
-  why <- "This {.arg instance} has binary outcomes."
-  spec$rule$check_values(instance$values, why, call)
-  # A custom instance's outcomes are checked as they are drawn. Any other that
-  # can't list them has some between every two numbers.
-  values <- instance$values %||% (support[[1]] + diff(support) / pi)
-  if (!has_callback(instance) && !all(spec$outcome$admits(values))) {
-    fail("guarantee", c(
-      "The design's outcome is {spec$outcome$description}, and this
-      {.arg instance} has other values.",
-      i = spec$rule$other_outcomes
-    ), call = call)
-  }
-}
-
 check_means <- function(means, min, max, call = caller_env()) {
   check_supplied(means, "means", call)
   if (length(means) == 0) {

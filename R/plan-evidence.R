@@ -65,11 +65,6 @@ e_power <- function(mean, threshold) {
   if (length(rate) == length(mean)) stats::setNames(rate, names(mean)) else rate
 }
 
-divergence <- function(mean, threshold) {
-  term <- function(p, q) replace(p * log1p((p - q) / q), p == 0, 0)
-  pmax(term(mean, threshold) + term(1 - mean, 1 - threshold), 0)
-}
-
 #' The paper's lower bound on sample size
 #'
 #' Theorem 4 of Cho, Meier, Gan and Kallus (2025): as `delta` falls to zero, the

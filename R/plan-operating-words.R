@@ -10,14 +10,6 @@ operating_columns <- function(table) {
   new_table(!!!shown_names(table), !!!shown(table))
 }
 
-# The designs and scenarios, if there are several, each on its first row only.
-shown_names <- function(table) {
-  first <- !duplicated(table[c("design", "instance")])
-  names <- readable_data(table[c("design", "instance")])
-  shown <- function(x) if (nlevels(x) > 1) ifelse(first, as.character(x), "")
-  list(Design = shown(names$design), Scenario = shown(names$instance))
-}
-
 shown_by_arm <- function(table) {
   meanings <- c(
     null = "type I error", worthwhile = "power", between = "", control = ""

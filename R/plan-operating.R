@@ -291,3 +291,24 @@ planned_figures <- function(design, arms, baseline, job, call) {
     describe_errors(errors)
   )))
 }
+
+# About what one run costs on one thread: of a scenario in which every arm is at
+# its target, if it has one, or of all the simulations for a `budget`. Exact
+# figures are free.
+planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
+                            call = caller_env()) {
+  model <- outcome_model(design, arms, baseline, call)
+  if (budget) {
+    model <- single_arm_model(model)
+    model <- with_cap(model, starting_cap(model))
+  }
+  problem <- by_look_totals(model_problem(model, has_target(design)))
+  if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
+    return(0)
+  }
+  rule <- problem_spec(problem)$rule
+  each <- seconds_per_pull(problem, call) +
+    if (problem$design$totals) 0 else 1e-9 * rule$extra_nanoseconds
+  simulations <- if (!budget) 1 else if (is.null(rule$smallest_cap)) 18 else 4
+  simulations * pulls_per_run(problem_spec(problem), problem$instance) * each
+}

@@ -1,37 +1,5 @@
-# What the planning functions share. A problem is one design with one instance,
-# and the names that they go by. It may also have the `joins` of late arms, and
-# a true `dropout` that is not the design's guess. A plan is a data frame that
-# prints with words.
-
-check_problems <- function(design, instance, call = caller_env()) {
-  designs <- check_designs(design, "design", call)
-  instances <- check_instances(instance, "instance", call)
-  pairs <- expand.grid(
-    design = seq_along(designs), instance = seq_along(instances)
-  )
-  Map(function(i, j) {
-    check_instance_fits(instances[[j]], designs[[i]], call)
-    list(
-      design = designs[[i]], instance = instances[[j]],
-      names = list(
-        design = names(designs)[[i]], instance = names(instances)[[j]]
-      )
-    )
-  }, pairs$design, pairs$instance)
-}
-
-problem_spec <- function(problem, call = NULL) {
-  specify(problem$design, names(problem$instance$means), call, problem$joins)
-}
-
-# The answers of the kind that the instance's outcomes are.
-problem_outcome <- function(problem) {
-  narrow_outcome(problem_spec(problem), problem$instance$values %||% NA)
-}
-
-true_dropout <- function(problem) {
-  problem$dropout %||% problem$design$dropout
-}
+# What the planning functions share. A plan is a data frame that prints with
+# words.
 
 plan_methods <- c("auto", "exact", "simulate")
 
@@ -53,46 +21,6 @@ choose_method <- function(method, problem, goal, horizon, call) {
   if (mixed) "mixed" else "simulate"
 }
 
-could_use_totals <- function(problem) {
-  design <- problem$design
-  !design$totals &&
-    has_binary_outcomes(problem$instance, problem_spec(problem)) &&
-    !rlang::is_error(rlang::catch_cnd(
-      check_settings_agree(replace(design, "totals", TRUE)), "goodarm_error"
-    ))
-}
-
-has_overrun <- function(design) {
-  !design$totals && (design$batch > 1 || design$delay > 0)
-}
-
-# Batches and delay change when an arm's label is read, but not what it is,
-# unless only the batches' totals are read.
-without_overrun <- function(design) {
-  if (has_overrun(design)) {
-    design[c("batch", "delay")] <- list(1, 0)
-  }
-  design
-}
-
-# Bisects 1, ..., `count` for the last place where `holds`; NA if not at 1. If
-# holds(1) has several answers, it is then given a place for each.
-last_true <- function(holds, count) {
-  low <- as.double(holds(1))
-  high <- 1 + low * count
-  while (any(high - low > 1)) {
-    middle <- pmax((low + high) %/% 2, 1)
-    held <- holds(middle)
-    low[held] <- middle[held]
-    high[!held] <- middle[!held]
-  }
-  replace(low, low == 0, NA)
-}
-
-first_true <- function(holds, count) {
-  count + 1 - last_true(function(place) holds(count + 1 - place), count)
-}
-
 # Clopper and Pearson's 95% interval.
 binomial_interval <- function(successes, runs) {
   list(
@@ -100,8 +28,6 @@ binomial_interval <- function(successes, runs) {
     upper = stats::qbeta(0.975, successes + 1, runs - successes)
   )
 }
-
-fewer_sizes <- "Give fewer values of {.arg n}"
 
 # `obstacles` has a reason, or NULL, for each of the `titles`.
 report_obstacles <- function(obstacles, titles, call) {
@@ -138,12 +64,6 @@ new_plan <- function(table, class, paragraphs, details = NULL, ...) {
     table, c(class, "gai_plan"), squish(paragraphs),
     details = squish(details), ...
   )
-}
-
-plain_table <- function(x) {
-  attr(x, "explanation") <- NULL
-  class(x) <- "data.frame"
-  x
 }
 
 # NULL if the table has been edited.
@@ -274,25 +194,6 @@ plan_columns <- function(table, class) {
 # Those of the `columns` that tell rows apart.
 varying <- function(table, columns) {
   Filter(function(column) length(unique(table[[column]])) > 1, columns)
-}
-
-blank_missing <- function(text, x) {
-  replace(text, is.na(x), "")
-}
-
-# Small chances, which are error rates, get a second decimal. Rounding never
-# makes a chance look impossible or certain.
-format_chance <- function(x) {
-  text <- sprintf(c("%.1f%%", "%.2f%%")[1 + (x < 0.09995) %in% TRUE], 100 * x)
-  text[which(x < 5e-5)] <- "<0.01%"
-  text[which(x >= 0.9995)] <- ">99.9%"
-  text[which(x == 0)] <- "0%"
-  text[which(x == 1)] <- "100%"
-  blank_missing(text, x)
-}
-
-format_size <- function(x) {
-  blank_missing(ifelse(x < 999.95, sprintf("%.1f", x), format_count(x)), x)
 }
 
 describe_methods <- function(methods, job) {

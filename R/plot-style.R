@@ -52,18 +52,6 @@ scale_by_label <- function(aesthetics = "colour", ...) {
   )
 }
 
-# Cuts the middle out of long names, as names often differ only at one end.
-shorten <- function(names, width = 28) {
-  distinct <- unique(as.character(names))
-  text <- gsub("[[:cntrl:]]", " ", distinct)
-  long <- nchar(text, "width") > width
-  size <- nchar(text)
-  kept <- floor((width - 3) / 2 * size / pmax(nchar(text, "width"), 1))
-  cut <- paste0(substr(text, 1, kept), "...", substring(text, size - kept + 1))
-  text[long] <- cut[long]
-  make.unique(text, sep = " ")[match(names, distinct)]
-}
-
 # For where there is room: a name is cut only if three lines cannot hold it.
 wrap_names <- function(names, width = 28) {
   lines <- strwrap(shorten(names, 4 * width), width + 1, simplify = FALSE)
@@ -135,14 +123,6 @@ panel_codes <- function(table, panels) {
 # A column of names, or one blank name if readable_data() dropped it.
 names_in <- function(table, column) {
   table[[column]] %||% factor(character(nrow(table)))
-}
-
-# Text columns become factors in their order of appearance.
-plot_data <- function(table) {
-  table <- plain_table(table)
-  text <- vapply(table, is.character, NA)
-  table[text] <- lapply(table[text], in_order)
-  table
 }
 
 # At most about `most` of the positions, evenly spread, with the first and last.

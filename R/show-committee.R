@@ -2,13 +2,6 @@
 # shows an outcome that no look has used: whoever may pause an arm or close the
 # trial must not have seen those.
 
-# A row of look_table() for each arm, which is NA until it has had a look.
-latest_looks <- function(trial) {
-  looks <- look_table(trial)
-  looks <- looks[rev(seq_len(nrow(looks))), ]
-  looks[match(trial$arms, looks$arm), ]
-}
-
 # An arm can't stop at a look whose boundary is infinite.
 format_boundary <- function(x, decimals = 2) {
   replace(format_fixed(x, decimals), is.infinite(x), "none")

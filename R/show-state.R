@@ -1,27 +1,5 @@
 # Where a trial stands, in words: its progress, doubts and waits.
 
-# Each arm's numbers of outcomes that are `pending` and `lost`.
-missing_outcomes <- function(trial) {
-  arm <- log_column(trial, "arm")
-  sizes <- row_sizes(trial)
-  pending <- is_pending(trial)
-  lost <- is.na(log_column(trial, "outcome")) & !pending
-  lapply(list(pending = pending, lost = lost), function(rows) {
-    sum_by(sizes[rows], arm[rows], length(trial$arms))
-  })
-}
-
-is_undecided <- function(state) {
-  as_label(state$arms$label) %in% "undecided"
-}
-
-# Whether each arm could have the next assignment. A control can while any
-# other arm can.
-is_open <- function(trial, state) {
-  open <- is_accruing(trial, state) & is.na(state$finished_at)
-  open | is_control(trial$design, trial$arms) & any(open)
-}
-
 # Whether the trial has draws to come, which its seed or its blocks would give
 # away. A spare place can reopen it. Imported rows alone, with the default seed,
 # hold no secret.
@@ -44,24 +22,6 @@ describe_progress <- function(trial, state) {
     )),
     if (is.na(state$finished_at)) "; open" else "; finished"
   )
-}
-
-describe_finish <- function(trial, state) {
-  compared <- !is.na(state$arms$label)
-  labels <- as_label(state$arms$label[compared])
-  if (!any(labels == "undecided")) {
-    "every arm is labelled"
-  } else if (sum(labels == "good") >= trial$design$n_good) {
-    paste("it has", count_of(sum(labels == "good"), "good label"))
-  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
-    "every arm is labelled or has reached its cap"
-  } else if (is_closed(trial)) {
-    "enrolment was closed"
-  } else if (state$finished_at < trial$design$max_n) {
-    "the control has used all its places"
-  } else {
-    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
-  }
 }
 
 # The reader's check on the order in which the periods were taken.
@@ -258,7 +218,25 @@ count_held <- function(log, from) {
   sum_by(sizes, log$arm[held], length(from))
 }
 
-# The sentence with these arms in it, or NULL if there are none.
-name_arms <- function(sentence, arms) {
-  if (length(arms) > 0) sprintf(sentence, join_words(describe_each(arms)))
+# With no control, what a closing between two looks has left each arm with.
+describe_curtailment <- function(trial, state) {
+  spec <- specify_trial(trial)
+  if (!is_closed(trial) || !spec$rule$decides || spec$rule$relabels ||
+    any(is_pending(trial))) {
+    return(NULL)
+  }
+  between <- !unlist(Map(function(n, cap) {
+    n %in% look_sizes(cap, spec$rule$args)
+  }, state$arms$weighed, spec$arms$cap))
+  open <- is_undecided(state)
+  c(
+    name_arms(
+      "Labelled between looks, as no further outcomes could change it: %s.",
+      trial$arms[between & !open]
+    ),
+    name_arms(
+      "Enrolment ended before the label was certain for %s. Report the bounds.",
+      trial$arms[open & sum(state$arms$label == 1) < spec$n_good]
+    )
+  )
 }

@@ -97,3 +97,19 @@ problem_title <- function(problem) {
     }
   )
 }
+
+# The designs and scenarios, if there are several, each on its first row only.
+shown_names <- function(table) {
+  first <- !duplicated(table[c("design", "instance")])
+  names <- readable_data(table[c("design", "instance")])
+  shown <- function(x) if (nlevels(x) > 1) ifelse(first, as.character(x), "")
+  list(Design = shown(names$design), Scenario = shown(names$instance))
+}
+
+# Text columns become factors in their order of appearance.
+plot_data <- function(table) {
+  table <- plain_table(table)
+  text <- vapply(table, is.character, NA)
+  table[text] <- lapply(table[text], in_order)
+  table
+}

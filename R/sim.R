@@ -253,10 +253,6 @@ search_functions <- function(functions, searched = list()) {
   c(needs, search_functions(unlist(listed), c(searched, functions)))
 }
 
-loaded_version <- function() {
-  unname(getNamespaceVersion("goodarm"))
-}
-
 # This code is sent to the worker, but calls the worker's goodarm. So it uses
 # nothing of that until it knows the version.
 work_on_chunk <- function(problems, chunk, wanted) {

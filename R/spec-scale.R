@@ -108,3 +108,8 @@ binary_variance <- function(means, range) {
 new_scale <- function(origin, span) {
   list(origin = origin, span = span)
 }
+
+divergence <- function(mean, threshold) {
+  term <- function(p, q) replace(p * log1p((p - q) / q), p == 0, 0)
+  pmax(term(mean, threshold) + term(1 - mean, 1 - threshold), 0)
+}

@@ -78,21 +78,6 @@ fewest_arms <- function(design) {
   c(design$control, if (length(named) > 0) named else unnamed)
 }
 
-# A trial adds the `boundaries` that it stores, each arm's outcomes up to which
-# futility is `overruled`, the slopes that its `covariate_columns` need, and
-# whether the engine `caps_control`, as it must where arms can be paused.
-specify_trial <- function(trial, values = NULL) {
-  specify(
-    trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
-    values,
-    trial = list(
-      boundaries = trial$boundaries, overruled = overruled_sizes(trial),
-      covariate_columns = sum(covariate_widths(trial)),
-      caps_control = isTRUE(trial[["caps_control"]])
-    )
-  )
-}
-
 # An outcome, a rule or a policy is stored as its name and arguments. Its
 # answers come from <family>_<name>_kind(), as an S3 method's would. That need
 # only give those that are not the default, and the last of each name counts.

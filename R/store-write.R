@@ -131,17 +131,3 @@ or_unwritten <- function(code, path, call) {
     ), call = call)
   })
 }
-
-# Reads to the end, since a save may replace the file once its size is known.
-read_bytes <- function(path) {
-  size <- file.size(path)
-  input <- withr::local_connection(file(normalizePath(path), "rb"))
-  bytes <- readBin(input, "raw", size)
-  repeat {
-    more <- readBin(input, "raw", max(2^16, length(bytes) - size))
-    if (length(more) == 0) {
-      return(bytes)
-    }
-    bytes <- c(bytes, more)
-  }
-}

@@ -1,73 +1,7 @@
 # Changes to a trial's course: arms that pause, resume or join, and its closing.
 
-# A forfeit has in `new` the places that a pause cost; see src/forfeit.h. Its
-# `row` is its block's latest, or NA if that is the trial's latest. An arm that
-# was added when the trial had run out of others has a `new` of 1. A futility
-# label that was overruled came after `old` assignments and `new` of the arm's
-# outcomes. Under a rule with planned looks, a closing came after `new` interim
-# looks; NA stands for all that imported data reach before their last period.
-change_actions <- c(
-  "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
-)
-
-# Each was made after `time` assignments.
-new_changes <- function(time = integer(), action = character(),
-                        arm = integer(), row = integer(), old = double(),
-                        new = double(), reason = character()) {
-  as.list(new_table(
-    time = time, action = action, arm = arm, row = row, old = old, new = new,
-    reason = reason
-  ))
-}
-
-add_changes <- function(trial, action, arm = NA_integer_, reason = NULL,
-                        row = NA_integer_, old = NA_real_, new = NA_real_) {
-  trial$changes <- append_rows(trial$changes, new_changes(
-    count_rows(trial), action, arm, row, old, new, reason %||% NA_character_
-  ))
-  trial
-}
-
-is_sound_changes <- function(changes, trial) {
-  has_columns(changes, column_types(new_changes())) && all(
-    changes$arm %in% seq_along(trial$arms) | changes$action == "close",
-    changes$action %in% change_actions,
-    changes$action != "amend" |
-      changes$row >= 1 & changes$row <= count_rows(trial),
-    changes$action != "overrule" | (changes$new >= 0) %in% TRUE,
-    changes$time >= 0, !is.infinite(c(changes$old, changes$new))
-  )
-}
-
 check_reason <- function(reason, call = caller_env()) {
   if (!is.null(reason)) check_string(reason, call = call)
-}
-
-is_paused <- function(trial) {
-  changes <- trial$changes
-  switched <- changes$action %in% c("pause", "resume")
-  paused <- logical(length(trial$arms))
-  paused[changes$arm[switched]] <- changes$action[switched] == "pause"
-  paused
-}
-
-is_closed <- function(trial) {
-  "close" %in% trial$changes$action
-}
-
-# For each arm, the outcomes up to which its futility has been overruled.
-overruled_sizes <- function(trial) {
-  changes <- trial$changes
-  rows <- which(changes$action == "overrule")
-  replace(numeric(length(trial$arms)), changes$arm[rows], changes$new[rows])
-}
-
-# The times at which arms were added, named by arm, or NULL.
-trial_joins <- function(arms, changes) {
-  added <- which(changes$action == "add")
-  if (length(added) > 0) {
-    stats::setNames(as.double(changes$time[added]), arms[changes$arm[added]])
-  }
 }
 
 # Pausing ----------------------------------------------------------------------
@@ -350,4 +284,22 @@ check_new_arms <- function(arm, trial, call = caller_env()) {
     ), call = call)
   }
   arm
+}
+
+describe_finish <- function(trial, state) {
+  compared <- !is.na(state$arms$label)
+  labels <- as_label(state$arms$label[compared])
+  if (!any(labels == "undecided")) {
+    "every arm is labelled"
+  } else if (sum(labels == "good") >= trial$design$n_good) {
+    paste("it has", count_of(sum(labels == "good"), "good label"))
+  } else if (all(labels != "undecided" | state$arms$room[compared] <= 0)) {
+    "every arm is labelled or has reached its cap"
+  } else if (is_closed(trial)) {
+    "enrolment was closed"
+  } else if (state$finished_at < trial$design$max_n) {
+    "the control has used all its places"
+  } else {
+    paste("it reached its limit of", count_of(trial$design$max_n, "assignment"))
+  }
 }

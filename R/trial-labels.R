@@ -51,28 +51,6 @@ gai_labels.gai_trial <- function(x, ...) {
   label_table(trial, state)
 }
 
-#' @export
-gai_labels.gai_sims <- function(x, ...) {
-  sims <- check_sims(x)
-  any_control <- any(vapply(sims$cells, function(x) has_control(x$design), NA))
-  table <- by_cell(sims, function(cell) {
-    arms <- names(cell$instance$means)
-    results <- cell$results
-    control <- is_control(cell$design, arms)
-    means <- cell_matrix(cell, from_unit(results$mean, problem_spec(cell)))
-    baseline <- rep(means[match(TRUE, control), ], each = length(arms))
-    new_table(
-      run = rep(seq_len(sims$runs), each = length(arms)),
-      arm = rep(arms, sims$runs), label = replace(results$label, control, NA),
-      time = results$time, n = results$n, mean = as.vector(means),
-      difference = if (any_control) replace(c(means) - baseline, control, NA),
-      wrong = as.vector(cell_is_wrong(cell))
-    )
-  })
-  table$label <- as_label(table$label)
-  table
-}
-
 label_table <- function(trial, state) {
   arms <- length(trial$arms)
   outcome <- log_column(trial, "outcome")
@@ -233,23 +211,5 @@ glance.gai_trial <- function(x, ...) {
     arms = length(trial$arms), assigned = sum(row_sizes(trial)), !!!missing,
     !!!c(table(as_label(state$arms$label))),
     finished = !is.na(state$finished_at), control = trial$design$control
-  )
-}
-
-#' @rdname tidiers
-#' @export
-tidy.gai_sims <- function(x, ...) {
-  as.data.frame(summary(x))
-}
-
-#' @rdname tidiers
-#' @export
-glance.gai_sims <- function(x, ...) {
-  runs <- as.data.frame(x)
-  new_table(
-    designs = length(unique(runs$design)),
-    instances = length(unique(runs$instance)),
-    runs = x$runs, pulls = sum(runs$n), seed = x$seed,
-    wrong = mean(runs$wrong), censored = mean(runs$censored)
   )
 }

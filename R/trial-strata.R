@@ -1,22 +1,6 @@
 # What is known of participants before they are assigned: the columns of
 # gai_assign()'s `data`, and the strata that they make.
 
-# The columns that a design asks for. A log keeps each under log_name(): as text
-# if it is one of the strata, and otherwise as numbers or text, with NA allowed.
-data_columns <- function(design) {
-  unique(c(character(), design$strata, design[["covariates"]]))
-}
-
-log_name <- function(column) {
-  sprintf("data:%s", column)
-}
-
-# Those columns of the log, under the user's names.
-logged_data <- function(trial, rows = NULL) {
-  columns <- rlang::set_names(data_columns(trial$design))
-  lapply(columns, function(name) log_column(trial, log_name(name), rows))
-}
-
 # A log with every column that the design needs; those that it lacked are NA.
 # `stratum` and `fills` are explained in src/log.h.
 complete_log <- function(log, design) {
@@ -34,10 +18,6 @@ complete_log <- function(log, design) {
   log
 }
 
-is_stratified <- function(trial) {
-  !is.null(trial$pages[[1]][["stratum"]])
-}
-
 has_sound_strata <- function(trial) {
   design <- trial$design
   levels <- trial[["levels"]]
@@ -49,12 +29,6 @@ has_sound_strata <- function(trial) {
       length(levels) == length(design$strata),
     vapply(levels, is.character, NA)
   )
-}
-
-# The arms of the places left in each stratum's block. No strata count as one.
-open_blocks <- function(trial) {
-  block <- trial[["block"]]
-  if (is.list(block)) block else list(as.double(block))
 }
 
 set_open_blocks <- function(trial, blocks) {

@@ -1,4 +1,4 @@
-/* A trial's log, and what goes with it, from the list that R/replay.R builds.
+/* A trial's log, and what goes with it, from the list that R/engine.R builds.
  */
 #include <limits.h>
 #include <stdio.h>

@@ -1,0 +1,69 @@
+# The last look that closing enrolment brings on.
+
+# For rows of look_table(): whether each is a last look short of the arm's cap.
+is_cut_short <- function(looks, trial) {
+  caps <- specify_trial(trial)$arms$cap
+  looks$last & looks$size < caps[match(looks$arm, trial$arms)]
+}
+
+# All but a look that the end of enrolment brought on.
+count_planned_looks <- function(trial) {
+  looks <- look_table(trial)
+  max(setdiff(looks$look, looks$look[is_cut_short(looks, trial)]), 0)
+}
+
+# Whether each arm has too few participants since its latest interim look for a
+# last look to rest on. No outcome since then plays a part.
+is_just_after_look <- function(trial) {
+  looks <- look_table(trial)
+  looks <- looks[!looks$last, ]
+  arms <- length(trial$arms)
+  looked <- replace(numeric(arms), match(looks$arm, trial$arms), looks$size)
+  since <- sum_by(row_sizes(trial), log_column(trial, "arm"), arms) - looked
+  since < pmin(looked, specify_trial(trial)$arms$cap - looked) / 4
+}
+
+caution_closing <- function(trial) {
+  state <- replay(trial)
+  arms <- trial$arms[is_undecided(state) & is_just_after_look(trial)]
+  if (length(arms) > 0 && is.na(state$finished_at)) {
+    caution("closing", c(
+      "Closing now leaves next to no new outcomes for the last look at
+      {.val {arms}}.",
+      x = "Even an arm that was doing well will then probably end bad.",
+      i = "To enrol more first, discard this result unseen and go on from the
+        trial as it was. See {.help gai_close}."
+    ))
+  }
+}
+
+# Whether each arm is bad because enrolment ended, and not at a boundary.
+ran_out <- function(trial) {
+  if (!specify_trial(trial)$rule$relabels) {
+    return(logical(length(trial$arms)))
+  }
+  looks <- latest_looks(trial)
+  (is_cut_short(looks, trial) & looks$label == "bad") %in% TRUE
+}
+
+describe_thin_look <- function(trial) {
+  name_arms(paste(
+    "Enrolment ended just after a look, so the last had next to no new",
+    "outcomes for %s. Bad then means only that efficacy was not shown."
+  ), trial$arms[ran_out(trial) & is_just_after_look(trial)])
+}
+
+# For data that were imported as final. Outcomes still pending go to the last
+# look.
+review_final <- function(trial) {
+  if (any(is_pending(trial))) {
+    trial$changes$new <- count_planned_looks(trial)
+  }
+  thin <- describe_thin_look(trial)
+  if (!is.null(thin)) {
+    caution("closing", c(
+      "{thin}", i = "See {.arg final} in {.help gai_analyze}."
+    ))
+  }
+  trial
+}

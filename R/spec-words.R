@@ -1,0 +1,204 @@
+# The phrases that a design, its protocol, boundaries and trials share. None
+# speaks of an option that the design lacks. `most` limits how long a list may
+# be.
+
+# Whether chance has a part in who gets which arm.
+draws_arms <- function(spec) {
+  spec$policy$randomises || has_control(spec) || spec$min_prob > 0
+}
+
+# A design with a target is a trialist's, and has a trialist's words.
+label_terms <- function(spec) {
+  if (has_target(spec)) {
+    c(good = "good (efficacy)", bad = "bad (futility)")
+  } else {
+    c(good = "good", bad = "bad")
+  }
+}
+
+bar_term <- function(spec) {
+  if (has_target(spec)) "boundary" else "bar"
+}
+
+describe_losses <- function(spec) {
+  squish(if (spec$rule$replaces) {
+    "A participant whose outcome is lost is left out and replaced."
+  } else if (drops_lost(spec)) {
+    "A lost outcome is left out of the tests, and is not replaced."
+  } else if (has_worst_case(spec)) {
+    spec$rule$describe_worst_case(spec)
+  } else {
+    "The design has no way to count a lost outcome, so none may be lost."
+  })
+}
+
+has_worst_case <- function(spec) {
+  is.null(spec$rule$loss_obstacle)
+}
+
+no_carry_over <- "There is no carry-over: no participant's outcome depends on
+  the arm that another was given."
+
+losses_ignore_outcomes <- "Whether an outcome is lost does not depend on what it
+  would have been."
+
+# What a batch is to the rule. `order` is for one that is read row by row.
+describe_reviews <- function(spec, order = "A review takes each arm's new
+                             outcomes in the order of assignment, and the first
+                             label that they earn stands.") {
+  if (spec$batch > 1) {
+    c(
+      sprintf(
+        "The data are reviewed every %s.", count_of(spec$batch, "assignment")
+      ),
+      if (spec$totals) {
+        "A review takes each arm's totals since the last, as one period."
+      } else {
+        order
+      }
+    )
+  }
+}
+
+# "0.2", or "0.1 (lung and skin) and 0.3 (colon)".
+describe_setting <- function(values, most = 8, format = format_setting) {
+  text <- format(values)
+  if (length(unique(text)) == 1) {
+    return(text[[1]])
+  }
+  arms <- vapply(split(names(values), in_order(text)), join_words, "", most)
+  each <- sprintf("%s (%s)", names(arms), arms)
+  join_words(each, most)
+}
+
+good_side <- function(spec) {
+  if (spec$direction == "higher") "above" else "below"
+}
+
+# "3 arms and a control", with their names if `named`.
+describe_arms <- function(spec, named = FALSE) {
+  arms <- spec$arms
+  paste0(
+    count_of(sum(!arms$control), "arm"),
+    if (named) sprintf(" (%s)", join_words(arms$name[!arms$control], Inf)),
+    if (any(arms$control)) " and a control",
+    if (spec$vacant > 0) paste(", with room for", spec$vacant, "more")
+  )
+}
+
+describe_endpoint <- function(spec) {
+  paste0(spec$outcome$description, "; ", spec$direction, " is better")
+}
+
+# What the labels are about: 'mean', or 'difference in mean from "placebo"'.
+describe_contrast <- function(spec, name = describe) {
+  mean <- spec$shown$mean_word
+  if (!has_control(spec)) {
+    return(mean)
+  }
+  sprintf("difference in %s from %s", mean, name(spec$control))
+}
+
+describe_comparison <- function(spec) {
+  if (!has_control(spec)) {
+    return(NULL)
+  }
+  gain <- unique(spec$threshold) * sign(spec$outcome$unit$span)
+  kind <- unique(sign(gain)) + 2
+  kinds <- c(
+    "non-inferiority", "superiority", "a minimum worthwhile difference"
+  )
+  if (length(gain) == 1 && gain != 0) {
+    of <- if (gain < 0) ", with a margin of " else " of "
+    paste0(kinds[kind], of, format_setting(abs(gain)))
+  } else {
+    paste(kinds[kind], collapse = " or ")
+  }
+}
+
+# Where a label puts the contrast: "above 0.2", or "below the arm's target",
+# which is followed by the values unless `most` is 0.
+describe_side <- function(spec, side, most = 0) {
+  above <- (side == "good") == (spec$direction == "higher")
+  setting <- if (side == "bad" && has_target(spec)) "target" else "threshold"
+  null <- unique(null_values(spec, named_arms(spec))[[side]])
+  paste(collapse = " ", c(
+    if (above) "above" else "below",
+    if (length(null) == 1) {
+      c(if (setting == "target") "the target of", format_setting(null))
+    } else {
+      c(
+        "the arm's", setting,
+        if (most > 0) c("of", describe_setting(spec[[setting]], most)),
+        if (spec$margin > 0) {
+          c(if (above) "less" else "plus", format_setting(spec$margin))
+        }
+      )
+    }
+  ))
+}
+
+# What delta bounds.
+describe_error <- function(spec) {
+  labels <- if (has_target(spec)) "good label" else "label"
+  if (spec$error == "fdr") {
+    sprintf(
+      "the expected share of %ss that are wrong (false discovery rate)", labels
+    )
+  } else {
+    paste0(
+      "the chance of any wrong ", labels,
+      if (has_target(spec)) " (one-sided, family-wise type I error)"
+    )
+  }
+}
+
+describe_guarantee <- function(spec) {
+  c(
+    sprintf(
+      "%s is at most %s.", capitalise(describe_error(spec)),
+      format_percent(spec$delta, 7)
+    ),
+    if (has_target(spec)) spec$rule$describe_beta(spec),
+    describe_binding(spec)
+  )
+}
+
+describe_binding <- function(spec) {
+  squish(if (spec$rule$binding) {
+    "The futility boundary is binding: the type I error holds only if an arm
+    that meets it stops."
+  } else if (spec$rule$overrules) {
+    "The futility boundary is not binding: the type I error holds even if it is
+    overruled."
+  })
+}
+
+describe_caps <- function(spec, most) {
+  if (any(is.finite(spec$max_per_arm))) {
+    describe_setting(spec$max_per_arm, most, function(x) {
+      ifelse(is.finite(x), format_count(x), "unlimited")
+    })
+  }
+}
+
+describe_stopping <- function(spec, who = "every arm") {
+  capped <- any(is.finite(spec$max_per_arm))
+  paste(collapse = ", or ", c(
+    paste0(
+      "when ", who, " is labelled",
+      if (capped && !spec$rule$decides) " or at its cap"
+    ),
+    if (is.finite(spec$n_good)) {
+      paste("at", count_of(spec$n_good, "good label"))
+    },
+    if (is.finite(spec$max_n)) {
+      paste("after", count_of(spec$max_n, "assignment"), "in all")
+    }
+  ))
+}
+
+# What the labels are about, with no arm's name.
+name_contrast <- function(spec) {
+  if (has_control(spec)) "difference from the control" else spec$shown$mean_word
+}
