@@ -50,7 +50,7 @@ looks_answers <- function(args, spec) {
     keeps_errors = is_relabel_table,
     aims_by = c("ratio", if (binary) "baseline"),
     boundaries = looks_boundaries, evidence = looks_evidence,
-    bounds = relabel_limits,
+    result = looks_result, looks = looks_history, bounds = relabel_limits,
     pulls = betting_pulls(), totals_beyond = 2000,
     # At its smallest cap it can seldom stop early.
     spare_cap = 0.06,
