@@ -15,6 +15,7 @@ bets_answers <- function(spec, ignores_order = FALSE) {
     },
     review_shape = spec$outcome$review_shape,
     boundaries = count_boundaries, evidence = bets_evidence,
+    result = bets_result, looks = bets_looks,
     bounds = function(trial, spec, state) {
       limits <- engine_limits("bounds", trial, seq_along(trial$arms))
       agree_with_labels(limits, spec, state)

@@ -85,10 +85,8 @@ boundaries_answers <- function(args, spec) {
       has_boundary_shape(boundaries, setting(arm)) &&
         keeps_errors(boundaries, setting(arm), slack = 1e-9)
     },
-    bounds = function(trial, spec, state) {
-      limits <- from_contrast(stagewise_limits(trial, spec, state), spec)
-      agree_with_labels(limits, spec, state)
-    },
+    result = boundaries_result, looks = boundaries_looks,
+    bounds = boundaries_bounds,
     check_trial = check_at_looks,
     fields = function(spec, most) {
       c(bets_fields(spec, most)["Beta"], optimal_fields(spec))

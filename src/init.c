@@ -13,6 +13,7 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(replay, 2),       ROUTINE(find_id, 1),
     ROUTINE(secret_seed, 0),  ROUTINE(e_process, 2),
     ROUTINE(intervals, 2),    ROUTINE(bounds, 2),
+    ROUTINE(result, 2),       ROUTINE(updates, 2),
     ROUTINE(cost, 2),         ROUTINE(boundaries, 2),
     ROUTINE(distribution, 2), ROUTINE(optimal_search, 1),
     ROUTINE(spend, 2),        ROUTINE(json_rows, 2),

@@ -82,6 +82,8 @@ SEXP goodarm_find_id(SEXP job_spec);
 SEXP goodarm_e_process(SEXP design_spec, SEXP data);
 SEXP goodarm_intervals(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_bounds(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_result(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_updates(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_optimal_search(SEXP setting_spec);
 SEXP goodarm_brownian(SEXP setting);

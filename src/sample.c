@@ -68,8 +68,28 @@ static Order order_of(const Replay *replay, const Trial *trial,
   return order;
 }
 
-const Sample *samples_of(const Replay *replay, const Trial *trial,
-                         const PeriodWork *work, const Host *host) {
+/* Under restarts an arm's last test begins at the latest label before its own.
+ */
+static const int64_t *last_starts(const Study *study, const Host *host) {
+  const int arms = study->design->arms;
+  int64_t *start = host->allocate((size_t)arms, sizeof(int64_t));
+  for (int arm = 0; arm < arms; arm++) {
+    const int64_t end =
+        study_is_open(study, arm) ? INT64_MAX : study->arm[arm].time;
+    start[arm] = 0;
+    for (int other = 0; other < arms; other++) {
+      if (!study_is_open(study, other) && study->arm[other].time < end) {
+        start[arm] = greatest(start[arm], study->arm[other].time);
+      }
+    }
+  }
+  return start;
+}
+
+/* Leaves out each arm's rows before its `start`, unless that is NULL. */
+static Sample *samples_from(const int64_t *start, const Replay *replay,
+                            const Trial *trial, const PeriodWork *work,
+                            const Host *host) {
   const Log *log = &replay->log;
   const Design *design = replay->design;
   const Forfeits forfeits = replay->forfeits;
@@ -83,10 +103,12 @@ const Sample *samples_of(const Replay *replay, const Trial *trial,
   for (const int64_t *row = order.first; row < order.end; row++) {
     period.first_row = *row;
     for (; *row != NO_ROW; row++) {
-      builder.waits[LOG_AT(log, arm, *row) - 1] |=
-          LOG_AT(log, recorded_at, *row) < 0;
-      period.count +=
-          log_members(log, &design->scale, *row, period.member + period.count);
+      const int arm = LOG_AT(log, arm, *row) - 1;
+      if (!start || *row >= start[arm]) {
+        builder.waits[arm] |= LOG_AT(log, recorded_at, *row) < 0;
+        period.count += log_members(log, &design->scale, *row,
+                                    period.member + period.count);
+      }
     }
     period.count +=
         forfeited_members(forfeits, log_stratum(log, row[-1]), period.first_row,
@@ -98,10 +120,53 @@ const Sample *samples_of(const Replay *replay, const Trial *trial,
   return builder.sample;
 }
 
-Sample sample_head(Sample sample, double size) {
-  int64_t count = 0;
-  for (double taken = 0; count < sample.count && taken < size; count++) {
-    taken += sample.comparison[count].lot.size;
+const Sample *samples_of(const Replay *replay, const Trial *trial,
+                         const PeriodWork *work, const Host *host) {
+  return samples_from(NULL, replay, trial, work, host);
+}
+
+const Sample *weighed_samples(const Replay *replay, const Trial *trial,
+                              const PeriodWork *work, const Host *host) {
+  const int64_t *start =
+      replay->design->restart ? last_starts(&trial->study, host) : NULL;
+  Sample *sample = samples_from(start, replay, trial, work, host);
+  for (int arm = 0; arm < replay->design->arms; arm++) {
+    const double weighed = trial->weighing.arm[arm].evidence[GOOD].totals.n;
+    int64_t count = 0;
+    for (double taken = 0; count < sample[arm].count && taken < weighed;
+         count++) {
+      taken += sample[arm].comparison[count].lot.size;
+    }
+    sample[arm].count = count;
   }
-  return (Sample){sample.comparison, count};
+  return sample;
+}
+
+static Totals known_totals(Members members) {
+  Totals totals = {0, 0};
+  for (int i = 0; i < members.count; i++) {
+    const Member member = members.member[i];
+    if (!isnan(member.value)) {
+      totals = totals_plus(
+          totals, (Totals){member.weight, member.weight * member.value});
+    }
+  }
+  return totals;
+}
+
+Means sample_means(Sample sample, const Scale *scale) {
+  Means sum = {0, 0};
+  double pairs = 0;
+  for (int64_t i = 0; i < sample.count; i++) {
+    const Totals own = known_totals(sample.comparison[i].own);
+    const Totals control =
+        scale->paired ? known_totals(sample.comparison[i].control) : own;
+    const double weight = smaller(own.n, control.n);
+    if (weight > 0) {
+      sum.own += weight * own.sum / own.n;
+      sum.control += weight * control.sum / control.n;
+      pairs += weight;
+    }
+  }
+  return (Means){sum.own / pairs, sum.control / pairs};
 }

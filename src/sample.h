@@ -15,7 +15,17 @@ typedef struct {
 const Sample *samples_of(const Replay *replay, const Trial *trial,
                          const PeriodWork *work, const Host *host);
 
-/* The first comparisons, as far as they hold `size` outcomes or pairs. */
-Sample sample_head(Sample sample, double size);
+/* The same, but only the comparisons behind each arm's present evidence. */
+const Sample *weighed_samples(const Replay *replay, const Trial *trial,
+                              const PeriodWork *work, const Host *host);
+
+typedef struct {
+  double own;
+  double control; /* meaningless if there is none */
+} Means;
+
+/* Of the known values, with each comparison counted as its number of pairs. NaN
+ * if there are none. */
+Means sample_means(Sample sample, const Scale *scale);
 
 #endif

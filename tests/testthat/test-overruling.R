@@ -45,7 +45,7 @@ test_that("overruling at every look keeps the type I error", {
   # Every count at every look, by its chance at the threshold.
   good_from <- function(successes) {
     counts <- data.frame(arm = "a", successes = successes, n = 10)
-    trial <- gai_analyze(design, counts)
+    trial <- gai_analyze(design, counts, accept = "variation")
     while (label_of(trial) == "bad" && gai_labels(trial)$log_e_good > -Inf) {
       trial <- suppressWarnings(gai_resume(trial, "a"))
     }

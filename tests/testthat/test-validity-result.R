@@ -1,0 +1,154 @@
+test_that("labels, results and looks agree over random designs and data", {
+  skip_unless_long()
+  withr::local_seed(1)
+  trials <- suppressWarnings(
+    replicate(120, random_trial(any_design()), simplify = FALSE)
+  )
+  expect_equal(unlist(lapply(trials, disagreements)), character())
+  expect_setequal(unlist(lapply(trials, labels_of)), c(label_levels, NA))
+})
+
+# The optimal rule with no control ---------------------------------------------
+
+# A row for each count that an arm can have after each of the groups of these
+# `sizes`, with what would be reported there. Futility is overruled if it can be.
+every_report <- function(design, sizes) {
+  paths <- list(numeric())
+  reports <- NULL
+  for (size in sizes) {
+    paths <- unlist(lapply(paths, \(path) lapply(0:size, \(x) c(path, x))), FALSE)
+    paths <- paths[!duplicated(vapply(paths, sum, 0))]
+    rows <- bind_tables(lapply(paths, report_after, design, sizes))
+    reports <- rbind(reports, rows)
+    paths <- paths[rows$goes_on]
+  }
+  reports
+}
+
+report_after <- function(successes, design, sizes) {
+  n <- sizes[seq_along(successes)]
+  trial <- analyze_quietly(design, data.frame(arm = "a", successes, n))
+  for (look in seq_along(n[-1])) {
+    if (replay(trial)$arms$weighed < sum(n)) {
+      trial <- try_overruling(trial, "a")
+    }
+  }
+  new_table(
+    n = sum(n), count = sum(successes), label = labels_of(trial),
+    goes_on = labels_of(try_overruling(trial, "a")) == "undecided",
+    !!!result_of(trial), !!!bound_table(trial)
+  )
+}
+
+# The chance of ever making one of the reports that are `wrong`.
+chance_of_ever <- function(wrong, reports, mean) {
+  going <- 1
+  total <- 0
+  for (n in seq_len(max(reports$n))) {
+    going <- c(going * (1 - mean), 0) + c(0, going * mean)
+    here <- reports$n == n
+    total <- total + sum(going[reports$count[here & wrong] + 1])
+    going[reports$count[here & (wrong | !reports$goes_on)] + 1] <- 0
+  }
+  total
+}
+
+test_that("by enumeration, no bound ever misses more than its share", {
+  skip_unless_long()
+  cases <- list(
+    list(rule_optimal(), rep(1, 20)),
+    list(rule_optimal(looks = c(8, 20)), c(8, 12)),
+    list(rule_optimal(4, binding = FALSE), rep(4, 5))
+  )
+  for (case in cases) {
+    design <- gai_design(0.2, target = 0.52, max_per_arm = 20, rule = case[[1]])
+    reports <- every_report(design, case[[2]])
+    # A miss is likeliest at a bound itself.
+    worst <- function(bound, misses) {
+      means <- unique(bound[bound > 0 & bound < 1])
+      max(vapply(means, \(x) chance_of_ever(misses(bound, x), reports, x), 0))
+    }
+    misses <- c(
+      worst(reports$ci_lower, `>=`) / 0.05, worst(reports$ci_upper, `<=`) / 0.05,
+      worst(reports$at_most, `<=`) / 0.2
+    )
+    expect_equal(misses, c(1, 1, 1), tolerance = 1e-6)
+    p_values <- unique(reports$p_value)
+    chances <- vapply(p_values, function(p) {
+      chance_of_ever(reports$p_value <= p, reports, 0.2)
+    }, 0)
+    expect_lte(max(chances / p_values), 1 + 1e-6)
+    rate <- reports$count / reports$n
+    expect_true(all(reports$ci_lower <= rate & rate <= reports$ci_upper))
+    expect_true(all(reports$at_least <= rate & rate <= reports$at_most))
+    expect_identical(reports$p_value <= 0.05, reports$label == "good")
+  }
+})
+
+# The rules that bet -----------------------------------------------------------
+
+# The share of the arms' intervals that miss on each side, over what is stated.
+# Under FDR control that is stated for each interval at its own level.
+expect_coverage <- function(design, instance, runs) {
+  truth <- arm_contrasts(instance$means, design)
+  results <- bind_tables(lapply(seq_len(runs), function(run) {
+    result <- result_of(gai_run(design, instance, seed = 1, run = run))
+    cbind(result, truth)[!is.na(result$estimate), ]
+  }))
+  alpha <- (1 - results$ci_level) / 2
+  expect_mean_at_most((results$ci_lower > results$truth) / alpha, 1)
+  expect_mean_at_most((results$ci_upper < results$truth) / alpha, 1)
+}
+
+test_that("each betting rule's intervals keep their level", {
+  skip_unless_long()
+  means <- c(control = 0.4, far = 0.2, short = 0.38, beyond = 0.6)
+  for (rule in c(contrast_rules, list(rule_oracle(sides = 1)))) {
+    target <- if (rule$name == "deadline") 0.3
+    design <- function(threshold, ...) {
+      gai_design(
+        threshold, 0.6, ...,
+        target = if (!is.null(target)) threshold + target, max_per_arm = 100,
+        rule = rule
+      )
+    }
+    expect_coverage(design(0.4), instance_bernoulli(means[-1]), 100)
+    if (rule$name != "oracle") {
+      expect_coverage(
+        design(0, control = "control"), instance_bernoulli(means), 60
+      )
+      expect_coverage(
+        design(0.4, range = c(-Inf, Inf), sd = 0.3),
+        instance_normal(means[-1], sd = 0.5), 60
+      )
+    }
+  }
+})
+
+test_that("intervals keep their level under FDR control, restarts and margins", {
+  skip_unless_long()
+  instance <- instance_bernoulli(c(0.3, 0.48, 0.52, 0.7))
+  for (options in list(list(error = "fdr"), list(restart = TRUE), list(margin = 0.1))) {
+    for (rule in contrast_rules[c("plugin", "portfolio")]) {
+      design <- rlang::inject(
+        gai_design(0.5, 0.4, !!!options, max_per_arm = 200, rule = rule)
+      )
+      expect_coverage(design, instance, 80)
+    }
+  }
+})
+
+test_that("the estimate has less bias and less error than the plain mean", {
+  skip_unless_long()
+  withr::local_seed(1)
+  # Arms are independent here, so one trial of many stands for as many runs.
+  arms <- 800
+  data <- data.frame(arm = seq_len(arms), outcome = rbinom(400 * arms, 1, 0.7))
+  for (rule in contrast_rules[c("plugin", "portfolio")]) {
+    trial <- analyze_quietly(gai_design(0.5, 0.9, rule = rule), data)
+    plain <- with(replay(trial)$arms, sum_good / weighed)
+    error <- result_of(trial)$estimate - 0.7
+    expect_lt(abs(mean(error)), mean(plain - 0.7) / 2)
+    expect_lt(mean(error^2), mean((plain - 0.7)^2))
+  }
+})
