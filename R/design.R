@@ -66,11 +66,15 @@
 #' @section Strata and late arms:
 #' With `strata`, each combination of those columns has its own sequence of
 #' permuted blocks, and an arm meets only the control's participants in the same
-#' block. An open block holds its places under the caps. So near the end of a
-#' trial a stratum may have none left while others do: fill those, or use
-#' [gai_close()]. Simulations take all participants to be in one stratum. With
-#' more, blocks take longer to finish and arms stop later, the more so the
-#' larger the blocks.
+#' block. The caps then bind on the total, so no stratum is turned away while
+#' the trial is open. When an arm has had its share, the blocks that are still
+#' open end as they stand. The arm may then be somewhat over or under its own
+#' cap, and [gai_log()] lists the difference as a `"rebalance"`.
+#'
+#' Simulations take all participants to be in one stratum. With more, blocks
+#' take longer to finish and arms stop later. Power falls too, because a
+#' participant whose unfinished block has no control is compared with no one. So
+#' keep blocks well below the number that a typical stratum will enrol.
 #'
 #' `spare_arms` counts among the arms that share `delta` from the start, whether
 #' or not [gai_add_arm()] ever fills the places.

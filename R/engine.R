@@ -97,6 +97,7 @@ engine_log <- function(trial, design) {
         arm = changes$arm[[i]], places = changes$new[[i]]
       )
     }),
+    cap_moves = engine_cap_moves(changes),
     breaks = changes$time[
       changes$action == "add" & !is.na(changes$new) & is_stratified(trial)
     ]

@@ -7,7 +7,7 @@
 # outcomes. Under a rule with planned looks, a closing came after `new` interim
 # looks; NA stands for all that imported data reach before their last period.
 change_actions <- c(
-  "amend", "pause", "resume", "forfeit", "add", "close", "overrule"
+  "amend", "pause", "resume", "forfeit", "add", "close", "overrule", "rebalance"
 )
 
 # Each was made after `time` assignments.

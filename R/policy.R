@@ -80,7 +80,8 @@
 #' @param alpha A number: the constant in the index.
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
-#'   make the end of a block harder to guess.
+#'   make the end of a block harder to guess. A block can have at most a million
+#'   places.
 #' @param ratio `NULL` for equal numbers, or whole numbers from 1 to 100 named
 #'   by arm: its places in a block for each repeat. The other arms have 1. So
 #'   `c(placebo = 2)` gives the control twice as many participants as each arm,
@@ -124,20 +125,29 @@ policy_blocks <- function(repeats = 1:2, ratio = NULL) {
 }
 
 policy_blocks_kind <- function(args, spec) {
+  weights <- function(arms) {
+    at <- match(arms, names(args$ratio), nomatch = length(args$ratio) + 1)
+    unname(c(args$ratio, 1)[at])
+  }
+  largest_block <- function(arms) sum(weights(arms)) * max(args$repeats)
   list(
     adapts = FALSE, randomises = TRUE, permutes = TRUE, fixes_split = TRUE,
     label = "Blocks", declares_ratio = !is.null(args$ratio),
     parameters = function(spec) args$repeats,
-    weights = function(arms) {
-      at <- match(arms, names(args$ratio), nomatch = length(args$ratio) + 1)
-      unname(c(args$ratio, 1)[at])
-    },
+    weights = weights, largest_block = largest_block,
     check_arms = function(arms, call) {
       unknown <- setdiff(names(args$ratio), arms)
       if (length(unknown) > 0) {
         fail("argument", c(
           "{.arg ratio} must name arms, not {.val {unknown}}.",
           i = "The arms are {.val {arms}}."
+        ), call = call)
+      }
+      if (largest_block(arms) > 1e6) {
+        fail("limit", c(
+          "A block could have {format_count(largest_block(arms))} places, and
+          the most is 1,000,000.",
+          i = "Lower {.arg repeats} or {.arg ratio} in {.fn policy_blocks}."
         ), call = call)
       }
     },

@@ -2,7 +2,7 @@
 
 # For rows of look_table(): whether each is a last look short of the arm's cap.
 is_cut_short <- function(looks, trial) {
-  caps <- specify_trial(trial)$arms$cap
+  caps <- specify_trial(trial)$arms$cap + pmin(moved_places(trial), 0)
   looks$last & looks$size < caps[match(looks$arm, trial$arms)]
 }
 

@@ -124,8 +124,10 @@ protocol_allocation <- function(spec) {
     protocol_split(spec),
     if (!is.null(spec$strata)) {
       sprintf(
-        "Each stratum, by %s, has its own sequence of blocks.",
-        join_words(spec$strata, Inf)
+        "Each stratum, by %s, has its own sequence of blocks. %s %s",
+        join_words(spec$strata, Inf),
+        "Caps bind on the total, so blocks that are unfinished at the end may",
+        "leave an arm or the control somewhat over or under its own."
       )
     },
     if (spec$vacant > 0) {

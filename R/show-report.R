@@ -285,8 +285,8 @@ report_changes <- function(trial) {
   if (nrow(changes) == 0) {
     return(NULL)
   }
-  forfeit <- changes$action == "forfeit"
-  changes$places <- replace(changes$new, !forfeit, NA)
+  counts_places <- changes$action %in% c("forfeit", "rebalance")
+  changes$places <- replace(changes$new, !counts_places, NA)
   changes$futile_at <- replace(changes$new, changes$action != "overrule", NA)
   changes[changes$action != "amend", c("old", "new")] <- NA
   htmltools::tagList(htmltools::tags$h2("Changes"), html_log(changes))

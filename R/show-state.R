@@ -89,7 +89,10 @@ describe_cautions <- function(trial, state, estimates) {
     )[overruled > 0],
     name_arms(
       "More outcomes than the cap allows were used for %s.",
-      trial$arms[arms$weighed > spec$arms$cap & !spec$rule$relabels]
+      trial$arms[
+        arms$weighed > spec$arms$cap + moved_places(trial) &
+          !spec$rule$relabels
+      ]
     ),
     name_arms(
       "The bounds have crossed for %s: one is wrong, or the mean has changed.",

@@ -15,6 +15,7 @@ policy_defaults <- function(policy) {
     fixes_split = FALSE, # the open arms' shares are known in advance
     weights = function(arms) rep(1, length(arms)), # and are these
     declares_ratio = FALSE, # and unequal periods are to be used in full
+    largest_block = length, # the most places in one, given the arms' names
     logs_chances = TRUE, # the log has each assignment's probability
     needs_truth = FALSE,
     check_design = function(spec, call) NULL,

@@ -10,8 +10,8 @@
 #' If the design has `strata`, give each participant's in `data`. The first call
 #' settles the values that each column may have: those in its rows and, for a
 #' factor, all its levels. Later a value that is missing, misspelt or new is an
-#' error, and nobody in that call is assigned. So is a participant whose stratum
-#' has no place left under the caps.
+#' error, and nobody in that call is assigned. No stratum runs out of places
+#' before the trial does: see "Strata and late arms" in [gai_design()].
 #'
 #' @param trial A [trial][gai_trial].
 #' @param n A whole number: how many to assign. By default one, or one per `id`,
@@ -63,12 +63,13 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
   strata <- as.integer(people$stratum)
   blocks <- open_blocks(trial)
   blocks[setdiff(strata, seq_along(blocks))] <- list(double())
+  check_block_sizes(trial, length(blocks), call)
   state <- replay_assigning(
     set_open_blocks(trial, blocks), n, given, strata, call
   )
   made <- seq_along(state$new_arm)
   if (length(made) < n) {
-    explain_shortfall(trial, state, id, given, call, people)
+    explain_shortfall(trial, state, id, given, call)
   }
   if (length(given) == 0 && n > 0) {
     warn_of_default_seed(trial)
@@ -83,6 +84,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
   )
   log$period <- new_periods(trial, state$new_opens, strata[made])
   trial <- log_append(trial, log)
+  trial <- add_cap_moves(trial, state$new_cap_moves)
   trial["levels"] <- list(people$levels)
   check_covariate_widths(trial, call)
   known <- seq_len(max(length(open_blocks(trial)), strata[made], na.rm = TRUE))
@@ -118,6 +120,19 @@ check_assignment_size <- function(trial, n, call) {
       "{format_count(n)} assignments among {format_count(length(trial$arms))}
       arms are too many for one call.",
       i = "Make at most {format_count(most)} at a time."
+    ), call = call)
+  }
+}
+
+# Every stratum may have a block open.
+check_block_sizes <- function(trial, strata, call) {
+  spec <- specify_trial(trial)
+  places <- spec$policy$largest_block(trial$arms)
+  if (strata * places > 5e7) {
+    fail("limit", c(
+      "{format_count(strata)} strata with blocks of up to {format_count(places)}
+      places are too many. The most is 50,000,000 places in all.",
+      i = "Merge some strata, or lower {.arg repeats} or {.arg ratio}."
     ), call = call)
   }
 }
@@ -203,7 +218,7 @@ check_same_order <- function(listed, id, call) {
   }
 }
 
-explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
+explain_shortfall <- function(trial, state, id, given, call) {
   made <- length(state$new_arm)
   finished <- c(
     "The trial is finished: {describe_finish(trial, state)}.",
@@ -221,14 +236,6 @@ explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
   }
   paused <- is_paused(trial) & state$arms$room > 0 & is.na(state$arms$time)
   all_paused <- any(paused) && !any(is_accruing(trial, state))
-  if (is.na(state$finished_at) && !all_paused && is_stratified(trial)) {
-    strata <- trial$design$strata
-    columns <- stats::setNames(people$columns[log_name(strata)], strata)
-    own <- name_strata(columns)
-    every <- replace(name_strata(known_strata(trial)), people$stratum, own)
-    free <- every[lengths(state$blocks) > 0]
-    fail_full_stratum(id[[made + 1]], own[[made + 1]], free, call)
-  }
   cause <- if (!is.na(state$finished_at)) {
     finished
   } else if (all_paused) {
@@ -245,16 +252,6 @@ explain_shortfall <- function(trial, state, id, given, call, people = NULL) {
   caution("finished", c(
     "Only {made} of {length(id)} assignments were made.", cause
   ))
-}
-
-fail_full_stratum <- function(id, stratum, free, call) {
-  fail("finished", c(
-    "No place is left for id {.val {id}}, in {.val {stratum}}.",
-    x = "The last places under the caps are held by the open blocks of
-      {.val {free}}.",
-    i = "Nobody was assigned. Enrol from those strata, or end enrolment with
-      {.fn gai_close}."
-  ), call = call)
 }
 
 # Why an arm takes no more participants, or NULL if it would.

@@ -69,8 +69,23 @@ gai_pause <- function(trial, arm, ..., reason = NULL) {
     ))
   }
   position <- position[!is_paused(trial)[position]]
-  trial <- add_changes(trial, "pause", position, check_reason(reason))
+  reason <- check_reason(reason)
+  trial <- end_overbooked_blocks(trial, position)
+  trial <- add_changes(trial, "pause", position, reason)
   give_up_places(trial, position, environment())
+}
+
+# Before a pause. Overbooked blocks may hold more places than an arm's cap, so
+# they end as they stand, and the arms that are `pausing` forfeit nothing.
+end_overbooked_blocks <- function(trial, pausing) {
+  blocks <- open_blocks(trial)
+  cap_moves <- if (is_stratified(trial)) replay(trial)$next_cap_moves
+  if (!any(matrix(c(cap_moves, double()), nrow = 3)[2, ] %in% pausing)) {
+    return(trial)
+  }
+  warn_of_seen_blocks(trial, unlist(latest_blocks(trial)[lengths(blocks) > 0]))
+  trial <- add_cap_moves(trial, cap_moves)
+  refresh(set_open_blocks(trial, lapply(blocks, `[`, 0)))
 }
 
 give_up_places <- function(trial, paused, call) {
@@ -191,7 +206,8 @@ explain_idle_resumption <- function(trial, state, arm, was_paused) {
   }
   if (spec$caps_control) {
     control <- which(spec$arms$control)
-    left <- spec$control_cap - sum(log_column(trial, "arm") == control)
+    left <- spec$control_cap + moved_places(trial)[[control]] -
+      sum(log_column(trial, "arm") == control)
     weight <- spec$arms$weight
     most <- ceiling(left * weight[[arm]] / weight[[control]])
     if (most < state$arms$room[[arm]]) {

@@ -110,6 +110,9 @@ survives_worst_case <- function(trial, state = replay(trial)) {
 #'   * `"overrule"`: the futility label had come after `old` assignments in all,
 #'     and `new` of the arm's outcomes.
 #'   * `"forfeit"`: a pause cost the arm `new` places.
+#'   * `"rebalance"`: with `strata`, the open blocks were ended, and the arm had
+#'     had `new` participants more than its share, or fewer if that is negative.
+#'     Its cap moved by as many.
 #'   * `"add"`: `new` is 1 if the trial had run out of open arms.
 #'   * `"close"`: under [rule_optimal()] against a control, `new` looks had been
 #'     made.

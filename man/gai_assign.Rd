@@ -55,8 +55,8 @@ through a call, the assignments up to then are made, with a warning.
 If the design has \code{strata}, give each participant's in \code{data}. The first call
 settles the values that each column may have: those in its rows and, for a
 factor, all its levels. Later a value that is missing, misspelt or new is an
-error, and nobody in that call is assigned. So is a participant whose stratum
-has no place left under the caps.
+error, and nobody in that call is assigned. No stratum runs out of places
+before the trial does: see "Strata and late arms" in \code{\link[=gai_design]{gai_design()}}.
 }
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)

@@ -41,6 +41,9 @@ the action:
 \item \code{"overrule"}: the futility label had come after \code{old} assignments in all,
 and \code{new} of the arm's outcomes.
 \item \code{"forfeit"}: a pause cost the arm \code{new} places.
+\item \code{"rebalance"}: with \code{strata}, the open blocks were ended, and the arm had
+had \code{new} participants more than its share, or fewer if that is negative.
+Its cap moved by as many.
 \item \code{"add"}: \code{new} is 1 if the trial had run out of open arms.
 \item \code{"close"}: under \code{\link[=rule_optimal]{rule_optimal()}} against a control, \code{new} looks had been
 made.

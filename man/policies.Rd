@@ -43,7 +43,8 @@ policy_custom(choose)
 \arguments{
 \item{repeats}{A vector of whole numbers from 1 to 100. Each block draws from
 it, with equal chances, how many times it holds each arm; several values
-make the end of a block harder to guess.}
+make the end of a block harder to guess. A block can have at most a million
+places.}
 
 \item{ratio}{\code{NULL} for equal numbers, or whole numbers from 1 to 100 named
 by arm: its places in a block for each repeat. The other arms have 1. So

@@ -31,10 +31,34 @@ void allocator_stratify(Allocator *allocator, int strata, const Host *host) {
   for (int stratum = 0; stratum < strata; stratum++) {
     allocator->shelf[stratum] = (Block){host->allocate(places, sizeof(int)), 0};
   }
+  allocator->held =
+      host->allocate((size_t)allocator->design->arms, sizeof(int64_t));
+  allocator_end_blocks(allocator);
+}
+
+void allocator_end_blocks(Allocator *allocator) {
+  allocator->block.left = 0;
+  if (allocator->shelf) {
+    for (int stratum = 0; stratum < allocator->strata; stratum++) {
+      allocator->shelf[stratum].left = 0;
+    }
+    memset(allocator->held, 0,
+           (size_t)allocator->design->arms * sizeof(int64_t));
+    allocator->shelved = 0;
+  }
+}
+
+static void count_held(Allocator *allocator, Block block, int each) {
+  for (int i = 0; i < block.left; i++) {
+    allocator->held[block.place[i]] += each;
+    allocator->shelved += each;
+  }
 }
 
 static void swap_with_shelf(Allocator *allocator) {
   const Block shelved = allocator->shelf[allocator->stratum];
+  count_held(allocator, shelved, -1);
+  count_held(allocator, allocator->block, 1);
   allocator->shelf[allocator->stratum] = allocator->block;
   allocator->block = shelved;
 }
@@ -105,8 +129,13 @@ void allocator_close(Allocator *allocator, int arm) {
   }
   const int *end = allocator->available + --allocator->available_count;
   memmove(position, position + 1, (size_t)(end - position) * sizeof(int));
-  for (int stratum = 0; stratum < allocator->strata; stratum++) {
-    block_drop(allocator_block_of(allocator, stratum), arm);
+  block_drop(&allocator->block, arm);
+  if (allocator->shelved > 0) {
+    for (int stratum = 0; stratum < allocator->strata; stratum++) {
+      block_drop(&allocator->shelf[stratum], arm);
+    }
+    allocator->shelved -= allocator->held[arm];
+    allocator->held[arm] = 0;
   }
   ranking_remove(&allocator->ranking, arm);
   if (allocator->design->policy.kind->choice == BY_PRIORITY) {
@@ -241,16 +270,11 @@ static inline void add_places(Allocator *allocator, int arm, int64_t places) {
 }
 
 /* The places under an arm's cap that are neither used nor held by the open
- * block of another stratum. */
+ * block of another stratum. It is negative if the arm is overbooked. */
 static inline int64_t free_places(const Allocator *allocator, int arm) {
   const Design *design = allocator->design;
-  int64_t places =
-      arm == design->control ? design->control_cap : design->question[arm]->cap;
-  for (int stratum = 0; allocator->shelf && stratum < allocator->strata;
-       stratum++) {
-    places -= block_places_of(&allocator->shelf[stratum], arm);
-  }
-  return places - allocator->tally[arm].pulls;
+  return design_cap(design, arm) - allocator->tally[arm].pulls -
+         (allocator->held ? allocator->held[arm] : 0);
 }
 
 bool allocator_has_room(const Allocator *allocator) {
@@ -259,6 +283,21 @@ bool allocator_has_room(const Allocator *allocator) {
     has_room = free_places(allocator, allocator->available[i]) > 0;
   }
   return has_room && free_places(allocator, allocator->design->control) > 0;
+}
+
+/* Whether the next block is to be whole, whatever the caps. */
+static bool overbooks(const Allocator *allocator) {
+  bool has_begun = false;
+  for (int i = 0; i < allocator->available_count; i++) {
+    has_begun |= free_places(allocator, allocator->available[i]) < 0;
+  }
+  return has_begun || !allocator_has_room(allocator);
+}
+
+static inline int64_t bookable(const Allocator *allocator, int arm,
+                               int64_t wanted, bool is_whole) {
+  return is_whole ? wanted
+                  : least(wanted, greatest(free_places(allocator, arm), 0));
 }
 
 /* Each plan returns the places that any control is to have. */
@@ -271,17 +310,19 @@ static int64_t plan_permuted_block(Allocator *allocator, int64_t row) {
   Rng rng = rng_at(allocator->policy_stream, row + 1);
   const int64_t repeats =
       (int64_t)policy->parameter[rng_below(&rng, policy->parameters)];
-  const int64_t controls = control == NO_ARM
-                               ? 0
-                               : least(repeats * design_weight(design, control),
-                                       free_places(allocator, control));
+  const bool is_whole = allocator->shelved > 0 && overbooks(allocator);
+  const int64_t controls =
+      control == NO_ARM
+          ? 0
+          : bookable(allocator, control,
+                     repeats * design_weight(design, control), is_whole);
   int64_t needed = 0;
   for (int i = 0; i < allocator->available_count; i++) {
     const int arm = allocator->available[i];
     const int64_t wanted =
         control == NO_ARM ? repeats * design_weight(design, arm)
                           : design_in_ratio(design, controls, control, arm);
-    const int64_t places = least(wanted, free_places(allocator, arm));
+    const int64_t places = bookable(allocator, arm, wanted, is_whole);
     add_places(allocator, arm, places);
     if (control != NO_ARM) {
       needed = greatest(needed, design_in_ratio(design, places, arm, control));

@@ -20,6 +20,8 @@ typedef struct {
    * stratum's place on the shelf is empty. */
   Block block;
   Block *shelf;
+  int64_t *held;   /* each arm's places on the shelf; NULL with no strata */
+  int64_t shelved; /* their total */
   int strata;
   int stratum;
   /* The rest follows from the tallies. */
@@ -44,10 +46,14 @@ void allocator_stratify(Allocator *allocator, int strata, const Host *host);
 /* The next assignments are in this stratum. */
 void allocator_turn_to(Allocator *allocator, int stratum);
 
-static inline Block *allocator_block_of(Allocator *allocator, int stratum) {
+static inline const Block *allocator_block_of(const Allocator *allocator,
+                                              int stratum) {
   return stratum == allocator->stratum ? &allocator->block
                                        : &allocator->shelf[stratum];
 }
+
+/* Every stratum's block gives up the places that it has left. */
+void allocator_end_blocks(Allocator *allocator);
 
 /* Clears the tallies and draws the run's order. */
 void allocator_start(Allocator *allocator, RunKey key);
@@ -67,10 +73,12 @@ void allocator_open(Allocator *allocator, int arm);
 /* Whether the caps leave room for a new block, beside those that are open. */
 bool allocator_has_room(const Allocator *allocator);
 
+/* Places that other strata hold turn nobody away: see overbooking.h. */
 static inline bool allocator_has_choice(const Allocator *allocator) {
-  return allocator->block.left > 0 || (allocator->available_count > 0 &&
-                                       (allocator->design->control == NO_ARM ||
-                                        allocator_has_room(allocator)));
+  return allocator->block.left > 0 ||
+         (allocator->available_count > 0 &&
+          (allocator->design->control == NO_ARM || allocator->shelved > 0 ||
+           allocator_has_room(allocator)));
 }
 
 /* The arm for a row; there must be a choice. `probability`, unless NULL,

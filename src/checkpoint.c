@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Raise it when the saved bytes change their meaning but not their size. */
-enum { REVISION = 3 };
+enum { REVISION = 4 };
 
 /* Followed by the arms' parts and the window's entries. */
 typedef struct {

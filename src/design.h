@@ -5,6 +5,9 @@
 #include "policy.h"
 #include "score.h"
 
+/* A cap that is never reached, with room above it to count in. */
+#define NO_CAP (INT64_MAX / 2)
+
 /* What is asked of an arm. Arms that are asked the same share one. */
 typedef struct {
   Claim claim[SIDES];
@@ -61,6 +64,11 @@ static inline int64_t design_in_ratio(const Design *design, int64_t places,
   }
   const int64_t weight = design_weight(design, from);
   return (places * design_weight(design, to) + weight - 1) / weight;
+}
+
+static inline int64_t design_cap(const Design *design, int arm) {
+  return arm == design->control ? design->control_cap
+                                : design->question[arm]->cap;
 }
 
 static inline int64_t design_entry(const Design *design, int arm) {

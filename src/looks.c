@@ -74,6 +74,7 @@ Looks *looks_allocate(const Design *design, History history, const Host *host) {
 void looks_start(Looks *looks) {
   looks->members = looks->cells = looks->first_unused = looks->records = 0;
   looks->rounds = 0;
+  looks->is_due = false;
   for (int arm = 0; arm < looks->design->arms; arm++) {
     ArmLooks *own = &looks->arm[arm];
     *own = (ArmLooks){.wealth = plan_of(looks->design, arm)->alpha,
@@ -271,7 +272,8 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
         own->places == (is_last ? 0 : own->looked)) {
       continue;
     }
-    LookRecord record = look_at(looks, arm, is_last, key);
+    LookRecord record = look_at(
+        looks, arm, is_last || own->places >= study_cap(study, arm), key);
     if (looks->record) {
       record.time = study->progress.assigned;
       record.row = row;

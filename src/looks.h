@@ -72,6 +72,7 @@ typedef struct {
   int64_t cells;
   int64_t first_unused; /* cell */
   int rounds;
+  bool is_due; /* a look waits for the other periods that ended at once */
   LookRecord *record; /* NULL without a log */
   int64_t records;
   LookWork work;

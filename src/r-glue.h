@@ -64,7 +64,11 @@ void check_replay(Replay *replay);
 
 /* The places left in each stratum's block, as arms counted from 1. Not
  * protected. */
-SEXP pack_blocks(Allocator *allocator);
+SEXP pack_blocks(const Allocator *allocator);
+
+/* The time, the arm counted from 1 and the places of each in turn, as
+ * job$cap_moves has them. Not protected. */
+SEXP pack_cap_moves(CapMoves cap_moves);
 
 /* r-looks.c */
 

@@ -79,7 +79,7 @@ static const Block *unpack_blocks(SEXP job_spec, const Design *design,
   return block;
 }
 
-SEXP pack_blocks(Allocator *allocator) {
+SEXP pack_blocks(const Allocator *allocator) {
   SEXP blocks = PROTECT(Rf_allocVector(VECSXP, allocator->strata));
   for (int stratum = 0; stratum < allocator->strata; stratum++) {
     const Block *block = allocator_block_of(allocator, stratum);
@@ -105,6 +105,38 @@ static Forfeits unpack_forfeits(SEXP job_spec, const Design *design,
         (int)count_field(spec, "places", 1, block_capacity(design))};
   }
   return (Forfeits){forfeit, LENGTH(specs)};
+}
+
+enum { CAP_MOVE_PARTS = 3 };
+
+static CapMoves unpack_cap_moves(SEXP job_spec, const Design *design,
+                                 const Log *log) {
+  SEXP specs = typed_field(job_spec, "cap_moves", REALSXP, ANY_LENGTH);
+  const int count = LENGTH(specs) / CAP_MOVE_PARTS;
+  CapMove *cap_move = R_HOST.allocate((size_t)count, sizeof(CapMove));
+  for (int i = 0; i < count; i++) {
+    const double *part = REAL_RO(specs) + (ptrdiff_t)i * CAP_MOVE_PARTS;
+    const double earliest = i > 0 ? part[-CAP_MOVE_PARTS] : 1;
+    if (!(log->strata > 0 && part[0] >= earliest && part[0] <= INT_MAX &&
+          part[1] >= 1 && part[1] <= design->arms &&
+          fabs(part[2]) <= part[0])) {
+      fail_damaged("changes");
+    }
+    cap_move[i] = (CapMove){(int64_t)part[0], (int)part[1] - 1, (int)part[2]};
+  }
+  return (CapMoves){cap_move, count};
+}
+
+SEXP pack_cap_moves(CapMoves cap_moves) {
+  SEXP out =
+      Rf_allocVector(REALSXP, (R_xlen_t)cap_moves.count * CAP_MOVE_PARTS);
+  double *part = REAL(out);
+  for (int i = 0; i < cap_moves.count; i++) {
+    *part++ = (double)cap_moves.cap_move[i].time;
+    *part++ = cap_moves.cap_move[i].arm + 1;
+    *part++ = cap_moves.cap_move[i].places;
+  }
+  return out;
 }
 
 /* job$exceptions has the arm, the outcomes kept and the row of each in turn,
@@ -155,6 +187,7 @@ Replay unpack_replay(SEXP job_spec, const Design *design) {
                   .paused = LOGICAL_RO(
                       typed_field(job_spec, "paused", LGLSXP, design->arms)),
                   .forfeits = unpack_forfeits(job_spec, design, &log),
+                  .cap_moves = unpack_cap_moves(job_spec, design, &log),
                   .history = design_relabels(design)
                                  ? unpack_history(job_spec, design, &log)
                                  : (History){0},

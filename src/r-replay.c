@@ -13,6 +13,8 @@ enum {
   TRACE,
   PLACES,
   LOOKS,
+  NEW_CAP_MOVES,
+  NEXT_CAP_MOVES,
   NEW_ARM,
   NEW_PROBABILITY,
   NEW_OPENS,
@@ -48,7 +50,7 @@ static SEXP pack_labels(const Trial *trial) {
                              : (double)study->labels.label[arm] + 1;
     column[TIME][arm] =
         study_is_open(study, arm) ? NA_REAL : (double)study->arm[arm].time;
-    column[ROOM][arm] = (double)study_room(study, arm);
+    column[ROOM][arm] = (double)trial_room(trial, arm);
     column[WEIGHED][arm] = own->evidence[GOOD].totals.n;
     column[AWAITED][arm] = awaited == NO_ROW ? NA_REAL : (double)awaited + 1;
     for (int side = 0; side < SIDES; side++) {
@@ -78,15 +80,6 @@ static int next_arm(Trial *trial, int given, double *probability) {
                           probability);
 }
 
-/* `stratum` is counted from 1. */
-static void enter_stratum(Trial *trial, int stratum) {
-  Allocator *allocator = &trial->study.allocator;
-  if (stratum < 1 || stratum > allocator->strata) {
-    fail_damaged("stratum");
-  }
-  allocator_turn_to(allocator, stratum - 1);
-}
-
 /* Makes up to `wanted` assignments; a look on the way may end them early. */
 static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
                         SEXP out) {
@@ -100,13 +93,19 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
   double *probability = new_numbers(out, NEW_PROBABILITY, wanted);
   int *opens = new_integers(out, NEW_OPENS, wanted);
   int *fills = new_integers(out, NEW_FILLS, wanted);
+  Bookings bookings =
+      is_stratified ? bookings_allocate(trial, &R_HOST) : (Bookings){0};
   R_xlen_t made = 0;
   for (; made < wanted; made++) {
     if (made % ASSIGNMENTS_PER_POLL == 0) {
       R_CheckUserInterrupt();
     }
     if (is_stratified) {
-      enter_stratum(trial, INTEGER_ELT(strata, made));
+      const int stratum = INTEGER_ELT(strata, made);
+      if (stratum < 1 || stratum > allocator->strata) {
+        fail_damaged("stratum");
+      }
+      bookings_enter(&bookings, stratum - 1);
     }
     const bool was_empty = allocator->block.left == 0;
     const int chosen =
@@ -123,13 +122,18 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
     }
     opens[made] = trial->open[allocator->stratum].first == NO_ROW;
     trial_assign(trial, chosen);
-    if (is_stratified && fills[made]) {
-      trial_close_period(trial, allocator->stratum);
+    if (is_stratified) {
+      bookings_leave(&bookings, fills[made]);
     }
     trial_move_on(trial);
   }
   for (int i = NEW_ARM; i <= NEW_FILLS; i++) {
     SET_VECTOR_ELT(out, i, Rf_xlengthgets(VECTOR_ELT(out, i), made));
+  }
+  SET_VECTOR_ELT(out, NEW_CAP_MOVES, pack_cap_moves(bookings.made));
+  if (is_stratified) {
+    SET_VECTOR_ELT(out, NEXT_CAP_MOVES,
+                   pack_cap_moves(bookings_cap_moves(&bookings)));
   }
 }
 
@@ -159,10 +163,11 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
   replay.room = count_field(job_spec, "assign", 0, INT_MAX);
-  const char *names[] = {
-      "arms",      "finished_at", "open_from", "one_line", "checkpoint",
-      "trace",     "blocks",      "looks",     "new_arm",  "new_probability",
-      "new_opens", "new_fills",   ""};
+  const char *names[] = {"arms",           "finished_at", "open_from",
+                         "one_line",       "checkpoint",  "trace",
+                         "blocks",         "looks",       "new_cap_moves",
+                         "next_cap_moves", "new_arm",     "new_probability",
+                         "new_opens",      "new_fills",   ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);

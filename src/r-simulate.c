@@ -40,7 +40,7 @@ static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
   if (replay.log.strata > 0) {
-    trial_close_periods(&trial);
+    trial_close_periods(&trial, false);
   }
   const int64_t from = replay.log.page->size ? trial.study.progress.assigned
                                              : replay.window.from;

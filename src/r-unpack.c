@@ -119,7 +119,7 @@ static void unpack_questions(SEXP spec, Design *design) {
   if (design->control != NO_ARM) {
     Question *none = R_HOST.allocate(1, sizeof(Question));
     *none = *question[design->control == 0];
-    none->cap = INT64_MAX;
+    none->cap = NO_CAP;
     question[design->control] = none;
   }
   design->question = question;
@@ -128,14 +128,14 @@ static void unpack_questions(SEXP spec, Design *design) {
 /* Losses, ratios, late arms and the control's cap, all of which are optional.
  */
 static void unpack_conduct(SEXP spec, Design *design) {
-  enum { MOST_WEIGHT = 1 << 16 }; /* of all arms together */
+  enum { MOST_WEIGHT = 1 << 20 }; /* of all arms together */
   design->drops = optional_number(spec, "drops", 0) != 0;
   design->replaces = optional_number(spec, "replaces", 0) != 0;
   design->dropout = optional_number(spec, "dropout", 0);
   design->weight = optional_numbers(spec, "weights", design->arms);
   design->entry = optional_numbers(spec, "entries", design->arms);
   design->control_cap = field(spec, "control_cap") == R_NilValue
-                            ? INT64_MAX
+                            ? NO_CAP
                             : count_field(spec, "control_cap", 1, HUGE_VAL);
   bool is_sound = design->dropout >= 0 && design->dropout < 1;
   bool starts = false;

@@ -104,6 +104,7 @@ static void catch_up(Trial *trial, const Replay *replay,
       study_use_places(&trial->study, forfeit.arm, forfeit.places);
     }
   }
+  cap_moves_apply(replay->cap_moves, trial);
   if (ends && now > 0 && ends[now - 1] &&
       (now < log->rows || log->strata > 0)) {
     trial_close_period(trial, log_stratum(log, now - 1));
@@ -123,7 +124,7 @@ static void catch_up(Trial *trial, const Replay *replay,
     breaks |= replay->breaks[i] == now;
   }
   if (breaks) {
-    trial_close_periods(trial);
+    trial_close_periods(trial, false);
   }
 }
 
@@ -177,9 +178,10 @@ static void resume_allocation(Trial *trial, const Replay *replay) {
     const Block block = replay->block[stratum];
     const bool is_open =
         replay->log.strata == 0 || trial->open[stratum].first != NO_ROW;
+    allocator_turn_to(allocator, stratum);
     for (int i = 0; is_open && i < block.left; i++) {
       const int arm = block.place[i];
-      block_add(allocator_block_of(allocator, stratum), arm,
+      block_add(&allocator->block, arm,
                 allocator->tally[arm].available ||
                     arm == replay->design->control);
     }

@@ -3,19 +3,21 @@
 #define GOODARM_REPLAY_H
 
 #include "checkpoint.h"
+#include "overbooking.h"
 
 typedef struct {
   const Design *design;
   RunKey key;
   Log log;
   /* What the log does not show: the places left in each stratum's last block,
-   * the times at which all open blocks were ended, each arm's being paused, and
-   * the places that pauses have cost. */
+   * the times at which all open blocks were ended, each arm's being paused,
+   * the places that pauses have cost, and the caps that have moved. */
   const Block *block;
   const int *breaks;
   int break_count;
   const int *paused;
   Forfeits forfeits;
+  CapMoves cap_moves;
   bool closed;     /* enrolment was ended after the last row */
   History history; /* if the rule relabels; replay_run() works out its sizes */
   uint64_t salt;

@@ -78,6 +78,20 @@ void study_replace(Study *study, int arm, int64_t count) {
   }
 }
 
+void study_count_against_cap(Study *study, int arm, int64_t count) {
+  const bool had_room = study_room(study, arm) > 0;
+  study->arm[arm].replaced -= count;
+  if (had_room && study_room(study, arm) <= 0) {
+    study_reach_cap(study, arm);
+  }
+}
+
+void study_move_cap(Study *study, int arm, int64_t places) {
+  study->arm[arm].cap_move += places;
+  allocator_count(&study->allocator, arm, -places);
+  study_count_against_cap(study, arm, -places);
+}
+
 void study_finish(Study *study) {
   Progress *progress = &study->progress;
   progress->finished_at = least(progress->finished_at, progress->assigned);
@@ -86,7 +100,9 @@ void study_finish(Study *study) {
 static bool control_is_full(const Study *study) {
   const Design *design = study->design;
   return design->control != NO_ARM &&
-         study->arm[design->control].assigned >= design->control_cap;
+         study->arm[design->control].assigned -
+                 study->arm[design->control].cap_move >=
+             design->control_cap;
 }
 
 /* With no one left to assign, a late arm opens early. And a study that replaces

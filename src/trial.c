@@ -118,6 +118,7 @@ static void serve_shared_line(Trial *trial) {
 /* The one step from a finished period's rows to the rule. */
 static void weigh_first_period(Trial *trial, int64_t last) {
   const int64_t first = trial->at.periods.first;
+  const bool has_more = trial_entry(trial, last)->stage == ENDS_PART;
   Member *member = trial->members;
   const int lost =
       forfeited_members(trial->needs.forfeits,
@@ -138,6 +139,7 @@ static void weigh_first_period(Trial *trial, int64_t last) {
   const Period period = {member, member + count, count, first, false};
   trial->weighing.has_queue =
       trial->at.periods.first != NO_ROW || trial->at.open_periods > 0;
+  trial->weighing.has_more = has_more;
   weigh_period(&trial->weighing, &trial->study, &period, trial->key, last);
 }
 
@@ -150,7 +152,7 @@ static void serve_periods(Trial *trial) {
   Cursors *at = &trial->at;
   while (at->checked != NO_ROW && !holds_up_period(trial, at->checked)) {
     const Entry *entry = trial_entry(trial, at->checked);
-    if (entry->stage == ENDS_PERIOD) {
+    if (entry->stage >= ENDS_PERIOD) {
       weigh_first_period(trial, at->checked);
     }
     at->checked = entry->next;
@@ -178,6 +180,17 @@ int64_t trial_awaited(const Trial *trial, int arm) {
                        row != NO_ROW && row < trial->study.progress.assigned &&
                        is_wanted(trial, row);
   return waiting ? row : NO_ROW;
+}
+
+int64_t trial_room(const Trial *trial, int arm) {
+  const Study *study = &trial->study;
+  const ArmProgress *own = &study->arm[arm];
+  const int64_t room = study_room(study, arm);
+  if (trial->needs.strata == 0) {
+    return room;
+  }
+  const int64_t left = room - own->replaced + own->cap_move;
+  return trial->needs.strata > 1 && room > 0 ? greatest(left, 1) : left;
 }
 
 int64_t trial_oldest_needed(const Trial *trial, int64_t from) {
@@ -259,6 +272,7 @@ void trial_assign(Trial *trial, int arm) {
               .stage = trial->members ? IN_OPEN_PERIOD : DONE};
   if (trial->members) {
     study_open_period(study);
+    study->arm[arm].replaced += trial->needs.strata > 0;
     trial->at.open_periods += trial->open[stratum].first == NO_ROW;
     join_line(trial, &trial->open[stratum], (Line){row, row});
   } else if (!trial_shares_one_line(trial)) {
@@ -279,7 +293,7 @@ void trial_record(Trial *trial, int64_t row, double value) {
   }
 }
 
-void trial_close_period(Trial *trial, int stratum) {
+static inline void close_period(Trial *trial, int stratum, Stage ending) {
   Cursors *at = &trial->at;
   const Line rows = trial->open[stratum];
   if (rows.first == NO_ROW) {
@@ -287,7 +301,10 @@ void trial_close_period(Trial *trial, int stratum) {
   }
   for (int64_t row = rows.first; row != NO_ROW;
        row = trial_entry(trial, row)->next) {
-    trial_entry(trial, row)->stage = row == rows.last ? ENDS_PERIOD : IN_LINE;
+    trial_entry(trial, row)->stage = row == rows.last ? ending : IN_LINE;
+    if (trial->needs.strata > 0) {
+      study_count_against_cap(&trial->study, trial_entry(trial, row)->arm, 1);
+    }
     if (trial->finished) {
       *trial->finished++ = row;
     }
@@ -304,25 +321,38 @@ void trial_close_period(Trial *trial, int stratum) {
   release_due(trial);
 }
 
-void trial_close_periods(Trial *trial) {
+void trial_close_period(Trial *trial, int stratum) {
+  close_period(trial, stratum, ENDS_PERIOD);
+}
+
+void trial_close_periods(Trial *trial, bool together) {
   Allocator *allocator = &trial->study.allocator;
+  allocator_end_blocks(allocator);
   for (int stratum = 0; stratum < allocator->strata; stratum++) {
-    allocator_block_of(allocator, stratum)->left = 0;
-    trial_close_period(trial, stratum);
+    close_period(trial, stratum,
+                 together && trial->at.open_periods > 1 ? ENDS_PART
+                                                        : ENDS_PERIOD);
   }
 }
 
+static bool is_spent(const Study *study, int arm) {
+  return study->arm[arm].assigned - study->arm[arm].cap_move >=
+         design_cap(study->design, arm);
+}
+
 /* Whether the stratified blocks can give no arm or control another place. */
-static bool strata_are_spent(Trial *trial) {
-  Allocator *allocator = &trial->study.allocator;
-  const int control = trial->study.design->control;
-  bool spent =
-      trial->study.progress.accruing == 0 ||
-      trial->study.arm[control].assigned >= trial->study.design->control_cap;
-  for (int stratum = 0; spent && stratum < allocator->strata; stratum++) {
-    spent = allocator_block_of(allocator, stratum)->left == 0;
+static bool strata_are_spent(const Trial *trial) {
+  const Study *study = &trial->study;
+  const Design *design = study->design;
+  if (study->allocator.shelved > 0 || study->allocator.block.left > 0) {
+    return false;
   }
-  return spent;
+  bool spent = true;
+  for (int arm = 0; spent && arm < design->arms; arm++) {
+    spent = arm == design->control || study->arm[arm].waiting ||
+            !study_is_open(study, arm) || is_spent(study, arm);
+  }
+  return spent || is_spent(study, design->control);
 }
 
 /* A stratum's block that a label or a pause has emptied stays open until the
@@ -331,7 +361,7 @@ void trial_move_on(Trial *trial) {
   Study *study = &trial->study;
   if (trial->needs.strata > 0) {
     if (study_is_finished(study) || strata_are_spent(trial)) {
-      trial_close_periods(trial);
+      trial_close_periods(trial, false);
     }
   } else if (study_period_is_full(study)) {
     trial_close_period(trial, 0);

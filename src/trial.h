@@ -13,8 +13,9 @@
 
 typedef enum { PENDING, RECORDED, KNOWN } Status;
 
-/* Where a row of a period is. Any other row is always DONE. */
-typedef enum { DONE, IN_OPEN_PERIOD, IN_LINE, ENDS_PERIOD } Stage;
+/* Where a row of a period is. Any other row is always DONE. A period that was
+ * ended together with the next has ENDS_PART in its last row. */
+typedef enum { DONE, IN_OPEN_PERIOD, IN_LINE, ENDS_PERIOD, ENDS_PART } Stage;
 
 typedef struct {
   double value; /* NaN if lost */
@@ -73,7 +74,8 @@ void trial_start(Trial *trial, RunKey key);
 
 /* Any arm may be assigned at any time, as replayed data require; a row that
  * the design would not have made is never weighed. The row is in the stratum
- * that the allocator was last turned to. */
+ * that the allocator was last turned to. With strata, it counts against the
+ * arm's cap only once its period has finished. */
 void trial_assign(Trial *trial, int arm);
 
 /* Once per row. The value is NaN if the outcome is lost. */
@@ -83,8 +85,9 @@ void trial_record(Trial *trial, int64_t row, double value);
  * order in which they finish, so that must not depend on their outcomes. */
 void trial_close_period(Trial *trial, int stratum);
 
-/* The same for every stratum, whose blocks give up the places left. */
-void trial_close_periods(Trial *trial);
+/* The same for every stratum, whose blocks give up the places left. If they
+ * are ended `together`, no planned look falls among them. */
+void trial_close_periods(Trial *trial, bool together);
 
 /* Works out the open periods, after the entries of these rows were copied in.
  */
@@ -106,6 +109,10 @@ void trial_look(Trial *trial);
 
 /* The row whose outcome an open arm's evidence is waiting for, or NO_ROW. */
 int64_t trial_awaited(const Trial *trial, int arm);
+
+/* The assignments that the arm's cap has left, those in open periods counted.
+ * It is 1 at least while another stratum's block may yet take the arm. */
+int64_t trial_room(const Trial *trial, int arm);
 
 /* The first row from `from` on whose entry may still be needed. */
 int64_t trial_oldest_needed(const Trial *trial, int64_t from);

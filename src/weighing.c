@@ -82,13 +82,19 @@ static void hold_look(Weighing *weighing, Study *study, bool is_last,
 static void keep_period(Weighing *weighing, Study *study, const Period *period,
                         RunKey key, int64_t row) {
   Looks *looks = weighing->looks;
-  const bool is_due = looks_take(looks, period, key);
+  looks->is_due |= looks_take(looks, period, key);
   for (int i = 0; i < period->count; i++) {
     const ArmLooks *own = &looks->arm[period->member[i].arm];
     Evidence *evidence = weighing->arm[period->member[i].arm].evidence;
     evidence[GOOD].totals.n = own->kept[0];
     evidence[GOOD].state.idle = own->places - own->kept[0];
+    looks->is_due |= own->places >= study_cap(study, period->member[i].arm);
   }
+  if (weighing->has_more) {
+    return;
+  }
+  const bool is_due = looks->is_due;
+  looks->is_due = false;
   const int *good = &study->labels.count[GOOD];
   const int64_t enough = study->design->n_good;
   const bool ends = study_is_finished(study) && !weighing->has_queue;

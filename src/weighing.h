@@ -20,6 +20,7 @@ typedef struct {
   PeriodWork work; /* only for weigh_period() */
   Looks *looks;    /* takes the periods instead, if the rule relabels */
   bool has_queue;  /* other periods have begun than the one being weighed */
+  bool has_more;   /* and the next was ended together with it */
 } Weighing;
 
 /* Gives the arm no evidence. Its peaks stay. */
@@ -30,7 +31,7 @@ static inline bool weighing_wants(const Weighing *weighing, const Study *study,
                                   int arm) {
   return study_is_open(study, arm) &&
          evidence_places(&weighing->arm[arm].evidence[GOOD]) <
-             (double)study->design->question[arm]->cap;
+             study_cap(study, arm);
 }
 
 /* A look at one value, NaN if lost. Says whether it brought any label. */

@@ -209,10 +209,6 @@ test_that("blocks are weighed as they finish, and the rest at the close", {
 
 test_that("open blocks hold their places under the caps", {
   trial <- stratified(c("x", "y", rep("x", 3)), repeats = 2, max_per_arm = 4)
-  expect_error(
-    gai_assign(trial, data = data.frame(site = c("y", "x"))),
-    "No place is left for id 7, in \"site x\"", class = "goodarm_error_finished"
-  )
   trial <- gai_assign(trial, data = data.frame(site = rep("y", 3)))
   expect_identical(c(table(gai_log(trial)$arm)), c(a = 4L, c = 4L))
   expect_true(glance(trial)$finished)
