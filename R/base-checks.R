@@ -1,7 +1,9 @@
 # Checks of single arguments. Each returns the value in its canonical type.
 
 # Far above real use; they keep a slip of the keyboard from exhausting memory.
-limits <- list(arms = 1e4, log_rows = 1e7, batch = 1e6, count = 1e15)
+limits <- list(
+  arms = 1e4, sites = 1000, log_rows = 1e7, batch = 1e6, count = 1e15
+)
 
 is_plain_numeric <- function(x) {
   is.numeric(x) && length(dim(x)) <= 1 && !inherits(x, "integer64")

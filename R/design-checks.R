@@ -25,6 +25,34 @@ check_settings_agree <- function(design, call = caller_env()) {
     check_totals(spec, call)
   }
   check_covariates(spec, call)
+  check_guesses(spec, call)
+}
+
+check_planned_arms <- function(x, arg = caller_arg(x), call = caller_env()) {
+  names <- check_arms(x, arg, call)
+  if (is.numeric(x) && length(x) == 1) as.double(x) else names
+}
+
+check_guesses <- function(spec, call) {
+  if (spec$follow_up > 0 && is.null(spec$accrual)) {
+    fail("argument", c(
+      "{.arg follow_up} needs {.arg accrual}.",
+      i = "Give the number who are enrolled each {spec$time_unit}."
+    ), call = call)
+  }
+  if (spec$outcome$awaited(spec) > limits$batch) {
+    fail("limit", "{.arg accrual} times {.arg follow_up} can be at most
+      {format_count(limits$batch)}.", call = call)
+  }
+  if (spec$sites > 1 && is.null(spec$strata)) {
+    fail("argument", c(
+      "{.arg sites} needs {.arg strata}.",
+      i = "Name the column that will hold them, as in {.code strata = \"site\"}."
+    ), call = call)
+  }
+  if (!is.null(spec$for_arms)) {
+    planned_arms(spec$design, spec$for_arms, call)
+  }
 }
 
 check_covariates <- function(spec, call) {
@@ -84,7 +112,10 @@ check_totals <- function(spec, call) {
     {.fn rule_portfolio}" = !spec$rule$takes_counts,
     "a fixed split, as from {.fn policy_blocks}" = !spec$policy$fixes_split,
     "a design with no {.arg delay}, {.arg restart} or {.arg covariates}" =
-      spec$delay > 0 || spec$restart || !is.null(spec$covariates)
+      spec$delay > 0 || spec$restart || !is.null(spec$covariates),
+    "outcomes that are known at once, with no {.arg follow_up}" =
+      spec$follow_up > 0,
+    "one stratum, and so no {.arg sites}" = spec$sites > 1
   )
   lacking <- c(spec$rule$totals_lack, names(which(lacking)))
   if (length(lacking) > 0) {
@@ -196,6 +227,11 @@ check_guarantee <- function(spec, call) {
     "The false discovery rate can't be controlled with {.arg restart}.",
     "The procedure pays for one e-value per arm, and each restart makes
     another."
+  )
+  refuse(
+    spec$error == "per_arm" && spec$restart,
+    "Each arm's own error can't be controlled with {.arg restart}.",
+    "The raised bar pays for the restarts of all the arms together."
   )
   refuse(
     spec$restart && (has_target(spec) || has_control(spec)),

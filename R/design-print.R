@@ -15,12 +15,13 @@ as.data.frame.gai_design <- function(x, ...) {
   settings$policy <- describe_part(settings$policy)
   settings$rule <- describe_part(settings$rule)
   settings$range <- describe_range(settings$range)
-  for (name in c("strata", "covariates")) {
+  for (name in c("strata", "covariates", "for_arms")) {
     settings[name] <- list(if (!is.null(x[[name]])) toString(x[[name]]))
   }
   unset <- list(
     target = NA_real_, control = NA_character_, sd = NA_real_,
-    baseline = NA_real_, strata = NA_character_, covariates = NA_character_
+    baseline = NA_real_, strata = NA_character_, covariates = NA_character_,
+    accrual = NA_real_, for_arms = NA_character_
   )
   settings[names(unset)] <- Map(`%||%`, settings[names(unset)], unset)
   arms <- named_arms(settings)

@@ -71,10 +71,11 @@
 #' open end as they stand. The arm may then be somewhat over or under its own
 #' cap, and [gai_log()] lists the difference as a `"rebalance"`.
 #'
-#' Simulations take all participants to be in one stratum. With more, blocks
-#' take longer to finish and arms stop later. Power falls too, because a
-#' participant whose unfinished block has no control is compared with no one. So
-#' keep blocks well below the number that a typical stratum will enrol.
+#' Plans and simulations draw each participant's stratum from `sites` equally
+#' likely ones. With more, blocks take longer to finish and arms stop later.
+#' Power falls too, because a participant whose unfinished block has no control
+#' is compared with no one. So keep blocks well below the number that a typical
+#' stratum will enrol.
 #'
 #' `spare_arms` counts among the arms that share `delta` from the start, whether
 #' or not [gai_add_arm()] ever fills the places.
@@ -102,7 +103,9 @@
 #' @param margin A number on the outcome's scale. An arm less than this far from
 #'   the threshold may take either label, so that every arm gets one.
 #' @param error A string. With `"fwer"`, `delta` bounds the chance of any wrong
-#'   label; with `"fdr"`, the expected share of labels that are wrong.
+#'   label; with `"fdr"`, the expected share of labels that are wrong. With
+#'   `"per_arm"` it bounds each arm's own chance, as basket trials often do, and
+#'   the chance of any wrong label can be up to that times the number of arms.
 #' @param batch A whole number: evidence and policy are updated at every
 #'   `batch`-th assignment. See also `totals`.
 #' @param delay A whole number: an outcome is not used until this many more
@@ -140,6 +143,16 @@
 #'   more participants than reading every outcome, and is far quicker to
 #'   simulate. For binary outcomes and [policy_blocks()] or [policy_uniform()].
 #'   With [rule_optimal()] and no `batch`, the totals are read at its looks.
+#' @param accrual `NULL`, or a positive number: a guess of the participants who
+#'   are enrolled in each `time_unit`, in all arms together. Plans then give
+#'   durations and the dates of the looks.
+#' @param follow_up A number: the time from enrolment until an outcome is known.
+#'   Plans allow for those who are enrolled meanwhile. It needs `accrual`.
+#' @param time_unit A string: the unit of `accrual` and `follow_up`.
+#' @param sites A whole number: a guess of the number of `strata`, for plans.
+#' @param for_arms `NULL`, or the number of arms that the design is meant for,
+#'   not counting a control, or their names. Plans take them by default, and a
+#'   trial with more draws a warning. [gai_group_sequential()] sets it.
 #' @return `gai_design()` returns a design, of class `gai_design`;
 #'   `as.data.frame()` gives its settings as one row, or one per `arm` if they
 #'   differ by arm. `gai_methods()` returns a
@@ -174,15 +187,21 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        policy = policy_moss(), rule = rule_plugin(),
                        n_good = Inf, max_n = Inf, restart = FALSE,
                        range = c(0, 1), direction = c("higher", "lower"),
-                       margin = 0, error = c("fwer", "fdr"),
+                       margin = 0, error = c("fwer", "fdr", "per_arm"),
                        batch = 1, delay = 0, min_prob = 0,
                        target = NULL, beta = 0.2, max_per_arm = Inf,
                        control = NULL, sd = NULL,
                        lost = c("worst_case", "drop"), dropout = 0,
                        baseline = NULL, strata = NULL, spare_arms = 0,
                        covariates = NULL, correlation = 0, totals = FALSE,
-                       outcome = NULL) {
+                       outcome = NULL, accrual = NULL, follow_up = 0,
+                       time_unit = c("month", "week", "day", "year"),
+                       sites = 1, for_arms = NULL) {
   check_no_dots(...)
+  # A function that wraps this one may pass on the two choices of old.
+  if (identical(error, c("fwer", "fdr"))) {
+    error <- "fwer"
+  }
   if (!is.null(outcome)) {
     if (!missing(range) || !is.null(sd)) {
       fail("argument", c(
@@ -206,7 +225,7 @@ gai_design <- function(threshold, delta = 0.05, ...,
     range = check_range(range),
     direction = check_choice(direction, c("higher", "lower")),
     margin = check_number(margin, min = 0),
-    error = check_choice(error, c("fwer", "fdr")),
+    error = check_choice(error, c("fwer", "fdr", "per_arm")),
     batch = check_count(batch, max = limits$batch),
     delay = check_count(delay, min = 0, max = limits$batch),
     min_prob = check_number(min_prob, min = 0, max = 1),
@@ -222,7 +241,12 @@ gai_design <- function(threshold, delta = 0.05, ...,
     spare_arms = check_count(spare_arms, min = 0, max = limits$arms),
     covariates = if (!is.null(covariates)) check_column_names(covariates),
     correlation = check_number(correlation, min = -0.99, max = 0.99),
-    totals = check_flag(totals), outcome = outcome
+    totals = check_flag(totals), outcome = outcome,
+    accrual = if (!is.null(accrual)) check_number(accrual, 1e-6, 1e12),
+    follow_up = check_number(follow_up, min = 0, max = 1e6),
+    time_unit = check_choice(time_unit, time_units),
+    sites = check_count(sites, max = limits$sites),
+    for_arms = if (!is.null(for_arms)) check_planned_arms(for_arms)
   ), "gai_design")
   if (!is_bounded(design) && is.null(design$sd)) {
     fail("argument", c(

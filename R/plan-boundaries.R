@@ -44,7 +44,7 @@
 gai_boundaries <- function(design, arms, n = NULL) {
   call <- environment()
   designs <- check_designs(design)
-  check_supplied(arms, "arms", call)
+  arms <- arms_or_own(arms, designs[[1]], call)
   means <- if (inherits(arms, "gai_instance")) check_instance(arms)$means
   specs <- lapply(designs, function(design) {
     check_has_boundaries(specify(design), means, call)
@@ -89,14 +89,17 @@ check_has_boundaries <- function(spec, means, call) {
 tabulate_limits <- function(spec, means, n, by_arm, call) {
   arms <- which(!spec$arms$control)
   first <- if (by_arm) boundary_groups(spec, means)[arms] else arms[[1]]
-  tables <- spec$rule$boundaries(spec, first, n, means, call)
+  tables <- Map(function(table, position) {
+    calendar <- if (!is.null(table[["look"]])) {
+      look_calendar(table$n, position, spec)
+    }
+    new_table(!!!table, !!!calendar)
+  }, spec$rule$boundaries(spec, first, n, means, call), first)
   new_table(
     arm = if (by_arm) rep(spec$arms$name[arms], vapply(tables, nrow, 0L)),
     !!!bind_tables(tables)
   )
 }
-
-
 
 # As a protocol shows them -----------------------------------------------------
 

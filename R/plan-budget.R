@@ -62,7 +62,8 @@
 #'
 #' @inheritParams gai_simulate
 #' @param design A [design][gai_design] with a `target`.
-#' @param arms The number of arms, not counting a control, or their names.
+#' @param arms The number of arms, not counting a control, or their names. It
+#'   may be left out if the design has `for_arms`.
 #' @param max_per_arm `NULL`, or a vector of whole numbers: other caps to show.
 #' @param baseline `NULL`, or a number: the control's mean, if not the design's
 #'   own `baseline`. One is needed if there is a control and the outcomes have
@@ -114,9 +115,9 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
                        accept = NULL) {
   call <- environment()
   check_no_dots(...)
-  design <- check_design(design)
+  design <- as_planned(check_design(design))
   check_has_target(design)
-  check_supplied(arms, "arms", call)
+  arms <- arms_or_own(arms, design, call)
   model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
   model$design["baseline"] <- list(model$baseline) # A rule may aim by it.
   arms <- model$arms
@@ -277,9 +278,9 @@ add_overruns <- function(parts, model, job, call) {
   job$runs <- max(ceiling(job$runs / min(lengths(groups))), min(job$runs, 200))
   # Spare places take their share of delta, and nothing else.
   spec <- model_spec(model)
-  delta <- model$design$delta * (1 - spec$vacant / spec$compared)
+  delta <- spec$delta * (1 - (spec$sharing > 1) * spec$vacant / spec$sharing)
   model$design[c("n_good", "max_n", "error", "spare_arms", "delta")] <-
-    list(Inf, Inf, "fwer", 0, delta)
+    list(Inf, Inf, sub("fdr", "fwer", spec$error), 0, delta)
   recall <- new_cache()
   overruns <- function(caps) {
     caps <- stats::setNames(rep(caps, lengths(groups)), unlist(groups))

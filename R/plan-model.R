@@ -1,40 +1,9 @@
 # What a plan assumes when it is given no instance: the arms, and the outcomes.
 
-# A number counts the arms other than the control, and takes in those that the
-# design's settings or ratio name. Names may leave the control out.
-planned_arms <- function(design, arms, call) {
-  names <- check_arms(arms, "arms", call)
-  if (is.numeric(arms) && length(arms) == 1) {
-    named <- setdiff(fewest_arms(design), design$control)
-    fixed <- !is.null(named_arms(design))
-    twin <- if (!fixed && has_control(design)) {
-      named[fold_spelling(named) == fold_spelling(design$control)]
-    }
-    if (length(twin) > 0) {
-      fail("argument", c(
-        "{.arg ratio} names {.val {twin}}, but the control is
-        {.val {design$control}}.",
-        i = "Spell them alike."
-      ), call = call)
-    }
-    if (length(named) > arms || fixed && length(named) < arms) {
-      fail("argument", c(
-        "{.arg arms} is {arms}, but the design has settings for
-        {length(named)}.",
-        i = "They are {.val {named}}."
-      ), call = call)
-    }
-    names <- setdiff(c(named, default_arm_names(arms + 1)), design$control)
-    names <- names[seq_len(arms)]
-  }
-  names <- c(setdiff(design$control, names), names)
-  check_arms_fit(design, names, call)
-  names
-}
-
 # A model is a `design`, its `arms`, the control's mean `baseline` if it was
 # given, and the planning_model() of its `outcomes`.
 outcome_model <- function(design, arms, baseline, call) {
+  design <- as_planned(design)
   arms <- planned_arms(design, arms, call)
   baseline <- check_baseline(baseline %||% design$baseline, design, call)
   spec <- specify(design, arms)
@@ -108,6 +77,7 @@ single_arm_model <- function(model,
     own[c("threshold", "target", "cap", "alpha")]
   design[c("n_good", "max_n", "min_prob", "spare_arms", "error")] <-
     list(Inf, Inf, 0, 0, "fwer")
+  design["for_arms"] <- list(NULL)
   # Blocks set how many pairs make one look; other policies have no say.
   if (!has_control(spec) || !spec$policy$permutes) {
     design$policy <- policy_uniform()

@@ -58,7 +58,7 @@ lower_then_upper <- function(limits, spec) {
 
 # Under FDR control or with restarts no one test is behind a label.
 has_bounds <- function(spec) {
-  spec$error == "fwer" && !spec$restart
+  spec$error != "fdr" && !spec$restart
 }
 
 # A row per arm with `at_least` and `at_most`, on the user's scale.

@@ -49,7 +49,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
   design <- check_design(design)
   check_real_data(design)
   local_decimal_point()
-  check_supplied(arms, "arms", call)
+  arms <- arms_or_own(arms, design, call)
   named <- !is.numeric(arms) || length(arms) > 1 || !is.null(named_arms(design))
   arms <- planned_arms(design, arms, call)
   if (!is.null(baseline)) {
@@ -213,7 +213,7 @@ protocol_decisions <- function(spec, defined) {
 protocol_errors <- function(spec) {
   c(
     describe_guarantee(spec),
-    if (spec$error == "fwer" && !spec$restart && spec$compared > 1) {
+    if (spec$error != "fdr" && !spec$restart && spec$sharing > 1) {
       sprintf(
         "By Bonferroni's inequality, the one-sided type I error of each arm is
         held to %s.", format_percent(exp(-spec$log_bar[["good"]]))

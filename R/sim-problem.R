@@ -27,7 +27,7 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
 }
 
 check_problems <- function(design, instance, call = caller_env()) {
-  designs <- check_designs(design, "design", call)
+  designs <- lapply(check_designs(design, "design", call), as_planned)
   instances <- check_instances(instance, "instance", call)
   pairs <- expand.grid(
     design = seq_along(designs), instance = seq_along(instances)
@@ -73,7 +73,7 @@ has_overrun <- function(design) {
 # unless only the batches' totals are read.
 without_overrun <- function(design) {
   if (has_overrun(design)) {
-    design[c("batch", "delay")] <- list(1, 0)
+    design[c("batch", "delay", "follow_up")] <- list(1, 0, 0)
   }
   design
 }

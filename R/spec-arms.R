@@ -149,3 +149,44 @@ setting_numbers <- function(design, arms) {
   }))
   match(replace(keys, !compared, NA), unique(keys[compared]), nomatch = 0L)
 }
+
+# A number counts the arms other than the control, and takes in those that the
+# design's settings or ratio name. Names may leave the control out.
+planned_arms <- function(design, arms, call) {
+  names <- check_arms(arms, "arms", call)
+  if (is.numeric(arms) && length(arms) == 1) {
+    named <- setdiff(fewest_arms(design), design$control)
+    fixed <- !is.null(named_arms(design))
+    twin <- if (!fixed && has_control(design)) {
+      named[fold_spelling(named) == fold_spelling(design$control)]
+    }
+    if (length(twin) > 0) {
+      fail("argument", c(
+        "{.arg ratio} names {.val {twin}}, but the control is
+        {.val {design$control}}.",
+        i = "Spell them alike."
+      ), call = call)
+    }
+    if (length(named) > arms || fixed && length(named) < arms) {
+      fail("argument", c(
+        "{.arg arms} is {arms}, but the design has settings for
+        {length(named)}.",
+        i = "They are {.val {named}}."
+      ), call = call)
+    }
+    names <- setdiff(c(named, default_arm_names(arms + 1)), design$control)
+    names <- names[seq_len(arms)]
+  }
+  names <- c(setdiff(design$control, names), names)
+  check_arms_fit(design, names, call)
+  names
+}
+
+# An argument that may be left out if the design was made for some arms.
+arms_or_own <- function(arms, design, call) {
+  if (missing(arms) && !is.null(design$for_arms)) {
+    return(design$for_arms)
+  }
+  check_supplied(arms, "arms", call)
+  arms
+}

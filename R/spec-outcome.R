@@ -82,6 +82,12 @@ outcome_defaults <- function(outcome) {
     # e_powers(instance, nulls) is the most evidence for each label that one
     # outcome can bring, or NULL if that is not known.
     e_powers = NULL,
+    # The number who are enrolled while one outcome is awaited, and the design
+    # whose rule has a cap with those arms.
+    awaited = function(spec) round(sum(spec$accrual) * spec$follow_up),
+    with_cap = function(design, cap, arms) {
+      replace(design, "max_per_arm", list(cap))
+    },
     # The fixed design, and the one that a group-sequential design inflates.
     fixed_test = NULL, approximate_test = NULL
   )

@@ -145,6 +145,11 @@ describe_error <- function(spec) {
     sprintf(
       "the expected share of %ss that are wrong (false discovery rate)", labels
     )
+  } else if (spec$error == "per_arm") {
+    paste0(
+      "each arm's own chance of a wrong ", labels,
+      if (has_target(spec)) " (one-sided type I error)"
+    )
   } else {
     paste0(
       "the chance of any wrong ", labels,

@@ -21,7 +21,8 @@ recall_spec <- new_cache(8)
 # assignments made before each opens. `values` are the outcomes at hand, if the
 # words are to suit those. To resolve_design() this adds:
 #
-# * `compared`: the number of arms that share delta, spare places included.
+# * `compared`: the number of arms to be labelled, spare places included, and
+#   `sharing`, the number that share delta.
 # * `joins`, and the spare places that they leave `vacant`.
 # * `control_cap`: the most places that any control needs.
 # * `multipliers`, `errors`: each label's bar is the first over the second. They
@@ -38,8 +39,9 @@ specify <- function(design, arms = NULL, call = caller_env(), joins = NULL,
     spec <- resolve_design(design)
     vacant <- as.integer(spec$spare_arms) - length(joins)
     compared <- sum(!is_control(spec, arms)) + vacant
-    spec <- c(spec, label_bars(spec, compared), list(
-      compared = compared, joins = joins, vacant = vacant,
+    sharing <- if (spec$error == "per_arm") 1 else compared
+    spec <- c(spec, label_bars(spec, sharing), list(
+      compared = compared, sharing = sharing, joins = joins, vacant = vacant,
       caps_control = FALSE, covariate_columns = length(spec$covariates)
     ))
     spec$policy$check_arms(arms, call)
@@ -100,8 +102,8 @@ numeric_args <- function(args) {
 
 # Restarts give an arm more than one chance of a wrong label. Beside a target, a
 # bad label answers for itself.
-label_bars <- function(spec, compared) {
-  chances <- max(spec$rule$sides, spec$restart * (compared + 1) / 2) * compared
+label_bars <- function(spec, sharing) {
+  chances <- max(spec$rule$sides, spec$restart * (sharing + 1) / 2) * sharing
   multipliers <- c(good = chances, bad = if (has_target(spec)) 1 else chances)
   errors <- c(
     good = spec$delta,
@@ -123,7 +125,7 @@ label_bars <- function(spec, compared) {
 arm_table <- function(spec, arms) {
   control <- is_control(spec, arms)
   nulls <- null_contrasts(spec, arms)
-  alpha <- spec$delta / spec$compared
+  alpha <- spec$delta / spec$sharing
   asked <- lapply(list(
     threshold = by_arm(spec$threshold, arms),
     target = by_arm(spec$target %||% NA_real_, arms),
@@ -240,6 +242,11 @@ has_control <- function(design) {
 
 has_target <- function(design) {
   !is.null(design$target)
+}
+
+# Such a design is a trialist's, and has a trialist's words.
+seeks_effect <- function(design) {
+  has_target(design) && !identical(design$target, design$threshold)
 }
 
 drops_lost <- function(design) {

@@ -19,7 +19,8 @@ gai_budget(
 \arguments{
 \item{design}{A \link[=gai_design]{design} with a \code{target}.}
 
-\item{arms}{The number of arms, not counting a control, or their names.}
+\item{arms}{The number of arms, not counting a control, or their names. It
+may be left out if the design has \code{for_arms}.}
 
 \item{...}{Must be empty.}
 

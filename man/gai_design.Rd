@@ -17,7 +17,7 @@ gai_design(
   range = c(0, 1),
   direction = c("higher", "lower"),
   margin = 0,
-  error = c("fwer", "fdr"),
+  error = c("fwer", "fdr", "per_arm"),
   batch = 1,
   delay = 0,
   min_prob = 0,
@@ -34,7 +34,12 @@ gai_design(
   covariates = NULL,
   correlation = 0,
   totals = FALSE,
-  outcome = NULL
+  outcome = NULL,
+  accrual = NULL,
+  follow_up = 0,
+  time_unit = c("month", "week", "day", "year"),
+  sites = 1,
+  for_arms = NULL
 )
 
 gai_methods(threshold, delta = 0.05, ...)
@@ -72,7 +77,9 @@ if you give \code{sd}.}
 the threshold may take either label, so that every arm gets one.}
 
 \item{error}{A string. With \code{"fwer"}, \code{delta} bounds the chance of any wrong
-label; with \code{"fdr"}, the expected share of labels that are wrong.}
+label; with \code{"fdr"}, the expected share of labels that are wrong. With
+\code{"per_arm"} it bounds each arm's own chance, as basket trials often do, and
+the chance of any wrong label can be up to that times the number of arms.}
 
 \item{batch}{A whole number: evidence and policy are updated at every
 \code{batch}-th assignment. See also \code{totals}.}
@@ -129,6 +136,21 @@ With \code{\link[=rule_optimal]{rule_optimal()}} and no \code{batch}, the totals
 
 \item{outcome}{\code{NULL}, or an \link[=outcomes]{outcome}: what is measured. \code{NULL}
 takes it from \code{range} and \code{sd}, which can't be given as well.}
+
+\item{accrual}{\code{NULL}, or a positive number: a guess of the participants who
+are enrolled in each \code{time_unit}, in all arms together. Plans then give
+durations and the dates of the looks.}
+
+\item{follow_up}{A number: the time from enrolment until an outcome is known.
+Plans allow for those who are enrolled meanwhile. It needs \code{accrual}.}
+
+\item{time_unit}{A string: the unit of \code{accrual} and \code{follow_up}.}
+
+\item{sites}{A whole number: a guess of the number of \code{strata}, for plans.}
+
+\item{for_arms}{\code{NULL}, or the number of arms that the design is meant for,
+not counting a control, or their names. Plans take them by default, and a
+trial with more draws a warning. \code{\link[=gai_group_sequential]{gai_group_sequential()}} sets it.}
 }
 \value{
 \code{gai_design()} returns a design, of class \code{gai_design};
@@ -221,10 +243,11 @@ the trial is open. When an arm has had its share, the blocks that are still
 open end as they stand. The arm may then be somewhat over or under its own
 cap, and \code{\link[=gai_log]{gai_log()}} lists the difference as a \code{"rebalance"}.
 
-Simulations take all participants to be in one stratum. With more, blocks
-take longer to finish and arms stop later. Power falls too, because a
-participant whose unfinished block has no control is compared with no one. So
-keep blocks well below the number that a typical stratum will enrol.
+Plans and simulations draw each participant's stratum from \code{sites} equally
+likely ones. With more, blocks take longer to finish and arms stop later.
+Power falls too, because a participant whose unfinished block has no control
+is compared with no one. So keep blocks well below the number that a typical
+stratum will enrol.
 
 \code{spare_arms} counts among the arms that share \code{delta} from the start, whether
 or not \code{\link[=gai_add_arm]{gai_add_arm()}} ever fills the places.
@@ -256,6 +279,7 @@ names(gai_methods(threshold = 0.5))
 }
 \seealso{
 Other designs: 
+\code{\link{gai_group_sequential}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rules}}

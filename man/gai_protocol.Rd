@@ -18,7 +18,8 @@ gai_protocol(
 \arguments{
 \item{design}{A \link[=gai_design]{design} that can be used with real data.}
 
-\item{arms}{The number of arms, not counting a control, or their names.}
+\item{arms}{The number of arms, not counting a control, or their names. It
+may be left out if the design has \code{for_arms}.}
 
 \item{...}{Must be empty.}
 

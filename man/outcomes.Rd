@@ -54,6 +54,7 @@ gai_design(threshold = 0, outcome = outcome_continuous(sd = 12))
 \seealso{
 Other designs: 
 \code{\link{gai_design}()},
+\code{\link{gai_group_sequential}()},
 \code{\link{policies}},
 \code{\link{rules}}
 }

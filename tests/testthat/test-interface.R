@@ -62,6 +62,9 @@ good_calls <- function() {
     gai_budget = list(design = budgeted, arms = 1, runs = 50),
     gai_close = list(trial = trial),
     gai_forecast = list(trial = trial, n = 5, runs = 5),
+    gai_group_sequential = list(
+      outcome = outcome_binary(), threshold = 0.1, target = 0.6
+    ),
     gai_history = list(path = "saved.json"),
     gai_operating = c(both, runs = 5),
     gai_protocol = list(design = budgeted, arms = 1),
