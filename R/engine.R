@@ -132,19 +132,9 @@ replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
   replay_by(function(x, y) .Call(C_replay, x, y), trial, job, call)
 }
 
-recall_replay <- new_cache(3)
-
-# A rule that relabels can use no checkpoint, so its latest replays are kept.
 replay_by <- function(routine, trial, job, call = caller_env()) {
-  spec <- specify_trial(trial)
-  run <- function() {
-    design <- engine_design(spec, trial[["truth"]], call)
-    routine(design, c(engine_log(trial, design), job))
-  }
-  if (!spec$rule$relabels || has_callback(spec$policy)) {
-    return(run())
-  }
-  recall_replay(list(job, trial[names(trial) != "checkpoint"]), run())
+  design <- engine_design(specify_trial(trial), trial[["truth"]], call)
+  routine(design, c(engine_log(trial, design), job))
 }
 
 # For readers of the log that have no other use for the engine.

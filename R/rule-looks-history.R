@@ -18,9 +18,7 @@ looks_history <- function(trial, spec) {
   looks <- replay(trial)$looks
   label <- as_label(looks$label)
   last <- looks$last == 1
-  heights <- replay_by(
-    function(x, y) .Call(C_looks, x, y), trial, list(redraws = 6)
-  )
+  heights <- rerun_looks(trial, list(redraws = 6))
   z <- looks$efficacy + heights$height
   # A last look short of the cap has no planned boundary, and only z's distance
   # from it is settled. It is shown as what the plain statistic had to reach.

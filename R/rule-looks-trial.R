@@ -58,9 +58,19 @@ blocks_at <- function(trial, time) {
   )
 }
 
-# See goodarm_looks() in src/r-looks.c.
+recall_reruns <- new_cache(3)
+
+# See goodarm_looks() in src/r-looks.c. It runs every look again, which no
+# checkpoint can shorten.
+rerun_looks <- function(trial, job) {
+  recall_reruns(
+    list(job, trial[names(trial) != "checkpoint"]),
+    replay_by(function(x, y) .Call(C_looks, x, y), trial, job)
+  )
+}
+
 look_inference <- function(trial, bounds = FALSE) {
-  replay_by(function(x, y) .Call(C_looks, x, y), trial, list(bounds = bounds))
+  rerun_looks(trial, list(bounds = bounds))
 }
 
 count_looks <- function(trial) {
@@ -138,42 +148,21 @@ relabel_limits <- function(trial, spec, state) {
 
 # Data with no periods ---------------------------------------------------------
 
-# Each look's rows are one period, which ends where an open arm reaches the size
-# that it is heading for. That must be where src/looks.c holds the look: one
-# that fell at the end of the data would move as they grew. `labelled` has the
-# look at which each arm closed. With `final`, the look at the cap takes all the
-# rest. A file that lists its arms one after another is dealt out in the
+# Each look's rows are one period, which ends where the engine will hold the
+# look: one that fell at the end of the data would move as they grew. `labelled`
+# has the look at which each arm closed. With `final`, the look at the cap takes
+# all the rest. A file that lists its arms one after another is dealt out in the
 # design's ratio.
 look_periods <- function(arm, spec, final, labelled = NULL) {
-  turn <- seq_along(arm)
+  turn <- as.double(seq_along(arm))
   if (!anyDuplicated(rle(arm)$values)) {
     turn <- number_within(arm) / spec$arms$weight[arm]
   }
-  tested <- which(!spec$arms$control)
-  turns <- split(turn, factor(arm, tested))
-  tables <- searched_boundaries(spec)[spec$arms$setting[tested]]
-  sizes <- lapply(tables, `[[`, "size")
-  labelled <- labelled[tested] %||% Inf
-  heading <- rep(1, length(tested))
-  ends <- double()
-  repeat {
-    aim <- unlist(Map(`[`, sizes, heading))
-    open <- !is.na(aim) & labelled > length(ends)
-    # Futility may yet be overruled.
-    open <- if (any(open)) open else !is.na(aim)
-    end <- min(unlist(Map(`[`, turns, aim))[open], Inf, na.rm = TRUE)
-    at_cap <- (heading == lengths(sizes) & aim == aim[open][1])[open]
-    if (end == Inf || final && all(at_cap)) {
-      return(findInterval(turn, ends, left.open = TRUE) + 1L)
-    }
-    ends <- c(ends, end)
-    heading <- unlist(Map(function(size, heading, turns) {
-      places <- findInterval(end, turns)
-      stands_in <- heading < length(size) &&
-        places > mean(c(0, size)[heading + 0:1])
-      max(heading + stands_in, findInterval(places, size) + 1)
-    }, sizes, heading, turns))
-  }
+  ends <- .Call(C_look_ends, engine_design(spec), list(
+    arm = as.integer(arm), turn = turn, final = final,
+    labelled = labelled %||% rep(Inf, nrow(spec$arms))
+  ))
+  findInterval(turn, ends, left.open = TRUE) + 1L
 }
 
 # For each arm, the look that gave its label, or Inf.

@@ -1,5 +1,5 @@
 # The family of rules that follow a group-sequential boundary at planned looks:
-# the optimal rule against a control. src/relabel-test.h has the test.
+# the optimal rule against a control. src/look.h has the test.
 
 relabel_most_cap <- 1e9
 relabel_most_looks <- 200

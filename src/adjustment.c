@@ -25,6 +25,12 @@ void moments_clear(Moments *moments) {
   moments->freedom = 0;
 }
 
+void moments_pass(Moments *moments, Tape *tape) {
+  tape_pass(tape, moments->product,
+            moments_size(moments->covariates) * sizeof(double));
+  TAPE_PASS(tape, moments->freedom);
+}
+
 void moments_add(Moments *moments, const Moments *more) {
   for (size_t i = 0; i < moments_size(moments->covariates); i++) {
     moments->product[i] += more->product[i];

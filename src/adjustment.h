@@ -3,7 +3,8 @@
 #ifndef GOODARM_ADJUSTMENT_H
 #define GOODARM_ADJUSTMENT_H
 
-#include "period.h"
+#include "comparison.h"
+#include "tape.h"
 
 enum { MOST_COVARIATES = 50 };
 
@@ -38,6 +39,7 @@ typedef struct {
 
 Moments moments_allocate(int covariates, const Host *host);
 void moments_clear(Moments *moments);
+void moments_pass(Moments *moments, Tape *tape);
 void moments_add_cell(Moments *moments, const Cell *cell,
                       const CellReader *reader);
 void moments_add(Moments *moments, const Moments *more);

@@ -78,7 +78,8 @@ static void take_streak(PlainRun *run, int64_t end) {
 static bool has_streaks(const Design *design) {
   return design->policy.kind->wanes && design->min_prob == 0 &&
          design->scale.bounded && !design_controls_fdr(design) &&
-         design_is_regular(design) && !design_relabels(design);
+         design_is_regular(design) &&
+         weighing_kind(design)->weigh_if_below_bars;
 }
 
 /* A block that `max_n` might cut short is given out place by place. */

@@ -1,29 +1,30 @@
 #include "checkpoint.h"
 
-#include <string.h>
-
 /* Raise it when the saved bytes change their meaning but not their size. */
-enum { REVISION = 4 };
+enum { REVISION = 5 };
 
-/* Followed by the arms' parts and the window's entries. */
+/* Followed by what pass_state() passes. */
 typedef struct {
   uint64_t seal;
+  int64_t rows; /* of the log that it was sealed with */
+  int64_t is_final;
   Window window;
-  Progress progress;
-  Cursors at;
 } Header;
 
-static inline uint64_t stir(uint64_t hash, uint64_t word) {
-  return ROTATE_LEFT(hash ^ word, 29) * UINT64_C(0x9fb21c651e98df25);
+static inline uint64_t stir_number(uint64_t hash, double number) {
+  const Word word = {.value = number};
+  return stir(hash, isnan(number) ? 1 : word.bits);
 }
 
-/* Covers the log as it stood just after assignment `rows`. */
-static uint64_t hash_log(const Log *log, int64_t rows) {
-  uint64_t times = log->imported < rows ? (uint64_t)log->imported : 0;
+/* Covers the log as it stood just after assignment `rows`, or for a final
+ * checkpoint just before the next. */
+static uint64_t hash_log(const Log *log, int64_t rows, bool is_final) {
+  const int64_t until = rows + is_final;
+  uint64_t times = log->imported < until ? (uint64_t)log->imported : 0;
   uint64_t outcomes = 0;
   for (int64_t row = 0; row < rows; row++) {
     const int recorded_at = LOG_AT(log, recorded_at, row);
-    const bool seen = recorded_at >= 0 && recorded_at < rows;
+    const bool seen = recorded_at >= 0 && recorded_at < until;
     const Word outcome = {.value = LOG_AT(log, outcome, row)};
     const uint64_t time = seen ? (uint64_t)recorded_at : 0;
     times = stir(times, time << 32U | (uint64_t)LOG_AT(log, arm, row));
@@ -36,17 +37,36 @@ static uint64_t hash_log(const Log *log, int64_t rows) {
                               (LOG_AT(log, fills, row) > 0));
     }
   }
+  for (int64_t row = 0; log->page->size && row < rows; row++) {
+    outcomes = stir_number(outcomes, LOG_AT(log, size, row));
+    if (log->page->successes) {
+      outcomes = stir_number(outcomes, LOG_AT(log, successes, row));
+    }
+  }
   return scramble(times) ^ outcomes;
 }
 
-static uint64_t seal_of(Checkpoint checkpoint, const Log *log, int64_t rows,
-                        uint64_t salt) {
-  const uint64_t layout[] = {REVISION,      sizeof(Header),
-                             sizeof(Tally), sizeof(ArmEvidence),
-                             sizeof(Entry), hash_log(log, rows)};
-  uint64_t hash = salt;
+static Header header_of(Checkpoint checkpoint) {
+  Header header;
+  memcpy(&header, checkpoint.bytes, sizeof header);
+  return header;
+}
+
+static uint64_t seal_of(Checkpoint checkpoint, const Past *past) {
+  const Header header = header_of(checkpoint);
+  const uint64_t layout[] = {REVISION,
+                             sizeof(Progress),
+                             sizeof(Tally),
+                             sizeof(ArmEvidence),
+                             sizeof(Entry),
+                             header.is_final ? past->final_salt : 0,
+                             hash_log(past->log, header.rows, header.is_final)};
+  uint64_t hash = past->salt;
   for (size_t i = 0; i < sizeof layout / sizeof layout[0]; i++) {
     hash = stir(hash, layout[i]);
+  }
+  for (int64_t i = 0; i < header.rows * past->covariates; i++) {
+    hash = stir_number(hash, past->covariate[i]);
   }
   for (size_t at = sizeof hash; at < checkpoint.size; at += sizeof hash) {
     uint64_t word = 0;
@@ -56,63 +76,56 @@ static uint64_t seal_of(Checkpoint checkpoint, const Log *log, int64_t rows,
   return scramble(hash);
 }
 
-Window checkpoint_window(Checkpoint checkpoint, const Log *log, uint64_t salt) {
+Window checkpoint_window(Checkpoint checkpoint, const Past *past) {
   const Window empty = {0, 0};
-  Header header;
-  if (checkpoint.size < sizeof header || checkpoint.size % sizeof salt != 0) {
+  if (checkpoint.size < sizeof(Header) ||
+      checkpoint.size % sizeof past->salt != 0) {
     return empty;
   }
-  memcpy(&header, checkpoint.bytes, sizeof header);
-  const bool fits =
-      header.window.to >= 0 && header.window.to <= log->rows &&
-      header.seal == seal_of(checkpoint, log, header.window.to, salt);
+  const Header header = header_of(checkpoint);
+  const int64_t rows = past->log->rows;
+  const bool fits = header.rows >= (header.is_final ? rows : 0) &&
+                    header.rows <= rows &&
+                    header.seal == seal_of(checkpoint, past);
   return fits ? header.window : empty;
 }
 
-void checkpoint_seal(Checkpoint checkpoint, const Log *log, uint64_t salt) {
-  const uint64_t seal = seal_of(checkpoint, log, log->rows, salt);
-  memcpy(checkpoint.bytes, &seal, sizeof seal);
+bool checkpoint_is_final(Checkpoint checkpoint) {
+  return header_of(checkpoint).is_final;
 }
 
-/* An array with an element of `size` bytes per arm. */
-typedef struct {
-  void *array;
-  size_t size;
-} Part;
+void checkpoint_seal(Checkpoint checkpoint, const Past *past, bool is_final) {
+  Header header = header_of(checkpoint);
+  header.rows = past->log->rows;
+  header.is_final = is_final;
+  memcpy(checkpoint.bytes, &header, sizeof header);
+  header.seal = seal_of(checkpoint, past);
+  memcpy(checkpoint.bytes, &header, sizeof header);
+}
 
-enum { PARTS = 7 };
-
-typedef struct {
-  Part part[PARTS];
-} Parts;
-
-static Parts parts_of(Trial *trial) {
+static void pass_state(Trial *trial, Header *header, Tape *tape) {
   Study *study = &trial->study;
-  return (Parts){{{study->allocator.tally, sizeof(Tally)},
-                  {study->arm, sizeof(ArmProgress)},
-                  {study->labels.label, sizeof(Label)},
-                  {study->labels.log_e[GOOD], sizeof(double)},
-                  {study->labels.log_e[BAD], sizeof(double)},
-                  {trial->weighing.arm, sizeof(ArmEvidence)},
-                  {trial->line, sizeof(Line)}}};
+  const size_t arms = (size_t)study->design->arms;
+  TAPE_PASS(tape, *header);
+  TAPE_PASS(tape, study->progress);
+  TAPE_PASS(tape, trial->at);
+  tape_pass(tape, study->allocator.tally, arms * sizeof(Tally));
+  tape_pass(tape, study->arm, arms * sizeof(ArmProgress));
+  tape_pass(tape, study->labels.label, arms * sizeof(Label));
+  tape_pass(tape, study->labels.log_e[GOOD], arms * sizeof(double));
+  tape_pass(tape, study->labels.log_e[BAD], arms * sizeof(double));
+  tape_pass(tape, trial->line, arms * sizeof(Line));
+  tape_pass(tape, trial->weighing.arm, arms * sizeof(ArmEvidence));
+  trial->weighing.kind->pass(&trial->weighing, tape);
+  for (int64_t row = header->window.from; row < header->window.to; row++) {
+    tape_pass(tape, trial_entry(trial, row), sizeof(Entry));
+  }
 }
 
 Window checkpoint_restore(Checkpoint checkpoint, Trial *trial) {
-  const size_t arms = (size_t)trial->study.design->arms;
-  const Parts parts = parts_of(trial);
   Header header;
-  memcpy(&header, checkpoint.bytes, sizeof header);
-  trial->study.progress = header.progress;
-  trial->at = header.at;
-  const unsigned char *at = checkpoint.bytes + sizeof header;
-  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
-    memcpy(part->array, at, arms * part->size);
-    at += arms * part->size;
-  }
-  for (int64_t row = header.window.from; row < header.window.to; row++) {
-    memcpy(trial_entry(trial, row), at, sizeof(Entry));
-    at += sizeof(Entry);
-  }
+  Tape tape = {.bytes = checkpoint.bytes, .restores = true};
+  pass_state(trial, &header, &tape);
   trial_restore(trial, header.window.from, header.window.to);
   labels_restore(&trial->study.labels);
   allocator_restore(&trial->study.allocator);
@@ -120,29 +133,13 @@ Window checkpoint_restore(Checkpoint checkpoint, Trial *trial) {
 }
 
 Checkpoint checkpoint_take(Trial *trial, int64_t from, const Host *host) {
-  const size_t arms = (size_t)trial->study.design->arms;
-  const Parts parts = parts_of(trial);
-  const Window window = {trial_oldest_needed(trial, from),
-                         trial->study.progress.assigned};
-  const Header header = {0, window, trial->study.progress, trial->at};
-  size_t size =
-      sizeof header + (size_t)(window.to - window.from) * sizeof(Entry);
-  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
-    size += arms * part->size;
-  }
-  const size_t padding = -size % sizeof header.seal;
-  const Checkpoint checkpoint = {host->allocate(size + padding, 1),
-                                 size + padding};
-  memcpy(checkpoint.bytes, &header, sizeof header);
-  unsigned char *at = checkpoint.bytes + sizeof header;
-  for (const Part *part = parts.part; part < parts.part + PARTS; part++) {
-    memcpy(at, part->array, arms * part->size);
-    at += arms * part->size;
-  }
-  for (int64_t row = window.from; row < window.to; row++) {
-    memcpy(at, trial_entry(trial, row), sizeof(Entry));
-    at += sizeof(Entry);
-  }
-  memset(at, 0, padding);
-  return checkpoint;
+  Header header = {.window = {trial_oldest_needed(trial, from),
+                              trial->study.progress.assigned}};
+  Tape measure = {0};
+  pass_state(trial, &header, &measure);
+  const size_t padding = -measure.used % sizeof header.seal;
+  Tape tape = {.bytes = host->allocate(measure.used + padding, 1)};
+  pass_state(trial, &header, &tape);
+  memset(tape.bytes + tape.used, 0, padding);
+  return (Checkpoint){tape.bytes, tape.used + padding};
 }

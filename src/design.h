@@ -86,10 +86,6 @@ static inline bool design_is_regular(const Design *design) {
   return !design->entry && !design->drops && design->dropout == 0;
 }
 
-static inline bool design_relabels(const Design *design) {
-  return design->question[0]->claim[GOOD].test.kind->relabels;
-}
-
 static inline bool design_controls_fdr(const Design *design) {
   return design->shared_log_bar[GOOD] != NULL;
 }

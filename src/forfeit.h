@@ -3,7 +3,7 @@
 #ifndef GOODARM_FORFEIT_H
 #define GOODARM_FORFEIT_H
 
-#include "period.h"
+#include "comparison.h"
 
 typedef struct {
   int64_t time; /* rows assigned by then */

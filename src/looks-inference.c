@@ -4,13 +4,12 @@
 
 Rerun rerun_of(Looks *looks, int arm, const Host *host) {
   const size_t count = (size_t)looks->arm[arm].looks;
-  const RelabelPlan *plan = plan_of(looks->design, arm);
+  const LookPlan *plan = plan_of(looks->design, arm);
   Rerun rerun = {.looks = looks,
                  .plan = plan,
                  .host = host,
                  .look = host->allocate(count, sizeof(Look)),
-                 .scoring = host->allocate(count, sizeof(Scoring)),
-                 .moments = moments_allocate(plan->covariates, host)};
+                 .scoring = host->allocate(count, sizeof(Scoring))};
   looks_choose(looks, arm, 0);
   const Cell *cell = looks->chosen;
   for (int64_t i = 0; i < looks->records; i++) {
@@ -42,24 +41,26 @@ double rerun_control_rate(const Rerun *rerun) {
 
 /* No scoring depends on the wealth, so the looks can be run backwards. */
 static double least_wealth(Rerun *rerun, Null null, double negligible) {
-  const RelabelPlan *plan = rerun->plan;
-  LookWork *work = &rerun->looks->work;
-  moments_clear(&rerun->moments);
+  const LookPlan *plan = rerun->plan;
+  Looks *looks = rerun->looks;
+  const int spare = looks_spare(looks);
   for (int i = 0; i < rerun->count; i++) {
     rerun->scoring[i] =
-        look_scoring(plan, null, &rerun->look[i], &rerun->moments, work);
+        looks->source->score(looks->work, spare, plan, null, &rerun->look[i]);
   }
   double wealth = 1;
   for (int i = rerun->count - 1; i >= 0; i--) {
     const Look *look = &rerun->look[i];
     rerun->host->poll();
     if (plan->table.motion.binding) {
-      wealth = larger(wealth,
-                      futile_wealth(plan, look, look_curve(plan, look, work)));
+      wealth =
+          larger(wealth, futile_wealth(plan, look,
+                                       look_curve(plan, look, &looks->curves)));
     }
     if (look->cells > 0) {
-      const Slide slide =
-          look_slide(plan, null, look, &rerun->scoring[i], negligible, work);
+      const Step step = looks->source->step(looks->work, plan, null, look,
+                                            &rerun->scoring[i], negligible);
+      const Slide slide = look_slide(plan, look, step, &looks->curves);
       wealth = slide_back(&slide, wealth);
     }
   }
@@ -86,7 +87,7 @@ static double rough_quantile(double tail) {
 
 static double surplus(void *context, double effect) {
   const Inversion *inversion = context;
-  const RelabelPlan *plan = inversion->rerun->plan;
+  const LookPlan *plan = inversion->rerun->plan;
   const Null null = plan_counts(plan) ? (Null){inversion->sign, 0, exp(effect)}
                                       : (Null){inversion->sign, effect, 1};
   return rough_quantile(
@@ -102,17 +103,17 @@ static void flip_lost(Looks *looks) {
 }
 
 double rerun_bound(Rerun *rerun, Label side) {
-  const RelabelPlan *plan = rerun->plan;
+  const LookPlan *plan = rerun->plan;
   const LookRecord *latest = rerun->latest;
   const double sign = side == GOOD ? 1 : -1;
-  if (!latest || latest->information <= 0) {
+  if (!latest || latest->estimate.information <= 0) {
     return -sign * HUGE_VAL;
   }
-  const Fit fit = latest->fit;
+  const Fit fit = latest->estimate.fit;
   const double variance =
       (fit.squares + plan->sd * plan->sd) / (fit.freedom + 1);
   const double scale = plan_counts(plan) ? 1 / variance : 1;
-  const double error = scale * sqrt(variance / latest->information);
+  const double error = scale * sqrt(variance / latest->estimate.information);
   const double estimate = sign * scale * (fit.effect + plan->threshold);
   if (!isfinite(estimate + error)) {
     return -sign * HUGE_VAL;

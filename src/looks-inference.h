@@ -1,4 +1,5 @@
-/* P-values and bounds from the test that looks.c runs, after a replay. */
+/* P-values and bounds from the test that looks.c runs, after a replay that
+ * took no checkpoint for a shortcut. */
 #ifndef GOODARM_LOOKS_INFERENCE_H
 #define GOODARM_LOOKS_INFERENCE_H
 
@@ -7,13 +8,12 @@
 /* An arm's looks so far, ready to be run again. */
 typedef struct {
   Looks *looks;
-  const RelabelPlan *plan;
+  const LookPlan *plan;
   const Host *host;
   Look *look;
   Scoring *scoring;
   int count;
   const LookRecord *latest; /* NULL if there was no look */
-  Moments moments;
 } Rerun;
 
 /* It lasts until the next one is made. */

@@ -56,10 +56,10 @@ static double last_margin(const Changes *changes, double wealth) {
  * `wealth` has a place for each look. With none skipped it is written, and
  * otherwise it takes over where the new draws would have ended the arm. */
 static void climb(Rerun *rerun, int skipped, double *wealth, double *above) {
-  const RelabelPlan *plan = rerun->plan;
-  LookWork *work = &rerun->looks->work;
+  const LookPlan *plan = rerun->plan;
+  Looks *looks = rerun->looks;
+  const int spare = looks_spare(looks);
   double held = plan->alpha;
-  moments_clear(&rerun->moments);
   for (int i = 0; i < rerun->count; i++) {
     Look look = rerun->look[i];
     rerun->host->poll();
@@ -68,17 +68,18 @@ static void climb(Rerun *rerun, int skipped, double *wealth, double *above) {
     }
     const bool is_last = look_is_last(plan, &look);
     const Scoring scoring =
-        look_scoring(plan, plan_null(plan), &look, &rerun->moments, work);
+        looks->source->score(looks->work, spare, plan, plan_null(plan), &look);
     if (look.cells > 0) {
       const double negligible = plan_negligible(plan) * (is_last ? 0x1p-32 : 1);
-      const Slide slide =
-          look_slide(plan, plan_null(plan), &look, &scoring, negligible, work);
+      const Step step = looks->source->step(looks->work, plan, plan_null(plan),
+                                            &look, &scoring, negligible);
+      const Slide slide = look_slide(plan, &look, step, &looks->curves);
       const double sd = scoring.unit * scoring.sd * sqrt(scoring.information);
       above[i] = is_last ? sd * last_margin(&slide.changes, held)
                          : slide_height(&slide, held);
       held = slide_forward(&slide, held);
     } else {
-      const Curve *curve = look_curve(plan, &look, work);
+      const Curve *curve = look_curve(plan, &look, &looks->curves);
       above[i] = is_last ? -HUGE_VAL
                          : brownian_position(curve, held) - curve->efficacy;
     }

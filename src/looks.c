@@ -1,6 +1,6 @@
 #include "looks.h"
 
-#include <string.h>
+#include "look-schedule.h"
 
 enum { SIMULATED_CURVES = 128 };
 
@@ -41,45 +41,50 @@ static int64_t most_records(const Design *design, int64_t members) {
   return least(rounds * design->arms, members + design->arms);
 }
 
-Looks *looks_allocate(const Design *design, History history, const Host *host) {
-  const bool has_log = history.members > 0;
-  const History needs = has_log ? history : simulated_needs(design);
-  const RelabelPlan *plan = plan_of(design, 0);
+Looks *looks_allocate(const Design *design, History history, bool simulates,
+                      const Host *host) {
+  History needs = simulates ? simulated_needs(design) : (History){0};
+  needs.members += history.members;
+  needs.outcomes += history.outcomes;
+  needs.largest += history.largest;
+  const LookPlan *plan = plan_of(design, 0);
   const size_t room = (size_t)needs.members;
   Looks *looks = host->allocate(1, sizeof(Looks));
-  *looks =
-      (Looks){.design = design,
-              .history = history,
-              .arm = host->allocate((size_t)design->arms, sizeof(ArmLooks)),
-              .member = host->allocate(room, sizeof(Member)),
-              .covariate = host->allocate(room * (size_t)plan->covariates + 1,
-                                          sizeof(double)),
-              .cell = host->allocate(room, sizeof(Cell)),
-              .chosen = host->allocate(room, sizeof(Cell)),
-              .room = needs.members};
-  if (has_log) {
+  *looks = (Looks){
+      .design = design,
+      .history = history,
+      .arm = host->allocate((size_t)design->arms, sizeof(ArmLooks)),
+      .member = host->allocate(room, sizeof(Member)),
+      .covariates = plan->covariates,
+      .covariate =
+          host->allocate(room * (size_t)plan->covariates + 1, sizeof(double)),
+      .cell = host->allocate(room, sizeof(Cell)),
+      .chosen = host->allocate(room, sizeof(Cell)),
+      .room = needs.members,
+      .source = plan->source,
+      .curves = curves_allocate(simulates ? SIMULATED_CURVES : 1, host)};
+  if (!simulates) {
     looks->record = host->allocate((size_t)most_records(design, needs.members),
                                    sizeof(LookRecord));
   }
-  const LookNeeds look = {needs.members, plan_counts(plan) ? 0 : needs.outcomes,
-                          needs.largest, has_log ? 1 : SIMULATED_CURVES};
-  looks->work = look_work_allocate(
-      look, (Covariates){looks->covariate, plan->covariates}, host);
-  for (int arm = 0; arm < design->arms; arm++) {
-    looks->arm[arm].moments = moments_allocate(plan->covariates, host);
-  }
+  const LookNeeds look = {design->arms,
+                          needs.members,
+                          plan_counts(plan) ? 0 : needs.outcomes,
+                          needs.largest,
+                          {looks->covariate, plan->covariates}};
+  looks->work = looks->source->allocate(look, host);
   return looks;
 }
 
-void looks_start(Looks *looks) {
-  looks->members = looks->cells = looks->first_unused = looks->records = 0;
+void looks_start(Looks *looks, Covariation covariation) {
+  looks->covariation = covariation;
+  looks->members = looks->cells = looks->records = 0;
+  looks->first_unused = looks->first_unused_member = 0;
   looks->rounds = 0;
   looks->is_due = false;
   for (int arm = 0; arm < looks->design->arms; arm++) {
-    ArmLooks *own = &looks->arm[arm];
-    *own = (ArmLooks){.wealth = plan_of(looks->design, arm)->alpha,
-                      .moments = own->moments};
-    moments_clear(&own->moments);
+    looks->arm[arm] = (ArmLooks){.wealth = plan_of(looks->design, arm)->alpha};
+    looks->source->forget(looks->work, arm);
   }
 }
 
@@ -96,21 +101,26 @@ static bool has_exception(const Looks *looks, int arm, int64_t row) {
 /* From periods to cells ---------------------------------------------------- */
 
 /* A lost outcome that is not dropped takes the value that is worst for the arm,
- * and is marked as `forfeited` so that an upper bound can take the other. */
+ * and is marked as `forfeited` so that an upper bound can take the other. The
+ * rows that a forecast adds to a log have their covariates missing. */
 static void keep(Looks *looks, Member member, RunKey key) {
   const Design *design = looks->design;
   ArmLooks *own = &looks->arm[member.arm];
   own->places += member.weight;
-  const int count = looks->work.covariates.count;
+  const int count = looks->covariates;
   const int64_t nth = own->drawn++;
   if (member.forfeited || (isnan(member.value) && design->drops) ||
       looks->members == looks->room) {
     return;
   }
   double *covariate = looks->covariate + looks->members * count;
-  if (looks->history.covariate) {
-    memcpy(covariate, looks->history.covariate + member.row * count,
-           (size_t)count * sizeof(double));
+  if (looks->history.members > 0) {
+    const bool is_logged = member.row < looks->history.rows;
+    for (int i = 0; i < count; i++) {
+      covariate[i] = is_logged
+                         ? looks->history.covariate[member.row * count + i]
+                         : NOT_A_NUMBER;
+    }
   } else if (count > 0) {
     covariates_draw(&looks->covariation, key, member.arm, nth, member.value,
                     count, covariate);
@@ -170,9 +180,9 @@ static void make_cells(Looks *looks, const Member *first, const Member *end,
 int64_t looks_room(const Looks *looks, int arm) {
   const Motion *motion = &plan_of(looks->design, arm)->table.motion;
   const ArmLooks *own = &looks->arm[arm];
-  return arm == looks->design->control || own->next >= motion->looks
+  return arm == looks->design->control
              ? INT64_MAX
-             : (int64_t)(motion->size[own->next] - own->places);
+             : schedule_room(motion, own->next, own->places);
 }
 
 bool looks_take(Looks *looks, const Period *period, RunKey key) {
@@ -184,7 +194,7 @@ bool looks_take(Looks *looks, const Period *period, RunKey key) {
   }
   Member *first = looks->member + from;
   const int count = sort_and_merge(first, (int)(looks->members - from),
-                                   looks->work.covariates.count == 0);
+                                   looks->covariates == 0);
   looks->members = from + count;
   make_cells(looks, first, first + count, period->first_row);
   return is_due;
@@ -202,42 +212,29 @@ int looks_choose(const Looks *looks, int arm, int64_t from) {
   return count;
 }
 
-/* A look that another arm has brought on stands in for this arm's next if that
- * is less than half the way off, so that arms out of step do not multiply the
- * looks. Nothing stands in for the last. */
-static int next_look(const Motion *motion, const ArmLooks *own) {
-  int next = own->next;
-  const double before = next > 0 ? motion->size[next - 1] : 0;
-  if (next < motion->looks - 1 &&
-      2 * own->places > before + motion->size[next]) {
-    next++;
-  }
-  while (next < motion->looks && own->places >= motion->size[next]) {
-    next++;
-  }
-  return next;
-}
-
 static LookRecord look_at(Looks *looks, int arm, bool is_last, RunKey key) {
-  const RelabelPlan *plan = plan_of(looks->design, arm);
+  const LookPlan *plan = plan_of(looks->design, arm);
   ArmLooks *own = &looks->arm[arm];
-  own->next =
-      is_last ? plan->table.motion.looks : next_look(&plan->table.motion, own);
+  own->next = is_last
+                  ? plan->table.motion.looks
+                  : schedule_next(&plan->table.motion, own->next, own->places);
   own->looked = own->places;
   const Look look = {
       looks->chosen, looks_choose(looks, arm, looks->first_unused), own->places,
       own->next, rng_at(rng_stream(key, CUT_STREAMS - arm), own->looks++)};
   LookRecord record = {.look = look, .arm = arm};
-  LookWork *work = &looks->work;
+  const Null null = plan_null(plan);
   const Scoring scoring =
-      look_scoring(plan, plan_null(plan), &look, &own->moments, work);
+      looks->source->score(looks->work, arm, plan, null, &look);
   if (look.cells > 0) {
-    const Slide slide = look_slide(plan, plan_null(plan), &look, &scoring,
-                                   plan_negligible(plan), work);
+    const Step step = looks->source->step(looks->work, plan, null, &look,
+                                          &scoring, plan_negligible(plan));
+    const Slide slide = look_slide(plan, &look, step, &looks->curves);
     own->wealth = slide_forward(&slide, own->wealth);
-    record.gave_up = work->relabel.effort < 0;
+    record.gave_up = step.gave_up;
   }
-  record.futile = futile_wealth(plan, &look, look_curve(plan, &look, work));
+  record.futile =
+      futile_wealth(plan, &look, look_curve(plan, &look, &looks->curves));
   record.label = own->wealth >= 1              ? GOOD
                  : own->wealth < record.futile ? BAD
                                                : UNDECIDED;
@@ -249,16 +246,12 @@ static LookRecord look_at(Looks *looks, int arm, bool is_last, RunKey key) {
 
 static void complete_record(Looks *looks, LookRecord *record) {
   const ArmLooks *own = &looks->arm[record->arm];
-  double slope[MOST_COVARIATES];
-  moments_clear(&looks->work.fresh);
-  fit_slopes(&own->moments, &looks->work.fresh,
-             plan_of(looks->design, record->arm)->correlation, slope);
   record->round = looks->rounds;
   record->kept[0] = own->kept[0];
   record->kept[1] = own->kept[1];
   record->wealth = own->wealth;
-  record->information = moments_information(&own->moments);
-  record->fit = fit_effect(&own->moments, slope);
+  record->estimate = looks->source->estimate(
+      looks->work, record->arm, plan_of(looks->design, record->arm));
 }
 
 void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
@@ -292,4 +285,5 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
     looks->members = looks->cells = 0;
   }
   looks->first_unused = looks->cells;
+  looks->first_unused_member = looks->members;
 }

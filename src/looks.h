@@ -6,31 +6,10 @@
 #ifndef GOODARM_LOOKS_H
 #define GOODARM_LOOKS_H
 
-#include "covariates.h"
-#include "relabel-test.h"
-#include "study.h"
+#include "look.h"
+#include "weighing.h"
 
-/* The arm was stopped inside the period that starts at `row`, and so was not
- * randomised over all of it. The period is left out, unless it is among the
- * arm's first `kept` outcomes. */
-typedef struct {
-  int arm;
-  double kept;
-  int64_t row;
-} Exception;
-
-/* What a real trial has, and a simulated one has not. */
-typedef struct {
-  int64_t members;         /* at most; 0 if there is no log */
-  int64_t outcomes;        /* that they stand for */
-  int64_t largest;         /* the most of those in one period */
-  const double *covariate; /* row by row */
-  const Exception *exception;
-  int exceptions;
-  bool closed;        /* after a known number of looks, */
-  int before_closing; /* which is this */
-} History;
-
+/* Saved as bytes, so it holds no pointer and no padding. */
 typedef struct {
   double wealth;
   double places;  /* under its cap, in the periods taken */
@@ -39,7 +18,6 @@ typedef struct {
   int64_t drawn;  /* simulated covariates */
   int next;       /* the planned look that it is heading for */
   int looks;
-  Moments moments; /* of the cells that it has used */
 } ArmLooks;
 
 /* One look at one arm, as it went. The estimates use all looks so far. */
@@ -52,8 +30,7 @@ typedef struct {
   double kept[2];
   double wealth;
   double futile;
-  double information;
-  Fit fit;
+  Estimate estimate;
   Label label; /* BAD even if that was overruled */
   bool gave_up;
 } LookRecord;
@@ -65,26 +42,27 @@ typedef struct {
   ArmLooks *arm;
   Member *member; /* their rows are places in `covariate` */
   double *covariate;
+  int covariates; /* of each member */
   Cell *cell;
   Cell *chosen; /* one arm's */
   int64_t room; /* for members, and for cells */
   int64_t members;
   int64_t cells;
   int64_t first_unused; /* cell */
+  int64_t first_unused_member;
   int rounds;
   bool is_due; /* a look waits for the other periods that ended at once */
-  LookRecord *record; /* NULL without a log */
+  LookRecord *record; /* NULL in a simulation */
   int64_t records;
-  LookWork work;
+  const StepSource *source;
+  void *work; /* the source's */
+  Curves curves;
 } Looks;
 
-static inline const RelabelPlan *plan_of(const Design *design, int arm) {
-  return design->question[arm]->claim[GOOD].test.plan;
-}
-
-/* With a log, every cell is kept to the end. */
-Looks *looks_allocate(const Design *design, History history, const Host *host);
-void looks_start(Looks *looks);
+/* Unless it `simulates`, every cell is kept to the end. */
+Looks *looks_allocate(const Design *design, History history, bool simulates,
+                      const Host *host);
+void looks_start(Looks *looks, Covariation covariation);
 
 /* Keeps the period's members, and says whether that makes a look due. */
 bool looks_take(Looks *looks, const Period *period, RunKey key);
@@ -95,6 +73,13 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
 
 /* The places that the arm has left before a look is due. */
 int64_t looks_room(const Looks *looks, int arm);
+
+/* An arm with no past in the source's work, under which to run looks again. It
+ * is the control, which has none of its own. */
+static inline int looks_spare(Looks *looks) {
+  looks->source->forget(looks->work, looks->design->control);
+  return looks->design->control;
+}
 
 /* Copies the arm's cells, from one on, to looks->chosen; returns how many. */
 int looks_choose(const Looks *looks, int arm, int64_t from);

@@ -4,7 +4,7 @@
 #ifndef GOODARM_PIECES_H
 #define GOODARM_PIECES_H
 
-#include "period.h"
+#include "comparison.h"
 
 /* The most scores, and the most outcomes to shuffle, for a period of up to so
  * many members. */

@@ -13,6 +13,7 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
   }
   needs.pulls = pulls;
   needs.strata = 0;
+  needs.simulates = true;
   return (PlainRun){.instance = instance,
                     .origin = origin,
                     .trial = trial_allocate(design, needs, host),
@@ -56,10 +57,8 @@ static void go_on_from(PlainRun *run, const Origin *origin) {
 }
 
 void plain_run_start(PlainRun *run, RunKey key) {
+  run->trial.weighing.covariation = run->instance->covariation;
   trial_start(&run->trial, key);
-  if (run->trial.weighing.looks) {
-    run->trial.weighing.looks->covariation = run->instance->covariation;
-  }
   for (int arm = 0; arm < run->trial.study.design->arms; arm++) {
     run->supply[arm].stream = stream_start(run->instance, key, arm);
     run->supply[arm].losses = rng_at(rng_stream(key, LOSS_STREAMS - arm), 0);

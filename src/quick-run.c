@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "weighing.h"
+
 /* A lookahead needs every open arm to meet the control once in every block. */
 static bool pairs_in_step(const Design *design, const Instance *instance) {
   const Policy *policy = &design->policy;
   bool in_step = policy->kind->choice == BY_PRIORITY && design->min_prob == 0 &&
-                 !design_controls_fdr(design) && !design_relabels(design) &&
-                 !instance->ask;
+                 !design_controls_fdr(design) &&
+                 weighing_kind(design)->weigh_outcome && !instance->ask;
   for (int arm = 1; in_step && arm < design->arms; arm++) {
     in_step = policy->kind->priority(policy, arm) ==
               policy->kind->priority(policy, 0);

@@ -19,14 +19,15 @@ static void replay_samples(SEXP design_spec, SEXP job_spec, Sampler *sampler,
   data->design = unpack_design(design_spec);
   Replay replay = unpack_replay(job_spec, &data->design);
   if (replay.log.strata > 0) {
+    replay.takes_every_row = true;
     replay.finished =
         R_HOST.allocate((size_t)replay.log.rows, sizeof(int64_t[2]));
   }
   check_replay(&replay);
   replay_run(&replay, &data->trial, &R_HOST);
-  data->work = data->trial.members
-                   ? data->trial.weighing.work
-                   : period_work_allocate(&data->design, 1, false, &R_HOST);
+  const WeighingNeeds needs = data->trial.weighing.needs;
+  data->work = period_work_allocate(&data->design, greatest(needs.members, 1),
+                                    needs.weighted, &R_HOST);
   data->sample = sampler(&replay, &data->trial, &data->work, &R_HOST);
 }
 

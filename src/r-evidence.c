@@ -5,7 +5,7 @@
 SEXP goodarm_e_process(SEXP design_spec, SEXP data) {
   enum { OUTCOMES_PER_POLL = 1 << 16 };
   const Design design = unpack_design(design_spec);
-  if (design_relabels(&design)) {
+  if (!weighing_kind(&design)->weigh_outcome) {
     fail_damaged("rule");
   }
   SEXP value = typed_field(data, "value", REALSXP, ANY_LENGTH);

@@ -72,8 +72,9 @@ SEXP pack_cap_moves(CapMoves cap_moves);
 
 /* r-looks.c */
 
-/* A row for each look at each arm. Not protected. */
-SEXP pack_looks(const Looks *looks);
+/* A row for each planned look that an arm has had, or NULL if the rule keeps no
+ * record of them. Not protected. */
+SEXP pack_looks(const Weighing *weighing);
 
 /* The routines that init.c registers, with those in r-store.h. */
 
@@ -91,6 +92,7 @@ SEXP goodarm_updates(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_boundaries(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_optimal_search(SEXP setting_spec);
 SEXP goodarm_brownian(SEXP setting);
+SEXP goodarm_look_ends(SEXP design_spec, SEXP data);
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 SEXP goodarm_spend(SEXP table_spec, SEXP job_spec);

@@ -140,12 +140,12 @@ SEXP pack_cap_moves(CapMoves cap_moves) {
 }
 
 /* job$exceptions has the arm, the outcomes kept and the row of each in turn,
- * counted from 1. */
+ * counted from 1. It and the other fields may be left out. */
 static History unpack_history(SEXP job_spec, const Design *design,
                               const Log *log) {
   enum { ARM, KEPT, ROW, PARTS };
-  SEXP specs = typed_field(job_spec, "exceptions", REALSXP, ANY_LENGTH);
-  const int count = LENGTH(specs) / PARTS;
+  SEXP specs = field(job_spec, "exceptions");
+  const int count = TYPEOF(specs) == REALSXP ? LENGTH(specs) / PARTS : 0;
   Exception *exception = R_HOST.allocate((size_t)count, sizeof(Exception));
   for (int i = 0; i < count; i++) {
     const double *part = REAL_RO(specs) + (ptrdiff_t)i * PARTS;
@@ -153,16 +153,17 @@ static History unpack_history(SEXP job_spec, const Design *design,
         (Exception){(int)smaller(larger(part[ARM], 0), INT_MAX) - 1, part[KEPT],
                     (int64_t)smaller(larger(part[ROW], 0), INT_MAX) - 1};
   }
-  const int covariates = plan_of(design, 0)->covariates;
-  const int made = (int)count_field(job_spec, "before_closing", -1, INT_MAX);
-  return (History){.covariate = covariates > 0
-                                    ? numbers_field(job_spec, "covariates",
-                                                    log->rows * covariates)
-                                    : NULL,
-                   .exception = exception,
-                   .exceptions = count,
-                   .closed = made >= 0,
-                   .before_closing = made};
+  const int covariates = weighing_kind(design)->covariates(design);
+  const double made = optional_number(job_spec, "before_closing", -1);
+  return (History){
+      .rows = log->rows,
+      .covariate = covariates > 0 ? numbers_field(job_spec, "covariates",
+                                                  log->rows * covariates)
+                                  : NULL,
+      .exception = exception,
+      .exceptions = count,
+      .before_closing = (int)smaller(larger(made, -1), INT_MAX),
+      .outlasts_max_n = optional_number(job_spec, "outlasts_max_n", 0) != 0};
 }
 
 static uint64_t hash_text(const char *text) {
@@ -188,9 +189,7 @@ Replay unpack_replay(SEXP job_spec, const Design *design) {
                       typed_field(job_spec, "paused", LGLSXP, design->arms)),
                   .forfeits = unpack_forfeits(job_spec, design, &log),
                   .cap_moves = unpack_cap_moves(job_spec, design, &log),
-                  .history = design_relabels(design)
-                                 ? unpack_history(job_spec, design, &log)
-                                 : (History){0},
+                  .history = unpack_history(job_spec, design, &log),
                   .salt = hash_text(text_field(job_spec, "salt")),
                   .checkpoint = {RAW(checkpoint), (size_t)XLENGTH(checkpoint)}};
 }

@@ -1,4 +1,5 @@
 /* The optimal rule against a control: its table, and a trial's looks. */
+#include "look-schedule.h"
 #include "looks-review.h"
 #include "r-glue.h"
 
@@ -71,7 +72,7 @@ SEXP goodarm_brownian(SEXP setting) {
 }
 
 /* The chance of good at the target if the arm goes on, and the boundaries. */
-static void look_ahead(const RelabelPlan *plan, const LookRecord *record,
+static void look_ahead(const LookPlan *plan, const LookRecord *record,
                        double *power, double *efficacy, double *futility) {
   const Brownian *table = &plan->table;
   const Look *look = &record->look;
@@ -90,7 +91,11 @@ static void look_ahead(const RelabelPlan *plan, const LookRecord *record,
   *futility = z_of(table, look->size, curve->futility);
 }
 
-SEXP pack_looks(const Looks *looks) {
+SEXP pack_looks(const Weighing *weighing) {
+  if (weighing->kind != &LOOKS_WEIGHING) {
+    return R_NilValue;
+  }
+  const Looks *looks = weighing->state;
   const char *names[] = {"arm",      "round",    "time",      "row",
                          "size",     "n",        "n_control", "information",
                          "effect",   "sd",       "wealth",    "futile",
@@ -101,7 +106,7 @@ SEXP pack_looks(const Looks *looks) {
   SEXP out = PROTECT(new_columns(names, COLUMNS, looks->records, column));
   for (int64_t i = 0; i < looks->records; i++) {
     const LookRecord *record = &looks->record[i];
-    const RelabelPlan *plan = plan_of(looks->design, record->arm);
+    const LookPlan *plan = plan_of(looks->design, record->arm);
     const double value[RECORDED_COLUMNS] = {
         record->arm + 1,
         record->round,
@@ -110,10 +115,10 @@ SEXP pack_looks(const Looks *looks) {
         record->look.size,
         record->kept[0],
         record->kept[1],
-        record->information,
-        record->fit.effect,
-        record->fit.freedom > 0
-            ? sqrt(record->fit.squares / record->fit.freedom)
+        record->estimate.information,
+        record->estimate.fit.effect,
+        record->estimate.fit.freedom > 0
+            ? sqrt(record->estimate.fit.squares / record->estimate.fit.freedom)
             : NOT_A_NUMBER,
         record->wealth,
         record->futile,
@@ -145,7 +150,7 @@ static SEXP pack_inference(Looks *looks, bool bounds) {
     const bool is_tested = arm != design->control;
     column[P_VALUE][arm] = is_tested ? rerun_p_value(&rerun) : NA_REAL;
     column[RATE][arm] = rerun_control_rate(&rerun);
-    column[FREEDOM][arm] = latest ? latest->fit.freedom : NA_REAL;
+    column[FREEDOM][arm] = latest ? latest->estimate.fit.freedom : NA_REAL;
     column[NEXT][arm] = latest ? latest->look.next : NA_REAL;
     column[CONTROL][arm] = or_missing(means.control);
     for (int side = 0; side < SIDES; side++) {
@@ -181,19 +186,46 @@ static SEXP pack_heights(Looks *looks, int redraws) {
   return out;
 }
 
+static Design unpack_looks_design(SEXP spec) {
+  const Design design = unpack_design(spec);
+  if (weighing_kind(&design) != &LOOKS_WEIGHING || design.control == NO_ARM) {
+    fail_damaged("rule");
+  }
+  return design;
+}
+
+/* The turns at which looks fall, in data with no periods; see Arrivals. */
+SEXP goodarm_look_ends(SEXP design_spec, SEXP data) {
+  const Design design = unpack_looks_design(design_spec);
+  SEXP arm = typed_field(data, "arm", INTSXP, ANY_LENGTH);
+  const Arrivals arrivals = {
+      XLENGTH(arm), INTEGER_RO(arm), numbers_field(data, "turn", XLENGTH(arm)),
+      numbers_field(data, "labelled", design.arms), flag_field(data, "final")};
+  for (int64_t row = 0; row < arrivals.rows; row++) {
+    if (arrivals.arm[row] < 1 || arrivals.arm[row] > design.arms) {
+      fail_damaged("arm");
+    }
+  }
+  const double *ends = NULL;
+  const int64_t count = schedule_ends(&design, arrivals, &ends, &R_HOST);
+  SEXP out = Rf_allocVector(REALSXP, count);
+  for (int64_t i = 0; i < count; i++) {
+    REAL(out)[i] = ends[i];
+  }
+  return out;
+}
+
 /* With job$redraws, how far each look was above its boundary for good.
  * Otherwise, for each arm: its p-value, what its cells hold, the planned looks
  * that it has passed, and if job$bounds asks for them its bounds. */
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
-  const Design design = unpack_design(design_spec);
-  if (!design_relabels(&design)) {
-    fail_damaged("rule");
-  }
+  const Design design = unpack_looks_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
+  replay.takes_every_row = true;
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
-  Looks *looks = trial.weighing.looks;
+  Looks *looks = trial.weighing.state;
   return field(job_spec, "redraws") == R_NilValue
              ? pack_inference(looks, flag_field(job_spec, "bounds"))
              : pack_heights(looks,

@@ -12,7 +12,7 @@ enum {
   CHECKPOINT,
   TRACE,
   PLACES,
-  LOOKS,
+  LOOKS_HELD,
   NEW_CAP_MOVES,
   NEXT_CAP_MOVES,
   NEW_ARM,
@@ -143,6 +143,7 @@ static void start_trace(Replay *replay, SEXP out) {
   for (int64_t i = 0; i < SIDES * rows; i++) {
     trace[i] = NA_REAL;
   }
+  replay->takes_every_row = true;
   replay->trace[GOOD] = trace;
   replay->trace[BAD] = trace + rows;
 }
@@ -181,9 +182,7 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   assign_more(&trial, replay.room, job_spec, out);
   SET_VECTOR_ELT(out, ARMS, pack_labels(&trial));
   SET_VECTOR_ELT(out, PLACES, pack_blocks(&trial.study.allocator));
-  if (trial.weighing.looks) {
-    SET_VECTOR_ELT(out, LOOKS, pack_looks(trial.weighing.looks));
-  }
+  SET_VECTOR_ELT(out, LOOKS_HELD, pack_looks(&trial.weighing));
   const Progress progress = trial.study.progress;
   *new_numbers(out, FINISHED_AT, 1) =
       study_is_finished(&trial.study) ? (double)progress.finished_at : NA_REAL;

@@ -32,20 +32,17 @@ static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
   if (field(job_spec, "origin") == R_NilValue) {
     return NULL;
   }
-  if (design_relabels(design)) {
-    fail_damaged("origin");
-  }
   Replay replay = unpack_replay(field(job_spec, "origin"), design);
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
   if (replay.log.strata > 0) {
-    trial_close_periods(&trial, false);
+    Bookings bookings = bookings_allocate(&trial, &R_HOST);
+    cap_moves_apply(bookings_cap_moves(&bookings), &trial);
+    trial_close_periods(&trial, true);
   }
-  const int64_t from = replay.log.page->size ? trial.study.progress.assigned
-                                             : replay.window.from;
   Origin *origin = R_HOST.allocate(1, sizeof(Origin));
-  *origin = (Origin){checkpoint_take(&trial, from, &R_HOST),
+  *origin = (Origin){replay_checkpoint(&replay, &trial, &R_HOST),
                      trial.study.allocator.block, trial.needs};
   return origin;
 }
@@ -159,8 +156,7 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
     REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(probability);
   }
   resize_columns(out, row);
-  const int count =
-      design_relabels(&design) ? plan_of(&design, 0)->covariates : 0;
+  const int count = weighing_kind(&design)->covariates(&design);
   redraw_covariates(&run, INTEGER(VECTOR_ELT(out, ARM)),
                     REAL(VECTOR_ELT(out, OUTCOME)), row, count,
                     new_numbers(out, COVARIATES, row * count));

@@ -2,19 +2,65 @@
 
 enum { ROWS_PER_POLL = 1 << 12 };
 
-int64_t replay_prepare(Replay *replay) {
-  const Log *log = &replay->log;
-  if (!replay->trace[GOOD] && !replay->finished && !log->page->size &&
-      !design_relabels(replay->design)) {
-    replay->window = checkpoint_window(replay->checkpoint, log, replay->salt);
+static Past past_of(const Replay *replay) {
+  const Design *design = replay->design;
+  const History *history = &replay->history;
+  Past past = {.log = &replay->log,
+               .covariate = history->covariate,
+               .covariates = weighing_kind(design)->covariates(design),
+               .salt =
+                   stir(stir(replay->salt, (uint64_t)history->before_closing),
+                        history->outlasts_max_n),
+               .final_salt = stir(replay->closed, replay->log.in_rounds)};
+  for (int i = 0; i < history->exceptions; i++) {
+    const Exception own = history->exception[i];
+    const Word kept = {.value = own.kept};
+    past.salt = stir(stir(stir(past.salt, (uint64_t)own.arm), kept.bits),
+                     (uint64_t)own.row);
   }
-  /* The checkpoint vouches for the rows before its window. */
-  return log_first_damaged(log, replay->design, replay->window.from);
+  for (int arm = 0; arm < design->arms; arm++) {
+    past.final_salt = stir(past.final_salt, 1 + (uint64_t)replay->paused[arm]);
+  }
+  for (int64_t stratum = 0; stratum < greatest(replay->log.strata, 1);
+       stratum++) {
+    const Block block = replay->block[stratum];
+    for (int i = 0; i < block.left; i++) {
+      past.final_salt = stir(past.final_salt, (uint64_t)stratum << 32U |
+                                                  (uint64_t)block.place[i]);
+    }
+  }
+  return past;
 }
 
-/* A rule that relabels must know its last period when that comes. */
+int64_t replay_prepare(Replay *replay) {
+  if (!replay->takes_every_row) {
+    const Past past = past_of(replay);
+    replay->window = checkpoint_window(replay->checkpoint, &past);
+  }
+  /* The checkpoint vouches for the rows before its window. */
+  return log_first_damaged(&replay->log, replay->design, replay->window.from);
+}
+
+/* Rows that stand for many outcomes have no entries to keep. */
+Checkpoint replay_checkpoint(const Replay *replay, Trial *trial,
+                             const Host *host) {
+  return checkpoint_take(trial,
+                         replay->log.page->size ? trial->study.progress.assigned
+                                                : replay->window.from,
+                         host);
+}
+
+static void renew_checkpoint(Replay *replay, Trial *trial, bool is_final,
+                             const Host *host) {
+  const Past past = past_of(replay);
+  replay->checkpoint = replay_checkpoint(replay, trial, host);
+  checkpoint_seal(replay->checkpoint, &past, is_final);
+  trial->weighing.costly_looks = 0;
+}
+
 static void close_after(const Replay *replay, Trial *trial, int64_t rows) {
-  if (replay->closed && rows == replay->log.rows && trial->weighing.looks) {
+  if (replay->closed && rows == replay->log.rows &&
+      trial->weighing.kind->looks_at_end) {
     study_finish(&trial->study);
   }
 }
@@ -53,7 +99,8 @@ static void replay_groups(Trial *trial, const Replay *replay, const bool *ends,
       study_close_period(study);
       period.spare = period.member + period.count;
       if (!waits) {
-        weigh_period(&trial->weighing, study, &period, trial->key, row);
+        trial->weighing.kind->weigh_period(&trial->weighing, study, &period,
+                                           trial->key, row);
       }
       period.count = 0;
       period.first_row = row + 1;
@@ -159,8 +206,7 @@ static void replay_rows(Trial *trial, Replay *replay, const bool *ends,
     trial_assign(trial, LOG_AT(log, arm, row) - 1);
   }
   if (!resumes || window.to < log->rows) {
-    replay->checkpoint = checkpoint_take(trial, window.from, host);
-    checkpoint_seal(replay->checkpoint, log, replay->salt);
+    renew_checkpoint(replay, trial, false, host);
   }
   catch_up(trial, replay, &schedule, ends);
 }
@@ -232,14 +278,14 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
   const bool *ends = log_has_periods(log) || design->control != NO_ARM
                          ? log_period_ends(log, design->arms, host)
                          : NULL;
-  TrialNeeds needs = {.window = log->rows - replay->window.from + replay->room,
-                      .largest_period =
-                          ends ? log_largest_period(log, ends, host) : 0,
-                      .weighted = log->page->size && !log->page->successes,
-                      .pulls = (double)replay->room,
-                      .strata = log->strata,
-                      .forfeits = replay->forfeits};
-  if (ends && design_relabels(design)) {
+  TrialNeeds needs = {
+      .window = greatest(log->rows - replay->window.from, 0) + replay->room,
+      .largest_period = ends ? log_largest_period(log, ends, host) : 0,
+      .weighted = log->page->size && !log->page->successes,
+      .pulls = (double)replay->room,
+      .strata = log->strata,
+      .forfeits = replay->forfeits};
+  if (ends) {
     needs.history = size_history(replay, ends, needs.largest_period);
   }
   *trial = trial_allocate(design, needs, host);
@@ -248,7 +294,9 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
   trial->weighing.trace[BAD] = replay->trace[BAD];
   trial->finished = replay->finished;
   trial_start(trial, replay->key);
-  if (ends && log->page->size) {
+  if (replay->window.to > 0 && checkpoint_is_final(replay->checkpoint)) {
+    checkpoint_restore(replay->checkpoint, trial);
+  } else if (ends && log->page->size) {
     replay_groups(trial, replay, ends, host);
   } else {
     replay_rows(trial, replay, ends, host);
@@ -256,6 +304,9 @@ void replay_run(Replay *replay, Trial *trial, const Host *host) {
   resume_allocation(trial, replay);
   if (replay->closed && log->rows > 0) {
     label_certain_arms(trial, log);
+  }
+  if (trial->weighing.costly_looks > 0) {
+    renew_checkpoint(replay, trial, true, host);
   }
   trial->weighing.trace[GOOD] = trial->weighing.trace[BAD] = NULL;
 }

@@ -19,10 +19,11 @@ typedef struct {
   Forfeits forfeits;
   CapMoves cap_moves;
   bool closed;     /* enrolment was ended after the last row */
-  History history; /* if the rule relabels; replay_run() works out its sizes */
+  History history; /* replay_run() works out its sizes */
   uint64_t salt;
   /* A shortcut if it fits; replaced by one at the end of the log. */
   Checkpoint checkpoint;
+  bool takes_every_row; /* and so no shortcut, as the last two need */
   Window window;        /* the checkpoint's, or empty if that is of no use */
   int64_t room;         /* for this many more assignments */
   double *trace[SIDES]; /* optional; see Weighing */
@@ -37,5 +38,9 @@ int64_t replay_prepare(Replay *replay);
  * same two assignments are taken in row order, so the state is a function of
  * the log alone. The log must be undamaged. */
 void replay_run(Replay *replay, Trial *trial, const Host *host);
+
+/* The trial as it stands after replay_run(), unsealed. */
+Checkpoint replay_checkpoint(const Replay *replay, Trial *trial,
+                             const Host *host);
 
 #endif

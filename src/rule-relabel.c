@@ -1,6 +1,6 @@
 /* The optimal rule against a control. It bets on no scores: looks.c gives it
  * whole periods, and its test for good gives both labels. */
-#include "relabel-test.h"
+#include "look.h"
 
 /* The parameters. The sizes of the looks follow them. */
 enum {
@@ -30,8 +30,9 @@ static const void *prepare(const Test *test, const Host *host) {
                          .binding = given[BINDING] != 0,
                          .size = given + SIZES,
                          .looks = test->parameters - SIZES};
-  RelabelPlan *plan = host->allocate(1, sizeof(RelabelPlan));
-  *plan = (RelabelPlan){
+  LookPlan *plan = host->allocate(1, sizeof(LookPlan));
+  *plan = (LookPlan){
+      .source = &RELABELLING,
       .table = brownian_solve(motion, host),
       .alpha = given[ALPHA],
       .unit = given[UNIT],
@@ -51,6 +52,6 @@ static void start(const Test *test, RuleState *state, double truth) {
 
 const RuleKind RELABEL_RULE = {.name = "relabel",
                                .least_parameters = SIZES + 1,
-                               .relabels = true,
+                               .family = LOOKS,
                                .prepare = prepare,
                                .start = start};

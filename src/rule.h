@@ -10,6 +10,9 @@
 typedef enum { GOOD = 0, BAD = 1, UNDECIDED = 2 } Label;
 enum { SIDES = 2 };
 
+/* How a rule's evidence is weighed: see weighing.h. */
+typedef enum { BETTING, LOOKS } Family;
+
 typedef struct RuleKind RuleKind;
 
 /* What stays the same while one side's test runs. */
@@ -75,9 +78,8 @@ typedef struct {
 struct RuleKind {
   const char *name;
   int least_parameters;
-  /* It takes whole periods at its looks, through looks.h, and no scores. Of the
-   * functions below it has only the first two. */
-  bool relabels;
+  /* A rule of the LOOKS family has only the first two functions. */
+  Family family;
   /* Optional: makes the test's plan. */
   const void *(*prepare)(const Test *test, const Host *host);
   /* `truth` is the arm's mean, or NaN if the data are real. */

@@ -7,14 +7,7 @@
 /* Work is counted in rough nanoseconds. Threads look up after each quantum, and
  * the first to do a slice ends it for all. */
 enum { QUANTUM = 1 << 17, SLICE = 1 << 24, IDLE = -1 };
-enum {
-  QUICK_PULL = 10,
-  PLAIN_PULL = 60,
-  ONE_DRAW = 40,
-  ONE_TOTAL = 300,
-  HOST_CALL = 50000
-};
-enum { RELABELLED_PULL = 250, ONE_LOOK = 1500 };
+enum { QUICK_PULL = 10, PLAIN_PULL = 60, ONE_DRAW = 40, HOST_CALL = 50000 };
 
 typedef struct {
   int64_t run; /* counted from 0 within the job, or IDLE */
@@ -47,30 +40,17 @@ static bool is_quick(const Job *job) {
          quick_run_suits(job->design, job->instance);
 }
 
-/* Under a rule that relabels, totals with no batch are drawn look by look. */
-static double totals_cost(const Design *design) {
-  if (!design_relabels(design)) {
-    return (double)ONE_TOTAL * design->arms / (double)design->batch;
-  }
-  const Motion *motion = &plan_of(design, 0)->table.motion;
-  double period = 0;
-  for (int arm = 0; arm < design->arms; arm++) {
-    period += motion->size[0] * (double)design_weight(design, arm);
-  }
-  return (double)ONE_LOOK * design->arms /
-         (design->batch > 1 ? (double)design->batch : period);
-}
-
 double simulation_cost(const Job *job) {
   const Design *design = job->design;
+  const double weighing = weighing_kind(design)->cost(design);
   if (design->totals) {
-    return totals_cost(design);
+    return weighing;
   }
   const bool draws = design->policy.kind->choice == BY_DRAW;
   const bool draws_by_host = job->instance->ask != NULL;
   return (is_quick(job) ? QUICK_PULL : PLAIN_PULL) + design->arms / 32.0 +
-         (design_relabels(design) ? RELABELLED_PULL : 0) +
-         (draws ? ONE_DRAW * design->arms : 0) + (design->ask ? HOST_CALL : 0) +
+         weighing + (draws ? ONE_DRAW * design->arms : 0) +
+         (design->ask ? HOST_CALL : 0) +
          (draws_by_host ? (double)HOST_CALL / BLOCK : 0);
 }
 

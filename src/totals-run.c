@@ -138,15 +138,15 @@ static void take_period(PlainRun *run, int64_t places) {
   }
   study_close_period(study);
   period.spare = period.member + period.count;
-  weigh_period(&trial->weighing, study, &period, trial->key,
-               study->progress.assigned - 1);
+  trial->weighing.kind->weigh_period(&trial->weighing, study, &period,
+                                     trial->key, study->progress.assigned - 1);
 }
 
-/* With no batches, a rule that has looks reads the totals at each. */
+/* With no batches, a period runs on until the evidence must be read. */
 static int64_t period_size(const Trial *trial) {
   const Design *design = trial->study.design;
   const Allocator *allocator = &trial->study.allocator;
-  if (!trial->weighing.looks || design->batch > 1) {
+  if (design->batch > 1) {
     return design->batch;
   }
   int64_t weight = design_weight(design, design->control);
@@ -155,10 +155,11 @@ static int64_t period_size(const Trial *trial) {
     const int arm = allocator->available[i];
     const int64_t own = design_weight(design, arm);
     weight += own;
-    turns =
-        least(turns, (looks_room(trial->weighing.looks, arm) - 1) / own + 1);
+    const int64_t places =
+        trial->weighing.kind->places_to_look(&trial->weighing, arm);
+    turns = least(turns, places > 0 ? (places - 1) / own + 1 : 0);
   }
-  return turns * weight;
+  return greatest(turns * weight, 1);
 }
 
 void totals_run_advance(PlainRun *run, int64_t pulls) {

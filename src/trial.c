@@ -7,23 +7,23 @@ Trial trial_allocate(const Design *design, TrialNeeds needs, const Host *host) {
   const int64_t capacity =
       power_of_two_from(needs.window + block_capacity(design));
   const size_t strata = (size_t)greatest(needs.strata, 1);
+  const bool has_periods =
+      needs.largest_period > 0 || design->control != NO_ARM;
+  const int64_t members = has_periods
+                              ? needs.largest_period + block_capacity(design) +
+                                    forfeited_places(needs.forfeits)
+                              : 0;
+  const WeighingNeeds weighing = {members, needs.weighted, needs.simulates,
+                                  needs.history};
   Trial trial = {.study = study_allocate(design, needs.pulls, host),
-                 .weighing = {.arm = host->allocate(arms, sizeof(ArmEvidence)),
-                              .audited = design->ask != NULL},
+                 .weighing = weighing_allocate(design, weighing, host),
                  .line = host->allocate(arms, sizeof(Line)),
                  .open = host->allocate(strata, sizeof(Line)),
                  .ledger = host->allocate((size_t)capacity, sizeof(Entry)),
                  .ledger_mask = capacity - 1,
                  .needs = needs};
-  if (needs.largest_period > 0 || design->control != NO_ARM) {
-    const int64_t members = needs.largest_period + block_capacity(design) +
-                            forfeited_places(needs.forfeits);
+  if (has_periods) {
     trial.members = host->allocate((size_t)members, sizeof(Member[2]));
-    trial.weighing.work =
-        period_work_allocate(design, members, needs.weighted, host);
-  }
-  if (design_relabels(design)) {
-    trial.weighing.looks = looks_allocate(design, needs.history, host);
   }
   if (needs.strata > 0) {
     allocator_stratify(&trial.study.allocator, needs.strata, host);
@@ -40,10 +40,9 @@ void trial_start(Trial *trial, RunKey key) {
   study_start(&trial->study, key);
   trial->study.allocator.trial = trial;
   trial->key = key;
-  trial->weighing.has_queue = false;
-  if (trial->weighing.looks) {
-    looks_start(trial->weighing.looks);
-  }
+  trial->weighing.has_queue = trial->weighing.has_more = false;
+  trial->weighing.costly_looks = 0;
+  trial->weighing.kind->start(&trial->weighing);
   trial->at = (Cursors){.periods = NO_LINE, .checked = NO_ROW};
   for (int stratum = 0; stratum < trial->study.allocator.strata; stratum++) {
     trial->open[stratum] = NO_LINE;
@@ -76,8 +75,8 @@ static inline bool is_wanted(const Trial *trial, int64_t row) {
 
 static void weigh(Trial *trial, int64_t row) {
   const Entry *entry = trial_entry(trial, row);
-  if (weigh_outcome(&trial->weighing, &trial->study, entry->arm, entry->value,
-                    row) &&
+  if (trial->weighing.kind->weigh_outcome(&trial->weighing, &trial->study,
+                                          entry->arm, entry->value, row) &&
       trial->study.design->restart) {
     restart(trial);
   }
@@ -140,7 +139,8 @@ static void weigh_first_period(Trial *trial, int64_t last) {
   trial->weighing.has_queue =
       trial->at.periods.first != NO_ROW || trial->at.open_periods > 0;
   trial->weighing.has_more = has_more;
-  weigh_period(&trial->weighing, &trial->study, &period, trial->key, last);
+  trial->weighing.kind->weigh_period(&trial->weighing, &trial->study, &period,
+                                     trial->key, last);
 }
 
 static inline bool holds_up_period(const Trial *trial, int64_t row) {
@@ -380,13 +380,15 @@ void trial_take_period(Trial *trial, int count) {
   study_close_period(study);
   trial->at.released = study->progress.assigned;
   const Period period = {member, member + count, count, row, false};
-  weigh_period(&trial->weighing, study, &period, trial->key, row + count - 1);
+  trial->weighing.kind->weigh_period(&trial->weighing, study, &period,
+                                     trial->key, row + count - 1);
 }
 
 bool trial_take_quiet_pairs(Trial *trial, int arm, const double *score,
                             const double *sum, int count) {
   Study *study = &trial->study;
-  if (!weigh_if_below_bars(&trial->weighing, study, arm, score, sum, count)) {
+  if (!trial->weighing.kind->weigh_if_below_bars(&trial->weighing, study, arm,
+                                                 score, sum, count)) {
     return false;
   }
   const int pair[] = {arm, study->design->control};

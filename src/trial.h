@@ -48,7 +48,8 @@ typedef struct {
   double pulls;           /* see allocator_allocate() */
   int strata;             /* 0 if there are none */
   Forfeits forfeits;
-  History history; /* if the rule relabels */
+  bool simulates; /* its outcomes, after any in the history */
+  History history;
 } TrialNeeds;
 
 typedef struct {

@@ -1,4 +1,6 @@
-#include "relabel-test.h"
+/* A look's step from relabelling: its cells' outcomes as whole scores, and the
+ * ways in which they could have been dealt. */
+#include "look.h"
 
 /* Saved trials replay with all of these, so they must not change. */
 enum {
@@ -11,32 +13,63 @@ enum {
 /* Counting a cell of m scores costs about m^3. This is a look's allowance. */
 #define COUNTING_EFFORT 2e7
 
-LookWork look_work_allocate(LookNeeds needs, Covariates covariates,
-                            const Host *host) {
+typedef struct {
+  Covariates covariates;
+  Moments *earlier; /* each arm's, of the cells that its looks have used */
+  Moments fresh;
+  RelabelWork relabel;
+  Deal *deal;
+  double *score;
+  double *spare;
+} LookWork;
+
+static void *allocate(LookNeeds needs, const Host *host) {
   const int64_t deals = needs.cells + needs.outcomes / 2;
-  return (LookWork){
-      .covariates = covariates,
-      .fresh = moments_allocate(covariates.count, host),
+  LookWork *work = host->allocate(1, sizeof(LookWork));
+  *work = (LookWork){
+      .covariates = needs.covariates,
+      .earlier = host->allocate((size_t)needs.arms, sizeof(Moments)),
+      .fresh = moments_allocate(needs.covariates.count, host),
       .relabel = relabel_work_allocate(
           deals, needs.outcomes > 0 ? needs.largest : 0, host),
       .deal = host->allocate((size_t)deals, sizeof(Deal)),
       .score = host->allocate((size_t)needs.outcomes, sizeof(double)),
       .spare = host->allocate((size_t)least(needs.largest, needs.outcomes),
-                              sizeof(double)),
-      .key = host->allocate((size_t)needs.curves, sizeof(CurveKey)),
-      .curve = host->allocate((size_t)needs.curves, sizeof(Curve)),
-      .most_curves = needs.curves};
+                              sizeof(double))};
+  for (int arm = 0; arm < needs.arms; arm++) {
+    work->earlier[arm] = moments_allocate(needs.covariates.count, host);
+  }
+  return work;
 }
 
-static CellReader reader_of(const RelabelPlan *plan, Null null,
+static void forget(void *state, int arm) {
+  moments_clear(&((LookWork *)state)->earlier[arm]);
+}
+
+static void pass(void *state, int arm, Tape *tape) {
+  moments_pass(&((LookWork *)state)->earlier[arm], tape);
+}
+
+static Estimate estimate(void *state, int arm, const LookPlan *plan) {
+  LookWork *work = state;
+  const Moments *moments = &work->earlier[arm];
+  double slope[MOST_COVARIATES];
+  moments_clear(&work->fresh);
+  fit_slopes(moments, &work->fresh, plan->correlation, slope);
+  return (Estimate){moments_information(moments), fit_effect(moments, slope)};
+}
+
+static CellReader reader_of(const LookPlan *plan, Null null,
                             const LookWork *work) {
   return (CellReader){work->covariates, null.sign * plan->unit, null.shift};
 }
 
 /* Before the labels are seen ----------------------------------------------- */
 
-Scoring look_scoring(const RelabelPlan *plan, Null null, const Look *look,
-                     Moments *earlier, LookWork *work) {
+static Scoring score_look(void *state, int arm, const LookPlan *plan, Null null,
+                          const Look *look) {
+  LookWork *work = state;
+  Moments *earlier = &work->earlier[arm];
   const CellReader reader = reader_of(plan, null, work);
   moments_clear(&work->fresh);
   for (int i = 0; i < look->cells; i++) {
@@ -55,43 +88,6 @@ Scoring look_scoring(const RelabelPlan *plan, Null null, const Look *look,
   const double time = smaller(brownian_time(&plan->table, look->size), 1);
   scoring.unit = sqrt(time / moments_information(earlier)) / scoring.sd;
   return scoring;
-}
-
-const Outlook *planned_outlook(const RelabelPlan *plan, const Look *look) {
-  const Brownian *table = &plan->table;
-  const bool is_planned =
-      look_is_last(plan, look) ||
-      (look->next > 0 && table->motion.size[look->next - 1] == look->size);
-  return is_planned ? &table->outlook[look->next - 1] : NULL;
-}
-
-const Curve *look_curve(const RelabelPlan *plan, const Look *look,
-                        LookWork *work) {
-  const Brownian *table = &plan->table;
-  if (planned_outlook(plan, look)) {
-    return &planned_outlook(plan, look)->curve;
-  }
-  for (int i = 0; i < work->curves; i++) {
-    const CurveKey key = work->key[i];
-    if (key.size == look->size && key.next == look->next &&
-        key.table == table) {
-      return &work->curve[i];
-    }
-  }
-  work->curves += work->curves < work->most_curves;
-  Outlook outlook;
-  brownian_outlook(table, look->size, look->next, &outlook);
-  work->key[work->curves - 1] = (CurveKey){table, look->size, look->next};
-  work->curve[work->curves - 1] = outlook.curve;
-  return &work->curve[work->curves - 1];
-}
-
-double futile_wealth(const RelabelPlan *plan, const Look *look,
-                     const Curve *curve) {
-  if (look_is_last(plan, look)) {
-    return 1;
-  }
-  return larger(brownian_read(curve->good, curve->futility), 1e-300);
 }
 
 /* From cells to deals ------------------------------------------------------ */
@@ -202,8 +198,9 @@ static int score_cells(const Look *look, const CellReader *reader,
   return deals;
 }
 
-Slide look_slide(const RelabelPlan *plan, Null null, const Look *look,
-                 const Scoring *scoring, double negligible, LookWork *work) {
+static Step step(void *state, const LookPlan *plan, Null null, const Look *look,
+                 const Scoring *scoring, double negligible) {
+  LookWork *work = state;
   Rng rng = look->rng;
   const bool is_last = look_is_last(plan, look);
   double grid = 1;
@@ -219,7 +216,13 @@ Slide look_slide(const RelabelPlan *plan, Null null, const Look *look,
   }
   const Relabelling relabelling = {
       work->deal, deals, scoring->sd / grid, null.odds_ratio, negligible, &rng};
-  return slide_make(
-      look_curve(plan, look, work), plan->table.motion.binding || is_last,
-      relabel(&relabelling, &work->relabel), scoring->unit * grid);
+  const Changes changes = relabel(&relabelling, &work->relabel);
+  return (Step){changes, scoring->unit * grid, work->relabel.effort < 0};
 }
+
+const StepSource RELABELLING = {.allocate = allocate,
+                                .forget = forget,
+                                .pass = pass,
+                                .score = score_look,
+                                .step = step,
+                                .estimate = estimate};
