@@ -29,7 +29,8 @@
 #'
 #' @section Limits:
 #' Up to 10,000 arms, 10 million rows in a trial's log, and a `batch` or `delay`
-#' of a million. [rule_optimal()] takes a cap of up to 5,000 per arm.
+#' of a million. [rule_optimal()] takes a cap of up to 50,000 per arm
+#' with no control, or 10,000 if it makes more than 100 looks.
 #' [gai_read()] and [gai_load()] state their limits on file size.
 #'
 #' @section Errors:

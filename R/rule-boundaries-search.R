@@ -31,19 +31,27 @@ optimal_most_cap <- function(args) {
   min(max(with_few, optimal_limits$cap_with_many_looks), optimal_limits$cap)
 }
 
-# NULL if the cap is too small. A design for an earlier look also serves this
-# cap, so every cap above a look that works does too. With cohorts, a cap that
+# NULL if the cap is too small. A design that ends at an earlier look also
+# serves this cap, if that look may give both labels. With cohorts, a cap that
 # falls between looks may work where the next does not.
 optimal_boundaries <- function(setting) {
-  sizes <- look_sizes(setting$cap, setting)
-  while (length(sizes) > 0 && could_have_power(setting, max(sizes))) {
-    found <- search_boundaries(setting, sizes)
+  sizes <- label_looks(setting)
+  for (last in rev(intersect(sizes$good, sizes$bad))) {
+    if (!could_have_power(setting, last)) {
+      break
+    }
+    found <- search_boundaries(setting, lapply(sizes, \(n) n[n <= last]))
     if (!is.null(found)) {
       return(extend_boundaries(found, setting))
     }
-    sizes <- sizes[-length(sizes)]
   }
   NULL
+}
+
+# The sizes at which an arm may be called `good`, and `bad`.
+label_looks <- function(setting) {
+  sizes <- look_sizes(setting$cap, setting)
+  lapply(look_stops(setting, length(sizes)), function(may) sizes[may])
 }
 
 # The smallest cap that works, of those from `from` up; NA if none does.
@@ -89,9 +97,10 @@ recall_search <- function(problem, found) {
 }
 
 search_boundaries <- function(setting, sizes) {
-  cap <- max(sizes)
+  cap <- max(sizes$good)
   numbers <- c(setting[c("threshold", "target", "alpha", "beta")], list(
-    null_weight = setting$null_weight, cap = cap, sizes = sizes,
+    null_weight = setting$null_weight, cap = cap,
+    good_looks = sizes$good, bad_looks = sizes$bad,
     critical = critical_count(cap, setting$threshold, setting$alpha)
   ))
   problem <- c(lapply(numbers, as.double), binding = is_binding(setting))
@@ -120,15 +129,12 @@ has_boundary_shape <- function(boundaries, setting) {
   good <- boundaries$good_at_least
   bad <- boundaries$bad_at_most
   n <- seq_along(good)
+  looks <- label_looks(setting)
   isTRUE(all(
     rlang::is_integerish(c(good, bad), finite = TRUE), bad < good,
-    is_look(n, setting) | good > n & bad < 0,
+    n %in% looks$good | good > n, n %in% looks$bad | bad < 0,
     good[[setting$cap]] - bad[[setting$cap]] == 1
   ))
-}
-
-is_look <- function(n, setting) {
-  n %in% look_sizes(setting$cap, setting)
 }
 
 # Looks beyond the end of the boundaries repeat their last limits. An arm gets
@@ -136,12 +142,14 @@ is_look <- function(n, setting) {
 extend_boundaries <- function(boundaries, setting) {
   last <- length(boundaries$good_at_least)
   n <- last + seq_len(setting$cap - last)
-  look <- is_look(n, setting)
+  looks <- label_looks(setting)
   good <- boundaries$good_at_least
   final <- if (is_binding(setting)) good[[last]] else n + 1
   list(
-    good_at_least = c(good, ifelse(look, final, n + 1)),
-    bad_at_most = c(boundaries$bad_at_most, ifelse(look, final - 1, -1))
+    good_at_least = c(good, ifelse(n %in% looks$good, final, n + 1)),
+    bad_at_most = c(
+      boundaries$bad_at_most, ifelse(n %in% looks$bad, final - 1, -1)
+    )
   )
 }
 

@@ -3,7 +3,8 @@
 #' @rdname rules
 #' @export
 rule_optimal <- function(cohort = 1, null_weight = 0.5, ..., looks = NULL,
-                         binding = TRUE) {
+                         binding = TRUE, stops = "both", extend = 1,
+                         scale = c("guess", "observed")) {
   check_no_dots(...)
   args <- list(
     cohort = check_count(cohort, max = optimal_limits$cap),
@@ -12,6 +13,13 @@ rule_optimal <- function(cohort = 1, null_weight = 0.5, ..., looks = NULL,
   # Left out at their defaults, as in the designs that were saved without them.
   args$looks <- if (!is.null(looks)) check_looks(looks, args$cohort)
   args$binding <- if (!check_flag(binding)) FALSE
+  args$stops <- check_stops(stops, args[["looks"]])
+  args$extend <- if (check_number(extend, min = 1, max = 10) > 1) {
+    as.double(extend)
+  }
+  if (check_choice(scale, c("guess", "observed")) == "observed") {
+    args$scale <- "observed"
+  }
   new_rule("optimal", "optimal", args)
 }
 
@@ -27,6 +35,37 @@ check_looks <- function(looks, cohort, call = caller_env()) {
     ), call = call)
   }
   looks
+}
+
+stop_kinds <- c("both", "futility", "efficacy")
+
+# NULL if every look is for both. The last of several `looks` may be the cap.
+check_stops <- function(stops, looks, call = caller_env()) {
+  must <- '"both", "futility" or "efficacy"'
+  if (!is.character(stops) || length(stops) == 0) {
+    fail_argument(stops, must, "stops", call)
+  }
+  interim <- if (length(looks) == 1) looks - 1 else length(looks) - 1:0
+  if (!length(stops) %in% c(1, interim)) {
+    fail("argument", c(
+      "{.arg stops} must have one value, or one for each look before the cap.",
+      x = paste0("It has {length(stops)}, and ", if (is.null(looks)) {
+        "{.arg looks} is not given."
+      } else {
+        "{.arg looks} makes {interim[[1]]} before its last."
+      })
+    ), call = call)
+  }
+  check_each(stops, stops %in% stop_kinds, must, "stops", call)
+  stops <- as.character(stops)
+  if (any(stops != stops[[1]])) stops else if (stops[[1]] != "both") stops[[1]]
+}
+
+# Whether each of `count` looks may stop an arm as `good`, and as `bad`.
+look_stops <- function(args, count) {
+  stops <- args[["stops"]] %||% "both"
+  stops <- c(stops[pmin(seq_len(count - 1), length(stops))], "both")
+  list(good = stops != "futility", bad = stops != "efficacy")
 }
 
 # The numbers of outcomes at which an arm is looked at. The last is its cap.
@@ -48,7 +87,14 @@ is_binding <- function(args) {
 
 rule_optimal_kind <- function(args, spec) {
   family <- if (has_control(spec)) looks_answers else boundaries_answers
-  family(args, spec)
+  answers <- family(args, spec)
+  if (has_control(spec) && any(c("stops", "extend", "scale") %in% names(args))) {
+    answers$check_design <- function(spec, call) {
+      fail("argument", "With a control, {.fn rule_optimal} takes no
+        {.arg stops}, {.arg extend} or {.arg scale}.", call = call)
+    }
+  }
+  answers
 }
 
 # The family of rules that search for boundaries on an arm's successes. They are
@@ -71,6 +117,12 @@ boundaries_answers <- function(args, spec) {
         what <- paste(spec$outcome$title, "outcomes with no control")
         fail_not_binary(spec, what, call)
       }
+      for (name in intersect(c("extend", "scale"), names(args))) {
+        fail("argument", c(
+          "{.arg {name}} in {.fn rule_optimal} needs a {.arg control}.",
+          i = "With no control, the errors depend on no guess of the spread."
+        ), call = call)
+      }
     },
     planned_looks = function(arm) {
       if (!is.null(args[["looks"]])) look_sizes(arm$cap, args)
@@ -92,7 +144,9 @@ boundaries_answers <- function(args, spec) {
       c(bets_fields(spec, most)["Beta"], optimal_fields(spec))
     },
     describe_errors = function(spec) NULL,
-    describe_stops = function(spec) c(stops_at_looks, describe_reviews(spec)),
+    describe_stops = function(spec) {
+      c(stops_at_looks, describe_early_stops(args), describe_reviews(spec))
+    },
     describe_worst_case = function(spec) {
       c(
         bets_answers(spec)$describe_worst_case(spec),
@@ -134,9 +188,11 @@ optimal_fields <- function(spec, looks = NULL) {
       describe_looks(args), if (length(args[["looks"]]) > 1) ", and at the cap"
     )
   }
-  rule$args[c("binding", if (!is.null(looks)) c("cohort", "looks"))] <- NULL
+  apart <- c("binding", "extend", if (!is.null(looks)) c("cohort", "looks"))
+  rule$args[apart] <- NULL
   c(
     Rule = describe_part(rule), Looks = looks,
+    `Early stops` = describe_early_stops(args, "%s"),
     Futility = if (rule$overrules) "not binding"
   )
 }
@@ -144,6 +200,24 @@ optimal_fields <- function(spec, looks = NULL) {
 stops_at_looks <- "An arm stops for efficacy or for futility at the first look
   at which it meets that boundary. Outcomes that arrive later are reported, and
   change no label."
+
+# NULL if every look is for both.
+describe_early_stops <- function(args,
+                                 frame = "Before its cap, an arm stops %s.") {
+  stops <- args[["stops"]]
+  if (is.null(stops)) {
+    return(NULL)
+  }
+  kinds <- unique(stops)
+  words <- ifelse(kinds == "both", "for either", paste("for", kinds, "only"))
+  if (length(kinds) > 1) {
+    words <- paste(words, vapply(kinds, function(kind) {
+      looks <- which(stops == kind)
+      paste(if (length(looks) > 1) "at looks" else "at look", join_words(looks))
+    }, ""))
+  }
+  sprintf(frame, paste(words, collapse = "; "))
+}
 
 describe_looks <- function(args) {
   looks <- args[["looks"]]

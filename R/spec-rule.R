@@ -7,11 +7,12 @@
 #' `vignette("guarantees")` has the formulas and the arguments.
 #'
 #' * `rule_optimal()` is for binary outcomes and a budget: a design with
-#'   `target` and `max_per_arm`, of up to 5,000. Among the boundaries that
-#'   decide every arm by the cap and keep both errors, it searches for those
-#'   with the smallest expected sample size. [gai_boundaries()] prints them, and
-#'   a trial stores them. Counts are accepted only at its own looks. After a
-#'   lost outcome an arm may end undecided.
+#'   `target` and `max_per_arm`, of up to 50,000 (10,000 with over 100 looks).
+#'   Among the boundaries that decide every arm by the cap and keep both errors,
+#'   it searches for those with the smallest expected sample size.
+#'   [gai_boundaries()] prints them, and a trial stores them. Counts are
+#'   accepted only at its own looks. After a lost outcome an arm may end
+#'   undecided.
 #' * With a `control`, `rule_optimal()` is a group-sequential design whose type
 #'   I error is exact, for rates or, if the design has an `sd`, for
 #'   measurements. It takes covariates, and any cap. Its null hypothesis is that
@@ -59,6 +60,10 @@
 #'   an arm goes on past the futility boundary, which [gai_resume()] then
 #'   allows. It may take a slightly larger cap. Plans assume that futility is
 #'   obeyed.
+#' @param stops What a look before the cap may stop an arm for: `"both"`,
+#'   `"futility"` or `"efficacy"`. Give one value for all those looks, or one
+#'   for each. The last look always decides either way.
+#' @param extend,scale For a design with a `control`.
 #' @param null_weight A number from 0 to 1: the weight of the expected sample
 #'   size at the threshold in what is minimised. The rest is on that at the
 #'   target.

@@ -46,7 +46,8 @@ to go says so and then shows one, unless this is \code{FALSE}.
 \section{Limits}{
 
 Up to 10,000 arms, 10 million rows in a trial's log, and a \code{batch} or \code{delay}
-of a million. \code{\link[=rule_optimal]{rule_optimal()}} takes a cap of up to 5,000 per arm.
+of a million. \code{\link[=rule_optimal]{rule_optimal()}} takes a cap of up to 50,000 per arm
+with no control, or 10,000 if it makes more than 100 looks.
 \code{\link[=gai_read]{gai_read()}} and \code{\link[=gai_load]{gai_load()}} state their limits on file size.
 }
 

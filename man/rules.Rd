@@ -13,7 +13,16 @@
 \usage{
 rule_deadline()
 
-rule_optimal(cohort = 1, null_weight = 0.5, ..., looks = NULL, binding = TRUE)
+rule_optimal(
+  cohort = 1,
+  null_weight = 0.5,
+  ...,
+  looks = NULL,
+  binding = TRUE,
+  stops = "both",
+  extend = 1,
+  scale = c("guess", "observed")
+)
 
 rule_plugin(truncation = 0.98, prior_n = 1, sides = 2)
 
@@ -43,6 +52,12 @@ an arm goes on past the futility boundary, which \code{\link[=gai_resume]{gai_re
 allows. It may take a slightly larger cap. Plans assume that futility is
 obeyed.}
 
+\item{stops}{What a look before the cap may stop an arm for: \code{"both"},
+\code{"futility"} or \code{"efficacy"}. Give one value for all those looks, or one
+for each. The last look always decides either way.}
+
+\item{extend, scale}{For a design with a \code{control}.}
+
 \item{truncation}{A number between 0 and 1: the largest share of its wealth
 that a bet may lose on one outcome.}
 
@@ -71,11 +86,12 @@ that have it; with a \code{target} the bar for bad is \eqn{1 / \beta}.
 \details{
 \itemize{
 \item \code{rule_optimal()} is for binary outcomes and a budget: a design with
-\code{target} and \code{max_per_arm}, of up to 5,000. Among the boundaries that
-decide every arm by the cap and keep both errors, it searches for those
-with the smallest expected sample size. \code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and
-a trial stores them. Counts are accepted only at its own looks. After a
-lost outcome an arm may end undecided.
+\code{target} and \code{max_per_arm}, of up to 50,000 (10,000 with over 100 looks).
+Among the boundaries that decide every arm by the cap and keep both errors,
+it searches for those with the smallest expected sample size.
+\code{\link[=gai_boundaries]{gai_boundaries()}} prints them, and a trial stores them. Counts are
+accepted only at its own looks. After a lost outcome an arm may end
+undecided.
 \item With a \code{control}, \code{rule_optimal()} is a group-sequential design whose type
 I error is exact, for rates or, if the design has an \code{sd}, for
 measurements. It takes covariates, and any cap. Its null hypothesis is that

@@ -102,13 +102,14 @@ static bool ever_rejects(const Probe *probe, double candidate) {
 static bool rejects_at_end(const Probe *probe, double candidate) {
   const Test *test = &probe->claim.test;
   const double reach = test->side == GOOD ? candidate : 1 - candidate;
-  const double share =
-      probe->reserve ? smaller(2 * reach / (reach + test->reach), 1) : 1;
-  if (share < 1 && run_at(probe->reserve, candidate, NO_BAR).log_e >=
-                       probe->log_bar - log1p(-share)) {
-    return true;
+  const double log_e = run_at(probe, candidate, NO_BAR).log_e;
+  if (!probe->reserve || reach >= test->reach) {
+    return log_e >= probe->log_bar;
   }
-  return run_at(probe, candidate, NO_BAR).log_e >= probe->log_bar - log(share);
+  const double share = 2 * reach / (reach + test->reach);
+  return log_e >= probe->log_bar - log(share) ||
+         run_at(probe->reserve, candidate, NO_BAR).log_e >=
+             probe->log_bar - log1p(-share);
 }
 
 /* Whether the scores lie above a half on the whole, if squashed around the

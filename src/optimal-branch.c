@@ -65,6 +65,7 @@ void paths_advance(Paths *paths, const Setting *setting, int n, double least) {
 
 bool paths_going_on(const Paths *from, Limits limits, const Setting *setting,
                     Paths *to) {
+  limits = offered(setting, from->n, limits);
   to->n = from->n;
   to->fewest = greater(from->fewest, limits.bad + 1);
   to->most = lesser(from->most, limits.good - 1);
@@ -124,10 +125,11 @@ typedef struct {
   int highest;
 } Cuts;
 
-static Cuts cuts_around(const Paths *paths, const Setting *setting,
-                        int guided) {
+static Cuts cuts_around(const Paths *paths, const Setting *setting, int guided,
+                        const int *next_look) {
+  const int leeway = next_look[paths->n] == paths->n ? LEEWAY : 0;
   Cuts cuts = {guided, guided};
-  for (int step = 1; step <= LEEWAY; step++) {
+  for (int step = 1; step <= leeway; step++) {
     if (matters(paths, setting, guided - step)) {
       cuts.lowest = guided - step;
     }
@@ -141,8 +143,9 @@ static Cuts cuts_around(const Paths *paths, const Setting *setting,
 int list_branches(const Guide *guide, const Paths *paths, Outlook total,
                   Branch branches[MOST_BRANCHES]) {
   const Limits guided = guide->limits[paths->n];
-  Cuts good = cuts_around(paths, guide->setting, guided.good);
-  Cuts bad = cuts_around(paths, guide->setting, guided.bad + 1);
+  const Setting *setting = guide->setting;
+  Cuts good = cuts_around(paths, setting, guided.good, setting->next_good);
+  Cuts bad = cuts_around(paths, setting, guided.bad + 1, setting->next_bad);
   /* It is no use going on where the guide's label is certain. */
   const Limits certain = certain_before(guide->limits[paths->n + 1], paths->n);
   good.highest = lesser(good.highest, certain.good);

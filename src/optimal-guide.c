@@ -39,13 +39,15 @@ static Costs costs_at(const Guide *guide, LogRatio ratio, int n, int count) {
 /* Going on is best on an interval of counts, so only its ends are examined. */
 static Limits stop_where_cheaper(const Guide *guide, LogRatio ratio, int n,
                                  Limits limits) {
-  for (; limits.good - limits.bad > 1; limits.good--) {
+  const bool may_be_good = guide->setting->next_good[n] == n;
+  const bool may_be_bad = guide->setting->next_bad[n] == n;
+  for (; may_be_good && limits.good - limits.bad > 1; limits.good--) {
     const Costs costs = costs_at(guide, ratio, n, limits.good - 1);
-    if (costs.good > costs.going_on || costs.good > costs.bad) {
+    if (costs.good > costs.going_on || (may_be_bad && costs.good > costs.bad)) {
       break;
     }
   }
-  for (; limits.good - limits.bad > 1; limits.bad++) {
+  for (; may_be_bad && limits.good - limits.bad > 1; limits.bad++) {
     const Costs costs = costs_at(guide, ratio, n, limits.bad + 1);
     if (costs.bad > costs.going_on) {
       break;
@@ -69,7 +71,8 @@ static int cheapest_at_cap(const Guide *guide, LogRatio ratio) {
 static void mark_stops(Guide *guide, int n) {
   const Setting *setting = guide->setting;
   const Limits limits = guide->limits[n];
-  const double wait = setting->next_look[n] - n;
+  const double to_good = setting->next_good[n] - n;
+  const double to_bad = setting->next_bad[n] - n;
   Outlook *row = guide->row;
   int first_with_hope = limits.bad + 1;
   while (first_with_hope > guide->lowest &&
@@ -82,10 +85,10 @@ static void mark_stops(Guide *guide, int n) {
   for (int count = guide->lowest; count <= limits.bad; count++) {
     const double hope =
         count < first_with_hope ? 0 : row[count].error[AT_THRESHOLD];
-    row[count] = (Outlook){.error = {hope, 1}, .outcomes = {wait, wait}};
+    row[count] = (Outlook){.error = {hope, 1}, .outcomes = {to_bad, to_bad}};
   }
   for (int count = limits.good; count <= limits.good + LEEWAY; count++) {
-    row[count] = (Outlook){.error = {1, 0}, .outcomes = {wait, wait}};
+    row[count] = (Outlook){.error = {1, 0}, .outcomes = {to_good, to_good}};
   }
 }
 
@@ -126,8 +129,10 @@ static void stride_back(Guide *guide, int look) {
       double outcomes = 0;
       if (count + added.fewest >= good) {
         error = STOP_GOOD.error[truth];
+        outcomes = guide->setting->next_good[look] - look;
       } else if (count + added.most < hopeless) {
         error = row[count].error[truth];
+        outcomes = guide->setting->next_bad[look] - look;
       } else {
         for (int k = added.fewest; k <= added.most; k++) {
           const Outlook *ahead = &row[lesser(count + k, good)];

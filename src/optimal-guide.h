@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
   const Setting *setting;
   double price[TRUTHS]; /* of each error, in outcomes */
-  Limits *limits;       /* between looks, the counts whose label is certain */
+  Limits *limits;       /* if not offered, the counts whose label is certain */
   GoingOn *going_on;    /* indexed by n */
   /* Indexed by n: the paths at the limit for good, over those among them that
    * have not met futility. 1 if that is binding. */

@@ -21,6 +21,8 @@ typedef struct {
   double weight[TRUTHS]; /* of each expected sample size; they add up to 1 */
   int cap;
   const int *next_look; /* the first at or after each n; there is none at 0 */
+  const int *next_good; /* likewise, of the looks that may give each label */
+  const int *next_bad;
   bool binding; /* if not, the error at the threshold holds with futility
                    ignored */
   int critical; /* the count that a single test at the cap would ask for */
@@ -47,6 +49,13 @@ static inline bool is_look(const Setting *setting, int n) {
   return setting->next_look[n] == n;
 }
 
+/* The limits that stop an arm at n: those of the labels that it may get there.
+ */
+static inline Limits offered(const Setting *setting, int n, Limits limits) {
+  return (Limits){.good = setting->next_good[n] == n ? limits.good : n + 1,
+                  .bad = setting->next_bad[n] == n ? limits.bad : -1};
+}
+
 /* The counts at n whose label is certain, given those at n + 1. */
 static inline Limits certain_before(Limits next, int n) {
   return (Limits){.good = lesser(next.good, n + 1),
@@ -54,8 +63,8 @@ static inline Limits certain_before(Limits next, int n) {
 }
 
 /* Rewrites the limits without changing any path's label. Afterwards an arm
- * stops at the first look at which its label is certain, and never between
- * looks. From look to look neither limit falls, and none lies more than one
+ * stops as soon as its label is certain and a look may give it. Among the
+ * limits offered, neither falls from look to look, and none lies more than one
  * beyond the counts that can occur. Once every path has ended, the remaining
  * looks repeat the last limits, unless futility may be overruled. */
 void make_canonical(const Setting *setting, Limits *limits);

@@ -18,21 +18,21 @@ static double share_field(SEXP list, const char *name) {
 }
 
 /* The looks must rise to the cap. */
-static const int *unpack_looks(SEXP spec, int cap) {
-  SEXP sizes = typed_field(spec, "sizes", REALSXP, ANY_LENGTH);
+static const int *unpack_looks(SEXP spec, const char *name, int cap) {
+  SEXP sizes = typed_field(spec, name, REALSXP, ANY_LENGTH);
   int *next_look = R_HOST.allocate((size_t)cap + 1, sizeof(int));
   int n = 0;
   for (int i = 0; i < LENGTH(sizes); i++) {
     const double size = REAL_RO(sizes)[i];
     if (!(size >= greater(n, 1) && size <= cap)) {
-      fail_damaged("sizes");
+      fail_damaged(name);
     }
     while (n <= (int)size) {
       next_look[n++] = (int)size;
     }
   }
   if (n <= cap) {
-    fail_damaged("sizes");
+    fail_damaged(name);
   }
   return next_look;
 }
@@ -40,13 +40,21 @@ static const int *unpack_looks(SEXP spec, int cap) {
 static Setting unpack_setting(SEXP spec) {
   const double null_weight = share_field(spec, "null_weight");
   const int cap = (int)count_field(spec, "cap", 1, MOST_ROWS);
+  const int *next_good = unpack_looks(spec, "good_looks", cap);
+  const int *next_bad = unpack_looks(spec, "bad_looks", cap);
+  int *next_look = R_HOST.allocate((size_t)cap + 1, sizeof(int));
+  for (int n = 0; n <= cap; n++) {
+    next_look[n] = lesser(next_good[n], next_bad[n]);
+  }
   const Setting setting = {
       .mean = {fmax(share_field(spec, "threshold"), EDGE),
                fmin(share_field(spec, "target"), 1 - EDGE)},
       .error = {share_field(spec, "alpha"), share_field(spec, "beta")},
       .weight = {null_weight, 1 - null_weight},
       .cap = cap,
-      .next_look = unpack_looks(spec, cap),
+      .next_look = next_look,
+      .next_good = next_good,
+      .next_bad = next_bad,
       .binding = flag_field(spec, "binding"),
       .critical = (int)count_field(spec, "critical", 0, MOST_ROWS)};
   if (setting.mean[AT_THRESHOLD] >= setting.mean[AT_TARGET]) {

@@ -213,7 +213,8 @@ test_that("boundaries for an earlier look serve a later cap unchanged", {
 
 test_that("a damaged setting cannot crash the search", {
   whole <- c(
-    new_setting(cohort = NULL), critical = 17, sizes = 49, binding = TRUE
+    new_setting(cohort = NULL), critical = 17, good_looks = 49,
+    bad_looks = 49, binding = TRUE
   )
   expect_length(.Call(C_optimal_search, replace(whole, "beta", 0.5)), 2)
   for (field in setdiff(names(whole), c("cohort", "binding"))) {
