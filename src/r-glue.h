@@ -94,6 +94,8 @@ SEXP goodarm_optimal_search(SEXP setting_spec);
 SEXP goodarm_brownian(SEXP setting);
 SEXP goodarm_look_ends(SEXP design_spec, SEXP data);
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_log_rank(SEXP job_spec);
+SEXP goodarm_cohort(SEXP plan_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 SEXP goodarm_spend(SEXP table_spec, SEXP job_spec);
 
