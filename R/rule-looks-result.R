@@ -7,7 +7,9 @@
 
 looks_result <- function(trial, spec, state) {
   looks <- list2DF(state$looks)
-  tests <- list2DF(look_inference(trial, bounds = !spec$outcome$binary))
+  # After a single look at measurements, the exact test gives the limits too.
+  single <- any(looks$last == 1 & !duplicated(looks$arm))
+  tests <- list2DF(look_inference(trial, single && !spec$outcome$binary))
   label <- as_label(state$arms$label)
   results <- vapply(seq_along(trial$arms), function(arm) {
     own <- looks[looks$arm == arm & looks$information > 0, ]
@@ -22,7 +24,7 @@ looks_result <- function(trial, spec, state) {
   new_table(
     estimate = as_difference(results[3, ], spec$arms$threshold, spec),
     ci_lower = limits[, 1], ci_upper = limits[, 2],
-    ci_level = replace(pmax.int(1 - 2 * spec$arms$alpha, 0), is.na(results[1, ]), NA),
+    ci_level = ifelse(is.na(results[1, ]), NA, pmax(1 - 2 * spec$arms$alpha, 0)),
     p_value = results[1, ],
     !!!if (spec$outcome$binary) {
       list(lift = lifts[, 1], lift_lower = lifts[, 2], lift_upper = lifts[, 3])
@@ -44,17 +46,17 @@ arm_result <- function(looks, test, label, arm, spec) {
   ordered <- if (has_end) {
     order_ends(course, nrow(looks), good, model$z, arm$alpha)
   }
-  critical <- ordered$critical %||% (c(1, 0, -1) * abs(latest$efficacy))
-  is_exact <- !has_end || nrow(course) == 1
+  critical <- ordered$critical %||% c(latest$efficacy, 0, -latest$efficacy)
+  is_single <- nrow(course) == 1
   p <- ordered$p_value
-  if (is_exact || (p <= arm$alpha) != good) {
+  if (!has_end || is_single || (p <= arm$alpha) != good) {
     # Rounding must not carry it across alpha.
     p <- test$p_value
     p <- if (good) min(p, arm$alpha) else max(p, arm$alpha * (1 + 1e-9))
   }
   hair <- 1e-10 * max(1, abs(arm$threshold), spec$sd)
   c(
-    p, settle_limits(model$limits(critical, is_exact), good, hair),
+    p, settle_limits(model$limits(critical, is_single), good, hair),
     settle_limits(model$lifts(critical), good, hair)
   )
 }
@@ -94,7 +96,7 @@ full_course <- function(looks, passed, arm, spec) {
 # statistic would be the three `critical` ones. Lost outcomes that count against
 # the arm count for it in the upper limit.
 
-# Student's t. Where the relabelling test `is_exact`, its own bounds are used.
+# Student's t. If the look `is_single`, the relabelling test's own bounds are used.
 means_model <- function(look, test, arm, spec) {
   slopes <- min(spec$covariate_columns, test$freedom / 2)
   freedom <- test$freedom - slopes
@@ -106,8 +108,8 @@ means_model <- function(look, test, arm, spec) {
   tail <- stats::pt(-abs(look$effect / error), freedom, log.p = TRUE)
   list(
     z = -sign(look$effect) * stats::qnorm(tail, log.p = TRUE),
-    limits = function(critical, is_exact) {
-      limits <- if (is_exact) {
+    limits = function(critical, is_single) {
+      limits <- if (is_single && !is.na(test$good)) {
         c(test$good - threshold, look$effect, test$bad - threshold)
       } else {
         t <- -sign(critical) * stats::qt(stats::pnorm(-abs(critical)), freedom)
@@ -147,7 +149,7 @@ rates_model <- function(look, test, arm, spec) {
   }
   list(
     z = z_at(0, worst),
-    limits = function(critical, is_exact) {
+    limits = function(critical, is_single) {
       mapply(solve_score, critical, rates, c(z_at), 1)
     },
     lifts = function(critical) {
