@@ -80,16 +80,16 @@ review_looks <- function(trial, accept, call, since = 0) {
     review_ties(trial, accept, call)
   }
   if (!spec$outcome$binary) {
-    good <- looks[as_label(looks$label) == "good", ]
+    good <- looks$arm[as_label(looks$label) == "good"]
     suspect_unequal_spreads(good, trial, spec, accept)
   }
 }
 
-# An even sample of the arms' known outcomes. A row of counts logs its mean, but
-# stands for the ends of the range.
-typical_outcomes <- function(trial, arms = seq_along(trial$arms)) {
+# An even sample of the known outcomes in these `rows`. A row of counts logs its
+# mean, but stands for the ends of the range.
+typical_outcomes <- function(trial, rows = TRUE) {
   outcome <- log_column(trial, "outcome")
-  rows <- which(log_column(trial, "arm") %in% arms & !is.na(outcome))
+  rows <- which(rows & !is.na(outcome))
   n <- log_column(trial, "n")[rows]
   successes <- log_column(trial, "successes")[rows]
   if (is.null(successes)) {
@@ -98,28 +98,42 @@ typical_outcomes <- function(trial, arms = seq_along(trial$arms)) {
   spread_out(trial$design$range, c(sum(n - successes), sum(successes)))
 }
 
-# Relabelling pools the two sides' variances, which understates the error of a
-# difference in means if the smaller side varies more. This finds the `good`
-# looks that would not have met their boundary with the variances kept apart.
+# A good label is about the means only if the arm shifts every outcome alike.
 suspect_unequal_spreads <- function(good, trial, spec, accept) {
-  variance_of <- function(arm) stats::var(typical_outcomes(trial, arm))
-  for (i in seq_len(nrow(good))) {
-    look <- good[i, ]
-    n <- c(look$n, look$n_control)
-    variance <- vapply(c(look$arm, which(spec$arms$control)), variance_of, 0)
-    inflation <- sum(variance * rev(n)) / sum(variance * n)
-    z <- look$effect * sqrt(look$information / inflation) / look$sd
-    if (isTRUE(inflation > 1.5 && z < look$efficacy)) {
+  arm <- log_column(trial, "arm")
+  period <- log_column(trial, "period") %||% (0 * arm)
+  for (own in good) {
+    # The control may have drifted while the arm was not running.
+    beside <- period %in% period[arm == own]
+    sides <- lapply(c(own, which(spec$arms$control)), function(side) {
+      typical_outcomes(trial, beside & arm == side)
+    })
+    if (spreads_differ(sides, 0.002 / spec$compared)) {
       suspect("spread", c(
-        "Arm {.val {trial$arms[[look$arm]]}} is good, but its mean may be no
-        better than the control's.",
-        x = "Its SD is {format_number(sqrt(variance[[1]]), 3)} and the control's
-          {format_number(sqrt(variance[[2]]), 3)}, on unequal numbers.",
-        i = "The label says that it helps some participants. It may harm
-          others."
-      ), "that is all that you claim", accept)
+        "Arm {.val {trial$arms[[own]]}} is good, but it does more than shift the
+        outcome.",
+        x = "Its SD is {format_number(stats::sd(sides[[1]]), 3)}, and the
+          control's is {format_number(stats::sd(sides[[2]]), 3)}.",
+        i = "The label says that it helps some participants. It may harm others,
+          so the error rate is not guaranteed for a claim about the means."
+      ), "you have allowed for that", accept)
     }
   }
+}
+
+# Brown and Forsythe's (1974) test at this `level`, of mean distances from the
+# median, of which one must be 1.4 times the other. The spread of an outcome with
+# two values says only what its mean does.
+spreads_differ <- function(sides, level) {
+  distances <- lapply(sides, function(x) abs(x - stats::median(x)))
+  spread <- vapply(distances, mean, 0)
+  freedom <- sum(lengths(sides)) - 2
+  squares <- sum(unlist(Map(`-`, distances, spread))^2)
+  error <- sqrt(squares / freedom * sum(1 / lengths(sides)))
+  max(lengths(lapply(sides, unique))) > 2 && isTRUE(
+    max(spread) > 1.4 * min(spread) &&
+      abs(diff(spread)) > -stats::qt(level / 2, freedom) * error
+  )
 }
 
 # The SD must be a fifth above the guess, or so far below it as to suggest the

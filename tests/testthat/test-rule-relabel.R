@@ -456,7 +456,7 @@ test_that("a label that may rest on unequal spreads draws a warning", {
   }
   expect_warning(analyse(0.8, 2), "harm", class = "goodarm_warning_spread")
   expect_no_warning(analyse(0.8, 1))
-  expect_no_warning(analyse(2, 2))
+  expect_no_warning(analyse(0, 2))
 })
 
 test_that("an early last look shows the boundary that it really had", {
