@@ -6,6 +6,8 @@
 # label that was overruled came after `old` assignments and `new` of the arm's
 # outcomes. Under a rule with planned looks, a closing came after `new` interim
 # looks; NA stands for all that imported data reach before their last period.
+# A pause or a closing has an `old` of 1 if it was declared blind, and of 0 if it
+# was not and the guarantee needed it to be.
 change_actions <- c(
   "amend", "pause", "resume", "forfeit", "add", "close", "overrule", "rebalance"
 )
@@ -45,6 +47,11 @@ is_paused <- function(trial) {
   paused <- logical(length(trial$arms))
   paused[changes$arm[switched]] <- changes$action[switched] == "pause"
   paused
+}
+
+# For each change: TRUE, FALSE, or NA where the question did not arise.
+was_blind <- function(changes) {
+  replace(changes$old == 1, !changes$action %in% c("pause", "close"), NA)
 }
 
 is_closed <- function(trial) {

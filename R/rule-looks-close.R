@@ -1,4 +1,31 @@
-# The last look that closing enrolment brings on.
+# Choices made between looks, and the last look that closing enrolment brings on.
+
+# Whether a look has used each row of the log. A stratum's block waits until it
+# is full.
+is_looked_at <- function(trial, state) {
+  rows <- seq_len(count_rows(trial))
+  reached <- rows <= max(state$looks$row, 0)
+  if (!is_stratified(trial)) {
+    return(reached)
+  }
+  period <- log_column(trial, "period")
+  whole <- rows <= trial$imported | log_column(trial, "fills") %in% 1
+  period %in% period[reached & whole]
+}
+
+# Once enrolment is over, all that a closing can do is to pass over a look.
+looks_must_not_see <- function(trial, spec, action, cut) {
+  state <- replay(trial)
+  if (!is.na(state$finished_at)) {
+    open <- is_undecided(state)
+    planned <- lengths(lapply(spec$boundaries, `[[`, "size"))
+    passed <- pmax(look_inference(trial)$passed[open], 0, na.rm = TRUE)
+    if (all(passed + 1 >= planned[spec$arms$setting[open]])) {
+      return(NULL)
+    }
+  }
+  which(!is_looked_at(trial, state))
+}
 
 # For rows of look_table(): whether each is a last look short of the arm's cap.
 is_cut_short <- function(looks, trial) {

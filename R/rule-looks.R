@@ -39,6 +39,7 @@ looks_answers <- function(args, spec) {
       review_looks(trial, accept, call, since)
       if (is.null(before) && is_closed(trial)) review_final(trial) else trial
     },
+    must_not_see = looks_must_not_see,
     close = function(trial) {
       caution_closing(trial)
       count_planned_looks(trial)

@@ -126,6 +126,11 @@ rule_defaults <- function(rule) {
     review_shape = function(rows, spec, accept) NULL,
     review = function(trial, accept, call, before = NULL) trial,
     close = function(trial) NA_real_,
+    # The rows of the log whose outcomes must play no part in the `action`,
+    # "pause" or "close". `cut` has those of the blocks that it cuts short.
+    must_not_see = function(trial, spec, action, cut) {
+      if (action == "close" || !is.null(spec$strata) || drops_lost(spec)) cut
+    },
 
     # If it has boundaries that a trial stores: search(arm) finds them, or gives
     # NULL if the cap is too small, smallest_cap(arm, from) gives NA if none up

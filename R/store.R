@@ -31,6 +31,7 @@
 #' searched for, the `levels` of the strata, `caps_control` (whether the control
 #' is held to its planned size), and the tables `history`, `changes` and `log`.
 #' Each table has `columns` and `rows`, as in [gai_history()] and [gai_log()].
+#' The changes keep `blind` in `old`, as 1 or 0.
 #' The log keeps each column of [gai_assign()]'s `data` as `data:` and its name,
 #' and with strata, each row's `stratum` and whether it `fills` its block.
 #'

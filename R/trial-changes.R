@@ -4,6 +4,33 @@ check_reason <- function(reason, call = caller_env()) {
   if (!is.null(reason)) check_string(reason, call = call)
 }
 
+# What the log keeps with a pause or a closing: see change_actions. The choice
+# bears on these `arms`, and `cut` says of each stratum whether it cuts the open
+# block short.
+review_choice <- function(trial, action, arms, cut, blind) {
+  if (blind || length(arms) == 0) {
+    return(if (blind) 1 else NA_real_)
+  }
+  spec <- specify_trial(trial)
+  cut <- if (has_control(spec)) unlist(latest_blocks(trial)[cut])
+  rows <- as.integer(spec$rule$must_not_see(trial, spec, action, cut))
+  seen <- sum(row_sizes(trial)[rows][!is_pending(trial)[rows]])
+  if (seen == 0) {
+    return(NA_real_)
+  }
+  choice <- c(pause = "pause", close = "closing")[[action]]
+  caution(c("blind", if (action == "pause") "pause"), c(
+    "The error guarantee does not cover this {choice}, unless it was chosen
+    blind.",
+    x = "{format_count(seen)} recorded {cli::qty(seen)}outcome{?s} {?has/have}
+      yet to be analysed, and could have prompted it.",
+    i = "If whoever decided had not seen {cli::qty(seen)}{?it/them} by arm, make
+      the call with {.code blind = TRUE}. Otherwise the {choice} stands, and the
+      report marks it."
+  ))
+  0
+}
+
 # Pausing ----------------------------------------------------------------------
 
 #' Pause and resume arms
@@ -36,18 +63,23 @@ check_reason <- function(reason, call = caller_env()) {
 #' @section When a pause keeps the guarantee:
 #' Under [rule_optimal()] against a control, whoever decides must not have seen,
 #' by arm, the outcomes that no look has used. The rule has paid only for its
-#' planned looks, and pausing an arm on its running mean gave 26% wrong labels
-#' in simulations with a `delta` of 10%.
+#' planned looks, so pausing an arm on its running mean makes wrong labels far
+#' likelier; `vignette("guarantees")` has the figures.
 #'
-#' Under the other rules a pause may have any reason, unless the design has
-#' `strata` or drops lost outcomes. There it must not be prompted by outcomes
-#' that are still to be weighed, and there is a warning if a block that it cuts
-#' short has any.
+#' Under the other rules a pause may have any reason, unless the design has a
+#' control and either has `strata` or drops lost outcomes. There it must not be
+#' prompted by the outcomes of the blocks that it cuts short.
+#'
+#' If any such outcomes have been recorded, say with `blind = TRUE` that they
+#' were not seen. A pause that is not blind is still made, as one for safety must
+#' be. It draws a warning, and [gai_log()] and [gai_report()] mark it.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param arm A character vector: the names of the arms.
 #' @param ... Must be empty.
 #' @param reason Optionally, a string to keep in [gai_log()].
+#' @param blind `TRUE` if whoever decided had not seen, by arm, the outcomes that
+#'   are still to be analysed. It is kept in [gai_log()], and changes no label.
 #' @return The new trial.
 #' @family trials
 #' @examples
@@ -57,7 +89,7 @@ check_reason <- function(reason, call = caller_env()) {
 #' trial <- gai_resume(trial, "high")
 #' gai_log(trial, type = "changes")
 #' @export
-gai_pause <- function(trial, arm, ..., reason = NULL) {
+gai_pause <- function(trial, arm, ..., reason = NULL, blind = FALSE) {
   check_no_dots(...)
   trial <- check_trial(trial)
   check_individual(trial)
@@ -70,22 +102,22 @@ gai_pause <- function(trial, arm, ..., reason = NULL) {
   }
   position <- position[!is_paused(trial)[position]]
   reason <- check_reason(reason)
-  trial <- end_overbooked_blocks(trial, position)
-  trial <- add_changes(trial, "pause", position, reason)
-  give_up_places(trial, position, environment())
-}
-
-# Before a pause. Overbooked blocks may hold more places than an arm's cap, so
-# they end as they stand, and the arms that are `pausing` forfeit nothing.
-end_overbooked_blocks <- function(trial, pausing) {
-  blocks <- open_blocks(trial)
-  cap_moves <- if (is_stratified(trial)) replay(trial)$next_cap_moves
-  if (!any(matrix(c(cap_moves, double()), nrow = 3)[2, ] %in% pausing)) {
-    return(trial)
+  blind <- check_flag(blind)
+  state <- replay(trial)
+  open <- position[is_undecided(state)[position] & is.na(state$finished_at)]
+  # Overbooked blocks may hold more places than an arm's cap, so they all end as
+  # they stand, and the arm forfeits nothing.
+  overbooked <- any(matrix(c(state$next_cap_moves, double()), 3)[2, ] %in% position)
+  cut <- vapply(open_blocks(trial), function(block) {
+    any(block %in% open | overbooked)
+  }, NA)
+  blind <- review_choice(trial, "pause", open, cut, blind)
+  if (overbooked) {
+    trial <- add_cap_moves(trial, state$next_cap_moves)
+    trial <- refresh(set_open_blocks(trial, lapply(open_blocks(trial), `[`, 0)))
   }
-  warn_of_seen_blocks(trial, unlist(latest_blocks(trial)[lengths(blocks) > 0]))
-  trial <- add_cap_moves(trial, cap_moves)
-  refresh(set_open_blocks(trial, lapply(blocks, `[`, 0)))
+  trial <- add_changes(trial, "pause", position, reason, old = blind)
+  give_up_places(trial, position, environment())
 }
 
 give_up_places <- function(trial, paused, call) {
@@ -95,7 +127,7 @@ give_up_places <- function(trial, paused, call) {
   state <- replay(trial, call = call)
   blocks <- open_blocks(trial)
   if (has_control(trial$design) && is.na(state$finished_at)) {
-    open <- paused[as_label(state$arms$label[paused]) == "undecided"]
+    open <- paused[is_undecided(state)[paused]]
     hit <- vapply(blocks, function(block) any(block %in% open), NA)
     rows <- latest_blocks(trial)
     for (stratum in which(hit)) {
@@ -106,23 +138,9 @@ give_up_places <- function(trial, paused, call) {
         row = row, new = as.double(places[places > 0])
       )
     }
-    warn_of_seen_blocks(trial, unlist(rows[hit]))
   }
   left <- lapply(blocks, function(block) block[!block %in% paused])
   refresh(set_open_blocks(trial, left), call)
-}
-
-warn_of_seen_blocks <- function(trial, rows) {
-  seen <- sum(!is_pending(trial, rows))
-  if (length(rows) > 0 && seen > 0 &&
-    (is_stratified(trial) || drops_lost(trial$design))) {
-    caution("pause", c(
-      "The pause cuts short blocks in which {seen} outcome{?s} {?is/are} already
-      recorded.",
-      i = "With strata or dropped outcomes, the guarantee needs those to have
-        played no part in the decision. Say in {.arg reason} what did."
-    ))
-  }
 }
 
 #' @rdname gai_pause

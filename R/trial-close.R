@@ -7,8 +7,11 @@
 #' It cannot be undone.
 #'
 #' You may close a trial for any reason, the evidence so far included, but not
-#' because of outcomes that are still to be weighed, such as those in an
-#' unfinished block. Whoever decides should not have seen them by arm.
+#' because of outcomes that are still to be analysed. Against a control, those
+#' are the outcomes of unfinished blocks and, under [rule_optimal()], all that no
+#' look has used. If any have been recorded, say with `blind = TRUE` that whoever
+#' decided had not seen them by arm. Otherwise the trial closes with a warning,
+#' and [gai_log()] and [gai_report()] mark the closing.
 #'
 #' @section Under the optimal rule with no control:
 #' Once nothing is pending, an arm gets any label that it would have had
@@ -36,14 +39,18 @@
 #' trial <- gai_close(gai_assign(trial, n = 4), reason = "Funding ended")
 #' gai_record(trial, id = 1:4, outcome = c(1, 0, 1, 1))
 #' @export
-gai_close <- function(trial, ..., reason = NULL) {
+gai_close <- function(trial, ..., reason = NULL, blind = FALSE) {
   check_no_dots(...)
   trial <- check_trial(trial)
   reason <- check_reason(reason)
+  blind <- check_flag(blind)
   if (is_closed(trial)) {
     caution("finished", "The trial was already closed, so nothing has changed.")
     return(trial)
   }
+  state <- replay(trial)
+  cut <- lengths(open_blocks(trial)) > 0 & is.na(state$finished_at)
+  blind <- review_choice(trial, "close", which(is_undecided(state)), cut, blind)
   made <- specify_trial(trial)$rule$close(trial)
-  refresh(add_changes(trial, "close", reason = reason, new = made))
+  refresh(add_changes(trial, "close", reason = reason, old = blind, new = made))
 }

@@ -102,9 +102,11 @@ survives_worst_case <- function(trial, state = replay(trial)) {
 #'   A count table has a row per group, with its mean as `outcome`, and also
 #'   `successes` and `n`.
 #'
-#'   For `"changes"`: `time`, `action`, `arm`, `id`, `old`, `new` and `reason`.
-#'   `time` counts the log's rows before the change. `old` and `new` depend on
-#'   the action:
+#'   For `"changes"`: `time`, `action`, `arm`, `id`, `old`, `new`, `reason` and
+#'   `blind`. `time` counts the log's rows before the change. `blind` is `TRUE`
+#'   for a pause or a closing that was declared so, `FALSE` for one that the
+#'   guarantee [does not cover][gai_pause], and otherwise `NA`. `old` and `new`
+#'   depend on the action:
 #'
 #'   * `"amend"`: the outcome before and after.
 #'   * `"overrule"`: the futility label had come after `old` assignments in all,
@@ -129,10 +131,12 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   log <- whole_log(trial)
   changes <- trial$changes
   if (type == "changes") {
+    blind <- was_blind(changes)
     return(new_table(
       time = changes$time, action = changes$action,
       arm = trial$arms[changes$arm], id = log$id[changes$row],
-      !!!changes[c("old", "new", "reason")]
+      old = replace(changes$old, !is.na(blind), NA),
+      !!!changes[c("new", "reason")], blind = blind
     ))
   }
   status <- rep("recorded", count_rows(trial))

@@ -4,7 +4,7 @@
 \alias{gai_close}
 \title{End enrolment}
 \usage{
-gai_close(trial, ..., reason = NULL)
+gai_close(trial, ..., reason = NULL, blind = FALSE)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
@@ -12,6 +12,9 @@ gai_close(trial, ..., reason = NULL)
 \item{...}{Must be empty.}
 
 \item{reason}{Optionally, a string to keep in \code{\link[=gai_log]{gai_log()}}.}
+
+\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes that
+are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no label.}
 }
 \value{
 The new trial.
@@ -23,8 +26,11 @@ It cannot be undone.
 }
 \details{
 You may close a trial for any reason, the evidence so far included, but not
-because of outcomes that are still to be weighed, such as those in an
-unfinished block. Whoever decides should not have seen them by arm.
+because of outcomes that are still to be analysed. Against a control, those
+are the outcomes of unfinished blocks and, under \code{\link[=rule_optimal]{rule_optimal()}}, all that no
+look has used. If any have been recorded, say with \code{blind = TRUE} that whoever
+decided had not seen them by arm. Otherwise the trial closes with a warning,
+and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark the closing.
 }
 \section{Under the optimal rule with no control}{
 

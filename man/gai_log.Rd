@@ -33,9 +33,11 @@ make-up.
 A count table has a row per group, with its mean as \code{outcome}, and also
 \code{successes} and \code{n}.
 
-For \code{"changes"}: \code{time}, \code{action}, \code{arm}, \code{id}, \code{old}, \code{new} and \code{reason}.
-\code{time} counts the log's rows before the change. \code{old} and \code{new} depend on
-the action:
+For \code{"changes"}: \code{time}, \code{action}, \code{arm}, \code{id}, \code{old}, \code{new}, \code{reason} and
+\code{blind}. \code{time} counts the log's rows before the change. \code{blind} is \code{TRUE}
+for a pause or a closing that was declared so, \code{FALSE} for one that the
+guarantee \link[=gai_pause]{does not cover}, and otherwise \code{NA}. \code{old} and \code{new}
+depend on the action:
 \itemize{
 \item \code{"amend"}: the outcome before and after.
 \item \code{"overrule"}: the futility label had come after \code{old} assignments in all,

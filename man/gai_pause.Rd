@@ -5,7 +5,7 @@
 \alias{gai_resume}
 \title{Pause and resume arms}
 \usage{
-gai_pause(trial, arm, ..., reason = NULL)
+gai_pause(trial, arm, ..., reason = NULL, blind = FALSE)
 
 gai_resume(trial, arm, ..., reason = NULL)
 }
@@ -17,6 +17,9 @@ gai_resume(trial, arm, ..., reason = NULL)
 \item{...}{Must be empty.}
 
 \item{reason}{Optionally, a string to keep in \code{\link[=gai_log]{gai_log()}}.}
+
+\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes that
+are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no label.}
 }
 \value{
 The new trial.
@@ -52,13 +55,16 @@ may be the reason. \code{\link[=gai_log]{gai_log()}} lists them as a \code{"forf
 
 Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, whoever decides must not have seen,
 by arm, the outcomes that no look has used. The rule has paid only for its
-planned looks, and pausing an arm on its running mean gave 26\% wrong labels
-in simulations with a \code{delta} of 10\%.
+planned looks, so pausing an arm on its running mean makes wrong labels far
+likelier; \code{vignette("guarantees")} has the figures.
 
-Under the other rules a pause may have any reason, unless the design has
-\code{strata} or drops lost outcomes. There it must not be prompted by outcomes
-that are still to be weighed, and there is a warning if a block that it cuts
-short has any.
+Under the other rules a pause may have any reason, unless the design has a
+control and either has \code{strata} or drops lost outcomes. There it must not be
+prompted by the outcomes of the blocks that it cuts short.
+
+If any such outcomes have been recorded, say with \code{blind = TRUE} that they
+were not seen. A pause that is not blind is still made, as one for safety must
+be. It draws a warning, and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark it.
 }
 
 \examples{

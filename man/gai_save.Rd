@@ -61,6 +61,7 @@ left in the current \code{block} (of each stratum), any \code{boundaries} that w
 searched for, the \code{levels} of the strata, \code{caps_control} (whether the control
 is held to its planned size), and the tables \code{history}, \code{changes} and \code{log}.
 Each table has \code{columns} and \code{rows}, as in \code{\link[=gai_history]{gai_history()}} and \code{\link[=gai_log]{gai_log()}}.
+The changes keep \code{blind} in \code{old}, as 1 or 0.
 The log keeps each column of \code{\link[=gai_assign]{gai_assign()}}'s \code{data} as \verb{data:} and its name,
 and with strata, each row's \code{stratum} and whether it \code{fills} its block.
 

@@ -48,7 +48,9 @@ test_that("a closing that passes over a look keeps the type I error", {
 
 test_that("a last look with next to nothing new is not called futility", {
   seen <- record_gain(closing_trial(17))
-  expect_warning(closed <- gai_close(seen), class = "goodarm_warning_closing")
+  expect_warning(
+    closed <- gai_close(seen, blind = TRUE), class = "goodarm_warning_closing"
+  )
   expect_match(printed(closed), "next to no new outcomes")
   expect_match(
     describe_conclusion(closed, replay(closed)), "bad (enrolment ended early)",

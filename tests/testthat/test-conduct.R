@@ -201,7 +201,7 @@ test_that("blocks are weighed as they finish, and the rest at the close", {
   trial <- stratified(c("slow", rep("fast", 4), "slow", "slow"), repeats = 2)
   trial <- record_pending(trial, function(log) as.double(log$arm == "a"))
   expect_identical(replay(trial)$arms$weighed[[2]], 2)
-  closed <- gai_close(trial, reason = "Funding")
+  closed <- gai_close(trial, reason = "Funding", blind = TRUE)
   expect_identical(replay(closed)$arms$weighed[[2]], 3)
   expect_error(gai_assign(closed, data = data.frame(site = "slow")), "closed")
   expect_warning(gai_close(closed), "already closed")
