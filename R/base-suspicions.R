@@ -47,6 +47,7 @@
 #' | Kind | Suspicion |
 #' |---|---|
 #' | `order` | An arm's outcomes look sorted, or its dates are out of order |
+#' | `changed` | Rows are not as they were in the `previous` analysis |
 #' | `repeats` | A person has several rows, or counts were pasted twice |
 #' | `totals` | A row or an arm adds up others |
 #' | `counts` | Rows taken as single outcomes have a column of counts |
@@ -78,7 +79,8 @@ NULL
 
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
-  "split", "control", "skew", "spread", "pilot", "means", "late", "variation"
+  "split", "control", "skew", "spread", "pilot", "means", "late", "variation",
+  "changed"
 )
 
 check_accept <- function(accept, call = caller_env()) {

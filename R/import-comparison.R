@@ -147,8 +147,9 @@ find_clocks <- function(rows, request) {
   turns <- sum(diff(rows$arm) != 0)
   # Rows may be listed arm by arm in each stratum, and within a period in any
   # order: so there they must be many, the arms mixed, and the outcomes not
-  # sorted.
-  in_time <- is.null(rows[["n"]]) && if (is.null(rows$period)) {
+  # sorted. A file that has a previous analysis may be in any order.
+  ordered <- is.null(rows[["n"]]) && is.null(request$previous)
+  in_time <- ordered && if (is.null(rows$period)) {
     !are_grouped(combine_codes(c(rows["arm"], strata_of(rows, request))))
   } else {
     steps <- diff(rows$outcome)[diff(rows$period) == 0]

@@ -27,10 +27,10 @@ import_counts <- function(rows, request) {
   rows$outcome <- count_means(rows, request$design)
   # A rate that climbs for that reason needs no second warning.
   if (!is.null(misread)) {
-    return(rows)
+    return(follow_previous(rows, request, review = NULL))
   }
   suspect_variation(rows, request)
-  review_order(rows, request)
+  follow_previous(rows, request)
 }
 
 count_means <- function(rows, design) {
@@ -87,7 +87,7 @@ import_weights <- function(rows, request) {
     suspect_variation(rows, request)
     request$spec$rule$review_shape(rows, request$spec, request$accept)
   }
-  rows
+  follow_previous(rows, request, review = NULL)
 }
 
 check_no_blanks <- function(x, name, request) {

@@ -23,7 +23,7 @@ import_outcomes <- function(rows, request) {
   suspect_repeated_people(rows, request)
   suspect_hidden_counts(rows, request)
   suspect_totals(rows, request)
-  rows <- review_order(rows, request)
+  rows <- follow_previous(rows, request)
   suspect_variation(rows, request)
   request$spec$rule$review_shape(rows, request$spec, request$accept)
   if (request$missing == "worst_case") {

@@ -48,11 +48,6 @@
 #' rows must already follow one of them, and get a warning if the other fits
 #' much better. Periods whose text differs are never merged.
 #'
-#' When you analyse again as data come in, keep each earlier period as it was:
-#' never merge periods, and leave out one that is not over. With a control, that
-#' also means a row per arm and period, not one row of growing totals; keep the
-#' totals of each look and set `cumulative = TRUE`.
-#'
 #' With a control and no `period`, each arm's i-th row is paired with the
 #' control's i-th. That needs independent outcomes with means that are constant
 #' over time, and is refused with `error = "fdr"`. A count table must then have
@@ -64,9 +59,34 @@
 #' A look falls at the end of the first period in which an arm reaches the
 #' look's size, and uses all of that period. With no `period`, each look's rows
 #' are one period, which needs outcomes that neither drift nor affect the
-#' allocation; add new rows at the end, in order of assignment. If the data end
-#' short of the cap, `final = TRUE` makes their end the last look. With no
-#' `period` or `strata`, it also brings in the rows past the cap.
+#' allocation. If the data end short of the cap, `final = TRUE` makes their end
+#' the last look. With no `period` or `strata`, it also brings in the rows past
+#' the cap.
+#'
+#' @section Analysing again as the data grow:
+#' Each analysis must repeat the looks of the one before, or an arm gets a
+#' second chance of a label. So give the last result as `previous`, with all the
+#' rows so far. The rows that it had keep their places, however the file has
+#' been sorted since, and new rows follow in their own order. Its seed, arms,
+#' overruled futility and any closing carry over. Keep it between sessions with
+#' [gai_save()].
+#'
+#' * A participant's row is known by its `id`. With none, it is known by its
+#'   period and values or, with no periods either, by its place among its arm's
+#'   rows, which must then stay as they were. A row of counts or weights is
+#'   known by its arm and period.
+#' * A pending outcome may be filled in. Any other row that has changed or gone
+#'   is named in a warning, as is any label that changes with it. The data are
+#'   taken as they now stand, and [gai_log()] lists a changed outcome as an
+#'   amendment. If most rows differ, that is an error.
+#' * Participants who are new to an earlier period make a later period, such as
+#'   `"May (part 2)"`.
+#'
+#' **Without `previous`,** the earlier rows must stay in the same order, with
+#' new ones at the end. Never merge periods, and leave out one that is not over.
+#'
+#' Either way, counts against a control need a row per arm and period, not one
+#' row of growing totals. Or keep each look's totals, with `cumulative = TRUE`.
 #'
 #' @inheritSection suspicions Warnings about data
 #' @inheritParams gai_trial
@@ -103,7 +123,7 @@
 #'   `outcome` column, as in a count table from [gai_read()].
 #' @param seed A whole number, or `"secret"` as in [gai_trial()]. It serves
 #'   [gai_assign()], and cuts a period into smaller ones if it has too many
-#'   distinct pairs. So give the same one, `trial$seed`, when you analyse again.
+#'   distinct pairs. When you analyse again, give the same one or `previous`.
 #' @param period Optionally, a character vector: the names of one or more
 #'   columns that together say which period a row belongs to.
 #' @param cumulative `TRUE` if a count table holds each arm's running totals
@@ -116,11 +136,13 @@
 #'   numbers that gives the order of assignment. Ties keep their order.
 #' @param final `TRUE` if no more data will come, as after [gai_close()]. Decide
 #'   it before you see the latest outcomes by arm: to try both is a second
-#'   chance. If you have analysed these rows already, use [gai_close()] on that
-#'   result. Under [rule_optimal()] against a control, each planned look that
-#'   the data go past still stands, since you may have seen it; data that end
-#'   just after one then draw a warning, as in [gai_close()]. For a study that
-#'   had no interim look, give the rule `looks = 1` from the start.
+#'   chance. If you have analysed these rows already, give that result as
+#'   `previous`. Under [rule_optimal()] against a control, each planned look
+#'   that the data go past still stands, since you may have seen it; data that
+#'   end just after one then draw a warning, as in [gai_close()]. For a study
+#'   that had no interim look, give the rule `looks = 1` from the start.
+#' @param previous Optionally, the last result of `gai_analyze()` for the same
+#'   study and design.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -130,6 +152,11 @@
 #'
 #' counts <- data.frame(arm = c("a", "b"), cured = c(48, 12), treated = 100)
 #' gai_analyze(design, counts, successes = "cured", n = "treated")
+#'
+#' # The file has grown, and been sorted by arm
+#' outcomes$id <- 1:30
+#' first <- gai_analyze(design, outcomes[1:12, ])
+#' gai_analyze(design, outcomes[order(outcomes$arm), ], previous = first)
 #'
 #' # Totals to date, a month at a time
 #' totals <- data.frame(
@@ -148,13 +175,15 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
                         missing = c("error", "pending", "worst_case", "drop"),
                         id = NULL, successes = NULL, n = NULL, seed = 1,
                         period = NULL, cumulative = NULL, weights = NULL,
-                        order_by = NULL, accept = NULL, final = FALSE) {
+                        order_by = NULL, accept = NULL, final = FALSE,
+                        previous = NULL) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
   check_real_data(design)
   check_data(data)
-  seed <- check_seed(seed)
+  drawn <- check_seed(seed)
+  previous <- check_previous(previous, design, if (!missing(seed)) seed, call)
   arm <- find_names(arm, data)
   period <- find_names(period, data)
   request <- list(
@@ -164,7 +193,8 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     missing_is_default = identical(missing, missing_choices),
     cumulative = if (!is.null(cumulative)) check_flag(cumulative),
     period = period, order_by = find_names(order_by, data),
-    final = check_flag(final)
+    final = check_flag(final) || is_closed(previous), previous = previous,
+    seed = previous$seed %||% drawn
   )
   check_request(request)
   # Rows with no period are put into their strata once they are grouped.
@@ -178,18 +208,21 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   data <- request$data <- respell_strata(data, request$logged, design)
 
   found <- check_arm_column(pull_arms(data, arm, call), arms, arm, call)
+  request$arms <- union(previous$arms, found$arms)
   periods <- find_periods(data, period, request$accept, call)
+  request$period_names <- periods$names
+  ids <- find_ids(id, request)
+  request$has_ids <- !is.null(ids)
   # The columns of a log, and `row`, the number that the user knows each by.
   rows <- list(
-    row = seq_len(nrow(data)), id = find_ids(id, request),
-    arm = found$position
+    row = seq_len(nrow(data)), id = ids %||% seq_len(nrow(data)),
+    arm = match(found$arms, request$arms)[found$position]
   )
   rows$period <- periods$code
   rows <- sort_rows(rows, request)
   check_covariates_vary(found, request)
-  request$arms <- found$arms
   request$arms_are_declared <- !is.null(arms)
-  request$spec <- specify(design, found$arms, call)
+  request$spec <- specify(design, request$arms, call)
   others <- setdiff(names(data), c(arm, unlist(request$columns[-1])))
   request$others <- Filter(is_label_column, as.list(data)[others])
   people <- is_id_name(names(request$others)) &
@@ -201,7 +234,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     counts = import_counts(rows, request),
     weights = import_weights(rows, request)
   )
-  imported_trial(rows, periods$names, seed, request)
+  imported_trial(rows, request)
 }
 
 missing_choices <- c("error", "pending", "worst_case", "drop")
@@ -239,8 +272,8 @@ check_request <- function(request) {
   if (shape != "outcomes") {
     check_takes_counts(design, shape, call)
   }
-  # The other rules have always let rows be dropped, with a warning.
-  if (drops_lost(design) || specify(design, call = call)$rule$relabels) {
+  also_lost <- specify(design, call = call)$rule$also_lost
+  if (drops_lost(design) || !request$missing %in% also_lost) {
     check_missing(request$missing, design, call)
   }
   if (isTRUE(request$cumulative) && shape != "counts") {
@@ -348,6 +381,7 @@ check_covariates_vary <- function(found, request) {
   }
 }
 
+# NULL if the data have none.
 find_ids <- function(id, request) {
   data <- request$data
   call <- request$call
@@ -359,113 +393,7 @@ find_ids <- function(id, request) {
   if (!is.null(id)) {
     return(check_id_spelling(read(id), id, call, accept = request$accept))
   }
-  usable <- if ("id" %in% names(data)) {
+  if ("id" %in% names(data)) {
     tryCatch(read("id"), goodarm_error_data = function(error) NULL)
   }
-  usable %||% seq_len(nrow(data))
-}
-
-imported_trial <- function(assigned, period_names, seed, request) {
-  blank <- is.na(assigned$outcome) & is.null(assigned[["n"]])
-  # Under a design that drops them, the lost still count towards the caps.
-  rows <- drop_missing(assigned, blank & !drops_lost(request$design), request)
-  checks_time <- has_control(request$design) || request$spec$policy$fixes_split
-  clocks <- if (checks_time) find_clocks(assigned, request)
-  apart <- if (has_control(request$design)) {
-    review_pace(assigned, clocks, request)
-  }
-  relabels <- request$spec$rule$relabels
-  if (lacks_periods(request) && is.null(rows[["n"]]) && varies(apart$time) &&
-    !relabels) {
-    rows$arrival <- order(order(apart$time[match(rows$row, assigned$row)]))
-  }
-  trial <- settle_looks(rows, period_names, seed, request)
-  suspect_split(assigned, clocks, trial, request)
-  if (is.null(apart)) {
-    suspect_unmatched(trial, request$accept)
-  }
-  suspect_observed_difference(trial, request$accept)
-  request$spec$rule$review(trial, request$accept, request$call)
-}
-
-# With no periods, where a look falls depends on which arms are open, and so on
-# the earlier looks. Each pass settles at least one more label.
-settle_looks <- function(rows, period_names, seed, request) {
-  spec <- request$spec
-  depends <- spec$rule$relabels && lacks_periods(request) && spec$compared > 1
-  for (pass in seq_along(request$arms)) {
-    trial <- replay_rows(rows, period_names, seed, request)
-    labelled <- if (depends) labelling_looks(trial)
-    if (all(labelled == request$labelled %||% Inf)) break
-    request$labelled <- labelled
-  }
-  trial
-}
-
-replay_rows <- function(rows, period_names, seed, request) {
-  dropped <- nrow(request$data) - length(rows$row)
-  rows <- group_rows(rows, request)
-  size <- length(rows$row)
-  waiting <- request$missing == "pending" & is.na(rows$outcome) &
-    is.null(rows[["n"]])
-  # Pairing moves a late row forward, but it can't be known before it came.
-  known_at <- pmax(seq_len(size), rows$arrival %||% 0L)
-  log <- new_log(
-    rows$id, rows$arm, rep(NA_real_, size), rows$outcome,
-    recorded_at = replace(known_at, waiting, NA)
-  )
-  log$successes <- rows[["successes"]]
-  log$n <- rows[["n"]]
-  # A period may have lost all its rows.
-  codes <- unique(rows$period)
-  log$period <- if (!is.null(codes)) match(rows$period, codes)
-  log[names(request$logged)] <- lapply(request$logged, `[`, rows$row)
-  new_trial(
-    request$design, request$arms, seed, log,
-    changes = if (request$final) closing(size) else new_changes(),
-    imported = size, dropped = dropped, periods = period_names[codes],
-    call = request$call
-  )
-}
-
-# Gives the rows of a look the same `period`. An arm's counts within a period
-# become one row, with the first one's id.
-group_rows <- function(rows, request) {
-  shape <- request$columns$shape
-  if (shape == "counts" && !is.null(rows$period)) {
-    cell <- combine_codes(rows[c("period", "arm")])
-    sums <- lapply(rows[c("successes", "n")], count_by, cell)
-    rows <- take_rows(rows, !duplicated(cell))
-    rows[names(sums)] <- sums
-    rows$outcome <- count_means(rows, request$design)
-  } else if (shape == "weights") {
-    rows$period <- rows$period %||% rep(1L, length(rows$row))
-    rows <- take_rows(rows, rows$n > 0)
-    # Every weighted row of an arm is paired with every one of the control's.
-    most <- 4000
-    if (has_control(request$design) && !request$spec$rule$relabels &&
-      any(tabulate(rows$period) > most)) {
-      fail("limit", c(
-        "With {.arg weights} and a control, a period can have at most
-        {format_count(most)} rows.",
-        i = "Add up the rows that have the same outcome, or give a row per
-          outcome with no weights."
-      ), call = request$call)
-    }
-  } else if (shape == "outcomes" && lacks_periods(request)) {
-    strata <- request$logged[log_name(request$design$strata)]
-    strata <- lapply(strata, `[`, rows$row)
-    relabels <- request$spec$rule$relabels
-    round <- if (relabels) {
-      look_periods(rows$arm, request$spec, request$final, request$labelled)
-    } else {
-      number_within(combine_codes(c(list(rows$arm), strata)))
-    }
-    rows$period <- combine_codes(c(list(round), strata))
-    # Strata take turns as their periods end, so that later rows come later.
-    end <- -match(rows$period, rev(rows$period))
-    in_rounds <- relabels || length(strata) == 0
-    rows <- take_rows(rows, order(if (in_rounds) round else end, end))
-  }
-  rows
 }

@@ -84,7 +84,8 @@ describe_thin_look <- function(trial) {
 # look.
 review_final <- function(trial) {
   if (any(is_pending(trial))) {
-    trial$changes$new <- count_planned_looks(trial)
+    closing <- trial$changes$action == "close"
+    trial$changes$new[closing] <- count_planned_looks(trial)
   }
   thin <- describe_thin_look(trial)
   if (!is.null(thin)) {

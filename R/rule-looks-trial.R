@@ -148,20 +148,31 @@ relabel_limits <- function(trial, spec, state) {
 
 # Data with no periods ---------------------------------------------------------
 
-# Each look's rows are one period, which ends where the engine will hold the
-# look: one that fell at the end of the data would move as they grew. `labelled`
-# has the look at which each arm closed. With `final`, the look at the cap takes
-# all the rest. A file that lists its arms one after another is dealt out in the
-# design's ratio.
-look_periods <- function(arm, spec, final, labelled = NULL) {
-  turn <- as.double(seq_along(arm))
-  if (!anyDuplicated(rle(arm)$values)) {
-    turn <- number_within(arm) / spec$arms$weight[arm]
+# Each look's rows are one period in each stratum. None is moved past a later
+# one, so their `arrival` has nothing to add.
+group_by_look <- function(rows, strata, spec, final, labelled) {
+  rows$arrival <- NULL
+  turn <- rows[["turn"]] %||% take_turns(rows$arm, spec)
+  round <- look_periods(rows$arm, turn, spec, final, labelled)
+  into_periods(rows, round, strata, in_rounds = TRUE)
+}
+
+# Each row's look, which ends where the engine will hold it: one that fell at
+# the end of the data would move as they grew. Rows with the same `turn` stay
+# together, and those of an earlier analysis have turns up to 0. `labelled` has
+# the look at which each arm closed. With `final`, the look at the cap takes all
+# the rest, unless that analysis made it.
+look_periods <- function(arm, turn, spec, final, labelled = NULL) {
+  look_ends <- function(final) {
+    .Call(C_look_ends, engine_design(spec), list(
+      arm = as.integer(arm), turn = as.double(turn), final = final,
+      labelled = labelled %||% rep(Inf, nrow(spec$arms))
+    ))
   }
-  ends <- .Call(C_look_ends, engine_design(spec), list(
-    arm = as.integer(arm), turn = turn, final = final,
-    labelled = labelled %||% rep(Inf, nrow(spec$arms))
-  ))
+  ends <- look_ends(final = FALSE)
+  if (final) {
+    ends <- union(ends[ends <= 0], look_ends(final))
+  }
   findInterval(turn, ends, left.open = TRUE) + 1L
 }
 

@@ -18,6 +18,11 @@ looks_answers <- function(args, spec) {
     },
     takes_counts = TRUE, needs_budget = TRUE, decides = TRUE,
     binding = is_binding(args), overrules = !is_binding(args),
+    make_periods = group_by_look,
+    labelling_looks = function(trial) {
+      if (specify_trial(trial)$compared > 1) labelling_looks(trial)
+    },
+    also_lost = NULL, most_weighted_rows = Inf,
     looks_at_end = TRUE, most_cap = relabel_most_cap,
     most_covariates = most_covariate_columns,
     fdr_obstacle = "Its looks are aimed at a boundary that stays put.",

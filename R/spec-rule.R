@@ -132,6 +132,13 @@ rule_defaults <- function(rule) {
       if (action == "close" || !is.null(spec$strata) || drops_lost(spec)) cut
     },
 
+    # Imported data. Against a control, make_periods() groups rows that have no
+    # periods. If that depends on which arms were open, labelling_looks(trial)
+    # gives its `labelled`. Besides the design's own `lost`, a blank may be
+    # `also_lost`. A period may have `most_weighted_rows` against a control.
+    make_periods = pair_rows, labelling_looks = function(trial) NULL,
+    also_lost = "drop", most_weighted_rows = 4000,
+
     # If it has boundaries that a trial stores: search(arm) finds them, or gives
     # NULL if the cap is too small, smallest_cap(arm, from) gives NA if none up
     # to `most_cap` works, and keeps_errors(boundaries, arm) checks stored ones.

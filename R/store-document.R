@@ -23,15 +23,28 @@ trial_document <- function(trial, history = new_history()) {
 }
 
 trial_header <- function(trial) {
-  design <- fields_of(trial$design, design_settings)
+  c(
+    list(type = document_type, format = format_version),
+    list(design = design_document(trial$design)),
+    fields_of(trial, plain_fields)
+  )
+}
+
+design_document <- function(design) {
+  design <- fields_of(design, design_settings)
   for (part in stored_parts(design)) {
     args <- Filter(Negate(is.function), design[[part]]$args)
     design[[part]] <- c(list(name = design[[part]]$name), args)
   }
-  c(
-    list(type = document_type, format = format_version, design = design),
-    fields_of(trial, plain_fields)
-  )
+  design
+}
+
+# The names of the settings in which two designs differ.
+differing_settings <- function(design, other) {
+  hashes <- lapply(list(design, other), function(design) {
+    vapply(design_document(design), value_hash, "")
+  })
+  names(which(hashes[[1]] != hashes[[2]]))
 }
 
 # NULL for each that is absent.

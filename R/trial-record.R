@@ -77,7 +77,8 @@ gai_record <- function(trial, id, outcome, ...,
   trial <- log_replace(trial, "outcome", rows[fresh], outcome[fresh])
   trial <- log_replace(trial, "recorded_at", rows[fresh], count_rows(trial))
   check_no_conflict(trial, rows, outcome)
-  trial <- specify_trial(trial)$rule$review(trial, accept, environment(), before)
+  rule <- specify_trial(trial)$rule
+  trial <- rule$review(trial, accept, environment(), before)
   review_losses(trial, rows[fresh & is.na(outcome)], accept)
   review_skew(trial, rows[fresh], accept)
   trial
@@ -230,7 +231,7 @@ describe_outcome <- function(outcome) {
   if (is.na(outcome)) "lost" else describe(outcome)
 }
 
-warn_of_new_labels <- function(trial, before, after) {
+warn_of_new_labels <- function(trial, before, after, cause = "The amendment") {
   changed <- which(before != after)
   if (length(changed) > 0) {
     lines <- sprintf(
@@ -238,7 +239,7 @@ warn_of_new_labels <- function(trial, before, after) {
       changed, label_levels[before[changed]], label_levels[after[changed]]
     )
     caution("label", c(
-      "The amendment changes {length(changed)} label{?s}.",
+      "{cause} changes {length(changed)} label{?s}.",
       rlang::set_names(lines, "!")
     ))
   }

@@ -21,7 +21,8 @@ gai_analyze(
   weights = NULL,
   order_by = NULL,
   accept = NULL,
-  final = FALSE
+  final = FALSE,
+  previous = NULL
 )
 }
 \arguments{
@@ -69,7 +70,7 @@ table. They are not needed if the columns have these names and there is no
 
 \item{seed}{A whole number, or \code{"secret"} as in \code{\link[=gai_trial]{gai_trial()}}. It serves
 \code{\link[=gai_assign]{gai_assign()}}, and cuts a period into smaller ones if it has too many
-distinct pairs. So give the same one, \code{trial$seed}, when you analyse again.}
+distinct pairs. When you analyse again, give the same one or \code{previous}.}
 
 \item{period}{Optionally, a character vector: the names of one or more
 columns that together say which period a row belongs to.}
@@ -90,11 +91,14 @@ numbers that gives the order of assignment. Ties keep their order.}
 
 \item{final}{\code{TRUE} if no more data will come, as after \code{\link[=gai_close]{gai_close()}}. Decide
 it before you see the latest outcomes by arm: to try both is a second
-chance. If you have analysed these rows already, use \code{\link[=gai_close]{gai_close()}} on that
-result. Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, each planned look that
-the data go past still stands, since you may have seen it; data that end
-just after one then draw a warning, as in \code{\link[=gai_close]{gai_close()}}. For a study that
-had no interim look, give the rule \code{looks = 1} from the start.}
+chance. If you have analysed these rows already, give that result as
+\code{previous}. Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, each planned look
+that the data go past still stands, since you may have seen it; data that
+end just after one then draw a warning, as in \code{\link[=gai_close]{gai_close()}}. For a study
+that had no interim look, give the rule \code{looks = 1} from the start.}
+
+\item{previous}{Optionally, the last result of \code{gai_analyze()} for the same
+study and design.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -152,11 +156,6 @@ can be read in two ways, such as \code{01/02/2024} or weeks 1, 2, 51 and 52, the
 rows must already follow one of them, and get a warning if the other fits
 much better. Periods whose text differs are never merged.
 
-When you analyse again as data come in, keep each earlier period as it was:
-never merge periods, and leave out one that is not over. With a control, that
-also means a row per arm and period, not one row of growing totals; keep the
-totals of each look and set \code{cumulative = TRUE}.
-
 With a control and no \code{period}, each arm's i-th row is paired with the
 control's i-th. That needs independent outcomes with means that are constant
 over time, and is refused with \code{error = "fdr"}. A count table must then have
@@ -170,9 +169,37 @@ than the rows that it rests on.
 A look falls at the end of the first period in which an arm reaches the
 look's size, and uses all of that period. With no \code{period}, each look's rows
 are one period, which needs outcomes that neither drift nor affect the
-allocation; add new rows at the end, in order of assignment. If the data end
-short of the cap, \code{final = TRUE} makes their end the last look. With no
-\code{period} or \code{strata}, it also brings in the rows past the cap.
+allocation. If the data end short of the cap, \code{final = TRUE} makes their end
+the last look. With no \code{period} or \code{strata}, it also brings in the rows past
+the cap.
+}
+
+\section{Analysing again as the data grow}{
+
+Each analysis must repeat the looks of the one before, or an arm gets a
+second chance of a label. So give the last result as \code{previous}, with all the
+rows so far. The rows that it had keep their places, however the file has
+been sorted since, and new rows follow in their own order. Its seed, arms,
+overruled futility and any closing carry over. Keep it between sessions with
+\code{\link[=gai_save]{gai_save()}}.
+\itemize{
+\item A participant's row is known by its \code{id}. With none, it is known by its
+period and values or, with no periods either, by its place among its arm's
+rows, which must then stay as they were. A row of counts or weights is
+known by its arm and period.
+\item A pending outcome may be filled in. Any other row that has changed or gone
+is named in a warning, as is any label that changes with it. The data are
+taken as they now stand, and \code{\link[=gai_log]{gai_log()}} lists a changed outcome as an
+amendment. If most rows differ, that is an error.
+\item Participants who are new to an earlier period make a later period, such as
+\code{"May (part 2)"}.
+}
+
+\strong{Without \code{previous},} the earlier rows must stay in the same order, with
+new ones at the end. Never merge periods, and leave out one that is not over.
+
+Either way, counts against a control need a row per arm and period, not one
+row of growing totals. Or keep each look's totals, with \code{cumulative = TRUE}.
 }
 
 \section{Warnings about data}{
@@ -181,6 +208,7 @@ Each has the class \verb{goodarm_warning_<kind>}. Once you have looked into one
 and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    Kind \tab Suspicion \cr
    \code{order} \tab An arm's outcomes look sorted, or its dates are out of order \cr
+   \code{changed} \tab Rows are not as they were in the \code{previous} analysis \cr
    \code{repeats} \tab A person has several rows, or counts were pasted twice \cr
    \code{totals} \tab A row or an arm adds up others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr
@@ -211,6 +239,11 @@ gai_analyze(design, outcomes)
 
 counts <- data.frame(arm = c("a", "b"), cured = c(48, 12), treated = 100)
 gai_analyze(design, counts, successes = "cured", n = "treated")
+
+# The file has grown, and been sorted by arm
+outcomes$id <- 1:30
+first <- gai_analyze(design, outcomes[1:12, ])
+gai_analyze(design, outcomes[order(outcomes$arm), ], previous = first)
 
 # Totals to date, a month at a time
 totals <- data.frame(

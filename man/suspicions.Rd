@@ -58,6 +58,7 @@ Each has the class \verb{goodarm_warning_<kind>}. Once you have looked into one
 and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    Kind \tab Suspicion \cr
    \code{order} \tab An arm's outcomes look sorted, or its dates are out of order \cr
+   \code{changed} \tab Rows are not as they were in the \code{previous} analysis \cr
    \code{repeats} \tab A person has several rows, or counts were pasted twice \cr
    \code{totals} \tab A row or an arm adds up others \cr
    \code{counts} \tab Rows taken as single outcomes have a column of counts \cr

@@ -56,8 +56,8 @@ test_that("a count table with one row per arm is one look", {
     arm = c("a", "b"), successes = c(5, 5, 68, 99, 0, 0),
     n = c(10, 10, 90, 99, 9, 9)
   )
-  labels <- gai_labels(gai_analyze(portfolio(n_good = 1), days))
-  expect_identical(labels$time, c(209, 209))
+  trial <- gai_analyze(portfolio(n_good = 1), days, accept = "variation")
+  expect_identical(gai_labels(trial)$time, c(209, 209))
 })
 
 test_that("permuted blocks are balanced, and cannot be guessed", {

@@ -409,7 +409,7 @@ test_that("covariates are numbers or factors, and may be missing", {
   filled <- analyze_blocks(design, data)
   data$age[[1]] <- NA
   expect_equal(look_table(analyze_blocks(design, data)), look_table(filled))
-  data$stage <- paste("site", 1:120)
+  data$stage <- paste("site", 1:60)
   expect_error(
     analyze_blocks(design, data), "stage", class = "goodarm_error_limit"
   )
