@@ -2,7 +2,18 @@
 
 #' @export
 print.gai_design <- function(x, ...) {
-  fields <- design_fields(specify(check_design(x)))
+  design <- check_design(x)
+  arms <- if (!is.null(design$for_arms)) planned_arms(design, design$for_arms)
+  spec <- specify(design, arms)
+  most <- if (!is.null(arms)) largest_study(spec)
+  fields <- c(
+    Arms = if (!is.null(arms)) {
+      describe_arms(spec, named = is.character(design$for_arms))
+    },
+    `Sample size` = if (!is.null(most)) describe_largest(spec),
+    Duration = sprintf("up to %s", format_time(most$time, spec)),
+    design_fields(spec)
+  )
   cat("<goodarm design>\n")
   cat_fields(fields)
   invisible(x)
@@ -48,21 +59,28 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
     Margin = if (spec$margin > 0) {
       paste(format_setting(spec$margin), "each way, where no label is wrong")
     },
-    Delta = paste0(
-      format_percent(spec$delta, 7), ", which bounds ", describe_error(spec)
+    stats::setNames(
+      paste0(
+        format_percent(spec$delta, 7), ", which bounds ", describe_error(spec)
+      ),
+      if (seeks_effect(spec)) "Alpha" else "Delta"
     ),
     spec$rule$fields(spec, most),
     Allocation = describe_part(policy),
-    Strata = if (!is.null(spec$strata)) join_words(spec$strata, most),
+    Strata = if (!is.null(spec$strata)) {
+      paste0(
+        join_words(spec$strata, most),
+        if (spec$sites > 1) sprintf(" (%s are expected)", spec$sites)
+      )
+    },
     `Spare arms` = if (spec$spare_arms > 0) format_count(spec$spare_arms),
     `Least chance` = if (spec$min_prob > 0) {
       paste(format_percent(spec$min_prob), "for every open arm")
     },
-    Reviews = if (spec$batch > 1) {
-      paste("every", count_of(spec$batch, "assignment"))
-    },
+    Reviews = if (spec$batch > 1) paste("every", count_places(spec$batch, spec)),
     Data = if (spec$totals) "totals only",
-    Delay = if (spec$delay > 0) count_of(spec$delay, "assignment"),
+    Delay = if (spec$delay > 0) count_places(spec$delay, spec),
+    Accrual = describe_accrual(spec),
     Restart = if (spec$restart) "the open arms, after each label",
     `Lost outcomes` = if (drops_lost(spec)) "dropped",
     Dropout = if (spec$dropout > 0) {

@@ -90,10 +90,7 @@ tabulate_limits <- function(spec, means, n, by_arm, call) {
   arms <- which(!spec$arms$control)
   first <- if (by_arm) boundary_groups(spec, means)[arms] else arms[[1]]
   tables <- Map(function(table, position) {
-    calendar <- if (!is.null(table[["look"]])) {
-      look_calendar(table$n, position, spec)
-    }
-    new_table(!!!table, !!!calendar)
+    new_table(!!!table, !!!look_calendar(table$n, position, spec))
   }, spec$rule$boundaries(spec, first, n, means, call), first)
   new_table(
     arm = if (by_arm) rep(spec$arms$name[arms], vapply(tables, nrow, 0L)),
@@ -111,17 +108,25 @@ most_boundary_rows <- 5000
 boundary_section <- function(spec, means, name, named, complete) {
   groups <- unname(split(spec$arms$name, boundary_groups(spec, means)))
   lower <- spec$direction == "lower"
-  key <- spec$rule$describe_table(spec, complete)
+  key <- c(
+    spec$rule$describe_table(spec, complete),
+    if (!is.null(spec$accrual) && spec$policy$fixes_split) {
+      sprintf(
+        "Times, and the numbers enrolled in all arms by then, are for %s, if no
+        arm has stopped.", describe_accrual(spec)
+      )
+    }
+  )
   terms <- c(
     sprintf(
-      "An arm stops as %s the first time that it meets that boundary.",
-      paste(label_terms(spec), collapse = " or ")
+      "An arm stops the first time that it meets the boundary for %s.",
+      paste(label_terms(spec), collapse = " or for ")
     ),
     if (any(is.finite(spec$arms$cap)) && !spec$rule$decides) {
       "An arm that reaches its cap between the boundaries ends undecided."
     },
-    if (has_overrun(spec)) {
-      "With batches or delay, more may be assigned before a label is known."
+    if (has_overrun(as_planned(spec$design))) {
+      "More may join an arm while the outcomes that decide it are awaited."
     },
     if (spec$restart) "After each label the open arms' counts start again.",
     if (is.finite(spec$max_n) || spec$n_good < spec$compared) {
@@ -135,7 +140,8 @@ boundary_section <- function(spec, means, name, named, complete) {
   )
   list(
     design = name, lower = lower, complete = complete,
-    aimed = has_target(spec), arms = vapply(groups, `[[`, "", 1),
+    time_unit = spec$time_unit,
+    aimed = seeks_effect(spec), arms = vapply(groups, `[[`, "", 1),
     headings = vapply(groups, boundary_heading, "", spec, means, name[named]),
     notes = squish(as_paragraphs(key, terms))
   )
@@ -212,6 +218,7 @@ boundary_looks <- function(table, section) {
   }
   new_table(
     Look = format_count(table$look), Participants = format_count(table$n),
+    !!!calendar_columns(table, section),
     `Futility z` = cells(table$z_futility, "<="),
     `Efficacy z` = cells(table$z_efficacy, ">="),
     `Futility difference` = cells(table$futility, signs[[1]], decimals),
@@ -248,5 +255,18 @@ boundary_changes <- function(table, section) {
     if (section$lower) "events" else "successes",
     c("at most", "at least")[if (section$lower) 2:1 else 1:2]
   )
-  list2DF(stats::setNames(columns, c("Outcomes", headers)))
+  new_table(
+    !!!stats::setNames(columns, c("Outcomes", headers)),
+    !!!calendar_columns(table[from, ], section)
+  )
+}
+
+calendar_columns <- function(table, section) {
+  if (!anyNA(table[["time"]] %||% NA)) {
+    time <- format_number(round_time(table$time, section), 7)
+    stats::setNames(
+      list(time, format_count(table$enrolled)),
+      c(capitalise(section$time_unit), "Enrolled")
+    )
+  }
 }

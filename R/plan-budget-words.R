@@ -2,15 +2,17 @@
 
 #' @export
 print.gai_budget <- function(x, ...) {
-  print_explained(x, budget_columns, cat_rows)
+  design <- attr(x, "explanation")$arguments$design
+  print_explained(x, function(table) budget_columns(table, design), cat_rows)
 }
 
-budget_columns <- function(table) {
+budget_columns <- function(table, design) {
   arms <- table[["arms"]]
   new_table(
     Arms = if (!is.null(arms)) ifelse(duplicated(arms), "", arms),
     Method = table$method, Cap = format_count(table$max_per_arm),
     Total = if (!is.null(table[["total"]])) format_count(table$total),
+    !!!if (!is.null(table[["duration"]])) time_column(table$duration, design),
     "Type I error" = format_chance(table$type_1),
     Power = format_chance(table$power),
     "n at threshold" = format_size(table$expected_n_null),
@@ -47,10 +49,22 @@ describe_budget <- function(parts, model, design, job) {
       "Give the design this baseline too: the rule aims by it."
     },
     describe_dropout(spec),
+    if (drops_lost(spec) && spec$dropout > 0 && length(parts) == 1) {
+      describe_staying(parts[[1]]$cap, spec)
+    },
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
     describe_understatement(design),
     describe_methods(vapply(parts, `[[`, "", "method"), job)
   ))
+}
+
+describe_staying <- function(cap, spec) {
+  stay <- 1 - spec$dropout
+  sprintf(
+    "An arm at the smallest cap enrols %s to analyse %s.",
+    format_count(if (spec$rule$replaces) ceiling(cap / stay) else cap),
+    format_count(if (spec$rule$replaces) cap else round(cap * stay))
+  )
 }
 
 describe_group <- function(part) {
@@ -149,7 +163,7 @@ budget_details <- function(parts, table, model) {
       "An arm may have a one-sided type I error of %s.",
       format_percent(parts[[1]]$design$delta)
     ),
-    if (count > 1) {
+    if (spec$sharing > 1) {
       sprintf(
         "Over %s that is %s family-wise.", count_of(count, "arm"),
         format_percent(spec$delta, 7)

@@ -65,6 +65,7 @@
 #' @param arms The number of arms, not counting a control, or their names. It
 #'   may be left out if the design has `for_arms`.
 #' @param max_per_arm `NULL`, or a vector of whole numbers: other caps to show.
+#'   A design with `for_arms` shows its own.
 #' @param baseline `NULL`, or a number: the control's mean, if not the design's
 #'   own `baseline`. One is needed if there is a control and the outcomes have
 #'   bounds.
@@ -96,6 +97,9 @@
 #'   * `threshold`, `target`: the setting.
 #'   * `total`, with a control: the most that all arms, spare places and the
 #'     control enrol, with any other groups at their smallest caps.
+#'   * `analysed`, with `dropout`: those of an arm at its cap who are expected to
+#'     stay. If the lost are replaced, `enrolled` has the number to enrol.
+#'   * `duration`, with `accrual`: the time that the largest trial takes.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
 #'   trials. *Controlled Clinical Trials*, 10, 1-10.
 #'
@@ -122,6 +126,9 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   model$design["baseline"] <- list(model$baseline) # A rule may aim by it.
   arms <- model$arms
   spec <- specify(design, arms)
+  if (!is.null(design$for_arms) && length(design$max_per_arm) == 1) {
+    max_per_arm <- max_per_arm %||% Find(is.finite, design$max_per_arm)
+  }
   caps <- if (!is.null(max_per_arm)) {
     unique(check_counts(max_per_arm, max = spec$rule$most_cap))
   }
@@ -135,6 +142,17 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
     parts <- add_overruns(parts, model, job, call)
   }
   table <- budget_table(parts, model, caps)
+  most <- table[["total"]] %||% (spec$compared * table$max_per_arm)
+  stay <- 1 - spec$dropout
+  table$analysed <- if (drops_lost(spec) && stay < 1 && !spec$rule$replaces) {
+    round(stay * table$max_per_arm)
+  }
+  table$enrolled <- if (spec$rule$replaces && stay < 1) {
+    ceiling(table$max_per_arm / stay)
+  }
+  table$duration <- if (has_control(spec) || length(parts) == 1) {
+    time_to_outcomes(most / if (spec$rule$replaces) stay else 1, spec)
+  }
   unusable <- format_count(unique(table$max_per_arm[is.na(table$power)]))
   if (length(unusable) > 0) {
     caution("unreachable", c(

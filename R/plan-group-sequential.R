@@ -74,6 +74,7 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
   rule <- c(given$rule, list(binding = binding))
   blocks <- given$blocks
   if (controlled) {
+    rule$scale <- rule[["scale"]] %||% "observed"
     blocks$repeats <- blocks[["repeats"]] %||% 2:4
   }
   if (!is.null(given$design[["sites"]])) {

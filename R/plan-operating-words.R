@@ -38,7 +38,10 @@ shown_by_trial <- function(table) {
     "Expected n" = format_size(table$expected_n),
     "Largest n" = ifelse(
       is.finite(table$largest_n), format_count(table$largest_n), "no limit"
-    )
+    ),
+    "Expected duration" = if (!is.null(table[["expected_duration"]])) {
+      format_size(table$expected_duration)
+    }
   )
 }
 
@@ -60,6 +63,10 @@ describe_operating <- function(problems, figures, table, job) {
         "For the family-wise type I error, use by = \"trial\"."
       },
       describe_dropouts(problems),
+      if (!is.null(table[["expected_duration"]])) {
+        units <- unique(vapply(designs, `[[`, "", "time_unit"))
+        sprintf("Durations are in %s.", join_words(paste0(units, "s")))
+      },
       unique(unlist(lapply(designs, describe_understatement))),
       describe_methods(table$method, job)
     )),
@@ -93,9 +100,12 @@ describe_whole_trials <- function(problems, figures) {
       },
       paste("expected n", format_size(own$trial$expected_n))
     )
+    spec <- problem_spec(problem)
+    time <- time_to_outcomes(own$trial$expected_n, spec)
     paste0(
       "Whole trial", name, ": ", toString(parts),
-      if (is.finite(most)) paste(" of at most", format_count(most)), "."
+      if (is.finite(most)) paste(" of at most", format_count(most)),
+      sprintf(", in %s", format_time(time, spec)), "."
     )
   }, problems, figures, if (length(names) > 0) sprintf(" (%s)", names) else ""))
 }

@@ -60,6 +60,7 @@
 #'     arms' caps and all that a control could then need, or `max_n` if that is
 #'     less. Spare places count. It is `Inf` if there is no limit, as when
 #'     those who are lost are replaced.
+#'   * `expected_duration`, with `accrual`: the time until the last outcome.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -99,7 +100,8 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
   figures <- operating_figures(problems, method, job, call)
   tabulate <- if (by == "arm") operating_by_arm else operating_by_trial
   table <- bind_tables(Map(tabulate, problems, figures))
-  for (column in intersect(c("difference", "fdr", "fdr_se"), names(table))) {
+  optional <- c("difference", "fdr", "fdr_se", "expected_duration")
+  for (column in intersect(optional, names(table))) {
     table[[column]] <- if (!all(is.na(table[[column]]))) table[[column]]
   }
   words <- describe_operating(problems, figures, table, job)
@@ -129,6 +131,9 @@ operating_by_trial <- function(problem, figures) {
   new_table(
     !!!problem$names, !!!figures$trial[columns],
     largest_n = largest_size(problem),
+    expected_duration = time_to_outcomes(
+      figures$trial$expected_n, problem_spec(problem)
+    ) %||% NA_real_,
     !!!figures$trial[paste0(columns, "_se")],
     method = figures$method
   )

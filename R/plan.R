@@ -235,12 +235,14 @@ describe_understatement <- function(spec) {
     if (spec$batch >= 100 && !spec$totals) {
       "A study run from daily counts needs more: plan it with totals = TRUE."
     },
-    describe_one_stratum(spec)
+    describe_sites(spec)
   )
 }
 
-describe_one_stratum <- function(spec) {
-  if (!is.null(spec$strata)) {
-    "The expected sizes are for one stratum, and rise with more."
+describe_sites <- function(spec) {
+  if (spec$sites > 1) {
+    sprintf("Participants come from %s strata at random.", spec$sites)
+  } else if (!is.null(spec$strata)) {
+    "The expected sizes are for one stratum, and rise with more `sites`."
   }
 }

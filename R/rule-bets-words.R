@@ -19,11 +19,13 @@ bets_fields <- function(spec, most) {
 describe_reaching_bars <- function(spec) {
   bars <- prettyNum(format_number(exp(spec$log_bar), 6), big.mark = ",")
   if (has_target(spec)) {
+    terms <- label_terms(spec)
+    reaches <- sprintf(
+      "its evidence for %s reaches the %s of %s", terms, bar_term(spec), bars
+    )
     sprintf(
-      "An arm stops for efficacy when its evidence for good reaches the efficacy
-      boundary of %s. It stops for futility when its evidence for bad reaches
-      the futility boundary of %s. If both happen at once, it stops for
-      efficacy.", bars[[1]], bars[[2]]
+      "An arm stops when %s, or %s. If both happen at once, that counts as %s.",
+      reaches[[1]], reaches[[2]], terms[["good"]]
     )
   } else {
     sprintf(

@@ -24,7 +24,7 @@ bets_answers <- function(spec, ignores_order = FALSE) {
     claim = claim_on_mean, fields = bets_fields,
     describe_between = function(spec) {
       if (spec$margin > 0 || has_target(spec)) {
-        "Between the two values, neither label is wrong."
+        "Between the two values, neither decision is wrong."
       }
     },
     describe_beta = function(spec) {

@@ -122,7 +122,7 @@ last_boundary <- function(looks, spec) {
 
 # Rounding must not carry a p-value across delta.
 relabel_p_values <- function(trial, spec, state) {
-  p <- spec$compared * look_inference(trial)$p_value
+  p <- spec$sharing * look_inference(trial)$p_value
   delta <- spec$delta
   good <- as_label(state$arms$label) == "good"
   ifelse(good, pmin(p, delta), pmin(pmax(p, delta * (1 + 1e-9)), 1))

@@ -18,11 +18,11 @@ looks_claim <- function(spec, side, most = 0) {
 describe_looks_claim <- function(spec) {
   c(
     if (!spec$outcome$binary) {
-      "A good label is about the difference in means only if the treatment
-      shifts everyone's outcome alike."
+      "Efficacy is about the difference in means only if the treatment shifts
+      everyone's outcome alike."
     },
     sprintf(
-      "The power is planned for a difference of %s, which a bad label does not
+      "The power is planned for a difference of %s, which futility does not
       rule out.", describe_setting(spec$target)
     )
   )

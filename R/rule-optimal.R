@@ -191,15 +191,16 @@ optimal_fields <- function(spec, looks = NULL) {
   apart <- c("binding", "extend", if (!is.null(looks)) c("cohort", "looks"))
   rule$args[apart] <- NULL
   c(
-    Rule = describe_part(rule), Looks = looks,
-    `Early stops` = describe_early_stops(args, "%s"),
-    Futility = if (rule$overrules) "not binding"
+    Rule = paste0(
+      describe_part(rule), if (rule$overrules) "; futility is not binding"
+    ),
+    Looks = looks, `Early stops` = describe_early_stops(args, "%s")
   )
 }
 
 stops_at_looks <- "An arm stops for efficacy or for futility at the first look
   at which it meets that boundary. Outcomes that arrive later are reported, and
-  change no label."
+  change no decision."
 
 # NULL if every look is for both.
 describe_early_stops <- function(args,

@@ -3,7 +3,8 @@
 #' Writes the statistical section of a protocol for exactly this design and
 #' these arms, under the headings Objective, Allocation, Decisions, Test, Error
 #' rates, Lost outcomes, Sample size, Operating characteristics, Assumptions and
-#' Software.
+#' Software. For a design with `for_arms`, as from [gai_group_sequential()], the
+#' section on the test comes last, as the Technical appendix.
 #'
 #' The section on the test lets a reviewer recompute a decision. The bets of the
 #' portfolio and deadline rules are too long for prose, so it gives their inputs
@@ -77,6 +78,10 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
       getNamespaceVersion("goodarm")
     )
   )
+  if (!is.null(design$for_arms)) {
+    sections$Test <- NULL
+    sections$`Technical appendix` <- test
+  }
   suspect_difference(design, baseline, accept)
   tabulated <- !is.null(spec$rule$search)
   structure(
@@ -107,7 +112,8 @@ protocol_objective <- function(spec, named) {
     sprintf("The study has %s.", describe_arms(spec, named)),
     sprintf("The outcome is %s.", describe_endpoint(spec)),
     sprintf(
-      "The label %s means that %s.", labels,
+      "%s means that %s.",
+      if (seeks_effect(spec)) capitalise(labels) else paste("The label", labels),
       vapply(names(labels), spec$rule$claim, "", spec = spec, most = Inf)
     ),
     spec$rule$describe_between(spec),
@@ -204,7 +210,7 @@ protocol_decisions <- function(spec, defined) {
     if (spec$delay > 0) {
       sprintf(
         "An outcome is used no sooner than %s after its own.",
-        count_of(spec$delay, "assignment")
+        count_places(spec$delay, spec)
       )
     }
   )
@@ -213,6 +219,9 @@ protocol_decisions <- function(spec, defined) {
 protocol_errors <- function(spec) {
   c(
     describe_guarantee(spec),
+    if (spec$sharing < spec$compared) {
+      "There is no adjustment for the number of arms."
+    },
     if (spec$error != "fdr" && !spec$restart && spec$sharing > 1) {
       sprintf(
         "By Bonferroni's inequality, the one-sided type I error of each arm is
@@ -245,7 +254,7 @@ protocol_losses <- function(spec) {
 }
 
 protocol_size <- function(spec) {
-  most <- min(if (!spec$rule$replaces) total_places(spec), spec$max_n)
+  most <- largest_study(spec)
   but <- if (has_control(spec)) " other than the control" else ""
   who <- if (spec$compared > 1) paste0("every arm", but) else "the arm"
   c(
@@ -263,12 +272,15 @@ protocol_size <- function(spec) {
       )
     },
     sprintf("The study stops %s.", describe_stopping(spec, who)),
-    if (is.finite(most)) {
-      sprintf("It enrols at most %s.", count_of(most, "participant"))
-    } else {
+    if (is.null(most)) {
       "Its sample size has no fixed limit."
+    } else {
+      sprintf("It enrols %s.", describe_largest(spec))
     },
-    if (has_overrun(spec)) {
+    sprintf(
+      "At %s, that takes %s.", describe_accrual(spec), format_time(most$time, spec)
+    ),
+    if (has_overrun(as_planned(spec$design))) {
       "Outcomes that are still awaited when it stops are followed up."
     }
   )
@@ -288,20 +300,37 @@ protocol_operating <- function(spec, figures) {
       per_arm <- each(at, "expected_n", format_size)
       size <- sprintf("%s in all, and per arm %s", size, per_arm)
     }
-    sprintf(
-      "If %s is at the %s, %s. The expected sample size is then %s.",
-      if (several) "every arm" else "the arm", setting, chance, size
+    time <- time_to_outcomes(figures[[at]]$trial$expected_n, spec)
+    c(
+      sprintf(
+        "If %s is at the %s, %s. The expected sample size is then %s.",
+        if (several) "every arm" else "the arm", setting, chance, size
+      ),
+      sprintf("That takes %s.", format_time(time, spec))
     )
   }
-  family <- format_chance(figures$none$trial$wrong_good)
+  # A simulated type I error scatters around its bound, and may be above it.
+  type_1 <- if (figures$none$method == "simulate" && spec$error != "fdr") {
+    "within the bound above"
+  } else {
+    paste0(
+      if (several) {
+        family <- format_chance(figures$none$trial$wrong_good)
+        paste(family, "family-wise, and per arm ")
+      },
+      each("none", "good", format_chance)
+    )
+  }
   c(
     figures$outcomes,
+    if (!is.null(spec$covariates)) {
+      sprintf(
+        "The covariates are taken to have a correlation of %s with the outcome.",
+        format_setting(spec$correlation)
+      )
+    },
     if (spec$vacant > 0) "These figures take it that no arm is added.",
-    scenario("none", "threshold", paste0(
-      "the type I error is ",
-      if (several) paste(family, "family-wise, and per arm "),
-      each("none", "good", format_chance)
-    )),
+    scenario("none", "threshold", paste("the type I error is", type_1)),
     scenario("all", "target", paste(
       if (several) "the power for a given arm is" else "the power is",
       each("all", "good", format_chance)
@@ -314,11 +343,11 @@ protocol_operating <- function(spec, figures) {
         format_size(figures$one$trial$expected_n)
       )
     },
-    if (has_overrun(spec)) {
+    if (has_overrun(as_planned(spec$design))) {
       "These sizes include those who join an arm while its outcomes are
       awaited."
     },
-    describe_one_stratum(spec), figures$precision,
+    describe_sites(spec), figures$precision,
     if (all(
       spec$batch >= 100, spec$shown$binary, spec$rule$takes_counts,
       !spec$rule$looks_at_end, !spec$totals

@@ -152,7 +152,7 @@ setting_numbers <- function(design, arms) {
 
 # A number counts the arms other than the control, and takes in those that the
 # design's settings or ratio name. Names may leave the control out.
-planned_arms <- function(design, arms, call) {
+planned_arms <- function(design, arms, call = caller_env()) {
   names <- check_arms(arms, "arms", call)
   if (is.numeric(arms) && length(arms) == 1) {
     named <- setdiff(fewest_arms(design), design$control)

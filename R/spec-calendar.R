@@ -13,14 +13,16 @@ round_time <- function(time, spec) {
 }
 
 format_time <- function(time, spec) {
-  time <- round_time(time, spec)
-  paste0(format_number(time, 7), " ", spec$time_unit, ifelse(time == 1, "", "s"))
+  time <- round_time(as.double(time), spec)
+  plural <- ifelse(time == 1, "", "s")
+  sprintf("%s %s%s", format_number(time, 7), spec$time_unit, plural)
 }
 
 describe_accrual <- function(spec) {
   if (!is.null(spec$accrual)) {
     paste0(
-      format_setting(spec$accrual), " a ", spec$time_unit,
+      prettyNum(format_setting(spec$accrual), big.mark = ","), " a ",
+      spec$time_unit,
       if (spec$follow_up > 0) {
         paste(", with", format_time(spec$follow_up, spec), "of follow-up")
       }
@@ -43,9 +45,19 @@ look_calendar <- function(n, position, spec) {
     return(NULL)
   }
   weights <- spec$arms$weight
-  needed <- n * sum(weights) / weights[[position]]
+  stay <- 1 - spec$rule$replaces * spec$dropout
+  needed <- n * sum(weights) / weights[[position]] / stay
+  enrolled <- ceiling(needed + spec$outcome$awaited(spec))
   list(
     time = time_to_outcomes(needed, spec),
-    enrolled = pmin(ceiling(needed + spec$outcome$awaited(spec)), max(needed))
+    enrolled = pmin(enrolled, min(largest_study(spec)$enrolled, Inf))
+  )
+}
+
+# Durations as a table's column, headed by their unit.
+time_column <- function(time, design) {
+  stats::setNames(
+    list(format_number(round_time(time, design), 7)),
+    paste0(capitalise(design$time_unit), "s")
   )
 }

@@ -7,17 +7,21 @@ draws_arms <- function(spec) {
   spec$policy$randomises || has_control(spec) || spec$min_prob > 0
 }
 
-# A design with a target is a trialist's, and has a trialist's words.
 label_terms <- function(spec) {
-  if (has_target(spec)) {
-    c(good = "good (efficacy)", bad = "bad (futility)")
+  if (seeks_effect(spec)) {
+    c(good = "efficacy", bad = "futility")
   } else {
     c(good = "good", bad = "bad")
   }
 }
 
 bar_term <- function(spec) {
-  if (has_target(spec)) "boundary" else "bar"
+  if (seeks_effect(spec)) "boundary" else "bar"
+}
+
+# So many places in the study.
+count_places <- function(n, spec) {
+  count_of(n, if (seeks_effect(spec)) "participant" else "assignment")
 }
 
 describe_losses <- function(spec) {
@@ -44,12 +48,12 @@ losses_ignore_outcomes <- "Whether an outcome is lost does not depend on what it
 
 # What a batch is to the rule. `order` is for one that is read row by row.
 describe_reviews <- function(spec, order = "A review takes each arm's new
-                             outcomes in the order of assignment, and the first
-                             label that they earn stands.") {
+                             outcomes in the order of enrolment, and the first
+                             decision that they earn stands.") {
   if (spec$batch > 1) {
     c(
       sprintf(
-        "The data are reviewed every %s.", count_of(spec$batch, "assignment")
+        "The data are reviewed every %s.", count_places(spec$batch, spec)
       ),
       if (spec$totals) {
         "A review takes each arm's totals since the last, as one period."
@@ -140,22 +144,28 @@ describe_side <- function(spec, side, most = 0) {
 
 # What delta bounds.
 describe_error <- function(spec) {
-  labels <- if (has_target(spec)) "good label" else "label"
-  if (spec$error == "fdr") {
-    sprintf(
-      "the expected share of %ss that are wrong (false discovery rate)", labels
-    )
-  } else if (spec$error == "per_arm") {
-    paste0(
-      "each arm's own chance of a wrong ", labels,
-      if (has_target(spec)) " (one-sided type I error)"
-    )
+  claim <- if (seeks_effect(spec)) {
+    "claim%s of efficacy"
+  } else if (has_target(spec)) {
+    "good label%s"
   } else {
-    paste0(
-      "the chance of any wrong ", labels,
-      if (has_target(spec)) " (one-sided, family-wise type I error)"
-    )
+    "label%s"
   }
+  kind <- function(name) if (seeks_effect(spec)) sprintf(" (%s)", name)
+  switch(spec$error,
+    fdr = sprintf(
+      "the expected share of %s that are wrong (false discovery rate)",
+      sprintf(claim, "s")
+    ),
+    per_arm = paste0(
+      "each arm's own chance of a wrong ", sprintf(claim, ""),
+      kind("one-sided type I error")
+    ),
+    fwer = paste0(
+      "the chance of any wrong ", sprintf(claim, ""),
+      kind("one-sided, family-wise type I error")
+    )
+  )
 }
 
 describe_guarantee <- function(spec) {
@@ -191,14 +201,16 @@ describe_stopping <- function(spec, who = "every arm") {
   capped <- any(is.finite(spec$max_per_arm))
   paste(collapse = ", or ", c(
     paste0(
-      "when ", who, " is labelled",
+      "when ", who, " is ", if (seeks_effect(spec)) "decided" else "labelled",
       if (capped && !spec$rule$decides) " or at its cap"
     ),
-    if (is.finite(spec$n_good)) {
+    if (is.finite(spec$n_good) && seeks_effect(spec)) {
+      paste("when efficacy is shown for", count_of(spec$n_good, "arm"))
+    } else if (is.finite(spec$n_good)) {
       paste("at", count_of(spec$n_good, "good label"))
     },
     if (is.finite(spec$max_n)) {
-      paste("after", count_of(spec$max_n, "assignment"), "in all")
+      paste("after", count_places(spec$max_n, spec), "in all")
     }
   ))
 }
@@ -206,4 +218,44 @@ describe_stopping <- function(spec, who = "every arm") {
 # What the labels are about, with no arm's name.
 name_contrast <- function(spec) {
   if (has_control(spec)) "difference from the control" else spec$shown$mean_word
+}
+
+# The most that a study enrols, how many of those it can expect to analyse, and
+# how long that takes. NULL if it has no limit.
+largest_study <- function(spec) {
+  places <- total_places(spec)
+  if (spec$rule$replaces) {
+    places <- ceiling(places / (1 - spec$dropout))
+  }
+  enrolled <- min(places, spec$max_n)
+  if (is.finite(enrolled)) {
+    list(
+      enrolled = enrolled, time = time_to_outcomes(enrolled, spec),
+      analysed = if (drops_lost(spec) && spec$dropout > 0) {
+        round(enrolled * (1 - spec$dropout))
+      }
+    )
+  }
+}
+
+# Where the lost are replaced, the limit is on those who are analysed.
+describe_largest <- function(spec, most = largest_study(spec)) {
+  if (spec$rule$replaces && most$enrolled < spec$max_n) {
+    paste0(
+      "at most ", count_of(total_places(spec), "participant"),
+      " with an outcome, ",
+      if (spec$dropout > 0) {
+        paste("or about", format_count(most$enrolled), "with those who are lost")
+      } else {
+        "and a replacement for each who is lost"
+      }
+    )
+  } else if (is.null(most$analysed)) {
+    sprintf("at most %s", count_of(most$enrolled, "participant"))
+  } else {
+    sprintf(
+      "at most %s, to analyse about %s",
+      count_of(most$enrolled, "participant"), format_count(most$analysed)
+    )
+  }
 }

@@ -12,6 +12,7 @@
 #' @param design A [design][gai_design], without the oracle policy or rule.
 #' @param arms A character vector or factor of distinct names, or the number of
 #'   arms. Others can [join later][gai_add_arm] if the design has spare places.
+#'   It may be left out if the design has `for_arms`.
 #' @param ... Must be empty.
 #' @param seed `"secret"` to draw the seed from the operating system, as a real
 #'   trial should: nothing in a script then gives away the assignments, and the
@@ -32,11 +33,30 @@ gai_trial <- function(design, arms, ..., seed = NULL) {
   check_no_dots(...)
   design <- check_design(design)
   check_real_data(design)
-  arms <- check_arms(arms)
+  arms <- if (missing(arms) && !is.null(design$for_arms)) {
+    planned_arms(design, design$for_arms)
+  } else {
+    check_arms(arms)
+  }
   seed <- check_seed(seed)
   spec <- specify(design, arms)
   spec$rule$check_live(spec, environment())
+  caution_more_arms(spec)
   new_trial(design, arms, seed, caps_control = has_control(design))
+}
+
+caution_more_arms <- function(spec) {
+  if (is.null(spec$for_arms)) {
+    return(invisible())
+  }
+  meant <- specify(spec$design, planned_arms(spec$design, spec$for_arms))
+  if (spec$sharing > meant$sharing) {
+    caution("arms", c(
+      "The design was sized for {describe_arms(meant)}, but this trial has
+      {describe_arms(spec)}.",
+      x = "The type I error holds, but each arm has less power than planned."
+    ))
+  }
 }
 
 # `imported` rows came from gai_analyze(), which `dropped` others. `periods`

@@ -24,7 +24,8 @@ may be left out if the design has \code{for_arms}.}
 
 \item{...}{Must be empty.}
 
-\item{max_per_arm}{\code{NULL}, or a vector of whole numbers: other caps to show.}
+\item{max_per_arm}{\code{NULL}, or a vector of whole numbers: other caps to show.
+A design with \code{for_arms} shows its own.}
 
 \item{baseline}{\code{NULL}, or a number: the control's mean, if not the design's
 own \code{baseline}. One is needed if there is a control and the outcomes have
@@ -66,6 +67,9 @@ aims at that, within three standard errors.
 \item \code{threshold}, \code{target}: the setting.
 \item \code{total}, with a control: the most that all arms, spare places and the
 control enrol, with any other groups at their smallest caps.
+\item \code{analysed}, with \code{dropout}: those of an arm at its cap who are expected to
+stay. If the lost are replaced, \code{enrolled} has the number to enrol.
+\item \code{duration}, with \code{accrual}: the time that the largest trial takes.
 }
 }
 \description{

@@ -78,6 +78,7 @@ labels that go to null arms.
 arms' caps and all that a control could then need, or \code{max_n} if that is
 less. Spare places count. It is \code{Inf} if there is no limit, as when
 those who are lost are replaced.
+\item \code{expected_duration}, with \code{accrual}: the time until the last outcome.
 }
 }
 \description{

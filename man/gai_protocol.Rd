@@ -49,7 +49,8 @@ attribute \code{boundaries}.
 Writes the statistical section of a protocol for exactly this design and
 these arms, under the headings Objective, Allocation, Decisions, Test, Error
 rates, Lost outcomes, Sample size, Operating characteristics, Assumptions and
-Software.
+Software. For a design with \code{for_arms}, as from \code{\link[=gai_group_sequential]{gai_group_sequential()}}, the
+section on the test comes last, as the Technical appendix.
 }
 \details{
 The section on the test lets a reviewer recompute a decision. The bets of the

@@ -10,7 +10,8 @@ gai_trial(design, arms, ..., seed = NULL)
 \item{design}{A \link[=gai_design]{design}, without the oracle policy or rule.}
 
 \item{arms}{A character vector or factor of distinct names, or the number of
-arms. Others can \link[=gai_add_arm]{join later} if the design has spare places.}
+arms. Others can \link[=gai_add_arm]{join later} if the design has spare places.
+It may be left out if the design has \code{for_arms}.}
 
 \item{...}{Must be empty.}
 

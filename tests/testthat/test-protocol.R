@@ -20,7 +20,7 @@ test_that("a protocol's figures are those of gai_operating()", {
   }
   null <- figures(-3, -3, by = "trial")
   phrases <- c(
-    paste("type I error is", format_chance(null$wrong_good), "family-wise"),
+    "at most 30%", "type I error is within the bound above",
     paste("is then", format_size(null$expected_n), "in all"),
     paste("given arm is", format_chance(mean(figures(-9, -9)$good[-1]))),
     paste("its power is", format_chance(figures(-9, -3)$good[[2]])),
@@ -237,5 +237,5 @@ test_that("a protocol for totals speaks of batches, not blocks", {
 
 test_that("the most enrolled allows for a limit in all, and for replacements", {
   expect_match(protocol_text(portfolio(max_n = 70), 3), "enrols at most 70")
-  expect_match(protocol_text(phase_two(lost = "drop"), 2), "no fixed limit")
+  expect_match(protocol_text(phase_two(lost = "drop"), 2), "a replacement for")
 })
