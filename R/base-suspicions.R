@@ -54,6 +54,7 @@
 #' | `means` | Rows given with `weights` look like means or rates |
 #' | `late` | Running totals include conversions by earlier visitors |
 #' | `variation` | With no control, lots or days vary more than chance allows |
+#' | `looks` | One group of outcomes passes over a planned look |
 #' | `scale` | Percentages were given as fractions, or a mean as a difference |
 #' | `missing` | Rows were dropped, or declared missing by their file |
 #' | `lost` | An outcome was written off after later ones were known |
@@ -80,7 +81,7 @@ NULL
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
   "split", "control", "skew", "spread", "pilot", "means", "late", "variation",
-  "changed"
+  "changed", "looks"
 )
 
 check_accept <- function(accept, call = caller_env()) {

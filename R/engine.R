@@ -5,16 +5,22 @@
 engine_design <- function(spec, truth = NULL, call = caller_env()) {
   arms <- spec$arms
   boundaries <- searched_boundaries(spec, call)
-  # An arm whose futility was overruled is asked a question of its own.
-  overruled <- which(spec[["overruled"]] > 0)
-  asked <- c(setting_arms(spec), lapply(overruled, function(position) {
-    c(spec_arm(spec, position), overruled = spec$overruled[[position]])
+  # An arm with boundaries of its own, or whose futility was overruled, is asked
+  # a question of its own.
+  apart <- union(
+    which(spec[["overruled"]] > 0), which(lengths(spec[["own_boundaries"]]) > 0)
+  )
+  asked <- c(setting_arms(spec), lapply(apart, function(position) {
+    overruled <- spec$overruled[[position]]
+    c(spec_arm(spec, position), list(
+      overruled = if (overruled > 0) overruled,
+      boundaries = spec[["own_boundaries"]][[position]]
+    ))
   }))
-  arms$setting[overruled] <- max(arms$setting) + seq_along(overruled)
+  arms$setting[apart] <- max(arms$setting) + seq_along(apart)
   questions <- lapply(asked, function(arm) {
-    parameters <- function(side) {
-      spec$rule$parameters(spec, arm, side, boundaries[[arm$setting]])
-    }
+    own <- arm[["boundaries"]] %||% boundaries[[arm$setting]]
+    parameters <- function(side) spec$rule$parameters(spec, arm, side, own)
     list(
       nulls = c(arm$null_good, arm$null_bad), cap = arm$cap,
       good = parameters("good"), bad = parameters("bad")
@@ -156,9 +162,10 @@ is_accruing <- function(trial, state) {
 
 # A trial adds the `boundaries` that it stores, each arm's outcomes up to which
 # futility is `overruled`, the slopes that its `covariate_columns` need, and
-# whether the engine `caps_control`, as it must where arms can be paused.
+# whether the engine `caps_control`, as it must where arms can be paused. Its
+# log may give an arm its `own_boundaries`.
 specify_trial <- function(trial, values = NULL) {
-  specify(
+  spec <- specify(
     trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
     values,
     trial = list(
@@ -167,6 +174,7 @@ specify_trial <- function(trial, values = NULL) {
       caps_control = isTRUE(trial[["caps_control"]])
     )
   )
+  c(spec, list(own_boundaries = spec$rule$own_boundaries(trial, spec)))
 }
 
 # Each arm's numbers of outcomes that are `pending` and `lost`.

@@ -18,7 +18,7 @@ boundaries_looks <- function(trial, spec) {
 counted_looks <- function(course, label, ended, args) {
   boundaries <- course$boundaries
   path <- course$path[!duplicated(course$path$n), ]
-  sizes <- c(stopping_sizes(boundaries), look_sizes(course$arm$cap, args))
+  sizes <- boundaries[["sizes"]] %||% look_sizes(course$arm$cap, args)
   latest <- path[nrow(path), ]
   path <- path[path$n %in% sizes, ]
   good <- boundaries$good_at_least[path$n]

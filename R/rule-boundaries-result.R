@@ -31,11 +31,11 @@ arm_courses <- function(trial, spec, state) {
   Map(function(position, path, weighed) {
     arm <- spec_arm(spec, position)
     list(
-      arm = arm, boundaries = spec$boundaries[[arm$setting]],
+      arm = arm, boundaries = arm_boundaries(spec, position),
       binding = binding, path = path[path$n <= weighed, ],
       passed = if (binding) 0 else max(spec$overruled[[position]], weighed - 1)
     )
-  }, seq_along(trial$arms), success_paths(trial), state$arms$weighed)
+  }, seq_along(trial$arms), success_paths(trial, spec), state$arms$weighed)
 }
 
 # The ordering -----------------------------------------------------------------

@@ -13,9 +13,11 @@ optimal_setting <- function(arm, args) {
 }
 
 # The largest `cap` needs `few_looks` or fewer. A last group may overshoot it,
-# up to the largest `look`.
+# up to the largest `look`. The caps of the arms whose errors are `respent` have
+# a largest sum.
 optimal_limits <- list(
-  cap = 50000, few_looks = 100, cap_with_many_looks = 10000, look = 100000
+  cap = 50000, few_looks = 100, cap_with_many_looks = 10000, look = 100000,
+  respent = 5e6
 )
 
 optimal_most_cap <- function(args) {

@@ -19,15 +19,15 @@ agree_with_labels <- function(limits, spec, state) {
 # For binary outcomes and each arm: from 0, its `n` and its welcome outcomes
 # after each look, as the tests for `good` and for `bad` count them. They differ
 # by the lost ones, if those count. Pending outcomes end a path.
-success_paths <- function(trial) {
+success_paths <- function(trial, spec = specify_trial(trial)) {
   log <- whole_log(trial)
   sizes <- counted_sizes(trial)
-  welcome <- round(sizes * to_unit(log$outcome, specify_trial(trial)))
+  welcome <- round(sizes * to_unit(log$outcome, spec))
   look <- log[["period"]] %||% rep(NA, length(sizes))
   lapply(rows_by(log$arm, length(trial$arms)), function(rows) {
-    rows <- rows[cumsum(is.na(log$recorded_at[rows])) == 0]
     rows <- rows[sizes[rows] > 0 | !drops_lost(trial$design)]
-    ends <- !duplicated(look[rows], incomparables = NA, fromLast = TRUE)
+    ends <- !duplicated(look[rows], incomparables = NA, fromLast = TRUE) &
+      cumsum(is.na(log$recorded_at[rows])) == 0
     so_far <- function(x) c(0, cumsum(x)[ends])
     own <- welcome[rows]
     new_table(

@@ -65,7 +65,8 @@ limit_finder <- function(spec, call = caller_env()) {
   boundaries <- searched_boundaries(spec, call)
   if (!is.null(boundaries)) {
     return(function(arm, n, truth) {
-      own <- boundaries[[spec$arms$setting[[arm]]]]
+      own <- arm_boundaries(spec, arm, boundaries)
+      own$sizes <- NULL
       lapply(own, `[`, replace(n, n == 0, NA))
     })
   }

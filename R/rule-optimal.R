@@ -109,8 +109,8 @@ boundaries_answers <- function(args, spec) {
     replaces = drops_lost(spec), extra_nanoseconds = 80,
     needs_budget = TRUE, most_cap = optimal_most_cap(args),
     decides = TRUE, binding = is_binding(args), overrules = !is_binding(args),
-    totals_lack = "a rule whose looks may come late: this one has a
-      {.arg cohort} or {.arg looks} in place of batches",
+    totals_lack = "a rule that is planned in batches: this one has a
+      {.arg cohort} or {.arg looks} in their place",
     other_outcomes = "For other outcomes, use {.fn rule_deadline}.",
     check_design = function(spec, call) {
       if (!spec$outcome$binary) {
@@ -139,7 +139,7 @@ boundaries_answers <- function(args, spec) {
     },
     result = boundaries_result, looks = boundaries_looks,
     bounds = boundaries_bounds,
-    check_trial = check_at_looks,
+    own_boundaries = respent_boundaries, review = review_skipped_looks,
     fields = function(spec, most) {
       c(bets_fields(spec, most)["Beta"], optimal_fields(spec))
     },
@@ -250,36 +250,4 @@ describe_optimal_aim <- function(spec) {
       )
     }
   )
-}
-
-# The errors count on every look, so a group of outcomes may not step over one.
-check_at_looks <- function(trial, spec, call) {
-  log <- whole_log(trial)
-  if (is.null(log[["n"]] %||% log[["period"]])) {
-    return(invisible())
-  }
-  caps <- spec$arms$cap
-  state <- replay(trial, call = call)$arms
-  # Only what comes after an arm's label is of no account.
-  weighed <- ifelse(is.na(state$time), caps, state$weighed)
-  look <- log[["period"]] %||% seq_along(log$arm)
-  look[is.na(look)] <- -which(is.na(look))
-  sizes <- counted_sizes(trial)
-  Map(function(rows, arm, cap, weighed) {
-    after <- cumsum(rowsum(sizes[rows], look[rows], reorder = FALSE))
-    before <- c(0, after)[seq_along(after)]
-    looks <- look_sizes(cap, spec$rule$args)
-    due <- c(looks, cap)[findInterval(before, looks) + 1]
-    off <- match(TRUE, after != due & after > before + 1 & before < weighed)
-    if (!is.na(off)) {
-      fail("guarantee", c(
-        "Arm {.val {arm}} goes from {before[[off]]} to {after[[off]]} outcomes
-        in one look, but the optimal rule's next look is at {due[[off]]}.",
-        i = "Its errors hold only if every look is made, in turn.",
-        i = "Give the outcomes one by one in order, set {.arg cohort} or
-          {.arg looks} to fit your groups, or use {.fn rule_deadline}."
-      ), call = call)
-    }
-  }, rows_by(log$arm, length(trial$arms)), trial$arms, caps, weighed)
-  invisible()
 }

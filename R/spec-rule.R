@@ -144,6 +144,9 @@ rule_defaults <- function(rule) {
     # to `most_cap` works, and keeps_errors(boundaries, arm) checks stored ones.
     # They depend on the arm's setting, and on what the rule `aims_by`.
     search = NULL, smallest_cap = NULL, keeps_errors = NULL, aims_by = NULL,
+    # For each arm of a trial, NULL or the boundaries that its log gives it in
+    # place of those.
+    own_boundaries = function(trial, spec) NULL,
 
     # The common tables. boundaries(spec, positions, n, means, call) has one for
     # each of those arms, with the columns of gai_boundaries().

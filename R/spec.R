@@ -190,6 +190,12 @@ searched_boundaries <- function(spec, call = caller_env()) {
   })
 }
 
+# Those that the arm at this position follows.
+arm_boundaries <- function(spec, position, searched = spec[["boundaries"]]) {
+  spec[["own_boundaries"]][[position]] %||%
+    searched[[spec$arms$setting[[position]]]]
+}
+
 fail_small_cap <- function(spec, arm, call) {
   smallest <- spec$rule$smallest_cap(arm, from = arm$cap + 1)
   fail("unreachable", c(

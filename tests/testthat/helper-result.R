@@ -21,20 +21,22 @@ disagreements <- function(trial) {
   good <- labels$label == "good"
   bad <- labels$label == "bad"
   way <- if (design$direction == "higher") 1 else -1
-  ends <- way * as.matrix(result[c("ci_lower", "ci_upper")[(3 + c(-way, way)) / 2]])
+  ends <- cbind(result$ci_lower, result$ci_upper)
+  ends <- way * lower_then_upper(ends, design)
   threshold <- way * by_arm(design$threshold, trial$arms)
   last <- rev(looks$decision)[match(trial$arms, rev(looks$arm))]
   high <- looks$z >= looks$efficacy
   low <- looks$z <= looks$futility
   stopped <- looks$decision != "continue" & !looks[["overruled"]] %||% FALSE
   holds <- list(
-    has_result = !is.na(result$p_value[good | bad] + 0 * result$estimate[good | bad]) |
-      labels$n[good | bad] == 0,
+    has_result = !(good | bad) | labels$n == 0 |
+      !is.na(result$p_value + result$estimate),
     ordered = result$ci_lower <= result$estimate &
       result$estimate <= result$ci_upper,
     p_value = good == (result$p_value <= (1 - result$ci_level) / 2),
     near_end = good == (ends[, 1] >= threshold - design$margin),
-    far_end = has_target(design) | bad == (ends[, 2] <= threshold + design$margin),
+    far_end = has_target(design) |
+      bad == (ends[, 2] <= threshold + design$margin),
     last_good = good == last %in% "efficacy",
     last_bad = !bad | last %in% c("futility", "not shown"),
     last_futile = bad | !last %in% "futility" | overruled_sizes(trial) > 0,
@@ -58,7 +60,10 @@ any_design <- function() {
   rule <- one_of(
     rule_plugin(sides = sample(2, 1)), rule_hoeffding(), rule_portfolio(),
     rule_deadline(), rule_optimal(sample(5, 1), binding = one_of(TRUE, FALSE)),
-    rule_optimal(looks = sample(3, 1), binding = one_of(TRUE, FALSE))
+    rule_optimal(
+      looks = sample(4, 1), binding = one_of(TRUE, FALSE),
+      stops = sample(stop_kinds, 1)
+    )
   )
   optimal <- rule$name == "optimal"
   controlled <- !optimal && one_of(TRUE, FALSE)
@@ -104,7 +109,9 @@ random_trial <- function(design) {
   for (step in seq_len(sample(6, 1))) {
     trial <- try_overruling(trial, sample(names(means), 1))
     size <- sample(60, 1)
-    sites <- if (!is.null(design$strata)) data.frame(site = sample(2, size, TRUE))
+    sites <- if (!is.null(design$strata)) {
+      data.frame(site = sample(2, size, TRUE))
+    }
     trial <- tryCatch(
       gai_assign(trial, size, data = sites, new_strata = !is.null(sites)),
       goodarm_error_finished = function(error) trial
@@ -118,4 +125,49 @@ random_trial <- function(design) {
     }
   }
   one_of(identity, gai_close)(trial)
+}
+
+# The optimal rule with no control ---------------------------------------------
+
+# A row for each count that an arm can have after each of the groups of these
+# `sizes`, with what would be reported there. Futility is overruled if allowed.
+every_report <- function(design, sizes) {
+  paths <- list(numeric())
+  reports <- NULL
+  for (size in sizes) {
+    paths <- Map(c, rep(paths, each = size + 1), rep(0:size, length(paths)))
+    paths <- paths[!duplicated(vapply(paths, sum, 0))]
+    rows <- bind_tables(lapply(paths, report_after, design, sizes))
+    reports <- rbind(reports, rows)
+    paths <- paths[rows$goes_on]
+  }
+  reports
+}
+
+report_after <- function(successes, design, sizes) {
+  n <- sizes[seq_along(successes)]
+  trial <- analyze_quietly(design, data.frame(arm = "a", successes, n))
+  for (look in seq_along(n[-1])) {
+    if (replay(trial)$arms$weighed < sum(n)) {
+      trial <- try_overruling(trial, "a")
+    }
+  }
+  new_table(
+    n = sum(n), count = sum(successes), label = labels_of(trial),
+    goes_on = labels_of(try_overruling(trial, "a")) == "undecided",
+    !!!result_of(trial), !!!bound_table(trial)
+  )
+}
+
+# The chance of ever making one of the reports that are `wrong`.
+chance_of_ever <- function(wrong, reports, mean) {
+  going <- 1
+  total <- 0
+  for (n in seq_len(max(reports$n))) {
+    going <- c(going * (1 - mean), 0) + c(0, going * mean)
+    here <- reports$n == n
+    total <- total + sum(going[reports$count[here & wrong] + 1])
+    going[reports$count[here & (wrong | !reports$goes_on)] + 1] <- 0
+  }
+  total
 }

@@ -88,21 +88,8 @@ test_that("the optimal rule's evidence is a martingale that meets the bar", {
   expect_equal(evidence(rep(0, 20)), c(0, 5))
 })
 
-test_that("the optimal rule takes counts only at its looks", {
+test_that("the optimal rule takes only binary outcomes", {
   design <- phase_two(rule = rule_optimal(cohort = 10))
-  counts <- function(n) data.frame(arm = "a", successes = 3, n = n)
-  expect_identical(gai_labels(gai_analyze(design, counts(c(10, 10))))$n, 20)
-  expect_refused(
-    gai_analyze(design, counts(20)), "guarantee", "next look is at 10"
-  )
-  expect_refused(
-    gai_analyze(design, counts(c(10, 12))), "guarantee", "10 to 22"
-  )
-  waiting <- data.frame(arm = "a", outcome = c(NA, rep(0:1, 10)), day = 1)
-  expect_refused(
-    gai_analyze(design, waiting, period = "day", missing = "pending"),
-    "guarantee"
-  )
   expect_refused(
     gai_simulate(design, instance_mixture(0.3)), "guarantee", "binary"
   )

@@ -244,10 +244,11 @@ test_that("bad budgets are refused with the cause", {
   rates <- gai_design(0, target = 0.15, control = "c")
   refused("`baseline` is needed", rates, 1)
   refused("no room", rates, 1, baseline = 0.9)
-  expect_refused(
-    gai_budget(phase_two(delta = 1e-200, beta = 1e-9), 1),
-    "unreachable", "up to 10,000"
-  )
+  near <- function(...) {
+    gai_design(0.2, target = 0.201, max_per_arm = 50, rule = rule_optimal(...))
+  }
+  expect_refused(gai_budget(near(), 1), "unreachable", "up to 10,000")
+  expect_refused(gai_budget(near(looks = 5), 1), "unreachable", "up to 50,000")
 
   expect_warning(
     small <- gai_budget(phase_two(), 4, max_per_arm = 30),

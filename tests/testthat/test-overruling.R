@@ -88,13 +88,6 @@ test_that("stored boundaries must suit the looks and the futility", {
   }
 })
 
-test_that("counts are accepted only at the looks", {
-  design <- overrulable(looks = c(8, 20))
-  counts <- function(n) data.frame(arm = "a", successes = 2, n = n)
-  expect_equal(label_of(gai_analyze(design, counts(8))), "undecided")
-  expect_refused(gai_analyze(design, counts(10)), "guarantee", "is at 8")
-})
-
 test_that("looks and binding are checked", {
   expect_refused(rule_optimal(looks = 0), "argument", "looks")
   expect_refused(rule_optimal(looks = c(20, 10)), "argument", "rising")

@@ -90,11 +90,12 @@ test_that("the optimal rule's looks show counts, limits and power", {
   events <- looks_of(one_arm(mirror, 1 - in_groups(c(5, 9), c(13, 30))))
   counts <- c("count", "futility_count", "efficacy_count")
   expect_equal(events[counts], looks$n - looks[counts])
-  expect_equal(events[!names(events) %in% counts], looks[!names(looks) %in% counts])
+  others <- setdiff(names(looks), counts)
+  expect_equal(events[others], looks[others])
 })
 
 test_that("conditional powers average to the power", {
-  design <- gai_design(0.2, target = 0.4, max_per_arm = 43, rule = rule_optimal())
+  design <- phase_two()
   first <- function(outcome) looks_of(one_arm(design, outcome))$power
   boundaries <- gai_trial(design, "a")$boundaries[[1]]
   expect_equal(
@@ -111,8 +112,10 @@ test_that("a closing adds the look at which a label became certain", {
     unlist(last_look(10)[c("n", "count", "futility_count", "efficacy_count")]),
     c(n = 40, count = 15, futility_count = 11, efficacy_count = 15)
   )
-  decisions <- vapply(c(6, 7, 9, 10), \(x) as.character(last_look(x)$decision), "")
-  expect_equal(decisions, c("futility", "not shown", "not shown", "efficacy"))
+  decisions <- bind_tables(lapply(c(6, 7, 9, 10), last_look))$decision
+  expect_equal(
+    as.character(decisions), c("futility", "not shown", "not shown", "efficacy")
+  )
   expect_equal(last_look(7)$power, NA_real_)
 })
 
@@ -210,7 +213,8 @@ test_that("against a control, periods count by their pairs", {
     successes = c(10, 15, 120, 90), n = c(100, 100, 400, 300)
   )
   result <- function(...) {
-    result_of(analyze_quietly(portfolio(0, control = "old", ...), days, period = "day"))
+    design <- portfolio(0, control = "old", ...)
+    result_of(analyze_quietly(design, days, period = "day"))
   }
   expect_true(all(is.na(result()[1, ])))
   expect_equal(result()$estimate[[2]], 0.05 / 4)
@@ -225,7 +229,7 @@ test_that("sites that differ leave an interval around their mean difference", {
     arm = c("old", "new"), site = rep(1:2, each = 2),
     successes = c(20, 160, 160, 20), n = 200
   )
-  design <- portfolio(0, control = "old", margin = 0, target = 0.9, beta = 1e-200, delta = 1e-100)
+  design <- portfolio(0, control = "old", delta = 1e-100)
   result <- result_of(analyze_quietly(design, counts, period = "site"))[2, ]
   expect_equal(result$estimate, 0)
   expect_equal(result$ci_lower, -result$ci_upper, tolerance = 0.1)

@@ -10,54 +10,12 @@ test_that("labels, results and looks agree over random designs and data", {
 
 # The optimal rule with no control ---------------------------------------------
 
-# A row for each count that an arm can have after each of the groups of these
-# `sizes`, with what would be reported there. Futility is overruled if it can be.
-every_report <- function(design, sizes) {
-  paths <- list(numeric())
-  reports <- NULL
-  for (size in sizes) {
-    paths <- unlist(lapply(paths, \(path) lapply(0:size, \(x) c(path, x))), FALSE)
-    paths <- paths[!duplicated(vapply(paths, sum, 0))]
-    rows <- bind_tables(lapply(paths, report_after, design, sizes))
-    reports <- rbind(reports, rows)
-    paths <- paths[rows$goes_on]
-  }
-  reports
-}
-
-report_after <- function(successes, design, sizes) {
-  n <- sizes[seq_along(successes)]
-  trial <- analyze_quietly(design, data.frame(arm = "a", successes, n))
-  for (look in seq_along(n[-1])) {
-    if (replay(trial)$arms$weighed < sum(n)) {
-      trial <- try_overruling(trial, "a")
-    }
-  }
-  new_table(
-    n = sum(n), count = sum(successes), label = labels_of(trial),
-    goes_on = labels_of(try_overruling(trial, "a")) == "undecided",
-    !!!result_of(trial), !!!bound_table(trial)
-  )
-}
-
-# The chance of ever making one of the reports that are `wrong`.
-chance_of_ever <- function(wrong, reports, mean) {
-  going <- 1
-  total <- 0
-  for (n in seq_len(max(reports$n))) {
-    going <- c(going * (1 - mean), 0) + c(0, going * mean)
-    here <- reports$n == n
-    total <- total + sum(going[reports$count[here & wrong] + 1])
-    going[reports$count[here & (wrong | !reports$goes_on)] + 1] <- 0
-  }
-  total
-}
-
 test_that("by enumeration, no bound ever misses more than its share", {
   skip_unless_long()
   cases <- list(
     list(rule_optimal(), rep(1, 20)),
     list(rule_optimal(looks = c(8, 20)), c(8, 12)),
+    list(rule_optimal(looks = 3, stops = "futility"), c(7, 7, 6)),
     list(rule_optimal(4, binding = FALSE), rep(4, 5))
   )
   for (case in cases) {
@@ -69,7 +27,8 @@ test_that("by enumeration, no bound ever misses more than its share", {
       max(vapply(means, \(x) chance_of_ever(misses(bound, x), reports, x), 0))
     }
     misses <- c(
-      worst(reports$ci_lower, `>=`) / 0.05, worst(reports$ci_upper, `<=`) / 0.05,
+      worst(reports$ci_lower, `>=`) / 0.05,
+      worst(reports$ci_upper, `<=`) / 0.05,
       worst(reports$at_most, `<=`) / 0.2
     )
     expect_equal(misses, c(1, 1, 1), tolerance = 1e-6)
@@ -125,10 +84,11 @@ test_that("each betting rule's intervals keep their level", {
   }
 })
 
-test_that("intervals keep their level under FDR control, restarts and margins", {
+test_that("intervals keep their level under FDR, restarts and margins", {
   skip_unless_long()
   instance <- instance_bernoulli(c(0.3, 0.48, 0.52, 0.7))
-  for (options in list(list(error = "fdr"), list(restart = TRUE), list(margin = 0.1))) {
+  cases <- list(list(error = "fdr"), list(restart = TRUE), list(margin = 0.1))
+  for (options in cases) {
     for (rule in contrast_rules[c("plugin", "portfolio")]) {
       design <- rlang::inject(
         gai_design(0.5, 0.4, !!!options, max_per_arm = 200, rule = rule)
