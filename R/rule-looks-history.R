@@ -23,8 +23,8 @@ looks_history <- function(trial, spec) {
   # A last look short of the cap has no planned boundary, and only z's distance
   # from it is settled. It is shown as what the plain statistic had to reach.
   plain <- looks$effect * sqrt(looks$information) / looks$sd
-  unplanned <- last & (looks$size < spec$arms$cap[looks$arm] | z == -Inf) &
-    (is.finite(plain) | z == -Inf)
+  caps <- spec$arms$cap + pmin(moved_places(trial), 0)
+  unplanned <- last & (looks$size < caps[looks$arm] & is.finite(plain) | z == -Inf)
   z[unplanned] <- ifelse(is.finite(plain), plain, 0)[unplanned]
   efficacy <- ifelse(unplanned, z - heights$height, looks$efficacy)
   futility <- ifelse(last, efficacy, looks$futility)

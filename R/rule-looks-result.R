@@ -54,6 +54,12 @@ arm_result <- function(looks, test, label, arm, spec) {
     p <- test$p_value
     p <- if (good) min(p, arm$alpha) else max(p, arm$alpha * (1 + 1e-9))
   }
+  # The exact test may ask more than the plain statistic does. The lower limit
+  # then falls as far short of the threshold as the p-value does of alpha.
+  if (!good && isTRUE(model$z >= critical[[1]])) {
+    shortfall <- stats::qnorm(min(p, 0.5)) - stats::qnorm(arm$alpha)
+    critical[[1]] <- model$z + max(shortfall, 0)
+  }
   hair <- 1e-10 * max(1, abs(arm$threshold), spec$sd)
   c(
     p, settle_limits(model$limits(critical, is_single), good, hair),

@@ -128,22 +128,28 @@ relabel_p_values <- function(trial, spec, state) {
   ifelse(good, pmin(p, delta), pmin(pmax(p, delta * (1 + 1e-9)), 1))
 }
 
-# For rates the test gives bounds on the odds ratio. They become differences at
-# the control's rate, as far as it is known.
+# The test bounds a shift that is the same for everyone. Rates have none, and
+# nor has an arm whose bounds cross: those get the result's interval.
 relabel_limits <- function(trial, spec, state) {
-  arms <- look_inference(trial, bounds = TRUE)
-  limits <- cbind(arms$good, arms$bad)
-  if (spec$outcome$binary && is.null(spec$covariates)) {
-    rates <- stats::plogis(stats::qlogis(arms$rate) + limits)
-    limits <- ifelse(is.finite(limits), rates - arms$rate, limits)
-  }
+  binary <- spec$outcome$binary
+  arms <- if (!binary) look_inference(trial, bounds = TRUE)
+  widest <- ifelse(spec$arms$control, NA, Inf)
+  limits <- cbind(arms$good %||% -widest, arms$bad %||% widest)
+  unshifted <- which(binary | limits[, 1] > limits[, 2])
   limits <- to_contrast(as_difference(limits, 0, spec), spec)
   if (is_bounded(spec)) {
     limits <- pmin(pmax(limits, 0), 1)
   }
   limits <- from_contrast(limits, spec)
   # Futility is no test, so a bad label says nothing of a bound.
-  cbind(agree_with_labels(limits, spec, state)[, 1], limits[, 2])
+  limits[, 1] <- agree_with_labels(limits, spec, state)[, 1]
+  if (length(unshifted) > 0) {
+    result <- looks_result(trial, spec, state)
+    ends <- lower_then_upper(cbind(result$ci_lower, result$ci_upper), spec)
+    unshifted <- unshifted[!is.na(ends[unshifted, 1])]
+    limits[unshifted, ] <- ends[unshifted, ]
+  }
+  limits
 }
 
 # Data with no periods ---------------------------------------------------------

@@ -11,7 +11,9 @@
 #'
 #' With a control they are for the difference from it, and use the periods or
 #' blocks that are complete; the control's own is `NA`. With no bounds on the
-#' outcomes, an end is infinite until there are enough data.
+#' outcomes, an end is infinite until there are enough data. With `strata` the
+#' difference may vary between them. The interval is then for its average so far,
+#' and so it can widen.
 #'
 #' The intervals are a separate statement from the labels. They guard against
 #' every wrong mean, not one threshold, so a labelled arm's interval may still
@@ -62,7 +64,10 @@ warn_if_empty <- function(table) {
 }
 
 interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
-  job <- list(multiplier = 2 * specify_trial(trial)$compared, miss = 1 - level)
+  job <- list(
+    multiplier = 2 * specify_trial(trial)$compared, miss = 1 - level,
+    at_end = as.double(is_stratified(trial))
+  )
   ends <- engine_limits("intervals", trial, shown, job)
   ends <- lower_then_upper(ends[shown, , drop = FALSE], trial$design)
   new_table(arm = trial$arms[shown], lower = ends[, 1], upper = ends[, 2])

@@ -31,7 +31,9 @@ that is pending, and counts a lost one as the worst case at each end.
 
 With a control they are for the difference from it, and use the periods or
 blocks that are complete; the control's own is \code{NA}. With no bounds on the
-outcomes, an end is infinite until there are enough data.
+outcomes, an end is infinite until there are enough data. With \code{strata} the
+difference may vary between them. The interval is then for its average so far,
+and so it can widen.
 
 The intervals are a separate statement from the labels. They guard against
 every wrong mean, not one threshold, so a labelled arm's interval may still

@@ -67,3 +67,39 @@ enumerate_good <- function(design, outcomes, covariate = NULL) {
 no_effect <- function(outcomes, arms = c("c", "a")) {
   matrix(outcomes, length(outcomes), length(arms), dimnames = list(NULL, arms))
 }
+
+# Any kind of design, on outcomes that it may have guessed badly. Some are
+# closed early, and some are still running.
+random_looks_trial <- function(seed) {
+  way <- one_of(1, -1)
+  rates <- one_of(TRUE, FALSE)
+  covariates <- one_of(NULL, NULL, "x")
+  dropout <- one_of(0, 0, 0.1)
+  threshold <- if (rates) 0 else way * one_of(0, 0, -0.3)
+  design <- relabel_design(
+    one_of(12, 40, 120), one_of(1, 2, 4, 10),
+    sd = if (!rates) 1, threshold = threshold, delta = one_of(0.01, 0.05, 0.2),
+    target = threshold + way * if (rates) 0.25 else 0.6, binding = one_of(TRUE, FALSE),
+    direction = if (way > 0) "higher" else "lower", covariates = covariates,
+    correlation = 0.5 * length(covariates), dropout = dropout,
+    lost = if (rates && is.null(covariates)) one_of("drop", "worst_case") else "drop",
+    policy = policy_blocks(1:2, ratio = c(c = one_of(1, 2)))
+  )
+  gains <- way * c(c = 0, a = stats::runif(1, -0.05, 0.4), b = 0.25)
+  world <- if (rates) {
+    instance_bernoulli(0.5 - way * one_of(0, 0.44) + gains)
+  } else {
+    spread <- one_of(0.6, 1, 1.5)
+    noise <- sample(noises, 1)[[1]]
+    shifted_noise(2.5 * gains, function(n) spread * noise(n))
+  }
+  trial <- suppressWarnings(gai_run(design, world, seed = seed))
+  if (one_of(TRUE, FALSE)) {
+    return(trial)
+  }
+  log <- gai_log(trial)
+  rows <- which(log$period <= sample(max(log$period), 1))
+  log <- lapply(whole_log(trial), `[`, rows)
+  changes <- if (one_of(TRUE, FALSE)) closing(length(rows)) else new_changes()
+  new_trial(design, trial$arms, seed, log, changes, imported = length(rows))
+}
