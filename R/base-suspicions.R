@@ -63,6 +63,7 @@
 #' | `control` | More outcomes lack a control than chance explains |
 #' | `skew` | Outcomes lack the symmetry or the shift that a label needs |
 #' | `spread` | The SD is far from the guess that the power rests on |
+#' | `few` | The data are too few for a guarantee that needs large samples |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'
 #' Only one changes the analysis. If the outcomes look sorted, and the data's
@@ -81,7 +82,8 @@ NULL
 suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
   "split", "control", "skew", "spread", "pilot", "means", "late", "variation",
-  "changed", "looks"
+  "changed", "looks",
+  "few"
 )
 
 check_accept <- function(accept, call = caller_env()) {

@@ -258,6 +258,9 @@ gai_design <- function(threshold, delta = 0.05, ...,
   if (missing(policy)) {
     design$policy <- resolve_design(design)$rule$default_policy() %||% policy
   }
+  if (missing(lost)) {
+    design$lost <- resolve_design(design)$rule$default_lost
+  }
   check_settings_agree(design)
   design
 }

@@ -43,7 +43,7 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
       policy_parameters = spec$policy$parameters(spec), threshold = first,
       shifts = replace(first - thresholds, is.na(thresholds), 0),
       rule = spec$rule$engine, questions = questions, asked = arms$setting,
-      has_target = has_target(spec),
+      has_target = has_target(spec), as_ratio = is_ratio(spec),
       # Beside a target, each bad label answers for itself.
       fdr = as.double(c(fdr, fdr && !has_target(spec))),
       drops = drops_lost(spec), replaces = spec$rule$replaces,
@@ -132,6 +132,10 @@ is_in_rounds <- function(trial) {
 # src/r-replay.c lists what comes back. A control's label is NA.
 replay <- function(trial, assign = 0, trace = FALSE, given = integer(),
                    strata = integer(), call = caller_env()) {
+  spec <- specify_trial(trial)
+  if (!is.null(spec$rule$replay)) {
+    return(spec$rule$replay(trial, spec, call))
+  }
   job <- list(
     assign = assign, given = given, given_strata = strata, trace = trace
   )

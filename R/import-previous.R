@@ -14,7 +14,7 @@ check_previous <- function(previous, design, seed, call) {
       i = "To enter outcomes in a live trial, use {.fn gai_record}."
     ), call = call)
   }
-  # Spare places are used up as arms join: see check_same_study().
+  # Spare places are used up as arms join: see check_same_arms().
   differ <- c(
     setdiff(differing_settings(design, previous$design), "spare_arms"),
     if (is.numeric(seed) && seed != previous$seed) "seed"
@@ -28,7 +28,7 @@ check_previous <- function(previous, design, seed, call) {
   previous
 }
 
-check_same_study <- function(rows, request) {
+check_same_arms <- function(request) {
   previous <- request$previous
   compared <- c(specify_trial(previous)$compared, request$spec$compared)
   if (varies(compared)) {
@@ -39,6 +39,11 @@ check_same_study <- function(rows, request) {
         spare place, and {.arg spare_arms} is then one fewer."
     ), call = request$call)
   }
+}
+
+check_same_study <- function(rows, request) {
+  check_same_arms(request)
+  previous <- request$previous
   counts <- c("successes", "n")
   held <- names(previous$pages[[1]])
   if (is.null(previous$periods) != is.null(request$period) ||

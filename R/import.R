@@ -143,6 +143,11 @@
 #'   that had no interim look, give the rule `looks = 1` from the start.
 #' @param previous Optionally, the last result of `gai_analyze()` for the same
 #'   study and design.
+#' @param mean,sd,estimate,se Optionally, strings: the names of those columns,
+#'   for a design with [outcome_estimate()], which describes the tables that it
+#'   takes.
+#' @param entry Optionally, a string: for a time to event, the name of the
+#'   column that says when each patient entered.
 #' @return A [trial][gai_trial].
 #' @family trials
 #' @examples
@@ -176,7 +181,8 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
                         id = NULL, successes = NULL, n = NULL, seed = 1,
                         period = NULL, cumulative = NULL, weights = NULL,
                         order_by = NULL, accept = NULL, final = FALSE,
-                        previous = NULL) {
+                        previous = NULL, mean = NULL, sd = NULL,
+                        estimate = NULL, se = NULL, entry = NULL) {
   call <- environment()
   check_no_dots(...)
   design <- check_design(design)
@@ -188,7 +194,10 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
   period <- find_names(period, data)
   request <- list(
     design = design, data = data, call = call, accept = check_accept(accept),
-    columns = choose_columns(data, outcome, successes, n, weights, call),
+    given = list(
+      outcome = outcome, successes = successes, n = n, weights = weights,
+      mean = mean, sd = sd, estimate = estimate, se = se, entry = entry
+    ),
     missing = check_choice(missing, missing_choices),
     missing_is_default = identical(missing, missing_choices),
     cumulative = if (!is.null(cumulative)) check_flag(cumulative),
@@ -196,6 +205,10 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     final = check_flag(final) || is_closed(previous), previous = previous,
     seed = previous$seed %||% drawn
   )
+  if (is_large_sample(specify(design, call = call))) {
+    return(analyse_statistics(request, arm, arms, id))
+  }
+  request$columns <- choose_columns(data, outcome, successes, n, weights, call)
   check_request(request)
   # Rows with no period are put into their strata once they are grouped.
   if (!is.null(period) || request$columns$shape != "outcomes") {
@@ -269,6 +282,14 @@ check_request <- function(request) {
   design <- request$design
   shape <- request$columns$shape
   call <- request$call
+  given <- names(Filter(Negate(is.null), request$given))
+  for (name in intersect(given, c("mean", "sd", "estimate", "se", "entry"))) {
+    kind <- if (name == "entry") "outcome_survival" else "outcome_estimate"
+    fail("argument", c(
+      "{.arg {name}} needs a design with {.code outcome = {kind}()}.",
+      i = "Its guarantee holds in large samples only: see {.help {kind}}."
+    ), call = call)
+  }
   if (shape != "outcomes") {
     check_takes_counts(design, shape, call)
   }

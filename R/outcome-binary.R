@@ -83,7 +83,7 @@ binary_worlds <- function(seen, spec) {
 rates_null_sds <- function(arms, nulls, spec, means) {
   rates <- unit_means(means, spec)
   shares <- arm_shares(spec)
-  mapply(function(arm, null) {
+  diff(spec$range) * mapply(function(arm, null) {
     compared <- c(arm, which(spec$arms$control))
     rates_null_sd(rates[compared], shares[compared], null)
   }, arms$arm, nulls)

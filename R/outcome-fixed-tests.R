@@ -98,6 +98,9 @@ z_test_power <- function(arms, spec, instance, goal, null_sds) {
   # What is left of an SD after any covariates, on the engine's scale.
   left <- sqrt(1 - spec$correlation^2) / abs(spec$outcome$contrast$span)
   sds <- left * outcome_sds(instance) / sqrt(arm_shares(spec))
+  if (is_ratio(spec)) {
+    sds <- sds / unname(instance$means)
+  }
   variance <- sds[arms$arm]^2 + sum(sds[control]^2)
   shared <- if (sum(arms$copies) > 1) sum(sds[control]) else 0
   arms$sd <- sqrt(pmax(variance - shared^2, 0))
@@ -105,7 +108,7 @@ z_test_power <- function(arms, spec, instance, goal, null_sds) {
   if (!is.null(null_sds)) {
     arms[c("sd_good", "sd_bad")] <- lapply(
       arms[c("null_good", "null_bad")], function(nulls) {
-        left * diff(spec$range) * null_sds(arms, nulls, spec, instance$means)
+        left * null_sds(arms, nulls, spec, instance$means)
       }
     )
   }

@@ -74,7 +74,7 @@ smallest_cap <- function(model, at_target, job, call) {
 starting_cap <- function(model) {
   spec <- model_spec(model)
   spread <- function(means) sqrt(sum(model$outcomes$variances(means)))
-  gap <- spec$target - spec$threshold
+  gap <- contrast_gap(spec$target, spec$threshold, is_ratio(spec))
   sds <- c(
     spread(model_means(model, FALSE) + has_control(spec) * gap / 2),
     spread(model_means(model, TRUE))

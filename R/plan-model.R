@@ -7,7 +7,8 @@ outcome_model <- function(design, arms, baseline, call) {
   arms <- planned_arms(design, arms, call)
   baseline <- check_baseline(baseline %||% design$baseline, design, call)
   spec <- specify(design, arms)
-  means <- c(sum(baseline) + c(spec$threshold, spec$target), baseline)
+  means <- from_baseline(c(spec$threshold, spec$target), baseline, spec)
+  means <- c(means, baseline)
   outcomes <- spec$outcome$model(means)
   why <- "This {.arg sd} is about that of binary outcomes."
   spec$rule$check_values(outcomes$instance(means[[1]])$values, why, call)
@@ -51,14 +52,20 @@ check_baseline <- function(baseline, design, call) {
 
 # The arms that `work` are at their targets, and the others at their thresholds.
 model_means <- function(model, work) {
-  arms <- model_spec(model)$arms
+  spec <- model_spec(model)
+  arms <- spec$arms
   values <- replace(arms$threshold, work, arms$target[work])
-  values[arms$control] <- 0
-  stats::setNames(sum(model$baseline) + values, model$arms)
+  values[arms$control] <- if (is_ratio(spec)) 1 else 0
+  stats::setNames(from_baseline(values, model$baseline, spec), model$arms)
+}
+
+# The means that have these `contrasts`, with a control at any `baseline`.
+from_baseline <- function(contrasts, baseline, spec) {
+  if (is_ratio(spec)) prod(baseline) * contrasts else sum(baseline) + contrasts
 }
 
 model_problem <- function(model, work, means = model_means(model, work)) {
-  design <- model$design
+  design <- model$outcomes$restate(model$design)
   instance <- model$outcomes$instance(means)
   # Normal outcomes also stand in for those that have one finite end.
   design$range <- range(design$range, instance$support)

@@ -20,12 +20,16 @@ relabel_sizes <- function(cap, args) {
 }
 
 block_weights <- function(arm, spec) {
-  c(arm$weight, spec$policy$weights(spec$control))
+  c(arm$weight, if (has_control(spec)) spec$policy$weights(spec$control))
 }
 
 # For each of the arm's places: the information that blocks bring on average,
 # and their degrees of freedom.
 block_yield <- function(arm, spec) {
+  if (is_large_sample(spec)) {
+    information <- spec$outcome$place_information(arm, block_weights(arm, spec))
+    return(list(information = information, freedom = Inf, rounding = 0))
+  }
   stay <- if (drops_lost(spec)) 1 - spec$dropout else 1
   weights <- block_weights(arm, spec)
   totals <- vapply(spec$policy$args$repeats %||% 1, function(repeats) {
@@ -40,7 +44,8 @@ block_yield <- function(arm, spec) {
   }, numeric(3))
   totals <- rowSums(totals)
   list(
-    information = totals[[1]] / totals[[3]], freedom = totals[[2]] / totals[[3]]
+    information = totals[[1]] / totals[[3]], freedom = totals[[2]] / totals[[3]],
+    rounding = 0.012
   )
 }
 
@@ -58,7 +63,7 @@ relabel_drift <- function(arm, args, spec, yield = block_yield(arm, spec)) {
     loss <- step / (guess$sd * sqrt(information) * drift)
   } else {
     spent <- spent + stats::qnorm(arm$alpha)^2 / 2
-    loss <- 0.012
+    loss <- yield$rounding
   }
   drift * sqrt(max(1 - loss - spent / (arm$cap * yield$freedom), 0))
 }
@@ -154,5 +159,6 @@ relabel_unit <- function(spec) {
 }
 
 as_difference <- function(excess, threshold, spec) {
-  threshold + relabel_unit(spec) * excess
+  excess <- relabel_unit(spec) * excess
+  if (is_ratio(spec)) threshold * exp(excess) else threshold + excess
 }

@@ -173,6 +173,10 @@ check_relabel_design <- function(spec, call) {
       i = if (all(spec$range == 0:1)) "Rates are fractions: 4% is 0.04."
     ), call = call)
   }
+  check_look_count(spec, call)
+}
+
+check_look_count <- function(spec, call) {
   caps <- spec$max_per_arm[is.finite(spec$max_per_arm)]
   counts <- vapply(caps, count_relabel_looks, 0, spec$rule$args)
   if (any(counts > relabel_most_looks)) {

@@ -86,6 +86,9 @@ is_binding <- function(args) {
 }
 
 rule_optimal_kind <- function(args, spec) {
+  if (is_large_sample(spec)) {
+    return(normal_optimal_answers(args, spec))
+  }
   family <- if (has_control(spec)) looks_answers else boundaries_answers
   answers <- family(args, spec)
   if (has_control(spec) && any(c("stops", "extend", "scale") %in% names(args))) {

@@ -10,6 +10,9 @@ rule_portfolio <- function(effect = NULL) {
 }
 
 rule_portfolio_kind <- function(args, spec) {
+  if (is_large_sample(spec)) {
+    return(normal_portfolio_answers(args, spec))
+  }
   c(bets_answers(spec, ignores_order = TRUE), list(
     pulls = betting_pulls(resolution = 3e-4), parameters = favoured_gap,
     define_test = function(spec) {

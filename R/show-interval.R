@@ -68,7 +68,12 @@ interval_table <- function(trial, level, shown = seq_along(trial$arms)) {
     multiplier = 2 * specify_trial(trial)$compared, miss = 1 - level,
     at_end = as.double(is_stratified(trial))
   )
-  ends <- engine_limits("intervals", trial, shown, job)
+  spec <- specify_trial(trial)
+  ends <- if (is.null(spec$rule$intervals)) {
+    engine_limits("intervals", trial, shown, job)
+  } else {
+    spec$rule$intervals(trial, spec, job)
+  }
   ends <- lower_then_upper(ends[shown, , drop = FALSE], trial$design)
   new_table(arm = trial$arms[shown], lower = ends[, 1], upper = ends[, 2])
 }

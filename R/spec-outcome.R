@@ -57,6 +57,17 @@ outcome_defaults <- function(outcome) {
     # Warns if these `rows` lack the shape that bets on their scores need.
     review_shape = function(rows, spec, accept) NULL,
 
+    # An outcome for large samples reads gai_analyze()'s rows with import(rows,
+    # request), which may add `log_columns`; compares(request) says that they
+    # need no row for the control. statistics(trial, spec) gives the scores that
+    # normal_replay() weighs, and review(trial, spec, accept) warns of them.
+    # invert(look, critical, trial, spec) finds the contrasts at which a look's
+    # z is `critical`. One place under the cap brings place_information(arm,
+    # weights). `define_z` is for a protocol.
+    import = NULL, log_columns = NULL, compares = function(request) FALSE,
+    statistics = NULL, review = function(trial, spec, accept) NULL,
+    invert = NULL, place_information = NULL, define_z = NULL,
+
     # Scale: that of one outcome, and that of what the labels are about.
     unit = NULL, contrast = NULL,
     # The score that a null becomes, the mean score of a contrast tested against
@@ -110,11 +121,12 @@ implied_outcome <- function(design) {
 
 # `instance(means)` has the outcomes that a plan simulates, `variances(means)`
 # are theirs, and `words` complete "Outcomes are taken to be". No gap beyond
-# `farthest` is worth trying.
-planning_model <- function(instance, variances, words, farthest = Inf) {
+# `farthest` is worth trying. restate(design) is the design for those outcomes.
+planning_model <- function(instance, variances, words, farthest = Inf,
+                           restate = identity) {
   list(
     instance = instance, variances = variances, words = words,
-    farthest = farthest
+    farthest = farthest, restate = restate
   )
 }
 

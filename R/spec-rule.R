@@ -91,7 +91,10 @@ rule_defaults <- function(rule) {
     engine = rule$name,
     parameters = function(spec, arm, side, boundaries) numeric_args(rule$args),
     engine_log = function(trial) NULL,
-    default_policy = function() NULL,
+    default_policy = function() NULL, default_lost = "worst_case",
+    # If the engine can't read its log: replay(trial, spec, call), and
+    # intervals(trial, spec, job) for confint().
+    replay = NULL, intervals = NULL,
 
     # What its guarantee allows. The defaults claim as little as they can.
     sides = 1, # how many of an arm's two tests its bar pays for

@@ -20,11 +20,31 @@ from_unit <- function(x, spec, scale = spec$outcome$unit) {
 }
 
 to_contrast <- function(x, spec) {
-  to_unit(unname(x), spec, spec$outcome$contrast)
+  x <- unname(x)
+  if (is_ratio(spec)) {
+    x <- log(x + 0)
+  }
+  to_unit(x, spec, spec$outcome$contrast)
 }
 
 from_contrast <- function(x, spec) {
-  from_unit(x, spec, spec$outcome$contrast)
+  x <- from_unit(x, spec, spec$outcome$contrast)
+  if (is_ratio(spec)) exp(x) else x
+}
+
+# Whether a contrast is a ratio. The engine then has its logarithm.
+is_ratio <- function(spec) {
+  isTRUE(spec$outcome$contrast[["log"]])
+}
+
+# A mean, moved `by` a contrast.
+shift_contrast <- function(x, by, ratio) {
+  if (ratio) x * by else x + by
+}
+
+# How far `x` is from a contrast: on the log scale, for ratios.
+contrast_gap <- function(x, from, ratio) {
+  if (ratio) log(x / from) else x - from
 }
 
 # For thresholds and means. Rounding makes 1 - 0.7 the same number as 0.3, so
@@ -67,7 +87,8 @@ arm_contrasts <- function(means, spec) {
     return(unname(means))
   }
   control <- is_control(spec, names(means))
-  replace(unname(means) - means[[which(control)]], control, NA)
+  compare <- if (is_ratio(spec)) `/` else `-`
+  replace(compare(unname(means), means[[which(control)]]), control, NA)
 }
 
 # True means -------------------------------------------------------------------

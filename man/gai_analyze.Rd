@@ -22,7 +22,12 @@ gai_analyze(
   order_by = NULL,
   accept = NULL,
   final = FALSE,
-  previous = NULL
+  previous = NULL,
+  mean = NULL,
+  sd = NULL,
+  estimate = NULL,
+  se = NULL,
+  entry = NULL
 )
 }
 \arguments{
@@ -99,6 +104,13 @@ that had no interim look, give the rule \code{looks = 1} from the start.}
 
 \item{previous}{Optionally, the last result of \code{gai_analyze()} for the same
 study and design.}
+
+\item{mean, sd, estimate, se}{Optionally, strings: the names of those columns,
+for a design with \code{\link[=outcome_estimate]{outcome_estimate()}}, which describes the tables that it
+takes.}
+
+\item{entry}{Optionally, a string: for a time to event, the name of the
+column that says when each patient entered.}
 }
 \value{
 A \link[=gai_trial]{trial}.
@@ -215,6 +227,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{means} \tab Rows given with \code{weights} look like means or rates \cr
    \code{late} \tab Running totals include conversions by earlier visitors \cr
    \code{variation} \tab With no control, lots or days vary more than chance allows \cr
+   \code{looks} \tab One group of outcomes passes over a planned look \cr
    \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
@@ -223,6 +236,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{control} \tab More outcomes lack a control than chance explains \cr
    \code{skew} \tab Outcomes lack the symmetry or the shift that a label needs \cr
    \code{spread} \tab The SD is far from the guess that the power rests on \cr
+   \code{few} \tab The data are too few for a guarantee that needs large samples \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 

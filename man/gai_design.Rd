@@ -280,6 +280,7 @@ names(gai_methods(threshold = 0.5))
 \seealso{
 Other designs: 
 \code{\link{gai_group_sequential}()},
+\code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rules}}

@@ -84,6 +84,7 @@ gai_group_sequential(outcome_binary(), threshold = 0.2, target = 0.4)
 \seealso{
 Other designs: 
 \code{\link{gai_design}()},
+\code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rules}}

@@ -55,6 +55,7 @@ gai_design(threshold = 0, outcome = outcome_continuous(sd = 12))
 Other designs: 
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
+\code{\link{outcome_estimate}()},
 \code{\link{policies}},
 \code{\link{rules}}
 }

@@ -165,6 +165,7 @@ gai_run(design, instance_bernoulli(c(0.2, 0.8)), seed = 1)
 Other designs: 
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
+\code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{rules}}
 }

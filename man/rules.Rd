@@ -126,6 +126,7 @@ gai_design(threshold = 0.5, rule = rule_portfolio(effect = 0.05))
 Other designs: 
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
+\code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{policies}}
 }

@@ -26,6 +26,7 @@ typedef struct {
   double log_bar[SIDES];
   const double *shared_log_bar[SIDES];
   bool has_target;
+  bool as_ratio; /* contrasts are the logarithms of ratios */
   int64_t n_good;
   int64_t max_n;
   int64_t batch;

@@ -22,7 +22,8 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(replace_file, 4), ROUTINE(brownian, 1),
     ROUTINE(looks, 2),        ROUTINE(look_ends, 2),
     ROUTINE(log_rank, 1),     ROUTINE(cohort, 2),
-    {NULL, NULL, 0}};
+    ROUTINE(standardise, 1),  ROUTINE(normal_replay, 2),
+    ROUTINE(critical_z, 1),   {NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

@@ -40,6 +40,8 @@ int64_t count_field(SEXP list, const char *name, double min, double max);
 /* Allocates element `position` of a list, and returns its data. */
 double *new_numbers(SEXP list, int position, R_xlen_t length);
 int *new_integers(SEXP list, int position, R_xlen_t length);
+/* A list of `rows` numbers under each name. Not protected. */
+SEXP new_columns(const char **names, int count, R_xlen_t rows, double **column);
 
 static inline double or_missing(double number) {
   return isnan(number) ? NA_REAL : number;
@@ -97,6 +99,9 @@ SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_log_rank(SEXP job_spec);
 SEXP goodarm_cohort(SEXP plan_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
+SEXP goodarm_standardise(SEXP job);
+SEXP goodarm_normal_replay(SEXP design_spec, SEXP table);
+SEXP goodarm_critical_z(SEXP job);
 SEXP goodarm_spend(SEXP table_spec, SEXP job_spec);
 
 #endif

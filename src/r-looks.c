@@ -3,17 +3,6 @@
 #include "looks-review.h"
 #include "r-glue.h"
 
-/* A list of `rows` numbers under each name. Not protected. */
-static SEXP new_columns(const char **names, int count, R_xlen_t rows,
-                        double **column) {
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  for (int i = 0; i < count; i++) {
-    column[i] = new_numbers(out, i, rows);
-  }
-  UNPROTECT(1);
-  return out;
-}
-
 /* A position as the motion's own z statistic. */
 static double z_of(const Brownian *table, double size, double position) {
   const double time = smaller(brownian_time(table, size), 1);

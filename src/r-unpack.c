@@ -179,6 +179,7 @@ Design unpack_design(SEXP spec) {
                              .bounded = isfinite(range[1] - range[0]),
                              .paired = control != NO_ARM},
                    .has_target = flag_field(spec, "has_target"),
+                   .as_ratio = optional_number(spec, "as_ratio", 0) != 0,
                    .n_good = count_field(spec, "n_good", 1, HUGE_VAL),
                    .max_n = count_field(spec, "max_n", 1, HUGE_VAL),
                    .batch = count_field(spec, "batch", 1, INT_MAX),

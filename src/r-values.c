@@ -87,3 +87,13 @@ int *new_integers(SEXP list, int position, R_xlen_t length) {
   return INTEGER(
       SET_VECTOR_ELT(list, position, Rf_allocVector(INTSXP, length)));
 }
+
+SEXP new_columns(const char **names, int count, R_xlen_t rows,
+                 double **column) {
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int i = 0; i < count; i++) {
+    column[i] = new_numbers(out, i, rows);
+  }
+  UNPROTECT(1);
+  return out;
+}

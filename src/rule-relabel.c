@@ -55,3 +55,10 @@ const RuleKind RELABEL_RULE = {.name = "relabel",
                                .family = LOOKS,
                                .prepare = prepare,
                                .start = start};
+
+/* The same table, for normal-test.c. */
+const RuleKind NORMAL_OPTIMAL_RULE = {.name = "normal_optimal",
+                                      .least_parameters = SIZES + 1,
+                                      .family = NORMAL,
+                                      .prepare = prepare,
+                                      .start = start};

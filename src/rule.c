@@ -4,8 +4,11 @@
 #include <string.h>
 
 static const RuleKind *const KINDS[] = {
-    &PLUGIN_RULE,  &ORACLE_RULE,   &HOEFFDING_RULE, &PORTFOLIO_RULE,
-    &OPTIMAL_RULE, &DEADLINE_RULE, &RELABEL_RULE,   NULL};
+    &PLUGIN_RULE,         &ORACLE_RULE,
+    &HOEFFDING_RULE,      &PORTFOLIO_RULE,
+    &OPTIMAL_RULE,        &DEADLINE_RULE,
+    &RELABEL_RULE,        &NORMAL_PORTFOLIO_RULE,
+    &NORMAL_OPTIMAL_RULE, NULL};
 
 const RuleKind *rule_find(const char *name) {
   const RuleKind *const *kind = KINDS;

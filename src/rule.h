@@ -11,7 +11,7 @@ typedef enum { GOOD = 0, BAD = 1, UNDECIDED = 2 } Label;
 enum { SIDES = 2 };
 
 /* How a rule's evidence is weighed: see weighing.h. */
-typedef enum { BETTING, LOOKS } Family;
+typedef enum { BETTING, LOOKS, NORMAL } Family;
 
 typedef struct RuleKind RuleKind;
 
@@ -78,7 +78,7 @@ typedef struct {
 struct RuleKind {
   const char *name;
   int least_parameters;
-  /* A rule of the LOOKS family has only the first two functions. */
+  /* A rule that is not of the BETTING family has only the first two functions. */
   Family family;
   /* Optional: makes the test's plan. */
   const void *(*prepare)(const Test *test, const Host *host);
@@ -106,6 +106,7 @@ struct RuleKind {
 /* Each is defined in its rule-<name>.c. */
 extern const RuleKind PLUGIN_RULE, ORACLE_RULE, HOEFFDING_RULE, PORTFOLIO_RULE,
     OPTIMAL_RULE, DEADLINE_RULE, RELABEL_RULE;
+extern const RuleKind NORMAL_PORTFOLIO_RULE, NORMAL_OPTIMAL_RULE;
 
 /* NULL if there is no such kind. */
 const RuleKind *rule_find(const char *name);

@@ -1,8 +1,9 @@
 #include "weighing.h"
 
 const WeighingKind *weighing_kind(const Design *design) {
-  static const WeighingKind *const KINDS[] = {
-      [BETTING] = &BETTING_WEIGHING, [LOOKS] = &LOOKS_WEIGHING};
+  static const WeighingKind *const KINDS[] = {[BETTING] = &BETTING_WEIGHING,
+                                              [LOOKS] = &LOOKS_WEIGHING,
+                                              [NORMAL] = &NORMAL_WEIGHING};
   return KINDS[design->question[0]->claim[GOOD].test.kind->family];
 }
 

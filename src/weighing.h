@@ -99,8 +99,8 @@ struct WeighingKind {
                               int count);
 };
 
-/* In betting.c and looks-weighing.c. */
-extern const WeighingKind BETTING_WEIGHING, LOOKS_WEIGHING;
+/* In betting.c, looks-weighing.c and normal-weighing.c. */
+extern const WeighingKind BETTING_WEIGHING, LOOKS_WEIGHING, NORMAL_WEIGHING;
 
 const WeighingKind *weighing_kind(const Design *design);
 

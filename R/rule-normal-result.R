@@ -1,0 +1,155 @@
+# The rules for large samples: each arm's looks, and its one result. An estimate
+# or a limit is the contrast at which the arm's latest z would take a critical
+# value. vignette("guarantees") has the arguments.
+
+normal_result <- function(trial, spec, state) {
+  found <- vapply(seq_along(trial$arms), function(position) {
+    looks <- informative_looks(state, position)
+    if (nrow(looks) == 0) {
+      return(rep(NA_real_, 5))
+    }
+    test <- if (spec$rule$decides) optimal_test else portfolio_test
+    test <- test(looks, position, spec, state)
+    c(
+      contrasts_at(looks, test$critical, trial, spec), test$p_value, test$alpha
+    )
+  }, numeric(5))
+  limits <- to_contrast(t(found[c(1, 3, 2, 2), , drop = FALSE]), spec)
+  new_result(limits, found[4, ], found[5, ], spec, state)
+}
+
+# Without a last look that brought nothing new.
+informative_looks <- function(state, position) {
+  looks <- state$looks
+  looks[looks$arm == position & looks$futility < Inf, ]
+}
+
+# For the latest of an arm's `looks`.
+contrasts_at <- function(looks, critical, trial, spec) {
+  spec$outcome$invert(looks[nrow(looks), ], critical, trial, spec)
+}
+
+# Each gives the `critical` z for the limit on the good side, the estimate and
+# the other limit; the `p_value`; and the `alpha` that they agree with.
+portfolio_test <- function(looks, position, spec, state) {
+  latest <- looks[nrow(looks), ]
+  log_bar <- result_log_bars(spec, state)[[position]]
+  list(
+    critical = c(1, 0, -1) * spec$rule$critical(latest, log_bar, "good", spec),
+    p_value = exp(-latest$log_e_good), alpha = exp(-log_bar)
+  )
+}
+
+# An arm that is open has no end to order. Its boundary then gives limits, and
+# its evidence a p-value, that hold whenever they are read.
+optimal_test <- function(looks, position, spec, state) {
+  arm <- spec_arm(spec, position)
+  latest <- looks[nrow(looks), ]
+  label <- as_label(latest$label)
+  if (label == "undecided") {
+    return(list(
+      critical = c(1, 0, -1) * max(latest$efficacy, -stats::qnorm(arm$alpha)),
+      p_value = exp(-state$arms$peak_good[[position]]) * arm$alpha,
+      alpha = arm$alpha
+    ))
+  }
+  ahead <- arm_plan(spec, position)$looks
+  ahead <- ahead[ahead$look > latest$passed, ]
+  course <- new_table(
+    information = c(
+      looks$information, latest$information * ahead$n / latest$size
+    ),
+    futility = c(looks$futility, ahead$z_futility),
+    efficacy = c(looks$efficacy, ahead$z_efficacy)
+  )
+  # The type I error does not count on such a boundary, so the p-value must not.
+  if (!spec$rule$binding) {
+    course$futility[-nrow(looks)] <- -Inf
+  }
+  ordered <- order_ends(
+    course, nrow(looks), label == "good", latest$z, arm$alpha
+  )
+  c(ordered, alpha = arm$alpha)
+}
+
+# `z` is the plain statistic at the threshold. The portfolio's test for bad has
+# a z of its own, so its boundary is moved by the gap between the two.
+normal_looks <- function(trial, spec) {
+  state <- replay(trial)
+  looks <- state$looks
+  latest <- !duplicated(looks$arm, fromLast = TRUE)
+  label <- ifelse(latest, state$arms$label[looks$arm], 3)
+  if (spec$rule$decides) {
+    ended <- label == 2 & looks$futility == looks$efficacy
+  } else {
+    updates <- list(arm = looks$arm, row = looks$time)
+    reach <- function(side) {
+      log_bar <- look_log_bars(side, updates, label, spec, state)
+      spec$rule$critical(looks, log_bar, label_levels[[side]], spec)
+    }
+    looks$efficacy <- reach(1)
+    looks$futility <- looks$z - reach(2) -
+      looks$score_bad / sqrt(looks$information_bad)
+    ended <- latest & label == 3 & has_ended(state)[looks$arm]
+  }
+  new_table(
+    arm = trial$arms[looks$arm], look = number_within(looks$arm),
+    n = looks$size, z = looks$z, futility = looks$futility,
+    efficacy = looks$efficacy,
+    decision = as_factor(replace(label, ended, 4), look_decisions),
+    time = looks$time, !!!if (spec$rule$decides) {
+      list(power = replace(looks$power, label != 3, NA))
+    } else {
+      looks[c("log_e_good", "log_e_bad")]
+    }
+  )
+}
+
+# The `difference` is the plain estimate at the arm's latest look.
+normal_evidence <- function(trial, spec, state) {
+  arms <- state$arms
+  p_value <- function(side) {
+    pmin(1, spec$multipliers[[side]] * exp(-arms[[paste0("peak_", side)]]))
+  }
+  tests_bad <- !spec$rule$decides
+  new_table(
+    difference = if (has_control(spec)) {
+      latest_contrasts(function(look) 0, 1, trial, spec, state)[, 1]
+    },
+    log_e_good = arms$log_e_good,
+    log_e_bad = if (tests_bad) arms$log_e_bad else NA_real_,
+    p_good = p_value("good"), p_bad = if (tests_bad) p_value("bad") else NA_real_
+  )
+}
+
+# A row per arm: its contrasts at so many `critical` values of its latest look.
+latest_contrasts <- function(critical, count, trial, spec, state) {
+  found <- vapply(seq_along(trial$arms), function(position) {
+    looks <- informative_looks(state, position)
+    if (nrow(looks) == 0) {
+      return(rep(NA_real_, count))
+    }
+    contrasts_at(looks, critical(looks[nrow(looks), ]), trial, spec)
+  }, numeric(count))
+  matrix(found, ncol = count, byrow = TRUE)
+}
+
+# Futility is no test, so the optimal rule's bounds are its interval.
+normal_bounds <- function(trial, spec, state) {
+  if (spec$rule$decides) {
+    result <- normal_result(trial, spec, state)
+    return(lower_then_upper(cbind(result$ci_lower, result$ci_upper), spec))
+  }
+  limits <- latest_contrasts(function(look) {
+    c(1, -1) * vapply(c("good", "bad"), function(side) {
+      spec$rule$critical(look, spec$log_bar[[side]], side, spec)
+    }, 0)
+  }, 2, trial, spec, state)
+  agree_with_labels(limits, spec, state)
+}
+
+normal_intervals <- function(trial, spec, job) {
+  latest_contrasts(function(look) {
+    c(1, -1) * critical_z(look$information, log(job$multiplier / job$miss))
+  }, 2, trial, spec, replay(trial))
+}
