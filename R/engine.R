@@ -47,7 +47,8 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
       # Beside a target, each bad label answers for itself.
       fdr = as.double(c(fdr, fdr && !has_target(spec))),
       drops = drops_lost(spec), replaces = spec$rule$replaces,
-      dropout = spec$dropout, vacant = spec$vacant,
+      extends = spec$rule$extend > 1, dropout = spec$dropout,
+      vacant = spec$vacant,
       weights = if (spec$policy$declares_ratio) arms$weight,
       entries = if (!is.null(spec$joins)) arms$entry,
       control_cap = if (spec$caps_control) spec$control_cap,

@@ -22,16 +22,14 @@ imported_trial <- function(assigned, request) {
   request$spec$rule$review(trial, request$accept, request$call)
 }
 
-# With no periods, where a look falls depends on which arms are open, and so on
-# the earlier looks. Each pass settles at least one more label.
+# With no periods, where a look falls may depend on the earlier looks. Each pass
+# settles at least one more of them.
 settle_looks <- function(rows, request) {
-  for (pass in seq_along(request$arms)) {
+  for (pass in seq_len(length(rows$row) + 1)) {
     trial <- replay_rows(rows, request)
-    labelled <- if (lacks_periods(request)) {
-      request$spec$rule$labelling_looks(trial)
-    }
-    if (all(labelled == request$labelled %||% Inf)) break
-    request$labelled <- labelled
+    course <- if (lacks_periods(request)) request$spec$rule$course(trial)
+    if (identical(course, request[["course"]])) break
+    request$course <- course
   }
   trial
 }
@@ -87,7 +85,7 @@ group_rows <- function(rows, request) {
   } else if (shape == "outcomes" && lacks_periods(request)) {
     rows <- request$spec$rule$make_periods(
       rows, strata_of(rows, request), request$spec, request$final,
-      request$labelled
+      request[["course"]]
     )
   }
   rows

@@ -200,10 +200,10 @@ budget_total <- function(parts, tables, model, method, arms, cap) {
       tables[[i]]$max_per_arm[match(method, tables[[i]]$method)]
   }
   caps[model$arms %in% arms] <- cap
-  total_places(
-    spec, caps,
-    fixes_split = spec$policy$fixes_split || method != "this design"
-  )
+  if (method == "this design") {
+    return(total_places(spec, largest_caps(spec, caps)))
+  }
+  total_places(spec, caps, fixes_split = TRUE)
 }
 
 check_has_target <- function(design, call = caller_env()) {

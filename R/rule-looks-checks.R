@@ -145,7 +145,8 @@ suspect_spread <- function(looks, spec, accept) {
   chance <- stats::qchisq(0.002, freedom, lower.tail = FALSE) / freedom
   ratio <- looks$sd / guess
   events <- freedom * guess^2
-  wide <- ratio > 1.2 & ratio^2 > chance & (!spec$outcome$binary |
+  excess <- ratio^2 / spec$rule$extend
+  wide <- excess > 1.2^2 & excess > chance & (!spec$outcome$binary |
     stats::ppois(events * ratio^2, events, lower.tail = FALSE) < 0.002)
   narrow <- ratio < 0.2 & if (spec$outcome$binary) {
     !is.null(spec$baseline) & stats::ppois(events * ratio^2, events) < 0.002

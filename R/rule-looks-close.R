@@ -28,15 +28,14 @@ looks_must_not_see <- function(trial, spec, action, cut) {
 }
 
 # For rows of look_table(): whether each is a last look short of the arm's cap.
-is_cut_short <- function(looks, trial) {
-  caps <- specify_trial(trial)$arms$cap + pmin(moved_places(trial), 0)
-  looks$last & looks$size < caps[match(looks$arm, trial$arms)]
+is_cut_short <- function(looks) {
+  looks$last & looks$size < looks$end
 }
 
 # All but a look that the end of enrolment brought on.
 count_planned_looks <- function(trial) {
   looks <- look_table(trial)
-  max(setdiff(looks$look, looks$look[is_cut_short(looks, trial)]), 0)
+  max(setdiff(looks$look, looks$look[is_cut_short(looks)]), 0)
 }
 
 # Whether each arm has too few participants since its latest interim look for a
@@ -47,7 +46,9 @@ is_just_after_look <- function(trial) {
   arms <- length(trial$arms)
   looked <- replace(numeric(arms), match(looks$arm, trial$arms), looks$size)
   since <- sum_by(row_sizes(trial), log_column(trial, "arm"), arms) - looked
-  since < pmin(looked, specify_trial(trial)$arms$cap - looked) / 4
+  caps <- specify_trial(trial)$arms$cap
+  caps[match(looks$arm, trial$arms)] <- looks$end
+  since < pmin(looked, caps - looked) / 4
 }
 
 caution_closing <- function(trial) {
@@ -70,7 +71,7 @@ ran_out <- function(trial) {
     return(logical(length(trial$arms)))
   }
   looks <- latest_looks(trial)
-  (is_cut_short(looks, trial) & looks$label == "bad") %in% TRUE
+  (is_cut_short(looks) & looks$label == "bad") %in% TRUE
 }
 
 describe_thin_look <- function(trial) {

@@ -14,17 +14,17 @@ look_decisions <- c("efficacy", "futility", "continue", "not shown")
 # * The outcomes `compared` and `compared_control` in all looks so far, and their
 #   plain `difference` and `sd`, within cells and after any covariates.
 # * `power`, the conditional power at the target of an arm that went on.
+# * With `extend`, the `cap`: where the last look was then to fall.
 looks_history <- function(trial, spec) {
   looks <- replay(trial)$looks
   label <- as_label(looks$label)
   last <- looks$last == 1
   heights <- rerun_looks(trial, list(redraws = 6))
-  z <- looks$efficacy + heights$height
+  z <- heights$z
   # A last look short of the cap has no planned boundary, and only z's distance
   # from it is settled. It is shown as what the plain statistic had to reach.
   plain <- looks$effect * sqrt(looks$information) / looks$sd
-  caps <- spec$arms$cap + pmin(moved_places(trial), 0)
-  unplanned <- last & (looks$size < caps[looks$arm] & is.finite(plain) | z == -Inf)
+  unplanned <- last & (looks$size < looks$end & is.finite(plain) | z == -Inf)
   z[unplanned] <- ifelse(is.finite(plain), plain, 0)[unplanned]
   efficacy <- ifelse(unplanned, z - heights$height, looks$efficacy)
   futility <- ifelse(last, efficacy, looks$futility)
@@ -48,6 +48,7 @@ looks_history <- function(trial, spec) {
       looks$effect, spec$arms$threshold[looks$arm], spec
     ),
     sd = looks$sd * abs(relabel_unit(spec)),
-    power = replace(looks$power, label != "undecided" & !overruled, NA)
+    power = replace(looks$power, label != "undecided" & !overruled, NA),
+    !!!if (spec$rule$extend > 1) list(cap = looks$end)
   )
 }

@@ -99,15 +99,21 @@ relabel_table <- function(arm, args, spec) {
   missed <- stats::pnorm(
     -stats::qnorm(arm$alpha) - drift / early_stopping(length(size))
   )
-  setting <- list(
-    drift = drift, size = size, null_weight = args$null_weight,
-    binding = is_binding(args),
-    errors = c(arm$alpha, max(arm$beta, missed))
-  )
+  setting <- c(motion_setting(args, size), list(
+    drift = drift, size = size, errors = c(arm$alpha, max(arm$beta, missed))
+  ))
   list(
     drift = drift, size = size,
     log_price = recall_prices(setting, .Call(C_brownian, setting)$log_price),
     sd = spec$outcome$guess_effect(arm, block_weights(arm, spec))$sd
+  )
+}
+
+# What goodarm_brownian() in src/r-looks.c needs beside a table.
+motion_setting <- function(args, size) {
+  c(
+    list(null_weight = args$null_weight, binding = is_binding(args)),
+    lapply(look_stops(args, length(size)), as.double)
   )
 }
 
@@ -126,9 +132,7 @@ is_relabel_table <- function(table, arm) {
 # By the normal approximation: the `power`, the `mean_n` with no effect and at
 # the target, and a table of the `looks`.
 relabel_plan <- function(arm, table, args, spec) {
-  solved <- .Call(C_brownian, c(table, list(
-    null_weight = args$null_weight, binding = is_binding(args)
-  )))
+  solved <- .Call(C_brownian, c(table, motion_setting(args, table$size)))
   first <- relabel_drift(arm, args, spec) * sqrt(table$size[[1]] / arm$cap)
   error <- table$sd / sqrt(table$size * block_yield(arm, spec)$information)
   list(

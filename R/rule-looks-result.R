@@ -88,7 +88,7 @@ full_course <- function(looks, passed, arm, spec) {
   overruled <- as_label(looks$label) == "bad" & looks$round < latest$round
   new_table(
     information = c(
-      looks$information, latest$information * ahead$n / latest$size
+      looks$information, latest$information * ahead$n / latest$planned
     ),
     futility = c(replace(looks$futility, overruled, -Inf), ahead$z_futility),
     efficacy = c(looks$efficacy, ahead$z_efficacy)

@@ -99,8 +99,8 @@ look_table <- function(trial) {
     z_efficacy = looks$efficacy, z_futility = looks$futility,
     efficacy = as_difference(looks$efficacy * error, threshold, spec),
     futility = as_difference(looks$futility * error, threshold, spec),
-    wealth = looks$wealth, futile = looks$futile, power = looks$power,
-    last = looks$last == 1, label = as_label(looks$label)
+    end = looks$end, wealth = looks$wealth, futile = looks$futile,
+    power = looks$power, last = looks$last == 1, label = as_label(looks$label)
   )
 }
 
@@ -156,23 +156,24 @@ relabel_limits <- function(trial, spec, state) {
 
 # Each look's rows are one period in each stratum. None is moved past a later
 # one, so their `arrival` has nothing to add.
-group_by_look <- function(rows, strata, spec, final, labelled) {
+group_by_look <- function(rows, strata, spec, final, course) {
   rows$arrival <- NULL
   turn <- rows[["turn"]] %||% take_turns(rows$arm, spec)
-  round <- look_periods(rows$arm, turn, spec, final, labelled)
+  round <- look_periods(rows$arm, turn, spec, final, course)
   into_periods(rows, round, strata, in_rounds = TRUE)
 }
 
 # Each row's look, which ends where the engine will hold it: one that fell at
 # the end of the data would move as they grew. Rows with the same `turn` stay
-# together, and those of an earlier analysis have turns up to 0. `labelled` has
-# the look at which each arm closed. With `final`, the look at the cap takes all
-# the rest, unless that analysis made it.
-look_periods <- function(arm, turn, spec, final, labelled = NULL) {
+# together, and those of an earlier analysis have turns up to 0. The `course` is
+# from look_course(). With `final`, the look at the cap takes all the rest,
+# unless that analysis made it.
+look_periods <- function(arm, turn, spec, final, course = NULL) {
   look_ends <- function(final) {
     .Call(C_look_ends, engine_design(spec), list(
       arm = as.integer(arm), turn = as.double(turn), final = final,
-      labelled = labelled %||% rep(Inf, nrow(spec$arms))
+      labelled = course$labelled %||% rep(Inf, nrow(spec$arms)),
+      variance = course$variance %||% double()
     ))
   }
   ends <- look_ends(final = FALSE)
@@ -182,11 +183,20 @@ look_periods <- function(arm, turn, spec, final, labelled = NULL) {
   findInterval(turn, ends, left.open = TRUE) + 1L
 }
 
-# For each arm, the look that gave its label, or Inf.
-labelling_looks <- function(trial) {
+# What the looks so far do to the later ones: the look that `labelled` each arm,
+# or Inf, and the `variance` that each look estimated. NULL if they do nothing.
+look_course <- function(trial) {
+  spec <- specify_trial(trial)
   looks <- replay(trial)$looks
-  ends <- as_label(looks$label) != "undecided"
-  replace(rep(Inf, length(trial$arms)), looks$arm[ends], looks$round[ends])
+  ends <- as_label(looks$label) != "undecided" & spec$compared > 1
+  extends <- !duplicated(looks$round) & spec$rule$extend > 1
+  if (any(ends, extends)) {
+    list(
+      labelled =
+        replace(rep(Inf, nrow(spec$arms)), looks$arm[ends], looks$round[ends]),
+      variance = looks$variance[extends]
+    )
+  }
 }
 
 # A row of look_table() for each arm, which is NA until it has had a look.

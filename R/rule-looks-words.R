@@ -39,6 +39,12 @@ looks_fields <- function(spec, most) {
       ", an aim for the chance of futility at the target, not a bound"
     ),
     optimal_fields(spec, "up to 20 times, evenly spaced"),
+    `Re-estimation` = if (spec$rule$extend > 1) {
+      sprintf(
+        "at each look, up to %s per arm if the outcomes vary more than guessed",
+        describe_largest_caps(spec, most)
+      )
+    },
     Covariates = if (!is.null(spec$covariates)) {
       sprintf(
         "%s, with a guessed correlation of %s with the outcome",
@@ -46,6 +52,22 @@ looks_fields <- function(spec, most) {
       )
     }
   )
+}
+
+describe_largest_caps <- function(spec, most = Inf) {
+  describe_setting(largest_caps(spec, spec$max_per_arm), most, format_count)
+}
+
+describe_extension <- function(spec) {
+  if (spec$rule$extend > 1) {
+    sprintf(
+      "After each interim look, the variance within arms is estimated from all
+      the looks so far. The cap becomes the planned one times that variance over
+      the guess, up to %s per arm. The places left are shared among the looks
+      left, which keep their boundaries, and none gets fewer than planned.",
+      describe_largest_caps(spec)
+    )
+  }
 }
 
 relabel_null <- function(spec) {
@@ -76,7 +98,7 @@ least_power <- function(spec) {
 
 describe_looks_stops <- function(spec) {
   c(
-    stops_at_looks,
+    stops_at_looks, describe_early_stops(spec$rule$args),
     "The table of boundaries gives the looks' sizes. A look falls at the end of
     the first block or period that reaches its size, for every open arm at once.
     If enrolment is closed early, the next look is the last.",
@@ -110,6 +132,11 @@ relabel_assumptions <- function(spec, concurrent = TRUE) {
       "The covariates are fixed before assignment. With them the type I error is
       exact for an arm at the threshold, and approximate for one that is worse."
     },
+    if (is.null(spec$covariates) && observes_scale(spec$rule$args) &&
+      !spec$outcome$binary) {
+      "Each look uses its own SD. The type I error is then exact for an arm at
+      the threshold, and approximate for one that is worse."
+    },
     if (concurrent) {
       "Assignment is random within each block or period. The outcomes may have
       any shape, and may drift."
@@ -138,6 +165,7 @@ describe_relabel_aim <- function(spec) {
       "The rule makes %s, and settles every arm by its cap.",
       if (length(looks) == 1) count_of(looks, "look") else "planned looks"
     ),
+    describe_extension(spec),
     sprintf(
       "Its type I error is exact. Its power of about %s is planned, and holds
       %s.",
@@ -179,6 +207,10 @@ define_relabel_test <- function(spec) {
     look finds the x at which c(x + uS), averaged over every way of relabelling
     the arm's and the control's participants within each block or period, equals
     the wealth. The new wealth is c(x + uS) at the true labels.",
+    if (observes_scale(spec$rule$args)) {
+      "The SD behind u is that of the look's own outcomes, within blocks or
+      periods and with no regard to their arms."
+    },
     "The arm meets the efficacy boundary when its wealth is 1, and the futility
     boundary when its wealth is below c there. At the last look it meets one or
     the other. With one look this is the stratified permutation test."

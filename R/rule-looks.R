@@ -18,10 +18,8 @@ looks_answers <- function(args, spec) {
     },
     takes_counts = TRUE, needs_budget = TRUE, decides = TRUE,
     binding = is_binding(args), overrules = !is_binding(args),
-    make_periods = group_by_look,
-    labelling_looks = function(trial) {
-      if (specify_trial(trial)$compared > 1) labelling_looks(trial)
-    },
+    extend = args[["extend"]] %||% 1,
+    make_periods = group_by_look, course = look_course,
     also_lost = NULL, most_weighted_rows = Inf,
     looks_at_end = TRUE, most_cap = relabel_most_cap,
     most_covariates = most_covariate_columns,
@@ -105,10 +103,15 @@ relabel_parameters <- function(spec, arm, side, boundaries) {
     arm$alpha, if (spec$outcome$binary) 1 else abs(span),
     sign(span) * arm$threshold, boundaries$sd,
     spec$correlation, arm$overruled %||% -1, spec$covariate_columns,
-    spec$outcome$binary,
+    spec$outcome$binary, spec$rule$extend, observes_scale(spec$rule$args),
     boundaries$drift, spec$rule$args$null_weight, spec$rule$binding,
-    boundaries$log_price, boundaries$size
+    boundaries$log_price, boundaries$size,
+    unlist(look_stops(spec$rule$args, length(boundaries$size)), FALSE, FALSE)
   )
+}
+
+observes_scale <- function(args) {
+  !is.null(args[["scale"]])
 }
 
 # What it refuses --------------------------------------------------------------

@@ -90,14 +90,7 @@ rule_optimal_kind <- function(args, spec) {
     return(normal_optimal_answers(args, spec))
   }
   family <- if (has_control(spec)) looks_answers else boundaries_answers
-  answers <- family(args, spec)
-  if (has_control(spec) && any(c("stops", "extend", "scale") %in% names(args))) {
-    answers$check_design <- function(spec, call) {
-      fail("argument", "With a control, {.fn rule_optimal} takes no
-        {.arg stops}, {.arg extend} or {.arg scale}.", call = call)
-    }
-  }
-  answers
+  family(args, spec)
 }
 
 # The family of rules that search for boundaries on an arm's successes. They are

@@ -122,7 +122,7 @@ report_looks <- function(trial, summary) {
   overruled <- looks$label == "bad" &
     looks$n <= overruled_sizes(trial)[match(looks$arm, trial$arms)]
   verdicts <- c("efficacy", "futility", "go on")[looks$label]
-  verdicts[is_cut_short(looks, trial) & looks$label == "bad"] <- "ended early"
+  verdicts[is_cut_short(looks) & looks$label == "bad"] <- "ended early"
   list(htmltools::tags$h2("Looks"), html_table(new_table(
     Arm = looks$arm, !!!columns[1], !!!compared_columns(looks, spec, decimals),
     Difference = format_fixed(looks$difference, decimals), !!!columns[-1],

@@ -260,7 +260,11 @@ protocol_size <- function(spec) {
   c(
     if (nrow(spec$arms) > 1 || spec$rule$replaces) {
       sprintf(
-        "The most %s that an arm%s may have is %s.",
+        if (spec$rule$extend > 1) {
+          "The planned number of %s in each arm%s is %s."
+        } else {
+          "The most %s that an arm%s may have is %s."
+        },
         if (spec$rule$replaces) "known outcomes" else "participants", but,
         describe_caps(spec, Inf)
       )

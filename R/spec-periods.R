@@ -3,7 +3,7 @@
 
 # An arm's i-th row meets the control's i-th in the same stratum. Strata take
 # turns as their periods end, so that later rows come later.
-pair_rows <- function(rows, strata, spec, final, labelled) {
+pair_rows <- function(rows, strata, spec, final, course) {
   round <- number_within(combine_codes(c(list(rows$arm), strata)))
   into_periods(rows, round, strata, in_rounds = length(strata) == 0)
 }

@@ -63,7 +63,18 @@
 #' @param stops What a look before the cap may stop an arm for: `"both"`,
 #'   `"futility"` or `"efficacy"`. Give one value for all those looks, or one
 #'   for each. The last look always decides either way.
-#' @param extend,scale For a design with a `control`.
+#' @param extend With a `control`, a number from 1 to 10: the most that
+#'   `max_per_arm` may be multiplied by if the outcomes vary more than was
+#'   guessed. After each look the variance within arms is estimated from all the
+#'   looks so far, and the cap becomes the planned one times that over the
+#'   guess. The places left are shared among the looks left, none of which gets
+#'   fewer than planned. The type I error stays exact. An arm at its cap waits
+#'   for pending outcomes, since they may raise it.
+#' @param scale With a `control`, the SD that a look measures its difference
+#'   against. `"guess"` starts from the design's, and learns from earlier looks.
+#'   `"observed"` takes the look's own, whatever its arms, so a wrong guess has
+#'   next to no effect on when an arm stops. For measurements, the type I error
+#'   is then proved for an arm at the threshold, and not for one that is worse.
 #' @param null_weight A number from 0 to 1: the weight of the expected sample
 #'   size at the threshold in what is minimised. The rest is on that at the
 #'   target.
@@ -108,6 +119,7 @@ rule_defaults <- function(rule) {
     replaces = FALSE, # a dropped participant's place is given again
     relabels = FALSE,
     looks_at_end = FALSE, # a study that is cut short makes a last look
+    extend = 1, # the most that its looks may multiply a cap by
     most_cap = limits$count, most_covariates = 0,
 
     # Why it can't control the false discovery rate, has no table of boundaries,
@@ -136,10 +148,10 @@ rule_defaults <- function(rule) {
     },
 
     # Imported data. Against a control, make_periods() groups rows that have no
-    # periods. If that depends on which arms were open, labelling_looks(trial)
-    # gives its `labelled`. Besides the design's own `lost`, a blank may be
+    # periods. If that depends on what earlier looks found, course(trial)
+    # gives its `course`. Besides the design's own `lost`, a blank may be
     # `also_lost`. A period may have `most_weighted_rows` against a control.
-    make_periods = pair_rows, labelling_looks = function(trial) NULL,
+    make_periods = pair_rows, course = function(trial) NULL,
     also_lost = "drop", most_weighted_rows = 4000,
 
     # If it has boundaries that a trial stores: search(arm) finds them, or gives

@@ -152,9 +152,14 @@ arm_table <- function(spec, arms) {
   ))
 }
 
+# The most that a rule may extend the caps to, as in src/look-schedule.c.
+largest_caps <- function(spec, caps = spec$arms$cap) {
+  floor(caps * spec$rule$extend + 1e-6)
+}
+
 # Arms that run in step share the control's places, and any other may need its
 # own. 0 if there is no control.
-control_cap <- function(spec, caps = spec$arms$cap,
+control_cap <- function(spec, caps = largest_caps(spec),
                         fixes_split = spec$policy$fixes_split) {
   arms <- spec$arms
   own <- !arms$control
@@ -237,7 +242,7 @@ arm_shares <- function(spec) {
 }
 
 # The arms' caps, the spare places' and all that a control could then need.
-total_places <- function(spec, caps = spec$arms$cap, ...) {
+total_places <- function(spec, caps = largest_caps(spec), ...) {
   own <- caps[!spec$arms$control]
   sum(own, rep(own[[1]], spec$vacant), control_cap(spec, caps, ...))
 }

@@ -243,7 +243,12 @@ explain_shortfall <- function(trial, state, id, given, call) {
   } else {
     c(
       "Every open arm has reached its cap.",
-      i = "If one of the pending outcomes is dropped, its place is given again."
+      i = if (specify_trial(trial)$rule$replaces) {
+        "If one of the pending outcomes is dropped, its place is given again."
+      } else {
+        "Record the pending outcomes. If an interim look is still to come, it
+        may raise the cap."
+      }
     )
   }
   if (made == 0) {
@@ -260,7 +265,9 @@ describe_closed <- function(trial, state, arm) {
   if (label != "undecided") {
     paste("is already labelled", label)
   } else if (state$arms$room[[arm]] <= 0) {
-    cap <- specify_trial(trial)$arms$cap[[arm]]
+    cap <- max(
+      specify_trial(trial)$arms$cap[[arm]], state$looks$end[state$looks$arm == arm]
+    )
     paste("has reached its cap of", format_count(cap))
   } else if (is_paused(trial)[[arm]]) {
     "is paused"

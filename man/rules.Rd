@@ -56,7 +56,19 @@ obeyed.}
 \code{"futility"} or \code{"efficacy"}. Give one value for all those looks, or one
 for each. The last look always decides either way.}
 
-\item{extend, scale}{For a design with a \code{control}.}
+\item{extend}{With a \code{control}, a number from 1 to 10: the most that
+\code{max_per_arm} may be multiplied by if the outcomes vary more than was
+guessed. After each look the variance within arms is estimated from all the
+looks so far, and the cap becomes the planned one times that over the
+guess. The places left are shared among the looks left, none of which gets
+fewer than planned. The type I error stays exact. An arm at its cap waits
+for pending outcomes, since they may raise it.}
+
+\item{scale}{With a \code{control}, the SD that a look measures its difference
+against. \code{"guess"} starts from the design's, and learns from earlier looks.
+\code{"observed"} takes the look's own, whatever its arms, so a wrong guess has
+next to no effect on when an arm stops. For measurements, the type I error
+is then proved for an arm at the threshold, and not for one that is worse.}
 
 \item{truncation}{A number between 0 and 1: the largest share of its wealth
 that a bet may lose on one outcome.}

@@ -213,3 +213,15 @@ Fit fit_effect(const Moments *moments, const double *slope) {
   return (Fit){excess / moments_information(moments), larger(squares, 0),
                larger(moments->freedom - 1, 0)};
 }
+
+double blind_squares(const Moments *moments, const double *slope) {
+  const int count = moments->covariates;
+  double squares = *product_of(moments, count, count);
+  for (int j = 0; j < count; j++) {
+    squares -= 2 * slope[j] * *product_of(moments, j, count);
+    for (int k = 0; k < count; k++) {
+      squares += slope[j] * slope[k] * *product_of(moments, j, k);
+    }
+  }
+  return larger(squares, 0);
+}

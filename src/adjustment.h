@@ -61,6 +61,9 @@ typedef struct {
 
 Fit fit_effect(const Moments *moments, const double *slope);
 
+/* The squares left by the slopes, with no regard to arms. */
+double blind_squares(const Moments *moments, const double *slope);
+
 /* Writes each member's outcome less its fitted part, as often as its weight,
  * the arm's first. A missing covariate counts as the mean of its cell. */
 void cell_residuals(const Cell *cell, const CellReader *reader,

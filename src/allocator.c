@@ -13,6 +13,7 @@ Allocator allocator_allocate(const Design *design, double pulls,
   *table = index_table_allocate(&design->policy, pulls, host);
   return (Allocator){.design = design,
                      .tally = tally,
+                     .moved = host->allocate(arms, sizeof(int64_t)),
                      .block.place = host->allocate(places, sizeof(int)),
                      .strata = 1,
                      .available = host->allocate(arms, sizeof(int)),
@@ -86,6 +87,7 @@ void allocator_start(Allocator *allocator, RunKey key) {
     tally[arm] = (Tally){.available = arm != design->control && !is_late};
     tally[arm].rank = tally[other].rank;
     tally[other].rank = arm;
+    allocator->moved[arm] = 0;
   }
   allocator_restore(allocator);
 }
@@ -273,7 +275,8 @@ static inline void add_places(Allocator *allocator, int arm, int64_t places) {
  * block of another stratum. It is negative if the arm is overbooked. */
 static inline int64_t free_places(const Allocator *allocator, int arm) {
   const Design *design = allocator->design;
-  return design_cap(design, arm) - allocator->tally[arm].pulls -
+  return design_cap(design, arm) + allocator->moved[arm] -
+         allocator->tally[arm].pulls -
          (allocator->held ? allocator->held[arm] : 0);
 }
 

@@ -15,7 +15,8 @@ typedef struct {
   RngStream policy_stream;
   RngStream block_stream;
   Tally *tally;
-  int64_t pulls; /* of all arms but the control */
+  int64_t pulls;  /* of all arms but the control */
+  int64_t *moved; /* the places added to each arm's cap, or taken off it */
   /* The open block of the stratum at hand, and those of the others. That
    * stratum's place on the shelf is empty. */
   Block block;

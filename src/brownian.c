@@ -104,7 +104,9 @@ static double saving(const Brownian *table, const Outlook *outlook,
   const double cost[] = {price[GOOD],
                          price[BAD] * ratio +
                              (motion->binding ? 0 : price[GOOD] * chance)};
-  return smaller(on, cost[label == GOOD ? BAD : GOOD]) - cost[label];
+  const Label other = label == GOOD ? BAD : GOOD;
+  return (outlook->curve.stops[other] ? smaller(on, cost[other]) : on) -
+         cost[label];
 }
 
 /* Walks in from the label's end for as long as stopping pays. */
@@ -114,6 +116,9 @@ static double find_boundary(const Brownian *table, const Outlook *outlook,
                           portable_exp(table->motion.log_price[BAD])};
   const int inwards = label == GOOD ? -1 : 1;
   int node = label == GOOD ? NODES - 1 : 0;
+  if (!outlook->curve.stops[label]) {
+    return position_of(node - inwards);
+  }
   double outer = larger(saving(table, outlook, price, label, node), 0);
   for (int left = NODES - 1; left > 0; left--, node += inwards) {
     const double inner = saving(table, outlook, price, label, node + inwards);
@@ -143,6 +148,9 @@ void brownian_outlook(const Brownian *table, double size, int next,
     chance = smaller(larger(curve->good[i], chance), 1 - 0x1p-40);
     curve->good[i] = chance;
   }
+  for (int side = 0; side < SIDES; side++) {
+    curve->stops[side] = motion->stops[side][greatest(next - 1, 0)] != 0;
+  }
   curve->efficacy = find_boundary(table, outlook, GOOD);
   curve->futility =
       smaller(find_boundary(table, outlook, BAD), curve->efficacy);
@@ -154,8 +162,8 @@ static void fill_outlooks(Brownian *table) {
   const Motion *motion = &table->motion;
   const double cut =
       (motion->log_price[GOOD] - motion->log_price[BAD]) / motion->drift;
-  table->outlook[motion->looks - 1] =
-      (Outlook){.curve = {.futility = cut, .efficacy = cut}};
+  table->outlook[motion->looks - 1] = (Outlook){
+      .curve = {.stops = {true, true}, .futility = cut, .efficacy = cut}};
   for (int look = motion->looks - 2; look >= 0; look--) {
     brownian_outlook(table, motion->size[look], look + 1,
                      &table->outlook[look]);

@@ -19,13 +19,16 @@ typedef struct {
   double null_weight;
   double log_price[SIDES]; /* of a wrong label, in units of time */
   bool binding;
-  const double *size; /* of each planned look, rising to the cap */
+  const double *size;         /* of each planned look, rising to the cap */
+  const double *stops[SIDES]; /* whether each may give the label: 0 or 1 */
   int looks;
 } Motion;
 
 /* When to stop at one look, and the chance under no effect of ending good if
- * the motion goes on from each node. */
+ * the motion goes on from each node. A boundary that it lacks is off the nodes.
+ */
 typedef struct {
+  bool stops[SIDES];
   double futility;
   double efficacy;
   double good[NODES];
@@ -51,12 +54,17 @@ Brownian brownian_search(Motion motion, const double error[SIDES],
                          const Host *host);
 
 /* The outlook for a look at any size below that of planned look `next`, which
- * is to follow it. At size 0 its zero node describes the whole design. */
+ * is to follow it. It may stop for what the planned look before that may, or
+ * the first. At size 0 its zero node describes the whole design. */
 void brownian_outlook(const Brownian *table, double size, int next,
                       Outlook *outlook);
 
+static inline double motion_cap(const Motion *motion) {
+  return motion->size[motion->looks - 1];
+}
+
 static inline double brownian_time(const Brownian *table, double size) {
-  return size / table->motion.size[table->motion.looks - 1];
+  return size / motion_cap(&table->motion);
 }
 
 /* Interpolates between the nodes, and is constant beyond them. */

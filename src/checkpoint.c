@@ -1,7 +1,7 @@
 #include "checkpoint.h"
 
 /* Raise it when the saved bytes change their meaning but not their size. */
-enum { REVISION = 5 };
+enum { REVISION = 6 };
 
 /* Followed by what pass_state() passes. */
 typedef struct {
@@ -110,6 +110,7 @@ static void pass_state(Trial *trial, Header *header, Tape *tape) {
   TAPE_PASS(tape, study->progress);
   TAPE_PASS(tape, trial->at);
   tape_pass(tape, study->allocator.tally, arms * sizeof(Tally));
+  tape_pass(tape, study->allocator.moved, arms * sizeof(int64_t));
   tape_pass(tape, study->arm, arms * sizeof(ArmProgress));
   tape_pass(tape, study->labels.label, arms * sizeof(Label));
   tape_pass(tape, study->labels.log_e[GOOD], arms * sizeof(double));

@@ -37,6 +37,7 @@ typedef struct {
       totals; /* a simulated batch is one period, drawn and weighed as totals */
   bool drops; /* a lost outcome is left out, not taken as the worst */
   bool replaces;  /* and its place under the cap is given again */
+  bool extends;   /* a look may raise the caps */
   double dropout; /* the share of simulated outcomes that are lost */
   /* Each arm's places in a block, for each repeat. NULL if no ratio is
    * declared. */

@@ -1,26 +1,54 @@
 #include "look-schedule.h"
 
+double heading_aim(const Heading *heading, const Motion *motion) {
+  if (heading->next >= motion->looks - 1) {
+    return heading->next < motion->looks ? heading->end : HUGE_VAL;
+  }
+  return heading->places + floor((motion->size[heading->next] - heading->size) *
+                                 heading_pace(heading, motion));
+}
+
 /* A look that another arm has brought on stands in for this arm's next if that
  * is less than half the way off, so that arms out of step do not multiply the
  * looks. Nothing stands in for the last. */
-int schedule_next(const Motion *motion, int next, double places) {
+void heading_pass(Heading *heading, const Motion *motion, double places,
+                  bool is_last) {
+  const double cap = motion_cap(motion);
+  const double size =
+      places >= heading->end
+          ? cap + places - heading->end
+          : smaller(heading->size + ceil((places - heading->places) /
+                                         heading_pace(heading, motion)),
+                    cap - 1);
+  int64_t next = heading->next;
   const double before = next > 0 ? motion->size[next - 1] : 0;
-  if (next < motion->looks - 1 && 2 * places > before + motion->size[next]) {
+  if (next < motion->looks - 1 && (2 * size > before + motion->size[next] ||
+                                   places >= heading_aim(heading, motion))) {
     next++;
   }
-  while (next < motion->looks && places >= motion->size[next]) {
+  while (next < motion->looks && (is_last || size >= motion->size[next])) {
     next++;
   }
-  return next;
+  *heading = (Heading){places, size, heading->end, next};
 }
 
-/* One arm's way through the data. */
+/* No look is to have fewer new places than were planned for it. */
+void heading_extend(Heading *heading, const LookPlan *plan, double variance) {
+  const double cap = motion_cap(&plan->table.motion);
+  const double most = floor(cap * plan->extend + 1e-6);
+  heading->end = smaller(larger(floor(cap * variance + 0.5),
+                                heading->places + cap - heading->size),
+                         most);
+}
+
+/* Data with no periods ----------------------------------------------------- */
+
+/* One arm's way through them. */
 typedef struct {
-  const Motion *motion;
+  const LookPlan *plan;
   double *turn;
   int64_t rows;
-  int64_t places; /* at the latest look */
-  int next;
+  Heading heading;
 } Walk;
 
 /* The control's has no looks to head for. */
@@ -28,9 +56,11 @@ static Walk *start_walks(const Design *design, Arrivals arrivals,
                          const Host *host) {
   Walk *walk = host->allocate((size_t)design->arms, sizeof(Walk));
   for (int arm = 0; arm < design->arms; arm++) {
-    const Motion *motion = &plan_of(design, arm)->table.motion;
-    walk[arm] = (Walk){.motion = motion,
-                       .next = arm == design->control ? motion->looks : 0};
+    const LookPlan *plan = plan_of(design, arm);
+    walk[arm] =
+        (Walk){.plan = plan, .heading = heading_start(&plan->table.motion)};
+    walk[arm].heading.next =
+        arm == design->control ? plan->table.motion.looks : 0;
   }
   for (int64_t row = 0; row < arrivals.rows; row++) {
     walk[arrivals.arm[row] - 1].rows++;
@@ -60,18 +90,31 @@ static Due next_due(const Walk *walk, int arms, const double *labelled,
   double first_aim = 0;
   for (int arm = 0; arm < arms; arm++) {
     const Walk *own = &walk[arm];
-    const int64_t aim = schedule_room(own->motion, own->next, 0);
-    if (aim == INT64_MAX || !(labelled[arm] > look)) {
+    const Motion *motion = &own->plan->table.motion;
+    const double aim = heading_aim(&own->heading, motion);
+    if (isinf(aim) || !(labelled[arm] > look)) {
       continue;
     }
-    if (aim >= 1 && aim <= own->rows) {
-      due.turn = smaller(due.turn, own->turn[aim - 1]);
+    if (aim >= 1 && aim <= (double)own->rows) {
+      due.turn = smaller(due.turn, own->turn[(int64_t)aim - 1]);
     }
-    first_aim = due.arms++ == 0 ? (double)aim : first_aim;
-    due.is_at_cap &=
-        own->next == own->motion->looks - 1 && (double)aim == first_aim;
+    first_aim = due.arms++ == 0 ? aim : first_aim;
+    due.is_at_cap &= own->heading.next == motion->looks - 1 && aim == first_aim;
   }
   return due;
+}
+
+static void walk_to(Walk *walk, double turn, double variance) {
+  const Motion *motion = &walk->plan->table.motion;
+  Heading *heading = &walk->heading;
+  int64_t places = (int64_t)heading->places;
+  while (places < walk->rows && walk->turn[places] <= turn) {
+    places++;
+  }
+  if (heading->next < motion->looks && (double)places > heading->places) {
+    heading_pass(heading, motion, (double)places, false);
+    heading_extend(heading, walk->plan, variance);
+  }
 }
 
 int64_t schedule_ends(const Design *design, Arrivals arrivals,
@@ -79,7 +122,7 @@ int64_t schedule_ends(const Design *design, Arrivals arrivals,
   Walk *walk = start_walks(design, arrivals, host);
   int64_t most = 0;
   for (int arm = 0; arm < design->arms; arm++) {
-    most += walk[arm].motion->looks;
+    most += walk[arm].plan->table.motion.looks;
   }
   double *end = host->allocate((size_t)most, sizeof(double));
   int64_t count = 0;
@@ -91,13 +134,12 @@ int64_t schedule_ends(const Design *design, Arrivals arrivals,
     if (isinf(due.turn) || (arrivals.is_final && due.is_at_cap)) {
       break;
     }
-    end[count++] = due.turn;
-    for (Walk *own = walk; own < walk + design->arms; own++) {
-      while (own->places < own->rows && own->turn[own->places] <= due.turn) {
-        own->places++;
-      }
-      own->next = schedule_next(own->motion, own->next, (double)own->places);
+    const double variance =
+        count < arrivals.variances ? arrivals.variance[count] : 1;
+    for (int arm = 0; arm < design->arms; arm++) {
+      walk_to(&walk[arm], due.turn, variance);
     }
+    end[count++] = due.turn;
   }
   *ends = end;
   return count;

@@ -40,7 +40,9 @@ double futile_wealth(const LookPlan *plan, const Look *look,
   if (look_is_last(plan, look)) {
     return 1;
   }
-  return larger(brownian_read(curve->good, curve->futility), 1e-300);
+  return curve->stops[BAD]
+             ? larger(brownian_read(curve->good, curve->futility), 1e-300)
+             : 0;
 }
 
 Slide look_slide(const LookPlan *plan, const Look *look, Step step,

@@ -22,7 +22,9 @@ typedef struct {
   double sd; /* the guess, after any covariates */
   double correlation;
   double overruled; /* futility is ignored up to so many outcomes */
+  double extend;    /* the most that the cap may be multiplied by */
   int covariates;
+  bool observes; /* a look is scaled by its own outcomes' SD */
   bool binary;
 } LookPlan;
 
@@ -38,7 +40,8 @@ typedef struct {
 typedef struct {
   const Cell *cell; /* those that no earlier look has used */
   int cells;
-  double size; /* the arm's places so far */
+  double size; /* the arm's places so far, as the plan counts them */
+  double pace; /* how many of this look's count as one; 1 unless it extends */
   int next;    /* the planned look to follow; `looks` if this is the last */
   Rng rng;     /* for cutting and rounding */
 } Look;

@@ -26,7 +26,6 @@ static void hold_look(Weighing *weighing, Study *study, bool is_last,
       weighing->trace[GOOD][record->row] = own->log_e[GOOD];
     }
   }
-  study_review(study, row);
 }
 
 /* A study that ends short of its caps makes a last look, unless it has found
@@ -95,6 +94,10 @@ static void pass_record(LookRecord *record, Tape *tape) {
   TAPE_PASS(tape, record->round);
   TAPE_PASS(tape, record->time);
   TAPE_PASS(tape, record->row);
+  TAPE_PASS(tape, record->places);
+  TAPE_PASS(tape, record->aim);
+  TAPE_PASS(tape, record->end);
+  TAPE_PASS(tape, record->variance);
   TAPE_PASS(tape, record->kept);
   TAPE_PASS(tape, record->wealth);
   TAPE_PASS(tape, record->futile);

@@ -1,7 +1,5 @@
 #include "looks.h"
 
-#include "look-schedule.h"
-
 enum { SIMULATED_CURVES = 128 };
 
 /* An arm may pass over one planned look, and overshoot the next by a block. */
@@ -15,7 +13,10 @@ static History simulated_needs(const Design *design) {
     for (int look = 1; look < motion->looks; look++) {
       gap = larger(gap, motion->size[look] - motion->size[look - 1]);
     }
-    const int64_t places = (int64_t)gap * least(motion->looks, 2) + block;
+    const double added =
+        motion_cap(motion) * (plan_of(design, arm)->extend - 1);
+    const int64_t places =
+        (int64_t)gap * least(motion->looks, 2) + (int64_t)ceil(added) + block;
     needs.members += arm == design->control
                          ? block
                          : places * (2 + control / design_weight(design, arm));
@@ -83,7 +84,10 @@ void looks_start(Looks *looks, Covariation covariation) {
   looks->rounds = 0;
   looks->is_due = false;
   for (int arm = 0; arm < looks->design->arms; arm++) {
-    looks->arm[arm] = (ArmLooks){.wealth = plan_of(looks->design, arm)->alpha};
+    const LookPlan *plan = plan_of(looks->design, arm);
+    const Heading heading = heading_start(&plan->table.motion);
+    looks->arm[arm] = (ArmLooks){
+        .wealth = plan->alpha, .heading = heading, .most = heading.end};
     looks->source->forget(looks->work, arm);
   }
 }
@@ -180,9 +184,9 @@ static void make_cells(Looks *looks, const Member *first, const Member *end,
 int64_t looks_room(const Looks *looks, int arm) {
   const Motion *motion = &plan_of(looks->design, arm)->table.motion;
   const ArmLooks *own = &looks->arm[arm];
-  return arm == looks->design->control
-             ? INT64_MAX
-             : schedule_room(motion, own->next, own->places);
+  const double room = heading_aim(&own->heading, motion) - own->places;
+  return arm == looks->design->control || isinf(room) ? INT64_MAX
+                                                      : (int64_t)room;
 }
 
 bool looks_take(Looks *looks, const Period *period, RunKey key) {
@@ -215,13 +219,16 @@ int looks_choose(const Looks *looks, int arm, int64_t from) {
 static LookRecord look_at(Looks *looks, int arm, bool is_last, RunKey key) {
   const LookPlan *plan = plan_of(looks->design, arm);
   ArmLooks *own = &looks->arm[arm];
-  own->next = is_last
-                  ? plan->table.motion.looks
-                  : schedule_next(&plan->table.motion, own->next, own->places);
-  own->looked = own->places;
+  const double pace = heading_pace(&own->heading, &plan->table.motion);
+  heading_pass(&own->heading, &plan->table.motion, own->places, is_last);
+  own->round = looks->rounds;
   const Look look = {
-      looks->chosen, looks_choose(looks, arm, looks->first_unused), own->places,
-      own->next, rng_at(rng_stream(key, CUT_STREAMS - arm), own->looks++)};
+      .cell = looks->chosen,
+      .cells = looks_choose(looks, arm, looks->first_unused),
+      .size = own->heading.size,
+      .pace = pace,
+      .next = (int)own->heading.next,
+      .rng = rng_at(rng_stream(key, CUT_STREAMS - arm), own->looks++)};
   LookRecord record = {.look = look, .arm = arm};
   const Null null = plan_null(plan);
   const Scoring scoring =
@@ -244,33 +251,66 @@ static LookRecord look_at(Looks *looks, int arm, bool is_last, RunKey key) {
   return record;
 }
 
-static void complete_record(Looks *looks, LookRecord *record) {
+/* Within arms, over every arm's looks so far, as a multiple of the guess. */
+static double pooled_variance(const Looks *looks) {
+  double squares = 0;
+  double freedom = 0;
+  for (int arm = 0; arm < looks->design->arms; arm++) {
+    const LookPlan *plan = plan_of(looks->design, arm);
+    if (looks->arm[arm].looks > 0) {
+      const Fit fit = looks->source->estimate(looks->work, arm, plan).fit;
+      squares += fit.squares / plan->sd / plan->sd;
+      freedom += larger(fit.freedom - plan->covariates, fit.freedom / 2);
+    }
+  }
+  return freedom > 0 ? squares / freedom : 1;
+}
+
+/* A last look may be brought forward again, but no cap is lowered: that could
+ * cut a block short. */
+static void extend_caps(Looks *looks, Study *study, double variance) {
+  for (int arm = 0; arm < looks->design->arms; arm++) {
+    ArmLooks *own = &looks->arm[arm];
+    if (own->round == looks->rounds && study_is_open(study, arm)) {
+      heading_extend(&own->heading, plan_of(looks->design, arm), variance);
+      const double added = larger(own->heading.end - own->most, 0);
+      study_move_cap(study, arm, (int64_t)added);
+      own->most += added;
+    }
+  }
+}
+
+static void complete_record(const Looks *looks, const Study *study,
+                            LookRecord *record) {
+  const LookPlan *plan = plan_of(looks->design, record->arm);
   const ArmLooks *own = &looks->arm[record->arm];
   record->round = looks->rounds;
+  record->time = study->progress.assigned;
+  record->places = own->places;
+  record->end = smaller(own->heading.end, study_cap(study, record->arm));
+  record->aim =
+      smaller(heading_aim(&own->heading, &plan->table.motion), record->end);
   record->kept[0] = own->kept[0];
   record->kept[1] = own->kept[1];
   record->wealth = own->wealth;
-  record->estimate = looks->source->estimate(
-      looks->work, record->arm, plan_of(looks->design, record->arm));
+  record->estimate = looks->source->estimate(looks->work, record->arm, plan);
 }
 
 void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
                 int64_t row) {
   const Design *design = looks->design;
+  const int64_t earlier = looks->records;
   looks->rounds++;
   for (int arm = 0; arm < design->arms; arm++) {
     const ArmLooks *own = &looks->arm[arm];
     if (arm == design->control || !study_is_open(study, arm) ||
-        own->next >= plan_of(design, arm)->table.motion.looks ||
-        own->places == (is_last ? 0 : own->looked)) {
+        own->heading.next >= plan_of(design, arm)->table.motion.looks ||
+        own->places == (is_last ? 0 : own->heading.places)) {
       continue;
     }
-    LookRecord record = look_at(
+    const LookRecord record = look_at(
         looks, arm, is_last || own->places >= study_cap(study, arm), key);
     if (looks->record) {
-      record.time = study->progress.assigned;
-      record.row = row;
-      complete_record(looks, &record);
       looks->record[looks->records++] = record;
     }
     const bool is_overruled = record.label == BAD && own->wealth > 0 &&
@@ -280,6 +320,16 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
       reading.log_e[record.label] = design->log_bar[record.label];
       labels_note(&study->labels, arm, reading);
     }
+  }
+  study_review(study, row);
+  const double variance = design->extends ? pooled_variance(looks) : 1;
+  if (design->extends) {
+    extend_caps(looks, study, variance);
+  }
+  for (int64_t i = earlier; i < looks->records; i++) {
+    looks->record[i].row = row;
+    looks->record[i].variance = variance;
+    complete_record(looks, study, &looks->record[i]);
   }
   if (!looks->record) {
     looks->members = looks->cells = 0;

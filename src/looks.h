@@ -6,18 +6,19 @@
 #ifndef GOODARM_LOOKS_H
 #define GOODARM_LOOKS_H
 
-#include "look.h"
+#include "look-schedule.h"
 #include "weighing.h"
 
 /* Saved as bytes, so it holds no pointer and no padding. */
 typedef struct {
   double wealth;
-  double places;  /* under its cap, in the periods taken */
-  double looked;  /* those that it had at its latest look */
+  double places; /* under its cap, in the periods taken */
+  Heading heading;
+  double most;    /* the furthest that its last look has been put off to */
   double kept[2]; /* its outcomes in cells, and the control's beside them */
   int64_t drawn;  /* simulated covariates */
-  int next;       /* the planned look that it is heading for */
   int looks;
+  int round; /* that of the latest */
 } ArmLooks;
 
 /* One look at one arm, as it went. The estimates use all looks so far. */
@@ -27,6 +28,10 @@ typedef struct {
   int round; /* among the study's looks, counted from 1 */
   int64_t time;
   int64_t row;
+  double places;
+  double aim;      /* the places at which its next look was then due */
+  double end;      /* and its last */
+  double variance; /* all arms', over the guess */
   double kept[2];
   double wealth;
   double futile;
@@ -67,7 +72,7 @@ void looks_start(Looks *looks, Covariation covariation);
 /* Keeps the period's members, and says whether that makes a look due. */
 bool looks_take(Looks *looks, const Period *period, RunKey key);
 
-/* Looks at every open arm, and notes any labels. */
+/* Looks at every open arm, and gives the study any labels and new caps. */
 void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
                 int64_t row);
 

@@ -124,9 +124,9 @@ static CapMoves list_cap_moves(Bookings *bookings) {
       const ArmProgress *own = &study->arm[arm];
       const double share =
           smaller(floor(bookings->share[arm] + SLACK), room_of(study, arm));
-      list.cap_move[list.count++] =
-          (CapMove){study->progress.assigned, arm,
-                    (int)(own->replaced - own->cap_move - (int64_t)share)};
+      list.cap_move[list.count++] = (CapMove){
+          study->progress.assigned, arm,
+          (int)(own->replaced - study->allocator.moved[arm] - (int64_t)share)};
     }
   }
   return list;

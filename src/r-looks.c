@@ -1,5 +1,4 @@
 /* The optimal rule against a control: its table, and a trial's looks. */
-#include "look-schedule.h"
 #include "looks-review.h"
 #include "r-glue.h"
 
@@ -7,6 +6,15 @@
 static double z_of(const Brownian *table, double size, double position) {
   const double time = smaller(brownian_time(table, size), 1);
   return (position + table->motion.drift * time / 2) / sqrt(time);
+}
+
+/* Infinite if the look does not stop with that label. */
+static double boundary_z(const Brownian *table, double size, const Curve *curve,
+                         Label label) {
+  if (!curve->stops[label]) {
+    return label == GOOD ? HUGE_VAL : -HUGE_VAL;
+  }
+  return z_of(table, size, label == GOOD ? curve->efficacy : curve->futility);
 }
 
 static SEXP pack_table(const Brownian *table) {
@@ -29,8 +37,8 @@ static SEXP pack_table(const Brownian *table) {
   double *futility = new_numbers(out, FUTILITY, motion->looks);
   for (int i = 0; i < motion->looks; i++) {
     const Curve *curve = &table->outlook[i].curve;
-    efficacy[i] = z_of(table, motion->size[i], curve->efficacy);
-    futility[i] = z_of(table, motion->size[i], curve->futility);
+    efficacy[i] = boundary_z(table, motion->size[i], curve, GOOD);
+    futility[i] = boundary_z(table, motion->size[i], curve, BAD);
   }
   UNPROTECT(1);
   return out;
@@ -45,6 +53,8 @@ SEXP goodarm_brownian(SEXP setting) {
                    .null_weight = number_field(setting, "null_weight"),
                    .binding = flag_field(setting, "binding"),
                    .size = REAL_RO(size),
+                   .stops = {numbers_field(setting, "good", LENGTH(size)),
+                             numbers_field(setting, "bad", LENGTH(size))},
                    .looks = LENGTH(size)};
   if (motion.looks == 0 || !(motion.drift > 0)) {
     fail_damaged("rule");
@@ -76,8 +86,8 @@ static void look_ahead(const LookPlan *plan, const LookRecord *record,
                ? 1 - brownian_read(outlook->missed,
                                    brownian_position(curve, record->wealth))
                : NA_REAL;
-  *efficacy = z_of(table, look->size, curve->efficacy);
-  *futility = z_of(table, look->size, curve->futility);
+  *efficacy = boundary_z(table, look->size, curve, GOOD);
+  *futility = boundary_z(table, look->size, curve, BAD);
 }
 
 SEXP pack_looks(const Weighing *weighing) {
@@ -85,12 +95,12 @@ SEXP pack_looks(const Weighing *weighing) {
     return R_NilValue;
   }
   const Looks *looks = weighing->state;
-  const char *names[] = {"arm",      "round",    "time",      "row",
-                         "size",     "n",        "n_control", "information",
-                         "effect",   "sd",       "wealth",    "futile",
-                         "label",    "last",     "gave_up",   "power",
-                         "efficacy", "futility", ""};
-  enum { RECORDED_COLUMNS = 15, COLUMNS = 18 };
+  const char *names[] = {
+      "arm",       "round",       "time",     "row",      "size",   "n",
+      "n_control", "information", "effect",   "sd",       "wealth", "futile",
+      "label",     "last",        "gave_up",  "planned",  "aim",    "end",
+      "variance",  "power",       "efficacy", "futility", ""};
+  enum { RECORDED_COLUMNS = 19, COLUMNS = 22 };
   double *column[COLUMNS];
   SEXP out = PROTECT(new_columns(names, COLUMNS, looks->records, column));
   for (int64_t i = 0; i < looks->records; i++) {
@@ -101,7 +111,7 @@ SEXP pack_looks(const Weighing *weighing) {
         record->round,
         (double)record->time,
         (double)record->row + 1,
-        record->look.size,
+        record->places,
         record->kept[0],
         record->kept[1],
         record->estimate.information,
@@ -113,7 +123,11 @@ SEXP pack_looks(const Weighing *weighing) {
         record->futile,
         (double)record->label + 1,
         look_is_last(plan, &record->look),
-        record->gave_up};
+        record->gave_up,
+        record->look.size,
+        record->aim,
+        record->end,
+        record->variance};
     for (int j = 0; j < RECORDED_COLUMNS; j++) {
       column[j][i] = or_missing(value[j]);
     }
@@ -154,18 +168,20 @@ static SEXP pack_inference(Looks *looks, bool bounds) {
 
 /* In the order of pack_looks(), and on the scale of its boundaries. */
 static SEXP pack_heights(Looks *looks, int redraws) {
-  enum { HEIGHT, NOISE, COLUMNS };
-  const char *names[] = {"height", "noise", ""};
+  enum { Z, HEIGHT, NOISE, COLUMNS };
+  const char *names[] = {"z", "height", "noise", ""};
   double *column[COLUMNS];
   SEXP out = PROTECT(new_columns(names, COLUMNS, looks->records, column));
   for (int arm = 0; arm < looks->design->arms; arm++) {
     Rerun rerun = rerun_of(looks, arm, &R_HOST);
+    const Brownian *table = &rerun.plan->table;
     const Height *height = review_heights(&rerun, redraws);
     for (int64_t i = 0; i < looks->records; i++) {
       if (looks->record[i].arm == arm) {
-        const double size = looks->record[i].look.size;
-        const double sd =
-            sqrt(smaller(brownian_time(&rerun.plan->table, size), 1));
+        const Look *look = &looks->record[i].look;
+        const Curve *curve = look_curve(rerun.plan, look, &looks->curves);
+        const double sd = sqrt(smaller(brownian_time(table, look->size), 1));
+        column[Z][i] = z_of(table, look->size, curve->efficacy + height->above);
         column[HEIGHT][i] = height->above / sd;
         column[NOISE][i] = height++->noise / sd;
       }
@@ -187,9 +203,15 @@ static Design unpack_looks_design(SEXP spec) {
 SEXP goodarm_look_ends(SEXP design_spec, SEXP data) {
   const Design design = unpack_looks_design(design_spec);
   SEXP arm = typed_field(data, "arm", INTSXP, ANY_LENGTH);
-  const Arrivals arrivals = {
-      XLENGTH(arm), INTEGER_RO(arm), numbers_field(data, "turn", XLENGTH(arm)),
-      numbers_field(data, "labelled", design.arms), flag_field(data, "final")};
+  SEXP variance = typed_field(data, "variance", REALSXP, ANY_LENGTH);
+  const Arrivals arrivals = {.rows = XLENGTH(arm),
+                             .arm = INTEGER_RO(arm),
+                             .turn = numbers_field(data, "turn", XLENGTH(arm)),
+                             .labelled =
+                                 numbers_field(data, "labelled", design.arms),
+                             .variance = REAL_RO(variance),
+                             .variances = XLENGTH(variance),
+                             .is_final = flag_field(data, "final")};
   for (int64_t row = 0; row < arrivals.rows; row++) {
     if (arrivals.arm[row] < 1 || arrivals.arm[row] > design.arms) {
       fail_damaged("arm");

@@ -131,6 +131,7 @@ static void unpack_conduct(SEXP spec, Design *design) {
   enum { MOST_WEIGHT = 1 << 20 }; /* of all arms together */
   design->drops = optional_number(spec, "drops", 0) != 0;
   design->replaces = optional_number(spec, "replaces", 0) != 0;
+  design->extends = optional_number(spec, "extends", 0) != 0;
   design->dropout = optional_number(spec, "dropout", 0);
   design->weight = optional_numbers(spec, "weights", design->arms);
   design->entry = optional_numbers(spec, "entries", design->arms);

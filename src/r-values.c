@@ -4,7 +4,7 @@
 #include "r-glue.h"
 
 /* The padding keeps two threads' memory off the same cache line. It goes in
- * front so that a sanitizer still sees an cap_move. */
+ * front so that a sanitizer still sees an overrun. */
 static void *allocate(size_t count, size_t size) {
   enum { PADDING = 128 };
   return R_alloc(PADDING + count * size, 1) + PADDING;

@@ -10,12 +10,16 @@ enum {
   STEPS_PER_LOOK = 16,   /* and so has their total */
   STEPS_PER_LAST_LOOK = 48
 };
+/* Beside a look's own SD, the earlier one counts as this share of the guess, so
+ * that a look with few events, or none, is not magnified. */
+#define EARLIER_SHARE 0.1
 /* Counting a cell of m scores costs about m^3. This is a look's allowance. */
 #define COUNTING_EFFORT 2e7
 
 typedef struct {
   Covariates covariates;
   Moments *earlier; /* each arm's, of the cells that its looks have used */
+  double *paced;    /* their information, each look's over its pace */
   Moments fresh;
   RelabelWork relabel;
   Deal *deal;
@@ -29,6 +33,7 @@ static void *allocate(LookNeeds needs, const Host *host) {
   *work = (LookWork){
       .covariates = needs.covariates,
       .earlier = host->allocate((size_t)needs.arms, sizeof(Moments)),
+      .paced = host->allocate((size_t)needs.arms, sizeof(double)),
       .fresh = moments_allocate(needs.covariates.count, host),
       .relabel = relabel_work_allocate(
           deals, needs.outcomes > 0 ? needs.largest : 0, host),
@@ -43,11 +48,15 @@ static void *allocate(LookNeeds needs, const Host *host) {
 }
 
 static void forget(void *state, int arm) {
-  moments_clear(&((LookWork *)state)->earlier[arm]);
+  LookWork *work = state;
+  moments_clear(&work->earlier[arm]);
+  work->paced[arm] = 0;
 }
 
 static void pass(void *state, int arm, Tape *tape) {
-  moments_pass(&((LookWork *)state)->earlier[arm], tape);
+  LookWork *work = state;
+  moments_pass(&work->earlier[arm], tape);
+  TAPE_PASS(tape, work->paced[arm]);
 }
 
 static Estimate estimate(void *state, int arm, const LookPlan *plan) {
@@ -83,10 +92,18 @@ static Scoring score_look(void *state, int arm, const LookPlan *plan, Null null,
       larger(GUESSED_OUTCOMES, plan->binary ? GUESSED_EVENTS / guess : 0);
   scoring.sd = sqrt(
       smaller((weight * guess + fit.squares) / (weight + fit.freedom), 1e300));
+  if (plan->observes) {
+    const double held = weight * EARLIER_SHARE;
+    scoring.sd = sqrt(smaller((held * scoring.sd * scoring.sd +
+                               blind_squares(&work->fresh, scoring.slope)) /
+                                  (held + work->fresh.freedom),
+                              1e300));
+  }
   scoring.information = moments_information(&work->fresh);
   moments_add(earlier, &work->fresh);
   const double time = smaller(brownian_time(&plan->table, look->size), 1);
-  scoring.unit = sqrt(time / moments_information(earlier)) / scoring.sd;
+  work->paced[arm] += scoring.information / look->pace;
+  scoring.unit = sqrt(time / work->paced[arm] / look->pace) / scoring.sd;
   return scoring;
 }
 

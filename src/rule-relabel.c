@@ -2,7 +2,8 @@
  * whole periods, and its test for good gives both labels. */
 #include "look.h"
 
-/* The parameters. The sizes of the looks follow them. */
+/* The parameters. Then come the looks' sizes, whether each may stop an arm as
+ * good, and whether as bad. */
 enum {
   ALPHA,
   UNIT,
@@ -12,6 +13,8 @@ enum {
   OVERRULED,
   COVARIATES,
   BINARY,
+  EXTEND,
+  OBSERVES,
   DRIFT,
   NULL_WEIGHT,
   BINDING,
@@ -19,17 +22,22 @@ enum {
   SIZES = LOG_PRICE + SIDES
 };
 
+enum { MOST_EXTENSION = 10 };
+
 static const void *prepare(const Test *test, const Host *host) {
   if (test->side == BAD) {
     return NULL;
   }
   const double *given = test->parameter;
-  const Motion motion = {.drift = given[DRIFT],
-                         .null_weight = given[NULL_WEIGHT],
-                         .log_price = {given[LOG_PRICE], given[LOG_PRICE + 1]},
-                         .binding = given[BINDING] != 0,
-                         .size = given + SIZES,
-                         .looks = test->parameters - SIZES};
+  const ptrdiff_t looks = (test->parameters - SIZES) / 3;
+  const Motion motion = {
+      .drift = given[DRIFT],
+      .null_weight = given[NULL_WEIGHT],
+      .log_price = {given[LOG_PRICE], given[LOG_PRICE + 1]},
+      .binding = given[BINDING] != 0,
+      .size = given + SIZES,
+      .stops = {given + SIZES + looks, given + SIZES + 2 * looks},
+      .looks = (int)looks};
   LookPlan *plan = host->allocate(1, sizeof(LookPlan));
   *plan = (LookPlan){
       .source = &RELABELLING,
@@ -41,6 +49,8 @@ static const void *prepare(const Test *test, const Host *host) {
       .correlation = given[CORRELATION],
       .overruled = given[OVERRULED],
       .covariates = (int)smaller(larger(given[COVARIATES], 0), MOST_COVARIATES),
+      .extend = smaller(larger(given[EXTEND], 1), MOST_EXTENSION),
+      .observes = given[OBSERVES] != 0,
       .binary = given[BINARY] != 0};
   return plan;
 }
@@ -51,7 +61,7 @@ static void start(const Test *test, RuleState *state, double truth) {
 }
 
 const RuleKind RELABEL_RULE = {.name = "relabel",
-                               .least_parameters = SIZES + 1,
+                               .least_parameters = SIZES + 3,
                                .family = LOOKS,
                                .prepare = prepare,
                                .start = start};

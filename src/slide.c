@@ -3,6 +3,9 @@
 /* Means are raised by this factor, which is far more than their rounding. */
 #define SAFETY (1 + 0x1p-32)
 
+/* The most wealth short of a label. */
+#define ALMOST_ALL (1 - 0x1p-53)
+
 enum { NOTCHES_PER_UNIT = 32, MOST_NOTCHES = 1 << 24 };
 
 Slide slide_make(const Curve *curve, bool binding, Changes changes,
@@ -102,11 +105,11 @@ double slide_forward(const Slide *slide, double wealth) {
   const double lower = payoff(slide, bracket.depth[1]);
   const double upper = payoff(slide, bracket.depth[0]);
   if (bracket.depth[0] < 0) {
-    return 1;
+    return slide->curve->stops[GOOD] ? 1 : ALMOST_ALL;
   }
   const double share =
       (wealth - bracket.price[1]) / (bracket.price[0] - bracket.price[1]);
-  return smaller(lower + share * (upper - lower), 1 - 0x1p-53);
+  return smaller(lower + share * (upper - lower), ALMOST_ALL);
 }
 
 double slide_height(const Slide *slide, double wealth) {
@@ -125,6 +128,9 @@ double slide_height(const Slide *slide, double wealth) {
 }
 
 double slide_back(const Slide *slide, double wealth) {
+  if (wealth >= 1 && !slide->curve->stops[GOOD]) {
+    return 1;
+  }
   int upper = 0;
   int lower = zero_depth(slide);
   while (lower - upper > 1) {

@@ -87,9 +87,12 @@ void study_count_against_cap(Study *study, int arm, int64_t count) {
 }
 
 void study_move_cap(Study *study, int arm, int64_t places) {
-  study->arm[arm].cap_move += places;
-  allocator_count(&study->allocator, arm, -places);
+  const bool was_full = study_room(study, arm) <= 0;
+  study->allocator.moved[arm] += places;
   study_count_against_cap(study, arm, -places);
+  if (was_full) {
+    open_arm(study, arm);
+  }
 }
 
 void study_finish(Study *study) {
@@ -101,12 +104,12 @@ static bool control_is_full(const Study *study) {
   const Design *design = study->design;
   return design->control != NO_ARM &&
          study->arm[design->control].assigned -
-                 study->arm[design->control].cap_move >=
+                 study->allocator.moved[design->control] >=
              design->control_cap;
 }
 
-/* With no one left to assign, a late arm opens early. And a study that replaces
- * the dropped goes on until its labels end it, since an outcome may yet be. */
+/* With no one left to assign, a late arm opens early. And a study goes on until
+ * its labels end it if an outcome may yet be replaced, or raise a cap. */
 static void finish_if_done(Study *study) {
   const int *labelled = study->labels.count;
   Progress *progress = &study->progress;
@@ -116,11 +119,12 @@ static void finish_if_done(Study *study) {
       (between_periods && control_is_full(study))) {
     study_finish(study);
   } else if (all_labelled || (between_periods && progress->accruing == 0)) {
-    const bool may_replace = study->design->replaces && !all_labelled;
+    const bool may_reopen =
+        (study->design->replaces || study->design->extends) && !all_labelled;
     progress->ran_out_at = progress->assigned;
     if (progress->next_entry != INT64_MAX) {
       study_admit(study);
-    } else if (!may_replace) {
+    } else if (!may_reopen) {
       study_finish(study);
     }
   }

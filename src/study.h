@@ -29,7 +29,6 @@ typedef struct {
   int64_t time;      /* assignments made when the label came */
   int64_t earned_by; /* the row whose look brought it, counted from 1 */
   int64_t replaced;  /* assignments that its cap does not count */
-  int64_t cap_move;  /* places added to its cap; see overbooking.h */
   int waiting;       /* it has yet to open */
   int paused;
 } ArmProgress;
@@ -70,7 +69,7 @@ static inline int64_t study_room(const Study *study, int arm) {
 /* The outcomes that the arm's evidence may take. */
 static inline double study_cap(const Study *study, int arm) {
   return (double)study->design->question[arm]->cap +
-         (double)study->arm[arm].cap_move;
+         (double)study->allocator.moved[arm];
 }
 
 /* Rows before this may be looked at. A study with no one left to assign waits
@@ -93,11 +92,10 @@ void study_pause(Study *study, int arm);
 /* Gives back the places of so many dropped participants. */
 void study_replace(Study *study, int arm, int64_t count);
 
-/* Counts so many of the arm's `replaced` assignments after all. If that is
- * negative, it must not have reached its cap. */
+/* Counts so many of the arm's `replaced` assignments after all. */
 void study_count_against_cap(Study *study, int arm, int64_t count);
 
-/* Adds places, or takes them off, under a cap that has not been reached. */
+/* Adds places under the arm's cap, or takes them off it. */
 void study_move_cap(Study *study, int arm, int64_t places);
 
 /* Opens the late arm whose turn is next. */

@@ -189,7 +189,7 @@ int64_t trial_room(const Trial *trial, int arm) {
   if (trial->needs.strata == 0) {
     return room;
   }
-  const int64_t left = room - own->replaced + own->cap_move;
+  const int64_t left = room - own->replaced + study->allocator.moved[arm];
   return trial->needs.strata > 1 && room > 0 ? greatest(left, 1) : left;
 }
 
@@ -336,7 +336,7 @@ void trial_close_periods(Trial *trial, bool together) {
 }
 
 static bool is_spent(const Study *study, int arm) {
-  return study->arm[arm].assigned - study->arm[arm].cap_move >=
+  return study->arm[arm].assigned - study->allocator.moved[arm] >=
          design_cap(study->design, arm);
 }
 
@@ -356,12 +356,14 @@ static bool strata_are_spent(const Trial *trial) {
 }
 
 /* A stratum's block that a label or a pause has emptied stays open until the
- * stratum's next assignment, since a log could not show any earlier end. */
+ * stratum's next assignment, since a log could not show any earlier end. For
+ * that reason too, no look that could raise a cap falls among the last. */
 void trial_move_on(Trial *trial) {
   Study *study = &trial->study;
   if (trial->needs.strata > 0) {
     if (study_is_finished(study) || strata_are_spent(trial)) {
-      trial_close_periods(trial, false);
+      trial_close_periods(trial,
+                          study->design->extends && !study_is_finished(study));
     }
   } else if (study_period_is_full(study)) {
     trial_close_period(trial, 0);

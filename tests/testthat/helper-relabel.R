@@ -2,12 +2,12 @@
 
 relabel_design <- function(cap, looks, ..., sd = 1, target = sd / 2,
                            threshold = 0, delta = 0.025, binding = TRUE,
-                           policy = policy_blocks(2)) {
+                           policy = policy_blocks(2), rule = list()) {
   gai_design(
     threshold, delta, ...,
     target = target, control = "c", max_per_arm = cap, sd = sd,
     range = if (is.null(sd)) c(0, 1) else c(-Inf, Inf), policy = policy,
-    rule = rule_optimal(looks = looks, binding = binding)
+    rule = rlang::exec(rule_optimal, looks = looks, binding = binding, !!!rule)
   )
 }
 

@@ -36,7 +36,7 @@ test_that("30 and 100 sites enrol to the total, and reach a last look", {
   looks <- look_table(trial)
   expect_identical(looks$last, rep(TRUE, 3))
   expect_equal(looks$size, as.vector(table(gai_log(trial)$arm)[looks$arm]))
-  expect_false(any(is_cut_short(looks, trial)))
+  expect_false(any(is_cut_short(looks)))
 })
 
 test_that("the total is met with ratios, own caps, pauses and late arms", {
