@@ -78,9 +78,13 @@ static void take_step(const LookPlan *plan, const Look *look,
   own->position =
       root_from(&spare, planned) + unit * (now.score - own->weighed.score);
   const double z = now.score / sqrt(now.information);
-  own->efficacy = z + (curve->efficacy - own->position) / sqrt(time);
-  own->futility = z + (curve->futility - own->position) / sqrt(time);
-  own->wealth = own->position >= curve->efficacy ? 1
+  own->efficacy = curve->stops[GOOD]
+                      ? z + (curve->efficacy - own->position) / sqrt(time)
+                      : HUGE_VAL;
+  own->futility = curve->stops[BAD]
+                      ? z + (curve->futility - own->position) / sqrt(time)
+                      : -HUGE_VAL;
+  own->wealth = curve->stops[GOOD] && own->position >= curve->efficacy ? 1
                 : own->position < slide.floor
                     ? 0
                     : brownian_read(curve->good, own->position);
@@ -91,8 +95,10 @@ static Reading weigh_step(const Design *design, int arm, NormalArm *own,
                           Curves *curves) {
   const LookPlan *plan = plan_of(design, arm);
   const Motion *motion = &plan->table.motion;
-  own->next = given->is_last ? motion->looks
-                             : schedule_next(motion, own->next, given->size);
+  Heading heading = heading_start(motion);
+  heading.next = own->next;
+  heading_pass(&heading, motion, given->size, given->is_last);
+  own->next = (int)heading.next;
   const Look look = {.size = given->size, .next = own->next};
   const Curve *curve = look_curve(plan, &look, curves);
   if (has_grown) {
@@ -107,7 +113,8 @@ static Reading weigh_step(const Design *design, int arm, NormalArm *own,
   Reading reading = NO_LABEL;
   if (own->wealth >= 1) {
     reading.log_e[GOOD] = design->log_bar[GOOD];
-  } else if (own->position < curve->futility && !is_overruled) {
+  } else if (curve->stops[BAD] && own->position < curve->futility &&
+             !is_overruled) {
     reading.log_e[BAD] = design->log_bar[BAD];
   }
   return reading;
