@@ -315,9 +315,14 @@ add_overruns <- function(parts, model, job, call) {
     part$own[usable] <- lapply_watched(part$own[usable], function(row) {
       caps <- replace(smallest, i, row$max_per_arm)
       extra <- recall(caps, overruns(caps))
-      charge_overrun(row, average_runs(lapply(extra, function(by_arm) {
+      overrun <- average_runs(lapply(extra, function(by_arm) {
         rbind(colMeans(by_arm[match(part$arms, model$arms), , drop = FALSE]))
-      })))
+      }))
+      # Two simulations' errors must not add up to more than the cap allows.
+      most <- row$max_per_arm / (1 - spec$rule$replaces * spec$dropout)
+      room <- most - c(row$expected_n_null, row$expected_n_target)
+      overrun[c("null", "target")] <- Map(min, overrun[c("null", "target")], room)
+      charge_overrun(row, overrun)
     })
     replace(part, "method", sub("exact", "mixed", part$method))
   }, parts, seq_along(parts))

@@ -13,15 +13,22 @@ test_that("the table of arms shares out delta, and leaves out the control", {
   expect_equal(exp(spec$log_bar), c(good = 50, bad = 10))
 })
 
-test_that("rules and policies answer only the questions that are asked", {
-  for (family in c("rule", "policy")) {
-    defaults <- get(paste0(family, "_defaults"))(list(title = ""))
+test_that("outcomes, rules and policies answer only what is asked", {
+  designs <- list(
+    portfolio(), portfolio(0, control = "c"),
+    portfolio(outcome = outcome_continuous(1)),
+    portfolio(0, outcome = outcome_continuous(1), control = "c")
+  )
+  for (family in c("outcome", "rule", "policy")) {
+    asked <- names(get(paste0(family, "_defaults"))(list(title = "")))
     pattern <- paste0("^", family, "_.*_kind$")
     kinds <- ls(asNamespace("goodarm"), pattern = pattern)
-    expect_gt(length(kinds), 4)
+    expect_gt(length(kinds), 2)
     for (kind in kinds) {
-      answers <- get(kind)(list(), portfolio())
-      expect_true(all(names(answers) %in% names(defaults)), label = kind)
+      for (design in designs) {
+        answers <- get(kind)(list(), resolve_design(design))
+        expect_identical(setdiff(names(answers), asked), character(), kind)
+      }
     }
   }
 })
