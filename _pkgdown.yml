@@ -31,6 +31,7 @@ reference:
       - gai_trial
       - gai_assign
       - gai_record
+      - gai_drive
       - gai_pause
       - gai_add_arm
       - gai_close

@@ -3,7 +3,7 @@
 layers <- list(
   "base", c("data", "read"), "instance", "spec", c("log", "engine"),
   c("outcome", "policy", "rule"), "design", c("trial", "import", "store"),
-  "sim", "plan", c("show", "plot"), c("planner", "goodarm")
+  "sim", c("drive", "plan"), c("show", "plot"), c("planner", "goodarm")
 )
 layers <- stats::setNames(rep(seq_along(layers), lengths(layers)), unlist(layers))
 

@@ -6,10 +6,12 @@
 # label that was overruled came after `old` assignments and `new` of the arm's
 # outcomes. Under a rule with planned looks, a closing came after `new` interim
 # looks; NA stands for all that imported data reach before their last period.
-# A pause or a closing has an `old` of 1 if it was declared blind, and of 0 if it
-# was not and the guarantee needed it to be.
+# A pause or a closing has an `old` of 1 if it was declared blind, and of 0 if
+# it was not and the guarantee needed it to be.
+# A covariate's correction has a `new` of 1 if it was applied, and otherwise 0.
 change_actions <- c(
-  "amend", "pause", "resume", "forfeit", "add", "close", "overrule", "rebalance"
+  "amend", "pause", "resume", "forfeit", "add", "close", "overrule",
+  "rebalance", "covariate"
 )
 
 # Each was made after `time` assignments.
@@ -34,7 +36,7 @@ is_sound_changes <- function(changes, trial) {
   has_columns(changes, column_types(new_changes())) && all(
     changes$arm %in% seq_along(trial$arms) | changes$action == "close",
     changes$action %in% change_actions,
-    changes$action != "amend" |
+    !changes$action %in% c("amend", "covariate") |
       changes$row >= 1 & changes$row <= count_rows(trial),
     changes$action != "overrule" | (changes$new >= 0) %in% TRUE,
     changes$time >= 0, !is.infinite(c(changes$old, changes$new))

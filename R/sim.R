@@ -229,9 +229,12 @@ split_job <- function(job, chunks) {
 # its own variables along, so workers need only the global value of each name:
 # sent as a global, a closure's value would replace that of another function.
 callback_needs <- function(problems) {
-  functions <- unlist(lapply(problems, function(problem) {
+  function_needs(unlist(lapply(problems, function(problem) {
     c(callbacks_of(problem$design$policy), callbacks_of(problem$instance))
-  }))
+  })))
+}
+
+function_needs <- function(functions) {
   needs <- search_functions(functions)
   used <- unique(unlist(lapply(needs, function(need) names(need$globals))))
   list(

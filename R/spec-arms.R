@@ -157,15 +157,8 @@ planned_arms <- function(design, arms, call = caller_env()) {
   if (is.numeric(arms) && length(arms) == 1) {
     named <- setdiff(fewest_arms(design), design$control)
     fixed <- !is.null(named_arms(design))
-    twin <- if (!fixed && has_control(design)) {
-      named[fold_spelling(named) == fold_spelling(design$control)]
-    }
-    if (length(twin) > 0) {
-      fail("argument", c(
-        "{.arg ratio} names {.val {twin}}, but the control is
-        {.val {design$control}}.",
-        i = "Spell them alike."
-      ), call = call)
+    if (!fixed && has_control(design)) {
+      check_control_spelling(design, call)
     }
     if (length(named) > arms || fixed && length(named) < arms) {
       fail("argument", c(

@@ -98,6 +98,7 @@ gai_load <- function(path, ..., policy = NULL) {
   path <- check_path(path)
   check_installed("jsonlite", "load a trial")
   trial <- read_saved(path, environment())$trial
+  caution_journal(path)
   if (!is.null(policy)) {
     policy <- check_policy(policy)
     if (!has_callback(policy) || policy$name != trial$design$policy$name) {
@@ -247,11 +248,12 @@ what_is_lacking <- function(trial, saved) {
   }
   text_ids <- is.character(trial$pages[[1]]$id) ||
     is.character(saved$pages[[1]]$id)
+  corrected <- trial$changes$row[trial$changes$action == "covariate"]
   assignments <- function(x) {
     id <- log_column(x, "id")
     c(
       list(log_column(x, "arm"), if (text_ids) as.character(id) else id),
-      lapply(logged_data(x), as_text)
+      lapply(logged_data(x), function(x) replace(as_text(x), corrected, NA))
     )
   }
   records <- function(x) {

@@ -109,6 +109,8 @@ survives_worst_case <- function(trial, state = replay(trial)) {
 #'   depend on the action:
 #'
 #'   * `"amend"`: the outcome before and after.
+#'   * `"covariate"`: `reason` begins with the values before and after. `new` is
+#'     1 if the correction was applied, and 0 if a look had used the old value.
 #'   * `"overrule"`: the futility label had come after `old` assignments in all,
 #'     and `new` of the arm's outcomes.
 #'   * `"forfeit"`: a pause cost the arm `new` places.

@@ -33,18 +33,26 @@
 #' label changes. Amend to correct mistakes, by the same standard for welcome
 #' and unwelcome values.
 #'
+#' `gai_amend()` also corrects a covariate to the value that it had before
+#' assignment. Whoever finds the mistake should not know the participant's arm.
+#' If a look has used the old value, the correction is recorded with a warning
+#' but not applied: a wrong covariate costs only power, while a look made twice
+#' would be a second chance of a label. A stratum can't be amended.
+#'
 #' @param trial A [trial][gai_trial].
 #' @param id A vector of assigned ids.
 #' @param outcome A numeric or logical vector, one per `id`, within the design's
 #'   range, and at one of its ends under [rule_optimal()]. In `gai_amend()`,
-#'   `NA` marks the outcome as lost.
+#'   `NA` marks the outcome as lost, and with `data` it may be left out.
 #' @param ... Must be empty.
 #' @param missing A string: what an `NA` outcome means. `"pending"` leaves that
 #'   id as it is, and `"error"` refuses it. `"worst_case"` or `"drop"`,
 #'   whichever the design's `lost` is, records it as lost.
 #' @param arm Optionally, the arm that your records show for each `id`. It is an
 #'   error if that is not the arm assigned.
-#' @param reason A string: why the outcome is corrected.
+#' @param reason A string: why the value is corrected.
+#' @param data Optionally, a data frame with a row per `id`, and the corrected
+#'   values of one or more of the design's `covariates`.
 #' @inheritParams suspicions
 #' @return The new trial.
 #' @family trials
@@ -86,17 +94,26 @@ gai_record <- function(trial, id, outcome, ...,
 
 #' @rdname gai_record
 #' @export
-gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL) {
+gai_amend <- function(trial, id, outcome, reason, ..., accept = NULL,
+                      data = NULL) {
   call <- environment()
   check_no_dots(...)
   accept <- check_accept(accept)
   trial <- check_trial(trial)
   check_individual(trial)
   rows <- find_rows(trial, id)
-  outcome <- check_row_outcomes(outcome, rows, trial, refuse_na = FALSE, accept)
+  if (is.null(data) || !missing(outcome)) {
+    outcome <- check_row_outcomes(outcome, rows, trial, FALSE, accept)
+  }
   reason <- check_string(reason)
   id <- log_column(trial, "id", rows)
   check_distinct_ids(id, "id", call)
+  if (!is.null(data)) {
+    trial <- refresh(amend_covariates(trial, rows, data, reason, call))
+  }
+  if (missing(outcome)) {
+    return(trial)
+  }
   check_rows(
     id, !is_pending(trial, rows), "id", "still pending", call,
     hint = "Use {.fn gai_record} for a first outcome."

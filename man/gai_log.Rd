@@ -40,6 +40,8 @@ guarantee \link[=gai_pause]{does not cover}, and otherwise \code{NA}. \code{old}
 depend on the action:
 \itemize{
 \item \code{"amend"}: the outcome before and after.
+\item \code{"covariate"}: \code{reason} begins with the values before and after. \code{new} is
+1 if the correction was applied, and 0 if a look had used the old value.
 \item \code{"overrule"}: the futility label had come after \code{old} assignments in all,
 and \code{new} of the arm's outcomes.
 \item \code{"forfeit"}: a pause cost the arm \code{new} places.
@@ -65,6 +67,7 @@ Other trials:
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
 \code{\link{gai_close}()},
+\code{\link{gai_drive}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -15,7 +15,7 @@ gai_record(
   accept = NULL
 )
 
-gai_amend(trial, id, outcome, reason, ..., accept = NULL)
+gai_amend(trial, id, outcome, reason, ..., accept = NULL, data = NULL)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
@@ -24,7 +24,7 @@ gai_amend(trial, id, outcome, reason, ..., accept = NULL)
 
 \item{outcome}{A numeric or logical vector, one per \code{id}, within the design's
 range, and at one of its ends under \code{\link[=rule_optimal]{rule_optimal()}}. In \code{gai_amend()},
-\code{NA} marks the outcome as lost.}
+\code{NA} marks the outcome as lost, and with \code{data} it may be left out.}
 
 \item{...}{Must be empty.}
 
@@ -38,7 +38,10 @@ error if that is not the arm assigned.}
 \item{accept}{Optionally, a character vector: the kinds of
 \link[=suspicions]{warning about data} not to give.}
 
-\item{reason}{A string: why the outcome is corrected.}
+\item{reason}{A string: why the value is corrected.}
+
+\item{data}{Optionally, a data frame with a row per \code{id}, and the corrected
+values of one or more of the design's \code{covariates}.}
 }
 \value{
 The new trial.
@@ -77,6 +80,12 @@ An amendment replays the trial as if the new value had been recorded in the
 first place. The assignments stay as they were, and there is a warning if a
 label changes. Amend to correct mistakes, by the same standard for welcome
 and unwelcome values.
+
+\code{gai_amend()} also corrects a covariate to the value that it had before
+assignment. Whoever finds the mistake should not know the participant's arm.
+If a look has used the old value, the correction is recorded with a warning
+but not applied: a wrong covariate costs only power, while a look made twice
+would be a second chance of a label. A stratum can't be amended.
 }
 \examples{
 trial <- gai_trial(gai_design(0.5), arms = c("low", "high"), seed = 1)
@@ -93,6 +102,7 @@ Other trials:
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
 \code{\link{gai_close}()},
+\code{\link{gai_drive}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -90,6 +90,7 @@ Other trials:
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
 \code{\link{gai_close}()},
+\code{\link{gai_drive}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -23,7 +23,8 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(looks, 2),        ROUTINE(look_ends, 2),
     ROUTINE(log_rank, 1),     ROUTINE(cohort, 2),
     ROUTINE(standardise, 1),  ROUTINE(normal_replay, 2),
-    ROUTINE(critical_z, 1),   {NULL, NULL, 0}};
+    ROUTINE(critical_z, 1),   ROUTINE(drive, 2),
+    {NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

@@ -84,6 +84,7 @@ SEXP goodarm_simulate(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
 SEXP goodarm_cost(SEXP design_spec, SEXP instance_spec);
 SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec);
 SEXP goodarm_replay(SEXP design_spec, SEXP job_spec);
+SEXP goodarm_drive(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_secret_seed(void);
 SEXP goodarm_find_id(SEXP job_spec);
 SEXP goodarm_e_process(SEXP design_spec, SEXP data);

@@ -21,6 +21,15 @@ enum {
   NEW_FILLS
 };
 
+static SEXP new_state(void) {
+  const char *names[] = {"arms",           "finished_at", "open_from",
+                         "one_line",       "checkpoint",  "trace",
+                         "blocks",         "looks",       "new_cap_moves",
+                         "next_cap_moves", "new_arm",     "new_probability",
+                         "new_opens",      "new_fills",   ""};
+  return Rf_mkNamed(VECSXP, names);
+}
+
 static SEXP pack_labels(const Trial *trial) {
   enum {
     LABEL,
@@ -164,12 +173,7 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
   replay.room = count_field(job_spec, "assign", 0, INT_MAX);
-  const char *names[] = {"arms",           "finished_at", "open_from",
-                         "one_line",       "checkpoint",  "trace",
-                         "blocks",         "looks",       "new_cap_moves",
-                         "next_cap_moves", "new_arm",     "new_probability",
-                         "new_opens",      "new_fills",   ""};
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  SEXP out = PROTECT(new_state());
   if (flag_field(job_spec, "trace")) {
     start_trace(&replay, out);
   }
@@ -193,4 +197,46 @@ SEXP goodarm_replay(SEXP design_spec, SEXP job_spec) {
                  Rf_ScalarLogical(trial_shares_one_line(&trial)));
   UNPROTECT(1);
   return out;
+}
+
+/* Assigns the rest of a batch, but at most `most`, and records the outcomes
+ * that job$step returns for them. False if it made no assignment, or got NULL.
+ */
+static bool take_step(Trial *trial, int64_t most, SEXP job_spec) {
+  const Design *design = trial->study.design;
+  const int64_t first = trial->study.progress.assigned;
+  SEXP state = PROTECT(new_state());
+  assign_more(trial, least(design->batch - first % design->batch, most),
+              job_spec, state);
+  SET_VECTOR_ELT(state, ARMS, pack_labels(trial));
+  SET_VECTOR_ELT(state, PLACES, pack_blocks(&trial->study.allocator));
+  const int64_t made = trial->study.progress.assigned - first;
+  SEXP call = PROTECT(Rf_lang2(field(job_spec, "step"), state));
+  SEXP outcomes = PROTECT(made > 0 ? Rf_eval(call, R_BaseEnv) : R_NilValue);
+  const bool goes_on = TYPEOF(outcomes) == REALSXP && XLENGTH(outcomes) == made;
+  for (int64_t i = 0; goes_on && i < made; i++) {
+    trial_record(trial, first + i,
+                 scale_value(&design->scale, REAL_ELT(outcomes, i)));
+  }
+  trial_move_on(trial);
+  UNPROTECT(3);
+  return goes_on;
+}
+
+/* Goes on from a log with no strata for up to job$assign assignments. It
+ * returns nothing, since job$step sees them all. */
+SEXP goodarm_drive(SEXP design_spec, SEXP job_spec) {
+  const Design design = unpack_design(design_spec);
+  Replay replay = unpack_replay(job_spec, &design);
+  replay.room = count_field(job_spec, "assign", 0, INT_MAX);
+  replay.records_more = true;
+  check_replay(&replay);
+  Trial trial;
+  replay_run(&replay, &trial, &R_HOST);
+  const int64_t end = trial.study.progress.assigned + replay.room;
+  bool goes_on = true;
+  while (goes_on) {
+    goes_on = take_step(&trial, end - trial.study.progress.assigned, job_spec);
+  }
+  return R_NilValue;
 }

@@ -259,8 +259,8 @@ static History size_history(const Replay *replay, const bool *ends,
                             int64_t largest_period) {
   const Log *log = &replay->log;
   History history = replay->history;
-  history.members = (log->page->successes ? 2 : 1) * log->rows + 1;
-  history.outcomes = log->rows;
+  history.outcomes = log->rows + (replay->records_more ? replay->room : 0);
+  history.members = (log->page->successes ? 2 : 1) * history.outcomes + 1;
   history.largest = largest_period + block_capacity(replay->design);
   int64_t period = 0;
   for (int64_t row = 0; log->page->size && row < log->rows; row++) {

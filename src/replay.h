@@ -26,6 +26,7 @@ typedef struct {
   bool takes_every_row; /* and so no shortcut, as the last two need */
   Window window;        /* the checkpoint's, or empty if that is of no use */
   int64_t room;         /* for this many more assignments */
+  bool records_more;    /* and for their outcomes */
   double *trace[SIDES]; /* optional; see Weighing */
   int64_t *finished;    /* optional; see Trial */
 } Replay;

@@ -119,3 +119,49 @@ test_that("honest covariates draw a warning in under 1% of studies", {
   })
   expect_lt(mean(alarms), 0.01)
 })
+
+test_that("a covariate is amended until a look has used it, then recorded", {
+  design <- relabel_design(
+    20, 2, sd = 8, covariates = "before", strata = "site", lost = "drop",
+    binding = FALSE
+  )
+  clean <- pressures()
+  typed <- clean
+  typed$before[c(3, 38)] <- c(1520, NA)
+  enrolled <- function(data) {
+    gai_assign(gai_trial(design, c("c", "a"), seed = 1), data = data)
+  }
+  record <- function(trial, id) {
+    gai_record(trial, id, clean$outcome[id], accept = "spread")
+  }
+  amend <- function(trial, id, data = clean[id, ]) {
+    gai_amend(trial, id, reason = "Checked", data = data)
+  }
+  early <- amend(record(enrolled(typed), 1:5), c(3, 38))
+  expect_identical(
+    look_table(record(early, 1:40)), look_table(record(enrolled(clean), 1:40))
+  )
+
+  looked <- record(enrolled(typed), 1:32)
+  expect_warning(
+    late <- amend(looked, c(3, 38)), "id \"3\"",
+    class = "goodarm_warning_covariate"
+  )
+  expect_identical(look_table(late), look_table(looked))
+  expect_identical(gai_log(late)$before[c(3, 38)], c(1520, clean$before[[38]]))
+  changes <- gai_log(late, type = "changes")
+  changes <- changes[changes$action == "covariate", ]
+  expect_identical(changes$new, c(0, 1))
+  expect_match(changes$reason[[1]], "^before from 1520 to .*: Checked$")
+
+  expect_refused(amend(looked, 3, clean[5, ]), "data", "stratum")
+  expect_refused(amend(looked, 3, clean[3, 1:2]), "argument", "covariates")
+  expect_refused(amend(looked, 3, clean[1:2, ]), "argument", "row")
+  expect_refused(amend(looked, 3, data.frame(before = "high")), "data")
+  skip_if_not_installed("jsonlite")
+  path <- local_trial_path()
+  gai_save(looked, path)
+  gai_save(late, path)
+  expect_identical(gai_load(path)$changes, late$changes)
+  expect_refused(gai_save(looked, path), "conflict")
+})

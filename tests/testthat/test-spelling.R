@@ -121,3 +121,20 @@ test_that("honest strata and ids draw a warning in under 1% of studies", {
   })
   expect_lt(mean(ids), 0.01)
 })
+
+test_that("a misspelt control in `ratio` is not planned as another arm", {
+  arms_with <- function(name, arms = 2) {
+    policy <- policy_blocks(ratio = stats::setNames(2, name))
+    planned_arms(portfolio(0, control = "placebo", policy = policy), arms, NULL)
+  }
+  for (name in c("Placebo ", "placbo", "palcebo", "placeboo")) {
+    expect_refused(arms_with(name), "argument", "ratio")
+  }
+  for (name in c("control", "pbo", "plasibo")) {
+    expect_warning(arms_with(name), class = "goodarm_warning_spelling")
+  }
+  for (name in c("placebo", "drug", "prednisone", "p2")) {
+    expect_length(expect_no_warning(arms_with(name)), 3)
+  }
+  expect_length(arms_with("placbo", c("placbo", "drug")), 3)
+})
