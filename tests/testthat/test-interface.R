@@ -71,6 +71,7 @@ good_calls <- function() {
     gai_split = list(trial = trial, n = 10), gai_table = list(trial = trial),
     instance_normal = list(means = 0, sd = 1),
     outcome_continuous = list(sd = 1),
+    gai_drive = list(trial = trial, measure = function(arm) 1, max_n = 20),
     gai_exact = both, gai_labels = list(x = trial),
     gai_load = list(path = "saved.json"), gai_log = list(trial = trial),
     gai_lower_bound = both, gai_methods = list(threshold = 0.5),
