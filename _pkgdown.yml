@@ -25,7 +25,7 @@ reference:
       - gai_exact
       - gai_lower_bound
   - title: Simulation
-    contents: [gai_simulate, summary.gai_sims, gai_compare]
+    contents: [gai_simulate, summary.gai_sims, gai_compare, rule_custom]
   - title: Running a trial
     contents:
       - gai_trial

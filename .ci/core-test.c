@@ -25,7 +25,7 @@ static void simulate(const char *policy, const char *rule, int batch,
   static const double mean[ARMS] = {0.1, 0.4, 0.4, 0.5, 0.7};
   static const double no_shift[ARMS] = {0};
   static const double parameter[] = {1, 1};
-  static const double rule_parameter[] = {0.9, 1};
+  static const double rule_parameter[] = {0.9, 0};
   const Host host = {.allocate = allocate};
   Shape shape[ARMS];
   Question question = {.cap = 6000};
@@ -39,8 +39,13 @@ static void simulate(const char *policy, const char *rule, int batch,
                    .control = NO_ARM,
                    .question = asked,
                    .scale = {.span = 1, .highest = 1, .bounded = true},
-                   .policy = {policy_find(policy), parameter, 1, ARMS, 0.5,
-                              no_shift, mean, NULL},
+                   .policy = {.kind = policy_find(policy),
+                              .parameter = parameter,
+                              .parameters = 1,
+                              .compared = ARMS,
+                              .threshold = 0.5,
+                              .shift = no_shift,
+                              .truth = mean},
                    .n_good = ARMS,
                    .max_n = 20000,
                    .batch = batch,

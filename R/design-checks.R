@@ -171,7 +171,7 @@ check_target <- function(spec, arms, call) {
   }
   nulls <- null_contrasts(spec, arms)
   wrong <- match(TRUE, nulls$bad <= nulls$good)
-  if (!is.na(wrong)) {
+  if (seeks_effect(spec) && !is.na(wrong)) {
     fail("argument", c(
       "{.arg target} must be {good_side(spec)} {.arg threshold}, since
       {spec$direction} means are good.",
@@ -180,7 +180,8 @@ check_target <- function(spec, arms, call) {
         "{by_arm(spec$target, arms)[[wrong]]} is not {good_side(spec)}
         {by_arm(spec$threshold, arms)[[wrong]]}."
       ),
-      i = "Move the target, or change {.arg direction}."
+      i = "Move the target, or change {.arg direction}. It may also be the same
+        as {.arg threshold} for every arm."
     ), call = call)
   }
 }
@@ -188,12 +189,15 @@ check_target <- function(spec, arms, call) {
 check_budget_rule <- function(spec, call) {
   rule <- spec$rule
   lacking <- c(
-    target = !has_target(spec),
+    target = !seeks_effect(spec),
     max_per_arm = any(is.infinite(spec$max_per_arm))
   )
   if (rule$needs_budget && any(lacking)) {
     fail("argument", c(
       "The {rule$title} rule needs {.arg {names(which(lacking))}}.",
+      x = if (has_target(spec) && lacking[["target"]]) {
+        "The target must lie beyond the threshold."
+      },
       i = "It aims to tell the threshold from a target within a cap on each arm.
         Start with any cap: {.fn gai_budget} finds the smallest that works."
     ), call = call)

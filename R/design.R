@@ -17,6 +17,12 @@
 #' `beta`. Between the two, neither label is wrong. [gai_budget()] finds the cap
 #' that also gives such an arm the power `1 - beta` to be labelled good.
 #'
+#' @section Is any arm good?:
+#' If one good arm will do, set `n_good = 1` and make `target` the same as
+#' `threshold`. The answer "none" is then wrong with a chance of at most `beta`,
+#' however many arms there are, so bad arms are ruled out sooner. The chance of
+#' any wrong answer is at most `delta + beta`. See `vignette("research")`.
+#'
 #' @section A control:
 #' With `control`, the threshold, target and margin are differences from the
 #' control's mean. A threshold of 0 asks for superiority, one on the better side
@@ -113,8 +119,8 @@
 #' @param min_prob A number: every open arm has at least this chance at every
 #'   assignment. At most one over the number of arms.
 #' @param target `NULL`, a number beyond the threshold, or numbers named by arm:
-#'   the mean that would be worth having. `bad` then means short of it. Not with
-#'   `margin`.
+#'   the mean that would be worth having. `bad` then means short of it. It may
+#'   also be the same as `threshold`, for every arm. Not with `margin`.
 #' @param beta A number between 0 and 1: with a `target`, the largest chance
 #'   that an arm which reaches it is labelled bad.
 #' @param max_per_arm A whole number or `Inf`, or such numbers named by arm: no
@@ -322,13 +328,21 @@ check_designs <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_named_list(x, "gai_design", check_design, name_of, arg, call)
 }
 
-check_real_data <- function(design, call = caller_env()) {
+# A `simulated` trial knows the true means, but is otherwise like a real one.
+check_real_data <- function(design, call = caller_env(),
+                            parts = c("policy", "rule"), simulated = FALSE) {
   spec <- specify(design, call = call)
-  for (part in c("policy", "rule")) {
-    if (spec[[part]]$needs_truth) {
+  for (part in parts) {
+    obstacle <- if (spec[[part]]$needs_truth && !simulated) {
+      "It needs the true means, which only a simulation knows."
+    } else {
+      spec[[part]]$real_data_obstacle
+    }
+    if (!is.null(obstacle)) {
       fail("guarantee", c(
-        "The {design[[part]]$title} {part} can't be used with real data.",
-        i = "It needs the true means, which only a simulation knows."
+        "The {design[[part]]$title} {part} can't be used
+        {if (simulated) 'in a trial' else 'with real data'}.",
+        i = obstacle
       ), call = call)
     }
   }

@@ -26,6 +26,10 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
       good = parameters("good"), bad = parameters("bad")
     )
   })
+  if (has_callback(spec$rule)) {
+    questions <- Map(c, questions[arms$setting], rule_callbacks(spec, call))
+    arms$setting <- seq_along(questions)
+  }
   # Policies see every arm as if it had the first arm's threshold.
   thresholds <- snap(to_contrast(by_arm(spec$threshold, arms$name), spec))
   thresholds <- spec$outcome$null_score(thresholds)
@@ -36,7 +40,8 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
       "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range",
       "totals"
     )],
-    spec$outcome$unit, spec[c("multipliers", "errors")],
+    spec$outcome$unit, spec$outcome["subgaussian"],
+    spec[c("multipliers", "errors")],
     list(
       arms = nrow(arms), control = sum(which(arms$control)),
       policy = spec$policy$name,

@@ -19,7 +19,7 @@ outcome_bounded_kind <- function(args, spec) {
   binary <- function() c(answers, binary_answers(spec))
   c(answers, list(
     narrow = function(values) if (all(values %in% spec$range)) binary(),
-    planned_as = if (has_target(spec) && is.null(spec$sd)) binary(),
+    planned_as = if (seeks_effect(spec) && is.null(spec$sd)) binary(),
     # An `sd` about as large as a binary outcome's is taken to describe one.
     model = function(means) {
       spreads <- !is.null(spec$sd) &&

@@ -1,10 +1,12 @@
-# Outcomes with no bounds, which are squashed around the value tested.
+# Outcomes with no bounds, which are squashed around the value tested unless
+# their SD is known.
 
 #' @rdname outcomes
 #' @export
-outcome_continuous <- function(sd) {
-  sd <- check_sd(sd)
-  new_outcome("continuous", "continuous", list(sd = sd), c(-Inf, Inf), sd)
+outcome_continuous <- function(sd, known = FALSE) {
+  args <- list(sd = check_sd(sd))
+  args$known <- if (check_flag(known)) TRUE
+  new_outcome("continuous", "continuous", args, c(-Inf, Inf), args$sd)
 }
 
 # They are squashed on this many guessed SDs. Saved trials replay with it, so it
@@ -13,10 +15,11 @@ squash_sds <- 1.5
 
 outcome_continuous_kind <- function(args, spec) {
   sd <- spec$sd
-  width <- squash_sds * sd * sqrt(1 + has_control(spec))
+  known <- isTRUE(args$known)
+  width <- (if (known) 2 else squash_sds) * sd * sqrt(1 + has_control(spec))
   scale <- new_scale(0, sign(diff(scale_ends(spec))) * width)
   finite <- is.finite(spec$range)
-  list(
+  c(list(
     reach = max(abs(spec$threshold)) + 3 * sd, review_shape = suspect_shape,
     unit = scale, contrast = scale,
     null_score = function(null) rep(0.5, length(null)),
@@ -76,7 +79,7 @@ outcome_continuous_kind <- function(args, spec) {
       }
     },
     fixed_test = z_test(), approximate_test = z_test()
-  )
+  ), if (known) known_sd_answers(spec, width))
 }
 
 # The mean by which a score exceeds a half, or the mean of a power of that, if

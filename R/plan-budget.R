@@ -207,9 +207,10 @@ budget_total <- function(parts, tables, model, method, arms, cap) {
 }
 
 check_has_target <- function(design, call = caller_env()) {
-  if (!has_target(design)) {
+  if (!seeks_effect(design)) {
     fail("argument", c(
-      "{.arg design} needs a {.arg target}: the mean at which to have power.",
+      "{.arg design} needs a {.arg target} beyond its threshold: the mean at
+        which to have power.",
       i = "Set one in {.fn gai_design}, or use {.fn gai_sample_size}."
     ), call = call)
   }

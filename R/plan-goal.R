@@ -39,7 +39,7 @@ goal_obstacle <- function(problem, goal) {
   stuck <- is.infinite(pulls_per_arm(spec, problem$instance))[needed]
   good <- sum(goal_arms(problem, "all_good"))
   measure <- name_contrast(spec)
-  if (!any(needed) && goal == "all_good" && has_target(spec)) {
+  if (!any(needed) && goal == "all_good" && seeks_effect(spec)) {
     sprintf("No arm has a %s that reaches the target.", measure)
   } else if (!any(needed)) {
     sprintf(

@@ -307,7 +307,7 @@ planned_seconds <- function(design, arms, baseline = NULL, budget = FALSE,
     model <- single_arm_model(model)
     model <- with_cap(model, starting_cap(model))
   }
-  problem <- by_look_totals(model_problem(model, has_target(design)))
+  problem <- by_look_totals(model_problem(model, seeks_effect(design)))
   if (choose_method("auto", problem, "operating", Inf, call) == "exact") {
     return(0)
   }

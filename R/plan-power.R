@@ -55,7 +55,7 @@ gai_power <- function(design, instance, n, ...,
     curve <- power_curve(problem, n, goal, method, job, call)
     new_table(!!!problem$names, n = n, !!!curve, goal = goal)
   }))
-  targeted <- vapply(problems, function(p) has_target(p$design), NA)
+  targeted <- vapply(problems, function(p) seeks_effect(p$design), NA)
   limits <- lapply(problems, describe_power_limits, n, goal)
   common <- Reduce(intersect, limits)
   own <- Map(function(problem, limits) {

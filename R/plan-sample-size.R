@@ -60,7 +60,7 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
     lapply(plans, `[[`, "obstacle"), vapply(problems, problem_title, ""), call
   )
   table <- bind_tables(lapply(plans, `[[`, "row"))
-  targeted <- vapply(problems, function(p) has_target(p$design), NA)
+  targeted <- vapply(problems, function(p) seeks_effect(p$design), NA)
   several <- length(plans) > 1
   brief <- as_paragraphs(c(
     sprintf(
@@ -361,10 +361,10 @@ describe_sample_size <- function(plan, problem, job, several) {
     sprintf(
       "Up to %s in all give %s power for %s with no wrong label so far (%s).",
       count_of(row$n, "assignment"), format_percent(row$power, 7),
-      describe_goal(row$goal, has_target(design)),
+      describe_goal(row$goal, seeks_effect(design)),
       if (row$method == "exact") "calculated exactly" else source
     ),
-    describe_target_errors(has_target(design)), "The expected sample size is",
+    describe_target_errors(seeks_effect(design)), "The expected sample size is",
     expected(row$expected_full_n, row$expected_full_se)
   ), c(
     if (round(row$expected_n) < round(row$expected_full_n)) {

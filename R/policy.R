@@ -17,7 +17,9 @@
 #' number of the assignment. Ties go to the arm with the fewest assignments,
 #' and then by an order drawn at random for each run. Where thresholds differ,
 #' each mean is measured from its own. With a control or with no bounds, the
-#' mean is that of the scores on which the test for good bets.
+#' mean is that of the scores on which the test for good bets. With a
+#' [known SD][outcomes] \eqn{\sigma}, the scale is that on which \eqn{\sigma} is
+#' a half, so each bonus below is multiplied by \eqn{2 \sigma}.
 #'
 #' * `policy_moss()`, the paper's choice, finds a good arm early and keeps
 #'   regret low:
@@ -28,7 +30,8 @@
 #' * `policy_apt_g()`: \eqn{-\sqrt{n} |\xi - \hat\mu|}.
 #' * `policy_apgai()`, after Jourdan and Reda: \eqn{\sqrt{n} (\hat\mu - \xi)}.
 #' * `policy_thompson()`: a draw from the beta distribution whose shapes are one
-#'   plus the known successes and one plus the known failures.
+#'   plus the known successes and one plus the known failures. With a known SD
+#'   it is from a normal posterior, whose prior is one outcome at the threshold.
 #' * `policy_uniform()`: the arm with the fewest assignments.
 #' * `policy_oracle()`: the arm with the best true mean, with no opening round.
 #'   It is a benchmark for simulations.
@@ -73,6 +76,22 @@
 #' large batches, long delays or a larger `n_good`, and it does not shorten the
 #' time to label every arm. The guarantee does not rest on the prior.
 #'
+#' @section A policy of your own:
+#' `choose` is called once each arm has been pulled. Its data frame has the
+#' columns `arm`, `open`, `assigned`, `n` (known outcomes), `mean`,
+#' `log_e_good`, `log_e_bad` and `variance`. The mean is `NA` with no outcome,
+#' and the variance with fewer than two. With a control, `n` counts pairs and
+#' `mean` is their difference, but `variance` is still that of the arm's own
+#' outcomes. With no bounds and no known SD, `mean` is a centre that discounts
+#' outlying values.
+#'
+#' If `choose` has a later argument called `state`, with no default, that gets
+#' an environment in which to keep anything between calls. It is empty at the
+#' start of each run. Such a policy is only for simulations.
+#'
+#' R's generator is seeded before each call, so a random choice follows the seed
+#' of the trial or simulation.
+#'
 #' @param spread `NULL`, or a positive number: a guess of how far the arms'
 #'   means lie from the threshold, on the outcome's scale. `NULL` takes a sixth
 #'   of an outcome's SD: 0.083 at a threshold of 50%, and 0.028 at 3%. A guess
@@ -87,13 +106,8 @@
 #'   `c(placebo = 2)` gives the control twice as many participants as each arm,
 #'   and the tests use them all. `max_per_arm` remains the cap of each arm but
 #'   the control.
-#' @param choose A function of one data frame, which has a row per arm with
-#'   `arm`, `open`, `assigned`, `n` (known outcomes), `mean` (`NA` if there is
-#'   none), `log_e_good` and `log_e_bad`. It returns the name or the row number
-#'   of an open arm. With a control, `n` counts pairs and `mean` is their
-#'   difference; with no bounds it is a centre that discounts outlying values.
-#'   R's generator is seeded before each call, so a random
-#'   choice follows the seed of the trial or simulation.
+#' @param choose A function of a data frame with a row per arm. It returns the
+#'   name or the row number of an open arm. See "A policy of your own".
 #' @return A policy, of class `gai_policy`, for [gai_design()].
 #' @family designs
 #' @examples
@@ -297,5 +311,10 @@ policy_custom <- function(choose) {
 }
 
 policy_custom_kind <- function(args, spec) {
-  list(adapts = NA, randomises = TRUE, logs_chances = FALSE)
+  list(
+    adapts = NA, randomises = TRUE, logs_chances = FALSE,
+    real_data_obstacle = if (!is.null(args) && keeps_state(args$choose)) {
+      "It keeps a {.arg state}, which a trial's log does not hold."
+    }
+  )
 }

@@ -8,8 +8,12 @@ bets_fields <- function(spec, most) {
   c(
     Beta = if (has_target(spec)) {
       paste0(
-        format_percent(spec$beta, 7),
-        ", which bounds the chance of futility at the target"
+        format_percent(spec$beta, 7), ", which bounds ",
+        if (seeks_effect(spec)) {
+          "the chance of futility at the target"
+        } else {
+          "each good arm's chance of being labelled bad"
+        }
       )
     },
     Rule = describe_part(spec$rule)
@@ -88,12 +92,23 @@ define_excess <- function(spec) {
     } else {
       "The evidence is updated after each outcome x, in order of assignment."
     },
-    sprintf(
-      "In the test for %s, x has the excess e = %s, with t = %s. The lowest
-      possible excess is -r, with r = %s.", names(reach), excess,
-      vapply(nulls, describe_each_arm, "", spec),
-      vapply(reach, describe_each_arm, "", spec)
-    )
+    paste0(sprintf(
+      "In the test for %s, x has the excess e = %s, with t = %s.", names(reach),
+      excess, vapply(nulls, describe_each_arm, "", spec)
+    ), if (!spec$outcome$subgaussian) {
+      sprintf(
+        " The lowest possible excess is -r, with r = %s.",
+        vapply(reach, describe_each_arm, "", spec)
+      )
+    })
+  )
+}
+
+# What the stake b makes of one unit of evidence.
+define_product <- function(spec) {
+  paste(
+    "product of the factors",
+    if (spec$outcome$subgaussian) "exp(b e - b^2 / 8)" else "1 + b e"
   )
 }
 

@@ -4,6 +4,7 @@
 bets_answers <- function(spec, ignores_order = FALSE) {
   list(
     ignores_order = ignores_order, takes_counts = ignores_order,
+    takes_known_sd = TRUE,
     table_obstacle = count_obstacle(spec, if (!ignores_order) {
       paste(
         "The", spec$rule$title, "rule depends on the order of the outcomes.",
@@ -23,15 +24,17 @@ bets_answers <- function(spec, ignores_order = FALSE) {
     pulls = betting_pulls(), extra_nanoseconds = 30 * has_control(spec),
     claim = claim_on_mean, fields = bets_fields,
     describe_between = function(spec) {
-      if (spec$margin > 0 || has_target(spec)) {
+      if (spec$margin > 0 || seeks_effect(spec)) {
         "Between the two values, neither decision is wrong."
       }
     },
     describe_beta = function(spec) {
-      sprintf(
+      sprintf(if (seeks_effect(spec)) {
         "An arm at or beyond the target has at most a %s chance of stopping for
-        futility.", format_percent(spec$beta, 7)
-      )
+        futility."
+      } else {
+        "Each good arm has at most a %s chance of being labelled bad."
+      }, format_percent(spec$beta, 7))
     },
     describe_errors = function(spec) {
       "The evidence is an e-value: for a wrong label, it has at most a 1 in k
@@ -42,8 +45,15 @@ bets_answers <- function(spec, ignores_order = FALSE) {
     },
     describe_table = describe_count_table,
     describe_worst_case = function(spec) {
-      "A lost outcome counts as the worst possible result in the test for good,
-      and as the best possible result in the test for bad."
+      if (spec$outcome$subgaussian) {
+        sprintf(
+          "A lost outcome counts as %s SDs short of the value tested in the test
+          for good, and as far beyond it in the test for bad.", lost_sds
+        )
+      } else {
+        "A lost outcome counts as the worst possible result in the test for
+        good, and as the best possible result in the test for bad."
+      }
     },
     assumptions = bets_assumptions
   )

@@ -25,13 +25,15 @@ rule_deadline_kind <- function(args, spec) {
     },
     define_test = function(spec) {
       values <- describe_parameters(spec, "good")
+      known <- spec$outcome$subgaussian
       c(define_excess(spec), sprintf(
-        "The evidence is the product of the factors 1 + b e. Each stake b is set
-        before its outcomes are seen, from the earlier excesses, the evidence so
-        far and the outcomes left, and is at most 0.99 / r. It is defined by %s,
-        with cap = %s, alpha = %s, beta = %s, gap = %s, variance = %s and
-        squashed = %s.", cite_script("deadline"), values[[1]], values[[2]],
-        values[[3]], values[[4]], values[[5]], !is_bounded(spec)
+        "The evidence is the %s. Each stake b is set before its outcomes are
+        seen, from the earlier excesses, the evidence so far and the outcomes
+        left%s. It is defined by %s, with cap = %s, alpha = %s, beta = %s,
+        gap = %s, variance = %s and %s.", define_product(spec),
+        if (known) "" else ", and is at most 0.99 / r", cite_script("deadline"),
+        values[[1]], values[[2]], values[[3]], values[[4]], values[[5]],
+        if (known) "r = Inf" else paste("squashed =", !is_bounded(spec))
       ))
     }
   ))

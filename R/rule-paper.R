@@ -14,15 +14,27 @@ rule_plugin <- function(truncation = 0.98, prior_n = 1, sides = 2) {
 rule_plugin_kind <- function(args, spec) {
   c(bets_answers(spec), list(
     sides = args$sides, pulls = betting_pulls(args$truncation, args$prior_n),
+    parameters = function(...) c(largest_loss(args, spec), args$prior_n),
     define_test = function(spec) {
+      count <- sprintf("(n + %s)", format_setting(args$prior_n))
       c(define_excess(spec), sprintf(
-        "The evidence is the product of the factors 1 + b e. If the n earlier
-        excesses add up to S, the stake b is S / ((n + %s) r (1 - r)), kept
-        between 0 and %s / r.",
-        format_setting(args$prior_n), format_setting(args$truncation)
+        "The evidence is the %s. If the n earlier excesses add up to S, the
+        stake b is %s.", define_product(spec), if (spec$outcome$subgaussian) {
+          sprintf("4 S / %s, or 0 if that is negative", count)
+        } else {
+          sprintf(
+            "S / (%s r (1 - r)), kept between 0 and %s / r",
+            count, format_setting(args$truncation)
+          )
+        }
       ))
     }
   ))
+}
+
+# With a known SD no stake can lose everything, so none is truncated.
+largest_loss <- function(args, spec) {
+  if (spec$outcome$subgaussian) Inf else args$truncation
 }
 
 #' @rdname rules
@@ -39,10 +51,14 @@ rule_oracle_kind <- function(args, spec) {
   c(bets_answers(spec, ignores_order = TRUE), list(
     sides = args$sides, pulls = betting_pulls(args$truncation),
     needs_truth = TRUE,
+    parameters = function(spec, arm, side, boundaries) {
+      null <- arm[[paste0("null_", side)]]
+      c(largest_loss(args, spec), spec$outcome$null_score(null) - null)
+    },
     check_design = function(spec, call) {
       if (has_control(spec)) {
         fail_not_binary(spec, "differences from a control", call)
-      } else if (!is_bounded(spec)) {
+      } else if (!is_bounded(spec) && !spec$outcome$subgaussian) {
         fail_not_binary(spec, "unbounded outcomes with no control", call)
       }
     }

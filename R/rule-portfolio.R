@@ -17,11 +17,18 @@ rule_portfolio_kind <- function(args, spec) {
     pulls = betting_pulls(resolution = 3e-4), parameters = favoured_gap,
     define_test = function(spec) {
       gaps <- sapply(c("good", "bad"), describe_parameters, spec = spec)
+      script <- if (spec$outcome$subgaussian) "mixture" else "portfolio"
       c(
         define_excess(spec),
-        "The evidence is a weighted mean, over 16 fixed fractions f, of the
-        product of the factors 1 + f e / r. The fractions and their weights are
-        defined by", paste0(cite_script("portfolio"), if (is.character(gaps)) {
+        if (spec$outcome$subgaussian) {
+          sprintf("The evidence is a weighted mean, over 32 fixed stakes b, of
+            the %s. The stakes", define_product(spec))
+        } else {
+          "The evidence is a weighted mean, over 16 fixed fractions f, of the
+          product of the factors 1 + f e / r. The fractions"
+        },
+        "and their weights are defined by",
+        paste0(cite_script(script), if (is.character(gaps)) {
           sprintf(", with gap = %s for good and %s for bad", gaps[1], gaps[2])
         }, ".")
       )
@@ -40,13 +47,14 @@ rule_portfolio_kind <- function(args, spec) {
 # so the gap is widened as far as they are thought to vary less.
 favoured_gap <- function(spec, arm, side, boundaries) {
   effect <- spec$rule$args$effect
-  gap <- if (!is.null(effect) && !(has_target(spec) && side == "bad")) {
+  gap <- if (!is.null(effect) && !(seeks_effect(spec) && side == "bad")) {
     # The bets are placed against the far edge of the margin.
     snap((effect + spec$margin) / abs(spec$outcome$contrast$span))
-  } else if (has_target(spec)) {
+  } else if (seeks_effect(spec)) {
     arm$null_bad - arm$null_good
   }
-  if (is.null(gap) || is.null(spec$sd) && !has_control(spec)) {
+  if (is.null(gap) || spec$outcome$subgaussian ||
+    is.null(spec$sd) && !has_control(spec)) {
     return(as.double(gap))
   }
   gap <- spec$outcome$score_gap(gap)

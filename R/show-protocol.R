@@ -68,7 +68,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     "Error rates" = protocol_errors(spec),
     "Lost outcomes" = protocol_losses(spec),
     "Sample size" = protocol_size(spec),
-    "Operating characteristics" = if (has_target(design)) {
+    "Operating characteristics" = if (seeks_effect(design)) {
       figures <- planned_figures(design, arms, baseline, job, call)
       protocol_operating(spec, figures)
     },
@@ -203,7 +203,7 @@ protocol_decisions <- function(spec, defined) {
       sprintf(
         "The %s is divided by the number of arms with that label, including
         those that are being given it (the e-BH procedure).",
-        if (has_target(spec)) "efficacy boundary" else "bar"
+        if (seeks_effect(spec)) "efficacy boundary" else "bar"
       )
     },
     if (spec$restart) "After each label the open arms start afresh.",
@@ -247,7 +247,7 @@ protocol_losses <- function(spec) {
     },
     if (spec$dropout > 0) {
       sprintf("The plan expects %s to be lost.", format_percent(spec$dropout))
-    } else if (has_target(spec) && (counted || drops_lost(spec))) {
+    } else if (seeks_effect(spec) && (counted || drops_lost(spec))) {
       "The power below assumes that none is lost."
     }
   )

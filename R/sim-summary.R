@@ -13,7 +13,8 @@
 #'     arm's mean falls short of the best.
 #'   * `wrong`: whether any label was wrong. With a `target` that includes bad
 #'     labels, which `beta` bounds; [gai_operating()] keeps the two apart.
-#'   * `censored`: whether `max_n` or `max_per_arm` ended the run first.
+#'   * `censored`: whether `max_n` or `max_per_arm` ended the run first, or
+#'     it was given up among [arms at the threshold][gai_simulate].
 #'   * `n`: the assignments used.
 #'
 #'   A time that never came is `NA`, and so is the regret up to it.
@@ -228,7 +229,7 @@ fault_columns <- function(cells) {
 
 describe_faults <- function(cells) {
   cut_short <- if (any(cells$censored > 0)) {
-    ", and Cut short the share that a limit on the sample size ended"
+    ", and Cut short the share that ended with arms still to label"
   }
   paste0("Any wrong is the share of runs with a wrong label", cut_short, ".")
 }

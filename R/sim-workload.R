@@ -35,16 +35,34 @@ capped_pulls <- function(spec, instance) {
   ratio * pmin(pulls, arms$cap, max(spec$max_per_arm))
 }
 
+# For the engine, if arms at the threshold could keep a search for `n_good`
+# others going for ever: those that are `findable`, and the `max_n` at which to
+# give up. Otherwise NULL.
+search_limits <- function(spec, instance) {
+  if (is.infinite(spec$n_good) ||
+    any(is.finite(c(spec$max_n, spec$max_per_arm)))) {
+    return(NULL)
+  }
+  pulls <- capped_pulls(spec, instance)
+  findable <- is_good_arm(instance$means, spec) & is.finite(pulls)
+  if (any(is.infinite(pulls)) && spec$n_good <= sum(findable)) {
+    slowest <- sort(pulls[findable])[[spec$n_good]]
+    usual <- length(pulls) * max(slowest, 100) + spec$batch + spec$delay
+    list(findable = as.double(findable), max_n = ceiling(100 * usual))
+  }
+}
+
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
-# others, so one arm that never ends is enough to make this Inf.
+# others.
 pulls_per_run <- function(spec, instance) {
   pulls <- capped_pulls(spec, instance)
   good <- sort(pulls[is_good_arm(instance$means, spec)])
   usual <- if (spec$n_good <= length(good)) good[1:spec$n_good] else pulls
+  most <- search_limits(spec, instance)$max_n %||% spec$max_n
   totals <- c(sum(usual), sum(pulls)) + length(pulls) + spec$batch +
     spec$delay
   unlucky <- max(spec$delta / 10, 1e-300)
-  sum(c(1 - unlucky, unlucky) * pmin(totals, spec$max_n))
+  sum(c(1 - unlucky, unlucky) * pmin(totals, most))
 }
 
 seconds_per_pull <- function(problem, call) {

@@ -11,11 +11,19 @@
 #' refused with the remedy; see [goodarm-package] for the limits. Long work
 #' shows a progress bar and can be interrupted.
 #'
+#' @section Arms at the threshold:
+#' Such an arm may never get a label. A design with no limit on its sample size
+#' is still simulated if there are `n_good` other arms to find. A run is then
+#' cut short once none of those is open, as after a wrong label. It is also cut
+#' short after 100 times the assignments that they would need if all arms got as
+#' many as the slowest of them, since some policies stay with an arm at the
+#' threshold for ever. The results count such runs as `censored`.
+#'
 #' @section Parallel work:
 #' Runs are shared among `threads`. If you have set a plan with
 #' [future::plan()], they are spread over its workers instead, with one thread
-#' each; goodarm must be installed there. A forked process, a custom policy and
-#' a custom instance use one thread. Results are identical in every case.
+#' each; goodarm must be installed there. A forked process uses one thread, as
+#' does a custom policy, rule or instance. Results are identical in every case.
 #'
 #' @param design A [design][gai_design], or a named list of them.
 #' @param instance An [instance][instances], or a named list of them.
@@ -76,6 +84,7 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
       i = "Use {.fn gai_simulate}, or {.fn gai_split} and {.fn gai_analyze}."
     ))
   }
+  check_real_data(design, parts = "rule", simulated = TRUE)
   job <- list(
     run = check_count(run), seed = check_seed(seed), most_rows = limits$log_rows
   )
@@ -157,10 +166,10 @@ local_engine <- function(design, instance, call, frame = caller_env(),
     local_user_rng(frame)
   }
   spec <- specify(design, names(instance$means), call, joins)
-  list(
-    design = engine_design(spec, instance$means, call),
-    instance = engine_instance(instance, spec, call)
-  )
+  engine <- engine_design(spec, instance$means, call)
+  limits <- search_limits(spec, instance)
+  engine[names(limits)] <- limits
+  list(design = engine, instance = engine_instance(instance, spec, call))
 }
 
 simulate_specs <- function(design_spec, instance_spec, job) {
@@ -230,7 +239,8 @@ split_job <- function(job, chunks) {
 # sent as a global, a closure's value would replace that of another function.
 callback_needs <- function(problems) {
   function_needs(unlist(lapply(problems, function(problem) {
-    c(callbacks_of(problem$design$policy), callbacks_of(problem$instance))
+    parts <- c(problem$design[c("policy", "rule")], problem["instance"])
+    lapply(parts, callbacks_of)
   })))
 }
 

@@ -11,6 +11,12 @@
 #' * `outcome_continuous()`: a measurement with no limits. Plans take it to be
 #'   normal. See "Outcomes with no bounds" in [gai_design()] for what the
 #'   guarantee then assumes.
+#' * `outcome_continuous(sd, known = TRUE)` is the setting of most papers on
+#'   bandits. Outcomes are normal with an SD of at most `sd`, or more generally
+#'   sub-Gaussian at that scale, and labels concern their mean. **The guarantee
+#'   fails if they vary more,** and you are warned if they plainly do. Every
+#'   policy and every rule but [rule_optimal()] has a form for it. A lost
+#'   outcome counts as ten SDs on the wrong side, unless the design drops it.
 #'
 #' A design with no `outcome` takes one from its `range` and `sd`. It is
 #' continuous if `range` has an infinite end. It is binary with `totals`, and
@@ -22,6 +28,8 @@
 #' @param sd A positive number: a guess of one outcome's standard deviation. A
 #'   poor guess costs samples, but keeps the guarantee. `outcome_bounded()` also
 #'   takes `NULL`.
+#' @param known `TRUE` if `sd` is no guess, but a bound that the guarantee may
+#'   rest on.
 #' @return An outcome, of class `gai_outcome`.
 #' @family designs
 #' @examples
@@ -70,6 +78,7 @@ outcome_defaults <- function(outcome) {
 
     # Scale: that of one outcome, and that of what the labels are about.
     unit = NULL, contrast = NULL,
+    subgaussian = FALSE, # its scores are, with a scale of a half
     # The score that a null becomes, the mean score of a contrast tested against
     # it, and the way back from that.
     null_score = NULL, mean_score = NULL, score_contrast = NULL,

@@ -18,6 +18,7 @@ policy_defaults <- function(policy) {
     largest_block = length, # the most places in one, given the arms' names
     logs_chances = TRUE, # the log has each assignment's probability
     needs_truth = FALSE,
+    real_data_obstacle = NULL, # any other reason that it is only simulated
     check_design = function(spec, call) NULL,
     check_arms = function(arms, call) NULL,
     # Its name in plots, and sentences on how it allocates.

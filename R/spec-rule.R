@@ -111,7 +111,9 @@ rule_defaults <- function(rule) {
     sides = 1, # how many of an arm's two tests its bar pays for
     ignores_order = FALSE, # only the set of outcomes matters
     takes_counts = FALSE, # it can weigh a group of outcomes at once
+    takes_known_sd = FALSE, # it has a form for sub-Gaussian scores
     needs_truth = FALSE,
+    real_data_obstacle = NULL, # any other reason that it is only simulated
     needs_budget = FALSE, # a target and a cap
     decides = FALSE, # every arm has a label by its cap, if none is lost
     binding = FALSE, # the type I error counts on a bad arm's stopping

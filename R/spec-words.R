@@ -124,7 +124,7 @@ describe_comparison <- function(spec) {
 # which is followed by the values unless `most` is 0.
 describe_side <- function(spec, side, most = 0) {
   above <- (side == "good") == (spec$direction == "higher")
-  setting <- if (side == "bad" && has_target(spec)) "target" else "threshold"
+  setting <- if (side == "bad" && seeks_effect(spec)) "target" else "threshold"
   null <- unique(null_values(spec, named_arms(spec))[[side]])
   paste(collapse = " ", c(
     if (above) "above" else "below",

@@ -94,6 +94,7 @@ gai_assign <- function(trial, n = 1, id = NULL, ..., arm = NULL, data = NULL,
 replay_assigning <- function(trial, n, given = integer(), strata = integer(),
                              call = caller_env()) {
   if (has_callback(trial$design$policy)) {
+    check_real_data(trial$design, call, "policy", simulated = TRUE)
     local_user_rng()
   }
   replay(trial, assign = n, given = given, strata = strata, call = call)

@@ -183,7 +183,7 @@ costly_worst_case <- 0.2
 # The largest share of the gap from threshold to target that is cancelled when
 # this `share` of outcomes counts as the worst case. 0 if there is no target.
 worst_case_cost <- function(spec, share) {
-  if (!has_target(spec)) {
+  if (!seeks_effect(spec)) {
     return(0)
   }
   arms <- bind_tables(setting_arms(spec))

@@ -91,8 +91,8 @@ assignments have been made.}
 assignment. At most one over the number of arms.}
 
 \item{target}{\code{NULL}, a number beyond the threshold, or numbers named by arm:
-the mean that would be worth having. \code{bad} then means short of it. Not with
-\code{margin}.}
+the mean that would be worth having. \code{bad} then means short of it. It may
+also be the same as \code{threshold}, for every arm. Not with \code{margin}.}
 
 \item{beta}{A number between 0 and 1: with a \code{target}, the largest chance
 that an arm which reaches it is labelled bad.}
@@ -178,6 +178,14 @@ threshold is labelled good is at most \code{delta} (the family-wise type I error
 and each arm at or beyond the target is labelled bad with chance at most
 \code{beta}. Between the two, neither label is wrong. \code{\link[=gai_budget]{gai_budget()}} finds the cap
 that also gives such an arm the power \code{1 - beta} to be labelled good.
+}
+
+\section{Is any arm good?}{
+
+If one good arm will do, set \code{n_good = 1} and make \code{target} the same as
+\code{threshold}. The answer "none" is then wrong with a chance of at most \code{beta},
+however many arms there are, so bad arms are ruled out sooner. The chance of
+any wrong answer is at most \code{delta + beta}. See \code{vignette("research")}.
 }
 
 \section{A control}{
@@ -283,6 +291,7 @@ Other designs:
 \code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
+\code{\link{rule_custom}()},
 \code{\link{rules}}
 }
 \concept{designs}

@@ -87,6 +87,7 @@ Other designs:
 \code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
+\code{\link{rule_custom}()},
 \code{\link{rules}}
 }
 \concept{designs}

@@ -56,12 +56,22 @@ A simulation that might never end, or that would take more than a day, is
 refused with the remedy; see \link{goodarm-package} for the limits. Long work
 shows a progress bar and can be interrupted.
 }
+\section{Arms at the threshold}{
+
+Such an arm may never get a label. A design with no limit on its sample size
+is still simulated if there are \code{n_good} other arms to find. A run is then
+cut short once none of those is open, as after a wrong label. It is also cut
+short after 100 times the assignments that they would need if all arms got as
+many as the slowest of them, since some policies stay with an arm at the
+threshold for ever. The results count such runs as \code{censored}.
+}
+
 \section{Parallel work}{
 
 Runs are shared among \code{threads}. If you have set a plan with
 \code{\link[future:plan]{future::plan()}}, they are spread over its workers instead, with one thread
-each; goodarm must be installed there. A forked process, a custom policy and
-a custom instance use one thread. Results are identical in every case.
+each; goodarm must be installed there. A forked process uses one thread, as
+does a custom policy, rule or instance. Results are identical in every case.
 }
 
 \examples{

@@ -120,6 +120,7 @@ Other designs:
 \code{\link{gai_group_sequential}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
+\code{\link{rule_custom}()},
 \code{\link{rules}}
 }
 \concept{designs}

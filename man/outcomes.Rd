@@ -12,7 +12,7 @@ outcome_binary()
 
 outcome_bounded(range = c(0, 1), sd = NULL)
 
-outcome_continuous(sd)
+outcome_continuous(sd, known = FALSE)
 }
 \arguments{
 \item{range}{Two finite numbers: the lowest and the highest possible outcome.
@@ -21,6 +21,9 @@ They must not be taken from the data.}
 \item{sd}{A positive number: a guess of one outcome's standard deviation. A
 poor guess costs samples, but keeps the guarantee. \code{outcome_bounded()} also
 takes \code{NULL}.}
+
+\item{known}{\code{TRUE} if \code{sd} is no guess, but a bound that the guarantee may
+rest on.}
 }
 \value{
 An outcome, of class \code{gai_outcome}.
@@ -39,6 +42,12 @@ varies less.
 \item \code{outcome_continuous()}: a measurement with no limits. Plans take it to be
 normal. See "Outcomes with no bounds" in \code{\link[=gai_design]{gai_design()}} for what the
 guarantee then assumes.
+\item \code{outcome_continuous(sd, known = TRUE)} is the setting of most papers on
+bandits. Outcomes are normal with an SD of at most \code{sd}, or more generally
+sub-Gaussian at that scale, and labels concern their mean. \strong{The guarantee
+fails if they vary more,} and you are warned if they plainly do. Every
+policy and every rule but \code{\link[=rule_optimal]{rule_optimal()}} has a form for it. A lost
+outcome counts as ten SDs on the wrong side, unless the design drops it.
 }
 
 A design with no \code{outcome} takes one from its \code{range} and \code{sd}. It is
@@ -57,6 +66,7 @@ Other designs:
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
 \code{\link{policies}},
+\code{\link{rule_custom}()},
 \code{\link{rules}}
 }
 \concept{designs}

@@ -59,13 +59,8 @@ means lie from the threshold, on the outcome's scale. \code{NULL} takes a sixth
 of an outcome's SD: 0.083 at a threshold of 50\%, and 0.028 at 3\%. A guess
 that is out by a factor of two seldom needs a tenth more samples.}
 
-\item{choose}{A function of one data frame, which has a row per arm with
-\code{arm}, \code{open}, \code{assigned}, \code{n} (known outcomes), \code{mean} (\code{NA} if there is
-none), \code{log_e_good} and \code{log_e_bad}. It returns the name or the row number
-of an open arm. With a control, \code{n} counts pairs and \code{mean} is their
-difference; with no bounds it is a centre that discounts outlying values.
-R's generator is seeded before each call, so a random
-choice follows the seed of the trial or simulation.}
+\item{choose}{A function of a data frame with a row per arm. It returns the
+name or the row number of an open arm. See "A policy of your own".}
 }
 \value{
 A policy, of class \code{gai_policy}, for \code{\link[=gai_design]{gai_design()}}.
@@ -89,7 +84,9 @@ included; \eqn{\hat\mu} is the mean of its known outcomes on a scale of 0 to
 number of the assignment. Ties go to the arm with the fewest assignments,
 and then by an order drawn at random for each run. Where thresholds differ,
 each mean is measured from its own. With a control or with no bounds, the
-mean is that of the scores on which the test for good bets.
+mean is that of the scores on which the test for good bets. With a
+\link[=outcomes]{known SD} \eqn{\sigma}, the scale is that on which \eqn{\sigma} is
+a half, so each bonus below is multiplied by \eqn{2 \sigma}.
 \itemize{
 \item \code{policy_moss()}, the paper's choice, finds a good arm early and keeps
 regret low:
@@ -100,7 +97,8 @@ regret low:
 \item \code{policy_apt_g()}: \eqn{-\sqrt{n} |\xi - \hat\mu|}.
 \item \code{policy_apgai()}, after Jourdan and Reda: \eqn{\sqrt{n} (\hat\mu - \xi)}.
 \item \code{policy_thompson()}: a draw from the beta distribution whose shapes are one
-plus the known successes and one plus the known failures.
+plus the known successes and one plus the known failures. With a known SD
+it is from a normal posterior, whose prior is one outcome at the threshold.
 \item \code{policy_uniform()}: the arm with the fewest assignments.
 \item \code{policy_oracle()}: the arm with the best true mean, with no opening round.
 It is a benchmark for simulations.
@@ -151,6 +149,24 @@ large batches, long delays or a larger \code{n_good}, and it does not shorten th
 time to label every arm. The guarantee does not rest on the prior.
 }
 
+\section{A policy of your own}{
+
+\code{choose} is called once each arm has been pulled. Its data frame has the
+columns \code{arm}, \code{open}, \code{assigned}, \code{n} (known outcomes), \code{mean},
+\code{log_e_good}, \code{log_e_bad} and \code{variance}. The mean is \code{NA} with no outcome,
+and the variance with fewer than two. With a control, \code{n} counts pairs and
+\code{mean} is their difference, but \code{variance} is still that of the arm's own
+outcomes. With no bounds and no known SD, \code{mean} is a centre that discounts
+outlying values.
+
+If \code{choose} has a later argument called \code{state}, with no default, that gets
+an environment in which to keep anything between calls. It is empty at the
+start of each run. Such a policy is only for simulations.
+
+R's generator is seeded before each call, so a random choice follows the seed
+of the trial or simulation.
+}
+
 \examples{
 policy_moss()
 
@@ -167,6 +183,7 @@ Other designs:
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
+\code{\link{rule_custom}()},
 \code{\link{rules}}
 }
 \concept{designs}

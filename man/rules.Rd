@@ -140,6 +140,7 @@ Other designs:
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
 \code{\link{outcomes}},
-\code{\link{policies}}
+\code{\link{policies}},
+\code{\link{rule_custom}()}
 }
 \concept{designs}

@@ -23,7 +23,8 @@
 arm's mean falls short of the best.
 \item \code{wrong}: whether any label was wrong. With a \code{target} that includes bad
 labels, which \code{beta} bounds; \code{\link[=gai_operating]{gai_operating()}} keeps the two apart.
-\item \code{censored}: whether \code{max_n} or \code{max_per_arm} ended the run first.
+\item \code{censored}: whether \code{max_n} or \code{max_per_arm} ended the run first, or
+it was given up among \link[=gai_simulate]{arms at the threshold}.
 \item \code{n}: the assignments used.
 }
 

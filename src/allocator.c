@@ -197,7 +197,7 @@ static int largest_draw(const Allocator *allocator, Rng *rng) {
   for (int i = 0; i < allocator->available_count; i++) {
     const int arm = allocator->available[i];
     const double draw =
-        policy->kind->draw(&tally[arm], rng) + policy->shift[arm];
+        policy->kind->draw(policy, &tally[arm], rng) + policy->shift[arm];
     if (best == NO_ARM ||
         tally_beats(&tally[arm], draw, &tally[best], best_draw)) {
       best = arm;

@@ -65,7 +65,7 @@ static Ending run_fractions(BoundData data, const Claim *claim,
     if (comparison->pairing == ONE_PAIR) {
       const double score =
           one_pair_score(&data.work->design->scale, claim, comparison);
-      const double factor = 1 + stake * test_excess(test, score);
+      const double factor = single_bet_factor(test, stake, score);
       single_bet_compound(test, &state.wealth, &factor, 1);
     } else {
       const Group group = period_scores(data.work, comparison, claim);
@@ -84,6 +84,7 @@ static Ending run_at(const Probe *probe, double candidate, Bar bar) {
     return run_fractions(probe->data, &moved, probe->fraction);
   }
   Portfolio plan;
+  moved.test.plan = test->plan;
   if (probe->bets) {
     plan = portfolio_place(&moved.test, probe->bets);
     moved.test.plan = &plan;
@@ -169,11 +170,16 @@ double interval_end(BoundData data, Label side, Bar bar, bool at_end) {
   }
   const Design *design = data.work->design;
   const double centre = design->question[0]->claim[GOOD].centre;
-  const Probe probe = {
+  Probe probe = {
       .data = data,
       .claim = claim_make(&design->scale, &PORTFOLIO_RULE, side, centre, bar),
       .bets = &bets,
       .log_bar = bar_log(bar)};
+  Test *test = &probe.claim.test;
+  if (test->subgaussian) { /* whose usual bets already suit any mean */
+    probe.bets = NULL;
+    test->plan = test->kind->prepare(test, data.host);
+  }
   return bisect(&probe, at_end ? rejects_at_end : ever_rejects, side == BAD,
                 side == GOOD);
 }
@@ -216,6 +222,7 @@ static Probe probe_beside(BoundData data, const Claim *claim, Label side) {
   other.test.worth = own->worth;
   other.test.parameter = own->parameter;
   other.test.parameters = kind == own->kind ? own->parameters : 0;
+  kind = other.test.kind;
   other.test.plan =
       kind->prepare ? kind->prepare(&other.test, data.host) : NULL;
   return probe_of(data, &other);

@@ -38,7 +38,9 @@ static double room(double mean) {
 void deadline_plan(DeadlinePlan *plan) {
   const double z = upper_quantile(plan->alpha) + upper_quantile(plan->beta);
   plan->log_bar = -log(plan->for_good ? plan->alpha : plan->beta);
-  plan->largest_stake = LARGEST_FRACTION / larger(plan->reach, DBL_EPSILON);
+  plan->largest_stake =
+      plan->subgaussian ? DBL_MAX
+                        : LARGEST_FRACTION / larger(plan->reach, DBL_EPSILON);
   plan->affordable = plan->cap / (z * z);
 
   /* Half of the pseudo-outcomes vary as guessed and half as much as they can,
@@ -61,6 +63,9 @@ typedef struct {
 } Forecast;
 
 static Forecast forecast(const DeadlinePlan *plan, DeadlinePast past) {
+  if (plan->subgaussian) {
+    return (Forecast){plan->effect, plan->variance};
+  }
   const double mean = past.sum / larger(past.n, 1);
   const double spread = positive_part(past.squares - past.sum * mean);
 

@@ -15,7 +15,8 @@ typedef struct {
   double variance; /* guessed, of one score at the threshold */
   double reach;    /* the worst excess is -reach */
   bool for_good;
-  bool squashed; /* by tanh, so that `effect` rests on the guessed SD too */
+  bool squashed;    /* by tanh, so that `effect` rests on the guessed SD too */
+  bool subgaussian; /* so `variance` is known, and no stake is too large */
 
   /* Set by deadline_plan(). */
   double log_bar;
@@ -43,7 +44,7 @@ typedef struct {
   double worth; /* the pairs that one score stands for */
 } DeadlineNext;
 
-/* The one stake for those scores. It is finite and within [0, 0.99 / reach]. */
+/* The one stake for those scores. It is finite, and from 0 to the largest. */
 double deadline_stake(const DeadlinePlan *plan, DeadlinePast past,
                       DeadlineNext coming);
 

@@ -45,6 +45,9 @@ typedef struct {
   /* The assignments made before each arm opens. NULL if all start together. */
   const double *entry;
   int64_t control_cap; /* the most places that blocks may give the control */
+  /* In a simulation that some arms could keep going for ever: nonzero for the
+   * good arms that could not. It ends when none of those is open. Else NULL. */
+  const double *findable;
   /* For a BY_HOST policy: returns an available arm. Main thread only. */
   int (*ask)(void *context, const void *trial, int seed);
   void *context;
@@ -86,6 +89,10 @@ static inline bool design_is_uneven(const Design *design) {
 /* Whether every arm starts at once, and every assignment brings an outcome. */
 static inline bool design_is_regular(const Design *design) {
   return !design->entry && !design->drops && design->dropout == 0;
+}
+
+static inline bool design_has_host_rule(const Design *design) {
+  return design->question[0]->claim[GOOD].test.kind == &CUSTOM_RULE;
 }
 
 static inline bool design_controls_fdr(const Design *design) {

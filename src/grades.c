@@ -20,7 +20,8 @@ static double step_from(double n) {
   return larger(floor(n / ROWS_PER_E), 1);
 }
 
-/* Totals are whole, or so far apart that three can carry a step's variance. */
+/* Totals are so far apart that three can carry a step's variance, but those of
+ * binary scores are whole at first. */
 static void lay_out_rows(Grades *grades, double cap, const Host *host) {
   const double threshold = grades->threshold;
   grades->rows = 1;
@@ -30,9 +31,10 @@ static void lay_out_rows(Grades *grades, double cap, const Host *host) {
   grades->row = host->allocate((size_t)grades->rows, sizeof(GradeRow));
   double n = 0;
   for (int i = 0; i < grades->rows; i++) {
-    const double spacing =
-        larger(sqrt(2 * step_from(n) * threshold * (1 - threshold)), 1);
-    const double centre = spacing == 1 ? floor(n * threshold) : n * threshold;
+    const double spacing = larger(
+        sqrt(2 * step_from(n) * threshold * (1 - threshold)), !grades->normal);
+    const double centre =
+        spacing == 1 && !grades->normal ? floor(n * threshold) : n * threshold;
     grades->row[i] = (GradeRow){n, centre - COLUMNS_BELOW * spacing, spacing};
     n = smaller(n + step_from(n), cap);
   }
@@ -76,7 +78,9 @@ static Course course_to_grade(const Course *course, double narrowing,
     return *course;
   }
   Test *test = host->allocate(1, sizeof(Test));
-  *test = test_make(&PORTFOLIO_RULE, GOOD, own->threshold, own->bar);
+  *test = own->subgaussian
+              ? test_make_subgaussian(&PORTFOLIO_RULE, GOOD, own->bar)
+              : test_make(&PORTFOLIO_RULE, GOOD, own->threshold, own->bar);
   test->plan = test->kind->prepare(test, host);
   return (Course){{test, NULL}, LAST_N};
 }
@@ -104,10 +108,12 @@ static Move move_from(const Grades *grades, const GradeRow *row, int column,
   const double step = next.n - row->n;
   const double total = total_at(*row, column);
   const double known = row->n + prior_n;
+  const double expected = (total + prior_n * grades->threshold) / known;
   const double mean =
-      smaller(larger((total + prior_n * grades->threshold) / known, 0), 1);
+      grades->normal ? expected : smaller(larger(expected, 0), 1);
   const double variance =
-      step * mean * (1 - mean) * (known + step) / (known + 1);
+      grades->normal ? step * SCORE_SD * SCORE_SD * (known + step) / known
+                     : step * mean * (1 - mean) * (known + step) / (known + 1);
   const double place =
       smaller(larger((total + step * mean - next.lowest) / next.spacing, 0),
               grades->columns - 1);
@@ -188,6 +194,7 @@ const void *grades_prepare(const Policy *policy, const Course *course,
   const int above = (int)(8 * sqrt(40 + fabs((double)test->bar.exponent)));
   Grades *grades = host->allocate(1, sizeof(Grades));
   *grades = (Grades){.columns = COLUMNS_BELOW + above,
+                     .normal = policy->subgaussian,
                      .threshold = test->threshold,
                      .narrowing = narrowing};
   lay_out_rows(grades, smaller(graded.cap, LAST_N), host);
@@ -205,8 +212,9 @@ Terms grades_terms(const Policy *policy, double n) {
     found += grades->row[found + left / 2].n <= n ? left / 2 : 0;
   }
   const GradeRow row = grades->row[found];
-  const double beyond =
-      row.spacing == 1 ? fmod(row.n * grades->threshold, 1) : 0;
+  const double beyond = row.spacing == 1 && !grades->normal
+                            ? fmod(row.n * grades->threshold, 1)
+                            : 0;
   return (Terms){.scale = sqrt(n * row.n) / (row.spacing * grades->narrowing),
                  .offset = found * grades->columns + COLUMNS_BELOW +
                            smaller(beyond, 1 - TILT)};

@@ -1,6 +1,6 @@
 /* The table behind policy_gittins(): how promising each state of an arm is.
  *
- * With a beta prior on its mean, an arm's count and total are a Markov chain
+ * With a beta or normal prior on its mean, an arm's totals are a Markov chain
  * that ends at a label or at its cap. A state's grade is the fewest outcomes
  * per good label that can be had by going on from it and giving up at will.
  * Always pulling the arm with the lowest grade reaches a good label soonest
@@ -28,6 +28,7 @@ typedef struct {
   GradeRow *row;
   int rows;
   int columns;
+  bool normal; /* the scores, and the prior */
   double threshold;
   double narrowing; /* a score's SD over that of a binary one */
   double *index;    /* row by row; it rises as the grade falls */

@@ -68,6 +68,12 @@ void lookahead_extend(Lookahead *ahead, IndexTable *table) {
     for (int i = 0; i < BLOCK; i++) {
       ahead->score[i] = bounded_difference(ahead->score[i], control[i]);
     }
+  } else if (!scale->bounded) {
+    const Claim *claim = ahead->design->question[ahead->stream.arm]->claim;
+    go_on_summing(ahead->own_sum, ahead->score);
+    for (int i = 0; i < BLOCK; i++) {
+      ahead->score[i] = score_of(scale, claim, ahead->score[i], 0);
+    }
   }
   go_on_summing(ahead->sum, ahead->score);
   ahead->before += BLOCK;

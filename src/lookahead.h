@@ -27,14 +27,13 @@ typedef struct {
   Evidence evidence[SIDES];
   Stream stream;
   double score[BLOCK];
-  /* Against a control: its outcomes, and the sums of the arm's own values. */
   Stream control;
-  double own_sum[BLOCK + 1];
+  double own_sum[BLOCK + 1]; /* of the arm's values, if those are not scores */
   Terms spare_terms[BLOCK + 1];
 } Lookahead;
 
-/* Outcomes must be bounded. Against a control, the arm's i-th outcome must be
- * paired with the control's i-th. */
+/* Both tests must have the same scores. Against a control, outcomes must be
+ * bounded, and the arm's i-th must be paired with the control's i-th. */
 void lookahead_start(Lookahead *ahead, const Design *design,
                      const Instance *instance, RunKey key, int arm);
 
@@ -52,10 +51,10 @@ static inline Totals lookahead_totals(const Lookahead *ahead) {
                   ahead->sum[ahead->used]};
 }
 
-/* Of the arm's values, which are its scores unless there is a control. */
 static inline double lookahead_own_sum(const Lookahead *ahead) {
-  return (ahead->design->scale.paired ? ahead->own_sum
-                                      : ahead->sum)[ahead->used];
+  const Scale *scale = &ahead->design->scale;
+  return (scale->paired || !scale->bounded ? ahead->own_sum
+                                           : ahead->sum)[ahead->used];
 }
 
 #endif

@@ -91,7 +91,16 @@ static double priority_uniform(const Policy *policy, int arm) {
   return 0;
 }
 
-static double draw_thompson(const Tally *tally, Rng *rng) {
+/* A normal mean's prior is worth one score at the threshold. */
+static double draw_thompson(const Policy *policy, const Tally *tally,
+                            Rng *rng) {
+  if (policy->subgaussian) {
+    const double n = tally->known + 1;
+    double normal[2];
+    rng_normals(rng, normal);
+    return (tally->sum + policy->threshold) / n +
+           normal[0] * SCORE_SD / sqrt(n);
+  }
   return rng_beta(rng, 1 + tally->sum, 1 + (tally->known - tally->sum));
 }
 

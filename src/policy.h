@@ -38,6 +38,7 @@ typedef struct {
   /* An arm's mean is moved by its shift, which puts its own threshold here. */
   double threshold;
   const double *shift;
+  bool subgaussian;    /* scores are taken to be normal, and not binary */
   const double *truth; /* the arms' means, or NULL if the data are real */
   const void *plan;    /* the policy's own, from its `prepare` */
 } Policy;
@@ -82,7 +83,7 @@ struct PolicyKind {
   /* BY_PRIORITY */
   double (*priority)(const Policy *policy, int arm);
   /* BY_DRAW */
-  double (*draw)(const Tally *tally, Rng *rng);
+  double (*draw)(const Policy *policy, const Tally *tally, Rng *rng);
 };
 
 /* NULL if there is no such kind. */

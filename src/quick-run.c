@@ -17,8 +17,19 @@ static bool pairs_in_step(const Design *design, const Instance *instance) {
   return in_step;
 }
 
+/* A lookahead has one score for both of an arm's tests. */
+static bool sides_share_scores(const Design *design) {
+  bool share =
+      design->control == NO_ARM && weighing_kind(design)->weigh_outcome;
+  for (int arm = 0; share && arm < design->arms; arm++) {
+    const Claim *claim = design->question[arm]->claim;
+    share = claim[GOOD].centre == claim[BAD].centre;
+  }
+  return share || design->scale.bounded;
+}
+
 bool quick_run_suits(const Design *design, const Instance *instance) {
-  return design->scale.bounded && !design->restart && !design->ask &&
+  return sides_share_scores(design) && !design->restart && !design->ask &&
          (design->control == NO_ARM || pairs_in_step(design, instance));
 }
 

@@ -2,9 +2,18 @@
 #include "r-glue.h"
 
 static SEXP pack_arms(const Trial *trial) {
-  enum { OPEN, ASSIGNED, KNOWN_N, MEAN, LOG_E_GOOD, LOG_E_BAD, COLUMNS };
-  const char *names[] = {"open",       "assigned",  "n", "mean",
-                         "log_e_good", "log_e_bad", ""};
+  enum {
+    OPEN,
+    ASSIGNED,
+    KNOWN_N,
+    MEAN,
+    LOG_E_GOOD,
+    LOG_E_BAD,
+    VARIANCE,
+    COLUMNS
+  };
+  const char *names[] = {"open",      "assigned", "n",   "mean", "log_e_good",
+                         "log_e_bad", "variance", "run", ""};
   const int arms = trial->study.design->arms;
   SEXP state = PROTECT(Rf_mkNamed(VECSXP, names));
   double *column[COLUMNS];
@@ -19,7 +28,11 @@ static SEXP pack_arms(const Trial *trial) {
     column[MEAN][arm] = tally->known > 0 ? tally->sum / tally->known : NA_REAL;
     column[LOG_E_GOOD][arm] = trial->weighing.arm[arm].log_e[GOOD];
     column[LOG_E_BAD][arm] = trial->weighing.arm[arm].log_e[BAD];
+    const Scatter values = trial->weighing.arm[arm].values;
+    column[VARIANCE][arm] =
+        values.n > 1 ? values.squares / (values.n - 1) : NA_REAL;
   }
+  *new_numbers(state, COLUMNS, 1) = (double)trial->key.run;
   UNPROTECT(1);
   return state;
 }
@@ -44,6 +57,20 @@ int ask_policy(void *function, const void *trial, int seed) {
     fail_damaged("choose");
   }
   return arm - 1;
+}
+
+void ask_rule(void *function, const Stretch *stretch, double *log_e) {
+  const char *names[] = {"before", "score", ""};
+  SEXP scores = PROTECT(Rf_mkNamed(VECSXP, names));
+  *new_numbers(scores, 0, 1) = (double)stretch->n;
+  memcpy(new_numbers(scores, 1, stretch->count), stretch->score,
+         (size_t)stretch->count * sizeof(double));
+  SEXP found = PROTECT(Rf_eval(PROTECT(Rf_lang2(function, scores)), R_BaseEnv));
+  if (TYPEOF(found) != REALSXP || XLENGTH(found) != stretch->count) {
+    fail_damaged("evidence");
+  }
+  REAL_GET_REGION(found, 0, stretch->count, log_e);
+  UNPROTECT(3);
 }
 
 void ask_instance(void *function, int arm, int seed, double *outcome) {

@@ -56,6 +56,7 @@ RunKey unpack_key(SEXP spec);
 /* r-callback.c */
 
 int ask_policy(void *function, const void *trial, int seed);
+void ask_rule(void *function, const Stretch *stretch, double *log_e);
 void ask_instance(void *function, int arm, int seed, double *outcome);
 
 /* r-log.c */

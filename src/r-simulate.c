@@ -9,7 +9,8 @@
 
 static int usable_threads(const Job *job, int64_t wanted) {
 #ifdef _OPENMP
-  if (!job->design->ask && !job->instance->ask) {
+  if (!job->design->ask && !design_has_host_rule(job->design) &&
+      !job->instance->ask) {
     const int64_t most = least(omp_get_num_procs(), omp_get_thread_limit());
     return (int)least(least(wanted, most), job->runs);
   }

@@ -19,6 +19,7 @@ static void unpack_policy(SEXP spec, Design *design) {
   policy->compared = design->arms - (design->control != NO_ARM) + (int)vacant;
   policy->threshold = number_field(spec, "threshold");
   policy->shift = numbers_field(spec, "shifts", design->arms);
+  policy->subgaussian = design->scale.subgaussian;
   policy->truth = optional_numbers(spec, "truth", design->arms);
   if (policy->kind->choice == BY_HOST) {
     design->ask = ask_policy;
@@ -73,7 +74,15 @@ static Question unpack_question(SEXP spec, const Design *design, int arm,
     test->parameter = REAL_RO(parameters);
     test->parameters = LENGTH(parameters);
     expect_scores(test, design, arm);
-    test->plan = kind->prepare ? kind->prepare(test, &R_HOST) : NULL;
+    if (kind == &CUSTOM_RULE) {
+      HostRule *rule = R_HOST.allocate(1, sizeof(HostRule));
+      *rule = (HostRule){
+          ask_rule, typed_field(spec, side == GOOD ? "ask_good" : "ask_bad",
+                                CLOSXP, ANY_LENGTH)};
+      test->plan = rule;
+    } else if (test->kind->prepare) {
+      test->plan = test->kind->prepare(test, &R_HOST);
+    }
   }
   return question;
 }
@@ -178,6 +187,7 @@ Design unpack_design(SEXP spec) {
                              .lowest = range[0],
                              .highest = range[1],
                              .bounded = isfinite(range[1] - range[0]),
+                             .subgaussian = flag_field(spec, "subgaussian"),
                              .paired = control != NO_ARM},
                    .has_target = flag_field(spec, "has_target"),
                    .as_ratio = optional_number(spec, "as_ratio", 0) != 0,
@@ -188,6 +198,7 @@ Design unpack_design(SEXP spec) {
                    .min_prob = number_field(spec, "min_prob"),
                    .totals = flag_field(spec, "totals"),
                    .restart = flag_field(spec, "restart")};
+  design.findable = optional_numbers(spec, "findable", arms);
   unpack_conduct(spec, &design);
   unpack_policy(spec, &design);
   unpack_questions(spec, &design);

@@ -14,6 +14,7 @@ static const void *prepare(const Test *test, const Host *host) {
                          .variance = test->parameter[VARIANCE],
                          .reach = test->reach,
                          .squashed = test->parameter[SQUASHED] != 0,
+                         .subgaussian = test->subgaussian,
                          .for_good = test->side == GOOD};
   deadline_plan(plan);
   return plan;
@@ -44,7 +45,8 @@ static int absorb(const Test *test, RuleState *state, const Stretch *stretch) {
   for (int i = 0; i < stretch->count; i++) {
     const Totals before = {(double)(stretch->n + i), stretch->sum[i]};
     const double excess = test_excess(test, stretch->score[i]);
-    const double factor = 1 + stake(test, state, before, ONE_SCORE) * excess;
+    const double factor = single_bet_factor(
+        test, stake(test, state, before, ONE_SCORE), stretch->score[i]);
     state->memo += excess * excess;
     if (single_bet_compound(test, &state->wealth, &factor, 1) == 0) {
       return i;

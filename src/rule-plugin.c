@@ -1,8 +1,8 @@
-/* The paper's rule, and its oracle: the best bet on a Bernoulli arm whose mean
- * is the estimate so far, or the truth. */
+/* The paper's rule, and its oracle: the best bet on a Bernoulli arm, or a
+ * normal one, whose mean is the estimate so far, or the truth. */
 #include "single-bet.h"
 
-enum { TRUNCATION = 0, PRIOR_N = 1 };
+enum { TRUNCATION = 0, PRIOR_N = 1, ORACLE_SHIFT = 1 };
 
 /* For a mean that lies `excess / count` beyond the threshold. */
 static inline double best_stake(const Test *test, double excess, double count) {
@@ -21,6 +21,9 @@ static inline double stake_plugin(const Test *test, const RuleState *state,
 
 WIDE static int absorb_plugin(const Test *test, RuleState *state,
                               const Stretch *stretch) {
+  if (test->subgaussian) {
+    return single_bet_absorb(test, state, stretch);
+  }
   /* Scores with no stake on them are passed over, unless they are at the bar.
    */
   int idle = 0;
@@ -55,10 +58,11 @@ const RuleKind PLUGIN_RULE = {.name = "plugin",
                               .stake = stake_plugin,
                               .log_evidence = rule_log_wealth};
 
-/* The oracle's memo is its stake. */
+/* The oracle's memo is its stake. Its shift makes a mean into a mean score. */
 static void start_oracle(const Test *test, RuleState *state, double truth) {
   single_bet_start(test, state, truth);
-  state->memo = best_stake(test, test_excess(test, truth), 1);
+  state->memo = best_stake(
+      test, test_excess(test, truth + test->parameter[ORACLE_SHIFT]), 1);
 }
 
 static double stake_oracle(const Test *test, const RuleState *state,
@@ -72,6 +76,9 @@ WIDE static int absorb_oracle(const Test *test, RuleState *state,
   const double stake = state->memo;
   if (stake == 0 && !wealth_reaches_bar(&state->wealth)) {
     return stretch->count;
+  }
+  if (test->subgaussian) {
+    return single_bet_absorb(test, state, stretch);
   }
   double factor[BLOCK];
   VECTORISE
@@ -90,7 +97,7 @@ static bool settle_oracle(const Test *test, RuleState *state, Totals totals) {
 }
 
 const RuleKind ORACLE_RULE = {.name = "oracle",
-                              .least_parameters = 1,
+                              .least_parameters = 2,
                               .start = start_oracle,
                               .absorb = absorb_oracle,
                               .absorb_group = single_bet_absorb_group,

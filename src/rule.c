@@ -4,10 +4,9 @@
 #include <string.h>
 
 static const RuleKind *const KINDS[] = {
-    &PLUGIN_RULE,         &ORACLE_RULE,
-    &HOEFFDING_RULE,      &PORTFOLIO_RULE,
-    &OPTIMAL_RULE,        &DEADLINE_RULE,
-    &RELABEL_RULE,        &NORMAL_PORTFOLIO_RULE,
+    &PLUGIN_RULE,         &ORACLE_RULE,  &HOEFFDING_RULE,
+    &PORTFOLIO_RULE,      &OPTIMAL_RULE, &DEADLINE_RULE,
+    &CUSTOM_RULE,         &RELABEL_RULE, &NORMAL_PORTFOLIO_RULE,
     &NORMAL_OPTIMAL_RULE, NULL};
 
 const RuleKind *rule_find(const char *name) {
@@ -30,6 +29,14 @@ Test test_make(const RuleKind *kind, Label side, double threshold, Bar bar) {
                 .log_bar = bar_log(bar),
                 .worth = 1,
                 .yield = 1};
+}
+
+Test test_make_subgaussian(const RuleKind *kind, Label side, Bar bar) {
+  Test test =
+      test_make(kind == &PORTFOLIO_RULE ? &MIXTURE_RULE : kind, side, 0.5, bar);
+  test.subgaussian = true;
+  test.pace = 0;
+  return test;
 }
 
 double rule_log_wealth(const Test *test, const RuleState *state,

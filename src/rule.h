@@ -1,5 +1,6 @@
-/* Rules: sequential one-sided tests of the mean of scores in [0, 1]. An arm
- * faces two, and the test for "bad" is the mirror image of that for "good". */
+/* Rules: sequential one-sided tests of the mean of scores, which lie in [0, 1]
+ * or are sub-Gaussian. An arm faces two, and the test for "bad" is the mirror
+ * image of that for "good". */
 #ifndef GOODARM_RULE_H
 #define GOODARM_RULE_H
 
@@ -13,6 +14,10 @@ enum { SIDES = 2 };
 /* How a rule's evidence is weighed: see weighing.h. */
 typedef enum { BETTING, LOOKS, NORMAL } Family;
 
+/* The scale of a sub-Gaussian score. It is also that of any score in [0, 1], so
+ * Hoeffding's rule and the indices serve both kinds as they are. */
+#define SCORE_SD 0.5
+
 typedef struct RuleKind RuleKind;
 
 /* What stays the same while one side's test runs. */
@@ -22,10 +27,11 @@ typedef struct {
   int parameters;
   const void *plan; /* the rule's own, from its `prepare` */
   Label side;
+  bool subgaussian;
   double sign; /* +1 for good, -1 for bad */
   double threshold;
   double reach; /* from the threshold to the worst score for this side */
-  double pace;  /* a little under 1 / (1 - reach) */
+  double pace;  /* a little under 1 / (1 - reach), or 0 if there is no limit */
   Bar bar;
   double log_bar;
   /* What the design leads it to expect, in pairs: the worth of a score, as in a
@@ -78,7 +84,8 @@ typedef struct {
 struct RuleKind {
   const char *name;
   int least_parameters;
-  /* A rule that is not of the BETTING family has only the first two functions. */
+  /* A rule that is not of the BETTING family has only the first two functions.
+   */
   Family family;
   /* Optional: makes the test's plan. */
   const void *(*prepare)(const Test *test, const Host *host);
@@ -103,9 +110,16 @@ struct RuleKind {
                          Totals totals);
 };
 
+/* The plan of CUSTOM_RULE, which serves one test of one arm on the main thread.
+ * `ask` gives the log evidence after each of the scores. */
+typedef struct {
+  void (*ask)(void *context, const Stretch *stretch, double *log_e);
+  void *context;
+} HostRule;
+
 /* Each is defined in its rule-<name>.c. */
 extern const RuleKind PLUGIN_RULE, ORACLE_RULE, HOEFFDING_RULE, PORTFOLIO_RULE,
-    OPTIMAL_RULE, DEADLINE_RULE, RELABEL_RULE;
+    MIXTURE_RULE, OPTIMAL_RULE, DEADLINE_RULE, CUSTOM_RULE, RELABEL_RULE;
 extern const RuleKind NORMAL_PORTFOLIO_RULE, NORMAL_OPTIMAL_RULE;
 
 /* NULL if there is no such kind. */
@@ -114,6 +128,10 @@ const RuleKind *rule_find(const char *name);
 /* A test with no parameters or plan yet. The threshold must lie strictly
  * inside (0, 1). */
 Test test_make(const RuleKind *kind, Label side, double threshold, Bar bar);
+
+/* The same for sub-Gaussian scores, against a threshold of a half. The kind may
+ * be replaced by its form for those. */
+Test test_make_subgaussian(const RuleKind *kind, Label side, Bar bar);
 
 /* The `log_evidence` of every rule that bets. */
 double rule_log_wealth(const Test *test, const RuleState *state, Totals totals);

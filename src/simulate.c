@@ -51,6 +51,9 @@ double simulation_cost(const Job *job) {
   return (is_quick(job) ? QUICK_PULL : PLAIN_PULL) + design->arms / 32.0 +
          weighing + (draws ? ONE_DRAW * design->arms : 0) +
          (design->ask ? HOST_CALL : 0) +
+         (design_has_host_rule(design)
+              ? SIDES * (double)HOST_CALL / (is_quick(job) ? BLOCK : 1)
+              : 0) +
          (draws_by_host ? (double)HOST_CALL / BLOCK : 0);
 }
 

@@ -29,8 +29,40 @@ int single_bet_compound(const Test *test, Wealth *wealth, const double *factor,
   return count;
 }
 
+/* Kept within what a Wealth can take in one step. */
+static double subgaussian_log2_gain(const Test *test, double stake,
+                                    Totals totals, double most) {
+  const double log2_of_e = 1.44269504088896340736;
+  const double gain = stake * (test_total_excess(test, totals.n, totals.sum) -
+                               stake * totals.n * SCORE_SD * SCORE_SD / 2);
+  return smaller(larger(log2_of_e * gain, -most), most);
+}
+
+double single_bet_factor(const Test *test, double stake, double score) {
+  return test->subgaussian
+             ? exp2(subgaussian_log2_gain(test, stake, (Totals){1, score}, 900))
+             : 1 + stake * test_excess(test, score);
+}
+
+int single_bet_absorb(const Test *test, RuleState *state,
+                      const Stretch *stretch) {
+  for (int i = 0; i < stretch->count; i++) {
+    const Totals before = {(double)(stretch->n + i), stretch->sum[i]};
+    const double stake = test->kind->stake(test, state, before, ONE_SCORE);
+    const double factor =
+        stake > 0 ? single_bet_factor(test, stake, stretch->score[i]) : 1;
+    if (single_bet_compound(test, &state->wealth, &factor, 1) == 0) {
+      return i;
+    }
+  }
+  return stretch->count;
+}
+
 double single_bet_log2_gain(const Test *test, double stake,
                             const Group *group) {
+  if (test->subgaussian) {
+    return subgaussian_log2_gain(test, stake, group->totals, 0x1p30);
+  }
   double gain = 0;
   for (int i = 0; i < group->count; i++) {
     gain +=

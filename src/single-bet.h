@@ -9,6 +9,13 @@ void single_bet_start(const Test *test, RuleState *state, double truth);
 bool single_bet_absorb_group(const Test *test, RuleState *state, Totals before,
                              const Group *group);
 
+/* An `absorb` that calls the kind's `stake` before each score. */
+int single_bet_absorb(const Test *test, RuleState *state,
+                      const Stretch *stretch);
+
+/* What a stake on one score makes of one unit of wealth. */
+double single_bet_factor(const Test *test, double stake, double score);
+
 /* Multiplies the wealth by one factor per score; returns as `absorb`. */
 int single_bet_compound(const Test *test, Wealth *wealth, const double *factor,
                         int count);

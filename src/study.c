@@ -108,6 +108,16 @@ static bool control_is_full(const Study *study) {
              design->control_cap;
 }
 
+static bool has_nothing_to_find(const Study *study) {
+  const double *findable = study->design->findable;
+  for (int arm = 0; findable && arm < study->design->arms; arm++) {
+    if (findable[arm] != 0 && study_is_open(study, arm)) {
+      return false;
+    }
+  }
+  return findable != NULL;
+}
+
 /* With no one left to assign, a late arm opens early. And a study goes on until
  * its labels end it if an outcome may yet be replaced, or raise a cap. */
 static void finish_if_done(Study *study) {
@@ -115,7 +125,7 @@ static void finish_if_done(Study *study) {
   Progress *progress = &study->progress;
   const bool between_periods = progress->period_from == NO_ROW;
   const bool all_labelled = labelled[GOOD] + labelled[BAD] == progress->entered;
-  if (labelled[GOOD] >= study->design->n_good ||
+  if (labelled[GOOD] >= study->design->n_good || has_nothing_to_find(study) ||
       (between_periods && control_is_full(study))) {
     study_finish(study);
   } else if (all_labelled || (between_periods && progress->accruing == 0)) {

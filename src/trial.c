@@ -231,10 +231,14 @@ static inline void make_known(Trial *trial, int64_t row) {
   if (trial->study.design->replaces && isnan(entry->value)) {
     study_replace(&trial->study, entry->arm, 1);
   }
+  const bool informs = row >= trial->at.restarted_at && !isnan(entry->value);
+  if (informs && trial->study.design->ask) {
+    scatter_add(&trial->weighing.arm[entry->arm].values, entry->value);
+  }
   if (trial->members) {
     return;
   }
-  if (row >= trial->at.restarted_at && !isnan(entry->value)) {
+  if (informs) {
     tell_policy(trial, entry);
   }
   if (trial_shares_one_line(trial)) {

@@ -20,6 +20,7 @@ Weighing weighing_allocate(const Design *design, WeighingNeeds needs,
 
 void weighing_reset_arm(Weighing *weighing, const Design *design, int arm) {
   ArmEvidence *own = &weighing->arm[arm];
+  own->values = (Scatter){0};
   for (int side = 0; side < SIDES; side++) {
     own->log_e[side] = 0;
     evidence_start(&own->evidence[side],

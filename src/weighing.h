@@ -9,8 +9,22 @@
 #include "study.h"
 #include "tape.h"
 
+/* Kept by Welford's method: `squares` are about the mean. */
+typedef struct {
+  double n;
+  double mean;
+  double squares;
+} Scatter;
+
+static inline void scatter_add(Scatter *scatter, double value) {
+  const double deviation = value - scatter->mean;
+  scatter->mean += deviation / ++scatter->n;
+  scatter->squares += deviation * (value - scatter->mean);
+}
+
 /* Saved as bytes, so it holds no pointer and no padding. */
 typedef struct {
+  Scatter values; /* those known; kept only for a BY_HOST policy */
   double log_e[SIDES];
   double peak_log_e[SIDES];
   Evidence evidence[SIDES];

@@ -7,7 +7,7 @@
 # outcomes there and a column for each of the control's. A dropped outcome is
 # NA. The lowest possible excess is -r. If the design declares a ratio, `ratio`
 # is the control's share over the arm's. If it drops lost outcomes, `dropout` is
-# the share that it expects to lose, which may be 0. Both functions return the
+# the share that it expects to lose, which may be 0. Each function returns the
 # evidence after each entry.
 #
 # goodarm saves work on a block with over 16,384 distinct pairs, or over 512
@@ -65,7 +65,23 @@ portfolio_evidence <- function(e, r, gap = NULL, ratio = NULL, dropout = NULL) {
   evidence
 }
 
+# The portfolio for a known SD.
+mixture_evidence <- function(e, gap = NULL, ratio = NULL, dropout = NULL) {
+  blocks <- lapply(e, score_block, length(c(ratio, dropout)) > 0)
+  total <- cumsum(vapply(blocks, function(block) sum(block$w * block$x), 0))
+  n <- cumsum(vapply(blocks, function(block) sum(block$w), 0))
+  stake <- 8 / sqrt(2)^(0:31)
+  share <- (4 * stake)^ifelse(4 * stake < 1, 1.35, -0.5)
+  if (!is.null(gap)) {
+    nearest <- which.min(abs(log(stake / (4 * gap))))
+    stake[nearest] <- 4 * gap
+    share[nearest] <- share[nearest] + sum(share)
+  }
+  c(exp(outer(total, stake) - outer(n, stake^2 / 8)) %*% share) / sum(share)
+}
+
 # `test` is "good" or "bad". `squashed` says that the excesses come from tanh().
+# With a known SD, `r` is Inf.
 deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
                               squashed = FALSE, ratio = NULL, dropout = NULL) {
   # The pairs that one of the arm's places is expected to be worth.
@@ -73,6 +89,7 @@ deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
   if (!is.null(dropout)) {
     yield <- yield * (1 - dropout)^(if (is.matrix(e[[1]])) 1.5 else 1)
   }
+  known <- is.infinite(r)
   room <- function(mean) max(mean * (1 - mean), 0)
   affordable <- yield * cap / (qnorm(1 - alpha) + qnorm(1 - beta))^2
   widest <- room(if (test == "good") r else r + gap)
@@ -86,7 +103,9 @@ deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
     spread <- max(squares - total * mean, 0)
     v <- room(r) * (prior_spread + spread) /
       (prior_n * widest + n * room(r + mean))
-    if (squashed) {
+    if (known) {
+      v <- variance
+    } else if (squashed) {
       seen <- (8 * variance + spread) / (8 + n)
       gap <- gap * (0.25 - seen) / (0.25 - variance)
     }
@@ -118,7 +137,8 @@ deadline_evidence <- function(e, r, test, cap, alpha, beta, gap, variance,
     size <- block$worth * if (n > 0) max(sum(w), 1) else 1
     later <- yield * max(cap - used - if (n > 0) block$places else 1, 0)
     bet <- block$worth * stake(n, total, squares, now, size, later)
-    wealth <- c(wealth, now * prod((1 + min(bet, 0.99 / r) * x)^w))
+    gain <- if (known) exp(bet * x - bet^2 / 8) else 1 + min(bet, 0.99 / r) * x
+    wealth <- c(wealth, now * prod(gain^w))
     used <- used + block$places
     n <- n + sum(w)
     total <- total + sum(w * x)

@@ -166,3 +166,14 @@ expect_same_as_reference <- function(design, instance, seed) {
     cbind(good = labels$log_e_good, bad = labels$log_e_bad), expected$log_e
   )
 }
+
+# Plain runs, and whichever kind gai_simulate() makes.
+expect_paths_agree <- function(designs, instances, runs) {
+  job <- check_job(runs, seed = 11, threads = 2)
+  problems <- check_problems(designs, instances)
+  results <- function(plain) {
+    cells <- simulate_problems(problems, replace(job, "plain", plain))
+    lapply(cells, `[[`, "results")
+  }
+  testthat::expect_identical(results(FALSE), results(TRUE))
+}

@@ -85,7 +85,10 @@ any_design <- function() {
     !!!if (controlled) {
       one_of(NULL, list(strata = "site", policy = policy_blocks()))
     },
-    !!!if (!optimal) one_of(NULL, NULL, list(range = c(-Inf, Inf), sd = 0.5))
+    !!!if (!optimal) {
+      known <- one_of(TRUE, FALSE)
+      one_of(NULL, NULL, list(outcome = outcome_continuous(0.5, known)))
+    }
   ))
 }
 

@@ -47,17 +47,6 @@ test_that("targets, caps and baskets follow the plain R loop, pull for pull", {
   }
 })
 
-# Plain runs, and whichever kind gai_simulate() makes.
-expect_paths_agree <- function(designs, instances, runs) {
-  job <- check_job(runs, seed = 11, threads = 2)
-  problems <- check_problems(designs, instances)
-  results <- function(plain) {
-    cells <- simulate_problems(problems, replace(job, "plain", plain))
-    lapply(cells, `[[`, "results")
-  }
-  testthat::expect_identical(results(FALSE), results(TRUE))
-}
-
 test_that("quick runs match plain ones for every policy and rule", {
   arms <- instance_bernoulli(c(0.3, 0.3, 0.4, 0.62, 0.7))
   expect_paths_agree(all_designs(0.5), arms, runs = 3)

@@ -91,7 +91,7 @@ good_calls <- function() {
     instance_custom = list(draw = sum, means = 0.5),
     instance_empirical = list(data = data),
     instance_mixture = list(means = 0.5), instance_shifting = list(means = 0.5),
-    policy_custom = list(choose = sum),
+    policy_custom = list(choose = sum), rule_custom = list(evidence = sum),
     confint.gai_trial = list(object = trial),
     summary.gai_trial = list(object = trial),
     tidy.gai_trial = list(x = trial, conf.int = TRUE)

@@ -133,7 +133,7 @@ recompute <- function(trial, test) {
   }
   number <- "(-?[0-9.]*[0-9](?:e-[0-9]+)?)"
   own <- find(sprintf(
-    "test for %s, x has the excess e = (.*?), with t = %s.*?r = %s",
+    "test for %s, x has the excess e = (.*?), with t = %s(?:.*?-r.*?r = %s)?",
     test, number, number
   ))
   log <- gai_log(trial)
@@ -158,11 +158,13 @@ recompute <- function(trial, test) {
   if (grepl("deadline_evidence", text)) {
     inputs <- sub(" and ", ", ", find("with (cap = .*)[.]$"))
     inputs <- eval(str2lang(sprintf("list(%s)", inputs)))
-    do.call(script$deadline_evidence, c(list(e, r, test), inputs, conduct))
+    inputs$r <- inputs$r %||% r
+    do.call(script$deadline_evidence, c(list(e, test = test), inputs, conduct))
   } else {
     gap <- as.numeric(find(paste(number, "for", test)))
     gap <- if (length(gap) > 0) gap
-    do.call(script$portfolio_evidence, c(list(e, r, gap), conduct))
+    inputs <- c(list(e), if (!is.na(r)) list(r), list(gap), conduct)
+    do.call(script[[find("([a-z]+_evidence)")]], inputs)
   }
 }
 
@@ -176,6 +178,12 @@ test_that("a reviewer can recompute the evidence from the protocol", {
       0,
       target = -1, range = c(-Inf, Inf), sd = 4, control = "arm1",
       direction = "lower"
+    ),
+    list(0, target = 1, outcome = outcome_continuous(4, known = TRUE)),
+    list(
+      0,
+      target = -1, outcome = outcome_continuous(4, known = TRUE),
+      control = "arm1", direction = "lower", ratio = c(arm1 = 2)
     ),
     list(0.2, target = 0.4, lost = "drop", dropout = 0.2),
     list(0, target = 0.1, control = "arm1", lost = "drop", dropout = 0.2),

@@ -100,8 +100,7 @@ test_that("hopeless simulations are refused at once, with the remedy", {
   expect_refused(
     gai_simulate(portfolio(), instance_bernoulli(0.5001)), "endless"
   )
-  # The good arm might be labelled bad, which would leave only the other.
-  expect_refused(gai_simulate(portfolio(n_good = 1), stuck), "endless")
+  expect_refused(gai_simulate(portfolio(n_good = 2), stuck), "endless")
 })
 
 test_that("there is a progress bar only in an interactive session", {
