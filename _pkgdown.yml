@@ -44,6 +44,7 @@ reference:
   - title: Results
     contents:
       - summary.gai_trial
+      - gai_looks
       - gai_table
       - gai_report
       - gai_labels

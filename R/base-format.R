@@ -92,16 +92,21 @@ local_decimal_point <- function(frame = caller_env()) {
 # These name a row, and so start every block of a table that has to wrap.
 name_headings <- c("Design", "Scenario", "Arm", "Arms", "Method", "Measure")
 
+# One column, as a list to splice into a table.
+headed <- function(heading, cells) {
+  stats::setNames(list(cells), capitalise(heading))
+}
+
 # Columns of words are set to the left, and those of numbers to the right.
 text_headings <- c(
-  name_headings, "Label", "Worst case", "Stratum", "Status", "Action", "Reason",
-  "which is"
+  name_headings, "Label", "Decision", "Worst case", "Stratum", "Status",
+  "Action", "Reason", "How it ended", "which is"
 )
 
 # These stay beside the column before them.
 paired_headings <- c(
-  "At most", "Target", "Boundary", "For bad", "p for bad", "which is",
-  "n at target", "z", "Futility z", "Efficacy z"
+  "Target", "which is", "n at target", "p", "Lift CI", "Futility z",
+  "Efficacy z"
 )
 
 # Without the columns that say nothing. A table is first set tighter, and only

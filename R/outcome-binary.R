@@ -25,6 +25,7 @@ binary_answers <- function(spec) {
   list(
     binary = TRUE, mean_word = if (all(spec$range == 0:1)) rate else "mean",
     count_word = if (higher) "Responders" else "Events",
+    arm_columns = rate_columns(rate),
     model = function(means) binary_model(spec),
     worlds = function(seen) binary_worlds(seen, spec),
     guess_effect = function(arm, weights) guess_rates(arm, weights, spec),

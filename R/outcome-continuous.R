@@ -21,6 +21,9 @@ outcome_continuous_kind <- function(args, spec) {
   finite <- is.finite(spec$range)
   c(list(
     reach = max(abs(spec$threshold)) + 3 * sd, review_shape = suspect_shape,
+    describe_shape = function(outcomes, weights) {
+      if (has_control(spec)) describe_floor(outcomes, weights)
+    },
     unit = scale, contrast = scale,
     null_score = function(null) rep(0.5, length(null)),
     mean_score = function(contrast, null) {

@@ -1,32 +1,21 @@
 # Boundaries in a plot: with a trial's paths between them, and alone.
 
-# Why the trial has no such plot, as a message for fail(), or NULL.
-boundary_plot_obstacle <- function(trial) {
+# Whether each arm is a count of binary outcomes between fixed limits.
+has_count_paths <- function(trial) {
   spec <- specify_trial(trial)
-  if (spec$rule$relabels) {
-    return(NULL)
-  }
-  spec$rule$table_obstacle %||% if (trial$design$restart) {
-    "With {.arg restart}, the counts start again after each label."
-  } else if (!narrow_outcome(spec, known_values(trial))$binary) {
-    "Boundaries are for binary outcomes, and this trial has others."
-  }
+  !has_control(spec) && is.null(spec$rule$table_obstacle) && !spec$restart &&
+    narrow_outcome(spec, known_values(trial))$binary
 }
 
-plot_between_boundaries <- function(trial, shown, call = caller_env()) {
-  spec <- specify_trial(trial)
-  obstacle <- boundary_plot_obstacle(trial)
-  if (!is.null(obstacle)) {
-    fail("method", c(
-      "This trial has no boundaries to plot.",
-      x = obstacle, i = "Use {.code type = \"evidence\"}."
-    ), call = call)
+plot_between_boundaries <- function(view, shown) {
+  trial <- view$trial
+  if (!has_count_paths(trial)) {
+    names <- trial$arms[without_control(trial, shown)]
+    return(plot_trial_looks(explain_looks(view), names))
   }
-  state <- replay(trial)
-  if (spec$rule$relabels) {
-    return(plot_trial_looks(trial, state, without_control(trial, shown)))
-  }
-  drawn <- utils::head(shown, most_panels)
+  spec <- view$spec
+  state <- view$state
+  drawn <- leading_arms(view, most_panels, shown)
   paths <- count_paths(trial, state, drawn)
   limits <- count_limits(trial, drawn, max(paths$n))
   # At a high rate all would hug the diagonal, so count the rarer outcome.
@@ -38,7 +27,7 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
   }
   counted <- if (higher) "Responders" else "Events"
   others <- if (higher) "Non-responders" else "Outcomes with no event"
-  keys <- capitalise(label_terms(spec))
+  keys <- capitalise(view$words$arms[1:2])
   sides <- c("above", "below")[if (higher == zeros) 2:1 else 1:2]
   keys <- stats::setNames(paste(keys, "at or", sides), c("good", "bad"))
   late <- paths$arm %in% paths$arm[!paths$weighed]
@@ -54,17 +43,15 @@ plot_between_boundaries <- function(trial, shown, call = caller_env()) {
     scale_x_counts("Outcomes on the arm", breaks = count_breaks(4)) +
     scale_y_counts(if (zeros) others else counted) +
     theme_goodarm() +
-    facet_by_arm(trial, state, drawn) +
+    facet_by_arm(trial$arms[drawn], arm_words(view)[drawn]) +
     plot_caption(
-      "An arm is labelled when its path first meets a boundary at a look.",
+      "An arm stops when its path first meets a boundary at a look.",
       if (any(overruled_sizes(trial) > 0)) "Futility has been overruled.",
       if (any(late)) "Outcomes in grey are not part of the evidence.",
       if (any(paths$side == "bad")) {
         "A path forks at a lost outcome; each boundary judges the far branch."
       },
-      if (length(shown) > most_panels) {
-        sprintf("Only the first %d arms are shown.", most_panels)
-      }
+      count_left_out(drawn, shown)
     )
 }
 
@@ -105,14 +92,86 @@ count_limits <- function(trial, shown, longest) {
   limits[!is.na(limits$value), ]
 }
 
-# Planned looks against a control ----------------------------------------------
+# Looks as z values ------------------------------------------------------------
 
-# The `columns` on the z and the effect scale, as a `value` for each `scale`.
-stack_scales <- function(table, columns) {
-  scales <- stats::setNames(c("z statistic", "Difference"), columns)
-  long <- stack_columns(table, scales)
-  long$scale <- long$figure
-  long[is.finite(long$value), ]
+#' @rdname gai_looks
+#' @export
+autoplot.gai_looks <- function(object, ...) {
+  check_no_dots(...)
+  needed <- c("arm", "n", "z", "futility", "efficacy", "decision")
+  if (!all(needed %in% names(object))) {
+    fail("argument", "{.arg object} must have the columns {.field {needed}}.")
+  }
+  ahead <- explanation_of(object)$ahead
+  plot_trial_looks(object, unique(c(object$arm, ahead$arm)))
+}
+
+#' @rdname gai_looks
+#' @export
+plot.gai_looks <- function(x, ...) {
+  draw(x, ...)
+}
+
+# `looks` is from gai_looks(), and `arms` are names. Looks to come have the
+# planned boundaries.
+plot_trial_looks <- function(looks, arms) {
+  about <- explanation_of(looks)
+  words <- about$words$looks %||% look_decisions
+  looks <- plain_table(looks)
+  latest <- looks$decision[nrow(looks) + 1 - match(arms, rev(looks$arm))]
+  ends <- (about$words$arms %||% words)[replace(latest, is.na(latest), "continue")]
+  drawn <- utils::head(seq_along(arms), most_panels)
+  if (length(arms) > most_panels) {
+    drawn <- order(!latest %in% "efficacy")[drawn]
+  }
+  in_panels <- function(table) {
+    table$arm <- factor(table$arm, arms[drawn])
+    table[unlist(lapply(split(seq_len(nrow(table)), table$arm), thin)), ]
+  }
+  limits <- rbind(looks[c("arm", "n", "futility", "efficacy")], about$ahead)
+  limits <- stack_columns(in_panels(limits), c(efficacy = "good", futility = "bad"))
+  limits$side <- limits$figure
+  path <- in_panels(looks)
+  path$value <- path$z
+  few <- all(table(path$arm) <= 30)
+  ggplot2::ggplot(mapping = aes(.data$n, .data$value)) +
+    ggplot2::geom_blank(data = in_panels(new_table(arm = arms, n = 0, value = 0))) +
+    draw_looks(limits[is.finite(limits$value), ], words[1:2], few) +
+    join_looks(path) +
+    ggplot2::geom_point(
+      data = path[few | !duplicated(path$arm, fromLast = TRUE), ]
+    ) +
+    scale_x_counts(
+      paste0(capitalise(about$words$unit %||% "sample"), "s on the arm"),
+      breaks = count_breaks(3)
+    ) +
+    ggplot2::ylab("z") +
+    (if (length(drawn) > 0) facet_by_arm(arms[drawn], ends[drawn])) +
+    plot_caption(
+      "An arm stops when its z, in black, meets a boundary at a look.",
+      name_arms(
+        "Futility was overruled for %s.", unique(looks$arm[looks[["overruled"]]])
+      ),
+      count_left_out(drawn, arms), about$caveat
+    )
+}
+
+# Boundaries whose `side` is good or bad, with these `keys`.
+draw_looks <- function(long, keys, as_points = TRUE) {
+  colour <- aes(colour = .data$side)
+  list(
+    join_looks(long, colour, linetype = if (as_points) "dotted" else "solid"),
+    if (as_points) ggplot2::geom_point(colour, long, shape = 18, size = 2.5),
+    if (nrow(long) > 0) {
+      ggplot2::scale_colour_manual(
+        "Boundary",
+        values = label_colours,
+        labels = stats::setNames(capitalise(keys), c("good", "bad"))
+      )
+    },
+    ggplot2::expand_limits(x = 0),
+    theme_goodarm(legend.position = "bottom", strip.placement = "outside")
+  )
 }
 
 # A line needs two looks.
@@ -124,84 +183,29 @@ join_looks <- function(long, ...) {
 look_keys <- c("design", "arm", "scale", "side")
 
 # `table` has the columns of gai_boundaries().
-plot_looks <- function(table) {
-  long <- do.call(rbind, Map(function(column, side) {
-    own <- stack_scales(table, paste0(c("z_", ""), column))
-    own$side <- factor(rep(side, nrow(own)), c("good", "bad"))
-    own[names(own) %in% c(look_keys, "n", "value")]
-  }, c("efficacy", "futility"), c("good", "bad")))
-  ggplot2::ggplot(long, aes(.data$n, .data$value)) +
-    join_looks(long, aes(colour = .data$side), linetype = "dotted") +
-    ggplot2::geom_point(aes(colour = .data$side), shape = 18, size = 2.5) +
-    ggplot2::scale_colour_manual(
-      "Approximate boundary",
-      values = label_colours, labels = c(good = "Efficacy", bad = "Futility")
-    ) +
-    ggplot2::expand_limits(x = 0) +
-    scale_x_counts("Participants on the arm", breaks = count_breaks(3)) +
-    ggplot2::ylab(NULL) +
-    theme_goodarm() +
-    ggplot2::theme(legend.position = "bottom", strip.placement = "outside")
-}
-
-facet_by_scale <- function(panels, labeller) {
-  ggplot2::facet_grid(
-    ggplot2::vars(.data$scale), ggplot2::vars(!!!rlang::syms(panels)),
-    scales = "free_y", switch = "y", labeller = ggplot2::as_labeller(labeller)
-  )
-}
-
 plot_planned_looks <- function(table) {
   table <- merge_alike_arms(table)
-  plot_looks(table) +
-    facet_by_scale(varying(table, c("design", "arm")), wrap_names) +
-    plot_caption("An arm stops at a look, marked here, if it is at or beyond
-      either boundary. The exact test decides.")
-}
-
-# Looks to come have the planned boundaries. Many arms get the z scale alone.
-plot_trial_looks <- function(trial, state, shown) {
-  spec <- specify_trial(trial)
-  drawn <- utils::head(shown, most_panels)
-  looks <- look_table(trial)
-  looks <- looks[looks$arm %in% trial$arms[drawn], ]
-  looks$n <- looks$size
-  limits <- bind_tables(lapply(drawn, function(arm) {
-    made <- looks[looks$arm == trial$arms[[arm]], ]
-    planned <- new_table(arm = trial$arms[[arm]], !!!arm_plan(spec, arm)$looks)
-    due <- planned$n > max(made$n, 0) & !any(made$last)
-    rbind(made[names(planned)], planned[due, ])
-  }))
-  few <- length(drawn) <= 4
-  if (!few) {
-    limits[c("efficacy", "futility")] <- looks$difference[] <- NA_real_
-  }
-  labels <- label_words(as_label(state$arms$label[drawn]))
-  headings <- paste0(shorten(trial$arms[drawn], 20), ": ", labels)
-  panel <- function(table) {
-    table$arm <- factor(table$arm, trial$arms[drawn])
-    if (few) levels(table$arm) <- make.unique(headings)
-    table
-  }
-  path <- stack_scales(panel(looks), c("z", "difference"))
-  plot_looks(panel(limits)) +
-    join_looks(path) +
-    ggplot2::geom_point(data = path) +
-    (if (few) {
-      facet_by_scale("arm", identity)
-    } else {
-      list(facet_by_arm(trial, state, drawn), ggplot2::ylab("z statistic"))
-    }) +
-    plot_caption(as_paragraphs(c(
-      "Black: the arm at each look. The exact test decides.",
-      if (few) "Later boundaries for the difference take the design's guesses.",
-      name_arms(
-        "Futility was overruled for %s.", trial$arms[overruled_sizes(trial) > 0]
-      ),
-      if (length(shown) > most_panels) {
-        sprintf("Only the first %d arms are shown.", most_panels)
-      }
-    )))
+  long <- do.call(rbind, Map(function(column, side) {
+    scales <- c("z statistic", "Difference")
+    own <- stack_columns(
+      table, stats::setNames(scales, paste0(c("z_", ""), column))
+    )
+    own$scale <- own$figure
+    own$side <- factor(rep(side, nrow(own)), c("good", "bad"))
+    own[is.finite(own$value), names(own) %in% c(look_keys, "n", "value")]
+  }, c("efficacy", "futility"), c("good", "bad")))
+  panels <- rlang::syms(varying(table, c("design", "arm")))
+  ggplot2::ggplot(long, aes(.data$n, .data$value)) +
+    draw_looks(long, look_decisions[1:2]) +
+    scale_x_counts("Participants on the arm", breaks = count_breaks(3)) +
+    ggplot2::ylab(NULL) +
+    ggplot2::facet_grid(
+      ggplot2::vars(.data$scale), ggplot2::vars(!!!panels),
+      scales = "free_y", switch = "y",
+      labeller = ggplot2::as_labeller(wrap_names)
+    ) +
+    plot_caption("An arm stops at a look, marked here, if its z is at or beyond
+      either boundary. The differences rest on the design's guesses.")
 }
 
 # The chart of gai_boundaries() ------------------------------------------------

@@ -2,7 +2,7 @@
 # reaches a bar.
 
 bets_answers <- function(spec, ignores_order = FALSE) {
-  list(
+  c(bets_shown(), list(
     ignores_order = ignores_order, takes_counts = ignores_order,
     takes_known_sd = TRUE,
     table_obstacle = count_obstacle(spec, if (!ignores_order) {
@@ -56,7 +56,7 @@ bets_answers <- function(spec, ignores_order = FALSE) {
       }
     },
     assumptions = bets_assumptions
-  )
+  ))
 }
 
 bets_evidence <- function(trial, spec, state) {

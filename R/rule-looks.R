@@ -9,7 +9,7 @@ most_covariate_columns <- 50
 
 looks_answers <- function(args, spec) {
   binary <- spec$outcome$binary
-  list(
+  c(looks_shown(), list(
     engine = "relabel", relabels = TRUE,
     parameters = relabel_parameters, engine_log = relabel_log,
     # With one arm, the first gives the pairs that any index policy would.
@@ -72,7 +72,7 @@ looks_answers <- function(args, spec) {
     },
     define_test = function(spec) c(define_relabel_test(spec), protocol_z(spec)),
     assumptions = relabel_assumptions
-  )
+  ))
 }
 
 looks_boundaries <- function(spec, positions, n, means, call) {

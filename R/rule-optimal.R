@@ -97,7 +97,7 @@ rule_optimal_kind <- function(args, spec) {
 # martingales too, so they say what bets do unless they have more to say.
 boundaries_answers <- function(args, spec) {
   setting <- function(arm) optimal_setting(arm, args)
-  c(bets_answers(spec, ignores_order = TRUE), list(
+  c(bets_answers(spec, ignores_order = TRUE), boundaries_shown(), list(
     parameters = function(spec, arm, side, boundaries) {
       own <- followed_by(side, boundaries, args, arm$overruled)
       c(own$good_at_least, own$bad_at_most)

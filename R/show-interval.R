@@ -15,10 +15,9 @@
 #' difference may vary between them. The interval is then for its average so far,
 #' and so it can widen.
 #'
-#' The intervals are a separate statement from the labels. They guard against
-#' every wrong mean, not one threshold, so a labelled arm's interval may still
-#' cover the threshold. For bounds that agree with the labels, see `at_least`
-#' and `at_most` in [summary()][gai_trial]. An interval whose ends have crossed
+#' These are not the intervals to report beside a label, which are in
+#' [summary()][summary.gai_trial]. They hold for all arms at once, so a labelled
+#' arm's may still cover the threshold. An interval whose ends have crossed
 #' is empty: the arm's mean was not constant, or this is one of the rare errors.
 #'
 #' @param object A [trial][gai_trial].
@@ -32,7 +31,7 @@
 #' @examples
 #' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
 #' confint(trial)
-#' autoplot(trial, type = "intervals")
+#' autoplot(trial, type = "intervals", level = 0.95)
 #' @importFrom stats confint
 #' @export
 confint.gai_trial <- function(object, parm, level = 0.95, ...) {
@@ -40,7 +39,7 @@ confint.gai_trial <- function(object, parm, level = 0.95, ...) {
   trial <- check_trial(object)
   shown <- if (missing(parm)) seq_along(trial$arms) else find_arms(trial, parm)
   level <- check_fraction(level)
-  discounting <- describe_discounting(trial)
+  discounting <- describe_unshifted(trial, specify_trial(trial), discounts)
   if (!is.null(discounting)) {
     caution("skew", c(
       "{discounting}",

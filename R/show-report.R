@@ -1,9 +1,12 @@
 #' Write a trial's report
 #'
-#' One HTML file that needs no other. It opens with the conclusion, the date and
-#' [gai_table()]. Then come plots, the intervals, any losses by arm and balance
-#' by stratum, the design and its assumptions, the changes, the log, and code
-#' that reproduces it all. It needs the htmltools and jsonlite packages.
+#' One HTML file that needs no other. It opens with the conclusion and
+#' [each arm's result][summary.gai_trial], as a table and a forest plot. Then
+#' come who was assigned, lost and analysed, how each arm ended, the outcomes
+#' that came after a decision, and [the looks][gai_looks], with the seed once
+#' the trial has ended. Last are the design and its assumptions, the changes,
+#' the log, and code that reproduces it all. It needs the htmltools and jsonlite
+#' packages.
 #'
 #' The saved trial is embedded for download, so the file holds every id and
 #' outcome. The log on the page stops at 10,000 rows; the embedded file is
@@ -17,16 +20,17 @@
 #'
 #' @section For a monitoring committee:
 #' Under [rule_optimal()], `committee = TRUE` writes a summary of the latest
-#' look instead: each arm's result, boundaries, conditional power and next look,
-#' with a plot. It prints on one page for up to about eight arms. Against a
-#' control it shows no outcome that awaits a look, as the full report's totals
-#' do, so its readers may still pause an arm or close the trial.
+#' look instead: each arm's outcomes, result, boundaries, conditional power and
+#' next look, with a plot. It prints on one page for up to about six arms.
+#' Against a control it shows no outcome that awaits a look, as the full
+#' report's log does, so its readers may still pause an arm or close the trial.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param path A string: the file to write. An HTML file there is replaced.
 #' @param ... Must be empty.
 #' @param title A string: the report's heading.
-#' @param level A number between 0 and 1: the level of the intervals.
+#' @param level A number between 0 and 1. If it is given, the table also has the
+#'   intervals of [confint()][confint.gai_trial] at that level.
 #' @param conceal `TRUE` or `FALSE`: whether to keep back the seed and the
 #'   blocks while they could give an assignment away. `NULL` does so if the
 #'   trial began with `seed = "secret"`.
@@ -50,9 +54,9 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
     title <- "Summary for the monitoring committee"
   }
   title <- check_string(title)
-  level <- check_fraction(level)
+  level <- if (!missing(level)) check_fraction(level)
   conceal <- check_flag(conceal %||% (trial$seed >= least_secret_seed))
-  if (committee && is.null(specify_trial(trial)$rule$search)) {
+  if (committee && is.null(specify_trial(trial)$rule$ahead)) {
     fail("method", c(
       "This trial's rule has no planned looks to summarise for a committee.",
       i = "Leave out {.arg committee} for the full report."
@@ -65,26 +69,22 @@ gai_report <- function(trial, path, ..., title = "Trial report", level = 0.95,
     fail("conflict", "Won't replace {.file {path}}: it is not an HTML file.")
   }
   local_decimal_point()
-  state <- replay(trial)
-  summary <- summary(trial, level = level)
+  view <- view_trial(trial)
   body <- if (committee) {
-    report_committee(trial, state, summary)
+    report_committee(view)
   } else {
-    conceal <- conceal && has_secrets(trial, state)
-    report_body(trial, state, summary, level, conceal)
+    report_body(view, level, conceal && has_secrets(trial, view$state))
   }
-  page <- html_page(title, report_opening(trial, state), body)
+  page <- html_page(title, report_opening(view), body)
   write_atomically(page, destination, call)
   caution_ending(path, "HTML", ".html")
   invisible(path)
 }
 
-report_body <- function(trial, state, summary, level, conceal) {
+report_body <- function(view, level, conceal) {
+  trial <- view$trial
   list(
-    report_results(trial, state, summary), report_looks(trial, summary),
-    report_plots(trial, summary, level, conceal),
-    report_intervals(specify_trial(trial), summary, level),
-    report_losses(trial),
+    report_results(view, level), report_flow(view), report_looks(view, conceal),
     report_balance(trial), report_design(trial, conceal), report_changes(trial),
     if (conceal) {
       htmltools::tags$p(class = "note", "The trial is running, so its log, its
@@ -96,7 +96,7 @@ report_body <- function(trial, state, summary, level, conceal) {
   )
 }
 
-report_opening <- function(trial, state) {
+report_opening <- function(view) {
   tags <- htmltools::tags
   today <- as.POSIXlt(Sys.Date())
   htmltools::tagList(
@@ -105,123 +105,143 @@ report_opening <- function(trial, state) {
       today$mday, month.name[[today$mon + 1]], today$year + 1900,
       getNamespaceVersion("goodarm")
     )),
-    tags$p(class = "conclusion", describe_conclusion(trial, state))
+    tags$p(class = "conclusion", describe_conclusion(view))
   )
 }
 
-# A committee acts on the good arms, so more of those are named before they are
+# A reader acts on the good arms, so more of those are named before they are
 # only counted.
-describe_conclusion <- function(trial, state) {
-  spec <- trial_words(trial)
-  open <- is.na(state$finished_at)
-  terms <- c(
-    sub("[(]", "(stopped for ", label_terms(spec)),
-    ended = "bad (enrolment ended early)", undecided = "undecided"
-  )
-  ends <- factor(as_label(state$arms$label), names(terms))
-  arms <- Filter(length, split(
-    trial$arms, replace(ends, ran_out(trial), "ended")
-  ))
-  verdicts <- vapply(names(arms), function(end) {
-    own <- arms[[end]]
-    side <- if (end == "ended") "bad" else end
-    named <- length(own) <= if (side == "good") 8 else 4
+describe_conclusion <- function(view) {
+  trial <- view$trial
+  spec <- view$spec
+  open <- is.na(view$state$finished_at)
+  words <- view$words$arms
+  arms <- Filter(length, split(trial$arms, in_order(words)[view$decision]))
+  verdicts <- vapply(names(arms), function(word) {
+    own <- arms[[word]]
+    side <- match(word, words)
+    named <- length(own) <= if (side == 1) 8 else 4
     who <- if (named) name_arms("%s", own) else count_of(length(own), "arm")
-    is <- if (length(own) == 1) "is" else "are"
-    if (side == "undecided") {
-      return(paste(who, is, "undecided."))
-    }
-    sprintf("%s %s %s: %s.", who, is, terms[[end]], spec$rule$claim(spec, side))
+    paste0(
+      switch(word,
+        efficacy = paste("Efficacy was shown for", who),
+        futility = paste(who, "met the futility boundary"),
+        `not shown` = paste("Efficacy was not shown for", who),
+        paste(who, if (length(own) == 1) "is" else "are", word)
+      ),
+      if (side <= 2) paste(":", spec$rule$claim(spec, label_levels[[side]])),
+      ".", if (side == 1) describe_figures(view, match(own, trial$arms))
+    )
   }, "")
   pending <- sum(missing_outcomes(trial)$pending)
-  unlabelled <- identical(names(arms), "undecided")
   as_paragraphs(c(
-    if (is.null(arms$good)) {
+    if (!"efficacy" %in% view$decision && !identical(names(arms), "not shown")) {
       paste0(
-        "No arm has been shown to be good", if (unlabelled) " or bad",
+        "No arm has ",
+        if (seeks_effect(spec)) "shown efficacy" else "been shown to be good",
         if (open) " yet", "."
       )
     },
-    if (!unlabelled) verdicts,
+    if (!identical(names(arms), "undecided")) verdicts,
     paste0(
       if (is_closed(trial)) "Enrolment was closed" else "The trial is ",
       if (open) "still open" else if (!is_closed(trial)) "finished,", " after ",
-      count_of(sum(row_sizes(trial)), "assignment"),
+      count_of(sum(row_sizes(trial)), view$words$unit),
       if (pending > 0) paste(", with", count_of(pending, "outcome"), "awaited"),
       "."
-    )
+    ),
+    spec$outcome$caveat
   ))
 }
 
-report_results <- function(trial, state, summary) {
-  tags <- htmltools::tags
-  table <- results_table(trial, summary, state)
-  key <- describe_table(trial, state, summary, table)
-  notes <- c(
-    describe_cautions(trial, state, summary),
-    name_arms(
-      "The interval is empty for %s, which suggests a mean that changed.",
-      summary$arm[which(summary$lower > summary$upper)]
-    ),
-    describe_course(trial, state)
-  )
+# The results of up to three `arms`, as a paper's abstract gives them.
+describe_figures <- function(view, arms) {
+  result <- view$result
+  whose <- if (length(arms) > 1) paste(" for", describe_each(view$trial$arms))
+  if (length(arms) <= 3) {
+    paste(collapse = "", sprintf(
+      " The estimate%s is %s (%s CI %s; one-sided p %s).", whose %||% "",
+      format_fixed(result$estimate, view$decimals),
+      format_level(result$ci_level), format_interval(view),
+      sub("^= ([<>])", "\\1 ", paste("=", format_p(result)))
+    )[arms])
+  }
+}
+
+report_results <- function(view, level) {
+  arms <- seq_along(view$trial$arms)
+  table <- result_columns(view, level = level)
+  curves <- plot_curves(view, arms)
   htmltools::tagList(
-    tags$h2("Results"), html_table(shown_results(table), class = "results"),
-    lapply(key, tags$p, class = "note"), tags$ul(lapply(notes, tags$li))
+    htmltools::tags$h2("Results"),
+    html_table(table[!names(table) %in% left_headings], "results"),
+    html_notes(describe_key(view, table)),
+    html_list(describe_cautions(view)),
+    if (!all(is.na(view$result$estimate))) {
+      html_figure(
+        plot_forest(view, arms, level = NULL), "Each arm's result",
+        min(1.9 + 0.22 * length(arms), 9)
+      )
+    },
+    if (!is.null(curves)) html_figure(curves, curves$labels$alt, 4)
   )
 }
 
-report_plots <- function(trial, summary, level, conceal) {
-  if (count_rows(trial) == 0) {
-    return(NULL)
-  }
-  arms <- seq_along(trial$arms)
-  height <- min(1.2 + 1.3 * ceiling(length(arms) / 5), 10)
-  if (length(arms) <= length(safe_colours) || length(arms) > most_panels) {
-    height <- 4
-  }
+report_flow <- function(view) {
+  tags <- htmltools::tags
+  trial <- view$trial
+  drawn <- draws_arms(view$spec) && trial$imported == 0
+  assigned <- count_in_rows(trial, seq_len(count_rows(trial)))
+  unused <- unused_columns(view)
   htmltools::tagList(
-    html_figure(
-      plot_intervals(trial, arms, level, summary),
-      "What the data show about each arm", min(2.9 + 0.2 * length(arms), 10)
-    ),
-    if (is.null(boundary_plot_obstacle(trial))) {
-      html_figure(
-        plot_between_boundaries(trial, arms), "Each arm between its boundaries",
-        height + (length(arms) %in% 4:7)
+    tags$h2(name_units(view, "by arm")),
+    html_table(class = "results", new_table(
+      Arm = trial$arms,
+      !!!headed(if (drawn) "randomised" else "assigned", format_count(assigned)),
+      !!!lapply(count_left(view), format_count),
+      Analysed = format_count(count_in_rows(trial, view$analysed)),
+      `How it ended` = describe_endings(view)
+    )),
+    html_list(describe_course(view)),
+    if (length(unused) > 1) {
+      list(
+        tags$h2("Outcomes not analysed"), html_table(unused),
+        html_notes("These came after the decision, or no look could use them.
+          They change no result.")
       )
-    } else if (!conceal) {
-      html_figure(plot_evidence(trial, arms), "The evidence over time", height)
-    },
-    if (!conceal && length(arms) > 1 && count_rows(trial) > length(arms)) {
-      html_figure(plot_allocation(trial, arms), "Assignments over time", height)
     }
   )
 }
 
-report_intervals <- function(spec, summary, level) {
-  tags <- htmltools::tags
-  table <- new_table(
-    Arm = summary$arm, Label = label_words(summary$label),
-    !!!interval_columns(spec, summary, level)
-  )
-  htmltools::tagList(
-    tags$h2("Intervals and p-values"), html_table(table),
-    tags$p(
-      class = "note", as_paragraphs(describe_intervals(spec, summary, level))
-    )
-  )
-}
-
-report_losses <- function(trial) {
-  counts <- count_losses(trial)
-  if (any(counts$lost > 0)) {
-    share <- sprintf("%.1f%%", 100 * counts$lost / counts$due)
-    list(htmltools::tags$h2("Lost outcomes"), html_table(new_table(
-      Arm = trial$arms, Lost = format_out_of(counts$lost, counts$due),
-      Share = replace(share, counts$due == 0, "")
-    )))
+report_looks <- function(view, conceal) {
+  # Where each block brings a look, the looks would show the blocks' sizes.
+  by_block <- has_control(view$spec) && is.null(view$spec$rule$ahead)
+  if (nrow(view$looks) == 0 || conceal && by_block) {
+    return(NULL)
   }
+  trial <- view$trial
+  arms <- seq_along(trial$arms)
+  panels <- min(length(without_control(trial, arms)), most_panels)
+  height <- min(1.7 + 1.5 * ceiling(panels / if (panels > 12) 5 else 3), 10)
+  ended <- !is.na(view$state$finished_at) && !has_secrets(trial, view$state)
+  table <- without_blanks(look_columns(view, listed_looks(view)))
+  htmltools::tagList(
+    htmltools::tags$h2("Looks"), html_table(table, "results"),
+    html_notes(as_paragraphs(c(
+      describe_look_table(view),
+      if (ended) sprintf("The trial's seed was %s.", as_text(trial$seed))
+    ))),
+    html_figure(
+      plot_between_boundaries(view, arms), "Each arm between its boundaries",
+      height
+    ),
+    if (!conceal && length(arms) > 1 && count_rows(trial) > length(arms)) {
+      html_figure(
+        plot_allocation(view, arms), "Allocation over time",
+        if (needs_panels(arms)) height else 3.2
+      )
+    }
+  )
 }
 
 report_balance <- function(trial) {
@@ -269,7 +289,7 @@ log_headings <- c(
   successes = "Successes", n = "Outcomes", period = "Period",
   time = "After assignment", action = "Action", old = "Old outcome",
   new = "New outcome", places = "Places given up", reason = "Reason",
-  futile_at = "Futility overruled at outcome"
+  futile_at = "Futility overruled at outcome", blind = "Declared blind"
 )
 
 # Without empty columns. All but the user's `own` get plain headings.
@@ -288,6 +308,7 @@ report_changes <- function(trial) {
   counts_places <- changes$action %in% c("forfeit", "rebalance")
   changes$places <- replace(changes$new, !counts_places, NA)
   changes$futile_at <- replace(changes$new, changes$action != "overrule", NA)
+  changes$blind <- ifelse(changes$blind, "yes", "no: outside the guarantee")
   changes[changes$action != "amend", c("old", "new")] <- NA
   htmltools::tagList(htmltools::tags$h2("Changes"), html_log(changes))
 }
@@ -331,63 +352,10 @@ report_code <- function(trial, level) {
       "trial <- gai_load(\"trial.json\")",
       "trial$design",
       "gai_table(trial)",
-      sprintf("summary(trial, level = %s)", as_text(level)),
-      "autoplot(trial)",
+      paste0("summary(trial", sprintf(", level = %s", as_text(level)), ")"),
+      "gai_looks(trial)",
+      "autoplot(trial, type = \"intervals\")",
       "gai_log(trial)"
     )))
   )
-}
-
-# An HTML page that needs no other file, for screen and paper ------------------
-
-html_page <- function(title, ...) {
-  tags <- htmltools::tags
-  style <- readLines(system.file("report.css", package = "goodarm"))
-  c(
-    "<!DOCTYPE html>", "<html lang=\"en\"><head><meta charset=\"utf-8\">",
-    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">",
-    as.character(tags$title(title)), "<style>", style, "</style></head>",
-    as.character(tags$body(tags$h1(title), ...)), "</html>"
-  )
-}
-
-# Built as text because a tag for each of thousands of cells is slow.
-html_table <- function(table, class = "plain") {
-  cells <- function(values, heading, tag) {
-    text <- replace(as_text(values), is.na(values), "")
-    style <- if (heading %in% text_headings) {
-      sprintf(" class=\"words%s\"", ifelse(grepl("\\S{20}", text), " long", ""))
-    }
-    sprintf(
-      "<%s%s>%s</%s>", tag, style %||% "", htmltools::htmlEscape(text), tag
-    )
-  }
-  rows <- function(columns, tag) {
-    columns <- unname(Map(cells, columns, names(table), tag))
-    sprintf("<tr>%s</tr>", do.call(paste0, columns))
-  }
-  htmltools::HTML(paste(collapse = "\n", c(
-    sprintf("<div class=\"table\"><table class=\"%s\">", class),
-    "<thead>", rows(names(table), "th"), "</thead>",
-    "<tbody>", rows(table, "td"), "</tbody></table></div>"
-  )))
-}
-
-html_figure <- function(plot, caption, height) {
-  tags <- htmltools::tags
-  path <- withr::local_tempfile(fileext = ".png")
-  ggplot2::ggsave(
-    path, plot,
-    width = 8, height = height, dpi = 170, bg = "white"
-  )
-  image <- readBin(path, "raw", file.size(path))
-  tags$figure(
-    tags$figcaption(caption),
-    tags$img(src = data_uri(image, "image/png"), alt = caption)
-  )
-}
-
-data_uri <- function(bytes, type) {
-  encoded <- gsub("\n", "", jsonlite::base64_enc(bytes), fixed = TRUE)
-  paste0("data:", type, ";base64,", encoded)
 }

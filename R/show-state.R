@@ -11,16 +11,15 @@ has_secrets <- function(trial, state) {
     !imported && !is_count_table(trial) && is.null(trial[["truth"]])
 }
 
-describe_progress <- function(trial, state) {
-  counts <- vapply(missing_outcomes(trial), sum, 0)
-  counts <- counts[counts > 0]
+describe_progress <- function(view) {
+  trial <- view$trial
+  counts <- vapply(count_left(view), sum, 0)
   paste0(
     toString(c(
-      describe_arms(specify_trial(trial)),
-      count_of(sum(row_sizes(trial)), "assignment"),
-      paste(format_count(counts), names(counts))
+      describe_arms(view$spec), count_of(sum(row_sizes(trial)), view$words$unit),
+      paste(format_count(counts), tolower(names(counts)))
     )),
-    if (is.na(state$finished_at)) "; open" else "; finished"
+    if (is.na(view$state$finished_at)) "; open" else "; finished"
   )
 }
 
@@ -34,8 +33,10 @@ describe_periods <- function(trial) {
 }
 
 # What has happened that casts no doubt on the table.
-describe_course <- function(trial, state) {
-  late <- sum(row_sizes(trial)) - state$finished_at
+describe_course <- function(view) {
+  trial <- view$trial
+  state <- view$state
+  counted <- function(n) count_of(as.double(n), view$words$unit)
   changes <- trial$changes
   amended <- sum(changes$action == "amend")
   closed_at <- changes$time[changes$action == "close"]
@@ -44,21 +45,19 @@ describe_course <- function(trial, state) {
     describe_periods(trial),
     sprintf(
       "%s opened after %s%s.", describe_each(names(joins)),
-      count_of(as.double(joins), "assignment"),
+      counted(joins),
       if (has_control(trial$design)) ", with concurrent controls only" else ""
     ),
     sprintf(
       "Enrolment was closed after %s.",
-      count_of(c(0, cumsum(row_sizes(trial)))[closed_at + 1], "assignment")
+      counted(c(0, cumsum(row_sizes(trial)))[closed_at + 1])
     ),
-    if (!is.na(state$finished_at) && !is_closed(trial)) {
+    if (!is.na(state$finished_at) && !is_closed(trial) &&
+      any(is_undecided(state))) {
       sprintf(
-        "Finished at assignment %s: %s.", format_count(state$finished_at),
+        "Finished after %s: %s.", counted(state$finished_at),
         describe_finish(trial, state)
       )
-    },
-    if (isTRUE(late > 0)) {
-      sprintf("Only in the estimates: %s.", count_of(late, "later assignment"))
     },
     name_arms("Paused: %s.", trial$arms[is_paused(trial)]),
     if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
@@ -67,41 +66,27 @@ describe_course <- function(trial, state) {
 }
 
 # What a reader must know before trusting the table. Most trials have nothing.
-describe_cautions <- function(trial, state, estimates) {
-  arms <- state$arms
+describe_cautions <- function(view) {
+  trial <- view$trial
+  spec <- view$spec
   changes <- trial$changes
-  spec <- specify_trial(trial)
   overruled <- overruled_sizes(trial)
   forfeit <- changes$action == "forfeit"
-  stuck <- is_undecided(state) & pmax(arms$log_e_good, arms$log_e_bad) == -Inf
-  c(
+  squish(c(
     if (has_control(trial$design) && !compared_in_time(trial)) {
-      "With no periods, the labels are not protected against drift over time."
+      "With no periods, the results are not protected against drift over time."
     },
-    describe_unmatched(trial), describe_discounting(trial),
-    describe_unequal_losses(trial), describe_curtailment(trial, state),
-    if (spec$rule$relabels) {
-      c(describe_disagreement(trial), describe_thin_look(trial))
-    },
+    describe_unmatched(trial), spec$rule$describe_shape(trial, spec),
+    describe_unequal_losses(trial), spec$rule$cautions(trial, spec, view$state),
+    name_arms(
+      "The decision was close for %s: another seed might have changed it.",
+      trial$arms[which(view$latest[["close"]] %||% FALSE)]
+    ),
     sprintf(
       "Futility was overruled for %s, after %s.", describe_each(trial$arms),
       count_of(overruled, "outcome")
     )[overruled > 0],
-    name_arms(
-      "More outcomes than the cap allows were used for %s.",
-      trial$arms[
-        arms$weighed > spec$arms$cap + moved_places(trial) &
-          !spec$rule$relabels
-      ]
-    ),
-    name_arms(
-      "The bounds have crossed for %s: one is wrong, or the mean has changed.",
-      trial$arms[which(estimates$at_least > estimates$at_most)]
-    ),
-    name_arms(
-      "Lost outcomes have put both labels out of reach for %s.",
-      trial$arms[stuck]
-    ),
+    describe_unblinded(view),
     if (any(forfeit)) {
       sprintf(
         "Counted as lost: %s that %s gave up when paused inside a block.",
@@ -112,7 +97,21 @@ describe_cautions <- function(trial, state, estimates) {
     if (trial$dropped > 0) {
       sprintf("Dropped: %s with no outcome.", count_of(trial$dropped, "row"))
     }
-  )
+  ))
+}
+
+describe_unblinded <- function(view) {
+  trial <- view$trial
+  changes <- take_rows(trial$changes, was_blind(trial$changes) %in% FALSE)
+  what <- paste("pause of", describe_each(trial$arms[changes$arm]))
+  what <- replace(what, changes$action == "close", "closing")
+  after <- c(0, cumsum(row_sizes(trial)))[changes$time + 1]
+  if (length(after) > 0) {
+    sprintf(
+      "Not declared blind: %s. The error guarantee does not cover what followed.",
+      join_words(paste("the", what, "after", count_of(after, view$words$unit)))
+    )
+  }
 }
 
 # Each arm's numbers `lost`, out of those `due`: all that are not pending.
@@ -138,23 +137,6 @@ describe_unequal_losses <- function(trial) {
     if (any(control)) "control," else "other arms,",
     "so losses may depend on the treatment or the outcome."
   ), trial$arms[p < 0.01])
-}
-
-describe_discounting <- function(trial) {
-  floor <- if (has_control(trial$design) && !is_bounded(trial$design)) {
-    describe_floor(log_column(trial, "outcome"), log_column(trial, "n"))
-  }
-  if (!is.null(floor)) {
-    affected <- if (specify_trial(trial)$rule$relabels) {
-      "The bounds are then approximate, and the intervals"
-    } else {
-      "Labels, bounds and intervals then"
-    }
-    paste(
-      floor, affected, "concern a difference that discounts large outcomes,",
-      "not that of the means."
-    )
-  }
 }
 
 # What keeps the open arms' evidence from being up to date. `brief` gives only
@@ -219,27 +201,4 @@ count_held <- function(log, from) {
   held <- which(!is.na(log$recorded_at) & seq_along(log$arm) >= from[log$arm])
   sizes <- log[["n"]][held] %||% rep(1, length(held))
   sum_by(sizes, log$arm[held], length(from))
-}
-
-# With no control, what a closing between two looks has left each arm with.
-describe_curtailment <- function(trial, state) {
-  spec <- specify_trial(trial)
-  if (!is_closed(trial) || !spec$rule$decides || spec$rule$relabels ||
-    any(is_pending(trial))) {
-    return(NULL)
-  }
-  between <- !unlist(Map(function(n, cap) {
-    n %in% look_sizes(cap, spec$rule$args)
-  }, state$arms$weighed, spec$arms$cap))
-  open <- is_undecided(state)
-  c(
-    name_arms(
-      "Labelled between looks, as no further outcomes could change it: %s.",
-      trial$arms[between & !open]
-    ),
-    name_arms(
-      "Enrolment ended before the label was certain for %s. Report the bounds.",
-      trial$arms[open & sum(state$arms$label == 1) < spec$n_good]
-    )
-  )
 }

@@ -93,6 +93,17 @@ outcome_defaults <- function(outcome) {
     description = NULL, mean_word = "mean", count_word = NULL,
     assumptions = NULL, define_score = NULL,
 
+    # Displays of a trial. arm_columns(trial, rows, format) gives named columns
+    # of text, with a cell per arm, on those rows of the log; by default, n, the
+    # mean and the SD. curves(trial, rows) may give a figure of them: its
+    # `title`, those of `x` and `y`, and `steps`, a table of `arm`, `x` and `y`.
+    arm_columns = NULL, curves = function(trial, rows) NULL,
+    # A name for the result if it is no mean or difference, whether it is a
+    # ratio, and a sentence for every display to carry.
+    result_name = NULL, log_scale = FALSE, caveat = NULL,
+    # A sentence if no treatment could simply shift these outcomes.
+    describe_shape = function(outcomes, weights) NULL,
+
     # Planning. model(means) is a planning_model() for arms with such means, and
     # worlds(seen) draws what the arms could be from their moments so far.
     model = NULL, worlds = NULL,

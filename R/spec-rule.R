@@ -172,6 +172,14 @@ rule_defaults <- function(rule) {
     # have a row per arm: the `result`; the `evidence` columns of gai_labels();
     # and a matrix of the `bounds` from the tests for good and for bad.
     looks = NULL, result = NULL, evidence = NULL, bounds = NULL,
+    # For displays. With the same arguments: whether each row of the log is
+    # `analysed` in the result, and sentences of `cautions`. Of (trial, spec):
+    # for each test, the `trace` of its log evidence as `arm`, `time` and
+    # `value`, and what follows if the outcomes have the wrong shape.
+    analysed = NULL, cautions = NULL, trace = NULL, describe_shape = NULL,
+    # If looks are planned, ahead(spec, state, position) has an open arm's that
+    # are still to come: `n`, and any `futility` and `efficacy` boundaries for z.
+    ahead = NULL,
 
     # Planning. pulls(side, spec, means) guesses each arm's need from
     # nearer_sides(), and each takes `extra_nanoseconds` beyond the engine's
@@ -187,7 +195,8 @@ rule_defaults <- function(rule) {
     claim = NULL, fields = NULL, describe_between = NULL, describe_beta = NULL,
     describe_errors = function(spec) NULL, describe_aim = function(spec) NULL,
     describe_stops = NULL, describe_table = NULL, describe_worst_case = NULL,
-    define_test = function(spec) NULL, assumptions = NULL
+    describe_result = NULL, define_test = function(spec) NULL,
+    assumptions = NULL
   )
 }
 

@@ -69,6 +69,17 @@ label_table <- function(trial, state) {
   )
 }
 
+# From label_table(), each arm's `score`: how far it leads its threshold, times
+# the root of its size. The `order` has the good arms first and the bad last,
+# and within a label the highest scores first.
+rank_arms <- function(labels, spec) {
+  along <- if (spec$outcome$log_scale) log else identity
+  lead <- along(labels[["difference"]] %||% labels$mean) -
+    along(spec$arms$threshold)
+  score <- sqrt(labels$n) * if (spec$direction == "higher") lead else -lead
+  list(score = score, order = order(c(1, 3, 2)[labels$label], -score))
+}
+
 # For each arm: whether it has the same label when every lost outcome counts as
 # the worst case. NA if it has no label.
 survives_worst_case <- function(trial, state = replay(trial)) {
@@ -165,24 +176,31 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
 #'
 #' @param x A [trial][gai_trial], or sims from [gai_simulate()].
 #' @param conf.int `TRUE` to add the intervals of [confint.gai_trial()], as
-#'   `conf.low` and `conf.high`, and the [bounds][summary.gai_trial] that agree
-#'   with the labels, `at_least` and `at_most`. With a control, all are for the
-#'   `difference`.
-#' @param conf.level A number between 0 and 1: the intervals' level.
+#'   `conf.low` and `conf.high`, and the [one-sided bounds][summary.gai_trial]
+#'   `at_least` and `at_most`.
+#' @param conf.level A number between 0 and 1: the level of `conf.low` and
+#'   `conf.high`.
 #' @param ... Ignored.
 #' @return A data frame.
 #'
-#'   For a trial, `tidy()` gives [gai_labels()]. `glance()` gives one row that
-#'   counts the `arms`, the `assigned`, `pending` and `lost` outcomes and the
-#'   `good`, `bad` and `undecided` arms, and says if the trial is `finished`.
-#'   A control is one of the `arms` but has no label, and `control` names it.
+#'   For a trial, `tidy()` gives [gai_labels()] and
+#'   [each arm's result][summary.gai_trial]: `estimate`, `ci_lower`, `ci_upper`,
+#'   `ci_level`, `p_value` and any lift. `glance()` gives one row that counts
+#'   the `arms`, the `assigned`, `pending` and `lost` outcomes and the `good`,
+#'   `bad` and `undecided` arms, and says if the trial is `finished`. A control
+#'   is one of the `arms` but has no label, and `control` names it.
+#'
+#'   `best_guess` is the arm to take if you had to stop now. It is a good arm if
+#'   there is one, and otherwise an undecided arm that is ahead of its
+#'   threshold, or else `NA`. Among those it has the largest lead, times the
+#'   square root of `n`. Only a good label carries a guarantee.
 #'
 #'   For sims, `tidy()` gives the table of [summary.gai_sims()]. `glance()`
 #'   gives one row that counts the `designs`, `instances`, `runs` of each pair
 #'   and `pulls` in all, with the `seed` and the shares `wrong` and `censored`.
 #' @examples
 #' trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
-#' tidy(trial, conf.int = TRUE)
+#' tidy(trial)
 #' glance(trial)
 #' @name tidiers
 NULL
@@ -201,13 +219,16 @@ generics::glance
 #' @export
 tidy.gai_trial <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   # nolint end
-  table <- gai_labels(x)
+  trial <- check_trial(x)
+  state <- replay(trial)
+  table <- label_table(trial, state)
   if (check_flag(conf.int)) {
-    intervals <- confint(x, level = check_fraction(conf.level))
+    intervals <- confint(trial, level = check_fraction(conf.level))
     table[c("conf.low", "conf.high")] <- intervals[c("lower", "upper")]
-    table <- cbind(table, bound_table(check_trial(x)))
+    table <- cbind(table, bound_table(trial, state))
   }
-  table
+  spec <- specify_trial(trial)
+  cbind(table, spec$rule$result(trial, spec, state))
 }
 
 #' @rdname tidiers
@@ -216,9 +237,13 @@ glance.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
   state <- replay(trial)
   missing <- lapply(missing_outcomes(trial), function(x) as.integer(sum(x)))
+  labels <- label_table(trial, state)
+  ranks <- rank_arms(labels, specify_trial(trial))
+  ahead <- labels$label == "good" | labels$label == "undecided" & ranks$score > 0
   new_table(
     arms = length(trial$arms), assigned = sum(row_sizes(trial)), !!!missing,
     !!!c(table(as_label(state$arms$label))),
-    finished = !is.na(state$finished_at), control = trial$design$control
+    finished = !is.na(state$finished_at), control = trial$design$control,
+    best_guess = trial$arms[intersect(ranks$order, which(ahead))[1]]
   )
 }

@@ -7,7 +7,7 @@
 \usage{
 \method{autoplot}{gai_trial}(
   object,
-  type = c("evidence", "allocation", "intervals", "boundaries"),
+  type = c("evidence", "allocation", "intervals", "boundaries", "curves"),
   ...,
   level = 0.95,
   arms = NULL
@@ -22,23 +22,20 @@
 \itemize{
 \item \code{"evidence"}: each arm's evidence for each label, against the bar.
 \item \code{"allocation"}: its assignments over time.
-\item \code{"intervals"}: its mean, or its difference from the control, against the
-threshold and any target or margin. A line is its two-sided
-\link[=confint.gai_trial]{interval}, and two triangles are the one-sided
-\link[=summary.gai_trial]{bounds} that agree with its label. Under
-\code{\link[=rule_optimal]{rule_optimal()}} against a control the line joins those bounds instead,
-at the rule's own level.
+\item \code{"intervals"}: a forest plot of \link[=summary.gai_trial]{its result}, against
+the threshold and any target or margin.
 \item \code{"boundaries"}: its responders against its number of outcomes, between
-its two \link[=gai_boundaries]{boundaries}. This needs binary outcomes and a
-design with a boundary table. If the threshold is above a half, it counts
-the non-responders, which leaves more room between the boundaries. Under
-\code{\link[=rule_optimal]{rule_optimal()}} against a control, it is instead the arm's z and its
-difference at each look, between approximate boundaries.
+its two \link[=gai_boundaries]{boundaries}. If the threshold is above a half,
+it counts the non-responders, which leaves more room between them. Where
+a count does not decide, it is the plot of \code{\link[=gai_looks]{gai_looks()}}.
+\item \code{"curves"}: its outcomes as a curve, for a kind of \link[=outcomes]{outcome}
+that has one.
 }}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1. If it is given, the forest plot has
+the intervals of \link[=confint.gai_trial]{confint()} at that level instead.}
 
 \item{arms}{Optionally, a character vector: the arms to show.}
 }
@@ -47,13 +44,13 @@ A ggplot. \code{plot()} draws it and returns it invisibly.
 }
 \description{
 Up to seven arms share a panel, each in its own colour; more get a panel
-each. Past 60 arms there is no room for their names, so choose some with
-\code{arms}.
+each. Past 60 arms, only the good ones and the leaders are named; choose
+others with \code{arms}.
 }
 \examples{
 trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
 autoplot(trial)
-autoplot(trial, type = "allocation")
+autoplot(trial, type = "intervals")
 
 design <- gai_design(
   threshold = 0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal()

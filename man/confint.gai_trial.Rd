@@ -35,19 +35,19 @@ outcomes, an end is infinite until there are enough data. With \code{strata} the
 difference may vary between them. The interval is then for its average so far,
 and so it can widen.
 
-The intervals are a separate statement from the labels. They guard against
-every wrong mean, not one threshold, so a labelled arm's interval may still
-cover the threshold. For bounds that agree with the labels, see \code{at_least}
-and \code{at_most} in \link[=gai_trial]{summary()}. An interval whose ends have crossed
+These are not the intervals to report beside a label, which are in
+\link[=summary.gai_trial]{summary()}. They hold for all arms at once, so a labelled
+arm's may still cover the threshold. An interval whose ends have crossed
 is empty: the arm's mean was not constant, or this is one of the rare errors.
 }
 \examples{
 trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
 confint(trial)
-autoplot(trial, type = "intervals")
+autoplot(trial, type = "intervals", level = 0.95)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},

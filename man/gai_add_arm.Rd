@@ -41,6 +41,7 @@ table(gai_pending(gai_assign(trial, n = 30))$arm)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},

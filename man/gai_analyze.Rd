@@ -273,6 +273,7 @@ gai_analyze(stars, ratings, weights = "people")
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_assign}()},

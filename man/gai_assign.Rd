@@ -74,6 +74,7 @@ gai_log(gai_assign(trial, id = today$id, data = today))
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

@@ -61,6 +61,7 @@ gai_record(trial, id = 1:4, outcome = c(1, 0, 1, 1))
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

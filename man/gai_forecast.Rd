@@ -70,6 +70,7 @@ gai_forecast(trial, n = Inf, seed = 1)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

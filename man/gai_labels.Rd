@@ -48,6 +48,7 @@ gai_labels(gai_simulate(design, instance_synthetic(), runs = 2, seed = 1))
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

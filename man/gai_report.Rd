@@ -23,7 +23,8 @@ gai_report(
 
 \item{title}{A string: the report's heading.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1. If it is given, the table also has the
+intervals of \link[=confint.gai_trial]{confint()} at that level.}
 
 \item{conceal}{\code{TRUE} or \code{FALSE}: whether to keep back the seed and the
 blocks while they could give an assignment away. \code{NULL} does so if the
@@ -36,10 +37,13 @@ summary.}
 \code{path}, invisibly.
 }
 \description{
-One HTML file that needs no other. It opens with the conclusion, the date and
-\code{\link[=gai_table]{gai_table()}}. Then come plots, the intervals, any losses by arm and balance
-by stratum, the design and its assumptions, the changes, the log, and code
-that reproduces it all. It needs the htmltools and jsonlite packages.
+One HTML file that needs no other. It opens with the conclusion and
+\link[=summary.gai_trial]{each arm's result}, as a table and a forest plot. Then
+come who was assigned, lost and analysed, how each arm ended, the outcomes
+that came after a decision, and \link[=gai_looks]{the looks}, with the seed once
+the trial has ended. Last are the design and its assumptions, the changes,
+the log, and code that reproduces it all. It needs the htmltools and jsonlite
+packages.
 }
 \details{
 The saved trial is embedded for download, so the file holds every id and
@@ -55,10 +59,10 @@ those who enrol participants.
 \section{For a monitoring committee}{
 
 Under \code{\link[=rule_optimal]{rule_optimal()}}, \code{committee = TRUE} writes a summary of the latest
-look instead: each arm's result, boundaries, conditional power and next look,
-with a plot. It prints on one page for up to about eight arms. Against a
-control it shows no outcome that awaits a look, as the full report's totals
-do, so its readers may still pause an arm or close the trial.
+look instead: each arm's outcomes, result, boundaries, conditional power and
+next look, with a plot. It prints on one page for up to about six arms.
+Against a control it shows no outcome that awaits a look, as the full
+report's log does, so its readers may still pause an arm or close the trial.
 }
 
 \examples{
@@ -70,6 +74,7 @@ unlink(path)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

@@ -41,6 +41,7 @@ gai_split(trial, n = 5000)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

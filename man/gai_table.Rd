@@ -4,60 +4,65 @@
 \alias{gai_table}
 \title{A trial's results, as a table to publish}
 \usage{
-gai_table(trial)
+gai_table(trial, ..., details = TRUE)
 }
 \arguments{
 \item{trial}{A \link[=gai_trial]{trial}.}
+
+\item{...}{Must be empty.}
+
+\item{details}{\code{TRUE} or \code{FALSE}: whether to add the working behind the
+labels, which is never printed. Use \code{FALSE} for \code{\link[knitr:kable]{knitr::kable()}}.}
 }
 \value{
-A data frame with a row per arm, and those of these columns that the
-trial calls for:
+A data frame with a row per arm, and paragraphs to go under it in the
+attribute \code{"notes"}. It has those of these columns that the trial calls
+for:
 \itemize{
-\item \code{Arm} and \code{Label}, which is "control" for a control.
+\item \code{Arm}, and its \code{Label} or, in a trialist's words, the \code{Decision}.
+\item The outcomes analysed: \verb{Response rate} or \verb{Event rate} for binary ones,
+and otherwise \code{n} and \code{Mean (SD)}.
+\item The \code{Estimate}, its interval, headed by its level, and the one-sided \code{p}.
+A limit that leaves out the threshold, but rounds to it, is marked \code{>} or
+\code{<}. Rates against a control also have a \code{Lift} and \verb{Lift CI}.
+\item \code{Threshold} and \code{Target}, where they differ by arm.
 \item \verb{Worst case}, if outcomes were dropped: whether the label "holds" or
 "fails" when each of them counts against it.
-\item For binary outcomes, \code{Responders} out of the known outcomes (\code{Events}, if
-lower is better) and their \code{Rate}. For others, \code{Outcomes} and \code{Mean}.
-\item \code{Difference}, from a control, and for rates the \code{Lift}: that difference
-as a share of the control's rate in the same blocks or periods.
-Under \code{\link[=rule_optimal]{rule_optimal()}} both are those of the arm's latest look, after
-any covariates.
-\item \verb{At least} and \verb{At most}: the \link[=summary.gai_trial]{bounds} that agree with
-the labels, rounded outwards. One that gave a label, but rounds to the
-value that it was tested against, is marked \code{>} or \code{<}.
-\item \code{Threshold} and \code{Target}, where they differ by arm.
-\item \verb{Labelled at}, the count that earned the label, and the \code{Boundary} that
-it met. An undecided arm has the boundary for good at its present size.
-\item Under \code{\link[=rule_optimal]{rule_optimal()}} against a control: the arm's latest \code{Look}, its
-\code{z}, the \verb{Futility z} and \verb{Efficacy z} there, and the \verb{Conditional power}
-at the target. These are approximate; the exact test gives the label.
-\item Elsewhere, if there is no \link[=gai_boundaries]{boundary table}, the evidence
-\verb{For good} and \verb{For bad}, which starts at 1. Evidence for good that came
-within a factor of 4 of its bar, and fell back, also shows its peak.
-\code{Evidence} repeats the one that gave the label, or is nearer to giving
-one, and \code{Bar} is what it needs; the report leaves these two out.
-\item \code{Lost}, if any outcomes are.
-\item \code{Awaited}, the outcomes that are pending, and the \verb{Places left} on an
-open arm.
+\item The outcomes that are \code{Lost}, \code{Pending} or \verb{Not analysed}.
 }
 
-The attribute \code{"notes"} holds paragraphs to print under it.
+The details are:
+\itemize{
+\item \code{Label}, and all known outcomes: \code{Responders} (or \code{Events}) and \code{Rate},
+or \code{Outcomes} and \code{Mean}, with the plain \code{Difference} from a control.
+\item \verb{At least} and \verb{At most}: the \link[=summary.gai_trial]{one-sided bounds},
+rounded outwards.
+\item \verb{Labelled at}, the count that earned the label, and the \code{Boundary} that
+it met. An undecided arm has the boundary for good at its present size.
+\item Under \code{\link[=rule_optimal]{rule_optimal()}} against a control: the arm's latest \code{Look}, \code{z},
+\verb{Futility z}, \verb{Efficacy z} and \verb{Conditional power}, from \code{\link[=gai_looks]{gai_looks()}}.
+\item Elsewhere, if there is no \link[=gai_boundaries]{boundary table}, the evidence
+\verb{For good} and \verb{For bad}, with its peak if it nearly reached its bar.
+\code{Evidence} is the one that is nearer a label, and \code{Bar} is what it needs.
+\item The outcomes \code{Awaited}, and the \verb{Places left} on an open arm.
+}
 }
 \description{
-The table that \code{\link[=gai_report]{gai_report()}} shows, for Quarto, R Markdown or Word. Its
-cells are text; for numbers use \link[=summary.gai_trial]{summary()}.
+The table that \link[=summary.gai_trial]{print()} and \code{\link[=gai_report]{gai_report()}} show, for
+Quarto, R Markdown or Word. Its cells are text; for numbers use
+\link[=summary.gai_trial]{summary()}.
 }
 \examples{
 design <- gai_design(
   threshold = 0.2, target = 0.5, max_per_arm = 25, rule = rule_optimal()
 )
 trial <- gai_run(design, instance_bernoulli(c(a = 0.2, b = 0.6)), seed = 1)
-results <- gai_table(trial)
-results
-attr(results, "notes")
+gai_table(trial)
+attr(gai_table(trial), "notes")
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

@@ -14,42 +14,53 @@
 
 \item{...}{For \code{summary()}, must be empty.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1: the level of \code{lower} and \code{upper}. They
+are printed only if it is given.}
 }
 \value{
-\code{summary()} returns a data frame with a row per arm: \code{arm}, \code{label},
-\code{time}, \code{n}, \code{mean}, \code{lower}, \code{upper}, \code{p_good}, \code{p_bad}, \code{at_least},
-\code{at_most}, \code{difference} (with a control) and \code{open}. An arm is \code{open} if it
-could have the next assignment: it is not labelled, paused or at its cap,
-and the trial is not finished. A control is open while any other arm is.
-\code{\link[=gai_labels]{gai_labels()}} explains the rest. It prints with plain headings, and with
-the bounds first.
+\code{summary()} returns a data frame with a row per arm.
+\itemize{
+\item \code{estimate}, \code{ci_lower}, \code{ci_upper}, \code{ci_level} and \code{p_value}: the result.
+Rates against a control also have a \code{lift}, the difference as a share of
+the control's rate, with \code{lift_lower} and \code{lift_upper} where the rule and
+the data allow them.
+\item \code{arm}, \code{label}, \code{time}, \code{n}, \code{mean}, \code{p_good}, \code{p_bad} and, with a
+control, \code{difference}: see \code{\link[=gai_labels]{gai_labels()}}.
+\item \code{lower} and \code{upper}: see \link[=confint.gai_trial]{confint()}.
+\item \code{at_least} and \code{at_most}: the one-sided bounds from the tests for good
+and for bad, each at its own test's level. They are \code{NA} with
+\code{error = "fdr"} or \code{restart}.
+\item \code{open}: whether the arm could have the next assignment. A control can
+while any other arm can.
+}
 }
 \description{
-\code{print()} shows \code{\link[=gai_table]{gai_table()}} with a short key, and anything that holds the
-trial up or casts doubt on it. \code{summary()} adds intervals and p-values, the
-full key, and the trial's pauses, amendments and waits.
+\code{print()} shows each arm's outcomes and result, with a short key and anything
+that holds the trial up or casts doubt on it. Of more than 15 arms it shows
+the good ones and the leaders, and counts the rest. \code{summary()} adds the full
+key, the outcomes that came after a decision, and the trial's pauses,
+amendments and waits.
 }
-\section{Bounds and intervals}{
+\details{
+A design with a \code{target} beyond its threshold is spoken of as a trialist
+would: good is "efficacy", and bad is "futility", or "not shown" if the arm
+came to its end without stopping.
+}
+\section{The result}{
 
-\code{at_least} and \code{at_most} invert the one-sided tests that give the labels. So,
-where higher is better, an arm is good exactly when \code{at_least} reaches its
-threshold (less any margin); where lower is better, \code{at_most} has that part.
-Each bound has its own test's error: \code{delta} over the number of arms (or
-twice that number, for a rule with \code{sides = 2}), but \code{beta} for the test
-against a target. So they are two statements, and not one interval. They stop
-moving once the arm is labelled. With \code{error = "fdr"} or \code{restart} no one
-test gives a label, so they are \code{NA}.
+Each arm has one estimate, one interval and one p-value, for its mean or its
+difference from the control. They come from the test that gives the label.
+With \eqn{\alpha} the arm's share of \code{delta}, the interval's level is
+\eqn{1 - 2\alpha}. An arm is good exactly when its one-sided p-value is at
+most \eqn{\alpha}, and exactly when its interval lies on the good side of the
+threshold (or of a margin's worse edge). An arm that stopped early tends to
+have an exaggerated estimate. \code{vignette("guarantees")} has the methods.
 
-\code{lower} and \code{upper} are the two-sided intervals of
-\link[=confint.gai_trial]{confint()}. They hold for all arms at once, at a level of
-your choice, and may cover the threshold of a labelled arm.
-
-With a control, both are for the difference from it. Under \code{\link[=rule_optimal]{rule_optimal()}}
-with a control, \code{difference} is that at the arm's latest look, after any
-covariates, and \code{p_bad} is \code{NA}, since futility tests nothing. Both bounds
-have the error of the test for good, so there they do make one interval: the
-rule's own, with twice that error. It is the one to report.
+The outcomes shown by arm are those behind the result, and any others are
+counted as "Not analysed". So under \code{\link[=rule_optimal]{rule_optimal()}} against a control, a
+running trial prints no outcome that awaits a look, and whoever reads it may
+still pause an arm or close the trial. The columns \code{mean}, \code{lower} and
+\code{upper} do use such outcomes.
 }
 
 \examples{
@@ -57,10 +68,11 @@ design <- gai_design(0.5, rule = rule_portfolio())
 trial <- gai_run(design, instance_bernoulli(c(a = 0.3, b = 0.7)), seed = 1)
 trial
 summary(trial)
-summary(trial)$at_least
+summary(trial)$p_value
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

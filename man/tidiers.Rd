@@ -22,19 +22,26 @@
 \item{...}{Ignored.}
 
 \item{conf.int}{\code{TRUE} to add the intervals of \code{\link[=confint.gai_trial]{confint.gai_trial()}}, as
-\code{conf.low} and \code{conf.high}, and the \link[=summary.gai_trial]{bounds} that agree
-with the labels, \code{at_least} and \code{at_most}. With a control, all are for the
-\code{difference}.}
+\code{conf.low} and \code{conf.high}, and the \link[=summary.gai_trial]{one-sided bounds}
+\code{at_least} and \code{at_most}.}
 
-\item{conf.level}{A number between 0 and 1: the intervals' level.}
+\item{conf.level}{A number between 0 and 1: the level of \code{conf.low} and
+\code{conf.high}.}
 }
 \value{
 A data frame.
 
-For a trial, \code{tidy()} gives \code{\link[=gai_labels]{gai_labels()}}. \code{glance()} gives one row that
-counts the \code{arms}, the \code{assigned}, \code{pending} and \code{lost} outcomes and the
-\code{good}, \code{bad} and \code{undecided} arms, and says if the trial is \code{finished}.
-A control is one of the \code{arms} but has no label, and \code{control} names it.
+For a trial, \code{tidy()} gives \code{\link[=gai_labels]{gai_labels()}} and
+\link[=summary.gai_trial]{each arm's result}: \code{estimate}, \code{ci_lower}, \code{ci_upper},
+\code{ci_level}, \code{p_value} and any lift. \code{glance()} gives one row that counts
+the \code{arms}, the \code{assigned}, \code{pending} and \code{lost} outcomes and the \code{good},
+\code{bad} and \code{undecided} arms, and says if the trial is \code{finished}. A control
+is one of the \code{arms} but has no label, and \code{control} names it.
+
+\code{best_guess} is the arm to take if you had to stop now. It is a good arm if
+there is one, and otherwise an undecided arm that is ahead of its
+threshold, or else \code{NA}. Among those it has the largest lead, times the
+square root of \code{n}. Only a good label carries a guarantee.
 
 For sims, \code{tidy()} gives the table of \code{\link[=summary.gai_sims]{summary.gai_sims()}}. \code{glance()}
 gives one row that counts the \code{designs}, \code{instances}, \code{runs} of each pair
@@ -45,6 +52,6 @@ Methods for the generics that broom uses.
 }
 \examples{
 trial <- gai_run(gai_design(0.5), instance_synthetic(), seed = 1)
-tidy(trial, conf.int = TRUE)
+tidy(trial)
 glance(trial)
 }

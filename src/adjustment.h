@@ -19,6 +19,7 @@ typedef struct {
 typedef struct {
   Members side[2];
   int arm;
+  int64_t row; /* the first of its period, in a log */
 } Cell;
 
 /* How the members are read: `factor` times the value, less `shift` in the arm.

@@ -173,7 +173,8 @@ static void make_cells(Looks *looks, const Member *first, const Member *end,
     const Members own = run_from(next, end);
     if (own.member != control.member &&
         !has_exception(looks, next->arm, first_row)) {
-      looks->cell[looks->cells++] = (Cell){{own, control}, next->arm};
+      looks->cell[looks->cells++] =
+          (Cell){{own, control}, next->arm, first_row};
       looks->arm[next->arm].kept[0] += members_weight(own);
       looks->arm[next->arm].kept[1] += members_weight(control);
     }

@@ -226,7 +226,34 @@ SEXP goodarm_look_ends(SEXP design_spec, SEXP data) {
   return out;
 }
 
-/* With job$redraws, how far each look was above its boundary for good.
+/* An arm's looks take its cells in turn, so those used are its first. */
+static SEXP pack_used_cells(const Looks *looks) {
+  int64_t *left = R_HOST.allocate((size_t)looks->design->arms, sizeof(int64_t));
+  for (int arm = 0; arm < looks->design->arms; arm++) {
+    left[arm] = 0;
+  }
+  int64_t used = 0;
+  for (int64_t i = 0; i < looks->records; i++) {
+    left[looks->record[i].arm] += looks->record[i].look.cells;
+    used += looks->record[i].look.cells;
+  }
+  enum { ARM, ROW, COLUMNS };
+  const char *names[] = {"arm", "row", ""};
+  double *column[COLUMNS];
+  SEXP out = PROTECT(new_columns(names, COLUMNS, used, column));
+  for (int64_t i = 0; i < looks->cells; i++) {
+    const Cell *cell = &looks->cell[i];
+    if (left[cell->arm]-- > 0) {
+      *column[ARM]++ = cell->arm + 1;
+      *column[ROW]++ = (double)cell->row + 1;
+    }
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+/* With job$cells, the arm and the first row of each cell that a look has used.
+ * With job$redraws, how far each look was above its boundary for good.
  * Otherwise, for each arm: its p-value, what its cells hold, the planned looks
  * that it has passed, and if job$bounds asks for them its bounds. */
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
@@ -237,6 +264,9 @@ SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
   Looks *looks = trial.weighing.state;
+  if (field(job_spec, "cells") != R_NilValue) {
+    return pack_used_cells(looks);
+  }
   return field(job_spec, "redraws") == R_NilValue
              ? pack_inference(looks, flag_field(job_spec, "bounds"))
              : pack_heights(looks,

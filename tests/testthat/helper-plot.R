@@ -11,6 +11,12 @@ drawn <- function(plot, geom) {
   ggplot2::layer_data(plot, which(is_it)[[1]])
 }
 
+# The data drawn by the last layer with this geom.
+drawn_last <- function(plot, geom) {
+  plot$layers <- rev(plot$layers)
+  drawn(plot, geom)
+}
+
 named_arms <- function(count) {
   names <- c(awkward_names[1:2], paste(strrep("long", 20), seq_len(count)))
   instance_bernoulli(

@@ -52,12 +52,9 @@ test_that("a last look with next to nothing new is not called futility", {
     closed <- gai_close(seen, blind = TRUE), class = "goodarm_warning_closing"
   )
   expect_match(printed(closed), "next to no new outcomes")
-  expect_match(
-    describe_conclusion(closed, replay(closed)), "bad (enrolment ended early)",
-    fixed = TRUE
-  )
-  looks <- report_looks(closed, summary(closed))
-  expect_match(as.character(looks[[2]]), "ended early")
+  view <- view_trial(closed)
+  expect_match(describe_conclusion(view), "^Efficacy was not shown for \"a\"")
+  expect_equal(describe_endings(view), c("", "Enrolment ended"))
 })
 
 test_that("final data keep the looks that they passed, and no later ones", {
@@ -81,7 +78,7 @@ test_that("final data keep the looks that they passed, and no later ones", {
 test_that("a closed count table counts its participants, not its rows", {
   counts <- data.frame(arm = c("c", "a"), successes = c(21, 33), n = c(70, 72))
   trial <- gai_analyze(rate_design(80, 1), counts, final = TRUE)
-  expect_match(printed(summary(trial)), "closed after 142 assignments")
+  expect_match(printed(summary(trial)), "closed after 142 participants")
 })
 
 test_that("a trial with no look says what the first awaits", {
@@ -126,8 +123,7 @@ test_that("a certain label waits for pending outcomes, and is explained", {
   expect_equal(labels_of(trial)[["a"]], "undecided")
   trial <- gai_record(trial, 25, 1)
   expect_equal(labels_of(trial)[["a"]], "good")
-  expect_match(printed(trial), "Labelled between looks")
-  expect_match(printed(summary(trial)), "leaves out the estimate")
+  expect_match(printed(trial), "Decided between looks")
   data <- data.frame(arm = "a", outcome = outcome)
   final <- gai_analyze(design, data, final = TRUE, accept = suspicion_kinds)
   expect_equal(labels_of(final)[["a"]], "good")

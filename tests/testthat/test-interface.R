@@ -74,6 +74,7 @@ good_calls <- function() {
     gai_drive = list(trial = trial, measure = function(arm) 1, max_n = 20),
     gai_exact = both, gai_labels = list(x = trial),
     gai_load = list(path = "saved.json"), gai_log = list(trial = trial),
+    gai_looks = list(trial = trial),
     gai_lower_bound = both, gai_methods = list(threshold = 0.5),
     gai_pause = list(trial = trial, arm = "low"),
     gai_pending = list(trial = trial),

@@ -1,9 +1,3 @@
-# The data drawn by the last layer with this geom.
-drawn_last <- function(plot, geom) {
-  plot$layers <- rev(plot$layers)
-  drawn(plot, geom)
-}
-
 test_that("plots draw with a control, a search, restarts and counts", {
   skip_unless_long()
   trials <- varied_trials()
@@ -32,21 +26,29 @@ test_that("above seven arms, each has a panel with its name and label", {
   crowded <- gai_run(portfolio(max_n = 99), named_arms(61), seed = 1)
   expect_draws(autoplot(awkward))
   expect_draws(autoplot(crowded))
-  expect_match(autoplot(crowded)$labels$caption, "at most 60 arms")
 })
 
-test_that("intervals show the bounds against each arm's threshold and target", {
+test_that("in a crowd, plots name the good arms", {
+  counts <- data.frame(
+    arm = paste0("p", 1:70), n = 100, successes = replace(rep(50, 70), 66, 95)
+  )
+  trial <- gai_analyze(portfolio(), counts)
+  for (type in c("evidence", "allocation")) {
+    keys <- autoplot(trial, type)$scales$get_scales("colour")$labels
+    expect_equal(keys, "p66: good")
+  }
+  forest <- autoplot(trial, "intervals")
+  expect_equal(levels(forest$data$arm)[[1]], "p66")
+  expect_match(forest$labels$caption, "Of 70 arms, 30 are shown")
+})
+
+test_that("a forest plot has the result against each arm's threshold and target", {
   skip_unless_long()
   trial <- basket_trial()
   plot <- autoplot(trial, "intervals")
   table <- summary(trial)
-  bounds <- drawn_last(plot, "GeomPoint")
-  expect_equal(bounds$x, c(table$at_least, table$at_most))
-  expect_equal(
-    names(plot$scales$get_scales("shape")$palette(2)),
-    c("At least (98.3%)", "At most (80%)")
-  )
-  expect_equal(drawn_last(plot, "GeomLinerange")$xmin, table$lower)
+  lines <- drawn(plot, "GeomLinerange")
+  expect_equal(c(lines$xmin, lines$xmax), c(table$ci_lower, table$ci_upper))
   marks <- drawn(plot, "GeomSegment")
   expect_equal(marks$x, c(0.1, 0.3, 0.1, 0.5, 0.7, 0.5))
   rows <- as.numeric(drawn(plot, "GeomPoint")$y)
@@ -60,7 +62,7 @@ test_that("with a control, intervals are for the differences", {
   trial <- controlled_trial()
   expect_equal(
     drawn(autoplot(trial, "intervals"), "GeomPoint")$x,
-    gai_labels(trial)$difference[-1]
+    tidy(trial)$estimate[-1]
   )
   expect_refused(autoplot(trial, arms = "placebo"), "argument", "not a control")
   expect_refused(autoplot(trial, arms = "top"), "argument", "must name arms")
@@ -79,14 +81,18 @@ test_that("a labelled arm's path ends on its boundary", {
   )
 })
 
-test_that("a trial with no boundaries says why", {
-  refused <- function(trial, why) {
-    expect_refused(autoplot(trial, "boundaries"), "method", why)
+test_that("where no count decides, the boundaries are those of z", {
+  skip_unless_long()
+  trials <- list(
+    controlled_trial(), busy_trial(), gai_trial(gai_design(0.5), 2),
+    gai_run(portfolio(restart = TRUE), easy_arms(), seed = 1)
+  )
+  for (trial in trials) {
+    plot <- autoplot(trial, "boundaries")
+    expect_equal(plot$labels$y, "z")
+    expect_draws(plot)
+    expect_draws(autoplot(gai_looks(trial)))
   }
-  refused(controlled_trial(), "control")
-  refused(busy_trial(), "binary")
-  refused(gai_trial(gai_design(0.5), 2), "order")
-  refused(gai_trial(portfolio(restart = TRUE), 2), "restart")
 })
 
 test_that("at a high rate, the plot counts the rarer outcome", {

@@ -28,7 +28,7 @@ test_that("trial plots show the numbers in their tables", {
   expect_equal(unique(drawn(evidence, "GeomHline")$yintercept), log(80))
   expect_equal(drawn(autoplot(trial, "allocation"), "GeomPoint")$y, labels$n)
   expect_equal(
-    drawn(autoplot(trial, "intervals"), "GeomLinerange")$xmin,
+    drawn(autoplot(trial, "intervals", level = 0.95), "GeomLinerange")$xmin,
     confint(trial)$lower
   )
 })

@@ -48,20 +48,20 @@ test_that("the report opens with its conclusion, the date and the table", {
   dates <- paste(days$mday, month.name[days$mon + 1], days$year + 1900)
   expect_match(html, paste(dates, collapse = "|"))
 
-  conclusion <- regexpr("\"lung\" is good", html, fixed = TRUE)
+  conclusion <- regexpr("Efficacy was shown for \"lung\"", html, fixed = TRUE)
   expect_gt(conclusion, 0)
   expect_lt(conclusion, regexpr("<table", html))
-  table <- html_table(shown_results(gai_table(trial)), "results")
+  table <- html_table(gai_table(trial)[1:8], "results")
   expect_match(html, table, fixed = TRUE)
-  expect_match(html, "stopped for efficacy.*stopped for futility.*Boundary")
+  expect_match(html, "Stopped for efficacy.*Stopped for futility.*Still open")
   expect_match(html, "27 assignments came with the arm given")
   headings <- regmatches(html, gregexpr("[^>]*</th>", html))[[1]]
-  expect_match(headings, "^([A-Z0-9]|p for )[^_]*$")
+  expect_match(headings, "^([A-Z0-9]|[npz]<)[^_]*$")
 })
 
 test_that("the conclusion claims what the labels do, and no more", {
   conclude <- function(trial) {
-    cat_paragraph(describe_conclusion(trial, replay(trial)))
+    cat_paragraph(describe_conclusion(view_trial(trial)))
   }
   sure <- function(count) instance_bernoulli(rep(0:1, count))
   expect_snapshot({
@@ -83,7 +83,7 @@ test_that("reports of other kinds of trial show no missing value", {
 })
 
 test_that("a new trial has a report, and other files are safe from it", {
-  expect_match(report_text(gai_trial(portfolio(), 2)), "0 assignments")
+  expect_match(report_text(gai_trial(portfolio(), 2)), "0 samples")
   path <- withr::local_tempfile(fileext = ".json")
   gai_save(busy_trial(), path)
   expect_refused(gai_report(busy_trial(), path), "conflict")
@@ -103,9 +103,12 @@ test_that("a report has the trial's conduct, and conceals it while it runs", {
   html <- report_text(trial)
   expect_false(any(shows(html)))
   expect_match(html, "ratio = 2 for c")
-  expect_match(html, "\"b\" opened after 18 assignments, with concurrent")
+  expect_match(html, "\"b\" opened after 18 participants, with concurrent")
   log <- gai_log(trial)
-  expect_match(html, sprintf("<td>1/%d</td>", sum(log$arm == log$arm[[1]])))
+  expect_match(html, sprintf(
+    "Randomised\">%d</td><td data-heading=\"Lost\">1<",
+    sum(log$arm == log$arm[[1]])
+  ))
   york <- table(factor(log$arm[1:12], trial$arms))
   expect_match(
     html, paste0("York&gt;</td>", paste0("<td>", york, "</td>", collapse = ""))
@@ -113,7 +116,7 @@ test_that("a report has the trial's conduct, and conceals it while it runs", {
   skip_unless_long()
   expect_true(all(shows(report_text(trial, conceal = FALSE))))
   expect_true(all(shows(report_text(replace(trial, "seed", 1)))))
-  html <- report_text(gai_close(trial))
+  html <- report_text(gai_close(trial, blind = TRUE))
   expect_true(all(shows(html)))
-  expect_match(html, "Enrolment was closed after 18 assignments.*>site</th>")
+  expect_match(html, "Enrolment was closed after 18 participants.*>site</th>")
 })

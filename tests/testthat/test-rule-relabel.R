@@ -497,21 +497,3 @@ test_that("what has no guarantee is refused", {
   huge <- counts_of(cbind(1e9, 2e9), cbind(1e9, 2e9))
   refused(gai_analyze(rate_design(1e9, 1), huge), "one period")
 })
-
-test_that("the two bounds are given, and drawn, as the rule's own interval", {
-  withr::local_seed(1)
-  trial <- analyze_blocks(relabel_design(20, 1), blocked_data(10))
-  table <- summary(trial)
-  expect_match(
-    paste(utils::capture.output(table), collapse = " "),
-    "own two-sided 95% interval"
-  )
-  lines <- Filter(
-    function(layer) !is.null(layer$xmin),
-    ggplot2::ggplot_build(autoplot(trial, type = "intervals"))$data
-  )
-  expect_equal(
-    unlist(lines[[1]][c("xmin", "xmax")], use.names = FALSE),
-    unlist(table[table$arm == "a", c("at_least", "at_most")], use.names = FALSE)
-  )
-})

@@ -14,11 +14,104 @@ test_that("the summary keeps its columns, and prints plainly once edited", {
   table <- summary(basket_trial())
   expect_named(table, c(
     "arm", "label", "time", "n", "mean", "lower", "upper", "p_good", "p_bad",
-    "at_least", "at_most", "open"
+    "at_least", "at_most", "open", "estimate", "ci_lower", "ci_upper",
+    "ci_level", "p_value"
   ))
   expect_output(print(table[1, ]), "at_least")
   attr(table, "explanation")$shown <- NULL
-  expect_output(print(table), "p_good.*two-sided")
+  expect_output(print(table), "p_good.*one-sided")
+})
+
+test_that("only a level that is asked for brings a second interval", {
+  trial <- basket_trial()
+  expect_no_match(printed(summary(trial)), "for all arms")
+  expect_match(
+    printed_text(summary(trial, level = 0.9)),
+    sprintf("90%% for all arms.* %.3f to", confint(trial, level = 0.9)$lower[1])
+  )
+})
+
+test_that("a table leads with the result, and prints without its details", {
+  trial <- controlled_trial()
+  brief <- gai_table(trial, details = FALSE)
+  expect_named(brief, c(
+    "Arm", "Label", "n", "Mean (SD)", "Estimate", "95% CI", "p", "Not analysed"
+  ))
+  expect_equal(names(gai_table(trial))[seq_along(brief)], names(brief))
+  expect_identical(printed(gai_table(trial)), printed(brief))
+  log <- gai_log(trial)
+  first <- log$outcome[log$arm == "high"][seq_len(as.double(brief$n[[3]]))]
+  expect_equal(
+    brief$`Mean (SD)`[[3]], sprintf("%.2f (%.2f)", mean(first), stats::sd(first))
+  )
+  expect_refused(gai_table(trial, details = NA), "argument")
+})
+
+test_that("rounding takes no p past alpha, nor a limit to its threshold", {
+  p <- c(0.025, 0.0250001, 0.02504, 0.0166, 0.31415, 1, 1e-9, NA)
+  level <- replace(rep(0.95, 8), 4, 1 - 0.1 / 3)
+  expect_equal(
+    format_p(list(p_value = p, ci_level = level)),
+    c("0.025", ">0.025", "0.02504", "0.0166", "0.31", "1", "<0.0001", "")
+  )
+  expect_equal(
+    format_p(list(p_value = c(3e-5, 1e-9), ci_level = 1 - c(1e-5, 1e-5))),
+    c("0.00003", "<0.000001")
+  )
+  view <- view_trial(gai_trial(portfolio(), 3))
+  view$result$ci_lower <- c(0.50001, 0.49999, 0.1)
+  view$result$ci_upper <- c(0.9, 0.9, 0.49999)
+  expect_equal(
+    format_interval(view),
+    c(">0.500 to 0.900", "0.500 to 0.900", "0.100 to <0.500")
+  )
+})
+
+test_that("of many arms, the good ones and the leaders fit on a screen", {
+  counts <- data.frame(
+    arm = paste0("p", 1:200), n = 100,
+    successes = replace(rep(c(10, 45), 100), c(150, 7, 90), c(95, 60, 62))
+  )
+  trial <- gai_analyze(portfolio(), counts)
+  lines <- printed(trial)
+  expect_lte(length(lines), 24)
+  expect_equal(sub(" .*", "", lines[3:5]), c("p150", "p90", "p7"))
+  expect_match(lines[[18]], "185 more arms: 86 undecided and 99 bad")
+  expect_equal(summary(trial)$arm, counts$arm)
+
+  guess <- function(rows, ...) {
+    glance(gai_analyze(portfolio(...), counts[rows, ]))$best_guess
+  }
+  expect_equal(guess(1:200), "p150")
+  expect_equal(guess(1:100), "p90")
+  expect_equal(guess(1:6), NA_character_)
+  expect_equal(guess(c(2, 7), direction = "lower"), "p2")
+  counts[7, c("n", "successes")] <- c(4, 4)
+  expect_equal(guess(1:100), "p90")
+})
+
+test_that("an outcome answers for its columns, name, scale and caveat", {
+  view <- view_trial(controlled_trial())
+  view$spec$shown$arm_columns <- function(trial, rows, format) {
+    list(Deaths = c("7", "8", "9"))
+  }
+  view$spec$outcome[c("result_name", "log_scale", "caveat")] <-
+    list("hazard ratio", TRUE, "In large samples.")
+  view$spec$outcome$curves <- function(trial, rows) {
+    steps <- data.frame(arm = rep(trial$arms, each = 2), x = 0:1, y = 1:0)
+    list(title = "Survival", x = "Months", y = "Alive", steps = steps)
+  }
+  view$spec$threshold <- 1
+  view$result[-1, 1:3] <- list(c(0.9, 0.5), c(0, 0.25), c(Inf, 0.8))
+  table <- result_columns(view)
+  expect_equal(names(table)[3:4], c("Deaths", "Hazard ratio"))
+  expect_match(describe_key(view, table)[[2]], "ratio against.*large samples")
+  plot <- plot_forest(view, 1:3)
+  expect_equal(drawn(plot, "GeomLinerange")$xmin, log(c(0, 0.25)))
+  expect_match(plot$labels$caption, "large samples")
+  expect_draws(plot)
+  expect_equal(nrow(drawn(plot_curves(view, 1:3), "GeomStep")), 6)
+  expect_refused(autoplot(view$trial, "curves"), "method")
 })
 
 test_that("a label stays on its arm's line, however long the name", {
@@ -55,7 +148,10 @@ test_that("a label's count is the first to meet the printed boundary", {
         table$Boundary[[i]],
         paste(limit[[at]], if (upwards) "or more" else "or fewer")
       )
-      expect_equal(table[[3]][[i]], paste0(max(ones), "/", max(n)))
+      all <- table[[c(higher = "Responders", lower = "Events")[[direction]]]]
+      expect_equal(all[[i]], paste0(max(ones), "/", max(n)))
+      expect_match(table[[3]][[i]], paste0("^", ones[[at]], "/", at, " "))
+      expect_equal(table$`Not analysed`[[i]], format(max(n) - at))
     }
   }
 })
@@ -66,7 +162,7 @@ test_that("rounding takes no bound past its threshold, nor evidence its bar", {
     c("0.199", "0.200", "0.290", "none", "")
   )
   expect_equal(format_limit(0.3 + 1e-10, 3, ceiling), "0.301")
-  expect_equal(choose_decimals(list(mean = 0.5), specify(portfolio(0.2345))), 4)
+  expect_equal(choose_decimals(specify(portfolio(0.2345)), 0.5), 4)
   expect_equal(
     format_evidence(log(c(79.999, 80, 0, 1234, Inf))),
     c("79.9", "80", "<0.01", "1,230", ">1 billion")
@@ -79,7 +175,6 @@ test_that("under FDR control the bar has fallen, and there are no bounds", {
   expect_equal(table$Label, c("bad", "bad", "good", "good"))
   expect_equal(table$Bar, rep(format(4 / 0.05 / 2), 4))
   expect_false("At least" %in% names(table))
-  expect_match(attr(table, "notes")[[2]], "no bounds.*FDR")
 })
 
 test_that("with a control, all arms wait in one line", {
@@ -104,9 +199,9 @@ test_that("tidy() and glance() know of a control", {
   trial <- controlled_trial(pending = 61)
   expect_equal(glance(trial), data.frame(
     arms = 3, assigned = 61, pending = 1, lost = 0, good = 1, bad = 0,
-    undecided = 1, finished = FALSE, control = "placebo"
+    undecided = 1, finished = FALSE, control = "placebo", best_guess = "high"
   ))
-  columns <- c("difference", "at_least", "at_most")
+  columns <- c("difference", "at_least", "at_most", "ci_lower", "p_value")
   expect_equal(
     as.list(tidy(trial, conf.int = TRUE)[columns]),
     unclass(summary(trial))[columns]
@@ -228,7 +323,7 @@ test_that("a near miss shows its evidence for good, and how high it came", {
     gai_table(trial)$`For good`,
     sprintf("^0[.][0-9]+ \\(peak %s", floor(max(evidence)))
   )
-  expect_match(printed_text(trial), "its bar is 40")
+  expect_equal(gai_table(trial)$Bar, "40")
 })
 
 test_that("pending outcomes and free places have a column each", {
