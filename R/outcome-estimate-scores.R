@@ -8,10 +8,13 @@ estimate_statistics <- function(trial, spec) {
   } else {
     compare_estimates(log, spec)
   }
-  rows <- rows[order(rows$round), ]
-  nulls <- null_values(spec, trial$arms)
+  add_scores(rows[order(rows$round), ], spec)
+}
+
+add_scores <- function(rows, spec) {
+  nulls <- null_values(spec, spec$arms$name)
   test_at <- function(nulls) {
-    standardise(rows, rep_len(nulls, length(trial$arms))[rows$arm], spec)
+    standardise(rows, rep_len(nulls, nrow(spec$arms))[rows$arm], spec)
   }
   good <- test_at(nulls$good)
   root <- sign(spec$outcome$unit$span) * sqrt(good$information)

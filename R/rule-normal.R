@@ -123,18 +123,21 @@ recall_statistics <- new_cache(2)
 normal_replay <- function(trial, spec, call) {
   recall_statistics(trial[names(trial) != "checkpoint"], {
     rows <- close_statistics(spec$outcome$statistics(trial, spec), trial, spec)
-    given <- rows[c("arm", "round", "size", "last", "held")]
-    for (name in c("score", "information")) {
-      given[[name]] <- rows[[name]]
-      given[[paste0(name, "_bad")]] <- rows[[paste0(name, "_bad")]] %||%
-        rows[[name]]
-    }
-    design <- engine_design(spec, call = call)
-    found <- .Call(C_normal_replay, design, lapply(given, as.double))
-    rows[names(found)] <- found
-    rows$z <- rows$score / sqrt(rows$information)
-    normal_state(rows, trial, spec)
+    normal_state(weigh_statistics(rows, spec, call), trial, spec)
   })
+}
+
+weigh_statistics <- function(rows, spec, call) {
+  given <- rows[c("arm", "round", "size", "last", "held")]
+  for (name in c("score", "information")) {
+    bad <- paste0(name, "_bad")
+    given[c(name, bad)] <- list(rows[[name]], rows[[bad]] %||% rows[[name]])
+  }
+  design <- engine_design(spec, call = call)
+  found <- .Call(C_normal_replay, design, lapply(given, as.double))
+  rows[names(found)] <- found
+  rows$z <- rows$score / sqrt(rows$information)
+  rows
 }
 
 # Marks each arm's `last` row, if enrolment has ended. Looks that were made
