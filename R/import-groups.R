@@ -6,10 +6,11 @@
 means_advice <- c(
   i = "If they are rates of a yes-or-no outcome, give the counts in
        {.arg successes} and {.arg n}.",
-  i = "For other means, give a row for each participant. Or take each day's mean
-       as one outcome: leave out {.arg weights}, and set
-       {.code accept = \"counts\"}. With no bounds, {.arg sd} is then the SD of
-       such a mean, and a day's arms should be of equal size."
+  i = "For other means, give the design
+       {.code outcome = outcome_estimate(sd = )}, with a guess of one
+       participant's SD. Then name the table's columns, as in
+       {.code gai_analyze(design, data, mean = \"mean\", sd = \"sd\", n = \"n\",
+       period = \"day\")}. That needs large samples."
 )
 
 # Refuses rows that can only be means, and warns of those that look like them.
@@ -93,9 +94,10 @@ lists_a_scale <- function(rows, request) {
 # Groups that vary more than chance allows -------------------------------------
 
 variation_advice <- c(
-  i = "Take each lot or day as one outcome: give a table of just {.field arm}
-       and {.field outcome}, which is its rate or mean, and use
-       {.fn rule_portfolio}. Labels are then about the average lot or day.",
+  i = "Take each lot or day as one outcome, as in {.code gai_analyze(design,
+       with(data, data.frame(arm, outcome = successes / n)))}. Labels are then
+       about the average lot or day. Use {.fn rule_portfolio}, or with 20 or more
+       of them, any design with {.fn outcome_estimate}.",
   i = "If the mean drifts over time, only a comparison with a control is sound."
 )
 

@@ -168,7 +168,8 @@ suspect_hidden_counts <- function(rows, request) {
     i = "For rates, add a column {.field successes} (the rate times the count)
          and pass {.code successes = \"successes\", n = {describe(name)}}.",
     i = "If each value occurred that many times, pass
-         {.code weights = {describe(name)}}. Never do that for means."
+         {.code weights = {describe(name)}}. Never do that for means: see
+         {.help outcome_estimate} for those."
   ), "each row is meant as one outcome", request$accept)
 }
 

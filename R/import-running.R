@@ -151,8 +151,10 @@ binomial_fit <- function(counts) {
 late_advice <- c(
   i = "Count each conversion on the day of its visit, if it came within a fixed
        window such as 7 days. Add a day only once its window has closed.",
-  i = "If you have only totals, and the split never changed, analyse one row for
-       each arm: its totals on a date that was fixed in advance."
+  i = "If you have only totals to date, and the split never changed, give the
+       design {.code outcome = outcome_estimate()} and
+       {.code rule = rule_portfolio()}, and keep {.code cumulative = TRUE}. That
+       needs large samples."
 )
 
 # `rows` hold the steps from each total to the next.

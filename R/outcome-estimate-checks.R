@@ -6,9 +6,8 @@ review_estimates <- function(trial, spec, accept) {
   # An arm that has had no look is judged on its latest row.
   latest <- rows[rows$row %in% looks$row | !rows$arm %in% looks$arm, ]
   latest <- latest[!duplicated(latest$arm, fromLast = TRUE), ]
-  if (!is.null(rows[["se"]])) {
-    caution_growing_errors(rows, trial)
-  } else {
+  caution_skipped_rows(rows, trial)
+  if (is.null(rows[["se"]])) {
     check_outcomes_vary(latest, trial)
     suspect_unmatched_periods(rows, trial, accept)
     suspect_moving_split(rows, trial, accept)
@@ -18,24 +17,35 @@ review_estimates <- function(trial, spec, accept) {
   suspect_small_samples(latest, trial, spec, accept)
   if (spec$rule$decides) {
     suspect_guessed_sd(latest, spec, accept)
+    suspect_maturing(rows, trial, accept)
   }
 }
 
-caution_growing_errors <- function(rows, trial) {
-  least <- stats::ave(rows$se, rows$arm, FUN = cummin)[earlier_rows(rows$arm)]
-  grown <- which(rows$se >= least)
-  if (length(grown) > 0) {
-    first <- rows[grown[[1]], ]
-    source <- log_column(trial, "source", rows$row[grown])
-    caution("information", c(
-      "The standard error has not fallen in {name_rows(source)}, so no look is held
-      there.",
+caution_skipped_rows <- function(rows, trial) {
+  most <- stats::ave(rows$information, rows$arm, FUN = cummax)
+  most <- most[earlier_rows(rows$arm)]
+  skipped <- which(rows$information <= most)
+  if (length(skipped) == 0) {
+    return(invisible())
+  }
+  source <- log_column(trial, "source", rows$row[skipped])
+  first <- rows[skipped[[1]], ]
+  caution("information", if (is.null(rows[["se"]])) {
+    c(
+      "No look is held at {name_rows(source)}, where the sizes have not grown.",
+      i = "Outcomes that changed there count once more participants have come."
+    )
+  } else {
+    least <- first$se * sqrt(first$information / most[[skipped[[1]]]])
+    c(
+      "No look is held at {name_rows(source)}, where the standard error has not
+      fallen.",
       x = "For {.val {trial$arms[first$arm]}} it goes from
-        {format_number(least[grown[1]])} to {format_number(first$se)}.",
+        {format_number(least)} to {format_number(first$se)}.",
       i = "Each estimate must come from all the data so far. Check the order of
         the periods, too."
-    ))
-  }
+    )
+  })
 }
 
 check_outcomes_vary <- function(latest, trial) {
@@ -86,6 +96,30 @@ suspect_moving_split <- function(rows, trial, accept) {
   }
 }
 
+# The optimal rule's boundaries count on each look adding only new participants.
+suspect_maturing <- function(rows, trial, accept) {
+  if (is.null(rows[["own.n"]]) || is.null(log_column(trial, "n_so_far"))) {
+    return(invisible())
+  }
+  first <- rows[match(rows$arm, rows$arm), ]
+  variance <- ifelse(
+    rows$are_rates, rows$own.mean * (1 - rows$own.mean), rows$own.variance
+  )
+  rise <- rows$own.mean - 1.1 * first$own.mean
+  at <- which(first$own.mean > 0 & rise > 4 * sqrt(variance / first$own.n))
+  if (length(at) > 0) {
+    at <- max(at)
+    suspect("late", c(
+      "Earlier participants' outcomes seem to go on growing.",
+      x = "The running mean of {.val {trial$arms[rows$arm[at]]}} rises from
+        {format_number(first$own.mean[at])} to
+        {format_number(rows$own.mean[at])}. The optimal rule's boundaries do not
+        allow for that, so neither error is as planned.",
+      i = "Use {.fn rule_portfolio}."
+    ), "the mean itself rose, and no outcome came late", accept)
+  }
+}
+
 # With no control, the standard error takes each period to be like the others.
 suspect_varying_periods <- function(trial, spec, accept) {
   log <- whole_log(trial)
@@ -130,7 +164,8 @@ suspect_small_samples <- function(latest, trial, spec, accept) {
   look <- latest[at, ]
   side <- if (has_control(spec)) " on the smaller side"
   why <- if (!small[[at]]) {
-    "has outcomes that look too skewed for their number"
+    "has an SD far above its mean. If its outcomes can't be negative, they are
+    too skewed for so few to show that the mean is low"
   } else if (!is.null(look[["se"]]) && is.null(log_column(trial, "n"))) {
     sprintf(
       "has a standard error of %s. With the design's sd of %s, that is as from
@@ -150,20 +185,19 @@ suspect_small_samples <- function(latest, trial, spec, accept) {
 }
 
 # Outcomes that can't be negative have a skewness of at least their coefficient
-# of variation less its inverse. A mean inherits that over the root of n, and a
-# difference only as far as its two sides are unequal.
+# of variation less its inverse, and revenue has about three times that. A
+# sample that lacks the large values then has too low a mean, and too small an
+# SD to show it. A control's outcomes guard against that.
 is_skewed <- function(latest, trial, spec) {
-  if (!isFALSE(latest[["are_rates"]][1]) ||
+  if (has_control(spec) || !isFALSE(latest[["are_rates"]][1]) ||
     any(log_column(trial, "outcome") < 0)) {
     return(logical(nrow(latest)))
   }
   variation <- sqrt(latest$own.variance) / latest$own.mean
-  inverse <- cbind(1 / latest$own.n, 1 / (latest[["control.n"]] %||% Inf))
-  kept <- abs(inverse[, 1] - inverse[, 2]) / sqrt(rowSums(inverse))
-  ((variation - 1 / variation) * kept > most_skewness) %in% TRUE
+  highest <- do.call(pmax, null_values(spec, trial$arms))
+  low <- latest$own.mean < rep_len(highest, length(trial$arms))[latest$arm]
+  (low & (variation - 1 / variation) / sqrt(latest$own.n) > 0.025) %in% TRUE
 }
-
-most_skewness <- 0.1
 
 # The boundaries and the cap were chosen for the guess.
 suspect_guessed_sd <- function(latest, spec, accept) {

@@ -28,8 +28,9 @@
 #' In the first three, each row has new participants, and an arm is compared
 #' with the control within each period and any `strata`. With
 #' `cumulative = TRUE` the rows are totals to date instead, and are taken as
-#' they stand: earlier participants' outcomes may go on changing, but the split
-#' between the arms must not.
+#' they stand, so the split between the arms must not change. If earlier
+#' participants' outcomes go on changing, as with late conversions, use
+#' [rule_portfolio()] and a control.
 #'
 #' @section Looks:
 #' Under [rule_portfolio()] every period is a look. Under [rule_optimal()] a
@@ -46,8 +47,8 @@
 #' You get a warning if an arm's latest look rests on under 20 outcomes on a
 #' side, or for rates on under about 10 expected successes or failures. The
 #' portfolio does not look until it has half as many. For estimates, the number
-#' is judged from `sd`. Outcomes that look skewed need more, unless a control of
-#' about the same size cancels the skew.
+#' is judged from `sd`. With no control, skewed outcomes such as revenue need
+#' many thousands to show that a mean is low, and get a warning until then.
 #'
 #' @param sd A positive number: a guess of one participant's standard deviation,
 #'   for plans and to aim the rule. An estimate from `n` participants then has a

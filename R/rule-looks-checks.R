@@ -194,7 +194,8 @@ review_ties <- function(trial, accept, call) {
       x = "The optimal rule tests a threshold other than 0 as a shift. Its
         labels can then be wrong about the means far more often than the design
         allows.",
-      i = "Use {.fn rule_deadline} with a finite {.arg range}."
+      i = "Use {.fn rule_deadline} with a finite {.arg range} or, in large
+        samples, {.fn outcome_estimate}."
     ), "a shift is what you want to test", accept)
   }
 }

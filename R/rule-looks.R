@@ -148,7 +148,10 @@ check_can_shift <- function(values, spec, why, call) {
       of 0.",
       x = "It tests a margin by shifting the outcomes, and binary ones can't be
         shifted.",
-      i = why, i = "For a margin on rates, use {.fn rule_deadline}."
+      i = why,
+      i = "For a margin on rates, use {.code outcome = outcome_estimate()} with
+        a {.arg baseline}, which needs large samples. {.fn rule_deadline} is
+        exact, and needs a larger cap."
     ), call = call)
   }
 }

@@ -31,7 +31,7 @@ describe_normal_aim <- function(spec) {
 
 describe_normal_stops <- function(spec) {
   c(
-    stops_at_looks,
+    stops_at_looks, describe_early_stops(spec$rule$args),
     "The table of boundaries gives the looks' sizes. If a look comes early or
     late, its boundaries move so as to keep the type I error. If enrolment is
     closed early, the next look is the last."
