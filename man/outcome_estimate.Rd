@@ -53,8 +53,9 @@ likelihood gives. \code{std.error} is found too, so \code{\link[generics:tidy]{g
 In the first three, each row has new participants, and an arm is compared
 with the control within each period and any \code{strata}. With
 \code{cumulative = TRUE} the rows are totals to date instead, and are taken as
-they stand: earlier participants' outcomes may go on changing, but the split
-between the arms must not.
+they stand, so the split between the arms must not change. If earlier
+participants' outcomes go on changing, as with late conversions, use
+\code{\link[=rule_portfolio]{rule_portfolio()}} and a control.
 }
 
 \section{Looks}{
@@ -75,8 +76,8 @@ There is no live trial: analyse all the data so far at each look.
 You get a warning if an arm's latest look rests on under 20 outcomes on a
 side, or for rates on under about 10 expected successes or failures. The
 portfolio does not look until it has half as many. For estimates, the number
-is judged from \code{sd}. Outcomes that look skewed need more, unless a control of
-about the same size cancels the skew.
+is judged from \code{sd}. With no control, skewed outcomes such as revenue need
+many thousands to show that a mean is low, and get a warning until then.
 }
 
 \examples{
