@@ -10,10 +10,9 @@ arm_moments <- function(trial, rows) {
   n <- total(1)
   mean <- total(outcome) / n
   # A row of counts logs its mean, but stands for the ends of the range.
-  within <- if (!is.null(trial$pages[[1]][["successes"]])) {
-    binary_variance(outcome, trial$design$range)
-  }
-  list(n = n, mean = mean, squares = total((outcome - mean[arm])^2 + (within %||% 0)))
+  counts <- !is.null(trial$pages[[1]][["successes"]])
+  within <- if (counts) binary_variance(outcome, trial$design$range) else 0
+  list(n = n, mean = mean, squares = total((outcome - mean[arm])^2 + within))
 }
 
 mean_columns <- function(trial, rows, format) {

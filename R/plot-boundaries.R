@@ -119,23 +119,26 @@ plot_trial_looks <- function(looks, arms) {
   words <- about$words$looks %||% look_decisions
   looks <- plain_table(looks)
   latest <- looks$decision[nrow(looks) + 1 - match(arms, rev(looks$arm))]
-  ends <- (about$words$arms %||% words)[replace(latest, is.na(latest), "continue")]
+  latest[is.na(latest)] <- "continue"
+  ends <- (about$words$arms %||% words)[latest]
   drawn <- utils::head(seq_along(arms), most_panels)
   if (length(arms) > most_panels) {
-    drawn <- order(!latest %in% "efficacy")[drawn]
+    drawn <- order(latest != "efficacy")[drawn]
   }
   in_panels <- function(table) {
     table$arm <- factor(table$arm, arms[drawn])
     table[unlist(lapply(split(seq_len(nrow(table)), table$arm), thin)), ]
   }
   limits <- rbind(looks[c("arm", "n", "futility", "efficacy")], about$ahead)
-  limits <- stack_columns(in_panels(limits), c(efficacy = "good", futility = "bad"))
+  sides <- c(efficacy = "good", futility = "bad")
+  limits <- stack_columns(in_panels(limits), sides)
   limits$side <- limits$figure
   path <- in_panels(looks)
   path$value <- path$z
   few <- all(table(path$arm) <= 30)
-  ggplot2::ggplot(mapping = aes(.data$n, .data$value)) +
-    ggplot2::geom_blank(data = in_panels(new_table(arm = arms, n = 0, value = 0))) +
+  starts <- in_panels(new_table(arm = arms, n = 0, value = 0))
+  ggplot2::ggplot(starts, aes(.data$n, .data$value)) +
+    ggplot2::geom_blank() +
     draw_looks(limits[is.finite(limits$value), ], words[1:2], few) +
     join_looks(path) +
     ggplot2::geom_point(
@@ -150,7 +153,8 @@ plot_trial_looks <- function(looks, arms) {
     plot_caption(
       "An arm stops when its z, in black, meets a boundary at a look.",
       name_arms(
-        "Futility was overruled for %s.", unique(looks$arm[looks[["overruled"]]])
+        "Futility was overruled for %s.",
+        unique(looks$arm[looks[["overruled"]]])
       ),
       count_left_out(drawn, arms), about$caveat
     )

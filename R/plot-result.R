@@ -4,14 +4,16 @@
 plot_forest <- function(view, shown, level = NULL) {
   spec <- view$spec
   shown <- without_control(view$trial, shown)
-  drawn <- leading_arms(view, if (length(shown) > most_panels) 30 else Inf, shown)
+  most <- if (length(shown) > most_panels) 30 else Inf
+  drawn <- leading_arms(view, most, shown)
   ends <- view$result[c("ci_lower", "ci_upper")]
   if (!is.null(level)) {
     ends <- interval_table(view$trial, level)[c("lower", "upper")]
   }
   along <- if (spec$outcome$log_scale) log else identity
   table <- new_table(
-    arm = in_order(view$trial$arms[drawn]), label = in_order(arm_words(view)[drawn]),
+    arm = in_order(view$trial$arms[drawn]),
+    label = in_order(arm_words(view)[drawn]),
     estimate = along(view$result$estimate[drawn]),
     lower = along(ends[drawn, 1]), upper = along(ends[drawn, 2])
   )
@@ -79,7 +81,7 @@ draw_settings <- function(spec, arms, along) {
   nulls <- null_values(spec, arms)
   values <- c(
     list(Threshold = by_arm(spec$threshold, arms)),
-    if (has_target(spec)) list(Target = nulls$bad),
+    if (seeks_effect(spec)) list(Target = nulls$bad),
     if (spec$margin > 0) list(Margin = nulls$good, Margin = nulls$bad)
   )
   row <- rev(seq_along(arms))
@@ -116,8 +118,9 @@ plot_curves <- function(view, shown) {
   arms <- view$trial$arms[union(without_control(view$trial, shown), shown)]
   steps <- curves$steps[curves$steps$arm %in% arms, ]
   steps$arm <- factor(steps$arm, arms)
+  steps <- steps[steps$arm %in% steps$arm[duplicated(steps$arm)], ]
   ggplot2::ggplot(steps, aes(.data$x, .data$y, colour = .data$arm)) +
-    ggplot2::geom_step(data = steps[steps$arm %in% steps$arm[duplicated(steps$arm)], ]) +
+    ggplot2::geom_step() +
     (if (nrow(steps) > 0) scale_by_name(arms, "Arm", "colour")) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = curves$x, y = curves$y, alt = curves$title) +

@@ -125,7 +125,7 @@ arm_paths <- function(view, shown, steps) {
 }
 
 # Coloured by arm if there are colours enough. In a panel of its own an arm has
-# the colour of its `side` or its label, and in a crowd only the leaders have any.
+# the colour of its `side` or its label. In a crowd only the leaders have any.
 plot_paths <- function(view, shown, paths, caption = NULL) {
   arms <- view$trial$arms
   position <- match(levels(paths$arm), arms)[paths$arm]
@@ -142,9 +142,8 @@ plot_paths <- function(view, shown, paths, caption = NULL) {
       good <- sum(view$decision[shown] %in% "efficacy")
       named <- without_control(view$trial, shown)
       named <- leading_arms(view, if (good > 0) min(good, 6) else 3, named)
-      caption <- c(caption, sprintf(
-        "The other %s are in grey.", count_of(length(shown) - length(named), "arm")
-      ))
+      others <- count_of(length(shown) - length(named), "arm")
+      caption <- c(caption, sprintf("The other %s are in grey.", others))
     }
     paths$key <- factor(arms[position], arms[named])
     paths <- paths[order(!is.na(paths$key)), ]
@@ -199,9 +198,8 @@ plot_allocation <- function(view, shown) {
   shown <- union(without_control(view$trial, shown), shown)
   sizes <- row_sizes(view$trial)
   arm <- log_column(view$trial, "arm")
-  steps <- list(
-    arm = arm, time = cumsum(sizes), value = stats::ave(sizes, arm, FUN = cumsum)
-  )
+  so_far <- stats::ave(sizes, arm, FUN = cumsum)
+  steps <- list(arm = arm, time = cumsum(sizes), value = so_far)
   plot_paths(view, shown, arm_paths(view, shown, steps)) +
     scale_y_counts(name_units(view, "on the arm"))
 }

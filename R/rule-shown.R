@@ -1,7 +1,7 @@
 # What each family tells the displays of a trial, beside its result and looks.
 
-# For each row of the log, whether it lies in one of the `cells`: an `arm` in the
-# period that holds a `row`. The control's rows there count too.
+# For each row of the log, whether it lies in one of the `cells`: an `arm` in
+# the period that holds a `row`. The control's rows there count too.
 is_in_cells <- function(trial, cells) {
   arm <- log_column(trial, "arm")
   period <- log_column(trial, "period") %||% rep(NA, length(arm))
@@ -11,7 +11,7 @@ is_in_cells <- function(trial, cells) {
     is_control(trial$design, trial$arms)[arm] & period %in% period[cells$row]
 }
 
-# A sentence on outcomes that no treatment could simply shift, and what `follows`.
+# A sentence on outcomes that no treatment could shift, and what `follows`.
 describe_unshifted <- function(trial, spec, follows) {
   found <- spec$outcome$describe_shape(
     log_column(trial, "outcome"), log_column(trial, "n")
@@ -115,7 +115,9 @@ looks_shown <- function() {
         return(new_table(n = aim, futility = NA_real_, efficacy = NA_real_))
       }
       plan <- plan[plan$n >= aim, ]
-      new_table(n = plan$n, futility = plan$z_futility, efficacy = plan$z_efficacy)
+      new_table(
+        n = plan$n, futility = plan$z_futility, efficacy = plan$z_efficacy
+      )
     },
     # Futility tests nothing, so there is no evidence for bad.
     trace = function(trial, spec) {

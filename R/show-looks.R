@@ -32,7 +32,8 @@
 #'   `futility_count` and `efficacy_count`. Against a control it gives the
 #'   outcomes `compared` and `compared_control`, their plain `difference` and
 #'   `sd`, and whether the decision was so `close` that another seed might have
-#'   changed it. With `extend` it gives the `cap` as each look left it. The other rules add `log_e_good` and `log_e_bad`.
+#'   changed it. With `extend` it gives the `cap` as each look left it.
+#'   The other rules add `log_e_good` and `log_e_bad`.
 #'
 #'   Counts are printed in place of z values where there are any, and of many
 #'   looks only each arm's latest. `autoplot()`

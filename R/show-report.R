@@ -135,7 +135,7 @@ describe_conclusion <- function(view) {
   }, "")
   pending <- sum(missing_outcomes(trial)$pending)
   as_paragraphs(c(
-    if (!"efficacy" %in% view$decision && !identical(names(arms), "not shown")) {
+    if (!words[[1]] %in% names(arms) && !identical(names(arms), "not shown")) {
       paste0(
         "No arm has ",
         if (seeks_effect(spec)) "shown efficacy" else "been shown to be good",
@@ -191,13 +191,13 @@ report_flow <- function(view) {
   tags <- htmltools::tags
   trial <- view$trial
   drawn <- draws_arms(view$spec) && trial$imported == 0
+  how <- if (drawn) "randomised" else "assigned"
   assigned <- count_in_rows(trial, seq_len(count_rows(trial)))
   unused <- unused_columns(view)
   htmltools::tagList(
     tags$h2(name_units(view, "by arm")),
     html_table(class = "results", new_table(
-      Arm = trial$arms,
-      !!!headed(if (drawn) "randomised" else "assigned", format_count(assigned)),
+      Arm = trial$arms, !!!headed(how, format_count(assigned)),
       !!!lapply(count_left(view), format_count),
       Analysed = format_count(count_in_rows(trial, view$analysed)),
       `How it ended` = describe_endings(view)

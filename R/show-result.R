@@ -5,8 +5,8 @@ view_trial <- function(trial) {
   add_result(view_looks(trial))
 }
 
-# To view_looks() this adds the `result`, the `decimals` to show it with, and for
-# each row of the log whether its outcome was `analysed`, or is known but `unused`.
+# To view_looks() this adds the `result`, the `decimals` to show it with, and
+# whether each row of the log was `analysed`, or has an outcome that is `unused`.
 add_result <- function(view) {
   trial <- view$trial
   spec <- view$spec
@@ -84,7 +84,7 @@ result_columns <- function(view, level = NULL) {
 
 left_headings <- c("Lost", "Pending", "Not analysed")
 
-# Each arm's outcomes that are not behind its result, for each reason that any has.
+# Each arm's outcomes that are not behind its result, by the reasons that arise.
 count_left <- function(view) {
   counts <- c(
     missing_outcomes(view$trial)[c("lost", "pending")],
@@ -201,7 +201,7 @@ name_result <- function(spec, name = describe) {
   if (is.null(own)) {
     return(describe_contrast(spec, name))
   }
-  paste(c(own, if (has_control(spec)) c("against", name(spec$control))), collapse = " ")
+  if (has_control(spec)) paste(own, "against", name(spec$control)) else own
 }
 
 # What the decisions mean. Unless `full`, only what could be misread.
@@ -213,7 +213,7 @@ describe_decisions <- function(view, full = TRUE) {
   }
   c(
     means(words[[1]], "good"),
-    if (full || has_target(spec) && "futility" %in% view$decision) {
+    if (full || seeks_effect(spec) && "futility" %in% view$decision) {
       means(words[[2]], "bad")
     },
     if ("not shown" %in% arm_words(view)) {
@@ -249,7 +249,10 @@ describe_estimates <- function(view, full = TRUE) {
       "The p-values are one-sided."
     },
     if (any(early, na.rm = TRUE)) {
-      "Stopping early tends to exaggerate an estimate; its interval allows for that."
+      paste(
+        "Stopping early tends to exaggerate an estimate;",
+        "its interval allows for that."
+      )
     },
     spec$outcome$caveat
   )

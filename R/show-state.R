@@ -16,7 +16,8 @@ describe_progress <- function(view) {
   counts <- vapply(count_left(view), sum, 0)
   paste0(
     toString(c(
-      describe_arms(view$spec), count_of(sum(row_sizes(trial)), view$words$unit),
+      describe_arms(view$spec),
+      count_of(sum(row_sizes(trial)), view$words$unit),
       paste(format_count(counts), tolower(names(counts)))
     )),
     if (is.na(view$state$finished_at)) "; open" else "; finished"
@@ -108,7 +109,8 @@ describe_unblinded <- function(view) {
   after <- c(0, cumsum(row_sizes(trial)))[changes$time + 1]
   if (length(after) > 0) {
     sprintf(
-      "Not declared blind: %s. The error guarantee does not cover what followed.",
+      "Not declared blind: %s. The error guarantee does not cover what
+      followed.",
       join_words(paste("the", what, "after", count_of(after, view$words$unit)))
     )
   }

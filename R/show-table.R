@@ -79,24 +79,26 @@ detail_columns <- function(view) {
   places[is.infinite(spec$arms$cap)] <- "no limit"
   places[is_paused(trial)] <- "paused"
   places[!is_undecided(state) | !is.na(state$finished_at)] <- ""
-  count <- replace(share_of_range(labels$mean, spec) * labels$n, labels$n == 0, 0)
+  awaited <- paste(format_count(pending), "pending")
   mean <- if (spec$shown$mean_word == "mean") "Mean" else "Rate"
   new_table(
     Label = replace(as.character(labels$label), is.na(labels$label), "control"),
     !!!if (spec$shown$binary) {
-      headed(spec$shown$count_word, format_out_of(count, labels$n))
+      share <- replace(share_of_range(labels$mean, spec), labels$n == 0, 0)
+      headed(spec$shown$count_word, format_out_of(share * labels$n, labels$n))
     } else {
       list(Outcomes = format_count(labels$n))
     },
     !!!headed(mean, format_fixed(labels$mean, decimals)),
-    Difference = if (has_control(spec)) format_fixed(labels$difference, decimals),
+    Difference = if (has_control(spec)) {
+      format_fixed(labels$difference, decimals)
+    },
     Lift = format_lift(view$result[["lift"]]),
     !!!if (has_bounds(spec)) {
       bound_columns(trial, c(labels, bound_table(trial, state)), decimals)
     },
     !!!basis_columns(view),
-    Awaited = ifelse(pending > 0, paste(format_count(pending), "pending"), "nothing"),
-    `Places left` = places
+    Awaited = replace(awaited, pending == 0, "nothing"), `Places left` = places
   )
 }
 
@@ -175,7 +177,8 @@ boundary_columns <- function(trial, spec, state) {
 # Each label's bar, were `more` arms to take it beside those that have.
 log_bars_now <- function(view, more = 0) {
   given <- tabulate(view$state$arms$label, 2)
-  unname(view$spec$log_bar) - shares_bars(view$spec) * log(pmax(given + more, 1))
+  fall <- shares_bars(view$spec) * log(pmax(given + more, 1))
+  unname(view$spec$log_bar) - fall
 }
 
 evidence_columns <- function(view) {

@@ -178,7 +178,7 @@ rule_defaults <- function(rule) {
     # `value`, and what follows if the outcomes have the wrong shape.
     analysed = NULL, cautions = NULL, trace = NULL, describe_shape = NULL,
     # If looks are planned, ahead(spec, state, position) has an open arm's that
-    # are still to come: `n`, and any `futility` and `efficacy` boundaries for z.
+    # are still to come: `n`, and any `futility` and `efficacy` z values.
     ahead = NULL,
 
     # Planning. pulls(side, spec, means) guesses each arm's need from

@@ -239,7 +239,7 @@ glance.gai_trial <- function(x, ...) {
   missing <- lapply(missing_outcomes(trial), function(x) as.integer(sum(x)))
   labels <- label_table(trial, state)
   ranks <- rank_arms(labels, specify_trial(trial))
-  ahead <- labels$label == "good" | labels$label == "undecided" & ranks$score > 0
+  ahead <- labels$label == "good" | is_undecided(state) & ranks$score > 0
   new_table(
     arms = length(trial$arms), assigned = sum(row_sizes(trial)), !!!missing,
     !!!c(table(as_label(state$arms$label))),

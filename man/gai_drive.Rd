@@ -93,6 +93,7 @@ gai_drive(gai_trial(design, names(rates)), passes, max_n = 1000)
 }
 \seealso{
 Other trials: 
+\code{\link{autoplot.gai_looks}()},
 \code{\link{confint.gai_trial}()},
 \code{\link{gai_add_arm}()},
 \code{\link{gai_analyze}()},

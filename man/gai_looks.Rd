@@ -36,7 +36,8 @@ target. With no control it also gives the \code{count} and its boundaries,
 \code{futility_count} and \code{efficacy_count}. Against a control it gives the
 outcomes \code{compared} and \code{compared_control}, their plain \code{difference} and
 \code{sd}, and whether the decision was so \code{close} that another seed might have
-changed it. With \code{extend} it gives the \code{cap} as each look left it. The other rules add \code{log_e_good} and \code{log_e_bad}.
+changed it. With \code{extend} it gives the \code{cap} as each look left it.
+The other rules add \code{log_e_good} and \code{log_e_bad}.
 
 Counts are printed in place of z values where there are any, and of many
 looks only each arm's latest. \code{autoplot()}
@@ -75,6 +76,7 @@ Other trials:
 \code{\link{gai_analyze}()},
 \code{\link{gai_assign}()},
 \code{\link{gai_close}()},
+\code{\link{gai_drive}()},
 \code{\link{gai_forecast}()},
 \code{\link{gai_history}()},
 \code{\link{gai_labels}()},

@@ -64,7 +64,8 @@ test_that("no printout of a running trial has an outcome that awaits a look", {
     lapply(list(trial, summary(trial), gai_table(trial)), printed_text)
   }
   expect_identical(shown(dose_trial(48, late = 9)), shown(dose_trial(48)))
-  expect_false(identical(shown(dose_trial(72, late = 1)), shown(dose_trial(72))))
+  moved <- shown(dose_trial(72, late = 1))
+  expect_false(identical(moved, shown(dose_trial(72))))
 })
 
 test_that("the outcomes shown by arm are those that the looks compared", {
@@ -172,7 +173,8 @@ test_that("an arm that has stopped or been closed has no conditional power", {
 test_that("each arm's ending is told as it was", {
   endings <- function(trial) describe_endings(view_looks(trial))
   expect_equal(
-    endings(dose_trial(48)), c("", "Stopped for futility at look 1", "Still open")
+    endings(dose_trial(48)),
+    c("", "Stopped for futility at look 1", "Still open")
   )
   design <- gai_design(
     0.2,
@@ -210,7 +212,8 @@ test_that("a choice that was not blind is marked", {
 test_that("a final report has what a paper needs", {
   skip_unless_long()
   design <- relabel_design(48, 4, lost = "drop", dropout = 0.1, delay = 12)
-  trial <- gai_run(design, instance_normal(c(c = 0, a = -1, b = 2), 1), seed = 7)
+  arms <- instance_normal(c(c = 0, a = -1, b = 2), 1)
+  trial <- gai_run(design, arms, seed = 7)
   page <- page_text(trial)
   expect_match(page, paste(
     "Efficacy was shown for \"b\"", "The estimate is [0-9.]+ \\(97.5% CI",

@@ -42,7 +42,7 @@ test_that("in a crowd, plots name the good arms", {
   expect_match(forest$labels$caption, "Of 70 arms, 30 are shown")
 })
 
-test_that("a forest plot has the result against each arm's threshold and target", {
+test_that("a forest plot has each result, threshold and target", {
   skip_unless_long()
   trial <- basket_trial()
   plot <- autoplot(trial, "intervals")

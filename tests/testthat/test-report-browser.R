@@ -46,7 +46,8 @@ test_that("reports fit a laptop, a phone and a sheet of paper", {
   for (committee in c(TRUE, FALSE)) {
     path <- withr::local_tempfile(fileext = ".html")
     gai_report(wide_trial(), path, committee = committee)
-    webdriver(browser, "url", list(url = paste0("file://", normalizePath(path))))
+    url <- paste0("file://", normalizePath(path))
+    webdriver(browser, "url", list(url = url))
     expect_contains(texts_of(browser, ".results th"), "Response rate")
     # A4 within its margins is 673 pixels wide.
     for (view in list(list(1366), list(673, "print"), list(390))) {

@@ -42,7 +42,8 @@ test_that("a table leads with the result, and prints without its details", {
   log <- gai_log(trial)
   first <- log$outcome[log$arm == "high"][seq_len(as.double(brief$n[[3]]))]
   expect_equal(
-    brief$`Mean (SD)`[[3]], sprintf("%.2f (%.2f)", mean(first), stats::sd(first))
+    brief$`Mean (SD)`[[3]],
+    sprintf("%.2f (%.2f)", mean(first), stats::sd(first))
   )
   expect_refused(gai_table(trial, details = NA), "argument")
 })
