@@ -38,7 +38,7 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
   c(
     spec[c(
       "n_good", "max_n", "batch", "delay", "min_prob", "restart", "range",
-      "totals"
+      "totals", "sites"
     )],
     spec$outcome$unit, spec$outcome["subgaussian"],
     spec[c("multipliers", "errors")],

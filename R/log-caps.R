@@ -3,13 +3,20 @@
 # cap among its changes, as a "rebalance" of `new` places.
 
 # The engine gives and takes the time, the arm and the places of each in turn.
+cap_changes <- function(cap_moves) {
+  if (length(cap_moves) == 0) {
+    return(new_changes())
+  }
+  parts <- matrix(cap_moves, nrow = 3)
+  new_changes(
+    as.integer(parts[1, ]), "rebalance", as.integer(parts[2, ]), NA_integer_,
+    NA_real_, parts[3, ], NA_character_
+  )
+}
+
 add_cap_moves <- function(trial, cap_moves) {
   if (length(cap_moves) > 0) {
-    parts <- matrix(cap_moves, nrow = 3)
-    trial$changes <- append_rows(trial$changes, new_changes(
-      as.integer(parts[1, ]), "rebalance", as.integer(parts[2, ]), NA_integer_,
-      NA_real_, parts[3, ], NA_character_
-    ))
+    trial$changes <- append_rows(trial$changes, cap_changes(cap_moves))
   }
   trial
 }

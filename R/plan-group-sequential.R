@@ -7,8 +7,9 @@
 #' A trial with the fewest participants that give the power has little room to
 #' stop early. So the cap is the one, up to 12% larger, at which three sizes add
 #' up to the least: the cap, the expected size with no effect, and the expected
-#' size at the target. No simulation plays a part, so the same call always gives
-#' the same cap. [gai_budget()] sets the design beside the classical ones.
+#' size at the target, with those who join while a look is awaited. No
+#' simulation plays a part, so the same call always gives the same cap.
+#' [gai_budget()] sets the design beside the classical ones.
 #'
 #' The direction is that of the target from the threshold. Participants are
 #' randomised in permuted blocks, which hold each arm two, three or four times if
@@ -156,6 +157,7 @@ size_design <- function(draft, call, at_cap) {
   suspect_difference(draft, model$baseline, NULL)
   groups <- setting_groups(draft, model$arms)
   caps <- vapply(groups, function(arms) {
+    waiting <- waiting_places(model_spec(model), arms[[1]])
     alone <- function(cap) {
       model$design <- as_planned(at_cap(cap))
       with_cap(single_arm_model(model, arms[[1]]), cap)
@@ -164,7 +166,12 @@ size_design <- function(draft, call, at_cap) {
     caps <- unique(ceiling(smallest * seq(1, 1.12, by = 0.02)))
     costs <- lapply_watched(caps, function(cap) {
       own <- alone(cap)
-      if (can_use_cap(own, cap)) cap + sum(expected_sizes(own, call)) else Inf
+      if (!can_use_cap(own, cap)) {
+        return(Inf)
+      }
+      # This is what is left of the savings if stops are evenly spread.
+      left <- max(1 - waiting / cap, 0)^2
+      3 * cap - left * sum(cap - expected_sizes(own, call))
     })
     if (all(costs == Inf)) {
       fail("unreachable", c(
@@ -179,6 +186,14 @@ size_design <- function(draft, call, at_cap) {
     caps <- stats::setNames(rep(caps, lengths(groups)), unlist(groups))
   }
   check_design(model_spec(model)$outcome$with_cap(design, caps, model$arms))
+}
+
+# How many join an arm while a look waits for outcomes, and for the sites' blocks
+# to fill.
+waiting_places <- function(spec, arm) {
+  weight <- spec$arms$weight
+  open <- (spec$sites - 1) * mean(spec$policy$args$repeats %||% 0) / 2
+  weight[spec$arms$name == arm] * (open + spec$delay / sum(weight))
 }
 
 # A single_arm_model()'s, at its threshold and at its target.

@@ -157,10 +157,11 @@ policy_blocks_kind <- function(args, spec) {
           i = "The arms are {.val {arms}}."
         ), call = call)
       }
-      if (largest_block(arms) > 1e6) {
+      places <- largest_block(arms) * spec$sites
+      if (places > 1e6) {
         fail("limit", c(
-          "A block could have {format_count(largest_block(arms))} places, and
-          the most is 1,000,000.",
+          "A block{if (spec$sites > 1) ' for each of the `sites`' else ''} could
+          take {format_count(places)} places, and the most is 1,000,000.",
           i = "Lower {.arg repeats} or {.arg ratio} in {.fn policy_blocks}."
         ), call = call)
       }

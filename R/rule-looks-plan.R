@@ -49,13 +49,32 @@ block_yield <- function(arm, spec) {
   )
 }
 
+# The information that is lost to imbalance in the block that each site leaves
+# unfinished. It is in proportion to the places that are left there. Estimates
+# are not compared within blocks.
+site_loss <- function(arm, spec) {
+  if (spec$sites == 1 || is_large_sample(spec)) {
+    return(0)
+  }
+  weights <- block_weights(arm, spec)
+  each <- arm$cap * sum(weights) / weights[[1]] / spec$sites
+  losses <- vapply(spec$policy$args$repeats * sum(weights), function(places) {
+    if (each > 4 * places) {
+      return(0.5)
+    }
+    enrolled <- seq_len(stats::qpois(1 - 1e-6, each))
+    sum(stats::dpois(enrolled, each) * (-enrolled %% places)) / (places - 1)
+  }, 0)
+  spec$sites * prod(weights) / sum(weights)^2 * mean(losses)
+}
+
 # The mean of the z statistic at the cap, at the target, less what an exact test
 # gives up: for rates most of half a success, and for measurements what a t test
 # does, with two degrees of freedom for each slope. The constants are fitted to
 # simulations, which test-validity-relabel.R repeats.
 relabel_drift <- function(arm, args, spec, yield = block_yield(arm, spec)) {
   guess <- spec$outcome$guess_effect(arm, block_weights(arm, spec))
-  information <- arm$cap * yield$information
+  information <- max(arm$cap * yield$information - site_loss(arm, spec), 1e-9)
   drift <- max(guess$effect, 0) * sqrt(information)
   spent <- 2 * length(spec$covariates)
   if (spec$outcome$binary) {

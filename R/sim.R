@@ -104,6 +104,11 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   rows <- seq_along(pulls$arm)
   log <- new_log(rows, pulls$arm, pulls$probability, pulls$outcome, rows)
   log$period <- if (has_control(design)) cumsum(pulls$opens)
+  if (design$sites > 1) {
+    log[c("stratum", "fills")] <- pulls[c("stratum", "fills")]
+    log$period <- stats::ave(log$period * pulls$opens, log$stratum, FUN = cummax)
+    log[log_name(design$strata)] <- list(as.character(log$stratum))
+  }
   drawn <- matrix(pulls$covariates, ncol = length(rows))
   log[log_name(design$covariates)] <- split(drawn, row(drawn))
   arms <- names(instance$means)
@@ -111,9 +116,12 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
     as.integer(joins), "add", match(names(joins), arms), NA_integer_, NA_real_,
     NA_real_, NA_character_
   )
+  changes <- append_rows(added, cap_changes(pulls$cap_moves))
+  changes <- take_rows(changes, order(changes$time))
   new_trial(
-    design, arms, job$seed, log, added,
-    run = job$run, truth = unname(instance$means)
+    design, arms, job$seed, log, changes,
+    run = job$run, truth = unname(instance$means),
+    block = if (design$sites > 1) rep(list(double()), max(pulls$stratum))
   )
 }
 

@@ -61,8 +61,9 @@ for \code{\link[=gai_protocol]{gai_protocol()}}, \code{\link[=gai_operating]{gai
 A trial with the fewest participants that give the power has little room to
 stop early. So the cap is the one, up to 12\% larger, at which three sizes add
 up to the least: the cap, the expected size with no effect, and the expected
-size at the target. No simulation plays a part, so the same call always gives
-the same cap. \code{\link[=gai_budget]{gai_budget()}} sets the design beside the classical ones.
+size at the target, with those who join while a look is awaited. No
+simulation plays a part, so the same call always gives the same cap.
+\code{\link[=gai_budget]{gai_budget()}} sets the design beside the classical ones.
 
 The direction is that of the target from the threshold. Participants are
 randomised in permuted blocks, which hold each arm two, three or four times if

@@ -77,7 +77,7 @@ void allocator_start(Allocator *allocator, RunKey key) {
   Tally *tally = allocator->tally;
   allocator->policy_stream = rng_stream(key, POLICY_STREAM);
   allocator->block_stream = rng_stream(key, BLOCK_STREAM);
-  allocator->block.left = 0;
+  allocator_end_blocks(allocator);
   Rng rng = rng_at(allocator->policy_stream, 0);
   for (int arm = 0; arm < design->arms; arm++) {
     /* Fisher and Yates's shuffle, inside out. An arm that is added later

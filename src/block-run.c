@@ -2,7 +2,8 @@
 
 bool block_run_suits(const Design *design) {
   return design->control != NO_ARM && design->batch == 1 &&
-         design->delay == 0 && !design->ask && !design->entry;
+         design->delay == 0 && !design->ask && !design->entry &&
+         design->sites <= 1;
 }
 
 static inline void take_block(PlainRun *run) {

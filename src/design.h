@@ -36,8 +36,9 @@ typedef struct {
   bool
       totals; /* a simulated batch is one period, drawn and weighed as totals */
   bool drops; /* a lost outcome is left out, not taken as the worst */
-  bool replaces;  /* and its place under the cap is given again */
-  bool extends;   /* a look may raise the caps */
+  bool replaces; /* and its place under the cap is given again */
+  bool extends;  /* a look may raise the caps */
+  int sites;     /* simulated participants come from so many strata at random */
   double dropout; /* the share of simulated outcomes that are lost */
   /* Each arm's places in a block, for each repeat. NULL if no ratio is
    * declared. */
@@ -86,9 +87,11 @@ static inline bool design_is_uneven(const Design *design) {
   return design->drops || design->weight;
 }
 
-/* Whether every arm starts at once, and every assignment brings an outcome. */
+/* Whether every arm starts at once, in one stratum, and every assignment brings
+ * an outcome. */
 static inline bool design_is_regular(const Design *design) {
-  return !design->entry && !design->drops && design->dropout == 0;
+  return !design->entry && !design->drops && design->dropout == 0 &&
+         design->sites <= 1;
 }
 
 static inline bool design_has_host_rule(const Design *design) {

@@ -112,7 +112,8 @@ static void keep(Looks *looks, Member member, RunKey key) {
   ArmLooks *own = &looks->arm[member.arm];
   own->places += member.weight;
   const int count = looks->covariates;
-  const int64_t nth = own->drawn++;
+  /* Sites' blocks are not weighed in the order of their rows. */
+  const int64_t nth = design->sites > 1 ? member.row : own->drawn++;
   if (member.forfeited || (isnan(member.value) && design->drops) ||
       looks->members == looks->room) {
     return;

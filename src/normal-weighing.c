@@ -100,12 +100,13 @@ static void take_places(Weighing *weighing, Study *study, int arm) {
   const ArmSummary *own = &work->arm[arm];
   const double due = normal_plans_looks(work->design)
                          ? normal_next_size(work->design, arm, &own->test)
-                         : smaller(1.005 * own->looked, study_cap(study, arm));
+                         : 1.005 * own->looked;
+  const bool is_full = own->places >= study_cap(study, arm);
   Evidence *evidence = &weighing->arm[arm].evidence[GOOD];
   evidence->totals.n = own->side[0].n;
   evidence->state.idle = own->places - own->side[0].n;
-  if (own->places >= due) {
-    look_at(work, study, arm, false);
+  if (own->places >= due || is_full) {
+    look_at(work, study, arm, is_full);
   }
 }
 

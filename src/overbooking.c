@@ -70,14 +70,18 @@ static bool is_stale(const Bookings *bookings) {
          bookings->trial->study.allocator.available_count;
 }
 
-Bookings bookings_allocate(Trial *trial, const Host *host) {
-  const size_t arms = (size_t)trial->study.design->arms;
-  Bookings bookings = {.trial = trial,
-                       .host = host,
-                       .share = host->allocate(arms, sizeof(double)),
-                       .booked = host->allocate(arms, sizeof(int64_t))};
-  count_blocks(&bookings);
-  return bookings;
+Bookings bookings_allocate(int arms, const Host *host) {
+  return (Bookings){.host = host,
+                    .share = host->allocate((size_t)arms, sizeof(double)),
+                    .booked = host->allocate((size_t)arms, sizeof(int64_t)),
+                    .made = {host->allocate((size_t)arms, sizeof(CapMove)), 0},
+                    .capacity = arms};
+}
+
+void bookings_start(Bookings *bookings, Trial *trial) {
+  bookings->trial = trial;
+  bookings->made.count = 0;
+  count_blocks(bookings);
 }
 
 /* The places under the arm's cap that no finished block has used. */
@@ -147,13 +151,20 @@ void bookings_enter(Bookings *bookings, int stratum) {
   if (is_stale(bookings)) {
     count_blocks(bookings);
   }
+  bookings->was_empty = bookings->trial->study.allocator.block.left == 0;
   bookings->was_due = is_due(bookings);
   count_block(bookings, stratum, -1);
 }
 
-void bookings_leave(Bookings *bookings, bool fills) {
+Placing bookings_assign(Bookings *bookings, int arm) {
   Trial *trial = bookings->trial;
   const int stratum = trial->study.allocator.stratum;
+  const bool fills = trial->study.allocator.block.left == 0;
+  if (bookings->was_empty) {
+    trial_close_period(trial, stratum);
+  }
+  Placing placing = trial_place(trial, arm);
+  placing.fills = fills; /* a label just now may have emptied the block */
   if (is_stale(bookings)) {
     count_blocks(bookings);
   } else {
@@ -168,4 +179,5 @@ void bookings_leave(Bookings *bookings, bool fills) {
     count_block(bookings, stratum, -1);
     trial_close_period(trial, stratum);
   }
+  return placing;
 }

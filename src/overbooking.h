@@ -37,17 +37,23 @@ typedef struct {
   int64_t *booked; /* its rows and its places left */
   int available;   /* the arms that were so when those were counted */
   bool was_due;    /* a label has brought some share to its cap */
+  bool was_empty;  /* the stratum at hand needed a new block */
   CapMoves made;
   int capacity; /* of `made` */
 } Bookings;
 
-Bookings bookings_allocate(Trial *trial, const Host *host);
+/* The host is called again only if `made` is left to grow. */
+Bookings bookings_allocate(int arms, const Host *host);
 
-/* Before an assignment: turns to its stratum. */
+/* Takes up the trial as it stands. */
+void bookings_start(Bookings *bookings, Trial *trial);
+
+/* Before an arm is chosen: turns to the participant's stratum. */
 void bookings_enter(Bookings *bookings, int stratum);
 
-/* After it: finishes its period if it `fills` that, or all if a cap is met. */
-void bookings_leave(Bookings *bookings, bool fills);
+/* Assigns the arm that was chosen, and finishes its period if it fills that, or
+ * all if a cap is met. */
+Placing bookings_assign(Bookings *bookings, int arm);
 
 /* Those that would come of ending the blocks now; none unless some arm is
  * overbooked. They last until the next call. */

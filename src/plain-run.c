@@ -12,7 +12,11 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
     needs.window += least(design->batch + design->delay, design->max_n);
   }
   needs.pulls = pulls;
-  needs.strata = 0;
+  needs.strata = design->sites > 1 && !origin ? design->sites : 0;
+  /* A site's block stays open for longer with a chance below e^-50. */
+  needs.window +=
+      least(needs.strata * (2 * (int64_t)block_capacity(design) + 100),
+            design->max_n);
   needs.simulates = true;
   return (PlainRun){.instance = instance,
                     .origin = origin,
@@ -20,7 +24,8 @@ PlainRun plain_run_allocate(const Design *design, const Instance *instance,
                     .supply = host->allocate(arms, sizeof(Supply)),
                     .sum = host->allocate(arms, sizeof(double)),
                     .lost = host->allocate(arms, sizeof(double)),
-                    .share = host->allocate(arms, sizeof(int64_t[2]))};
+                    .share = host->allocate(arms, sizeof(int64_t[2])),
+                    .bookings = bookings_allocate(design->arms, host)};
 }
 
 void plain_run_refill(PlainRun *run, int arm) {
@@ -67,27 +72,47 @@ void plain_run_start(PlainRun *run, RunKey key) {
   }
   if (run->origin) {
     go_on_from(run, run->origin);
+  } else if (run->trial.needs.strata > 0) {
+    bookings_start(&run->bookings, &run->trial);
+    run->arrivals = rng_at(rng_stream(key, SITE_STREAM), 0);
+    run->sites_seen = 0;
   }
+}
+
+bool plain_run_arrive(PlainRun *run) {
+  Trial *trial = &run->trial;
+  if (trial->needs.strata > 0) {
+    const int site = rng_below(&run->arrivals, trial->needs.strata);
+    bookings_enter(&run->bookings,
+                   site < run->sites_seen ? site : run->sites_seen++);
+  }
+  if (allocator_has_choice(&trial->study.allocator)) {
+    return true;
+  }
+  study_finish(&trial->study); /* as when every open arm is paused */
+  trial_look(trial);
+  trial_move_on(trial);
+  return false;
 }
 
 Pull plain_run_pull(PlainRun *run, double *probability) {
   Trial *trial = &run->trial;
   const int64_t row = trial->study.progress.assigned;
-  const int arm = allocator_choose(&trial->study.allocator, row, probability);
-  trial_assign(trial, arm);
-  const Pull pull = {arm, draw_outcome(run, arm, row)};
+  Pull pull = {.arm =
+                   allocator_choose(&trial->study.allocator, row, probability)};
+  pull.placing = trial->needs.strata > 0
+                     ? bookings_assign(&run->bookings, pull.arm)
+                     : trial_place(trial, pull.arm);
+  pull.outcome = draw_outcome(run, pull.arm, row);
   trial_move_on(trial);
   return pull;
 }
 
 void plain_run_advance(PlainRun *run, int64_t pulls) {
-  Study *study = &run->trial.study;
-  for (; pulls > 0 && !study_is_finished(study); pulls--) {
-    if (allocator_has_choice(&study->allocator)) {
-      plain_run_pull(run, NULL);
-    } else {
-      study_finish(study); /* every open arm of the origin is paused */
-      trial_look(&run->trial);
-    }
+  const Study *study = &run->trial.study;
+  for (; pulls > 0 && !study_is_finished(study) && plain_run_arrive(run);
+       pulls--) {
+    plain_run_pull(run, NULL);
+    run->bookings.made.count = 0;
   }
 }

@@ -4,6 +4,7 @@
 
 #include "checkpoint.h"
 #include "instance.h"
+#include "overbooking.h"
 
 /* A real trial for runs to go on from, with no strata. */
 typedef struct {
@@ -27,6 +28,11 @@ typedef struct {
   double *sum;    /* of each arm's simulated values */
   double *lost;   /* and how many more were lost */
   int64_t *share; /* for totals-run.c: two numbers per arm */
+  /* Only if participants come from several sites, which are numbered as they
+   * first appear. */
+  Bookings bookings;
+  Rng arrivals;
+  int sites_seen;
 } PlainRun;
 
 /* An arm's totals in a period: its failures, successes and losses. */
@@ -35,6 +41,7 @@ enum { MEMBERS_PER_TOTAL = 3 };
 typedef struct {
   int arm;
   double outcome; /* on the user's scale; NaN if lost */
+  Placing placing;
 } Pull;
 
 /* `pulls` is as for allocator_allocate(). */
@@ -76,8 +83,11 @@ static inline double plain_run_peek(const PlainRun *run, int arm, int skipped) {
                      supply->outcome[BLOCK - supply->left + skipped]);
 }
 
-/* The study must have a choice, and not be finished. `probability` is as for
- * allocator_choose(). */
+/* The next participant comes. If there is no place for them it finishes the
+ * study, and returns false. */
+bool plain_run_arrive(PlainRun *run);
+
+/* Assigns them. `probability` is as for allocator_choose(). */
 Pull plain_run_pull(PlainRun *run, double *probability);
 
 /* Makes this many more assignments, or as many as finish the run. */

@@ -102,8 +102,11 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
   double *probability = new_numbers(out, NEW_PROBABILITY, wanted);
   int *opens = new_integers(out, NEW_OPENS, wanted);
   int *fills = new_integers(out, NEW_FILLS, wanted);
-  Bookings bookings =
-      is_stratified ? bookings_allocate(trial, &R_HOST) : (Bookings){0};
+  Bookings bookings = {0};
+  if (is_stratified) {
+    bookings = bookings_allocate(trial->study.design->arms, &R_HOST);
+    bookings_start(&bookings, trial);
+  }
   R_xlen_t made = 0;
   for (; made < wanted; made++) {
     if (made % ASSIGNMENTS_PER_POLL == 0) {
@@ -116,7 +119,6 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
       }
       bookings_enter(&bookings, stratum - 1);
     }
-    const bool was_empty = allocator->block.left == 0;
     const int chosen =
         next_arm(trial, made < XLENGTH(given) ? INTEGER_ELT(given, made) : 0,
                  &probability[made]);
@@ -125,15 +127,10 @@ static void assign_more(Trial *trial, R_xlen_t wanted, SEXP job_spec,
     }
     arm[made] = chosen + 1;
     probability[made] = or_missing(probability[made]);
-    fills[made] = allocator->block.left == 0;
-    if (is_stratified && was_empty) {
-      trial_close_period(trial, allocator->stratum);
-    }
-    opens[made] = trial->open[allocator->stratum].first == NO_ROW;
-    trial_assign(trial, chosen);
-    if (is_stratified) {
-      bookings_leave(&bookings, fills[made]);
-    }
+    const Placing placing = is_stratified ? bookings_assign(&bookings, chosen)
+                                          : trial_place(trial, chosen);
+    opens[made] = placing.opens;
+    fills[made] = placing.fills;
     trial_move_on(trial);
   }
   for (int i = NEW_ARM; i <= NEW_FILLS; i++) {

@@ -38,7 +38,8 @@ static const Origin *unpack_origin(SEXP job_spec, const Design *design) {
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
   if (replay.log.strata > 0) {
-    Bookings bookings = bookings_allocate(&trial, &R_HOST);
+    Bookings bookings = bookings_allocate(design->arms, &R_HOST);
+    bookings_start(&bookings, &trial);
     cap_moves_apply(bookings_cap_moves(&bookings), &trial);
     trial_close_periods(&trial, true);
   }
@@ -101,15 +102,15 @@ static void redraw_covariates(const PlainRun *run, const int *arm,
   }
   for (R_xlen_t row = 0; count > 0 && row < rows; row++) {
     covariates_draw(&run->instance->covariation, run->trial.key, arm[row] - 1,
-                    drawn[arm[row] - 1]++,
+                    design->sites > 1 ? row : drawn[arm[row] - 1]++,
                     scale_value(&design->scale, outcome[row]), count,
                     covariate + row * count);
   }
 }
 
-/* All but the last, which is for the covariates. */
+/* All but the last two, which are not by row. */
 static void resize_columns(SEXP columns, R_xlen_t rows) {
-  for (R_xlen_t i = 0; i < XLENGTH(columns) - 1; i++) {
+  for (R_xlen_t i = 0; i < XLENGTH(columns) - 2; i++) {
     SET_VECTOR_ELT(columns, i, Rf_xlengthgets(VECTOR_ELT(columns, i), rows));
   }
 }
@@ -121,7 +122,10 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
     OUTCOME,
     PROBABILITY,
     OPENS,
+    FILLS,
+    STRATUM,
     COVARIATES,
+    CAP_MOVES,
     FIRST_ROWS = 1024,
     PULLS_PER_POLL = 256
   };
@@ -133,34 +137,40 @@ SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
   plain_run_start(&run, unpack_key(job_spec));
   const Study *study = &run.trial.study;
 
-  const char *names[] = {"arm",   "outcome",    "probability",
-                         "opens", "covariates", ""};
+  const char *names[] = {"arm",        "outcome",   "probability",
+                         "opens",      "fills",     "stratum",
+                         "covariates", "cap_moves", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   new_integers(out, ARM, FIRST_ROWS);
   new_numbers(out, OUTCOME, FIRST_ROWS);
   new_numbers(out, PROBABILITY, FIRST_ROWS);
-  new_integers(out, OPENS, FIRST_ROWS);
+  for (int column = OPENS; column <= STRATUM; column++) {
+    new_integers(out, column, FIRST_ROWS);
+  }
   R_xlen_t row = 0;
-  for (; !study_is_finished(study) && row < most_rows; row++) {
+  for (; !study_is_finished(study) && row < most_rows && plain_run_arrive(&run);
+       row++) {
     if (row % PULLS_PER_POLL == 0) {
       R_CheckUserInterrupt();
     }
     if (row == XLENGTH(VECTOR_ELT(out, ARM))) {
       resize_columns(out, 2 * row);
     }
-    INTEGER(VECTOR_ELT(out, OPENS))
-    [row] = study->progress.period_from == NO_ROW;
     double probability = 0;
     const Pull pull = plain_run_pull(&run, &probability);
     INTEGER(VECTOR_ELT(out, ARM))[row] = pull.arm + 1;
     REAL(VECTOR_ELT(out, OUTCOME))[row] = or_missing(pull.outcome);
     REAL(VECTOR_ELT(out, PROBABILITY))[row] = or_missing(probability);
+    INTEGER(VECTOR_ELT(out, OPENS))[row] = pull.placing.opens;
+    INTEGER(VECTOR_ELT(out, FILLS))[row] = pull.placing.fills;
+    INTEGER(VECTOR_ELT(out, STRATUM))[row] = study->allocator.stratum + 1;
   }
   resize_columns(out, row);
   const int count = weighing_kind(&design)->covariates(&design);
   redraw_covariates(&run, INTEGER(VECTOR_ELT(out, ARM)),
                     REAL(VECTOR_ELT(out, OUTCOME)), row, count,
                     new_numbers(out, COVARIATES, row * count));
+  SET_VECTOR_ELT(out, CAP_MOVES, pack_cap_moves(run.bookings.made));
   UNPROTECT(1);
   return study_is_finished(study) ? out : R_NilValue;
 }

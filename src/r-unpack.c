@@ -141,6 +141,11 @@ static void unpack_conduct(SEXP spec, Design *design) {
   design->drops = optional_number(spec, "drops", 0) != 0;
   design->replaces = optional_number(spec, "replaces", 0) != 0;
   design->extends = optional_number(spec, "extends", 0) != 0;
+  design->sites =
+      design->control == NO_ARM || design->totals
+          ? 1
+          : (int)smaller(larger(optional_number(spec, "sites", 1), 1),
+                         MOST_SLOTS);
   design->dropout = optional_number(spec, "dropout", 0);
   design->weight = optional_numbers(spec, "weights", design->arms);
   design->entry = optional_numbers(spec, "entries", design->arms);

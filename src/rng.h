@@ -27,7 +27,8 @@ enum {
   POLICY_STREAM = -1,
   BLOCK_STREAM = -2,
   CUT_STREAMS = -3,
-  LOSS_STREAMS = -(1 << 30)
+  LOSS_STREAMS = -(1 << 30),
+  SITE_STREAM = LOSS_STREAMS + 1
 };
 
 /* One stream of one run: the address of a generator, but for its position. */

@@ -7,7 +7,13 @@
 /* Work is counted in rough nanoseconds. Threads look up after each quantum, and
  * the first to do a slice ends it for all. */
 enum { QUANTUM = 1 << 17, SLICE = 1 << 24, IDLE = -1 };
-enum { QUICK_PULL = 10, PLAIN_PULL = 60, ONE_DRAW = 40, HOST_CALL = 50000 };
+enum {
+  QUICK_PULL = 10,
+  PLAIN_PULL = 60,
+  ONE_DRAW = 40,
+  SITE_PULL = 200,
+  HOST_CALL = 50000
+};
 
 typedef struct {
   int64_t run; /* counted from 0 within the job, or IDLE */
@@ -50,7 +56,7 @@ double simulation_cost(const Job *job) {
   const bool draws_by_host = job->instance->ask != NULL;
   return (is_quick(job) ? QUICK_PULL : PLAIN_PULL) + design->arms / 32.0 +
          weighing + (draws ? ONE_DRAW * design->arms : 0) +
-         (design->ask ? HOST_CALL : 0) +
+         (design->sites > 1 ? SITE_PULL : 0) + (design->ask ? HOST_CALL : 0) +
          (design_has_host_rule(design)
               ? SIDES * (double)HOST_CALL / (is_quick(job) ? BLOCK : 1)
               : 0) +

@@ -79,6 +79,21 @@ void trial_start(Trial *trial, RunKey key);
  * arm's cap only once its period has finished. */
 void trial_assign(Trial *trial, int arm);
 
+/* Where an assignment came in its block. */
+typedef struct {
+  bool opens;
+  bool fills;
+} Placing;
+
+/* trial_assign() for the arm that the allocator has just chosen. */
+static inline Placing trial_place(Trial *trial, int arm) {
+  const Allocator *allocator = &trial->study.allocator;
+  const Placing placing = {trial->open[allocator->stratum].first == NO_ROW,
+                           allocator->block.left == 0};
+  trial_assign(trial, arm);
+  return placing;
+}
+
 /* Once per row. The value is NaN if the outcome is lost. */
 void trial_record(Trial *trial, int64_t row, double value);
 

@@ -201,3 +201,66 @@ test_that("blocks too large to hold are refused by name", {
     "limit", "3,000 strata"
   )
 })
+
+test_that("a run at several sites is the simulation's, and the live trial's", {
+  instance <- instance_bernoulli(c(c = 0.3, a = 0.7, b = 0.4))
+  for (rule in c(site_rules(), list(rule_optimal(looks = 3, extend = 1.5)))) {
+    design <- site_design(
+      rule = rule, cap = 30, sites = 5, lost = "drop", dropout = 0.1,
+      repeats = 1:2, baseline = 0.1
+    )
+    sims <- gai_labels(gai_simulate(design, instance, 10, seed = 1))
+    for (run in 10:1) {
+      trial <- gai_run(design, instance, seed = 1, run = run)
+      expect_equal(
+        gai_labels(trial)[c("label", "time")],
+        sims[sims$run == run, c("label", "time")],
+        ignore_attr = TRUE
+      )
+    }
+    log <- gai_log(trial)
+    expect_setequal(log$site, as.character(1:5))
+    live <- gai_trial(design, trial$arms, seed = 1)
+    for (row in 1:40) {
+      live <- gai_assign(live, data = data.frame(site = factor(log$site)[row]))
+      live <- record_pending(live, function(rows) log$outcome[[row]])
+    }
+    kept <- c("arm", "period")
+    expect_identical(gai_log(live)[kept], log[1:40, kept])
+  }
+})
+
+test_that("live trials at eight sites have the plan's power and size", {
+  skip_unless_long()
+  withr::local_seed(1)
+  design <- gai_group_sequential(
+    outcome_continuous(10), 0, -5,
+    arms = 3, control = "placebo", looks = 4, sites = 8, covariates = "base",
+    correlation = 0.5, dropout = 0.1, accrual = 12, follow_up = 3
+  )
+  means <- c(placebo = 0, a = -5, b = -5, c = -5)
+  plan <- gai_operating(design, instance_normal(means, 10), runs = 8000, seed = 1)
+  expect_lt(abs(mean(plan$good[-1]) - 0.8), 0.01)
+  # Eighteen arrive at a time, and wait on average for 36 more.
+  live <- replicate(20, {
+    trial <- gai_trial(design, names(means), seed = sample(1e6, 1))
+    while (!glance(trial)$finished || any(is_pending(trial))) {
+      if (!glance(trial)$finished) {
+        site <- factor(sample(8, 18, replace = TRUE), 1:8)
+        trial <- assign_up_to(trial, 18, data = data.frame(site, base = rnorm(18)))
+      }
+      log <- gai_log(trial)
+      due <- log$id <= nrow(log) - 27 | glance(trial)$finished
+      log <- log[log$status == "pending" & due, ]
+      outcome <- rnorm(nrow(log), means[log$arm] + 5 * log$base, sqrt(75))
+      outcome[stats::runif(nrow(log)) < 0.1] <- NA
+      trial <- suppressWarnings(
+        gai_record(trial, log$id, outcome, missing = "drop")
+      )
+    }
+    c(mean(replay(trial)$arms$label[-1] == 1), count_rows(trial))
+  })
+  planned <- c(mean(plan$good[-1]), sum(plan$expected_n))
+  errors <- apply(live, 1, stats::sd) / sqrt(ncol(live))
+  expect_true(all(abs(rowMeans(live) - planned) < 3 * errors))
+})
