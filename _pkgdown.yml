@@ -4,8 +4,8 @@ template:
 reference:
   - title: Designs
     desc: The protocol.
-    contents: [gai_design, gai_group_sequential, outcomes, outcome_estimate, rules,
-      policies]
+    contents: [gai_design, gai_group_sequential, outcomes, outcome_estimate,
+      outcome_survival, rules, policies]
   - title: Instances
     desc: Scenarios to plan for.
     contents: [instances, instance_synthetic]

@@ -64,6 +64,7 @@
 #' | `skew` | Outcomes lack the symmetry or the shift that a label needs |
 #' | `spread` | The SD is far from the guess that the power rests on |
 #' | `few` | The data are too few for a guarantee that needs large samples |
+#' | `status` | Events and censored times look swapped |
 #' | `pilot` | An arm's pilot data show too little variation |
 #'
 #' Only one changes the analysis. If the outcomes look sorted, and the data's
@@ -83,7 +84,7 @@ suspicion_kinds <- c(
   "order", "repeats", "totals", "counts", "scale", "missing", "lost", "period",
   "split", "control", "skew", "spread", "pilot", "means", "late", "variation",
   "changed", "looks",
-  "few"
+  "few", "status"
 )
 
 check_accept <- function(accept, call = caller_env()) {

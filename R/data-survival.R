@@ -3,7 +3,7 @@
 # `outcome` names a column of times and one of statuses, or a Surv. Gives each
 # row's `time`, whether it ended in the `event`, and its `entry` if that column
 # is named. With dates both are in the `unit`, entries count from the first, and
-# `date` is the day on which each time ends. A blank is NA.
+# `date` is the day on which each time ends. A blank time or status is NA.
 read_survival <- function(data, outcome, entry, unit, call) {
   ends <- read_ends(data, outcome, call)
   start <- if (!is.null(entry)) {
@@ -15,9 +15,7 @@ read_survival <- function(data, outcome, entry, unit, call) {
   } else {
     times_from_dates(start, clock, days_in_unit[[unit]], call)
   }
-  check_rows(
-    times$entry, !is.na(times$entry) | is.na(times$time), entry, "missing", call
-  )
+  check_rows(start$cells, !is.na(times$entry), entry, "missing", call)
   check_rows(
     clock$cells, is.na(times$time) | times$time >= 0, clock$name,
     if (is.null(clock$dates)) "negative" else "before the date of entry", call

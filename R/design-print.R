@@ -53,7 +53,7 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
   }
   labels <- capitalise(label_terms(spec))
   claims <- lapply(c("good", "bad"), spec$rule$claim, spec = spec, most = most)
-  squish(unlist(c(
+  fields <- c(
     Outcome = describe_endpoint(spec), Comparison = describe_comparison(spec),
     Baseline = format_setting(spec$baseline), stats::setNames(claims, labels),
     Margin = if (spec$margin > 0) {
@@ -86,7 +86,9 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
     Dropout = if (spec$dropout > 0) {
       paste("guessed to be", format_percent(spec$dropout))
     },
-    `Cap per arm` = describe_caps(spec, most),
-    Stops = describe_stopping(spec)
-  )))
+    `Cap per arm` = describe_caps(spec, most)
+  )
+  own <- spec$outcome$fields(spec)
+  fields <- c(fields[!names(fields) %in% names(own)], own)
+  squish(unlist(c(fields, Stops = describe_stopping(spec))))
 }

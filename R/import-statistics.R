@@ -31,7 +31,8 @@ analyse_statistics <- function(request, arm, arms, id) {
   trial <- new_trial(
     design, request$arms, request$seed, log,
     changes = later_changes(log, request), imported = size,
-    periods = periods$names[codes], call = call
+    periods = periods$names[codes],
+    earlier_looks = attr(rows, "earlier_looks"), call = call
   )
   review_earlier_looks(trial, request)
   request$spec$rule$review(trial, request$accept, call)

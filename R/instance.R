@@ -16,6 +16,9 @@
 #' * `instance_shifting()`: a stress test in \[0, 1\]. An arm moves between a
 #'   Bernoulli, a uniform and a narrow two-point distribution with time and
 #'   with its last outcome, while its conditional mean stays the same.
+#' * `instance_survival()`: exponential times, for a design with
+#'   [outcome_survival()]. An arm's hazard ratio is the control's median over its
+#'   own, and its `mean` in tables is its hazard.
 #' * `instance_custom()`: outcomes come from your function.
 #'
 #' Outcomes are on your own scale, and must lie within the `range` of the
@@ -28,6 +31,7 @@
 #'   below `sqrt(mean * (1 - mean))`.
 #' @param correlation `NULL` for the design's guess, or a number from -1 to 1:
 #'   the true correlation with the design's `covariates`, if it has any.
+#' @param medians A numeric vector: each arm's median time to the event.
 #' @param values A numeric vector: the points of the scale.
 #' @param weights A matrix or data frame of counts or probabilities, with a row
 #'   per arm and a column per value. A vector is one arm.
@@ -47,6 +51,7 @@
 #' instance_beta(c(0.45, 0.6), sd = 0.15)
 #' instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
 #' instance_categorical(1:3, rbind(old = c(5, 3, 2), new = c(2, 3, 5)))
+#' instance_survival(9 / c(standard = 1, new = 0.67))
 #' instance_empirical(ToothGrowth, arm = "dose", outcome = "len")
 #'
 #' rate <- c(0.3, 0.7)
@@ -130,6 +135,17 @@ instance_shifting <- function(means) {
 
 #' @rdname instances
 #' @export
+instance_survival <- function(medians) {
+  medians <- check_means(medians, 1e-9, 1e9, "medians")
+  instance <- new_instance(
+    "survival", list(medians = medians), log(2) / medians,
+    support = c(0, Inf)
+  )
+  replace(instance, "counts", "event")
+}
+
+#' @rdname instances
+#' @export
 instance_custom <- function(draw, means) {
   draw <- check_function(draw)
   means <- check_means(means, -Inf, Inf)
@@ -202,17 +218,17 @@ check_instances <- function(x, arg = caller_arg(x), call = caller_env()) {
   check_named_list(x, "gai_instance", check_instance, name_of, arg, call)
 }
 
-check_means <- function(means, min, max, call = caller_env()) {
-  check_supplied(means, "means", call)
+check_means <- function(means, min, max, arg = "means", call = caller_env()) {
+  check_supplied(means, arg, call)
   if (length(means) == 0) {
-    fail("argument", "{.arg means} must have at least one arm.", call = call)
+    fail("argument", "{.arg {arg}} must have at least one arm.", call = call)
   }
-  values <- check_numbers(means, "means", call)
-  names <- names_or_default(names(means), length(means), "means", call)
+  values <- check_numbers(means, arg, call)
+  names <- names_or_default(names(means), length(means), arg, call)
   outside <- which(values < min | values > max)
   if (length(outside) > 0) {
     fail("argument", c(
-      "{.arg means} must lie between {min} and {max}.",
+      "{.arg {arg}} must lie between {min} and {max}.",
       x = "Arm {.val {names[outside[1]]}} has {values[outside[1]]}."
     ), call = call)
   }
@@ -261,8 +277,9 @@ print.gai_instance <- function(x, ...) {
 
 #' @export
 as.data.frame.gai_instance <- function(x, ...) {
-  means <- check_instance(x)$means
-  new_table(arm = names(means), mean = means)
+  instance <- check_instance(x)
+  means <- instance$means
+  new_table(arm = names(means), mean = means, median = instance$args$medians)
 }
 
 #' @export

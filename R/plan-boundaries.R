@@ -140,7 +140,7 @@ boundary_section <- function(spec, means, name, named, complete) {
   )
   list(
     design = name, lower = lower, complete = complete,
-    time_unit = spec$time_unit,
+    time_unit = spec$time_unit, counts = spec$outcome$counts,
     aimed = seeks_effect(spec), arms = vapply(groups, `[[`, "", 1),
     headings = vapply(groups, boundary_heading, "", spec, means, name[named]),
     notes = squish(as_paragraphs(key, terms))
@@ -163,7 +163,7 @@ boundary_heading <- function(arms, spec, means, design_name) {
   )
   settings <- c(
     paste(names(values), format_setting(values))[!is.na(values)],
-    if (is.finite(arm$cap)) paste("at most", count_of(arm$cap, "participant"))
+    if (is.finite(arm$cap)) paste("at most", count_of(arm$cap, spec$outcome$counts))
   )
   whose <- paste(c(whose, describe_each(design_name)), collapse = " in design ")
   sprintf("Stopping boundaries for %s (%s)", whose, toString(settings))
@@ -217,7 +217,8 @@ boundary_looks <- function(table, section) {
     )), "never")
   }
   new_table(
-    Look = format_count(table$look), Participants = format_count(table$n),
+    Look = format_count(table$look),
+    !!!headed(paste0(section$counts %||% "participant", "s"), format_count(table$n)),
     !!!calendar_columns(table, section),
     `Futility z` = cells(table$z_futility, "<="),
     `Efficacy z` = cells(table$z_efficacy, ">="),

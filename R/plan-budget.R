@@ -122,6 +122,10 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   design <- as_planned(check_design(design))
   check_has_target(design)
   arms <- arms_or_own(arms, design, call)
+  if (counts_events(design)) {
+    job <- check_job(runs, seed, threads)
+    return(events_budget(design, arms, max_per_arm, baseline, job, call))
+  }
   model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
   model$design["baseline"] <- list(model$baseline) # A rule may aim by it.
   arms <- model$arms

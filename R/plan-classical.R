@@ -78,11 +78,10 @@ binomial_designs <- function(single, spec, pending) {
 
 # Group-sequential -------------------------------------------------------------
 
-# For a rule with planned looks: the `rows` and `notes` of the design that rpact
-# gives for them. `brief` says why it is absent, or has fewer looks.
-group_sequential <- function(model, spec, pending,
-                             installed = rlang::is_installed("rpact")) {
-  arm <- spec_arm(spec, 1)
+# The spending_design() that rpact gives for an `arm` of a rule with planned
+# looks, with their `times` and its `notes`. `brief` says why it is absent, or has
+# fewer looks.
+rival_looks <- function(spec, arm, installed = rlang::is_installed("rpact")) {
   times <- spec$rule$planned_looks(arm) / arm$cap
   if (length(times) < 2) {
     return(NULL)
@@ -107,18 +106,8 @@ group_sequential <- function(model, spec, pending,
   if (is.null(found)) {
     return(list(brief = "rpact finds no design with these looks and errors."))
   }
-  n <- approximate_size(model)
-  cap <- n * found$inflation
-  row <- budget_row("group sequential", list(
-    max_per_arm = cap, type_1 = found$type_1, power = 1 - arm$beta,
-    expected_n_null = cap * sum(found$stops$null * kept),
-    expected_n_target = cap * sum(found$stops$target * kept)
-  ))
-  overrun <- lapply(found$stops, function(stops) {
-    sum(stops * pmin(pending, cap * (1 - kept)))
-  })
-  list(
-    rows = list(charge_overrun(row, overrun)),
+  c(found, list(
+    times = kept,
     brief = if (count < length(times)) {
       sprintf(
         "rpact's design has %d of the %d looks; more would stop it sooner.",
@@ -131,7 +120,27 @@ group_sequential <- function(model, spec, pending,
       normal approximation, and other spending functions may beat it on some.",
       count, if (spec$rule$binding) "binding" else "not binding"
     )
-  )
+  ))
+}
+
+# The same as a budget's `rows`.
+group_sequential <- function(model, spec, pending, ...) {
+  arm <- spec_arm(spec, 1)
+  found <- rival_looks(spec, arm, ...)
+  if (is.null(found$stops)) {
+    return(found)
+  }
+  n <- approximate_size(model)
+  cap <- n * found$inflation
+  row <- budget_row("group sequential", list(
+    max_per_arm = cap, type_1 = found$type_1, power = 1 - arm$beta,
+    expected_n_null = cap * sum(found$stops$null * found$times),
+    expected_n_target = cap * sum(found$stops$target * found$times)
+  ))
+  overrun <- lapply(found$stops, function(stops) {
+    sum(stops * pmin(pending, cap * (1 - found$times)))
+  })
+  c(found, list(rows = list(charge_overrun(row, overrun))))
 }
 
 

@@ -86,7 +86,7 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
     settings[names(given$design)] <- given$design
     with_looks <- function(looks) {
       settings$rule <- do.call("rule_optimal", c(rule, list(looks = looks)))
-      remake_design(c(settings, max_per_arm = 100))
+      remake_design(with_rule_cap(settings, 100))
     }
     draft <- with_looks(if (length(looks) > 1) length(looks) else looks)
     size_design(draft, call, function(cap) {

@@ -97,7 +97,7 @@ single_arm_model <- function(model,
 }
 
 with_cap <- function(model, cap) {
-  model$design$max_per_arm <- cap
+  model$design <- with_rule_cap(model$design, cap)
   model
 }
 

@@ -15,8 +15,10 @@ shown_by_arm <- function(table) {
     null = "type I error", worthwhile = "power", between = "", control = ""
   )
   difference <- table[["difference"]]
+  timed <- !is.null(table[["median"]])
   list(
-    Arm = table$arm, Mean = format_number(table$mean, 4),
+    Arm = table$arm, Mean = if (!timed) format_number(table$mean, 4),
+    Median = if (timed) format_number(table$median, 4),
     Difference = if (!is.null(difference)) {
       blank_missing(format_number(difference, 4), difference)
     },
@@ -25,7 +27,9 @@ shown_by_arm <- function(table) {
     Undecided = if (any(table$undecided > 1e-9, na.rm = TRUE)) {
       format_chance(table$undecided)
     },
-    "Expected n" = format_size(table$expected_n)
+    "Expected n" = format_size(table$expected_n),
+    "Expected events" = if (timed) format_size(table$expected_events),
+    "Expected duration" = if (timed) format_size(table$expected_duration)
   )
 }
 
@@ -101,7 +105,7 @@ describe_whole_trials <- function(problems, figures) {
       paste("expected n", format_size(own$trial$expected_n))
     )
     spec <- problem_spec(problem)
-    time <- time_to_outcomes(own$trial$expected_n, spec)
+    time <- expected_duration(own, spec)
     paste0(
       "Whole trial", name, ": ", toString(parts),
       if (is.finite(most)) paste(" of at most", format_count(most)),

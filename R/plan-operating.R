@@ -81,7 +81,7 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
                           accept = NULL, dropout = NULL, joins = NULL) {
   call <- environment()
   check_no_dots(...)
-  problems <- check_problems(design, instance)
+  problems <- check_problems(design, instance, events = TRUE)
   by <- check_choice(by, c("arm", "trial"))
   method <- check_choice(method, plan_methods)
   job <- check_job(runs, seed, threads, joins = joins)
@@ -112,15 +112,18 @@ operating_by_arm <- function(problem, figures) {
   spec <- problem_spec(problem)
   means <- problem$instance$means
   asked <- spec$arms
-  columns <- c(label_levels, "expected_n")
+  columns <- c(
+    label_levels, "expected_n",
+    if (counts_events(spec)) c("expected_events", "expected_duration")
+  )
   arm <- figures$arm[c(columns, paste0(columns, "_se"))]
-  chances <- !startsWith(names(arm), "expected_n")
-  arm[chances] <- lapply(arm[chances], replace, asked$control, NA)
+  compared <- !startsWith(names(arm), "expected_n")
+  arm[compared] <- lapply(arm[compared], replace, asked$control, NA)
   difference <- if (has_control(spec)) arm_contrasts(means, spec)
   new_table(
     !!!problem$names,
-    arm = names(means), mean = means, difference = difference %||% NA_real_,
-    !!!arm,
+    arm = names(means), mean = means, median = problem$instance$args$medians,
+    difference = difference %||% NA_real_, !!!arm,
     method = figures$method, !!!asked[c("threshold", "target")],
     role = arm_roles(problem)
   )
@@ -131,12 +134,17 @@ operating_by_trial <- function(problem, figures) {
   new_table(
     !!!problem$names, !!!figures$trial[columns],
     largest_n = largest_size(problem),
-    expected_duration = time_to_outcomes(
-      figures$trial$expected_n, problem_spec(problem)
-    ) %||% NA_real_,
+    expected_duration = expected_duration(figures, problem_spec(problem)) %||%
+      NA_real_,
     !!!figures$trial[paste0(columns, "_se")],
     method = figures$method
   )
+}
+
+# A whole trial's; NULL with no accrual.
+expected_duration <- function(figures, spec) {
+  figures$trial[["expected_duration"]] %||%
+    time_to_outcomes(figures$trial$expected_n, spec)
 }
 
 arm_roles <- function(problem) {
@@ -148,6 +156,9 @@ arm_roles <- function(problem) {
 
 largest_size <- function(problem) {
   spec <- problem_spec(problem)
+  if (counts_events(spec)) {
+    return(largest_study(spec)$enrolled)
+  }
   replaced <- spec$rule$replaces && true_dropout(problem) > 0
   min(if (!replaced) total_places(spec), problem$design$max_n)
 }
@@ -236,6 +247,11 @@ simulated_figures <- function(cell) {
     fdr = if (cell$design$error == "fdr") wrong / pmax(found, 1) else NA_real_,
     expected_n = colSums(arm$expected_n)
   )
+  if (counts_events(cell$design)) {
+    arm$expected_events <- cell_matrix(cell, cell$results$events)
+    arm$expected_duration <- cell_matrix(cell, cell$results$end)
+    trial$expected_duration <- apply(arm$expected_duration, 2, max)
+  }
   list(arm = average_runs(arm), trial = average_runs(lapply(trial, rbind)))
 }
 
@@ -268,8 +284,9 @@ single_arm_figures <- function(model, works, job, call) {
 planned_figures <- function(design, arms, baseline, job, call) {
   model <- outcome_model(design, arms, baseline, call)
   compared <- !is_control(design, arms)
+  # Arms that wait for events share the accrual, so one's end speeds the others.
   interact <- design$error == "fdr" || design$n_good < sum(compared) ||
-    can_run_out(model_problem(model, TRUE))
+    counts_events(design) || can_run_out(model_problem(model, TRUE))
   work <- list(none = FALSE, all = TRUE)
   if (sum(compared) > 1 && interact) {
     work$one <- seq_along(arms) == which.max(compared)

@@ -175,6 +175,7 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
   call <- environment()
   check_no_dots(...)
   designs <- check_designs(design)
+  check_counts_assignments(designs)
   arms <- arms_or_own(arms, design, call)
   check_supplied(n, "n", call)
   if (length(n) > 1e4) { # Each size has a search of its own.

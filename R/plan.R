@@ -216,9 +216,9 @@ describe_methods <- function(methods, job) {
 # The largest of the standard errors among the columns of `figures`.
 describe_errors <- function(figures) {
   errors <- figures[endsWith(names(figures), "_se")]
-  sizes <- startsWith(names(errors), "expected_n")
+  named <- function(start) startsWith(names(errors), start)
   most <- function(among) max(0, unlist(errors[among]), na.rm = TRUE)
-  largest <- c(100 * most(!sizes), most(sizes))
+  largest <- c(100 * most(!named("expected")), most(named("expected_n")))
   parts <- paste(
     format_number(signif(largest, 2)),
     c("percentage points for a chance", "for an expected sample size")

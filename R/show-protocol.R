@@ -67,7 +67,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     "Test" = test,
     "Error rates" = protocol_errors(spec),
     "Lost outcomes" = protocol_losses(spec),
-    "Sample size" = protocol_size(spec),
+    "Sample size" = (spec$outcome$describe_size %||% protocol_size)(spec),
     "Operating characteristics" = if (seeks_effect(design)) {
       figures <- planned_figures(design, arms, baseline, job, call)
       protocol_operating(spec, figures)
@@ -304,13 +304,19 @@ protocol_operating <- function(spec, figures) {
       per_arm <- each(at, "expected_n", format_size)
       size <- sprintf("%s in all, and per arm %s", size, per_arm)
     }
-    time <- time_to_outcomes(figures[[at]]$trial$expected_n, spec)
+    time <- expected_duration(figures[[at]], spec)
     c(
       sprintf(
         "If %s is at the %s, %s. The expected sample size is then %s.",
         if (several) "every arm" else "the arm", setting, chance, size
       ),
-      sprintf("That takes %s.", format_time(time, spec))
+      sprintf("That takes %s.", format_time(time, spec)),
+      if (counts_events(spec)) {
+        sprintf(
+          "The expected events in an arm and the control number %s.",
+          each(at, "expected_events", format_size)
+        )
+      }
     )
   }
   # A simulated type I error scatters around its bound, and may be above it.

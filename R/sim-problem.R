@@ -3,6 +3,12 @@
 # design's guess.
 
 check_instance_fits <- function(instance, design, call = caller_env()) {
+  if (counts_events(design) != identical(instance$counts, "event")) {
+    fail("argument", c(
+      "The {.arg instance} does not have the design's kind of outcome.",
+      i = "{.fn instance_survival} and {.fn outcome_survival} go only together."
+    ), call = call)
+  }
   support <- instance$support
   if (support[[1]] < design$range[[1]] || support[[2]] > design$range[[2]]) {
     fail("argument", c(
@@ -26,8 +32,24 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
   }
 }
 
-check_problems <- function(design, instance, call = caller_env()) {
+check_counts_assignments <- function(designs, call = caller_env()) {
+  if (any(vapply(designs, counts_events, NA))) {
+    fail("method", c(
+      "This counts assignments, but the power for a time to event comes from its
+      events, and so from how long it is followed.",
+      i = "Use {.fn gai_budget} for the events, participants and time, and
+        {.fn gai_operating} to simulate scenarios."
+    ), call = call)
+  }
+}
+
+# Few callers can serve designs that count `events`.
+check_problems <- function(design, instance, call = caller_env(),
+                           events = FALSE) {
   designs <- lapply(check_designs(design, "design", call), as_planned)
+  if (!events) {
+    check_counts_assignments(designs, call)
+  }
   instances <- check_instances(instance, "instance", call)
   pairs <- expand.grid(
     design = seq_along(designs), instance = seq_along(instances)

@@ -67,6 +67,9 @@ pulls_per_run <- function(spec, instance) {
 
 seconds_per_pull <- function(problem, call) {
   spec <- problem_spec(problem)
+  if (counts_events(spec)) {
+    return(3e-7)
+  }
   design <- engine_design(spec, problem$instance$means, call)
   .Call(C_cost, design, engine_instance(problem$instance, spec, call)) / 1e9
 }

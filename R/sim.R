@@ -158,6 +158,11 @@ simulate_problems <- function(problems, job, call = caller_env()) {
 }
 
 simulate_chunk <- function(problem, job, call = NULL) {
+  spec <- problem_spec(problem, call)
+  if (!is.null(spec$outcome$simulate)) {
+    means <- problem$instance$means
+    return(spec$outcome$simulate(spec, means, true_dropout(problem), job, call))
+  }
   world <- local_engine(
     problem$design, problem$instance, call, joins = job[["joins"]]
   )

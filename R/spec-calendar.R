@@ -41,6 +41,9 @@ as_planned <- function(design) {
 # The `time` of each of an arm's looks, at the sizes `n`, and the number
 # `enrolled` by then in all arms, if none has stopped.
 look_calendar <- function(n, position, spec) {
+  if (!is.null(spec$outcome$calendar)) {
+    return(spec$outcome$calendar(n, position, spec))
+  }
   if (is.null(spec$accrual) || !spec$policy$fixes_split) {
     return(NULL)
   }

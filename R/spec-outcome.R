@@ -40,13 +40,27 @@
 #' @order 1
 NULL
 
-# A design takes its `range` and `sd` from here.
+# A design takes its `range` and `sd` from here. If the rule's cap `counts`
+# events, it is the outcome's argument `events`, and not `max_per_arm`.
 new_outcome <- function(name, title, args = list(), range = c(0, 1),
-                        sd = NULL) {
-  new_object(
-    list(name = name, args = args, title = title, range = range, sd = sd),
-    "gai_outcome"
-  )
+                        sd = NULL, counts = "participant") {
+  new_object(list(
+    name = name, args = args, title = title, range = range, sd = sd,
+    counts = counts
+  ), "gai_outcome")
+}
+
+# For a design or a specification.
+counts_events <- function(design) {
+  identical(design[["outcome"]]$counts, "event")
+}
+
+with_rule_cap <- function(design, cap) {
+  if (!counts_events(design)) {
+    return(replace(design, "max_per_arm", list(cap)))
+  }
+  design$outcome$args$events <- max(cap)
+  design
 }
 
 # Every question that an outcome answers. bounded_answers() answers them all for
@@ -57,6 +71,7 @@ outcome_defaults <- function(outcome) {
     # What it is. narrow(values) gives the answers of a simpler kind that those
     # outcomes also fit, or else NULL. `planned_as` is the same with no data.
     binary = FALSE, narrow = function(values) NULL, planned_as = NULL,
+    counts = outcome$counts,
 
     # Checks. A value in the range that admits(x) refuses is `not_admitted`.
     admits = function(x) rep(TRUE, length(x)), not_admitted = NULL,
@@ -71,10 +86,11 @@ outcome_defaults <- function(outcome) {
     # normal_replay() weighs, and review(trial, spec, accept) warns of them.
     # invert(look, critical, trial, spec) finds the contrasts at which a look's
     # z is `critical`. One place under the cap brings place_information(arm,
-    # weights). `define_z` is for a protocol.
+    # weights). `define_z` is for a protocol. analysed(trial, spec, latest) says
+    # which rows of the log are behind each arm's `latest` look.
     import = NULL, log_columns = NULL, compares = function(request) FALSE,
     statistics = NULL, review = function(trial, spec, accept) NULL,
-    invert = NULL, place_information = NULL, define_z = NULL,
+    invert = NULL, place_information = NULL, define_z = NULL, analysed = NULL,
 
     # Scale: that of one outcome, and that of what the labels are about.
     unit = NULL, contrast = NULL,
@@ -92,6 +108,9 @@ outcome_defaults <- function(outcome) {
     # counted, the sentences that bets on it assume, and its score's formula.
     description = NULL, mean_word = "mean", count_word = NULL,
     assumptions = NULL, define_score = NULL,
+    # In place of the usual ones: some of a design's fields, and a protocol's
+    # sentences on losses and on the sample size.
+    fields = function(spec) NULL, describe_losses = NULL, describe_size = NULL,
 
     # Displays of a trial. arm_columns(trial, rows, format) gives named columns
     # of text, with a cell per arm, on those rows of the log; by default, n, the
@@ -116,9 +135,10 @@ outcome_defaults <- function(outcome) {
     # The number who are enrolled while one outcome is awaited, and the design
     # whose rule has a cap with those arms.
     awaited = function(spec) round(sum(spec$accrual) * spec$follow_up),
-    with_cap = function(design, cap, arms) {
-      replace(design, "max_per_arm", list(cap))
-    },
+    with_cap = function(design, cap, arms) with_rule_cap(design, cap),
+    # An outcome that takes its own time to come stands in for look_calendar()
+    # and largest_study(), and can simulate(spec, means, dropout, job, call).
+    calendar = NULL, largest = NULL, simulate = NULL,
     # The fixed design, and the one that a group-sequential design inflates.
     fixed_test = NULL, approximate_test = NULL
   )

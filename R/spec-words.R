@@ -25,7 +25,7 @@ count_places <- function(n, spec) {
 }
 
 describe_losses <- function(spec) {
-  squish(if (spec$rule$replaces) {
+  squish(spec$outcome$describe_losses %||% if (spec$rule$replaces) {
     "A participant whose outcome is lost is left out and replaced."
   } else if (drops_lost(spec)) {
     "A lost outcome is left out of the tests, and is not replaced."
@@ -223,6 +223,9 @@ name_contrast <- function(spec) {
 # The most that a study enrols, how many of those it can expect to analyse, and
 # how long that takes. NULL if it has no limit.
 largest_study <- function(spec) {
+  if (!is.null(spec$outcome$largest)) {
+    return(spec$outcome$largest(spec))
+  }
   places <- total_places(spec)
   if (spec$rule$replaces) {
     places <- ceiling(places / (1 - spec$dropout))

@@ -4,10 +4,13 @@
 
 # The design's settings under their own names, with its `outcome`, `rule` and
 # `policy` replaced by their answers. `design` is the design itself, from which
-# to make another.
+# to make another. `max_per_arm` is the rule's cap, whatever that counts.
 resolve_design <- function(design) {
   spec <- c(unclass(design), list(design = design))
   spec["outcome"] <- list(design[["outcome"]] %||% implied_outcome(design))
+  if (counts_events(design)) {
+    spec$max_per_arm <- design$outcome$args$events %||% Inf
+  }
   for (family in c("outcome", "policy", "rule")) {
     spec[[family]] <- resolve_part(spec[[family]], family, spec)
   }

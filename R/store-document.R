@@ -6,7 +6,7 @@ document_type <- "goodarm trial"
 # The fields of a trial that a document holds as they are.
 plain_fields <- c(
   "arms", "seed", "run", "truth", "imported", "dropped", "periods", "block",
-  "boundaries", "levels", "caps_control"
+  "boundaries", "levels", "caps_control", "earlier_looks"
 )
 
 document_tables <- c("history", "changes", "log")

@@ -64,7 +64,8 @@ caution_more_arms <- function(spec) {
 # open_blocks(). `boundaries` are those that were searched for, and `levels` the
 # values that each column of the strata may have. A trial that `caps_control`
 # made all its own assignments, and began in format 3 or later. src/checkpoint.h
-# explains the checkpoint.
+# explains the checkpoint. An outcome may keep `earlier_looks` from a previous
+# analysis, which later data must not move.
 #
 # A new field is an argument here that is NULL by default, and an entry in
 # `plain_fields`. Older trials then lack it, so read it with `[[`.
@@ -72,7 +73,7 @@ new_trial <- function(design, arms, seed, log = new_log(),
                       changes = new_changes(), run = 1, truth = NULL,
                       imported = 0, dropped = 0, periods = NULL, block = NULL,
                       boundaries = NULL, levels = NULL, caps_control = NULL,
-                      call = caller_env()) {
+                      earlier_looks = NULL, call = caller_env()) {
   spec <- specify(design, arms, call, trial_joins(arms, changes))
   trial <- new_object(list(
     design = design, arms = arms, seed = seed, run = run, truth = truth,
@@ -80,7 +81,8 @@ new_trial <- function(design, arms, seed, log = new_log(),
     pages = paginate(complete_log(log, design)), changes = changes,
     checkpoint = raw(), periods = periods, block = block,
     boundaries = boundaries %||% searched_boundaries(spec, call),
-    levels = levels, caps_control = if (isTRUE(caps_control)) TRUE
+    levels = levels, caps_control = if (isTRUE(caps_control)) TRUE,
+    earlier_looks = earlier_looks
   ), "gai_trial")
   trial <- check_trial(trial, call = call)
   spec$rule$check_trial(trial, specify_trial(trial), call)

@@ -237,6 +237,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{skew} \tab Outcomes lack the symmetry or the shift that a label needs \cr
    \code{spread} \tab The SD is far from the guess that the power rests on \cr
    \code{few} \tab The data are too few for a guarantee that needs large samples \cr
+   \code{status} \tab Events and censored times look swapped \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr
 }
 

@@ -289,6 +289,7 @@ names(gai_methods(threshold = 0.5))
 Other designs: 
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
+\code{\link{outcome_survival}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rule_custom}()},

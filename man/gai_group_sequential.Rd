@@ -86,6 +86,7 @@ gai_group_sequential(outcome_binary(), threshold = 0.2, target = 0.4)
 Other designs: 
 \code{\link{gai_design}()},
 \code{\link{outcome_estimate}()},
+\code{\link{outcome_survival}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rule_custom}()},

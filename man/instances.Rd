@@ -8,6 +8,7 @@
 \alias{instance_normal}
 \alias{instance_categorical}
 \alias{instance_shifting}
+\alias{instance_survival}
 \alias{instance_custom}
 \alias{instance_empirical}
 \title{Instances: worlds to simulate}
@@ -23,6 +24,8 @@ instance_normal(means, sd, correlation = NULL)
 instance_categorical(values, weights)
 
 instance_shifting(means)
+
+instance_survival(medians)
 
 instance_custom(draw, means)
 
@@ -43,6 +46,8 @@ the true correlation with the design's \code{covariates}, if it has any.}
 
 \item{weights}{A matrix or data frame of counts or probabilities, with a row
 per arm and a column per value. A vector is one arm.}
+
+\item{medians}{A numeric vector: each arm's median time to the event.}
 
 \item{draw}{A function \code{draw(arm, n)} that returns \code{n} outcomes of arm number
 \code{arm}. It is called on one thread, for blocks of 128 outcomes that may not
@@ -81,6 +86,9 @@ no successes, gets a warning: it would be simulated with no variance.
 \item \code{instance_shifting()}: a stress test in [0, 1]. An arm moves between a
 Bernoulli, a uniform and a narrow two-point distribution with time and
 with its last outcome, while its conditional mean stays the same.
+\item \code{instance_survival()}: exponential times, for a design with
+\code{\link[=outcome_survival]{outcome_survival()}}. An arm's hazard ratio is the control's median over its
+own, and its \code{mean} in tables is its hazard.
 \item \code{instance_custom()}: outcomes come from your function.
 }
 
@@ -92,6 +100,7 @@ instance_bernoulli(c(low = 0.4, high = 0.6))
 instance_beta(c(0.45, 0.6), sd = 0.15)
 instance_normal(c(placebo = -3, low = -5, high = -10), sd = 12)
 instance_categorical(1:3, rbind(old = c(5, 3, 2), new = c(2, 3, 5)))
+instance_survival(9 / c(standard = 1, new = 0.67))
 instance_empirical(ToothGrowth, arm = "dose", outcome = "len")
 
 rate <- c(0.3, 0.7)

@@ -119,6 +119,7 @@ Miettinen, O. and Nurminen, M. (1985). \emph{Statistics in Medicine}, 4,
 Other designs: 
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
+\code{\link{outcome_survival}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rule_custom}()},

@@ -65,6 +65,7 @@ Other designs:
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
+\code{\link{outcome_survival}()},
 \code{\link{policies}},
 \code{\link{rule_custom}()},
 \code{\link{rules}}

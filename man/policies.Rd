@@ -182,6 +182,7 @@ Other designs:
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
+\code{\link{outcome_survival}()},
 \code{\link{outcomes}},
 \code{\link{rule_custom}()},
 \code{\link{rules}}

@@ -139,6 +139,7 @@ Other designs:
 \code{\link{gai_design}()},
 \code{\link{gai_group_sequential}()},
 \code{\link{outcome_estimate}()},
+\code{\link{outcome_survival}()},
 \code{\link{outcomes}},
 \code{\link{policies}},
 \code{\link{rule_custom}()}

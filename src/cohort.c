@@ -2,11 +2,13 @@
 
 #include <string.h>
 
+#include "label.h"
+
 Cohort cohort_allocate(const CohortPlan *plan, const Host *host) {
   const size_t sites = (size_t)plan->sites;
   size_t patients = 0;
   size_t places = 0;
-  for (int arm = 0; arm < plan->arms; arm++) {
+  for (int arm = 0; arm < plan->design->arms; arm++) {
     patients += (size_t)plan->arm[arm].cap;
     places += (size_t)plan->arm[arm].weight;
   }
@@ -14,18 +16,21 @@ Cohort cohort_allocate(const CohortPlan *plan, const Host *host) {
   for (size_t site = 0; site < sites; site++) {
     block[site].place = host->allocate(places, sizeof(int));
   }
-  return (Cohort){.plan = plan,
-                  .arm = host->allocate((size_t)plan->arms, sizeof(ArmCourse)),
-                  .patient = host->allocate(patients, sizeof(Patient)),
-                  .due = host->allocate(patients, sizeof(DueEvent)),
-                  .block = block,
-                  .site_start = host->allocate(sites + 1, sizeof(int)),
-                  .spell = {host->allocate(patients, sizeof(Spell)),
-                            host->allocate(patients, sizeof(Spell))}};
+  return (Cohort){
+      .plan = plan,
+      .arm = host->allocate((size_t)plan->design->arms, sizeof(ArmCourse)),
+      .patient = host->allocate(patients, sizeof(Patient)),
+      .due = host->allocate(patients, sizeof(DueEvent)),
+      .block = block,
+      .site_start = host->allocate(sites + 1, sizeof(int)),
+      .spell = {host->allocate(patients, sizeof(Spell)),
+                host->allocate(patients, sizeof(Spell))},
+      .curves = curves_allocate(16, host)};
 }
 
 static bool is_open(const Cohort *cohort, int arm) {
-  return arm != cohort->plan->control && cohort->arm[arm].label == UNDECIDED;
+  return arm != cohort->plan->design->control &&
+         cohort->arm[arm].label == UNDECIDED;
 }
 
 /* The events to come ------------------------------------------------------- */
@@ -66,12 +71,13 @@ static double waiting_time(Rng *rng, double rate) {
 static bool enrols(const Cohort *cohort, int arm) {
   const CohortPlan *plan = cohort->plan;
   return is_open(cohort, arm) &&
-         cohort->arm[arm].patients + cohort->arm[plan->control].patients <
+         cohort->arm[arm].patients +
+                 cohort->arm[plan->design->control].patients <
              plan->arm[arm].cap;
 }
 
 static bool any_enrols(const Cohort *cohort) {
-  for (int arm = 0; arm < cohort->plan->arms; arm++) {
+  for (int arm = 0; arm < cohort->plan->design->arms; arm++) {
     if (enrols(cohort, arm)) {
       return true;
     }
@@ -84,13 +90,13 @@ static int randomise(Cohort *cohort, Block *block) {
   const CohortPlan *plan = cohort->plan;
   for (;;) {
     if (block->left == 0) {
-      for (int arm = 0; arm < plan->arms; arm++) {
+      for (int arm = 0; arm < plan->design->arms; arm++) {
         block_add(block, arm, plan->arm[arm].weight);
       }
     }
     const int arm = block_draw(block, cohort->rng);
     rng_bits(&cohort->rng); /* The block drew from a copy. */
-    if (arm == plan->control || enrols(cohort, arm)) {
+    if (arm == plan->design->control || enrols(cohort, arm)) {
       return arm;
     }
   }
@@ -141,25 +147,26 @@ static const Spell *sort_spells(Spell *from, Spell *to, int count) {
   return from;
 }
 
-static bool is_compared(const Cohort *cohort, int patient, int arm) {
-  const int own = cohort->patient[patient].arm;
-  return own == arm || own == cohort->plan->control;
+static bool is_compared(const Cohort *cohort, int patient, int arm,
+                        double date) {
+  const Patient *own = &cohort->patient[patient];
+  return (own->arm == arm || own->arm == cohort->plan->design->control) &&
+         own->entry <= date;
 }
 
-/* The arm's and the control's patients as they stand on a date, site by site.
- */
+/* The arm's and the control's patients as of a date, site by site. */
 static void cut_at_date(Cohort *cohort, int arm, double date) {
   const int sites = cohort->plan->sites;
   int *start = cohort->site_start;
   memset(start, 0, ((size_t)sites + 1) * sizeof(int));
   for (int i = 0; i < cohort->patients; i++) {
-    start[cohort->patient[i].site] += is_compared(cohort, i, arm);
+    start[cohort->patient[i].site] += is_compared(cohort, i, arm, date);
   }
   for (int site = 0; site < sites; site++) {
     start[site + 1] += start[site];
   }
   for (int i = 0; i < cohort->patients; i++) {
-    if (is_compared(cohort, i, arm)) {
+    if (is_compared(cohort, i, arm, date)) {
       const Patient *own = &cohort->patient[i];
       const bool has_ended = own->entry + own->time <= date;
       cohort->spell[0][--start[own->site]] =
@@ -169,9 +176,10 @@ static void cut_at_date(Cohort *cohort, int arm, double date) {
   }
 }
 
-static double z_on_date(Cohort *cohort, int arm, double date) {
+static void look_at(Cohort *cohort, int arm, bool is_last) {
   const CohortPlan *plan = cohort->plan;
-  cut_at_date(cohort, arm, date);
+  ArmCourse *own = &cohort->arm[arm];
+  cut_at_date(cohort, arm, own->end);
   LogRank total = {0};
   for (int site = 0; site < plan->sites; site++) {
     const int first = cohort->site_start[site];
@@ -180,66 +188,80 @@ static double z_on_date(Cohort *cohort, int arm, double date) {
         sort_spells(cohort->spell[0] + first, cohort->spell[1], count);
     log_rank_add(&total, sorted, count, plan->arm[arm].threshold);
   }
-  return total.variance > 0
-             ? plan->good_sign * total.score / sqrt(total.variance)
-             : 0;
+  const double score =
+      plan->design->scale.span > 0 ? total.score : -total.score;
+  const NormalLook look = {{{score, total.variance}}, own->events, is_last};
+  own->label =
+      label_earned(plan->design, normal_weigh(plan->design, arm, &own->test,
+                                              &look, &cohort->curves));
 }
 
-/* Counts an event of the arm or of the control, and looks if that is due. */
-static Label count_event(Cohort *cohort, int arm, double date,
-                         const Host *host) {
-  const CohortPlan *plan = cohort->plan;
-  ArmCourse *own = &cohort->arm[arm];
-  own->end = date;
-  if (++own->compared < plan->events[own->looks]) {
-    return UNDECIDED;
+/* Counts an event for each open arm that it concerns, and holds the looks that
+ * are then due. Says whether there were any. */
+static bool count_event(Cohort *cohort, DueEvent event) {
+  const Design *design = cohort->plan->design;
+  const bool is_shared = event.arm == design->control;
+  const int last = is_shared ? design->arms - 1 : event.arm;
+  bool has_looked = false;
+  for (int arm = is_shared ? 0 : event.arm; arm <= last; arm++) {
+    ArmCourse *own = &cohort->arm[arm];
+    if (is_open(cohort, arm)) {
+      own->end = event.date;
+      if (++own->events >= normal_next_size(design, arm, &own->test)) {
+        look_at(cohort, arm, false);
+        has_looked = true;
+      }
+    }
   }
-  host->poll();
-  const int look = own->looks++;
-  const double z = z_on_date(cohort, arm, date);
-  if (z >= plan->arm[arm].efficacy[look]) {
-    own->label = GOOD;
-  } else if (z <= plan->arm[arm].futility[look] || own->looks == plan->looks) {
-    own->label = BAD;
-  }
-  return own->label;
+  return has_looked;
 }
 
 /* A study ------------------------------------------------------------------ */
 
-void cohort_run(Cohort *cohort, RunKey key, const Host *host) {
+static bool is_finished(const Cohort *cohort) {
+  int open = 0;
+  int good = 0;
+  for (int arm = 0; arm < cohort->plan->design->arms; arm++) {
+    open += is_open(cohort, arm);
+    good += cohort->arm[arm].label == GOOD;
+  }
+  return open == 0 || good >= cohort->plan->design->n_good;
+}
+
+static void start(Cohort *cohort, RunKey key) {
   const CohortPlan *plan = cohort->plan;
   cohort->rng = rng_at(rng_stream(key, BLOCK_STREAM), 0);
   cohort->patients = cohort->dues = 0;
   for (int site = 0; site < plan->sites; site++) {
     cohort->block[site].left = 0;
   }
-  for (int arm = 0; arm < plan->arms; arm++) {
-    cohort->arm[arm] =
-        (ArmCourse){.rng = rng_at(rng_stream(key, arm), 0), .label = UNDECIDED};
+  for (int arm = 0; arm < plan->design->arms; arm++) {
+    cohort->arm[arm] = (ArmCourse){.rng = rng_at(rng_stream(key, arm), 0),
+                                   .test = normal_start(plan->design, arm),
+                                   .label = UNDECIDED};
   }
-  int open = plan->arms - 1;
-  int64_t good = 0;
+}
+
+void cohort_run(Cohort *cohort, RunKey key, const Host *host) {
+  const CohortPlan *plan = cohort->plan;
+  start(cohort, key);
   double arrival = waiting_time(&cohort->rng, plan->accrual);
-  while (open > 0 && good < plan->n_good) {
-    if ((cohort->dues == 0 || arrival < cohort->due[0].date) &&
-        any_enrols(cohort)) {
+  for (bool is_enrolling = true; is_enrolling || cohort->dues > 0;) {
+    if (is_enrolling && (cohort->dues == 0 || arrival < cohort->due[0].date)) {
       enrol(cohort, arrival);
       arrival += waiting_time(&cohort->rng, plan->accrual);
-      continue;
-    }
-    if (cohort->dues == 0) {
-      break;
-    }
-    const DueEvent event = pop_event(cohort);
-    const bool is_shared = event.arm == plan->control;
-    const int last = is_shared ? plan->arms - 1 : event.arm;
-    for (int arm = is_shared ? 0 : event.arm; arm <= last; arm++) {
-      if (is_open(cohort, arm)) {
-        const Label label = count_event(cohort, arm, event.date, host);
-        open -= label != UNDECIDED;
-        good += label == GOOD;
+      is_enrolling = any_enrols(cohort);
+    } else if (count_event(cohort, pop_event(cohort))) {
+      if (is_finished(cohort)) {
+        return;
       }
+      host->poll();
+      is_enrolling = any_enrols(cohort);
+    }
+  }
+  for (int arm = 0; arm < plan->design->arms; arm++) {
+    if (is_open(cohort, arm)) {
+      look_at(cohort, arm, true);
     }
   }
 }

@@ -8,27 +8,21 @@
 
 #include "block.h"
 #include "log-rank.h"
+#include "normal-test.h"
 
 typedef struct {
   double hazard;
-  int weight;             /* its places in a block */
-  int cap;                /* on its patients and the control's together */
-  double threshold;       /* a hazard ratio */
-  const double *futility; /* on z, at each look */
-  const double *efficacy;
+  double threshold; /* a hazard ratio */
+  int weight;       /* its places in a block */
+  int cap;          /* on its patients and the control's together */
 } CohortArm;
 
 typedef struct {
+  const Design *design; /* whose caps count events */
   const CohortArm *arm;
-  int arms;
-  int control;
-  const double *events; /* at each look */
-  int looks;
-  double good_sign; /* -1 if a lower hazard is good, and otherwise 1 */
   double accrual;
-  int sites;
   double loss; /* the hazard of being lost */
-  int64_t n_good;
+  int sites;
 } CohortPlan;
 
 /* As the patient would be seen if the study had no end. */
@@ -42,11 +36,11 @@ typedef struct {
 
 typedef struct {
   Rng rng;
+  NormalArm test;
   Label label;
   int patients;
-  int looks;
-  int compared; /* its events and the control's, while it was open */
-  double end;   /* the date on which it closed */
+  int events; /* its own and the control's, while it was open */
+  double end; /* the date of the last of those */
 } ArmCourse;
 
 typedef struct {
@@ -65,13 +59,14 @@ typedef struct {
   Block *block;    /* one for each site */
   int *site_start; /* in `spell` */
   Spell *spell[2]; /* room to sort in */
+  Curves curves;
 } Cohort;
 
 /* The caps, and also the weights, must add up to less than INT_MAX / 2. */
 Cohort cohort_allocate(const CohortPlan *plan, const Host *host);
 
-/* An arm ends undecided if its patients never bring the events that it needs,
- * or if the study has found enough good arms. */
+/* If an arm's patients never bring the events that it needs, its last look
+ * falls at the last that they do. */
 void cohort_run(Cohort *cohort, RunKey key, const Host *host);
 
 #endif

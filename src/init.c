@@ -21,7 +21,7 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(lock_file, 1),    ROUTINE(unlock_file, 2),
     ROUTINE(replace_file, 4), ROUTINE(brownian, 1),
     ROUTINE(looks, 2),        ROUTINE(look_ends, 2),
-    ROUTINE(log_rank, 1),     ROUTINE(cohort, 2),
+    ROUTINE(log_rank, 1),     ROUTINE(cohort, 3),
     ROUTINE(standardise, 1),  ROUTINE(normal_replay, 2),
     ROUTINE(critical_z, 1),   ROUTINE(drive, 2),
     {NULL, NULL, 0}};

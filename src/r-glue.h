@@ -99,7 +99,7 @@ SEXP goodarm_brownian(SEXP setting);
 SEXP goodarm_look_ends(SEXP design_spec, SEXP data);
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec);
 SEXP goodarm_log_rank(SEXP job_spec);
-SEXP goodarm_cohort(SEXP plan_spec, SEXP job_spec);
+SEXP goodarm_cohort(SEXP design_spec, SEXP plan_spec, SEXP job_spec);
 SEXP goodarm_distribution(SEXP table_spec, SEXP job_spec);
 SEXP goodarm_standardise(SEXP job);
 SEXP goodarm_normal_replay(SEXP design_spec, SEXP table);

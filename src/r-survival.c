@@ -31,36 +31,26 @@ SEXP goodarm_log_rank(SEXP job_spec) {
   return out;
 }
 
-static CohortPlan unpack_cohort(SEXP spec) {
-  SEXP arm_specs = typed_field(spec, "arms", VECSXP, ANY_LENGTH);
-  SEXP events = typed_field(spec, "events", REALSXP, ANY_LENGTH);
-  const int arms = LENGTH(arm_specs);
-  const int looks = LENGTH(events);
-  CohortArm *arm = R_HOST.allocate((size_t)arms, sizeof(CohortArm));
+static CohortPlan unpack_cohort(SEXP spec, const Design *design) {
+  SEXP arm_specs = typed_field(spec, "arms", VECSXP, design->arms);
+  CohortArm *arm = R_HOST.allocate((size_t)design->arms, sizeof(CohortArm));
   int room = INT_MAX / 2;
-  for (int i = 0; i < arms; i++) {
+  for (int i = 0; i < design->arms; i++) {
     SEXP own = VECTOR_ELT(arm_specs, i);
     arm[i] = (CohortArm){.hazard = number_field(own, "hazard"),
-                         .weight = (int)count_field(own, "weight", 1, room),
-                         .cap = (int)count_field(own, "cap", 1, room),
                          .threshold = number_field(own, "threshold"),
-                         .futility = numbers_field(own, "futility", looks),
-                         .efficacy = numbers_field(own, "efficacy", looks)};
+                         .weight = (int)count_field(own, "weight", 1, room),
+                         .cap = (int)count_field(own, "cap", 1, room)};
     room -= (int)greatest(arm[i].weight, arm[i].cap);
   }
-  if (looks == 0) {
-    fail_damaged("events");
+  if (!normal_plans_looks(design) || design->control == NO_ARM) {
+    fail_damaged("rule");
   }
-  return (CohortPlan){.arm = arm,
-                      .arms = arms,
-                      .control = (int)count_field(spec, "control", 1, arms) - 1,
-                      .events = REAL_RO(events),
-                      .looks = looks,
-                      .good_sign = number_field(spec, "good_sign"),
+  return (CohortPlan){.design = design,
+                      .arm = arm,
                       .accrual = number_field(spec, "accrual"),
-                      .sites = (int)count_field(spec, "sites", 1, 1e6),
                       .loss = number_field(spec, "loss"),
-                      .n_good = count_field(spec, "n_good", 1, HUGE_VAL)};
+                      .sites = (int)count_field(spec, "sites", 1, 1e6)};
 }
 
 /* Not protected. */
@@ -86,15 +76,16 @@ static SEXP pack_patients(const Cohort *cohort) {
 
 /* Runs job$runs studies from job$run on. Returns matrices of arms by runs, and
  * the last run's patients. */
-SEXP goodarm_cohort(SEXP plan_spec, SEXP job_spec) {
+SEXP goodarm_cohort(SEXP design_spec, SEXP plan_spec, SEXP job_spec) {
   enum { LABEL, N, EVENTS, END, PATIENTS };
   const char *names[] = {"label", "n", "events", "end", "patients", ""};
-  const CohortPlan plan = unpack_cohort(plan_spec);
+  const Design design = unpack_design(design_spec);
+  const CohortPlan plan = unpack_cohort(plan_spec, &design);
   const int64_t runs = count_field(job_spec, "runs", 1, INT_MAX);
   RunKey key = unpack_key(job_spec);
   Cohort cohort = cohort_allocate(&plan, &R_HOST);
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
-  const R_xlen_t cells = runs * plan.arms;
+  const R_xlen_t cells = runs * design.arms;
   int *label = new_integers(out, LABEL, cells);
   double *n = new_numbers(out, N, cells);
   double *events = new_numbers(out, EVENTS, cells);
@@ -102,11 +93,11 @@ SEXP goodarm_cohort(SEXP plan_spec, SEXP job_spec) {
   for (R_xlen_t cell = 0; cell < cells; key.run++) {
     R_CheckUserInterrupt();
     cohort_run(&cohort, key, &R_HOST);
-    for (int arm = 0; arm < plan.arms; arm++, cell++) {
+    for (int arm = 0; arm < design.arms; arm++, cell++) {
       const ArmCourse *own = &cohort.arm[arm];
       label[cell] = (int)own->label + 1;
       n[cell] = own->patients;
-      events[cell] = own->compared;
+      events[cell] = own->events;
       end[cell] = own->end;
     }
   }

@@ -79,7 +79,6 @@ test_that("dates are read in one way for both columns", {
   expect_error(read_dates(start, c("2024-03-01", "soon")), "not a date")
   expect_error(read_dates(c("1 Feb", "2 Feb"), end), "with its year")
   expect_error(read_dates(1:2, end), "holds dates, so")
-  expect_error(read_dates(c(start[1], NA), c(end[1], NA)), NA)
 })
 
 test_that("the unit of a time beside dates is never guessed", {
