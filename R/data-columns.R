@@ -99,7 +99,10 @@ check_outcomes <- function(x, range, name, call, na_hint = NULL) {
     fail("data", c(
       "{.field {name}} must be numeric or logical, not
       {if (is.character(x)) 'text' else paste('a', class(x)[[1]])}.",
-      i = if (is.factor(x) || is.character(x)) {
+      i = if (is.character(x) && text_matches(x[1], "^-?[0-9.,]+$")) {
+        "To read it as numbers, name it in the {.arg outcome} of
+        {.fn gai_read}."
+      } else if (is.factor(x) || is.character(x)) {
         "Convert it first, as in {.code outcome == \"yes\"}."
       }
     ), call = call)

@@ -46,7 +46,9 @@ caution_typos <- function(seen, what, advice, share = 1 / 2) {
 # order of `names`. Digits, signs, lone letters and Roman numerals always stay,
 # because they are how real arms are told apart.
 spelling_stems <- function(names) {
-  names <- valid_spelling(names)
+  # What pasting brings along: markup, and more cells or lines.
+  pasted <- "(?s)\\e\\[[\\d;]*m|</?[a-z]+>|&[a-z]+;|(?<=\\S)[\\t\\r\\n].*"
+  names <- gsub(pasted, "", valid_spelling(names), perl = TRUE)
   word <- "(?![IVXivx]+(?!\\pL))(?:\\p{Lu}?\\p{Ll}{2,}|\\p{Lu}{2,})(?<=\\pL{3})"
   found <- gregexpr(word, substr(names, 1, 60), perl = TRUE)
   gaps <- lapply(found, function(starts) {

@@ -102,6 +102,9 @@ follow_previous <- function(rows, request, review = review_order) {
 period_names <- function(request) {
   earlier <- request$previous$periods
   names <- request$period_names
+  if (is.null(earlier)) {
+    return(names)
+  }
   again <- match(period_key(earlier), period_key(names))
   parts <- tabulate(again, length(names))
   names[parts > 0] <- sprintf("%s (part %d)", names, parts + 1L)[parts > 0]

@@ -44,8 +44,8 @@ review_choice <- function(trial, action, arms, cut, blind) {
 #' and [gai_log()] lists an `"overrule"`. The type I error holds whatever the
 #' reason, with one exception. If another arm is still open against a control,
 #' whoever decides must not have seen by arm the outcomes that no look has used.
-#' Binding futility cannot be overruled. [gai_analyze()] starts afresh from the
-#' data, so overrule again after each new analysis.
+#' Binding futility cannot be overruled. [gai_analyze()] keeps an overruling
+#' only if it is given the trial as `previous`.
 #'
 #' Against a control, overruling has a price in a live trial. The block that was
 #' open in each stratum when the arm stopped is left out of its test, though

@@ -138,3 +138,13 @@ test_that("a misspelt control in `ratio` is not planned as another arm", {
   }
   expect_length(arms_with("placbo", c("placbo", "drug")), 3)
 })
+
+test_that("a stratum with something pasted into it gets a warning", {
+  pasted <- c("<b>Leeds</b>&nbsp;", "Leeds\nward 4", "\033[32mLeeds\033[0m")
+  for (site in pasted) {
+    expect_warning(
+      caution_lone_typos(c(site, rep(c("Leeds", "York"), 5)), "site"),
+      "Row 1", class = "goodarm_warning_spelling"
+    )
+  }
+})
