@@ -309,6 +309,8 @@ report_changes <- function(trial) {
   changes$places <- replace(changes$new, !counts_places, NA)
   changes$futile_at <- replace(changes$new, changes$action != "overrule", NA)
   changes$blind <- ifelse(changes$blind, "yes", "no: outside the guarantee")
+  changes$action[changes$action == "covariate" & changes$new == 0] <-
+    "covariate, not applied"
   changes[changes$action != "amend", c("old", "new")] <- NA
   htmltools::tagList(htmltools::tags$h2("Changes"), html_log(changes))
 }

@@ -40,6 +40,7 @@ describe_course <- function(view) {
   counted <- function(n) count_of(as.double(n), view$words$unit)
   changes <- trial$changes
   amended <- sum(changes$action == "amend")
+  applied <- changes$new[changes$action == "covariate"]
   closed_at <- changes$time[changes$action == "close"]
   joins <- trial_joins(trial$arms, changes)
   c(
@@ -62,6 +63,12 @@ describe_course <- function(view) {
     },
     name_arms("Paused: %s.", trial$arms[is_paused(trial)]),
     if (amended > 0) sprintf("Amended: %s.", count_of(amended, "outcome")),
+    if (length(applied) > 0) {
+      sprintf(
+        "Corrected: %s, of which %s came too late for the test.",
+        count_of(length(applied), "covariate value"), sum(applied == 0)
+      )
+    },
     describe_waits(trial, state)
   )
 }

@@ -234,12 +234,20 @@ replaces those who are dropped, so its cap counts those who stay.
 Against a control, \code{\link[=rule_optimal]{rule_optimal()}} subtracts from each outcome the part that
 its \code{covariates} predict, which cuts the sample size by about the square of
 their \code{correlation}. A column of numbers gets one slope, and one of text or a
-factor a slope for each value, up to 50 in all. Numbers given as text, as
-\code{\link[=gai_read]{gai_read()}} leaves them, could be either and are refused. A missing value
-counts as the mean of the arm's and the control's others in its block or
-period. A poor guess or a poor fit costs power, but keeps the type I error.
+factor a slope for each value, up to 50 in all. A missing value counts as the
+mean of the arm's and the control's others in its block or period. A poor
+guess or a poor fit costs power, but keeps the type I error.
 Simulations draw normal covariates, of which the first has all the
 correlation.
+
+Text such as \code{"152 mmHg"}, \code{"$40"}, \code{"50\%"} or \code{"152,5"} is read as numbers,
+if every cell is one, in the same unit. A cell that is unlike the rest is an
+error. To have numbers taken as categories, give a factor. A covariate that
+is mostly missing, or has a category for nearly every row, gets a warning.
+
+In strata and categories, stray spaces make no difference. Text that differs
+only in case is taken as one value, with a warning, but a factor's levels are
+kept apart. A value that occurs once and is nearly another gets a warning.
 }
 
 \section{Strata and late arms}{

@@ -35,8 +35,8 @@ of bad. The arm goes on to its next look, where it may be found futile again,
 and \code{\link[=gai_log]{gai_log()}} lists an \code{"overrule"}. The type I error holds whatever the
 reason, with one exception. If another arm is still open against a control,
 whoever decides must not have seen by arm the outcomes that no look has used.
-Binding futility cannot be overruled. \code{\link[=gai_analyze]{gai_analyze()}} starts afresh from the
-data, so overrule again after each new analysis.
+Binding futility cannot be overruled. \code{\link[=gai_analyze]{gai_analyze()}} keeps an overruling
+only if it is given the trial as \code{previous}.
 
 Against a control, overruling has a price in a live trial. The block that was
 open in each stratum when the arm stopped is left out of its test, though

@@ -153,6 +153,10 @@ test_that("a covariate is amended until a look has used it, then recorded", {
   changes <- changes[changes$action == "covariate", ]
   expect_identical(changes$new, c(0, 1))
   expect_match(changes$reason[[1]], "^before from 1520 to .*: Checked$")
+  expect_match(
+    describe_course(view_trial(late)), "2 covariate values, of which 1 came",
+    all = FALSE
+  )
 
   expect_refused(amend(looked, 3, clean[5, ]), "data", "stratum")
   expect_refused(amend(looked, 3, clean[3, 1:2]), "argument", "covariates")

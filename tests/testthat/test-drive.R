@@ -66,7 +66,13 @@ test_that("that holds for every kind of design, with losses", {
       portfolio(0, 0.3, control = "c", batch = 10, max_n = 95),
       gai_design(0.3, target = 0.7, max_per_arm = 20, rule = rule_optimal()),
       rate_design(30, 5, lost = "drop", binding = FALSE),
-      rate_design(30, 3, lost = "drop", max_n = 50, delay = 4)
+      rate_design(30, 3, lost = "drop", max_n = 50, delay = 4),
+      portfolio(outcome = outcome_continuous(0.5, TRUE), direction = "lower"),
+      gai_design(
+        0, target = 0.3, control = "c", outcome = outcome_continuous(0.3),
+        max_per_arm = 16, lost = "drop",
+        rule = rule_optimal(looks = 4, extend = 2, scale = "observed")
+      )
     )
   )
   lossy <- function() {
