@@ -193,7 +193,7 @@ searched_boundaries <- function(spec, call = caller_env()) {
   if (is.null(spec$rule$search) || !is.null(spec[["boundaries"]])) {
     return(spec[["boundaries"]])
   }
-  lapply(setting_arms(spec), function(arm) {
+  lapply_watched(setting_arms(spec), function(arm) {
     spec$rule$search(arm) %||% fail_small_cap(spec, arm, call)
   })
 }

@@ -93,3 +93,31 @@ cases <- list(
 costs <- vapply(cases, callr::r, numeric(2), func = relabel_million)
 report("Optimal, a million: rates, SDs, covariate, in fours", costs[1, ])
 report("The most megabytes that R held for each", costs[2, ])
+
+# The part of summary() that finds each arm's estimate, interval and p-value.
+finding_result <- function(design, instance) {
+  trial <- gai_run(design, instance, seed = 1)
+  spec <- goodarm:::specify_trial(trial)
+  state <- goodarm:::replay(trial)
+  once(function() spec$rule$result(trial, spec, state))
+}
+report(
+  "Seconds for a result: phase II, 50 arms, paper, portfolio",
+  seconds_per_unit(
+    finding_result(
+      gai_design(0.2, target = 0.4, max_per_arm = 49, rule = rule_optimal()),
+      instance_bernoulli(c(0.2, 0.3, 0.3, 0.4))
+    ),
+    finding_result(
+      gai_design(
+        0.5,
+        n_good = 1, rule = rule_portfolio(), policy = policy_gittins()
+      ),
+      instance_bernoulli(c(0.65, rep(0.45, 49)))
+    ),
+    finding_result(gai_design(0.5), instance_dose_finding()),
+    finding_result(
+      gai_design(0.5, rule = rule_portfolio()), instance_dose_finding()
+    )
+  )
+)

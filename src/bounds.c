@@ -267,10 +267,9 @@ double squashed_centre(BoundData data, const Claim *claim) {
   return bisect(&probe, scores_exceed, 0, 1);
 }
 
-/* Stopping where the z statistic first reaches some value stretches the mean's
- * distance from the null by about 1 + 2 / z^2 (Siegmund 1978). The outcomes of
- * the last look had no chance to stop it, so their share of that is left out.
- */
+/* Stopping where the z statistic first reaches some value stretches the median
+ * distance from the null by about 1 + 1 / z^2. The outcomes of the last look
+ * had no chance to stop it, so their share of that is left out. */
 double without_stopping_bias(BoundData data, const Claim *claim, double plain) {
   Totals excess = {0, 0};
   double squares = 0;
@@ -288,7 +287,7 @@ double without_stopping_bias(BoundData data, const Claim *claim, double plain) {
   }
   const double signal = excess.sum * excess.sum;
   const double noise = positive_part(squares - signal / excess.n);
-  const double stretch = 2 * (1 - latest / excess.n) * noise;
+  const double stretch = (1 - latest / excess.n) * noise;
   return signal > 0 ? claim->centre +
                           (plain - claim->centre) * signal / (signal + stretch)
                     : plain;

@@ -37,8 +37,8 @@ double mirrored_bound(BoundData data, const Claim *good, double log_bar);
  */
 double squashed_centre(BoundData data, const Claim *claim);
 
-/* The `plain` estimate of an arm that stopped on earning the claim, with most
- * of the bias from that taken out. */
+/* The `plain` estimate of an arm that stopped on earning the claim, moved so
+ * that it is about as often too high as too low. */
 double without_stopping_bias(BoundData data, const Claim *claim, double plain);
 
 #endif

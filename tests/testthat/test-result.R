@@ -148,7 +148,7 @@ test_that("the estimate allows for stopping, if there was a chance to stop", {
   rate <- 1 - 2 / n
   z <- (rate - 0.5) / sqrt(rate * (1 - rate) / n)
   expect_equal(
-    result_of(trial)$estimate, 0.5 + (rate - 0.5) / (1 + 2 * (1 - 1 / n) / z^2)
+    result_of(trial)$estimate, 0.5 + (rate - 0.5) / (1 + (1 - 1 / n) / z^2)
   )
   counts <- data.frame(arm = "a", successes = 32, n = 34)
   expect_equal(result_of(gai_analyze(portfolio(), counts))$estimate, 32 / 34)

@@ -98,17 +98,43 @@ test_that("intervals keep their level under FDR, restarts and margins", {
   }
 })
 
-test_that("the estimate has less bias and less error than the plain mean", {
+test_that("intervals hold the mean of effects that differ by site", {
+  skip_unless_long()
+  withr::local_seed(1)
+  effects <- c(0.15, 0, -0.2, 0.1)
+  for (rule in contrast_rules[c("portfolio", "deadline")]) {
+    design <- gai_design(
+      0, 0.2,
+      control = "old", target = 0.15, max_per_arm = 200, rule = rule
+    )
+    results <- bind_tables(replicate(100, simplify = FALSE, {
+      sites <- data.frame(
+        arm = c("old", "new"), site = rep(1:4, each = 2), n = 50,
+        successes = rbinom(8, 50, 0.3 + rbind(0, effects))
+      )
+      trial <- analyze_quietly(design, sites, period = "site")
+      used <- seq_len(nrow(looks_of(trial)))
+      cbind(result_of(trial)[2, ], truth = mean(effects[used]))
+    }))
+    expect_true(all(results$ci_lower <= results$ci_upper))
+    expect_mean_at_most(results$ci_lower > results$truth, 0.2)
+    expect_mean_at_most(results$ci_upper < results$truth, 0.2)
+  }
+})
+
+test_that("the estimate is as often too high as too low, unlike the mean", {
   skip_unless_long()
   withr::local_seed(1)
   # Arms are independent here, so one trial of many stands for as many runs.
-  arms <- 800
-  data <- data.frame(arm = seq_len(arms), outcome = rbinom(400 * arms, 1, 0.7))
+  arms <- 2000
+  data <- data.frame(arm = seq_len(arms), outcome = runif(100 * arms, 0.2, 1))
   for (rule in contrast_rules[c("plugin", "portfolio")]) {
-    trial <- analyze_quietly(gai_design(0.5, 0.9, rule = rule), data)
-    plain <- with(replay(trial)$arms, sum_good / weighed)
-    error <- result_of(trial)$estimate - 0.7
-    expect_lt(abs(mean(error)), mean(plain - 0.7) / 2)
-    expect_lt(mean(error^2), mean((plain - 0.7)^2))
+    design <- gai_design(0.5, 0.025, error = "per_arm", rule = rule)
+    trial <- analyze_quietly(design, data)
+    plain <- with(replay(trial)$arms, sum_good / weighed) - 0.6
+    error <- result_of(trial)$estimate - 0.6
+    expect_near(mean(error > 0), 0.5, 0.5 / sqrt(arms))
+    expect_lt(abs(mean(error)), mean(plain))
+    expect_lt(mean(error^2), mean(plain^2))
   }
 })
