@@ -102,7 +102,10 @@ rival_looks <- function(spec, arm, installed = rlang::is_installed("rpact")) {
   # rpact takes a second for 5 looks and several for 10, and allows at most 20.
   count <- if (length(times) > 10) 5 else length(times)
   kept <- times[round(seq_len(count) * length(times) / count)]
-  found <- spending_design(kept, arm$alpha, arm$beta, spec$rule$binding)
+  # Where the looks differ in what they stop for, the rival's stop for both.
+  stops <- spec$rule$args[["stops"]]
+  stops <- if (length(stops) == 1) stops else "both"
+  found <- spending_design(kept, arm$alpha, arm$beta, spec$rule$binding, stops)
   if (is.null(found)) {
     return(list(brief = "rpact finds no design with these looks and errors."))
   }
@@ -116,9 +119,16 @@ rival_looks <- function(spec, arm, installed = rlang::is_installed("rpact")) {
     },
     notes = sprintf(
       "The group-sequential design is rpact's, with %d looks, O'Brien-Fleming
-      spending of both errors, and futility that is %s. Its figures rest on the
-      normal approximation, and other spending functions may beat it on some.",
-      count, if (spec$rule$binding) "binding" else "not binding"
+      spending of %s, and %s. Its figures rest on the normal approximation, and
+      other spending functions may beat it on some.", count,
+      switch(stops,
+        both = "both errors", futility = "beta alone", efficacy = "alpha alone"
+      ),
+      if (stops == "efficacy") {
+        "no stop for futility"
+      } else {
+        paste0("futility that is ", if (!spec$rule$binding) "not ", "binding")
+      }
     )
   ))
 }
@@ -164,12 +174,13 @@ recall_spending <- new_cache(16)
 # With looks at these shares of the cap: the `inflation` of the fixed size, the
 # chances that it `stops` at each look, and its `type_1` error if futility is
 # obeyed, as in a budget's other rows. NULL if rpact finds none.
-spending_design <- function(times, alpha, beta, binding) {
+spending_design <- function(times, alpha, beta, binding, stops_for) {
   solve <- function() {
     local_user_rng() # rpact would start R's generator.
     design <- rpact::getDesignGroupSequential(
       informationRates = times, alpha = alpha, beta = beta,
-      typeOfDesign = "asOF", typeBetaSpending = "bsOF",
+      typeOfDesign = if (stops_for == "futility") "noEarlyEfficacy" else "asOF",
+      typeBetaSpending = if (stops_for == "efficacy") "none" else "bsOF",
       bindingFutility = binding, tolerance = min(1e-4, beta / 100)
     )
     found <- rpact::getDesignCharacteristics(design)
@@ -187,7 +198,7 @@ spending_design <- function(times, alpha, beta, binding) {
     }
   }
   recall_spending(
-    list(times, alpha, beta, binding),
+    list(times, alpha, beta, binding, stops_for),
     tryCatch(suppressWarnings(solve()), error = function(error) NULL)
   )
 }

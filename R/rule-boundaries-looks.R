@@ -98,20 +98,33 @@ present_looks <- function(looks, course, ended, overruled, spec) {
 # The exact chance of ending good, at this true `rate`, for an arm that goes on
 # from each `count` in `n` outcomes and obeys the boundaries ahead.
 conditional_powers <- function(boundaries, rate, n, count) {
-  sizes <- stopping_sizes(boundaries)
-  last <- max(sizes)
-  before <- max(sizes[sizes < last], 0)
-  to_last <- function(n, count) {
-    needed <- boundaries$good_at_least[[last]] - count
-    stats::pbinom(needed - 1, pmax(last - n, 0), rate, lower.tail = FALSE)
-  }
-  power <- to_last(n, count)
-  chance <- to_last(before, 0:before)
-  for (size in rev(seq_len(before))) {
-    chance[0:size <= boundaries$bad_at_most[[size]]] <- 0
-    chance[0:size >= boundaries$good_at_least[[size]]] <- 1
-    chance <- rate * chance[-1] + (1 - rate) * chance[-(size + 1)]
-    power[n == size - 1] <- chance[count[n == size - 1] + 1]
+  last <- length(boundaries$good_at_least)
+  sizes <- sort(union(stopping_sizes(boundaries), n), decreasing = TRUE)
+  sizes <- sizes[sizes >= min(n, last) & sizes <= last]
+  asked <- match(sizes, n)
+  power <- rep(NA_real_, length(n))
+  # At the size in hand the chance is 0 below the count `lowest`, then
+  # `chances`, and then 1.
+  lowest <- boundaries$good_at_least[[last]]
+  chances <- numeric()
+  for (i in seq_along(sizes)[-1]) {
+    step <- sizes[[i - 1]] - sizes[[i]]
+    fewest <- stats::qbinom(1e-14, step, rate)
+    most <- stats::qbinom(1e-14, step, rate, lower.tail = FALSE)
+    going_on <- function(counts) {
+      places <- outer(counts - lowest + 2, fewest:most, `+`)
+      places[] <- c(0, chances, 1)[pmin(pmax(places, 1), length(chances) + 2)]
+      c(places %*% stats::dbinom(fewest:most, step, rate))
+    }
+    if (!is.na(asked[[i]])) {
+      power[[asked[[i]]]] <- going_on(count[[asked[[i]]]])
+    }
+    good <- boundaries$good_at_least[[sizes[[i]]]]
+    bad <- boundaries$bad_at_most[[sizes[[i]]]]
+    from <- min(max(lowest - most, bad + 1), good)
+    beyond <- min(lowest + length(chances) - fewest, good)
+    chances <- going_on(from + seq_len(max(beyond - from, 0)) - 1)
+    lowest <- from
   }
   power
 }

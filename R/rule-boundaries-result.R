@@ -104,14 +104,15 @@ tail_chance <- function(course, counts, upper) {
   share <- 1
   ends <- vector("list", length(sizes))
   for (look in seq_along(sizes[-1])) {
-    for (n in seq(n + 1, sizes[[look]])) {
-      count <- c(count, count[[length(count)]] + 1)
-      share <- (c(share, 0) * (n - count) + c(0, share) * count) / n
-    }
+    share <- .Call(C_carry_shares, list(
+      share = share, lowest = count[[1]], from = n, to = sizes[[look]]
+    ))
+    count <- count[[1]] + seq_along(share) - 1
+    n <- sizes[[look]]
     counted <- counts(rank_ends(boundaries, n, count))
     stops <- count >= boundaries$good_at_least[[n]] |
       count <= boundaries$bad_at_most[[n]] & (course$binding | counted)
-    own <- stops & counted
+    own <- stops & counted & share > 0
     ends[[look]] <- rbind(rep(n, sum(own)), count[own], share[own])
     share[stops] <- 0
     band <- if (all(stops)) 1 else min(which(!stops)):max(which(!stops))

@@ -101,7 +101,7 @@ spend_errors <- function(ends, planned, setting) {
     return(NULL)
   }
   recall_search(list(looks, planned, setting), {
-    moved <- cumsum(looks$n != sizes[seq_along(looks$n)]) > 0
+    moved <- cumsum(looks$n != rep_len(sizes, length(looks$n))) > 0
     n <- seq_len(max(looks$n))
     kept <- looks$n[!moved]
     good <- replace(n + 1, kept, planned$good_at_least[kept])

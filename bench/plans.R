@@ -57,7 +57,7 @@ suppliers <- function(target, cap, ...) {
     max_per_arm = cap, rule = rule_optimal(...), policy = policy_blocks()
   )
 }
-caps <- stats::setNames(50 + 1:500, paste0("arm", 1:500))
+caps <- stats::setNames(110 + 1:500, paste0("arm", 1:500))
 report(
   "Seconds for searches: 500 caps, 5 looks at a cap of 50,000",
   seconds_per_unit(

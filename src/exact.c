@@ -208,3 +208,35 @@ void exact_spend(Boundaries *table, const Spending *spending,
     }
   }
 }
+
+/* Shares of paths ---------------------------------------------------------- */
+
+/* Smaller shares are dropped, as sums near underflow are very slow. */
+static const double LEAST_SHARE = 1e-290;
+
+void exact_carry_shares(double *share, int64_t counts, int64_t lowest,
+                        int64_t from, int64_t to, const Host *host) {
+  int64_t low = 0;
+  int64_t high = counts - 1;
+  for (int64_t n = from + 1; n <= to && low <= high; n++) {
+    if (n % ROWS_PER_POLL == 0) {
+      host->poll();
+    }
+    /* Of the paths to a count, count / n end in a success. */
+    const double each = 1 / (double)n;
+    double below = 0;
+    high++;
+    for (int64_t i = low; i <= high; i++) {
+      const double here = share[i];
+      const double count = (double)(lowest + i);
+      share[i] = (here * ((double)n - count) + below * count) * each;
+      below = here;
+    }
+    while (low <= high && share[low] < LEAST_SHARE) {
+      share[low++] = 0;
+    }
+    while (low <= high && share[high] < LEAST_SHARE) {
+      share[high--] = 0;
+    }
+  }
+}

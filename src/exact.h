@@ -39,4 +39,10 @@ typedef struct {
  * the widest limits that the spending allows, given all the rows before. */
 void exact_spend(Boundaries *table, const Spending *spending, const Host *host);
 
+/* Of the paths to each of the `counts` counts from `lowest` up, after `from`
+ * outcomes, a share has not stopped. Carries those on to `to` outcomes, in an
+ * array that has a zero for each outcome added. No true mean is involved. */
+void exact_carry_shares(double *share, int64_t counts, int64_t lowest,
+                        int64_t from, int64_t to, const Host *host);
+
 #endif

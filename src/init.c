@@ -24,7 +24,7 @@ static const R_CallMethodDef ROUTINES[] = {
     ROUTINE(log_rank, 1),     ROUTINE(cohort, 3),
     ROUTINE(standardise, 1),  ROUTINE(normal_replay, 2),
     ROUTINE(critical_z, 1),   ROUTINE(drive, 2),
-    {NULL, NULL, 0}};
+    ROUTINE(carry_shares, 1), {NULL, NULL, 0}};
 
 attribute_visible void R_init_goodarm(DllInfo *dll);
 

@@ -64,3 +64,20 @@ SEXP goodarm_spend(SEXP table_spec, SEXP job_spec) {
   UNPROTECT(1);
   return out;
 }
+
+/* The shares after job$to outcomes, for the counts from job$lowest up. */
+SEXP goodarm_carry_shares(SEXP job_spec) {
+  enum { MOST_OUTCOMES = 1000000 };
+  SEXP given = typed_field(job_spec, "share", REALSXP, ANY_LENGTH);
+  const int64_t counts = XLENGTH(given);
+  const int64_t from = count_field(job_spec, "from", 0, MOST_OUTCOMES);
+  const int64_t to = count_field(job_spec, "to", from, MOST_OUTCOMES);
+  const int64_t lowest = count_field(job_spec, "lowest", 0, from);
+  SEXP out = PROTECT(Rf_allocVector(REALSXP, counts + to - from));
+  for (R_xlen_t i = 0; i < XLENGTH(out); i++) {
+    REAL(out)[i] = i < counts ? REAL_RO(given)[i] : 0;
+  }
+  exact_carry_shares(REAL(out), counts, lowest, from, to, &R_HOST);
+  UNPROTECT(1);
+  return out;
+}

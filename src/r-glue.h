@@ -105,5 +105,6 @@ SEXP goodarm_standardise(SEXP job);
 SEXP goodarm_normal_replay(SEXP design_spec, SEXP table);
 SEXP goodarm_critical_z(SEXP job);
 SEXP goodarm_spend(SEXP table_spec, SEXP job_spec);
+SEXP goodarm_carry_shares(SEXP job_spec);
 
 #endif

@@ -95,12 +95,16 @@ test_that("the optimal rule's looks show counts, limits and power", {
 })
 
 test_that("conditional powers average to the power", {
-  design <- phase_two()
-  first <- function(outcome) looks_of(one_arm(design, outcome))$power
-  boundaries <- gai_trial(design, "a")$boundaries[[1]]
-  expect_equal(
-    0.4 * first(1) + 0.6 * first(0), boundary_chances(boundaries, 0.4)$good
-  )
+  for (stops in stop_kinds) {
+    for (looks in list(NULL, c(1, 15, 30))) {
+      design <- phase_two(rule = rule_optimal(looks = looks, stops = stops))
+      first <- function(outcome) looks_of(one_arm(design, outcome))$power
+      boundaries <- gai_trial(design, "a")$boundaries[[1]]
+      expect_equal(
+        0.4 * first(1) + 0.6 * first(0), boundary_chances(boundaries, 0.4)$good
+      )
+    }
+  }
 })
 
 test_that("a closing adds the look at which a label became certain", {

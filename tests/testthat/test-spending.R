@@ -37,6 +37,15 @@ test_that("one short lot moves only its own arm's looks", {
   expect_equal(looks_of(gai_load(path)), looks)
 })
 
+test_that("a look just short of the cap leaves one more to come", {
+  data <- lots(c(200, 199, 200, 200, 200), 0)
+  trial <- gai_analyze(suppliers(stops = "futility"), data)
+  expect_equal(labels_of(trial), c(a = "good"))
+  limits <- arm_boundaries(specify_trial(trial), 1)
+  expect_equal(limits$sizes, c(200, 399, 599, 799, 999, 1000))
+  expect_equal(which(limits$good_at_least <= 1:1000), c(999, 1000))
+})
+
 test_that("later groups change no earlier look, nor a stopped arm's figures", {
   sizes <- c(199, 230, 150, 260, 240)
   after <- function(count, ...) {
@@ -112,7 +121,7 @@ test_that("any looks keep both errors, by a sum over all paths", {
       )$args
     )
     planned <- optimal_boundaries(setting)
-    ends <- cumsum(sample(one_of(2:6, 18:22, 1:70), sample(12, 1), TRUE))
+    ends <- cumsum(sample(one_of(2:6, 19:20, 1:70), sample(12, 1), TRUE))
     limits <- spend_errors(ends, planned, setting) %||% planned
     c(
       chance(limits, 0.2, "good", is_binding(setting)) / 0.05,

@@ -80,6 +80,16 @@ test_that("the search keeps to its stops with many looks or a large cap", {
   }
 })
 
+test_that("a budget's rival has the same stops", {
+  skip_if_not_installed("rpact")
+  used <- vapply(stop_kinds, function(stops) {
+    budget <- gai_budget(stopping_for(stops, 2, 44), 1)
+    rival <- budget[budget$method == "group sequential", ]
+    with(rival, c(expected_n_null, expected_n_target) / max_per_arm)
+  }, numeric(2))
+  expect_equal(max.col(used), match(c("efficacy", "futility"), stop_kinds))
+})
+
 test_that("stops are printed, saved and checked", {
   design <- stopping_for(c("futility", "futility", "both"), 4, 44)
   words <- "for futility only at looks 1 and 2; for either at look 3"
