@@ -100,7 +100,7 @@ headed <- function(heading, cells) {
 # Columns of words are set to the left, and those of numbers to the right.
 text_headings <- c(
   name_headings, "Label", "Decision", "Worst case", "Stratum", "Status",
-  "Action", "Reason", "How it ended", "which is"
+  "Action", "Reason", "which is"
 )
 
 # These stay beside the column before them.

@@ -10,7 +10,7 @@
 #' | Plan it | [gai_budget()], [gai_operating()], [gai_protocol()] |
 #' | Run it | [gai_trial()], [gai_assign()], [gai_record()], [gai_save()] |
 #' | Analyse data that you have | [gai_read()], [gai_analyze()] |
-#' | Report it | [gai_table()], [gai_report()] |
+#' | Report it | [gai_table()], [gai_looks()], [gai_report()] |
 #'
 #' There are four kinds of object: an [instance][instances] is a scenario to
 #' simulate, a [design][gai_design] is a protocol, a [trial][gai_trial] is one

@@ -5,7 +5,6 @@
 report_committee <- function(view) {
   tags <- htmltools::tags
   table <- result_columns(view)
-  table$`Lift CI` <- NULL
   latest <- latest_looks_held(view)
   ahead <- planned_looks_ahead(view)
   looks <- look_columns(view, latest)
@@ -13,7 +12,9 @@ report_committee <- function(view) {
   due <- c(ahead$n, NA_real_)[match(latest$arm, ahead$arm)]
   looks$`Next look at n` <- format_fixed(due, 0)
   tags$section(
-    class = "committee", html_table(table, "results"),
+    class = "committee",
+    html_table(table[!names(table) %in% left_headings], "results"),
+    html_table(flow_columns(view), "results"),
     html_list(c(describe_cautions(view), describe_binding(view$spec))),
     if (nrow(latest) > 0) {
       list(

@@ -170,7 +170,7 @@ describe_figures <- function(view, arms) {
 
 report_results <- function(view, level) {
   arms <- seq_along(view$trial$arms)
-  table <- result_columns(view, level = level)
+  table <- result_columns(view, level)[leading_arms(view), ]
   curves <- plot_curves(view, arms)
   htmltools::tagList(
     htmltools::tags$h2("Results"),
@@ -187,23 +187,28 @@ report_results <- function(view, level) {
   )
 }
 
-report_flow <- function(view) {
-  tags <- htmltools::tags
+# Who was assigned to each arm, and what became of them and of it.
+flow_columns <- function(view) {
   trial <- view$trial
   drawn <- draws_arms(view$spec) && trial$imported == 0
-  how <- if (drawn) "randomised" else "assigned"
-  assigned <- count_in_rows(trial, seq_len(count_rows(trial)))
+  assigned <- format_count(count_in_rows(trial, seq_len(count_rows(trial))))
+  new_table(
+    Arm = trial$arms,
+    !!!headed(if (drawn) "randomised" else "assigned", assigned),
+    !!!lapply(count_left(view), format_count),
+    Analysed = format_count(count_in_rows(trial, view$analysed)),
+    Status = describe_endings(view)
+  )[leading_arms(view), ]
+}
+
+report_flow <- function(view) {
+  tags <- htmltools::tags
   unused <- unused_columns(view)
   htmltools::tagList(
     tags$h2(name_units(view, "by arm")),
-    html_table(class = "results", new_table(
-      Arm = trial$arms, !!!headed(how, format_count(assigned)),
-      !!!lapply(count_left(view), format_count),
-      Analysed = format_count(count_in_rows(trial, view$analysed)),
-      `How it ended` = describe_endings(view)
-    )),
+    html_table(flow_columns(view), "results"),
     html_list(describe_course(view)),
-    if (length(unused) > 1) {
+    if (!is.null(unused)) {
       list(
         tags$h2("Outcomes not analysed"), html_table(unused),
         html_notes("These came after the decision, or no look could use them.

@@ -33,10 +33,12 @@ arm_words <- function(view) {
   replace(words, is.na(words), "control")
 }
 
-# The positions `among`, or if there are more than `most`, that many: a control,
-# the good arms, and then the others, each with the most promising first.
-leading_arms <- function(view, most, among = seq_along(view$decision)) {
-  if (length(among) <= most) {
+most_listed <- 15
+
+# Up to `most` of the positions `among`. Many are put in order: a control, the
+# good arms, and then the others, each with the most promising first.
+leading_arms <- function(view, most = Inf, among = seq_along(view$decision)) {
+  if (length(among) <= min(most, most_listed)) {
     return(among)
   }
   ranked <- rank_arms(label_table(view$trial, view$state), view$spec)$order
@@ -297,6 +299,8 @@ unused_columns <- function(view) {
   some <- count_in_rows(view$trial, view$unused) > 0
   if (any(some) && !is.na(view$state$finished_at) &&
     !(any(is_undecided(view$state)) && any(is_pending(view$trial)))) {
-    new_table(Arm = view$trial$arms, !!!arm_columns(view, view$unused))[some, ]
+    columns <- arm_columns(view, view$unused)
+    table <- new_table(Arm = view$trial$arms, !!!columns)
+    if (length(columns) > 0) table[some, ]
   }
 }

@@ -69,31 +69,26 @@ summary.gai_trial <- function(object, ..., level = 0.95) {
   shown <- leading_arms(view, 60)
   new_explained(
     table, "gai_trial_summary",
-    c(describe_rest(view, shown), describe_key(view, columns), as_paragraphs(
-      describe_unused(view), c(describe_course(view), describe_cautions(view))
-    )),
-    shown = columns[shown, ]
+    c(
+      describe_key(view, columns),
+      as_paragraphs(c(describe_course(view), describe_cautions(view)))
+    ),
+    shown = columns[shown, ], rest = describe_rest(view, shown),
+    unused = unused_columns(view)
   )
-}
-
-# unused_columns() as a sentence.
-describe_unused <- function(view) {
-  table <- unused_columns(view)
-  if (length(table) > 1) {
-    figures <- do.call(paste, c(unname(table[-1]), sep = ", "))
-    each <- paste(figures, "in", describe_each(table$Arm))
-    headings <- sub("^([A-Z][a-z])", "\\L\\1", names(table)[-1], perl = TRUE)
-    sprintf(
-      "The outcomes not analysed, as %s: %s%s.", join_words(headings),
-      paste(utils::head(each, 8), collapse = "; "),
-      if (length(each) > 8) "; and others" else ""
-    )
-  }
 }
 
 #' @export
 print.gai_trial_summary <- function(x, ...) {
-  print_shown(x, cat_arms)
+  about <- attr(x, "explanation")
+  print_shown(x, function(table) {
+    cat_arms(table)
+    lapply(about[["rest"]], cat_paragraph)
+    if (!is.null(about[["unused"]])) {
+      cat("\nOutcomes not analysed, such as those after the decision:\n")
+      cat_arms(about$unused, most_listed)
+    }
+  })
 }
 
 # For a table whose explanation has other columns to be `shown` in its place.
@@ -112,11 +107,14 @@ print.gai_trial <- function(x, ...) {
   trial <- check_trial(x)
   local_decimal_point()
   view <- view_trial(trial)
-  shown <- leading_arms(view, 15)
-  cat("<goodarm trial> ", describe_progress(view), "\n", sep = "")
+  shown <- leading_arms(view, most_listed)
+  cat_paragraph("<goodarm trial>", describe_progress(view))
   table <- result_columns(view)
   # The first line has the totals of what is left out.
-  extra <- c("Lift CI", if ("p" %in% names(table)) left_headings)
+  extra <- c(
+    "Lift CI", if ("p" %in% names(table)) left_headings,
+    if (!"fails" %in% table[["Worst case"]]) "Worst case"
+  )
   cat_arms(table[shown, !names(table) %in% extra])
   lapply(describe_rest(view, shown), cat_paragraph)
   cat("\n")

@@ -121,7 +121,8 @@ test_that("a label stays on its arm's line, however long the name", {
   trial <- gai_run(portfolio(), arms, seed = 1)
   for (width in c(40, 80)) {
     withr::local_options(width = width)
-    for (lines in list(printed(trial)[-1], printed(summary(trial)))) {
+    for (lines in list(printed(trial), printed(summary(trial)))) {
+      lines <- lines[cumsum(startsWith(lines, "Arm")) > 0]
       expect_match(lines[[2]], "25 mg +bad")
       expect_match(lines[[3]], "300 mg +good")
       expect_lte(max(nchar(lines[1:7])), width)
