@@ -1,10 +1,11 @@
 # What each family tells the displays of a trial, beside its result and looks.
 
 # For each row of the log, whether it lies in one of the `cells`: an `arm` in
-# the period that holds a `row`. The control's rows there count too.
+# the period that holds a `row`. The control's rows there count too. With no
+# periods, the arms' rows make rounds.
 is_in_cells <- function(trial, cells) {
   arm <- log_column(trial, "arm")
-  period <- log_column(trial, "period") %||% rep(NA, length(arm))
+  period <- log_column(trial, "period") %||% number_within(arm)
   period <- ifelse(is.na(period), -seq_along(arm), period)
   arms <- as.double(length(trial$arms))
   (period * arms + arm) %in% (period[cells$row] * arms + cells$arm) |

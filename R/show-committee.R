@@ -5,6 +5,7 @@
 report_committee <- function(view) {
   tags <- htmltools::tags
   table <- result_columns(view)
+  table[c("Lift", "Lift CI")] <- NULL
   latest <- latest_looks_held(view)
   ahead <- planned_looks_ahead(view)
   looks <- look_columns(view, latest)

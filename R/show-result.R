@@ -171,7 +171,7 @@ format_p <- function(result) {
 
 format_lift <- function(lift) {
   if (!is.null(lift)) {
-    text <- sprintf("%+.1f%%", 100 * lift)
+    text <- sprintf("%+.*f%%", 1L - (abs(lift) >= 1) %in% TRUE, 100 * lift)
     blank_missing(replace(text, lift %in% Inf, "Inf"), lift)
   }
 }
@@ -277,7 +277,7 @@ describe_key <- function(view, table) {
     }
   ), c(
     if (has_control(spec) && !compared_in_time(view$trial)) {
-      "An arm's outcomes pair off with the control's in the order of the rows."
+      "The outcomes are analysed in the order of the rows."
     } else if (has_control(spec) && nrow(table) > 2) {
       "Each arm is compared with the control in its own blocks or periods."
     },

@@ -13,12 +13,13 @@ has_secrets <- function(trial, state) {
 
 describe_progress <- function(view) {
   trial <- view$trial
-  counts <- vapply(count_left(view), sum, 0)
+  counts <- vapply(missing_outcomes(trial), sum, 0)
+  counts <- counts[counts > 0]
   paste0(
     toString(c(
       describe_arms(view$spec),
       count_of(sum(row_sizes(trial)), view$words$unit),
-      paste(format_count(counts), tolower(names(counts)))
+      paste(format_count(counts), names(counts))
     )),
     if (is.na(view$state$finished_at)) "; open" else "; finished"
   )

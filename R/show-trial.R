@@ -108,9 +108,9 @@ print.gai_trial <- function(x, ...) {
   local_decimal_point()
   view <- view_trial(trial)
   shown <- leading_arms(view, most_listed)
-  cat_paragraph("<goodarm trial>", describe_progress(view))
+  cat("<goodarm trial> ", describe_progress(view), "\n", sep = "")
   table <- result_columns(view)
-  # The first line has the totals of what is left out.
+  unused <- sum(count_in_rows(trial, view$unused))
   extra <- c(
     "Lift CI", if ("p" %in% names(table)) left_headings,
     if (!"fails" %in% table[["Worst case"]]) "Worst case"
@@ -124,6 +124,9 @@ print.gai_trial <- function(x, ...) {
       describe_estimates(view, full = FALSE)
     ),
     c(
+      if (unused > 0 && "p" %in% names(table)) {
+        paste("Left out:", count_of(unused, "outcome"), "that no look used.")
+      },
       describe_periods(trial), describe_cautions(view),
       describe_waits(trial, view$state, brief = TRUE)
     )

@@ -130,6 +130,14 @@ test_that("plots show the looks that the table does", {
   )
 })
 
+test_that("a table with a row for each arm is analysed whole", {
+  counts <- data.frame(arm = c("a", "c"), successes = c(33, 21), n = c(72, 70))
+  for (design in list(rate_design(80, 1), portfolio(0, control = "c"))) {
+    table <- gai_table(gai_analyze(design, counts, final = TRUE))
+    expect_setequal(table$`Response rate`, c("33/72 (45.8%)", "21/70 (30.0%)"))
+  }
+})
+
 test_that("a rate's lift is that of its latest look", {
   days <- data.frame(
     arm = c("c", "a"), day = rep(1:2, each = 2), successes = c(10, 15, 0, 5),

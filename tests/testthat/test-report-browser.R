@@ -48,7 +48,7 @@ test_that("reports fit a laptop, a phone and a sheet of paper", {
     gai_report(wide_trial(), path, committee = committee)
     url <- paste0("file://", normalizePath(path))
     webdriver(browser, "url", list(url = url))
-    expect_contains(texts_of(browser, ".results th"), "Response rate")
+    expect_equal(texts_of(browser, ".results th")[[3]], "Response rate")
     # A4 within its margins is 673 pixels wide.
     for (view in list(list(1366), list(673, "print"), list(390))) {
       do.call(show_at, view)

@@ -48,6 +48,32 @@ test_that("a table leads with the result, and prints without its details", {
   expect_refused(gai_table(trial, details = NA), "argument")
 })
 
+test_that("any trial shows the outcomes behind its labels, and no others", {
+  skip_unless_long()
+  withr::local_seed(1)
+  for (case in 1:60) {
+    trial <- suppressWarnings(random_trial(any_design()))
+    view <- view_trial(trial)
+    expect_no_warning(lines <- c(
+      printed(trial), printed(gai_table(trial)), printed(gai_looks(trial))
+    ))
+    expect_no_match(lines, "\\b(NA|NaN|NULL)\\b")
+    flow <- c(count_left(view), list(count_in_rows(trial, view$analysed)))
+    expect_equal(Reduce(`+`, flow), tabulate(log_column(trial, "arm"), 4))
+    if (!has_control(view$spec)) {
+      rows <- view$spec$rule$analysed(trial, view$spec, view$state)
+      counted <- count_in_rows(trial, rows & counted_sizes(trial) > 0)
+      labelled <- !is_undecided(view$state)
+      expect_equal(counted[labelled], view$state$arms$weighed[labelled])
+    }
+  }
+  blocks <- portfolio(policy = policy_blocks(5))
+  view <- view_trial(gai_run(blocks, easy_arms(), seed = 1))
+  expect_equal(
+    count_in_rows(view$trial, view$analysed), view$state$arms$weighed
+  )
+})
+
 test_that("rounding takes no p past alpha, nor a limit to its threshold", {
   p <- c(0.025, 0.0250001, 0.02504, 0.0166, 0.31415, 1, 1e-9, NA)
   level <- replace(rep(0.95, 8), 4, 1 - 0.1 / 3)
