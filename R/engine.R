@@ -65,7 +65,8 @@ engine_design <- function(spec, truth = NULL, call = caller_env()) {
   )
 }
 
-engine_instance <- function(instance, spec, call = caller_env()) {
+engine_instance <- function(instance, spec, call = caller_env(),
+                            draws_covariates = spec$covariate_columns > 0) {
   if (spec$totals && instance$name != "bernoulli") {
     if (!has_binary_outcomes(instance, spec)) {
       fail("argument", c(
@@ -81,7 +82,7 @@ engine_instance <- function(instance, spec, call = caller_env()) {
     worlds = length(instance$shapes) / length(instance$means),
     mirrored = spec$direction == "lower",
     ask = if (has_callback(instance)) instance_callback(instance, spec, call),
-    covariation = if (spec$covariate_columns > 0) covariation(instance, spec)
+    covariation = if (draws_covariates) covariation(instance, spec)
   )
 }
 

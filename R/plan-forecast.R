@@ -17,8 +17,13 @@
 #'   threshold.
 #'
 #' A forecast is a guide and not a guarantee: it takes the means to stay as they
-#' are. There is none for [rule_optimal()] against a control, whose trials show
-#' their conditional power at each look instead.
+#' are. Participants to come are taken to be in one stratum.
+#'
+#' Under [rule_optimal()] against a control, a forecast knows only the outcomes
+#' that the looks have used, and draws the later ones afresh. So it reveals
+#' nothing by arm between looks. Covariates are taken to explain the share of a
+#' normal outcome's variance that their `correlation` implies, and none of any
+#' other's.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param n A whole number: further assignments, over all arms. `Inf` runs to
@@ -45,26 +50,25 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   call <- environment()
   check_no_dots(...)
   trial <- check_trial(trial)
-  if (specify_trial(trial)$rule$relabels) {
-    fail("method", c(
-      "There is no forecast for the optimal rule against a control.",
-      i = "Its {.fn gai_report} has each arm's conditional power."
-    ))
-  }
+  spec <- specify_trial(trial)
+  known <- spec$rule$forecast_from(trial, call)
   n <- check_count(n, min = 0, infinite = TRUE)
   job <- check_job(runs, seed, threads)
   label <- as_label(replay(trial)$arms$label)
   design <- trial$design
   count <- length(trial$arms)
   assigned <- sum_by(row_sizes(trial), log_column(trial, "arm"), count)
-  design$totals <- design$totals && is_count_table(trial)
+  by_look <- min(spec$max_per_arm) > spec$rule$totals_beyond &&
+    spec$outcome$binary && spec$batch == 1 && allows_totals(design)
+  design$totals <- (design$totals || by_look) && is_count_table(trial)
+  known$design$totals <- spec$totals || design$totals
   design$max_n <- min(design$max_n, max(sum(assigned) + n, 1))
   world <- if (is.null(instance)) {
-    plausible_worlds(trial, job)
+    plausible_worlds(known, job)
   } else {
     check_trial_instance(instance, trial, call)
   }
-  caps <- pmin(specify(design, trial$arms)$arms$cap, max(design$max_per_arm))
+  caps <- largest_caps(spec, pmin(spec$arms$cap, max(design$max_per_arm)))
   pulls <- min(design$max_n - sum(assigned), sum(caps))
   if (is.infinite(pulls)) {
     fail("endless", c(
@@ -75,7 +79,7 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
   problem <- list(design = design, instance = world)
   check_workload(list(problem), job$runs, call, pulls, "Lower {.arg n}")
 
-  results <- simulate_from(trial, design, world, job, call)
+  results <- simulate_from(known, design, world, job, call)
   by_arm <- function(x) rowMeans(matrix(x, nrow = count))
   chances <- lapply(rlang::set_names(1:3, label_levels), function(code) {
     replace(by_arm(results$label == code), is.na(label), NA)
@@ -88,7 +92,7 @@ gai_forecast <- function(trial, n, ..., instance = NULL, runs = 2000,
     expected_n = pmax(by_arm(results$n) - assigned - forfeited, 0)
   )
   new_explained(
-    table, "gai_forecast", describe_forecast(trial, n, instance, job)
+    table, "gai_forecast", describe_forecast(trial, known, n, instance, job)
   )
 }
 
@@ -120,12 +124,20 @@ simulate_from <- function(trial, design, world, job, call) {
   if (has_callback(design$policy) || has_callback(world)) {
     local_user_rng()
   }
+  # Where the forecast stops short, the trial would not, and makes no last look.
+  goes_on <- design$max_n < trial$design$max_n && is.na(replay(trial)$finished_at)
   trial$design <- design
   spec <- specify_trial(trial)
   engine <- engine_design(spec, trial[["truth"]], call)
-  job$origin <- engine_log(trial, engine)
+  job$origin <- c(engine_log(trial, engine), outlasts_max_n = as.double(goes_on))
   job$tick <- local_progress(job$runs)
-  simulate_specs(engine, engine_instance(world, spec, call), job)
+  # Covariates to come are not drawn, so outcomes have only what they would leave.
+  if (world$name == "normal" && !is.null(spec$covariates)) {
+    left <- sqrt(1 - (world$args$correlation %||% spec$correlation)^2)
+    world$shapes <- lapply(world$shapes, `*`, c(1, left))
+  }
+  world <- engine_instance(world, spec, call, draws_covariates = FALSE)
+  simulate_specs(engine, world, job)
 }
 
 # Like an instance, but with `shapes` for many worlds, which the runs take in
@@ -164,7 +176,7 @@ outcome_moments <- function(trial) {
   )
 }
 
-describe_forecast <- function(trial, n, instance, job) {
+describe_forecast <- function(trial, known, n, instance, job) {
   pending <- sum(is_pending(trial))
   paste0(
     "The chance of each label ",
@@ -178,6 +190,9 @@ describe_forecast <- function(trial, n, instance, job) {
       ", with the means drawn from the uncertainty that the data leave. "
     } else {
       ", if the means are those of the instance given. "
+    },
+    if (!identical(known$pages, trial$pages)) {
+      "It makes no use of the outcomes that no look has used. "
     },
     sprintf(
       "From %s (seed %s), so each chance is good to about %s.",

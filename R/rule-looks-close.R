@@ -3,14 +3,26 @@
 # Whether a look has used each row of the log. A stratum's block waits until it
 # is full.
 is_looked_at <- function(trial, state) {
-  rows <- seq_len(count_rows(trial))
-  reached <- rows <= max(state$looks$row, 0)
-  if (!is_stratified(trial)) {
-    return(reached)
+  if (is_stratified(trial)) {
+    return(rerun_looks(trial, list(looked = TRUE)))
   }
-  period <- log_column(trial, "period")
-  whole <- rows <= trial$imported | log_column(trial, "fills") %in% 1
-  period %in% period[reached & whole]
+  seq_len(count_rows(trial)) <= max(state$looks$row, 0)
+}
+
+# The trial as its latest look knew it. Later outcomes are pending again, with no
+# covariates, and later rows of counts have not come.
+as_last_looked_at <- function(trial) {
+  looked <- is_looked_at(trial, replay(trial))
+  log <- whole_log(trial)
+  if (is_count_table(trial)) {
+    log <- take_rows(log, looked)
+    trial$imported <- as.double(sum(looked))
+  } else {
+    hidden <- c("outcome", "recorded_at", log_name(trial$design$covariates))
+    log[hidden] <- lapply(log[hidden], replace, !looked & !is_lost(trial), NA)
+  }
+  trial$pages <- paginate(log)
+  trial
 }
 
 # Once enrolment is over, all that a closing can do is to pass over a look.
@@ -67,9 +79,6 @@ caution_closing <- function(trial) {
 
 # Whether each arm is bad because enrolment ended, and not at a boundary.
 ran_out <- function(trial) {
-  if (!specify_trial(trial)$rule$relabels) {
-    return(logical(length(trial$arms)))
-  }
   looks <- latest_looks(trial)
   (is_cut_short(looks) & looks$label == "bad") %in% TRUE
 }

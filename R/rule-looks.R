@@ -10,7 +10,7 @@ most_covariate_columns <- 50
 looks_answers <- function(args, spec) {
   binary <- spec$outcome$binary
   c(looks_shown(), list(
-    engine = "relabel", relabels = TRUE,
+    engine = "relabel",
     parameters = relabel_parameters, engine_log = relabel_log,
     # With one arm, the first gives the pairs that any index policy would.
     default_policy = function() {
@@ -43,6 +43,7 @@ looks_answers <- function(args, spec) {
       if (is.null(before) && is_closed(trial)) review_final(trial) else trial
     },
     must_not_see = looks_must_not_see,
+    forecast_from = function(trial, call) as_last_looked_at(trial),
     close = function(trial) {
       caution_closing(trial)
       count_planned_looks(trial)

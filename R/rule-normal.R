@@ -7,7 +7,7 @@ normal_answers <- function(spec) {
     replay = normal_replay, result = normal_result, looks = normal_looks,
     evidence = normal_evidence, bounds = normal_bounds,
     intervals = normal_intervals,
-    relabels = FALSE, takes_counts = FALSE, ignores_order = TRUE,
+    takes_counts = FALSE, ignores_order = TRUE,
     most_covariates = 0, totals_beyond = Inf, extra_nanoseconds = 0,
     default_policy = function() {
       if (is.null(spec$strata)) policy_uniform() else policy_blocks()
@@ -21,6 +21,14 @@ normal_answers <- function(spec) {
         at a time.",
         i = "Give {.fn gai_analyze} all the data so far at each look, and its
           last result as {.arg previous}. To simulate, use {.fn gai_simulate}."
+      ), call = call)
+    },
+    forecast_from = function(trial, call) {
+      fail("method", c(
+        "There is no forecast for {.fn outcome_{spec$outcome$name}}.",
+        x = "An estimate and its standard error don't say what further
+          participants' outcomes would be like.",
+        i = "Under {.fn rule_optimal}, {.fn gai_looks} has the conditional power."
       ), call = call)
     },
     check_trial = function(trial, spec, call) NULL,

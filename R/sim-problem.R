@@ -82,9 +82,13 @@ could_use_totals <- function(problem) {
   design <- problem$design
   !design$totals &&
     has_binary_outcomes(problem$instance, problem_spec(problem)) &&
-    !rlang::is_error(rlang::catch_cnd(
-      check_settings_agree(replace(design, "totals", TRUE)), "goodarm_error"
-    ))
+    allows_totals(design)
+}
+
+allows_totals <- function(design) {
+  !rlang::is_error(rlang::catch_cnd(
+    check_settings_agree(replace(design, "totals", TRUE)), "goodarm_error"
+  ))
 }
 
 has_overrun <- function(design) {

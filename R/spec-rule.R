@@ -119,7 +119,6 @@ rule_defaults <- function(rule) {
     binding = FALSE, # the type I error counts on a bad arm's stopping
     overrules = FALSE, # it ignores futility up to an `arm`'s `overruled`
     replaces = FALSE, # a dropped participant's place is given again
-    relabels = FALSE,
     looks_at_end = FALSE, # a study that is cut short makes a last look
     extend = 1, # the most that its looks may multiply a cap by
     most_cap = limits$count, most_covariates = 0,
@@ -148,6 +147,8 @@ rule_defaults <- function(rule) {
     must_not_see = function(trial, spec, action, cut) {
       if (action == "close" || !is.null(spec$strata) || drops_lost(spec)) cut
     },
+    # The trial with only what a forecast may reveal.
+    forecast_from = function(trial, call) trial,
 
     # Imported data. Against a control, make_periods() groups rows that have no
     # periods. If that depends on what earlier looks found, course(trial)

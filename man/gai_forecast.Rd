@@ -56,8 +56,13 @@ threshold.
 }
 
 A forecast is a guide and not a guarantee: it takes the means to stay as they
-are. There is none for \code{\link[=rule_optimal]{rule_optimal()}} against a control, whose trials show
-their conditional power at each look instead.
+are. Participants to come are taken to be in one stratum.
+
+Under \code{\link[=rule_optimal]{rule_optimal()}} against a control, a forecast knows only the outcomes
+that the looks have used, and draws the later ones afresh. So it reveals
+nothing by arm between looks. Covariates are taken to explain the share of a
+normal outcome's variance that their \code{correlation} implies, and none of any
+other's.
 }
 \examples{
 design <- gai_design(

@@ -310,9 +310,11 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
         own->places == (is_last ? 0 : own->heading.places)) {
       continue;
     }
+    /* Another arm's look is none for an arm that has nothing to compare. */
+    const bool is_bystander = own->kept[0] == 0 && looks_room(looks, arm) > 0;
     const LookRecord record = look_at(
         looks, arm, is_last || own->places >= study_cap(study, arm), key);
-    if (looks->record) {
+    if (looks->record && !(is_bystander && record.label == UNDECIDED)) {
       looks->record[looks->records++] = record;
     }
     const bool is_overruled = record.label == BAD && own->wealth > 0 &&
@@ -328,7 +330,7 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
   if (design->extends) {
     extend_caps(looks, study, variance);
   }
-  for (int64_t i = earlier; i < looks->records; i++) {
+  for (int64_t i = earlier; looks->record && i < looks->records; i++) {
     looks->record[i].row = row;
     looks->record[i].variance = variance;
     complete_record(looks, study, &looks->record[i]);

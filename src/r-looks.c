@@ -252,18 +252,43 @@ static SEXP pack_used_cells(const Looks *looks) {
   return out;
 }
 
-/* With job$cells, the arm and the first row of each cell that a look has used.
- * With job$redraws, how far each look was above its boundary for good.
- * Otherwise, for each arm: its p-value, what its cells hold, the planned looks
- * that it has passed, and if job$bounds asks for them its bounds. */
+/* Whether each row's period was taken before the latest look. `finished` is as
+ * in a Trial. */
+static SEXP pack_looked_rows(const Looks *looks, const int64_t *finished,
+                             int64_t rows) {
+  SEXP out = Rf_allocVector(LGLSXP, rows);
+  for (int64_t row = 0; row < rows; row++) {
+    LOGICAL(out)[row] = false;
+  }
+  for (bool goes_on = looks->records > 0; goes_on; finished++) {
+    if (*finished != NO_ROW) {
+      LOGICAL(out)[*finished] = true;
+      goes_on = *finished != looks->record[looks->records - 1].row;
+    }
+  }
+  return out;
+}
+
+/* With job$looked, for a trial with strata, the rows that the looks have
+ * passed. With job$cells, the arm and the first row of each cell that a look
+ * has used. With job$redraws, how far each look was above its boundary for
+ * good. Otherwise, for each arm: its p-value, what its cells hold, the planned
+ * looks that it has passed, and if job$bounds asks for them its bounds. */
 SEXP goodarm_looks(SEXP design_spec, SEXP job_spec) {
   const Design design = unpack_looks_design(design_spec);
   Replay replay = unpack_replay(job_spec, &design);
   replay.takes_every_row = true;
+  if (replay.log.strata > 0 && field(job_spec, "looked") != R_NilValue) {
+    replay.finished =
+        R_HOST.allocate((size_t)replay.log.rows, sizeof(int64_t[2]));
+  }
   check_replay(&replay);
   Trial trial;
   replay_run(&replay, &trial, &R_HOST);
   Looks *looks = trial.weighing.state;
+  if (replay.finished) {
+    return pack_looked_rows(looks, replay.finished, replay.log.rows);
+  }
   if (field(job_spec, "cells") != R_NilValue) {
     return pack_used_cells(looks);
   }

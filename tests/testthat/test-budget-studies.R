@@ -131,8 +131,6 @@ test_that("other plans serve the optimal rule against a control, or refuse", {
     "unreachable", "raise max_per_arm"
   )
   expect_refused(gai_exact(dose_study(), arms), "method", "control")
-  trial <- gai_trial(dose_study(lost = "drop"), c("placebo", "drug"), seed = 1)
-  expect_refused(gai_forecast(trial, 10), "method", "conditional power")
 })
 
 test_that("with one arm a protocol has its budget's type I error too", {

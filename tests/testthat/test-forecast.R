@@ -75,3 +75,63 @@ test_that("a forecast that cannot be made is refused", {
     "trial's arms"
   )
 })
+
+test_that("under planned looks a forecast reveals nothing since the latest", {
+  withr::local_seed(1)
+  for (strata in list(NULL, "site")) {
+    design <- relabel_design(
+      60, 3,
+      lost = "drop", strata = strata, covariates = "x", correlation = 0.5,
+      rule = list(stops = "efficacy")
+    )
+    data <- data.frame(site = factor(sample(3, 70, TRUE)), x = rnorm(70))
+    trial <- gai_trial(design, c("c", "a"), seed = 1)
+    trial <- gai_assign(trial, data = data[c(strata, "x")])
+    on_arm <- gai_log(trial)$arm == "a"
+    outcome <- data$x / 2 + rnorm(70, 0.3 * on_arm)
+    first <- gai_record(trial, 1:70, outcome)
+    looked <- is_looked_at(first, replay(first))
+    expect_equal(sum(looked), 2 * look_table(first)$size)
+    forecast <- function(outcome, n = Inf, ...) {
+      trial <- gai_record(trial, 1:70, outcome)
+      gai_forecast(trial, n, runs = 200, seed = 1, threads = 1, ...)
+    }
+    plain <- forecast(outcome)
+    expect_identical(forecast(outcome + 3 * on_arm * !looked), plain)
+    expect_gt(forecast(outcome + 0.3 * on_arm)$good[[2]], plain$good[[2]])
+    expect_equal(plain$undecided[[2]], 0)
+    expect_output(print(plain), "no look")
+    # Stopping the forecast short brings on no last look.
+    expect_equal(forecast(outcome, n = 2)$undecided[[2]], 1)
+  }
+})
+
+test_that("a forecast from counts leaves out the days since the latest look", {
+  design <- rate_design(
+    50000, 4,
+    baseline = 0.1, target = 0.006, policy = policy_uniform()
+  )
+  forecast <- function(last) {
+    days <- data.frame(
+      day = rep(1:4, each = 2), arm = c("c", "a"), n = 5000,
+      successes = c(500, 530, 490, 515, 505, 540, 500, last)
+    )
+    trial <- gai_analyze(design, days, period = "day")
+    gai_forecast(trial, Inf, runs = 200, seed = 1, threads = 1)
+  }
+  expect_identical(forecast(470), forecast(560))
+  expect_gt(forecast(470)$good[[2]], 0.5)
+  expect_lt(forecast(470)$expected_n[[2]], 30000)
+})
+
+test_that("a forecast from the start has the plan's power, with covariates", {
+  design <- relabel_design(
+    50, 3,
+    lost = "drop", covariates = "x", correlation = 0.6
+  )
+  instance <- instance_normal(c(c = 0, a = 0.5), 1)
+  trial <- gai_trial(design, c("c", "a"), seed = 1)
+  forecast <- gai_forecast(trial, Inf, instance = instance, seed = 1)
+  plan <- gai_operating(design, instance, runs = 2000, seed = 2)
+  expect_lt(abs(forecast$good[[2]] - plan$good[[2]]), 0.04)
+})

@@ -334,6 +334,19 @@ test_that("a late arm has its own clock, and shares the others' looks", {
   expect_equal(looks$n, looks$n_control)
 })
 
+test_that("a late arm gets no look before it has data", {
+  design <- relabel_design(
+    8, 2,
+    spare_arms = 1, lost = "drop", rule = list(stops = "efficacy")
+  )
+  trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 1), 4)
+  trial <- gai_assign(gai_add_arm(trial, "b"), 12)
+  late <- gai_log(trial)$arm == "b"
+  outcome <- replace(sin(1:16), late & 1:16 <= 10, NA)
+  looks <- gai_looks(gai_record(trial, 1:16, outcome, missing = "drop"))
+  expect_equal(paste(looks$arm, looks$look), c("a 1", "a 2", "b 2"))
+})
+
 test_that("arms with different shares of a block are aimed differently", {
   design <- relabel_design(
     150, 2,

@@ -53,6 +53,12 @@ test_that("forecasts made halfway average to the planned chances", {
   normal <- function(means) rnorm(length(means), means)
   means <- c(control = 0, low = 0.3, high = 0.6)
   expect_lt(forecast_gap(doses, instance_normal(means, 1), normal), 4)
+  looks <- relabel_design(
+    24, 4,
+    target = 0.7, delta = 0.1, lost = "drop", rule = list(extend = 1.5)
+  )
+  arms_apart <- instance_normal(c(c = 0, a = 0.3, b = 0.7), 1)
+  expect_lt(forecast_gap(looks, arms_apart, normal), 4)
 
   # Under other means they do not.
   hopeful <- instance_bernoulli(c(low = 0.4, high = 0.55))
