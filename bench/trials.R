@@ -27,6 +27,21 @@ report(
   1000 * seconds[c("numbered", "named")]
 )
 
+# The arms are at the threshold, so that none is labelled.
+screen <- gai_design(
+  0.8, 1e-9, rule = rule_portfolio(), policy = policy_gittins()
+)
+passes <- function(arm) runif(1) < 0.8
+seconds <- seconds_per_unit(
+  driven = function() {
+    path <- withr::local_tempfile()
+    gai_drive(gai_trial(screen, 200), passes, path = path, max_n = 1e5)
+    1e5
+  },
+  by_hand = take_steps(gai_assign(gai_trial(screen, 200), 200), 200 + 1:20)
+)
+report("Milliseconds per step at 200 arms: driven, by hand", 1000 * seconds)
+
 saving <- function(rows) {
   trial <- gai_analyze(endless, data[seq_len(rows), ])
   path <- withr::local_tempfile()
