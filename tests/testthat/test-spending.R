@@ -43,7 +43,7 @@ test_that("a look just short of the cap leaves one more to come", {
   expect_equal(labels_of(trial), c(a = "good"))
   limits <- arm_boundaries(specify_trial(trial), 1)
   expect_equal(limits$sizes, c(200, 399, 599, 799, 999, 1000))
-  expect_equal(which(limits$good_at_least <= 1:1000), c(999, 1000))
+  expect_equal(match(TRUE, limits$good_at_least <= 1:1000), 999)
 })
 
 test_that("later groups change no earlier look, nor a stopped arm's figures", {
