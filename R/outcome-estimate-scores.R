@@ -84,6 +84,13 @@ compare_summaries <- function(log, spec) {
     time = assigned_by(log)[sides$own], size = round(size[sides$own]),
     are_rates = is.null(log[["sd"]]), !!!unlist(summaries, recursive = FALSE)
   )
+  rows$estimate <- if (!has_control(spec)) {
+    rows$own.mean
+  } else if (is_ratio(spec)) {
+    rows$own.mean / rows$control.mean
+  } else {
+    rows$own.mean - rows$control.mean
+  }
   rows[!duplicated(combine_codes(rows[c("arm", "round")]), fromLast = TRUE), ]
 }
 

@@ -114,7 +114,8 @@ normal_evidence <- function(trial, spec, state) {
   tests_bad <- !spec$rule$decides
   new_table(
     difference = if (has_control(spec)) {
-      latest_contrasts(function(look) 0, 1, trial, spec, state)[, 1]
+      state$latest[["estimate"]] %||%
+        latest_contrasts(function(look) 0, 1, trial, spec, state)[, 1]
     },
     log_e_good = arms$log_e_good,
     log_e_bad = if (tests_bad) arms$log_e_bad else NA_real_,

@@ -1,12 +1,5 @@
 # What the rules for large samples say of themselves.
 
-describe_normal_beta <- function(spec) {
-  sprintf(
-    "In large samples, an arm at or beyond the target has at most a %s chance of
-    stopping for futility.", format_percent(spec$beta, 7)
-  )
-}
-
 describe_normal_bets <- function(spec) {
   "For a wrong label, the evidence then has at most a 1 in k chance of ever
   reaching k, however often it is looked at."

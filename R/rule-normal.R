@@ -59,7 +59,7 @@ normal_portfolio_answers <- function(args, spec) {
     table_obstacle = "The portfolio's boundaries move with the standard error.
       {.fn gai_looks} gives them for your data, and {.fn rule_optimal} has
       planned ones.",
-    describe_beta = describe_normal_beta, describe_errors = describe_normal_bets,
+    describe_errors = describe_normal_bets,
     describe_stops = describe_reaching_bars, define_test = define_normal_bets
   ))
 }
@@ -98,10 +98,10 @@ normal_optimal_answers <- function(args, spec) {
 # The gap, in SDs, on which the portfolio stakes half its wealth; 0 for none.
 favoured_sds <- function(spec, arm, side) {
   effect <- spec$rule$args$effect
-  if (!is.null(effect) && !(has_target(spec) && side == "bad")) {
+  if (!is.null(effect) && !(seeks_effect(spec) && side == "bad")) {
     gap <- if (is_ratio(spec)) abs(log(effect)) else effect + spec$margin
     gap / spec$sd
-  } else if (has_target(spec)) {
+  } else if (seeks_effect(spec)) {
     spec$outcome$guess_effect(arm, block_weights(arm, spec))$effect
   } else {
     0
