@@ -27,14 +27,18 @@ add_scores <- function(rows, spec) {
   )
 }
 
-# The cap counts those who are lost too.
-compare_estimates <- function(log, spec) {
+# The places under the cap at which the design's guesses give each row's SE.
+implied_sizes <- function(log, spec) {
   yield <- vapply(setting_arms(spec), function(arm) {
     block_yield(arm, spec)$information
   }, 0)
-  precision <- (spec$sd / log$se)^2
+  pmax(round((spec$sd / log$se)^2 / yield[spec$arms$setting[log$arm]]), 1)
+}
+
+# The cap counts those who are lost too.
+compare_estimates <- function(log, spec) {
   size <- if (is.null(log[["n"]])) {
-    pmax(round(precision / yield[spec$arms$setting[log$arm]]), 1)
+    implied_sizes(log, spec)
   } else {
     round(log$n_so_far / (1 - spec$dropout))
   }

@@ -123,6 +123,12 @@ outcome_estimate_kind <- function(args, spec) {
     import = import_estimates,
     log_columns = c("sd", "se", "n_so_far", "source"),
     statistics = estimate_statistics, invert = estimate_contrasts,
+    result_name = c("value", "difference", "ratio")[
+      if (log) 3 else 1 + has_control(spec)
+    ],
+    analysed = analysed_periods, moments = estimate_moments,
+    arm_columns = estimate_columns,
+    row_word = function(trial) if (!is_count_table(trial)) "estimate",
     review = review_estimates, define_z = define_estimate_z,
     assumptions = "Each estimate uses all the data so far, and is efficient. What
       it estimates stays constant.",

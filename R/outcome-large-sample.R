@@ -8,11 +8,13 @@ is_large_sample <- function(spec) {
 # With `log`, contrasts are ratios. Planning and policies see outcomes with no
 # bounds, so those answer the rest.
 large_sample_answers <- function(spec, log = FALSE) {
-  answers <- outcome_continuous_kind(list(), spec)
-  answers$contrast$log <- log
-  c(answers, list(
+  c(outcome_continuous_kind(list(), spec), list(
+    log_scale = log,
+    caveat = "The error guarantee holds in large samples only.",
+    describe_shape = function(outcomes, weights) NULL,
     review_shape = function(rows, spec, accept) NULL, assumptions = NULL,
     e_powers = function(instance, nulls) NULL,
+    analysed = function(trial, spec, latest) rep(TRUE, count_rows(trial)),
     check_design = check_large_sample, invert = wald_contrasts,
     guess_effect = function(arm, weights) {
       gap <- contrast_gap(arm$target, arm$threshold, log)

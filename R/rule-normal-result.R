@@ -98,7 +98,10 @@ normal_looks <- function(trial, spec) {
     efficacy = looks$efficacy,
     decision = as_factor(replace(label, ended, 4), look_decisions),
     time = looks$time, !!!if (spec$rule$decides) {
-      list(power = replace(looks$power, label != 3, NA))
+      list(
+        last = looks$futility == looks$efficacy,
+        power = replace(looks$power, label != 3, NA)
+      )
     } else {
       looks[c("log_e_good", "log_e_bad")]
     }
@@ -153,4 +156,31 @@ normal_intervals <- function(trial, spec, job) {
   latest_contrasts(function(look) {
     c(1, -1) * critical_z(look$information, log(job$multiplier / job$miss))
   }, 2, trial, spec, replay(trial))
+}
+
+normal_shown <- function() {
+  list(
+    analysed = function(trial, spec, state) {
+      spec$outcome$analysed(trial, spec, state$latest)
+    },
+    trace = function(trial, spec) {
+      looks <- replay(trial)$looks
+      sides <- c("log_e_good", if (!spec$rule$decides) "log_e_bad")
+      lapply(sides, function(side) {
+        list(arm = looks$arm, time = looks$time, value = looks[[side]])
+      })
+    },
+    cautions = function(trial, spec, state) {
+      waiting <- is_undecided(state) & is.na(state$latest$z)
+      name_arms("There has been no look yet at %s.", trial$arms[waiting])
+    },
+    describe_shape = function(trial, spec) NULL,
+    describe_result = function(spec) {
+      if (spec$rule$decides) {
+        "They allow for the looks."
+      } else {
+        "They hold however often the data were looked at."
+      }
+    }
+  )
 }

@@ -15,8 +15,8 @@ describe_normal_target <- function(spec) {
 describe_normal_aim <- function(spec) {
   looks <- unique(lengths(lapply(searched_boundaries(spec), `[[`, "size")))
   sprintf(
-    "The rule makes %s, and settles every arm by its cap. Its type I error holds
-    in large samples. Its power of about %s rests on the design's guesses.",
+    "The rule makes %s, and settles every arm by its cap. Its power of about %s
+    rests on the design's guesses.",
     if (length(looks) == 1) count_of(looks, "look") else "planned looks",
     format_percent(round(least_power(spec), 2))
   )

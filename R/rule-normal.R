@@ -3,7 +3,7 @@
 # src/normal-test.h has the tests.
 
 normal_answers <- function(spec) {
-  list(
+  c(normal_shown(), list(
     replay = normal_replay, result = normal_result, looks = normal_looks,
     evidence = normal_evidence, bounds = normal_bounds,
     intervals = normal_intervals,
@@ -40,7 +40,7 @@ normal_answers <- function(spec) {
     },
     close = function(trial) max(replay(trial)$looks$round, 0),
     pulls = normal_pulls, assumptions = normal_assumptions
-  )
+  ))
 }
 
 normal_portfolio_answers <- function(args, spec) {
@@ -88,6 +88,13 @@ normal_optimal_answers <- function(args, spec) {
     fields = function(spec, most) {
       fields <- looks_fields(spec, most)
       fields[names(fields) != "Null hypothesis"]
+    },
+    ahead = function(spec, state, position) {
+      plan <- arm_plan(spec, position)$looks
+      plan <- plan[plan$look > sum(state$latest$passed[position], na.rm = TRUE), ]
+      new_table(
+        n = plan$n, futility = plan$z_futility, efficacy = plan$z_efficacy
+      )
     },
     describe_between = describe_normal_target,
     describe_aim = describe_normal_aim, describe_stops = describe_normal_stops,

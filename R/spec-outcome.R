@@ -117,6 +117,9 @@ outcome_defaults <- function(outcome) {
     # mean and the SD. curves(trial, rows) may give a figure of them: its
     # `title`, those of `x` and `y`, and `steps`, a table of `arm`, `x` and `y`.
     arm_columns = NULL, curves = function(trial, rows) NULL,
+    # moments(trial, rows) stands in for arm_moments(), and row_word(trial) names
+    # a row of the log that is not a participant.
+    moments = NULL, row_word = function(trial) NULL,
     # A name for the result if it is no mean or difference, whether it is a
     # ratio, and a sentence for every display to carry.
     result_name = NULL, log_scale = FALSE, caveat = NULL,

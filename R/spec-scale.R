@@ -34,7 +34,7 @@ from_contrast <- function(x, spec) {
 
 # Whether a contrast is a ratio. The engine then has its logarithm.
 is_ratio <- function(spec) {
-  isTRUE(spec$outcome$contrast[["log"]])
+  spec$outcome$log_scale
 }
 
 # A mean, moved `by` a contrast.

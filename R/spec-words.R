@@ -96,25 +96,33 @@ describe_endpoint <- function(spec) {
 
 # What the labels are about: 'mean', or 'difference in mean from "placebo"'.
 describe_contrast <- function(spec, name = describe) {
+  own <- spec$outcome$result_name
   mean <- spec$shown$mean_word
   if (!has_control(spec)) {
-    return(mean)
+    return(own %||% mean)
   }
-  sprintf("difference in %s from %s", mean, name(spec$control))
+  paste(
+    own %||% paste("difference in", mean),
+    if (is_ratio(spec)) "against" else "from", name(spec$control)
+  )
 }
 
 describe_comparison <- function(spec) {
   if (!has_control(spec)) {
     return(NULL)
   }
-  gain <- unique(spec$threshold) * sign(spec$outcome$unit$span)
+  threshold <- unique(spec$threshold)
+  gain <- (threshold - is_ratio(spec)) * sign(spec$outcome$unit$span)
   kind <- unique(sign(gain)) + 2
   kinds <- c(
-    "non-inferiority", "superiority", "a minimum worthwhile difference"
+    "non-inferiority", "superiority", paste(
+      "a minimum worthwhile", if (is_ratio(spec)) "ratio" else "difference"
+    )
   )
   if (length(gain) == 1 && gain != 0) {
     of <- if (gain < 0) ", with a margin of " else " of "
-    paste0(kinds[kind], of, format_setting(abs(gain)))
+    size <- if (is_ratio(spec)) threshold else abs(gain)
+    paste0(kinds[kind], of, format_setting(size))
   } else {
     paste(kinds[kind], collapse = " or ")
   }
@@ -175,7 +183,7 @@ describe_guarantee <- function(spec) {
       format_percent(spec$delta, 7)
     ),
     if (has_target(spec)) spec$rule$describe_beta(spec),
-    describe_binding(spec)
+    spec$outcome$caveat, describe_binding(spec)
   )
 }
 
@@ -217,7 +225,10 @@ describe_stopping <- function(spec, who = "every arm") {
 
 # What the labels are about, with no arm's name.
 name_contrast <- function(spec) {
-  if (has_control(spec)) "difference from the control" else spec$shown$mean_word
+  if (is.null(spec$outcome$result_name) && has_control(spec)) {
+    return("difference from the control")
+  }
+  describe_contrast(spec, function(control) "the control")
 }
 
 # The most that a study enrols, how many of those it can expect to analyse, and
