@@ -180,12 +180,11 @@ read_rates <- function(rows, request) {
       {.code cumulative = TRUE}. For counts of events, give the {.arg estimate}
       and {.arg se} of a model."
   )
-  check_rate_settings(request)
+  check_rate_settings(request$spec, request$call)
   with_columns(rows, list(outcome = successes / n, n = n), n > 0, request)
 }
 
-check_rate_settings <- function(request) {
-  spec <- request$spec
+check_rate_settings <- function(spec, call) {
   nulls <- unlist(null_values(spec, spec$arms$name))
   ends <- c(-has_control(spec), 1)
   if (!(has_control(spec) && is_ratio(spec)) &&
@@ -194,7 +193,7 @@ check_rate_settings <- function(request) {
       "For rates, the threshold and any target must lie between {ends[[1]]} and
       {ends[[2]]}.",
       i = "Rates are fractions: 4% is 0.04."
-    ), call = request$call)
+    ), call = call)
   }
 }
 
@@ -209,7 +208,7 @@ summarise_outcomes <- function(rows, request) {
   rows$n <- total(rep(1, length(cell)))
   rows$outcome <- total(outcome) / rows$n
   if (all(outcome %in% 0:1)) {
-    check_rate_settings(request)
+    check_rate_settings(request$spec, request$call)
   } else {
     squares <- total((outcome - rows$outcome[cell])^2)
     rows$sd <- sqrt(squares / pmax(rows$n - 1, 1))

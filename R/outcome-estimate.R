@@ -119,6 +119,7 @@ outcome_estimate_kind <- function(args, spec) {
       check_large_sample(spec, call)
       check_planned_means(spec, rates, call)
     },
+    check_instance = check_estimable,
     compares = function(request) choose_form(request) == "estimates",
     import = import_estimates,
     log_columns = c("sd", "se", "n_so_far", "source"),
@@ -159,22 +160,49 @@ check_planned_means <- function(spec, rates, call) {
   }
 }
 
+# With no standard error there would be no look, and a run might never end.
+check_estimable <- function(instance, spec, call) {
+  if (is_ratio(spec) && any(instance$means <= 0)) {
+    fail("argument", c(
+      "For ratios, the {.arg instance}'s means must be above 0.",
+      i = "An arm's ratio is its mean over the control's."
+    ), call = call)
+  }
+  sds <- outcome_sds(instance)
+  control <- spec$arms$control
+  if (any(sds[!control] + sum(sds[control]) == 0)) {
+    fail("argument", c(
+      "The {.arg instance} has an arm whose outcomes never vary.",
+      i = "Its estimate would have no standard error."
+    ), call = call)
+  }
+  if (length(instance$values) > 0 && all(instance$values %in% 0:1)) {
+    check_rate_settings(spec, call)
+  }
+}
+
 # Planning ---------------------------------------------------------------------
 
 # Ratios are planned on the log scale, where their estimates are normal.
 planned_means <- function(spec, log) {
   sd <- spec$sd
-  model <- planning_model(
-    function(means) instance_normal(if (log) log(means) else means, sd),
-    function(means) rep(sd^2, length(means)),
-    paste0(
-      "normal", if (log) " on the log scale", ", with a standard deviation of ",
-      format_setting(sd)
-    ),
-    farthest = 20 * sd, restate = if (log) on_log_scale else identity
-  )
   list(
-    model = function(means) model,
+    model = function(means) {
+      planning_model(
+        function(means) instance_normal(if (log) log(means) else means, sd),
+        function(means) rep(sd^2, length(means)),
+        paste0(
+          "normal", if (log) " on the log scale",
+          ", with a standard deviation of ", format_setting(sd)
+        ),
+        farthest = if (log) {
+          room_to(c(0, 100) * means[[1]], means, spec)
+        } else {
+          20 * sd
+        },
+        restate = if (log) on_log_scale else identity
+      )
+    },
     # Less what a t test gives up.
     guess_effect = function(arm, weights) {
       outcomes <- arm$cap * (1 - spec$dropout) * sum(weights) / arm$weight
@@ -183,6 +211,11 @@ planned_means <- function(spec, log) {
       list(sd = sd, effect = gap / sd * sqrt(kept))
     }
   )
+}
+
+# Nearly all the way from the first of the `means` to the better of two `ends`.
+room_to <- function(ends, means, spec) {
+  0.999 * abs(ends[[1 + (spec$direction == "higher")]] - means[[1]])
 }
 
 on_log_scale <- function(design) {
@@ -204,7 +237,7 @@ planned_rates <- function(spec, log) {
     model = function(means) {
       planning_model(
         instance_bernoulli, function(means) means * (1 - means),
-        "binary (0 or 1)"
+        "binary (0 or 1)", farthest = room_to(0:1, means, spec)
       )
     },
     guess_effect = function(arm, weights) {

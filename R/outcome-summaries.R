@@ -16,7 +16,10 @@ arm_moments <- function(trial, rows) {
 }
 
 mean_columns <- function(trial, rows, format) {
-  arms <- arm_moments(trial, rows)
+  format_moments(arm_moments(trial, rows), format)
+}
+
+format_moments <- function(arms, format) {
   sd <- sprintf(" (%s)", format(sqrt(arms$squares / pmax(arms$n - 1, 1))))
   list(
     n = format_count(arms$n),
@@ -29,10 +32,13 @@ rate_columns <- function(heading) {
   function(trial, rows, format) {
     arms <- arm_moments(trial, rows)
     share <- share_of_range(arms$mean, trial$design)
-    text <- sprintf(
-      "%s (%.*f%%)", format_out_of(share * arms$n, arms$n),
-      1L + (max(arms$n) > 1000), 100 * share
-    )
-    headed(heading, blank_missing(text, share))
+    headed(heading, format_rates(share, arms$n))
   }
+}
+
+format_rates <- function(share, n) {
+  text <- sprintf(
+    "%s (%.*f%%)", format_out_of(share * n, n), 1L + (max(n) > 1000), 100 * share
+  )
+  blank_missing(text, share)
 }

@@ -141,6 +141,7 @@ boundary_section <- function(spec, means, name, named, complete) {
   list(
     design = name, lower = lower, complete = complete,
     time_unit = spec$time_unit, counts = spec$outcome$counts,
+    gap = if (has_control(spec)) name_gap(spec) else "estimate",
     aimed = seeks_effect(spec), arms = vapply(groups, `[[`, "", 1),
     headings = vapply(groups, boundary_heading, "", spec, means, name[named]),
     notes = squish(as_paragraphs(key, terms))
@@ -210,6 +211,7 @@ boundary_looks <- function(table, section) {
   differences <- c(table$futility, table$efficacy)
   size <- stats::median(abs(differences[is.finite(differences)]))
   decimals <- min(max(2 - floor(log10(size)), 0), 12)
+  gap <- section[["gap"]] %||% "difference"
   signs <- if (section$lower) c(">=", "<=") else c("<=", ">=")
   cells <- function(x, sign, decimals = 2) {
     ifelse(is.finite(x), paste(sign, format(
@@ -222,8 +224,12 @@ boundary_looks <- function(table, section) {
     !!!calendar_columns(table, section),
     `Futility z` = cells(table$z_futility, "<="),
     `Efficacy z` = cells(table$z_efficacy, ">="),
-    `Futility difference` = cells(table$futility, signs[[1]], decimals),
-    `Efficacy difference` = cells(table$efficacy, signs[[2]], decimals)
+    !!!headed(
+      paste("Futility", gap), cells(table$futility, signs[[1]], decimals)
+    ),
+    !!!headed(
+      paste("Efficacy", gap), cells(table$efficacy, signs[[2]], decimals)
+    )
   )
 }
 

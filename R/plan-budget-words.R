@@ -48,7 +48,7 @@ describe_budget <- function(parts, model, design, job) {
       !identical(design$baseline, model$baseline)) {
       "Give the design this baseline too: the rule aims by it."
     },
-    describe_dropout(spec),
+    spec$outcome$caveat, describe_dropout(spec),
     if (drops_lost(spec) && spec$dropout > 0 && length(parts) == 1) {
       describe_staying(parts[[1]]$cap, spec)
     },
@@ -147,7 +147,13 @@ budget_details <- function(parts, table, model) {
         "The threshold is %s and the target %s%s.",
         format_setting(part$design$threshold),
         format_setting(part$design$target),
-        if (has_control(spec)) ", as differences from the control" else ""
+        if (!has_control(spec)) {
+          ""
+        } else if (is_ratio(spec)) {
+          ", as ratios to the control"
+        } else {
+          ", as differences from the control"
+        }
       ),
       if (length(parts) > 1) describe_group(part),
       describe_cap(

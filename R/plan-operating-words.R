@@ -14,14 +14,12 @@ shown_by_arm <- function(table) {
   meanings <- c(
     null = "type I error", worthwhile = "power", between = "", control = ""
   )
-  difference <- table[["difference"]]
+  gap <- function(x) if (!is.null(x)) blank_missing(format_number(x, 4), x)
   timed <- !is.null(table[["median"]])
   list(
     Arm = table$arm, Mean = if (!timed) format_number(table$mean, 4),
     Median = if (timed) format_number(table$median, 4),
-    Difference = if (!is.null(difference)) {
-      blank_missing(format_number(difference, 4), difference)
-    },
+    Difference = gap(table[["difference"]]), Ratio = gap(table[["ratio"]]),
     Good = format_chance(table$good), "which is" = meanings[table$role],
     Bad = format_chance(table$bad),
     Undecided = if (any(table$undecided > 1e-9, na.rm = TRUE)) {
@@ -66,7 +64,7 @@ describe_operating <- function(problems, figures, table, job) {
       } else {
         "For the family-wise type I error, use by = \"trial\"."
       },
-      describe_dropouts(problems),
+      describe_caveats(problems), describe_dropouts(problems),
       if (!is.null(table[["expected_duration"]])) {
         units <- unique(vapply(designs, `[[`, "", "time_unit"))
         sprintf("Durations are in %s.", join_words(paste0(units, "s")))

@@ -39,7 +39,8 @@
 #'
 #'   By `"arm"`:
 #'
-#'   * `arm`, its true `mean` and, with a control, its `difference` from that.
+#'   * `arm`, its true `mean` and, with a control, its `difference` from that,
+#'     or its `ratio` to it if the outcome is on that scale.
 #'   * `good`, `bad`, `undecided`: the chance of each. A control has `NA`.
 #'   * `expected_n`: the arm's expected number of participants.
 #'   * `threshold`, `target`, and the `role` that they give the arm: `"null"`,
@@ -100,7 +101,7 @@ gai_operating <- function(design, instance, ..., by = c("arm", "trial"),
   figures <- operating_figures(problems, method, job, call)
   tabulate <- if (by == "arm") operating_by_arm else operating_by_trial
   table <- bind_tables(Map(tabulate, problems, figures))
-  optional <- c("difference", "fdr", "fdr_se", "expected_duration")
+  optional <- c("difference", "ratio", "fdr", "fdr_se", "expected_duration")
   for (column in intersect(optional, names(table))) {
     table[[column]] <- if (!all(is.na(table[[column]]))) table[[column]]
   }
@@ -119,11 +120,14 @@ operating_by_arm <- function(problem, figures) {
   arm <- figures$arm[c(columns, paste0(columns, "_se"))]
   compared <- !startsWith(names(arm), "expected_n")
   arm[compared] <- lapply(arm[compared], replace, asked$control, NA)
-  difference <- if (has_control(spec)) arm_contrasts(means, spec)
+  gaps <- list(difference = NA_real_, ratio = NA_real_)
+  if (has_control(spec)) {
+    gaps[[name_gap(spec)]] <- arm_contrasts(means, spec)
+  }
   new_table(
     !!!problem$names,
     arm = names(means), mean = means, median = problem$instance$args$medians,
-    difference = difference %||% NA_real_, !!!arm,
+    !!!gaps, !!!arm,
     method = figures$method, !!!asked[c("threshold", "target")],
     role = arm_roles(problem)
   )

@@ -67,7 +67,8 @@ gai_power <- function(design, instance, n, ...,
     as_paragraphs(c(
       sprintf("Power is the chance of %s", describe_goal(goal, all(targeted))),
       "within this many assignments in all, with no wrong label so far.",
-      common, describe_dropouts(problems), describe_methods(table$method, job)
+      common, describe_caveats(problems), describe_dropouts(problems),
+      describe_methods(table$method, job)
     )),
     c(describe_target_errors(any(targeted)), unlist(own))
   )
@@ -221,6 +222,7 @@ gai_detectable <- function(design, arms, n, power = 0.8, ..., others = NULL,
         chance %s, and no wrong label first.", format_percent(power, 7)
       ),
       if (alike) assumed[[1]],
+      describe_caveats(models),
       describe_dropouts(Map(gap_problem, models, names(models))),
       describe_methods(table$method, job)
     )),

@@ -69,7 +69,8 @@ gai_sample_size <- function(design, instance, power = 0.8, ...,
       format_percent(power, 7), describe_goal(goal, all(targeted))
     ),
     if (!several) describe_fixed(plans[[1]], problems[[1]]),
-    describe_dropouts(problems), describe_methods(table$method, job)
+    describe_caveats(problems), describe_dropouts(problems),
+    describe_methods(table$method, job)
   ))
   details <- Map(describe_sample_size, plans, problems, list(job), several)
   new_plan(table, "gai_sample_size", brief, unlist(details))

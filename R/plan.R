@@ -232,7 +232,8 @@ describe_errors <- function(figures) {
 # batches are mostly days, and their data mostly totals.
 describe_understatement <- function(spec) {
   c(
-    if (spec$batch >= 100 && !spec$totals) {
+    if (spec$batch >= 100 && !spec$totals &&
+      !is_large_sample(resolve_design(spec))) {
       "A study run from daily counts needs more: plan it with totals = TRUE."
     },
     describe_sites(spec)

@@ -190,7 +190,7 @@ look_keys <- c("design", "arm", "scale", "side")
 plot_planned_looks <- function(table) {
   table <- merge_alike_arms(table)
   long <- do.call(rbind, Map(function(column, side) {
-    scales <- c("z statistic", "Difference")
+    scales <- c("z statistic", "Estimate")
     own <- stack_columns(
       table, stats::setNames(scales, paste0(c("z_", ""), column))
     )
@@ -209,7 +209,7 @@ plot_planned_looks <- function(table) {
       labeller = ggplot2::as_labeller(wrap_names)
     ) +
     plot_caption("An arm stops at a look, marked here, if its z is at or beyond
-      either boundary. The differences rest on the design's guesses.")
+      either boundary. The estimates rest on the design's guesses.")
 }
 
 # The chart of gai_boundaries() ------------------------------------------------

@@ -87,10 +87,12 @@ plot_arm_figures <- function(table) {
 # setting. Where there are too many settings, means are measured from their own
 # thresholds instead.
 place_arms <- function(table, most_settings = 4) {
-  difference <- table[["difference"]] %||% (NA * table$mean)
+  difference <- table[["difference"]] %||% table[["ratio"]] %||%
+    (NA * table$mean)
   table$x <- ifelse(is.na(difference), table$mean, difference)
   shown <- c(anyNA(difference), !all(is.na(difference)))
-  axis <- c("mean", "difference from the control")[shown]
+  gap <- if (is.null(table[["ratio"]])) "difference from" else "ratio to"
+  axis <- c("mean", paste(gap, "the control"))[shown]
   axis <- paste("True", paste(axis, collapse = ", or "))
   design <- names_in(table, "design")
   setting <- paste0(

@@ -58,7 +58,7 @@ plot_forest <- function(view, shown, level = NULL) {
 
 # A ratio is drawn as its log, so that a limit of 0 runs to the edge.
 scale_x_result <- function(spec) {
-  title <- capitalise(name_result(spec, shorten))
+  title <- capitalise(describe_contrast(spec, shorten))
   if (!spec$outcome$log_scale) {
     return(ggplot2::xlab(title))
   }

@@ -49,8 +49,7 @@ optimal_test <- function(looks, position, spec, state) {
   if (label == "undecided") {
     return(list(
       critical = c(1, 0, -1) * max(latest$efficacy, -stats::qnorm(arm$alpha)),
-      p_value = exp(-state$arms$peak_good[[position]]) * arm$alpha,
-      alpha = arm$alpha
+      p_value = exp(-state$arms$peak_good[[position]]), alpha = arm$alpha
     ))
   }
   ahead <- arm_plan(spec, position)$looks

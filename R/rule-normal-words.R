@@ -7,7 +7,7 @@ describe_normal_bets <- function(spec) {
 
 describe_normal_target <- function(spec) {
   sprintf(
-    "The power is planned for %s, which a bad label does not rule out.",
+    "The power is planned for %s, which futility does not rule out.",
     describe_setting(spec$target)
   )
 }

@@ -84,8 +84,10 @@ view_looks <- function(trial) {
   latest <- list2DF(take_rows(looks, rows))
   decision <- as_factor(state$arms$label, look_decisions)
   decision[latest$decision %in% "not shown"] <- "not shown"
+  words <- display_words(spec)
+  words$unit <- spec$outcome$row_word(trial) %||% words$unit
   list(
-    trial = trial, spec = spec, state = state, words = display_words(spec),
+    trial = trial, spec = spec, state = state, words = words,
     looks = list2DF(looks), latest = latest, decision = decision
   )
 }

@@ -197,15 +197,6 @@ worst_case_column <- function(view) {
 
 # The key ----------------------------------------------------------------------
 
-# What the result measures: 'mean', or 'hazard ratio against "standard"'.
-name_result <- function(spec, name = describe) {
-  own <- spec$outcome$result_name
-  if (is.null(own)) {
-    return(describe_contrast(spec, name))
-  }
-  if (has_control(spec)) paste(own, "against", name(spec$control)) else own
-}
-
 # What the decisions mean. Unless `full`, only what could be misread.
 describe_decisions <- function(view, full = TRUE) {
   spec <- view$spec
@@ -236,7 +227,7 @@ describe_estimates <- function(view, full = TRUE) {
   c(
     if (has_control(spec) && (full || !is.null(spec$covariates))) {
       paste0(
-        "The estimate is the ", name_result(spec),
+        "The estimate is the ", describe_contrast(spec),
         if (!is.null(spec$covariates)) {
           paste(", adjusted for", join_words(describe_each(spec$covariates)))
         }, "."
@@ -276,9 +267,9 @@ describe_key <- function(view, table) {
       "Lift is the difference as a share of the control's rate."
     }
   ), c(
-    if (has_control(spec) && !compared_in_time(view$trial)) {
+    if (pairs_by_order(view)) {
       "The outcomes are analysed in the order of the rows."
-    } else if (has_control(spec) && nrow(table) > 2) {
+    } else if (has_control(spec) && !is_large_sample(spec) && nrow(table) > 2) {
       "Each arm is compared with the control in its own blocks or periods."
     },
     if (spec$restart) "The open arms start again after each label.",

@@ -74,6 +74,12 @@ describe_course <- function(view) {
   )
 }
 
+# An estimate compares an arm with the control in its own way.
+pairs_by_order <- function(view) {
+  has_control(view$spec) && !is_large_sample(view$spec) &&
+    !compared_in_time(view$trial)
+}
+
 # What a reader must know before trusting the table. Most trials have nothing.
 describe_cautions <- function(view) {
   trial <- view$trial
@@ -82,10 +88,11 @@ describe_cautions <- function(view) {
   overruled <- overruled_sizes(trial)
   forfeit <- changes$action == "forfeit"
   squish(c(
-    if (has_control(trial$design) && !compared_in_time(trial)) {
+    if (pairs_by_order(view)) {
       "With no periods, the results are not protected against drift over time."
     },
-    describe_unmatched(trial), spec$rule$describe_shape(trial, spec),
+    if (!is_large_sample(spec)) describe_unmatched(trial),
+    spec$rule$describe_shape(trial, spec),
     describe_unequal_losses(trial), spec$rule$cautions(trial, spec, view$state),
     name_arms(
       "The decision was close for %s: another seed might have changed it.",

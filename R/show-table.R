@@ -90,8 +90,8 @@ detail_columns <- function(view) {
       list(Outcomes = format_count(labels$n))
     },
     !!!headed(mean, format_fixed(labels$mean, decimals)),
-    Difference = if (has_control(spec)) {
-      format_fixed(labels$difference, decimals)
+    !!!if (has_control(spec)) {
+      headed(name_gap(spec), format_fixed(labels$difference, decimals))
     },
     Lift = format_lift(view$result[["lift"]]),
     !!!if (has_bounds(spec)) {
@@ -139,7 +139,7 @@ bound_columns <- function(trial, estimates, decimals) {
 # of those, and otherwise the evidence.
 basis_columns <- function(view) {
   spec <- view$spec
-  if (has_control(spec) && !is.null(spec$rule$ahead)) {
+  if (!is.null(spec$rule$ahead) && is.null(view$looks[["count"]])) {
     columns <- c("Look", "z", "Futility z", "Efficacy z", "Conditional power")
     look_columns(view, view$latest)[columns]
   } else if (spec$shown$binary && is.null(spec$rule$table_obstacle)) {

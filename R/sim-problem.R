@@ -18,6 +18,7 @@ check_instance_fits <- function(instance, design, call = caller_env()) {
     ), call = call)
   }
   spec <- specify(design, names(instance$means), call)
+  spec$outcome$check_instance(instance, spec, call)
   why <- "This {.arg instance} has binary outcomes."
   spec$rule$check_values(instance$values, why, call)
   # A custom instance's outcomes are checked as they are drawn. Any other that

@@ -181,7 +181,8 @@ print.gai_sims <- function(x, ...) {
   cat_by_scenario(cells, c(figures, fault_columns(cells)))
   cat_paragraph(
     "Mean (SD) over runs; times count assignments.", describe_faults(cells),
-    if (any(partial)) "* Only over the runs that got that far; see summary()."
+    if (any(partial)) "* Only over the runs that got that far; see summary().",
+    describe_caveats(sims$cells)
   )
   invisible(x)
 }

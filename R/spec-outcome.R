@@ -76,6 +76,7 @@ outcome_defaults <- function(outcome) {
     # Checks. A value in the range that admits(x) refuses is `not_admitted`.
     admits = function(x) rep(TRUE, length(x)), not_admitted = NULL,
     check_design = function(spec, call) NULL,
+    check_instance = function(instance, spec, call) NULL,
     reach = NULL, # the size of the largest outcome to be expected
     # Warns if these `rows` lack the shape that bets on their scores need.
     review_shape = function(rows, spec, accept) NULL,

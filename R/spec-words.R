@@ -107,6 +107,17 @@ describe_contrast <- function(spec, name = describe) {
   )
 }
 
+name_gap <- function(spec) {
+  if (is_ratio(spec)) "ratio" else "difference"
+}
+
+# Any limits on the guarantees of the `problems`' designs, as sentences.
+describe_caveats <- function(problems) {
+  unique(unlist(lapply(problems, function(problem) {
+    resolve_design(problem$design)$outcome$caveat
+  })))
+}
+
 describe_comparison <- function(spec) {
   if (!has_control(spec)) {
     return(NULL)
@@ -115,9 +126,7 @@ describe_comparison <- function(spec) {
   gain <- (threshold - is_ratio(spec)) * sign(spec$outcome$unit$span)
   kind <- unique(sign(gain)) + 2
   kinds <- c(
-    "non-inferiority", "superiority", paste(
-      "a minimum worthwhile", if (is_ratio(spec)) "ratio" else "difference"
-    )
+    "non-inferiority", "superiority", paste("a minimum worthwhile", name_gap(spec))
   )
   if (length(gain) == 1 && gain != 0) {
     of <- if (gain < 0) ", with a margin of " else " of "

@@ -12,7 +12,8 @@
 #'   * With a control, `difference`: the arm's mean less the control's. In a
 #'     trial it is taken within each period or block and then averaged, so under
 #'     drift it is not the difference of the two `mean`s. Under [rule_optimal()]
-#'     it is that of the arm's latest look, after any covariates.
+#'     it is that of the arm's latest look, after any covariates. For an outcome
+#'     on the scale of ratios, it holds the ratio.
 #'
 #'   A trial also has:
 #'
@@ -52,17 +53,13 @@ gai_labels.gai_trial <- function(x, ...) {
 }
 
 label_table <- function(trial, state) {
-  arms <- length(trial$arms)
-  outcome <- log_column(trial, "outcome")
-  known <- which(!is.na(outcome))
-  arm <- log_column(trial, "arm", known)
-  size <- row_sizes(trial)[known]
-  n <- sum_by(size, arm, arms)
-  total <- sum_by(size * outcome[known], arm, arms)
   spec <- specify_trial(trial)
+  moments <- spec$outcome$moments %||% arm_moments
+  arms <- moments(trial, which(!is.na(log_column(trial, "outcome"))))
   new_table(
     arm = trial$arms, label = as_label(state$arms$label),
-    time = state$arms$time, n = n, mean = replace(total / n, n == 0, NA),
+    time = state$arms$time, n = arms$n,
+    mean = replace(arms$mean, arms$n == 0, NA),
     !!!lapply(
       spec$rule$evidence(trial, spec, state), replace, spec$arms$control, NA
     )
@@ -162,6 +159,8 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
     recorded_at = log$recorded_at, successes = log[["successes"]],
     n = log[["n"]], period = name_periods(trial, log[["period"]])
   )
+  own <- intersect(specify_trial(trial)$outcome$log_columns, names(log))
+  table[own] <- log[own]
   data <- logged_data(trial)
   taken <- names(data) %in% names(table)
   names(data)[taken] <- log_name(names(data)[taken])

@@ -22,7 +22,8 @@ Adaptive sampling biases a mean; \link[=confint.gai_trial]{confint()} is valid.
 \item With a control, \code{difference}: the arm's mean less the control's. In a
 trial it is taken within each period or block and then averaged, so under
 drift it is not the difference of the two \code{mean}s. Under \code{\link[=rule_optimal]{rule_optimal()}}
-it is that of the arm's latest look, after any covariates.
+it is that of the arm's latest look, after any covariates. For an outcome
+on the scale of ratios, it holds the ratio.
 }
 
 A trial also has:

@@ -56,7 +56,8 @@ words, and \link[=autoplot.gai_operating]{autoplot()} draws it.
 
 By \code{"arm"}:
 \itemize{
-\item \code{arm}, its true \code{mean} and, with a control, its \code{difference} from that.
+\item \code{arm}, its true \code{mean} and, with a control, its \code{difference} from that,
+or its \code{ratio} to it if the outcome is on that scale.
 \item \code{good}, \code{bad}, \code{undecided}: the chance of each. A control has \code{NA}.
 \item \code{expected_n}: the arm's expected number of participants.
 \item \code{threshold}, \code{target}, and the \code{role} that they give the arm: \code{"null"},
