@@ -108,32 +108,30 @@ check_form_fits <- function(form, running, request) {
 
 # A column for all the data's rows. It is checked where those are `needed`: `ok`
 # says which values are not a `problem`.
-pull_numbers <- function(argument, request, ok = is.finite,
-                         problem = "infinite", hint = NULL, needed = TRUE) {
+pull_numbers <- function(argument, request, ok = is.finite, problem = NULL,
+                         hint = NULL, needed = TRUE, read = read_numbers) {
   call <- request$call
   name <- column_for(argument, request)
-  x <- plain_values(pull_column(request$data, name, argument, call), call)
-  if (!is_plain_numeric(x) && !(is.logical(x) && is.null(dim(x)))) {
-    fail(
-      "data", "{.field {name}} must be numeric, not {describe(x)}.",
-      call = call
-    )
-  }
-  x <- as.double(x)
+  x <- read(pull_column(request$data, name, argument, call), name, call)
   check_rows(
     x, !needed | !is.na(x) | request$missing == "drop", name, "missing", call,
     hint = "Fill it in, or leave the row out with {.code missing = \"drop\"}."
   )
   check_rows(x, !needed | is.na(x) | ok(x), name, problem, call, hint)
-  too_large <- needed & abs(x) > 1e100
-  check_rows(x, !too_large %in% TRUE, name, "too large", call)
+  check_rows(x, !(needed & abs(x) > 1e100) %in% TRUE, name, "too large", call)
   x
 }
 
+# gai_read() leaves the columns that it does not know as text.
+read_numbers <- function(x, name, call) {
+  if (is_identifier(x) && !is_plain_numeric(x)) {
+    x <- read_covariate(x, name, held = 0, call)
+  }
+  check_outcomes(x, c(-Inf, Inf), name, call)
+}
+
 pull_counts <- function(argument, request, ...) {
-  pull_numbers(argument, request, function(x) {
-    x == trunc(x) & x >= 0 & x <= 1e11
-  }, "not a count", ...)
+  pull_numbers(argument, request, ..., read = check_count_column)
 }
 
 # The `rows` that are `wanted` and complete, with their values in `columns`.
@@ -153,7 +151,7 @@ read_means <- function(rows, request) {
   n <- pull_counts("n", request)
   mean <- pull_numbers("mean", request, needed = !n %in% 0)
   sd <- pull_numbers(
-    "sd", request, function(x) x >= 0 & x < Inf, "not a standard deviation",
+    "sd", request, function(x) x >= 0, "negative",
     needed = !n %in% 0:1
   )
   check_positive_means(mean, n, column_for("mean", request), request)
@@ -223,12 +221,11 @@ read_estimates <- function(rows, request) {
   ratios <- is_ratio(request$spec)
   columns <- list(
     outcome = pull_numbers(
-      "estimate", request, function(x) is.finite(x) & (x > 0 | !ratios),
-      if (ratios) "not a ratio" else "infinite",
-      if (ratios) give_ratios, wanted
+      "estimate", request, function(x) x > 0 | !ratios, "not a ratio",
+      give_ratios, wanted
     ),
     se = pull_numbers(
-      "se", request, function(x) x >= 1e-100 & x < Inf, "not a standard error",
+      "se", request, function(x) x >= 1e-100, "not a standard error",
       "It must be above 0. Check that the model could be fitted.", wanted
     )
   )

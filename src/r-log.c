@@ -175,6 +175,10 @@ static uint64_t hash_text(const char *text) {
 }
 
 Replay unpack_replay(SEXP job_spec, const Design *design) {
+  /* Those rules' logs hold no outcomes; see normal-replay.h. */
+  if (weighing_kind(design) == &NORMAL_WEIGHING) {
+    fail_damaged("rule");
+  }
   SEXP checkpoint = typed_field(job_spec, "checkpoint", RAWSXP, ANY_LENGTH);
   SEXP breaks = typed_field(job_spec, "breaks", INTSXP, ANY_LENGTH);
   const Log log = unpack_log(job_spec, design);
