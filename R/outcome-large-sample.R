@@ -14,7 +14,6 @@ large_sample_answers <- function(spec, log = FALSE) {
     describe_shape = function(outcomes, weights) NULL,
     review_shape = function(rows, spec, accept) NULL, assumptions = NULL,
     e_powers = function(instance, nulls) NULL,
-    analysed = function(trial, spec, latest) rep(TRUE, count_rows(trial)),
     check_design = check_large_sample, invert = wald_contrasts,
     guess_effect = function(arm, weights) {
       gap <- contrast_gap(arm$target, arm$threshold, log)

@@ -145,7 +145,7 @@ plot_trial_looks <- function(looks, arms) {
       data = path[few | !duplicated(path$arm, fromLast = TRUE), ]
     ) +
     scale_x_counts(
-      paste0(capitalise(about$words$unit %||% "sample"), "s on the arm"),
+      paste0(capitalise(about$words[["size"]] %||% "sample"), "s on the arm"),
       breaks = count_breaks(3)
     ) +
     ggplot2::ylab("z") +

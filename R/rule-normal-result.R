@@ -80,6 +80,8 @@ normal_looks <- function(trial, spec) {
   label <- ifelse(latest, state$arms$label[looks$arm], 3)
   if (spec$rule$decides) {
     ended <- label == 2 & looks$futility == looks$efficacy
+    overruled <- label == 3 & (looks$z < looks$futility) %in% TRUE
+    label[overruled] <- 2
   } else {
     updates <- list(arm = looks$arm, row = looks$time)
     reach <- function(side) {
@@ -98,8 +100,8 @@ normal_looks <- function(trial, spec) {
     decision = as_factor(replace(label, ended, 4), look_decisions),
     time = looks$time, !!!if (spec$rule$decides) {
       list(
-        last = looks$futility == looks$efficacy,
-        power = replace(looks$power, label != 3, NA)
+        overruled = overruled, last = looks$futility == looks$efficacy,
+        power = replace(looks$power, label != 3 & !overruled, NA)
       )
     } else {
       looks[c("log_e_good", "log_e_bad")]

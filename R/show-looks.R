@@ -85,6 +85,7 @@ view_looks <- function(trial) {
   decision <- as_factor(state$arms$label, look_decisions)
   decision[latest$decision %in% "not shown"] <- "not shown"
   words <- display_words(spec)
+  words$size <- words$unit
   words$unit <- spec$outcome$row_word(trial) %||% words$unit
   list(
     trial = trial, spec = spec, state = state, words = words,

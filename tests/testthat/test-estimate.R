@@ -93,7 +93,9 @@ test_that("periods are weighted as in the Mantel-Haenszel test", {
   looks <- gai_looks(gai_analyze(open_ended(), days, period = "day"))
   counts <- array(rbind(days$successes, days$n - days$successes), c(2, 2, 2))
   peer <- stats::mantelhaen.test(counts, correct = FALSE)$statistic
-  expect_equal(looks$z[[2]]^2, unname(peer), tolerance = 0.07)
+  # The same estimate. Its variance is at the mean rate, and not each period's.
+  within <- mean(c(0.11 * 0.89, 0.3 * 0.7)) / (0.205 * 0.795)
+  expect_equal(looks$z[[2]]^2, unname(peer) * within, tolerance = 1e-3)
   by_site <- transform(days, site = day, day = 1)
   trial <- gai_analyze(open_ended(strata = "site"), by_site, period = "day")
   expect_equal(gai_looks(trial)$z, looks$z[[2]])
