@@ -94,7 +94,7 @@ test_that("periods are weighted as in the Mantel-Haenszel test", {
   counts <- array(rbind(days$successes, days$n - days$successes), c(2, 2, 2))
   peer <- stats::mantelhaen.test(counts, correct = FALSE)$statistic
   # The same estimate. Its variance is at the mean rate, and not each period's.
-  within <- mean(c(0.11 * 0.89, 0.3 * 0.7)) / (0.205 * 0.795)
+  within <- mean(c(0.11 * 0.89, 0.3 * 0.7)) / (0.2028 * 0.7972)
   expect_equal(looks$z[[2]]^2, unname(peer) * within, tolerance = 1e-3)
   by_site <- transform(days, site = day, day = 1)
   trial <- gai_analyze(open_ended(strata = "site"), by_site, period = "day")
