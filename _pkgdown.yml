@@ -65,4 +65,4 @@ articles:
     contents: [phase-two, dose-study, website, live-trial]
   - title: The method
     navbar: The method
-    contents: [guarantees, validation, reproduction]
+    contents: [guarantees, validation, reproduction, research]

@@ -6,10 +6,15 @@
 #'
 #' @param object,x Sims from [gai_simulate()].
 #' @param type A string. `"stopping"`: the distributions of the number of
-#'   participants at the first and second good labels and at the stop.
-#'   `"finished"`: the chance of having stopped by each number of participants.
-#'   `"allocation"`: each arm's mean number of participants. `"regret"`: the
-#'   distribution of the regret up to the first good label.
+#'   samples at the first and second good labels and at the stop. `"arms"`:
+#'   their means against the number of arms. `"finished"`: the chance of having
+#'   stopped by each number of samples. `"allocation"`: each arm's mean number
+#'   of samples. `"regret"`: the distribution of the regret up to the first good
+#'   label.
+#'
+#'   Under `"arms"`, instances share a panel if their names are the same but for
+#'   the number of arms, as `"easy 10"` and `"easy 50"` are. It is the default
+#'   if every panel then has several numbers of arms.
 #' @param ... Must be empty; `plot()` passes it to `autoplot()`.
 #' @return A ggplot. `plot()` draws it and returns it invisibly.
 #'
@@ -26,17 +31,17 @@
 #' @export
 autoplot.gai_sims <- function(object,
                               type = c(
-                                "stopping", "finished", "allocation", "regret"
+                                "stopping", "finished", "allocation", "regret",
+                                "arms"
                               ),
                               ...) {
   check_no_dots(...)
   sims <- check_sims(object)
-  type <- check_choice(type, c("stopping", "finished", "allocation", "regret"))
-  switch(type,
-    stopping = plot_boxes(sims, c(
-      first_good = "First good label", second_good = "Second good label",
-      stop = "Stop"
-    ), "Participants"),
+  types <- eval(formals()$type)
+  type <- if (missing(type) && varies_arms(sims)) "arms" else type
+  switch(check_choice(type, types),
+    stopping = plot_boxes(sims, shown_events(sims), count_title(sims)),
+    arms = plot_by_arms(sims),
     finished = plot_finished(sims),
     allocation = plot_shares(sims),
     regret = plot_boxes(
@@ -50,6 +55,21 @@ autoplot.gai_sims <- function(object,
 #' @export
 plot.gai_sims <- function(x, ...) {
   draw(x, ...)
+}
+
+# Titles, named by metric. The good label that ends a run is its stop.
+shown_events <- function(sims) {
+  most <- max(vapply(sims$cells, function(cell) cell$design$n_good, 0))
+  events <- c(
+    first_good = if (most > 1) "First good label",
+    second_good = if (most > 2) "Second good label", stop = "Stop"
+  )
+  events[names(events) %in% shown_metrics(sims)]
+}
+
+count_title <- function(sims) {
+  trials <- vapply(sims$cells, function(cell) seeks_effect(cell$design), NA)
+  if (all(trials)) "Participants" else "Samples"
 }
 
 # by_cell(), ready to plot.
@@ -109,7 +129,7 @@ plot_finished <- function(sims) {
     ggplot2::geom_step(aes(colour = .data$design, linetype = .data$design)) +
     design_legend(curves$design, "colour", "linetype", 1:6) +
     facet_by_words(panels, scales = "free_x", ncol = across) +
-    narrow_counts("Participants", across) +
+    narrow_counts(count_title(sims), across) +
     scale_y_chance("Chance of having finished") +
     theme_sims()
 }
@@ -137,7 +157,7 @@ plot_shares <- function(sims) {
       position = ggplot2::position_dodge2(reverse = TRUE), width = 0.7
     )
   }
-  title <- "Expected number of participants"
+  title <- paste("Expected number of", tolower(count_title(sims)))
   # Arms near the threshold can take so many that the rest would pile up at 0.
   axis <- if (points && min(shares$n) >= 1 &&
     max(shares$n) > 100 * min(shares$n)) {
@@ -156,7 +176,6 @@ plot_shares <- function(sims) {
 # Of what some runs never reach, such as a good label. `events` holds a title
 # for each metric, named by it.
 plot_boxes <- function(sims, events, axis) {
-  events <- events[names(events) %in% shown_metrics(sims)]
   runs <- sims_data(sims, function(cell) {
     new_table(
       event = rep(unname(events), each = sims$runs),
@@ -198,7 +217,7 @@ plot_boxes <- function(sims, events, axis) {
   ggplot2::ggplot(runs, aes(.data$value, .data$row)) +
     box_marks(runs, c(panels, bands)) +
     facets +
-    box_axis(runs, side, axis, across) +
+    box_axis(runs, panels, axis, across) +
     scale_y_names(labels = if (nlevels(runs$row) > 6) shorten else wrap_names) +
     ggplot2::labs(caption = box_caption(runs, left_out)) +
     theme_sims(
@@ -207,18 +226,16 @@ plot_boxes <- function(sims, events, axis) {
     )
 }
 
-# With many arms the first good label is far sooner than the stop, and on one
-# plain axis its box would be a sliver.
-box_axis <- function(runs, side, title, across) {
+# Beside a far larger value on a plain axis, a box would be a sliver.
+box_axis <- function(runs, panels, title, across) {
   room <- if (any(runs$share < 1)) 0.17 * min(across, 3) else 0.1
   expand <- ggplot2::expansion(c(0.04, room))
-  spreads <- if (identical(side, "event")) {
-    by(runs, names_in(runs, "instance"), function(own) {
-      medians <- tapply(own$value, own$event, stats::median, na.rm = TRUE)
-      max(medians, na.rm = TRUE) / min(medians, na.rm = TRUE)
-    })
-  }
-  if (any(spreads > 30, na.rm = TRUE)) {
+  runs <- runs[!is.na(runs$value), ]
+  panel <- panel_codes(runs, panels)
+  box <- panel_codes(runs, setdiff(names(Filter(is.factor, runs)), "row"))
+  medians <- stats::ave(runs$value, box, FUN = stats::median)
+  spreads <- tapply(runs$value, panel, max) / tapply(medians, panel, min)
+  if (min(runs$value) >= 1 && any(spreads > 30)) {
     scale_x_log_counts(title, expand = expand)
   } else {
     narrow_counts(title, across, expand = expand, limits = c(0, NA))

@@ -53,22 +53,23 @@
 #'
 #' @section The soonest good arm:
 #' `policy_gittins()` takes each arm's mean to be drawn from a beta distribution
-#' around the threshold (less any margin), with an SD of `spread`. An arm's
-#' grade is the fewest outcomes per good label that can be expected from going
-#' on with it, and giving up when it disappoints. The arm with the lowest grade
-#' is pulled (Dumitriu, Tetali and Winkler 2003). There is no opening round, so
-#' some arms may never be tried.
+#' around the threshold (less any margin), with an SD of `spread`. With a known
+#' SD the distribution is normal. An arm's grade is the fewest outcomes per good
+#' label that can be expected from going on with it, and giving up when it
+#' disappoints. The arm with the lowest grade is pulled (Dumitriu, Tetali and
+#' Winkler 2003). There is no opening round, so some arms may never be tried.
 #'
 #' It is **optimal**, in that no policy needs fewer outcomes on average over
 #' that prior, when all of these hold:
 #'
-#' * The outcomes are binary, and the design has no `sd` and no control.
+#' * There is no control. The outcomes are binary and the design has no `sd`, or
+#'   they are normal with a known SD.
 #' * The rule is [rule_portfolio()] or [rule_hoeffding()].
 #' * `n_good` is 1, and the arms share their threshold, target and cap.
 #' * There is no batch, delay, `min_prob`, `max_n`, lost outcome or FDR control.
 #'
-#' The grades come from a table, which has every state up to 128 outcomes and a
-#' grid beyond, so the optimum is met to within that table's accuracy.
+#' The grades come from a table, which has every binary state up to 128 outcomes
+#' and a grid beyond, so the optimum is met to within that table's accuracy.
 #'
 #' In any other design it only **steers**. Unless the first two conditions hold,
 #' it grades an arm as if it faced the portfolio rule with no cap, on outcomes
@@ -95,7 +96,10 @@
 #' @param spread `NULL`, or a positive number: a guess of how far the arms'
 #'   means lie from the threshold, on the outcome's scale. `NULL` takes a sixth
 #'   of an outcome's SD: 0.083 at a threshold of 50%, and 0.028 at 3%. A guess
-#'   that is out by a factor of two seldom needs a tenth more samples.
+#'   that is out by a factor of two seldom needs a tenth more samples, but with
+#'   many arms it matters more. With a known SD, `NULL` takes \eqn{1 / \sqrt{18
+#'   \log K}} of it, which expects the best of the \eqn{K} arms at about a third
+#'   of an SD.
 #' @param alpha A number: the constant in the index.
 #' @param repeats A vector of whole numbers from 1 to 100. Each block draws from
 #'   it, with equal chances, how many times it holds each arm; several values
@@ -224,7 +228,15 @@ policy_gittins_kind <- function(args, spec) {
       variance <- outcome$score_variance(null)
       sd <- abs(outcome$contrast$span) * outcome$contrast_sd(null)
       sds <- if (is.null(args$spread)) 6 else min(sd / args$spread, 1e4)
-      c(max(sds * sds - 1, 1), sqrt(variance / (null * (1 - null))))
+      prior_n <- if (!outcome$subgaussian) {
+        max(sds * sds - 1, 1)
+      } else if (is.null(args$spread)) {
+        # The best of K normal means lies about sqrt(2 log K) spreads out.
+        round(18 * log(max(spec$compared, 2)))
+      } else {
+        max(sds * sds, 1)
+      }
+      c(prior_n, sqrt(variance / (null * (1 - null))))
     },
     check_design = function(spec, call) {
       if (isTRUE(args$spread > diff(spec$range))) {

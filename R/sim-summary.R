@@ -135,11 +135,11 @@ cell_runs <- function(cell) {
   )
 }
 
-# A second good label is worth showing only if one could be right.
+# A second good label is worth showing only if one is sought and could be right.
 shown_metrics <- function(sims) {
   could_be_good <- vapply(sims$cells, function(cell) {
-    sum(!wrong_labels(cell$instance$means, problem_spec(cell)) %in% "good") -
-      has_control(cell$design)
+    wrong <- wrong_labels(cell$instance$means, problem_spec(cell))
+    min(sum(!wrong %in% "good") - has_control(cell$design), cell$design$n_good)
   }, 0)
   setdiff(metrics, if (all(could_be_good < 2)) "second_good")
 }

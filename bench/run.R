@@ -2,7 +2,8 @@
 # vignettes/performance.Rmd holds the figures. It takes about five minutes; name
 # some parts to run only those: Rscript bench/run.R options plans
 parts <- c(
-  "paper", "options", "scaling", "gittins", "trials", "plans", "interrupts"
+  "paper", "options", "scaling", "gittins", "one-good-arm", "trials", "plans",
+  "interrupts"
 )
 asked <- commandArgs(trailingOnly = TRUE)
 stopifnot("That is not a part of the benchmark." = all(asked %in% parts))

@@ -5,7 +5,11 @@
 \alias{plot.gai_sims}
 \title{Plot simulations}
 \usage{
-\method{autoplot}{gai_sims}(object, type = c("stopping", "finished", "allocation", "regret"), ...)
+\method{autoplot}{gai_sims}(
+  object,
+  type = c("stopping", "finished", "allocation", "regret", "arms"),
+  ...
+)
 
 \method{plot}{gai_sims}(x, ...)
 }
@@ -13,10 +17,15 @@
 \item{object, x}{Sims from \code{\link[=gai_simulate]{gai_simulate()}}.}
 
 \item{type}{A string. \code{"stopping"}: the distributions of the number of
-participants at the first and second good labels and at the stop.
-\code{"finished"}: the chance of having stopped by each number of participants.
-\code{"allocation"}: each arm's mean number of participants. \code{"regret"}: the
-distribution of the regret up to the first good label.}
+samples at the first and second good labels and at the stop. \code{"arms"}:
+their means against the number of arms. \code{"finished"}: the chance of having
+stopped by each number of samples. \code{"allocation"}: each arm's mean number
+of samples. \code{"regret"}: the distribution of the regret up to the first good
+label.
+
+Under \code{"arms"}, instances share a panel if their names are the same but for
+the number of arms, as \code{"easy 10"} and \code{"easy 50"} are. It is the default
+if every panel then has several numbers of arms.}
 
 \item{...}{Must be empty; \code{plot()} passes it to \code{autoplot()}.}
 }

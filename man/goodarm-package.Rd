@@ -19,7 +19,7 @@ for each of ours.\tabular{ll}{
    Plan it \tab \code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}}, \code{\link[=gai_protocol]{gai_protocol()}} \cr
    Run it \tab \code{\link[=gai_trial]{gai_trial()}}, \code{\link[=gai_assign]{gai_assign()}}, \code{\link[=gai_record]{gai_record()}}, \code{\link[=gai_save]{gai_save()}} \cr
    Analyse data that you have \tab \code{\link[=gai_read]{gai_read()}}, \code{\link[=gai_analyze]{gai_analyze()}} \cr
-   Report it \tab \code{\link[=gai_table]{gai_table()}}, \code{\link[=gai_report]{gai_report()}} \cr
+   Report it \tab \code{\link[=gai_table]{gai_table()}}, \code{\link[=gai_looks]{gai_looks()}}, \code{\link[=gai_report]{gai_report()}} \cr
 }
 
 

@@ -57,7 +57,10 @@ the control.}
 \item{spread}{\code{NULL}, or a positive number: a guess of how far the arms'
 means lie from the threshold, on the outcome's scale. \code{NULL} takes a sixth
 of an outcome's SD: 0.083 at a threshold of 50\%, and 0.028 at 3\%. A guess
-that is out by a factor of two seldom needs a tenth more samples.}
+that is out by a factor of two seldom needs a tenth more samples, but with
+many arms it matters more. With a known SD, \code{NULL} takes \eqn{1 / \sqrt{18
+  \log K}} of it, which expects the best of the \eqn{K} arms at about a third
+of an SD.}
 
 \item{choose}{A function of a data frame with a row per arm. It returns the
 name or the row number of an open arm. See "A policy of your own".}
@@ -124,23 +127,24 @@ time, since with a control a block is weighed only once it is complete.
 \section{The soonest good arm}{
 
 \code{policy_gittins()} takes each arm's mean to be drawn from a beta distribution
-around the threshold (less any margin), with an SD of \code{spread}. An arm's
-grade is the fewest outcomes per good label that can be expected from going
-on with it, and giving up when it disappoints. The arm with the lowest grade
-is pulled (Dumitriu, Tetali and Winkler 2003). There is no opening round, so
-some arms may never be tried.
+around the threshold (less any margin), with an SD of \code{spread}. With a known
+SD the distribution is normal. An arm's grade is the fewest outcomes per good
+label that can be expected from going on with it, and giving up when it
+disappoints. The arm with the lowest grade is pulled (Dumitriu, Tetali and
+Winkler 2003). There is no opening round, so some arms may never be tried.
 
 It is \strong{optimal}, in that no policy needs fewer outcomes on average over
 that prior, when all of these hold:
 \itemize{
-\item The outcomes are binary, and the design has no \code{sd} and no control.
+\item There is no control. The outcomes are binary and the design has no \code{sd}, or
+they are normal with a known SD.
 \item The rule is \code{\link[=rule_portfolio]{rule_portfolio()}} or \code{\link[=rule_hoeffding]{rule_hoeffding()}}.
 \item \code{n_good} is 1, and the arms share their threshold, target and cap.
 \item There is no batch, delay, \code{min_prob}, \code{max_n}, lost outcome or FDR control.
 }
 
-The grades come from a table, which has every state up to 128 outcomes and a
-grid beyond, so the optimum is met to within that table's accuracy.
+The grades come from a table, which has every binary state up to 128 outcomes
+and a grid beyond, so the optimum is met to within that table's accuracy.
 
 In any other design it only \strong{steers}. Unless the first two conditions hold,
 it grades an arm as if it faced the portfolio rule with no cap, on outcomes

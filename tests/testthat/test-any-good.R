@@ -67,3 +67,25 @@ test_that("wrong answers stay within the error at the worst cases", {
   # Both errors at once: the others may be called good, or else end up bad.
   expect_within_bound(wrong_answers(c(1e-9, rep(-0.01, 4))), 0.05)
 })
+
+test_that("the benchmark's targets are met, and its baselines are matched", {
+  skip_unless_long()
+  script <- system.file("scripts", "one-good-arm.R", package = "goodarm")
+  source(script, local = TRUE)
+  instances <- benchmark_instances(settings)
+  # The hardest rows are also the noisiest, so they get more runs.
+  runs <- ifelse(settings$instance == "one_good", 1000, 100)
+  shares <- unlist(Map(function(instance, runs) {
+    mean_samples(gai_simulate(any_good_arm(), instance, runs, seed = 1))
+  }, instances, runs)) / settings$best
+  expect_lte(max(shares), 0.65)
+  expect_lte(exp(mean(log(shares))), 0.3)
+
+  few <- settings$arms <= 20
+  policies <- list(hdoc = policy_hdoc(), lucb_g = policy_lucb_g(0.001))
+  sims <- gai_simulate(lapply(policies, baseline), instances[few], seed = 1)
+  theirs <- as.matrix(settings[few, names(policies)])
+  errors <- as.matrix(settings[few, paste0(names(policies), "_se")])
+  # They made five times as many runs.
+  expect_near(mean_samples(sims), theirs, sqrt(1 + 5) * errors)
+})

@@ -9,7 +9,7 @@ test_that("every plot of sims draws, censored or not", {
     gai_simulate(designs[[1]], named_arms(2), 1, seed = 1),
     gai_simulate(all_designs(0.5)[1:9], easy_arms(), 5, seed = 1)
   )) {
-    for (type in c("stopping", "finished", "allocation", "regret")) {
+    for (type in c("stopping", "finished", "allocation", "regret", "arms")) {
       expect_draws(autoplot(sims, type))
     }
   }
@@ -64,6 +64,34 @@ test_that("a panel that no run reached is left out, and the caption says so", {
   expect_match(plot$labels$caption, "Left.out.*\"Stop\"")
   nothing <- autoplot(gai_simulate(portfolio(max_n = 1), arms, 2, seed = 1))
   expect_match(drawn(nothing, "GeomText")$label, "No run")
+})
+
+test_that("a search for one arm has one event, on an axis that suits it", {
+  designs <- list(portfolio(n_good = 1), gai_design(0.5, n_good = 1))
+  plot <- autoplot(gai_simulate(designs, easy_arms(), 10, seed = 1))
+  expect_null(plot_words(plot)$strips)
+  expect_equal(plot$scales$get_scales("x")$name, "Samples")
+  designs[[2]] <- gai_design(0.5, 1e-200, n_good = 1)
+  plot <- autoplot(gai_simulate(designs, easy_arms(), 10, seed = 1))
+  expect_equal(plot$scales$get_scales("x")$name, "Samples (log scale)")
+})
+
+test_that("instances that differ in their arms are drawn against that number", {
+  with_arms <- function(k, best) instance_bernoulli(c(best, rep(0.1, k - 1)))
+  instances <- Map(with_arms, c(2, 20, 2, 20), c(0.9, 0.9, 0.8, 0.8))
+  names(instances) <- c("gap 0.2, K = 2", "gap 0.2, K = 20", "b_2", "b_20 arms")
+  sims <- gai_simulate(portfolio(n_good = 1), instances, 5, seed = 1)
+  plot <- autoplot(sims)
+  expect_equal(plot_words(plot)$strips, c("gap 0.2", "b"))
+  points <- drawn(plot, "GeomPoint")
+  table <- summary(sims)
+  expect_equal(10^points$x, c(2, 20, 2, 20))
+  expect_equal(10^points$y, table$mean[table$metric == "stop"])
+  unnamed <- gai_simulate(portfolio(), unname(instances[1:2]), 5, seed = 1)
+  events <- plot_words(autoplot(unnamed))$strips
+  expect_equal(events, c("First good label", "Stop"))
+  names(instances) <- letters[1:4]
+  expect_false(varies_arms(gai_simulate(portfolio(), instances, 1, seed = 1)))
 })
 
 test_that("a lone name is shown only if the user chose it", {
