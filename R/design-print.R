@@ -83,7 +83,11 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
     Delay = if (spec$delay > 0) count_places(spec$delay, spec),
     Accrual = describe_accrual(spec),
     Restart = if (spec$restart) "the open arms, after each label",
-    `Lost outcomes` = if (drops_lost(spec)) "dropped",
+    `Lost outcomes` = if (drops_lost(spec)) {
+      paste0("dropped", if (any(spec$threshold != 0)) {
+        ", which assumes that losses do not depend on the outcome"
+      })
+    },
     Dropout = if (spec$dropout > 0) {
       paste("guessed to be", format_percent(spec$dropout))
     },

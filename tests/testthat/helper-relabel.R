@@ -83,7 +83,11 @@ random_looks_trial <- function(seed) {
     direction = if (way > 0) "higher" else "lower", covariates = covariates,
     correlation = 0.5 * length(covariates), dropout = dropout,
     lost = if (rates && is.null(covariates)) one_of("drop", "worst_case") else "drop",
-    policy = policy_blocks(1:2, ratio = c(c = one_of(1, 2)))
+    policy = policy_blocks(1:2, ratio = c(c = one_of(1, 2))),
+    rule = one_of(
+      list(), list(), list(stops = one_of("futility", "efficacy")),
+      list(extend = 2, scale = "observed")
+    )
   )
   gains <- way * c(c = 0, a = stats::runif(1, -0.05, 0.4), b = 0.25)
   world <- if (rates) {

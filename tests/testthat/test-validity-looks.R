@@ -97,6 +97,32 @@ test_that("a blind pause and closing keep the error, and others do not", {
   )
 })
 
+test_that("equal means are not the null, as the manual says", {
+  skewed <- instance_custom(function(arm, n) {
+    log_sd <- c(1, 0.5)[[arm]]
+    stats::rlnorm(n, -log_sd^2 / 2, log_sd)
+  }, c(c = 1, a = 1))
+  design <- relabel_design(40, 1)
+  expect_beyond_bound(simulated_labels(design, skewed, "good")["a", ], 0.025)
+})
+
+test_that("a margin needs losses that ignore the outcome, and 0 does not", {
+  good <- function(threshold, is_lost) {
+    withr::local_seed(1)
+    design <- relabel_design(
+      100, 1, delta = 0.1, threshold = threshold, target = 0.5, lost = "drop"
+    )
+    trials <- blocked_trials(design, function(treated, block) {
+      outcome <- stats::rnorm(length(block), threshold * treated)
+      replace(outcome, is_lost(outcome), NA)
+    })
+    vapply(1:400, function(seed) any_good(trials(seed)), NA)
+  }
+  expect_within_bound(good(-0.5, function(x) stats::runif(x) < 0.2), 0.1)
+  expect_within_bound(good(0, function(x) x < -1), 0.1)
+  expect_beyond_bound(good(-0.5, function(x) x < -1), 0.1)
+})
+
 test_that("an arm that only shifts the outcome seldom seems to spread it", {
   withr::local_seed(1)
   shapes <- c(noises, stats::rlnorm, function(n) stats::rbinom(n, 4, 0.8))
