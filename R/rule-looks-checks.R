@@ -122,8 +122,8 @@ suspect_unequal_spreads <- function(good, trial, spec, accept) {
 }
 
 # Brown and Forsythe's (1974) test at this `level`, of mean distances from the
-# median, of which one must be 1.4 times the other. The spread of an outcome with
-# two values says only what its mean does.
+# median, of which one must be 1.4 times the other. The spread of an outcome
+# with two values says only what its mean does.
 spreads_differ <- function(sides, level) {
   distances <- lapply(sides, function(x) abs(x - stats::median(x)))
   spread <- vapply(distances, mean, 0)

@@ -1,4 +1,4 @@
-# Choices made between looks, and the last look that closing enrolment brings on.
+# Choices made between looks, and the last look that a closing brings on.
 
 # Whether a look has used each row of the log. A stratum's block waits until it
 # is full.
@@ -9,8 +9,8 @@ is_looked_at <- function(trial, state) {
   seq_len(count_rows(trial)) <= max(state$looks$row, 0)
 }
 
-# The trial as its latest look knew it. Later outcomes are pending again, with no
-# covariates, and later rows of counts have not come.
+# The trial as its latest look knew it. Later outcomes are pending again, with
+# no covariates, and later rows of counts have not come.
 as_last_looked_at <- function(trial) {
   looked <- is_looked_at(trial, replay(trial))
   log <- whole_log(trial)
@@ -39,33 +39,29 @@ looks_must_not_see <- function(trial, spec, action, cut) {
   which(!is_looked_at(trial, state))
 }
 
-# For rows of look_table(): whether each is a last look short of the arm's cap.
+# For the engine's records: whether each is a last look short of the arm's cap.
 is_cut_short <- function(looks) {
-  looks$last & looks$size < looks$end
+  looks$last == 1 & looks$size < looks$end
 }
 
 # All but a look that the end of enrolment brought on.
 count_planned_looks <- function(trial) {
-  looks <- look_table(trial)
-  max(setdiff(looks$look, looks$look[is_cut_short(looks)]), 0)
+  looks <- replay(trial)$looks
+  max(setdiff(looks$round, looks$round[is_cut_short(looks)]), 0)
 }
 
 # Whether each arm has too few participants since its latest interim look for a
 # last look to rest on. No outcome since then plays a part.
-is_just_after_look <- function(trial) {
-  looks <- look_table(trial)
-  looks <- looks[!looks$last, ]
-  arms <- length(trial$arms)
-  looked <- replace(numeric(arms), match(looks$arm, trial$arms), looks$size)
-  since <- sum_by(row_sizes(trial), log_column(trial, "arm"), arms) - looked
-  caps <- specify_trial(trial)$arms$cap
-  caps[match(looks$arm, trial$arms)] <- looks$end
-  since < pmin(looked, caps - looked) / 4
+is_just_after_look <- function(trial, state) {
+  looks <- latest_looks(state, among = state$looks$last == 0)
+  arm <- log_column(trial, "arm")
+  since <- sum_by(row_sizes(trial), arm, length(trial$arms)) - looks$size
+  (since < pmin(looks$size, looks$end - looks$size) / 4) %in% TRUE
 }
 
 caution_closing <- function(trial) {
   state <- replay(trial)
-  arms <- trial$arms[is_undecided(state) & is_just_after_look(trial)]
+  arms <- trial$arms[is_undecided(state) & is_just_after_look(trial, state)]
   if (length(arms) > 0 && is.na(state$finished_at)) {
     caution("closing", c(
       "Closing now leaves next to no new outcomes for the last look at
@@ -77,17 +73,14 @@ caution_closing <- function(trial) {
   }
 }
 
-# Whether each arm is bad because enrolment ended, and not at a boundary.
-ran_out <- function(trial) {
-  looks <- latest_looks(trial)
-  (is_cut_short(looks) & looks$label == "bad") %in% TRUE
-}
-
 describe_thin_look <- function(trial) {
+  state <- replay(trial)
+  bad <- as_label(state$arms$label) == "bad"
+  ran_out <- bad & is_cut_short(latest_looks(state))
   name_arms(paste(
     "Enrolment ended just after a look, so the last had next to no new",
     "outcomes for %s. Bad then means only that efficacy was not shown."
-  ), trial$arms[ran_out(trial) & is_just_after_look(trial)])
+  ), trial$arms[which(ran_out & is_just_after_look(trial, state))])
 }
 
 # For data that were imported as final. Outcomes still pending go to the last

@@ -11,8 +11,8 @@ look_decisions <- c("efficacy", "futility", "continue", "not shown")
 # * `close`: whether another seed might well have given another decision.
 # * `overruled`: whether the arm went on from futility.
 # * `last`: whether no look could follow. `time`: the assignments made by then.
-# * The outcomes `compared` and `compared_control` in all looks so far, and their
-#   plain `difference` and `sd`, within cells and after any covariates.
+# * The outcomes `compared` and `compared_control` in all looks so far, and
+#   their plain `difference` and `sd`, within cells and after any covariates.
 # * `power`, the conditional power at the target of an arm that went on.
 # * With `extend`, the `cap`: where the last look was then to fall.
 looks_history <- function(trial, spec) {
@@ -21,12 +21,22 @@ looks_history <- function(trial, spec) {
   last <- looks$last == 1
   heights <- rerun_looks(trial, list(redraws = 6))
   z <- heights$z
-  # A last look short of the cap has no planned boundary, and only z's distance
-  # from it is settled. It is shown as what the plain statistic had to reach.
-  plain <- looks$effect * sqrt(looks$information) / looks$sd
-  unplanned <- last & (looks$size < looks$end & is.finite(plain) | z == -Inf)
-  z[unplanned] <- ifelse(is.finite(plain), plain, 0)[unplanned]
-  efficacy <- ifelse(unplanned, z - heights$height, looks$efficacy)
+  efficacy <- looks$efficacy
+  # A last look that is short of the cap, or has nothing new, has no planned
+  # boundary. Its own outcomes must be significant at the level of the wealth.
+  for (i in which(is_cut_short(looks) | z == -Inf)) {
+    before <- max(which(looks$arm[seq_len(i - 1)] == looks$arm[[i]]), 0)
+    wealth <- c(looks$wealth[before], spec$arms$alpha[[looks$arm[[i]]]])[[1]]
+    so_far <- sum(z[before])
+    old <- sum(looks$information[before]) / looks$information[[i]]
+    is_new <- z[[i]] > -Inf
+    efficacy[[i]] <- if (is_new) {
+      so_far * sqrt(old) - stats::qnorm(wealth) * sqrt(1 - old)
+    } else {
+      Inf
+    }
+    z[[i]] <- if (is_new) efficacy[[i]] + heights$height[[i]] else so_far
+  }
   futility <- ifelse(last, efficacy, looks$futility)
   # Between two notches the test mixes both, and z must be on the side it took.
   hair <- 1e-9

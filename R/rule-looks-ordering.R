@@ -3,8 +3,8 @@
 # (Emerson and Fleming 1990).
 
 # `looks` has the `information` and the `futility` and `efficacy` z of every
-# look that was or would have been held. The arm ended at look `ended`, `good` or
-# not, with the plain statistic `z`. The result is the `p_value`, and the
+# look that was or would have been held. The arm ended at look `ended`, `good`
+# or not, with the plain statistic `z`. The result is the `p_value`, and the
 # `critical` values of the plain statistic that mark the lower limit, the
 # estimate and the upper limit. With one look they are the normal quantiles.
 order_ends <- function(looks, ended, good, z, alpha) {
@@ -60,7 +60,8 @@ chance_of_higher <- function(looks, slope) {
       stats::pnorm((centre - level[k]) / sqrt(step[k]))
     }
     ratio <- drift * going$position - drift^2 * (time - step)[k] / 2
-    ends <- above(pmax.int(high, least)) + (above(pmin.int(low, least)) - above(low))
+    futile <- above(pmin.int(low, least)) - above(low)
+    ends <- above(pmax.int(high, least)) + futile
     min(sum(exp(log(going$chance) + ratio) * ends), 1)
   }
 }

@@ -21,10 +21,11 @@ looks_result <- function(trial, spec, state) {
   ends <- function(rows) lower_then_upper(t(results[rows, ]), spec)
   limits <- as_difference(ends(c(2, 4)), spec$arms$threshold, spec)
   lifts <- sign(relabel_unit(spec)) * cbind(results[6, ], ends(c(5, 7)))
+  level <- pmax(1 - 2 * spec$arms$alpha, 0)
   new_table(
     estimate = as_difference(results[3, ], spec$arms$threshold, spec),
     ci_lower = limits[, 1], ci_upper = limits[, 2],
-    ci_level = ifelse(is.na(results[1, ]), NA, pmax(1 - 2 * spec$arms$alpha, 0)),
+    ci_level = replace(level, is.na(results[1, ]), NA),
     p_value = results[1, ],
     !!!if (spec$outcome$binary) {
       list(lift = lifts[, 1], lift_lower = lifts[, 2], lift_upper = lifts[, 3])
@@ -97,12 +98,12 @@ full_course <- function(looks, passed, arm, spec) {
 
 # Outcomes ---------------------------------------------------------------------
 
-# A model of an arm's `look` has the plain statistic `z` at the threshold, on the
-# normal scale. Its `limits()` and `lifts()` are the values at which that
+# A model of an arm's `look` has the plain statistic `z` at the threshold, on
+# the normal scale. Its `limits()` and `lifts()` are the values at which that
 # statistic would be the three `critical` ones. Lost outcomes that count against
 # the arm count for it in the upper limit.
 
-# Student's t. If the look `is_single`, the relabelling test's own bounds are used.
+# Student's t. If the look `is_single`, the exact test's own bounds are used.
 means_model <- function(look, test, arm, spec) {
   slopes <- min(spec$covariate_columns, test$freedom / 2)
   freedom <- test$freedom - slopes

@@ -77,47 +77,11 @@ count_looks <- function(trial) {
   max(replay(trial)$looks$round, 0)
 }
 
-# A row for each look at each arm. `size` counts the arm's places, and `n` and
-# `n_control` the outcomes compared. The estimates are from all looks so far,
-# within blocks and after any covariates. `power` is the conditional power at
-# the target. That, `z` and the boundaries are by the normal approximation; the
-# `label` follows from the `wealth`, which is bad below `futile`.
-look_table <- function(trial) {
-  spec <- specify_trial(trial)
-  looks <- replay(trial)$looks
-  threshold <- spec$arms$threshold[looks$arm]
-  error <- looks$sd / sqrt(looks$information)
-  z <- looks$effect / error
-  last <- which(looks$last == 1)
-  looks$efficacy[last] <- last_boundary(looks, spec)[last]
-  looks$futility[last] <- looks$efficacy[last]
-  new_table(
-    arm = trial$arms[looks$arm], look = looks$round, time = looks$time,
-    size = looks$size, n = looks$n, n_control = looks$n_control,
-    difference = as_difference(looks$effect, threshold, spec),
-    sd = looks$sd * abs(relabel_unit(spec)), z = replace(z, is.nan(z), NA),
-    z_efficacy = looks$efficacy, z_futility = looks$futility,
-    efficacy = as_difference(looks$efficacy * error, threshold, spec),
-    futility = as_difference(looks$futility * error, threshold, spec),
-    end = looks$end, wealth = looks$wealth, futile = looks$futile,
-    power = looks$power, last = looks$last == 1, label = as_label(looks$label)
-  )
-}
-
-# The z that each look needs if it is the last: its own outcomes must be
-# significant at the level of the wealth before it. After an early close that is
-# far from the planned boundary.
-last_boundary <- function(looks, spec) {
-  before <- function(x, first) {
-    lagged <- stats::ave(x, looks$arm, FUN = function(x) c(NA, x[-length(x)]))
-    ifelse(is.na(lagged), first, lagged)
-  }
-  earlier <- before(looks$information, 0)
-  wealth <- before(looks$wealth, spec$arms$alpha[looks$arm])
-  z <- (before(looks$effect, 0) * earlier / looks$sd -
-    stats::qnorm(wealth) * sqrt(looks$information - earlier)) /
-    sqrt(looks$information)
-  replace(z, looks$information == earlier, NA)
+# The engine's record of each arm's latest look `among` some; NA if it has none.
+latest_looks <- function(state, among = TRUE) {
+  rows <- rev(which(rep_len(among, length(state$looks$arm))))
+  arms <- seq_along(state$arms$label)
+  take_rows(state$looks, rows[match(arms, state$looks$arm[rows])])
 }
 
 # Rounding must not carry a p-value across delta.
@@ -197,11 +161,4 @@ look_course <- function(trial) {
       variance = looks$variance[extends]
     )
   }
-}
-
-# A row of look_table() for each arm, which is NA until it has had a look.
-latest_looks <- function(trial) {
-  looks <- look_table(trial)
-  looks <- looks[rev(seq_len(nrow(looks))), ]
-  looks[match(trial$arms, looks$arm), ]
 }

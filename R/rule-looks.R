@@ -91,7 +91,8 @@ looks_boundaries <- function(spec, positions, n, means, call) {
 # Futility tests nothing, so there is no evidence for bad.
 looks_evidence <- function(trial, spec, state) {
   new_table(
-    difference = latest_looks(trial)$difference,
+    difference =
+      as_difference(latest_looks(state)$effect, spec$arms$threshold, spec),
     log_e_good = state$arms$log_e_good, log_e_bad = NA_real_,
     p_good = relabel_p_values(trial, spec, state), p_bad = NA_real_
   )

@@ -12,8 +12,8 @@
 #' With a control they are for the difference from it, and use the periods or
 #' blocks that are complete; the control's own is `NA`. With no bounds on the
 #' outcomes, an end is infinite until there are enough data. With `strata` the
-#' difference may vary between them. The interval is then for its average so far,
-#' and so it can widen.
+#' difference may vary between them. The interval is then for its average so
+#' far, and so it can widen.
 #'
 #' These are not the intervals to report beside a label, which are in
 #' [summary()][summary.gai_trial]. They hold for all arms at once, so a labelled

@@ -18,14 +18,13 @@ review_choice <- function(trial, action, arms, cut, blind) {
   if (seen == 0) {
     return(NA_real_)
   }
-  choice <- c(pause = "pause", close = "closing")[[action]]
   caution(c("blind", if (action == "pause") "pause"), c(
-    "The error guarantee does not cover this {choice}, unless it was chosen
-    blind.",
+    "The error guarantee does not cover the choice to {action}, unless it was
+    made blind.",
     x = "{format_count(seen)} recorded {cli::qty(seen)}outcome{?s} {?has/have}
       yet to be analysed, and could have prompted it.",
     i = "If whoever decided had not seen {cli::qty(seen)}{?it/them} by arm, make
-      the call with {.code blind = TRUE}. Otherwise the {choice} stands, and the
+      the call with {.code blind = TRUE}. Otherwise the choice stands, and the
       report marks it."
   ))
   0
@@ -71,15 +70,16 @@ review_choice <- function(trial, action, arms, cut, blind) {
 #' prompted by the outcomes of the blocks that it cuts short.
 #'
 #' If any such outcomes have been recorded, say with `blind = TRUE` that they
-#' were not seen. A pause that is not blind is still made, as one for safety must
-#' be. It draws a warning, and [gai_log()] and [gai_report()] mark it.
+#' were not seen. A pause that is not blind is still made, as one for safety
+#' must be. It draws a warning, and [gai_log()] and [gai_report()] mark it.
 #'
 #' @param trial A [trial][gai_trial].
 #' @param arm A character vector: the names of the arms.
 #' @param ... Must be empty.
 #' @param reason Optionally, a string to keep in [gai_log()].
-#' @param blind `TRUE` if whoever decided had not seen, by arm, the outcomes that
-#'   are still to be analysed. It is kept in [gai_log()], and changes no label.
+#' @param blind `TRUE` if whoever decided had not seen, by arm, the outcomes
+#'   that are still to be analysed. It is kept in [gai_log()], and changes no
+#'   label.
 #' @return The new trial.
 #' @family trials
 #' @examples
@@ -107,7 +107,8 @@ gai_pause <- function(trial, arm, ..., reason = NULL, blind = FALSE) {
   open <- position[is_undecided(state)[position] & is.na(state$finished_at)]
   # Overbooked blocks may hold more places than an arm's cap, so they all end as
   # they stand, and the arm forfeits nothing.
-  overbooked <- any(matrix(c(state$next_cap_moves, double()), 3)[2, ] %in% position)
+  moves <- matrix(c(state$next_cap_moves, double()), nrow = 3)
+  overbooked <- any(moves[2, ] %in% position)
   cut <- vapply(open_blocks(trial), function(block) {
     any(block %in% open | overbooked)
   }, NA)

@@ -8,10 +8,10 @@
 #'
 #' You may close a trial for any reason, the evidence so far included, but not
 #' because of outcomes that are still to be analysed. Against a control, those
-#' are the outcomes of unfinished blocks and, under [rule_optimal()], all that no
-#' look has used. If any have been recorded, say with `blind = TRUE` that whoever
-#' decided had not seen them by arm. Otherwise the trial closes with a warning,
-#' and [gai_log()] and [gai_report()] mark the closing.
+#' are the outcomes of unfinished blocks and, under [rule_optimal()], all that
+#' no look has used. If any have been recorded, say with `blind = TRUE` that
+#' whoever decided had not seen them by arm. Otherwise the trial closes with a
+#' warning, and [gai_log()] and [gai_report()] mark the closing.
 #'
 #' @section Under the optimal rule with no control:
 #' Once nothing is pending, an arm gets any label that it would have had

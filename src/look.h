@@ -29,11 +29,10 @@ typedef struct {
 } LookPlan;
 
 /* What a test is against: that, with outcomes times `sign`, the arm adds at
- * most `shift` to them, or for binary ones has at most this odds ratio. */
+ * most `shift` to them. */
 typedef struct {
   double sign;
   double shift;
-  double odds_ratio;
 } Null;
 
 /* One look at one arm. */
@@ -142,7 +141,7 @@ static inline bool plan_counts(const LookPlan *plan) {
 }
 
 static inline Null plan_null(const LookPlan *plan) {
-  return (Null){1, plan->threshold, 1};
+  return (Null){1, plan->threshold};
 }
 
 /* The chance in a tail that labels and bounds neglect. */

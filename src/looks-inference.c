@@ -24,21 +24,6 @@ Rerun rerun_of(Looks *looks, int arm, const Host *host) {
   return rerun;
 }
 
-double rerun_control_rate(const Rerun *rerun) {
-  Totals totals = {1, 0.5};
-  for (const Look *look = rerun->look; look < rerun->look + rerun->count;
-       look++) {
-    for (int i = 0; i < look->cells; i++) {
-      const Members control = look->cell[i].side[1];
-      for (int j = 0; j < control.count; j++) {
-        totals.n += control.member[j].weight;
-        totals.sum += control.member[j].weight * control.member[j].value;
-      }
-    }
-  }
-  return totals.sum / totals.n;
-}
-
 /* No scoring depends on the wealth, so the looks can be run backwards. */
 static double least_wealth(Rerun *rerun, Null null, double negligible) {
   const LookPlan *plan = rerun->plan;
@@ -88,8 +73,7 @@ static double rough_quantile(double tail) {
 static double surplus(void *context, double effect) {
   const Inversion *inversion = context;
   const LookPlan *plan = inversion->rerun->plan;
-  const Null null = plan_counts(plan) ? (Null){inversion->sign, 0, exp(effect)}
-                                      : (Null){inversion->sign, effect, 1};
+  const Null null = {inversion->sign, effect};
   return rough_quantile(
              least_wealth(inversion->rerun, null, plan_negligible(plan))) -
          rough_quantile(plan->alpha);
@@ -112,19 +96,17 @@ double rerun_bound(Rerun *rerun, Label side) {
   const Fit fit = latest->estimate.fit;
   const double variance =
       (fit.squares + plan->sd * plan->sd) / (fit.freedom + 1);
-  const double scale = plan_counts(plan) ? 1 / variance : 1;
-  const double error = scale * sqrt(variance / latest->estimate.information);
-  const double estimate = sign * scale * (fit.effect + plan->threshold);
+  const double error = sqrt(variance / latest->estimate.information);
+  const double estimate = sign * (fit.effect + plan->threshold);
   if (!isfinite(estimate + error)) {
     return -sign * HUGE_VAL;
   }
-  const double centre = plan_counts(plan) ? 0 : estimate;
-  const double reach = plan_counts(plan) ? 32 : 64 * sqrt(variance);
+  const double reach = 64 * sqrt(variance);
   /* A shift moves the p-value in steps, which no finer search would smooth. */
-  const double tolerance = error * (plan_counts(plan) ? 1e-5 : 1e-2);
+  const double tolerance = error * 1e-2;
   Inversion inversion = {rerun, sign};
-  const Falling function = {surplus,        &inversion,   centre - reach,
-                            centre + reach, -0.8 / error, tolerance};
+  const Falling function = {surplus,          &inversion,   estimate - reach,
+                            estimate + reach, -0.8 / error, tolerance};
   if (side == BAD) {
     flip_lost(rerun->looks);
   }

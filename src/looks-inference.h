@@ -19,16 +19,11 @@ typedef struct {
 /* It lasts until the next one is made. */
 Rerun rerun_of(Looks *looks, int arm, const Host *host);
 
-/* For binary outcomes: the control's rate in the arm's cells, with half a
- * success and half a failure added. */
-double rerun_control_rate(const Rerun *rerun);
-
 /* The least wealth at the start that would have reached 1 by now. */
 double rerun_p_value(Rerun *rerun);
 
-/* The largest effect that the test for good rejects, or for BAD the smallest
- * that its mirror image does: a shift, or if plan_counts() a log odds ratio. It
- * may be infinite. */
+/* For measurements: the largest shift that the test for good rejects, or for
+ * BAD the smallest that its mirror image does. It may be infinite. */
 double rerun_bound(Rerun *rerun, Label side);
 
 #endif

@@ -139,10 +139,9 @@ SEXP pack_looks(const Weighing *weighing) {
 }
 
 static SEXP pack_inference(Looks *looks, bool bounds) {
-  enum { P_VALUE, RATE, FREEDOM, NEXT, CONTROL, LOST, BOUND = LOST + 2 };
-  const char *names[] = {"p_value", "rate", "freedom",      "passed",
-                         "control", "lost", "lost_control", "good",
-                         "bad",     ""};
+  enum { P_VALUE, FREEDOM, NEXT, CONTROL, LOST, BOUND = LOST + 2 };
+  const char *names[] = {"p_value",      "freedom", "passed", "control", "lost",
+                         "lost_control", "good",    "bad",    ""};
   const Design *design = looks->design;
   double *column[BOUND + SIDES];
   SEXP out = PROTECT(new_columns(names, BOUND + SIDES, design->arms, column));
@@ -152,7 +151,6 @@ static SEXP pack_inference(Looks *looks, bool bounds) {
     const CellMeans means = review_means(&rerun);
     const bool is_tested = arm != design->control;
     column[P_VALUE][arm] = is_tested ? rerun_p_value(&rerun) : NA_REAL;
-    column[RATE][arm] = rerun_control_rate(&rerun);
     column[FREEDOM][arm] = latest ? latest->estimate.fit.freedom : NA_REAL;
     column[NEXT][arm] = latest ? latest->look.next : NA_REAL;
     column[CONTROL][arm] = or_missing(means.control);

@@ -109,14 +109,13 @@ static Scoring score_look(void *state, int arm, const LookPlan *plan, Null null,
 
 /* From cells to deals ------------------------------------------------------ */
 
-static Deal binary_deal(const Cell *cell, Null null) {
+static Deal binary_deal(const Cell *cell) {
   Deal deal = {.own = members_weight(cell->side[0]),
                .control = members_weight(cell->side[1])};
   for (int side = 0; side < 2; side++) {
     for (int i = 0; i < cell->side[side].count; i++) {
       const Member *member = &cell->side[side].member[i];
-      const bool is_one = (member->value > 0.5) == (null.sign > 0);
-      deal.ones[side] += is_one ? member->weight : 0;
+      deal.ones[side] += member->value > 0.5 ? member->weight : 0;
     }
   }
   return deal;
@@ -224,15 +223,15 @@ static Step step(void *state, const LookPlan *plan, Null null, const Look *look,
   int deals = look->cells;
   if (plan_counts(plan)) {
     for (int i = 0; i < deals; i++) {
-      work->deal[i] = binary_deal(&look->cell[i], null);
+      work->deal[i] = binary_deal(&look->cell[i]);
     }
   } else {
     const CellReader reader = reader_of(plan, null, work);
     grid = grid_for(scoring, is_last);
     deals = score_cells(look, &reader, scoring->slope, grid, &rng, work);
   }
-  const Relabelling relabelling = {
-      work->deal, deals, scoring->sd / grid, null.odds_ratio, negligible, &rng};
+  const Relabelling relabelling = {work->deal, deals, scoring->sd / grid,
+                                   negligible, &rng};
   const Changes changes = relabel(&relabelling, &work->relabel);
   return (Step){changes, scoring->unit * grid, work->relabel.effort < 0};
 }

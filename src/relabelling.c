@@ -57,10 +57,9 @@ typedef struct {
 } Weights;
 
 /* The chance of one more success in the arm, over that of `ones`. */
-static inline double odds_of_next(const Deal *deal, double odds_ratio,
-                                  double ones) {
+static inline double odds_of_next(const Deal *deal, double ones) {
   const double others = deal->ones[0] + deal->ones[1] - ones;
-  return odds_ratio * (deal->own - ones) * others /
+  return (deal->own - ones) * others /
          ((ones + 1) * (deal->control - others + 1));
 }
 
@@ -73,7 +72,7 @@ static Weights weigh_binary(const Deal *deal, const Relabelling *look,
   double mode = fewest;
   for (double above = most; mode < above;) {
     const double middle = (double)(int64_t)((mode + above) / 2);
-    const bool rises = odds_of_next(deal, look->odds_ratio, middle) > 1;
+    const bool rises = odds_of_next(deal, middle) > 1;
     mode = rises ? middle + 1 : mode;
     above = rises ? above : middle;
   }
@@ -83,18 +82,16 @@ static Weights weigh_binary(const Deal *deal, const Relabelling *look,
   int high = 0;
   const int most_up = (int)smaller(most - mode, BINARY_REACH);
   for (; high < most_up && weight[high] > look->negligible; high++) {
-    total += weight[high + 1] =
-        weight[high] * odds_of_next(deal, look->odds_ratio, mode + high);
+    total += weight[high + 1] = weight[high] * odds_of_next(deal, mode + high);
   }
   const int most_down = (int)smaller(mode - fewest, BINARY_REACH);
   for (; low > -most_down && weight[low] > look->negligible; low--) {
     /* This way no division waits for the one before. */
-    const double back =
-        1 / odds_of_next(deal, look->odds_ratio, mode + low - 1);
+    const double back = 1 / odds_of_next(deal, mode + low - 1);
     total += weight[low - 1] = weight[low] * back;
   }
   /* The odds keep falling, so a geometric series bounds the upper tail. */
-  const double odds = odds_of_next(deal, look->odds_ratio, mode + high);
+  const double odds = odds_of_next(deal, mode + high);
   const double tail = odds < 1 ? weight[high] * odds / (1 - odds) : total;
   return (Weights){weight + low, high - low + 1, mode + low - deal->ones[0], 1,
                    total,        tail / total};

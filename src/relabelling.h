@@ -38,7 +38,6 @@ typedef struct {
   const Deal *deal;
   int deals;
   double sd;         /* of a score, as guessed before these were seen */
-  double odds_ratio; /* tilts the relabellings of binary cells */
   double negligible; /* a tail with less chance than this is cut off */
   Rng *rng;
 } Relabelling;

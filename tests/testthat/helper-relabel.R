@@ -15,6 +15,18 @@ rate_design <- function(cap, looks, ..., target = 0.2) {
   relabel_design(cap, looks, ..., sd = NULL, target = target)
 }
 
+# The engine's own record of each look, with no more than its names made plain.
+look_table <- function(trial) {
+  spec <- specify_trial(trial)
+  looks <- list2DF(replay(trial)$looks)
+  looks$difference <-
+    as_difference(looks$effect, spec$arms$threshold[looks$arm], spec)
+  looks$arm <- trial$arms[looks$arm]
+  looks$label <- as_label(looks$label)
+  looks$last <- looks$last == 1
+  looks[setdiff(names(looks), c("row", "effect"))]
+}
+
 # Every distinct order of these places.
 block_orders <- function(places) {
   if (length(places) == 1) {
@@ -74,15 +86,17 @@ random_looks_trial <- function(seed) {
   way <- one_of(1, -1)
   rates <- one_of(TRUE, FALSE)
   covariates <- one_of(NULL, NULL, "x")
+  has_worst <- rates && is.null(covariates)
   dropout <- one_of(0, 0, 0.1)
   threshold <- if (rates) 0 else way * one_of(0, 0, -0.3)
   design <- relabel_design(
     one_of(12, 40, 120), one_of(1, 2, 4, 10),
     sd = if (!rates) 1, threshold = threshold, delta = one_of(0.01, 0.05, 0.2),
-    target = threshold + way * if (rates) 0.25 else 0.6, binding = one_of(TRUE, FALSE),
+    target = threshold + way * if (rates) 0.25 else 0.6,
+    binding = one_of(TRUE, FALSE),
     direction = if (way > 0) "higher" else "lower", covariates = covariates,
     correlation = 0.5 * length(covariates), dropout = dropout,
-    lost = if (rates && is.null(covariates)) one_of("drop", "worst_case") else "drop",
+    lost = one_of("drop", if (has_worst) "worst_case" else "drop"),
     policy = policy_blocks(1:2, ratio = c(c = one_of(1, 2))),
     rule = one_of(
       list(), list(), list(stops = one_of("futility", "efficacy")),

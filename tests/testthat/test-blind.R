@@ -1,6 +1,8 @@
 # Looks after 8, 16 and 24 of each arm. The first `recorded` of `n` are known.
 running_trial <- function(n, recorded = n, ..., sites = NULL) {
-  design <- relabel_design(24, 3, target = 1, lost = "drop", binding = FALSE, ...)
+  design <- relabel_design(
+    24, 3, ..., target = 1, lost = "drop", binding = FALSE
+  )
   data <- if (!is.null(sites)) data.frame(site = sites)
   trial <- gai_assign(gai_trial(design, c("c", "a"), seed = 4), n, data = data)
   id <- seq_len(recorded)
@@ -20,7 +22,8 @@ test_that("a choice between looks stands, but is marked unless it is blind", {
   trial <- running_trial(27)
   for (choose in choices) {
     expect_warning(
-      seen <- choose(trial), "11 recorded outcomes", class = "goodarm_warning_blind"
+      seen <- choose(trial), "11 recorded outcomes",
+      class = "goodarm_warning_blind"
     )
     blind <- expect_no_warning(choose(trial, blind = TRUE))
     expect_identical(gai_labels(seen), gai_labels(blind))
@@ -34,19 +37,22 @@ test_that("a choice between looks stands, but is marked unless it is blind", {
 
 test_that("a choice that could see only what the looks used needs no word", {
   for (choose in choices) {
-    expect_identical(blindness(expect_no_warning(choose(running_trial(27, 16)))), NA)
+    trial <- expect_no_warning(choose(running_trial(27, 16)))
+    expect_identical(blindness(trial), NA)
   }
 })
 
 test_that("a site's unfinished block is still unused after a later look", {
-  trial <- running_trial(17, strata = "site", sites = rep(c("x", "y"), c(1, 16)))
+  sites <- rep(c("x", "y"), c(1, 16))
+  trial <- running_trial(17, strata = "site", sites = sites)
   expect_equal(count_looks(trial), 1)
   expect_warning(gai_pause(trial, "a"), "1 recorded outcome has")
 })
 
 test_that("after enrolment, a closing matters only if it passes over a look", {
-  expect_warning(gai_close(running_trial(48, 20)), class = "goodarm_warning_blind")
-  expect_no_warning(gai_pause(running_trial(48, 20), "a"))
+  trial <- running_trial(48, 20)
+  expect_warning(gai_close(trial), class = "goodarm_warning_blind")
+  expect_no_warning(gai_pause(trial, "a"))
   trial <- running_trial(48, 40)
   expect_equal(labels_of(trial)[["a"]], "undecided")
   expect_no_warning(gai_close(trial))
@@ -63,6 +69,7 @@ test_that("rules that bet must not see only the blocks that are cut short", {
   expect_warning(
     gai_pause(after(9, lost = "drop"), "a"), class = "goodarm_warning_blind"
   )
-  alone <- gai_assign(gai_trial(gai_design(0.5, policy = policy_blocks()), 3), 4)
+  design <- gai_design(0.5, policy = policy_blocks())
+  alone <- gai_assign(gai_trial(design, 3, seed = 1), 4)
   expect_no_warning(gai_close(gai_record(alone, 1:4, c(1, 0, 1, 1))))
 })

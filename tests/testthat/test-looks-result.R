@@ -24,17 +24,18 @@ test_that("one table of rates has Miettinen and Nurminen's interval", {
 
 test_that("sites with unequal effects give an interval for their average", {
   site <- function(name, rates) {
-    outcomes <- lapply(rates, function(rate) diff(floor(0:200 * rate)))
-    data.frame(site = name, arm = c("c", "a"), outcome = c(do.call(rbind, outcomes)))
+    outcomes <- diff(floor(outer(0:200, rates)))
+    data.frame(site = name, arm = c("c", "a"), outcome = c(t(outcomes)))
   }
   data <- rbind(site("north", c(0.25, 0.875)), site("south", c(0.5, 0.25)))
   design <- rate_design(400, 1, target = 0.1, strata = "site")
   trial <- analyze_quietly(design, data, final = TRUE)
   result <- result_of(trial)[trial$arms == "a", ]
   expect_equal(result$estimate, (0.625 - 0.25) / 2)
-  expect_equal(c(result$ci_lower, result$ci_upper), c(0.12, 0.25), tolerance = 0.05)
+  expect_equal(round(c(result$ci_lower, result$ci_upper), 2), c(0.12, 0.25))
   anytime <- expect_no_warning(confint(trial, "a"))
-  expect_true(anytime$lower < result$ci_lower && anytime$upper > result$ci_upper)
+  expect_lt(anytime$lower, result$ci_lower)
+  expect_gt(anytime$upper, result$ci_upper)
 })
 
 test_that("bounds on a shift that changes from look to look do not cross", {
@@ -53,18 +54,21 @@ test_that("the order of ends gives the normal interval after a single look", {
   look <- data.frame(information = 7, futility = 1.96, efficacy = 1.96)
   ordered <- order_ends(look, 1, good = TRUE, z = 2.5, alpha = 0.025)
   expect_equal(ordered$p_value, stats::pnorm(-2.5))
-  expect_equal(ordered$critical, stats::qnorm(c(0.975, 0.5, 0.025)), tolerance = 1e-6)
+  normal <- stats::qnorm(c(0.975, 0.5, 0.025))
+  expect_equal(ordered$critical, normal, tolerance = 1e-6)
 })
 
 test_that("the order of ends is that of simulated Brownian motion", {
   withr::local_seed(1)
   looks <- data.frame(
-    information = c(1, 2.5, 4), futility = c(-0.5, 0.8, 2), efficacy = c(3, 2.4, 2)
+    information = c(1, 2.5, 4), futility = c(-0.5, 0.8, 2),
+    efficacy = c(3, 2.4, 2)
   )
   ordered <- order_ends(looks, 2, good = TRUE, z = 2.7, alpha = 0.1)
   higher <- function(z, runs = 1e5) {
     steps <- rep(diff(c(0, looks$information)), each = runs)
-    moves <- matrix(stats::rnorm(3 * runs, z / sqrt(2.5) * steps, sqrt(steps)), runs)
+    moves <- stats::rnorm(3 * runs, z / sqrt(2.5) * steps, sqrt(steps))
+    dim(moves) <- c(runs, 3)
     path <- t(moves %*% upper.tri(diag(3), TRUE)) / sqrt(looks$information)
     end <- max.col(t(path >= looks$efficacy | path <= looks$futility), "first")
     slope <- path[cbind(end, seq_len(runs))] / sqrt(looks$information[end])
@@ -84,8 +88,9 @@ test_that("an arm's label, p-value, interval and z never disagree", {
 
 test_that("on the migraine trial, each label follows the printed boundary", {
   skip_if_not_installed("DoseFinding")
-  migraine <- get(utils::data("migraine", package = "DoseFinding", envir = environment()))
-  counts <- with(migraine, data.frame(
+  data <- new.env()
+  utils::data("migraine", package = "DoseFinding", envir = data)
+  counts <- with(data$migraine, data.frame(
     arm = replace(dose, 1, "c"), successes = painfree, n = ntrt
   ))
   for (delta in c(0.025, 0.05)) {
@@ -93,6 +98,8 @@ test_that("on the migraine trial, each label follows the printed boundary", {
     trial <- analyze_quietly(design, counts, final = TRUE)
     expect_setequal(labels_of(trial)[-1], c("good", "bad"))
     expect_length(disagreements(trial), 0)
+    boundary <- stats::qnorm(1 - delta / 7)
+    expect_equal(looks_of(trial)$efficacy, rep(boundary, 7), tolerance = 1e-3)
     # No limit has merely been moved to the threshold.
     expect_gt(min(abs(result_of(trial)$ci_lower), na.rm = TRUE), 1e-4)
   }

@@ -78,7 +78,7 @@ test_that("over every assignment, the chance of good is at most alpha", {
 
 # One look ---------------------------------------------------------------------
 
-test_that("one look at one table is Fisher's exact test, with its bounds", {
+test_that("one look at one table is Fisher's exact test", {
   tables <- list(c(3, 12, 9, 11), c(0, 5, 5, 5), c(9500, 95000, 590, 5000))
   for (x in c(tables, list(c(40000, 1e6, 40900, 1e6)))) {
     data <- counts_of(cbind(x[[1]], x[[2]]), cbind(x[[3]], x[[4]]))
@@ -93,14 +93,6 @@ test_that("one look at one table is Fisher's exact test, with its bounds", {
     )
     expect_equal(p_of(trial) / fisher$p.value, 1, tolerance = 1e-7)
     expect_equal(labels_of(trial)[["a"]], "good")
-    if (x[[4]] < 100) {
-      limits <- look_inference(trial, bounds = TRUE)
-      expect_equal(
-        exp(c(limits$good[[2]], limits$bad[[2]])),
-        c(stats::fisher.test(table)$conf.int),
-        tolerance = 0.01
-      )
-    }
   }
 })
 
@@ -330,7 +322,7 @@ test_that("a late arm has its own clock, and shares the others' looks", {
   design <- relabel_design(40, 4, spare_arms = 1, binding = FALSE)
   instance <- instance_normal(c(c = 0, a = 0.4, b = 0.4), 0.9)
   looks <- look_table(gai_run(design, instance, seed = 1, joins = c(b = 28)))
-  expect_equal(looks$size[looks$look == 2], c(20, 6))
+  expect_equal(looks$size[looks$round == 2], c(20, 6))
   expect_equal(looks$n, looks$n_control)
 })
 
@@ -424,7 +416,8 @@ test_that("covariates are numbers or factors, and may be missing", {
   expect_equal(look_table(analyze_blocks(design, data)), look_table(filled))
   data$stage <- paste("site", 1:60)
   expect_error(
-    analyze_blocks(design, data), "stage", class = "goodarm_error_limit"
+    suppressWarnings(analyze_blocks(design, data)), "stage",
+    class = "goodarm_error_limit"
   )
 })
 
@@ -436,7 +429,7 @@ test_that("p-values and bounds are those of the rule's own test", {
     trial$design$threshold <- threshold
     trial$design$delta <- delta
     made <- look_table(trial)
-    made$label[made$look == looks]
+    made$label[made$round == looks]
   }
   looks <- count_looks(trial)
   expect_equal(label_with(delta = p_of(trial) * 1.001), as_label(1))
@@ -475,15 +468,17 @@ test_that("a label that may rest on unequal spreads draws a warning", {
 test_that("an early last look shows the boundary that it really had", {
   withr::local_seed(11)
   design <- relabel_design(200, 4, target = 0.3, binding = FALSE)
-  agree <- replicate(30, {
-    data <- blocked_data(30, c(c = 0, a = 0.45))
-    looks <- look_table(suppressWarnings(
+  for (run in 1:10) {
+    data <- blocked_data(35, c(c = 0, a = 0.3))
+    trial <- suppressWarnings(
       analyze_blocks(design, data, final = TRUE),
       classes = "goodarm_warning_closing"
-    ))
-    with(looks[nrow(looks), ], (z > z_efficacy) == (label == "good"))
-  })
-  expect_gte(mean(agree), 0.9)
+    )
+    looks <- looks_of(trial)
+    expect_length(disagreements(trial), 0)
+    plain <- with(looks, difference * sqrt(n / 2) / sd)
+    expect_lt(max(abs(looks$z - plain)), 0.3)
+  }
 })
 
 test_that("what has no guarantee is refused", {

@@ -14,7 +14,8 @@ false_goods <- function(design, outcome, n, sites = NULL, runs = 300) {
     data <- if (!is.null(sites)) data.frame(site = sites(n))
     trial <- gai_trial(design, c("c", "a"), seed = seed)
     trial <- record_pending(assign_up_to(trial, n, data = data), outcome)
-    any_good(if (glance(trial)$finished) trial else gai_close(trial, blind = TRUE))
+    is_over <- glance(trial)$finished
+    any_good(if (is_over) trial else gai_close(trial, blind = TRUE))
   }, NA)
 }
 

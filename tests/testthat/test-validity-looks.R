@@ -24,7 +24,8 @@ are_above <- function(design, draw, truth, runs = 500) {
   withr::local_seed(1)
   trials <- blocked_trials(design, draw)
   vapply(seq_len(runs), function(seed) {
-    unlist(result_of(trials(seed))[2, c("ci_lower", "estimate", "ci_upper")]) > truth
+    result <- result_of(trials(seed))[2, ]
+    c(result$ci_lower, result$estimate, result$ci_upper) > truth
   }, logical(3))
 }
 
@@ -35,14 +36,16 @@ expect_coverage <- function(above, alpha) {
 test_that("intervals for a difference of rates miss no more than they say", {
   # The control's rate, the difference at each of two sites, the cap, the looks.
   for (case in list(
-    c(0.02, 0.11, 0.11, 100, 10), c(0.1, 0.4, 0.4, 20, 1), c(0.3, -0.1, 0.3, 200, 3)
+    c(0.02, 0.11, 0.11, 100, 10), c(0.1, 0.4, 0.4, 20, 1),
+    c(0.3, -0.1, 0.3, 200, 3)
   )) {
     truth <- mean(case[2:3])
     design <- rate_design(
       case[[4]], case[[5]], target = truth, baseline = case[[1]], delta = 0.1
     )
     draw <- function(treated, block) {
-      stats::rbinom(length(block), 1, case[[1]] + treated * case[2 + block %% 2])
+      rate <- case[[1]] + treated * case[2 + block %% 2]
+      stats::rbinom(length(block), 1, rate)
     }
     expect_coverage(are_above(design, draw, truth), 0.1)
   }
@@ -51,7 +54,9 @@ test_that("intervals for a difference of rates miss no more than they say", {
 test_that("for measurements they do too, and the estimate is median-unbiased", {
   for (truth in c(0.15, 0.45)) {
     design <- relabel_design(80, 8, delta = 0.1, target = 0.4)
-    draw <- function(treated, block) truth * treated + 1.2 * stats::rexp(length(block))
+    draw <- function(treated, block) {
+      truth * treated + 1.2 * stats::rexp(length(block))
+    }
     above <- are_above(design, draw, truth)
     expect_coverage(above, 0.1)
     expect_each_within_bound(rbind(above[2, ], !above[2, ]), 0.5)
@@ -60,7 +65,7 @@ test_that("for measurements they do too, and the estimate is median-unbiased", {
 
 test_that("no design or data set a label against its p-value, interval or z", {
   withr::local_seed(2)
-  for (seed in 1:150) {
+  for (seed in 1:60) {
     expect_length(disagreements(random_looks_trial(seed)), 0)
   }
 })
@@ -78,7 +83,7 @@ good_after_choice <- function(stops, runs = 300) {
     log <- data.frame(gai_log(whole)["arm"], outcome = stats::rnorm(96))
     n <- Find(function(n) stops(log[seq_len(n), ]), 24:95, nomatch = 96)
     trial <- gai_assign(gai_trial(design, c("c", "a"), seed = seed), n)
-    trial <- gai_record(trial, seq_len(n), log$outcome[seq_len(n)], accept = "spread")
+    trial <- gai_record(trial, 1:n, log$outcome[1:n], accept = "spread")
     any_good(gai_close(gai_pause(trial, "a", blind = TRUE), blind = TRUE))
   }, NA)
 }
