@@ -32,8 +32,8 @@ that is pending, and counts a lost one as the worst case at each end.
 With a control they are for the difference from it, and use the periods or
 blocks that are complete; the control's own is \code{NA}. With no bounds on the
 outcomes, an end is infinite until there are enough data. With \code{strata} the
-difference may vary between them. The interval is then for its average so far,
-and so it can widen.
+difference may vary between them. The interval is then for its average so
+far, and so it can widen.
 
 These are not the intervals to report beside a label, which are in
 \link[=summary.gai_trial]{summary()}. They hold for all arms at once, so a labelled

@@ -13,8 +13,9 @@ gai_close(trial, ..., reason = NULL, blind = FALSE)
 
 \item{reason}{Optionally, a string to keep in \code{\link[=gai_log]{gai_log()}}.}
 
-\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes that
-are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no label.}
+\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes
+that are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no
+label.}
 }
 \value{
 The new trial.
@@ -27,10 +28,10 @@ It cannot be undone.
 \details{
 You may close a trial for any reason, the evidence so far included, but not
 because of outcomes that are still to be analysed. Against a control, those
-are the outcomes of unfinished blocks and, under \code{\link[=rule_optimal]{rule_optimal()}}, all that no
-look has used. If any have been recorded, say with \code{blind = TRUE} that whoever
-decided had not seen them by arm. Otherwise the trial closes with a warning,
-and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark the closing.
+are the outcomes of unfinished blocks and, under \code{\link[=rule_optimal]{rule_optimal()}}, all that
+no look has used. If any have been recorded, say with \code{blind = TRUE} that
+whoever decided had not seen them by arm. Otherwise the trial closes with a
+warning, and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark the closing.
 }
 \section{Under the optimal rule with no control}{
 

@@ -18,8 +18,9 @@ gai_resume(trial, arm, ..., reason = NULL)
 
 \item{reason}{Optionally, a string to keep in \code{\link[=gai_log]{gai_log()}}.}
 
-\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes that
-are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no label.}
+\item{blind}{\code{TRUE} if whoever decided had not seen, by arm, the outcomes
+that are still to be analysed. It is kept in \code{\link[=gai_log]{gai_log()}}, and changes no
+label.}
 }
 \value{
 The new trial.
@@ -63,8 +64,8 @@ control and either has \code{strata} or drops lost outcomes. There it must not b
 prompted by the outcomes of the blocks that it cuts short.
 
 If any such outcomes have been recorded, say with \code{blind = TRUE} that they
-were not seen. A pause that is not blind is still made, as one for safety must
-be. It draws a warning, and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark it.
+were not seen. A pause that is not blind is still made, as one for safety
+must be. It draws a warning, and \code{\link[=gai_log]{gai_log()}} and \code{\link[=gai_report]{gai_report()}} mark it.
 }
 
 \examples{
