@@ -262,11 +262,12 @@ logged_outcomes <- function(trial, rows = NULL) {
 }
 
 # A live trial is looked at each time it has grown by half, which keeps
-# recording fast, and false alarms and repeats of the warning few.
+# recording fast, and false alarms and repeats of the warning few. A known SD
+# that is far too small ends a trial early, so its checks start sooner.
 review_skew <- function(trial, recorded, accept) {
-  milestones <- round(30 * 1.5^(0:40))
+  spec <- specify_trial(trial)
+  milestones <- round(30 * 1.5^(if (spec$outcome$subgaussian) -7:40 else 0:40))
   if (any(recorded %in% milestones)) {
-    spec <- specify_trial(trial)
     spec$rule$review_shape(logged_outcomes(trial), spec, accept)
   }
 }

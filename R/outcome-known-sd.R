@@ -71,6 +71,10 @@ suspect_known_sd <- function(rows, spec, accept) {
       ),
       x = "Wrong labels can then be far likelier than the design allows.",
       i = "Without {.code known = TRUE}, a wrong SD costs only samples."
-    ), "the excess is drift that a control shares", accept)
+    ), if (has_control(spec)) {
+      "the excess is drift that the control shares"
+    } else {
+      "you are sure of the SD"
+    }, accept)
   }
 }

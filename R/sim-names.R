@@ -32,7 +32,8 @@ instance_words <- c(
   bernoulli = "Binary outcomes", mixture = "Mixture outcomes",
   beta = "Beta outcomes", normal = "Normal outcomes",
   categorical = "Categorical outcomes", empirical = "Pilot data",
-  shifting = "Shifting outcomes", custom = "Custom outcomes"
+  shifting = "Shifting outcomes", custom = "Custom outcomes",
+  survival = "Times to event"
 )
 
 # plot_data(), with words for the made-up names in `design` and `instance`. A

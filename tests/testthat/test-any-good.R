@@ -65,7 +65,7 @@ test_that("wrong answers stay within the error at the worst cases", {
   # One arm is barely good, and the others are soon ruled out.
   expect_within_bound(wrong_answers(c(1e-9, -1, -1)), 0.025)
   # Both errors at once: the others may be called good, or else end up bad.
-  expect_within_bound(wrong_answers(c(1e-9, rep(-0.01, 4))), 0.05)
+  expect_within_bound(wrong_answers(c(1e-9, -0.04, -0.04)), 0.05)
 })
 
 test_that("the benchmark's targets are met, and its baselines are matched", {

@@ -107,9 +107,9 @@ test_that("outcomes that vary more than the known SD bring a warning", {
   )
   one <- transform(data, outcome = outcome * (1 + (arm == 7)))
   expect_warning(gai_analyze(design, one), "arm \"7\"")
-  live <- gai_assign(gai_trial(design, 2, seed = 1), 30)
+  live <- gai_assign(gai_trial(design, 2, seed = 1), 10)
   expect_warning(
-    gai_record(live, 1:30, rnorm(30, sd = 3)),
+    gai_record(live, 1:10, rnorm(10, sd = 5)),
     class = "goodarm_warning_spread"
   )
 })
