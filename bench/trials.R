@@ -110,11 +110,15 @@ report("Optimal, a million: rates, SDs, covariate, in fours", costs[1, ])
 report("The most megabytes that R held for each", costs[2, ])
 
 # The part of summary() that finds each arm's estimate, interval and p-value.
-finding_result <- function(design, instance) {
-  trial <- gai_run(design, instance, seed = 1)
+finding_result <- function(design, instance,
+                           trial = gai_run(design, instance, seed = 1)) {
   spec <- goodarm:::specify_trial(trial)
   state <- goodarm:::replay(trial)
-  once(function() spec$rule$result(trial, spec, state))
+  once(function() {
+    # Else a second timing would find the looks already run again.
+    trial$run <<- trial$run + 1
+    spec$rule$result(trial, spec, state)
+  })
 }
 report(
   "Seconds for a result: phase II, 50 arms, paper, portfolio",
@@ -134,5 +138,26 @@ report(
     finding_result(
       gai_design(0.5, rule = rule_portfolio()), instance_dose_finding()
     )
+  )
+)
+doses <- gai_design(
+  0, 0.025, target = 5, control = "c", range = c(-Inf, Inf), sd = 10,
+  max_per_arm = 72, covariates = "x", correlation = 0.6, lost = "drop",
+  dropout = 0.1, rule = rule_optimal(looks = 4, binding = FALSE),
+  policy = policy_blocks(2:4)
+)
+pages <- gai_design(
+  0, target = 0.004, control = "c", baseline = 0.04, max_per_arm = 28000,
+  rule = rule_optimal(looks = 14), policy = policy_blocks(ratio = c(c = 9))
+)
+days <- data.frame(
+  day = rep(1:14, each = 2), arm = c("c", "a"), successes = c(720, 85),
+  n = c(18000, 2000)
+)
+report(
+  "The same against a control: three doses, a website",
+  seconds_per_unit(
+    finding_result(doses, instance_normal(c(c = 0, a = 0, b = 2, d = 5), 10)),
+    finding_result(trial = gai_analyze(pages, days, period = "day"))
   )
 )
