@@ -94,7 +94,7 @@ test_that("an amendment keeps the old value, and warns if a label changes", {
     gai_log(amended, type = "changes"),
     data.frame(
       time = 8, action = "amend", arm = "{a}", id = 2, old = 1, new = 0,
-      reason = "Misread"
+      reason = "Misread", blind = NA
     )
   )
   expect_equal(
