@@ -1,12 +1,13 @@
 #' @section Where to start:
-#' `vignette("goodarm")` follows one study from plan to result, and
-#' [gai_planner()] plans yours in a browser. `vignette("choosing")` says which
-#' rule and policy to use, and `vignette("glossary")` gives a trialist's word
-#' for each of ours.
+#' `vignette("goodarm")` finds a good arm, and then follows one study from plan
+#' to result. `vignette("choosing")` says which rule and policy to use, and
+#' `vignette("glossary")` gives a trialist's word for each of ours.
 #'
 #' | To | Use |
 #' |---|---|
-#' | Describe a study | [gai_design()], [rules], [policies] |
+#' | Describe a study | [gai_design()], [outcomes], [rules], [policies] |
+#' | Find a good arm | [gai_drive()], [gai_simulate()], [gai_compare()] |
+#' | Size a trial | [gai_group_sequential()], [gai_planner()] |
 #' | Plan it | [gai_budget()], [gai_operating()], [gai_protocol()] |
 #' | Run it | [gai_trial()], [gai_assign()], [gai_record()], [gai_save()] |
 #' | Analyse data that you have | [gai_read()], [gai_analyze()] |
@@ -65,6 +66,7 @@
 #' | `closing` | Enrolment ends just after a look, so the last has few data |
 #' | `pause` | A pause cut short a block whose outcomes may have prompted it |
 #' | `resume` | A resumed arm will take fewer participants than it could |
+#' | `arms` | A trial has more arms than its design was sized for |
 #' | `seed` | Assignments follow from a seed that anyone knows |
 #' | `label` | An amendment changed a label |
 #' | `ignored` | An argument, or the names on it, had no effect |

@@ -10,12 +10,13 @@ Finds which arms of an experiment (doses, variants, suppliers) beat a threshold 
 }
 \section{Where to start}{
 
-\code{vignette("goodarm")} follows one study from plan to result, and
-\code{\link[=gai_planner]{gai_planner()}} plans yours in a browser. \code{vignette("choosing")} says which
-rule and policy to use, and \code{vignette("glossary")} gives a trialist's word
-for each of ours.\tabular{ll}{
+\code{vignette("goodarm")} finds a good arm, and then follows one study from plan
+to result. \code{vignette("choosing")} says which rule and policy to use, and
+\code{vignette("glossary")} gives a trialist's word for each of ours.\tabular{ll}{
    To \tab Use \cr
-   Describe a study \tab \code{\link[=gai_design]{gai_design()}}, \link{rules}, \link{policies} \cr
+   Describe a study \tab \code{\link[=gai_design]{gai_design()}}, \link{outcomes}, \link{rules}, \link{policies} \cr
+   Find a good arm \tab \code{\link[=gai_drive]{gai_drive()}}, \code{\link[=gai_simulate]{gai_simulate()}}, \code{\link[=gai_compare]{gai_compare()}} \cr
+   Size a trial \tab \code{\link[=gai_group_sequential]{gai_group_sequential()}}, \code{\link[=gai_planner]{gai_planner()}} \cr
    Plan it \tab \code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}}, \code{\link[=gai_protocol]{gai_protocol()}} \cr
    Run it \tab \code{\link[=gai_trial]{gai_trial()}}, \code{\link[=gai_assign]{gai_assign()}}, \code{\link[=gai_record]{gai_record()}}, \code{\link[=gai_save]{gai_save()}} \cr
    Analyse data that you have \tab \code{\link[=gai_read]{gai_read()}}, \code{\link[=gai_analyze]{gai_analyze()}} \cr
@@ -83,6 +84,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{closing} \tab Enrolment ends just after a look, so the last has few data \cr
    \code{pause} \tab A pause cut short a block whose outcomes may have prompted it \cr
    \code{resume} \tab A resumed arm will take fewer participants than it could \cr
+   \code{arms} \tab A trial has more arms than its design was sized for \cr
    \code{seed} \tab Assignments follow from a seed that anyone knows \cr
    \code{label} \tab An amendment changed a label \cr
    \code{ignored} \tab An argument, or the names on it, had no effect \cr
