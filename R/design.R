@@ -43,7 +43,8 @@
 #' guarantee. Symmetry replaces the range as the assumption: for a skewed
 #' outcome with no control, a label concerns a centre between the median and the
 #' mean. Against a control any shape will do, if the treatment only shifts it.
-#' An outcome that is mostly 0 cannot be shifted: give it a finite `range`.
+#' An outcome that is mostly 0 cannot be shifted: give it a finite `range`. None
+#' of this applies with a [known SD][outcomes].
 #'
 #' @section Lost outcomes:
 #' By default an outcome that never comes counts as the worst value for each

@@ -289,7 +289,8 @@ gai_compare <- function(sims, reference = NULL, ..., level = 0.95) {
   censored <- any(runs$censored)
   if (censored) {
     caution("censored", c(
-      "A limit on the sample size cut {sum(runs$censored)} run{?s} short.",
+      "{sum(runs$censored)} run{?s} {?was/were} cut short with arms still to
+        label.",
       i = "Each ratio but that of {.val n} leaves out the pairs that did not get
         that far, and may be biased."
     ))

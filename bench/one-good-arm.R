@@ -3,9 +3,8 @@
 source(system.file("scripts", "one-good-arm.R", package = "goodarm"))
 
 instances <- benchmark_instances(settings)
-samples <- function(design, instances, runs, threads = 2) {
-  sims <- gai_simulate(design, instances, runs, seed = 1, threads = threads)
-  mean_samples(sims)
+run_all <- function(design, instances, runs) {
+  gai_simulate(design, instances, runs, seed = 1)
 }
 report_ratios <- function(what, ratios) {
   report(
@@ -21,19 +20,16 @@ report(
     once(\() gai_simulate(any_good_arm(), instances, seed = 1, threads = 2))
   )
 )
-shares <- samples(any_good_arm(), instances, 2000) / settings$best
+shares <- mean_samples(run_all(any_good_arm(), instances, 2000)) / settings$best
 report_ratios("Share of the best published", shares)
 print(round(tapply(shares, settings[c("arms", "instance")], c), 2))
-report_ratios(
-  "With a spread of a sixth",
-  samples(any_good_arm(policy = policy_gittins(1 / 6)), instances, 200) /
-    settings$best
-)
+sixth <- run_all(any_good_arm(policy = policy_gittins(1 / 6)), instances, 200)
+report_ratios("With a spread of a sixth", mean_samples(sixth) / settings$best)
 
 baselines <- list(
   hdoc = baseline(policy_hdoc()), lucb_g = baseline(policy_lucb_g(0.001))
 )
-ours <- samples(baselines, instances, 200)
+ours <- mean_samples(run_all(baselines, instances, 200))
 for (name in names(baselines)) {
   report_ratios(paste(name, "over theirs"), ours[, name] / settings[[name]])
   # Our standard error is theirs at a fifth of the runs.
@@ -53,21 +49,21 @@ apgai_rule <- function(arms, log_bar = log(arms / 0.001)) {
   })
 }
 none <- which(settings$instance == "none_good" & !is.na(settings$apgai))
-over_published <- function(rule) {
-  vapply(none, function(row) {
-    design <- baseline(policy_apgai(), rule = rule(settings$arms[[row]]))
-    samples(design, instances[row], 100) / settings$apgai[[row]]
-  }, 0)
-}
-report("apgai over theirs, none good", over_published(\(arms) rule_hoeffding()))
-report("  with its own rule", over_published(apgai_rule))
+over_theirs <- vapply(none, function(row) {
+  rules <- list(rule_hoeffding(), apgai_rule(settings$arms[[row]]))
+  designs <- lapply(rules, \(rule) baseline(policy_apgai(), rule = rule))
+  mean_samples(run_all(designs, instances[row], 100)) / settings$apgai[[row]]
+}, numeric(2))
+report("apgai over theirs, with no good arm", over_theirs[1, ])
+report("  with its own rule", over_theirs[2, ])
 
 # HDoC stands in for the published algorithms, which were not run there.
 few <- settings[settings$arms %in% c(10, 50), ]
 for (error in c(0.05, 0.001, 1e-8)) {
   for (gap in c(0.05, 0.15, 0.5, 1.5)) {
     designs <- list(any_good_arm(error), baseline(policy_hdoc(), error))
-    n <- samples(designs, benchmark_instances(few, gap), ceiling(1000 * gap))
+    scaled <- benchmark_instances(few, gap)
+    n <- mean_samples(run_all(designs, scaled, ceiling(1000 * gap)))
     what <- sprintf("Error %g, gap %g, over HDoC", error, gap)
     report_ratios(what, n[, 1] / n[, 2])
   }
@@ -75,7 +71,7 @@ for (error in c(0.05, 0.001, 1e-8)) {
 
 # The problems of Cho et al. A binary outcome is sub-Gaussian at a half.
 to_first_good <- function(...) gai_design(0.5, n_good = 1, ...)
-n <- samples(
+n <- mean_samples(run_all(
   list(
     paper = to_first_good(),
     binary = to_first_good(policy = policy_gittins(), rule = rule_portfolio()),
@@ -86,6 +82,6 @@ n <- samples(
   ),
   c(lapply(c(4, 10, 20), instance_synthetic), list(instance_dose_finding())),
   4000
-)
+))
 report("Cho et al.'s four problems, over their method", n[, 3] / n[, 1])
 report("  over the same design for binary outcomes", n[, 3] / n[, 2])

@@ -211,7 +211,8 @@ tested, on the scale of \code{sd}. A poor guess of \code{sd} costs samples, neve
 guarantee. Symmetry replaces the range as the assumption: for a skewed
 outcome with no control, a label concerns a centre between the median and the
 mean. Against a control any shape will do, if the treatment only shifts it.
-An outcome that is mostly 0 cannot be shifted: give it a finite \code{range}.
+An outcome that is mostly 0 cannot be shifted: give it a finite \code{range}. None
+of this applies with a \link[=outcomes]{known SD}.
 }
 
 \section{Lost outcomes}{
