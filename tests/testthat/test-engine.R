@@ -186,12 +186,17 @@ random_design <- function(means) {
   )
   policy <- policies[[sample(6 - 3 * has_looks, 1)]]
   target <- if (can$needs_budget || runif(1) < 0.3) threshold + 0.3
+  outcome <- one(
+    outcome_bounded(sd = 0.4), outcome_bounded(sd = 0.4),
+    outcome_continuous(0.5, known = !optimal && one(TRUE, FALSE))
+  )
   gai_design(
     threshold, one(0.05, 0.3),
     policy = policy, rule = rule, target = target, control = control,
     max_per_arm = if (can$needs_budget) by_arm(60, 130) else one(Inf, 128),
-    range = if (optimal && !has_looks) 0:1 else one(0:1, 0:1, c(-Inf, Inf)),
-    sd = 0.4, n_good = one(Inf, Inf, 1), max_n = one(7, 101, 3000),
+    outcome = if (optimal && !has_looks) outcome_binary() else outcome,
+    lost = if (has_looks) "drop" else "worst_case",
+    n_good = one(Inf, Inf, 1), max_n = one(7, 101, 3000),
     error = if (is.null(can$fdr_obstacle)) one("fwer", "fdr") else "fwer",
     batch = one(1, 1, 2, 7, 100), delay = one(0, 0, 1, 8, 150),
     min_prob = if (policy$name == "blocks" || has_looks) 0 else one(0, 0, 0.05)
@@ -214,7 +219,8 @@ expect_one_engine <- function(seed) {
   log <- utils::head(gai_log(trial), 25)
   live <- gai_trial(design, names(means), seed = seed)
   for (id in log$id) {
-    live <- gai_record(gai_assign(live), id, log$outcome[[id]])
+    live <- gai_assign(live)
+    live <- gai_record(live, id, log$outcome[[id]], accept = "spread")
   }
   testthat::expect_identical(gai_log(live), log)
 }
