@@ -27,6 +27,10 @@
 #' Both have lost the order of the outcomes, so [rule_plugin()] and `restart`
 #' are refused, and `batch` and `delay` do not apply.
 #'
+#' Under [rule_optimal()] with no control, a group that ends past a planned
+#' look, or just short of it, makes that look. Both errors stay exact, so long
+#' as the groups' sizes do not depend on their outcomes.
+#'
 #' @section Periods and a control:
 #' A period is a group of assignments whose make-up was fixed before it began: a
 #' cohort, a day, or a day within a site. It is one look, and an arm is compared

@@ -3,12 +3,12 @@
 boundaries_looks <- function(trial, spec) {
   state <- replay(trial)
   bind_tables(Map(
-    function(course, label, ended, overruled) {
+    function(course, label, ended) {
       looks <- counted_looks(course, label, ended, spec$rule$args)
-      present_looks(looks, course, ended, overruled, spec)
+      present_looks(looks, course, ended, spec)
     },
     arm_courses(trial, spec, state), as.character(as_label(state$arms$label)),
-    has_ended(state), spec$overruled
+    has_ended(state)
   ))
 }
 
@@ -66,13 +66,13 @@ certain_limits <- function(boundaries, n) {
   )
 }
 
-present_looks <- function(looks, course, ended, overruled, spec) {
+present_looks <- function(looks, course, ended, spec) {
   n <- looks$n
   good <- replace(looks$good, looks$good > n, Inf)
   bad <- replace(looks$bad, looks$bad < 0, -Inf)
   decision <- ifelse(looks$count >= good, 1, ifelse(looks$count <= bad, 2, 3))
   at_cap <- n >= length(course$boundaries$good_at_least)
-  overruled <- decision == 2 & n <= overruled & !at_cap
+  overruled <- decision == 2 & n <= course$overruled & !at_cap
   is_over <- at_cap | ended & n == max(course$path$n)
   decision[decision == 2 & at_cap | decision == 3 & is_over] <- 4
   goes_on <- (decision == 3 | decision == 2 & !course$binding) & !is_over

@@ -3,9 +3,8 @@
 
 boundaries_result <- function(trial, spec, state) {
   found <- vapply(arm_courses(trial, spec, state), function(course) {
-    tails <- course_tails(course)
-    last <- course$path[nrow(course$path), ]
-    rate <- last$good / (last$n - last$bad + last$good)
+    tails <- if (course$unfinished) open_tails(course) else course_tails(course)
+    rate <- plain_rate(course)
     c(
       tail_limits(tails, course$arm$alpha), rate,
       if (tails$one_end) mean(tail_limits(tails, 0.5)) else rate,
@@ -15,27 +14,49 @@ boundaries_result <- function(trial, spec, state) {
   new_result(t(found), found[5, ], spec$arms$alpha, spec, state)
 }
 
-# From the same ordering, but each at the level of its own test.
-boundaries_bounds <- function(trial, spec, state) {
-  limits <- vapply(arm_courses(trial, spec, state), function(course) {
-    tail_limits(course_tails(course), c(course$arm$alpha, course$arm$beta))
-  }, numeric(2))
-  agree_with_labels(from_contrast(t(limits), spec), spec, state)
+# Of the outcomes that were weighed and are known.
+plain_rate <- function(course) {
+  last <- course$path[nrow(course$path), ]
+  last$good / (last$n - last$bad + last$good)
 }
 
 # For each arm: its row of the specification, its `boundaries`, whether they are
-# `binding`, its `path` as far as that was weighed, and the outcomes up to which
-# it has `passed` over any futility.
+# `binding`, its `path` as far as that was weighed, and whether it is
+# `unfinished`. Futility was `overruled` up to one size, and the arm has
+# `passed` over any up to another.
 arm_courses <- function(trial, spec, state) {
   binding <- is_binding(spec$rule$args)
-  Map(function(position, path, weighed) {
-    arm <- spec_arm(spec, position)
-    list(
-      arm = arm, boundaries = arm_boundaries(spec, position),
-      binding = binding, path = path[path$n <= weighed, ],
-      passed = if (binding) 0 else max(spec$overruled[[position]], weighed - 1)
-    )
-  }, seq_along(trial$arms), success_paths(trial, spec), state$arms$weighed)
+  Map(
+    function(position, path, weighed, undecided, overruled) {
+      arm <- spec_arm(spec, position)
+      list(
+        arm = arm, boundaries = arm_boundaries(spec, position),
+        binding = binding, path = path[path$n <= weighed, ],
+        unfinished = undecided && weighed < arm$cap, overruled = overruled,
+        passed = if (binding) 0 else max(overruled, weighed - 1)
+      )
+    },
+    seq_along(trial$arms), success_paths(trial, spec), state$arms$weighed,
+    is_undecided(state), spec$overruled
+  )
+}
+
+# An arm that is unfinished has no end to order. Its tails are 1 over the
+# likelihood ratio of a rate drawn evenly from those beyond, which hold whenever
+# they are read.
+open_tails <- function(course) {
+  last <- course$path[nrow(course$path), ]
+  tail <- function(count, rate) {
+    if (rate * last$n >= count) {
+      return(1)
+    }
+    beyond <- stats::pbinom(count, last$n + 1, rate) / (1 - rate)
+    min((last$n + 1) * stats::dbinom(count, last$n, rate) / beyond, 1)
+  }
+  list(
+    higher = function(rate) tail(last$good, rate),
+    lower = function(rate) tail(last$n - last$bad, 1 - rate), one_end = FALSE
+  )
 }
 
 # The ordering -----------------------------------------------------------------

@@ -11,7 +11,9 @@ recall_respent <- new_cache(4)
 # For each arm: NULL if its looks are as planned, or else the boundaries that it
 # follows, with the `sizes` of their looks.
 respent_boundaries <- function(trial, spec) {
-  if (is.null(log_column(trial, "n") %||% log_column(trial, "period"))) {
+  grouped <- !is.null(log_column(trial, "n") %||% log_column(trial, "period"))
+  # A damaged log is left for the engine to refuse.
+  if (!grouped || !all(log_column(trial, "arm") %in% seq_along(trial$arms))) {
     return(NULL)
   }
   recall_respent(trial[names(trial) != "checkpoint"], {
@@ -28,7 +30,7 @@ respent_boundaries <- function(trial, spec) {
   })
 }
 
-# A damaged log is left for the engine to refuse.
+# The path of a damaged log counts as on schedule.
 is_on_schedule <- function(path, arm, spec) {
   if (anyNA(path) || is.unsorted(path$n) || any(path$n %% 1 != 0)) {
     return(TRUE)

@@ -74,7 +74,7 @@ boundaries_shown <- function() {
         bets_cautions(trial, spec, state),
         name_arms(
           "The looks at %s came early or late, so the boundaries were worked out
-          afresh to keep both errors.",
+          afresh to keep both errors. The interval is then approximate.",
           trial$arms[which(lengths(spec$own_boundaries) > 0)]
         ),
         name_arms(
@@ -91,8 +91,11 @@ boundaries_shown <- function() {
       )
     },
     describe_result = function(spec) {
-      "They are exact, and allow for the looks. Until an arm has ended they also
-      allow for every way in which it could."
+      paste0(
+        "They ", if (all(lengths(spec$own_boundaries) == 0)) "are exact, and ",
+        "allow for the looks. Until an arm has ended they are wider, so as to
+        hold whenever they are read."
+      )
     }
   )
 }

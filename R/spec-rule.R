@@ -10,9 +10,9 @@
 #'   `target` and `max_per_arm`, of up to 50,000 (10,000 with over 100 looks).
 #'   Among the boundaries that decide every arm by the cap and keep both errors,
 #'   it searches for those with the smallest expected sample size.
-#'   [gai_boundaries()] prints them, and a trial stores them. Counts are
-#'   accepted only at its own looks. After a lost outcome an arm may end
-#'   undecided.
+#'   [gai_boundaries()] prints them, and a trial stores them. If counts come
+#'   in groups that miss a look, the boundaries are worked out afresh to keep
+#'   both errors. After that, or a lost outcome, an arm may end undecided.
 #' * With a `control`, `rule_optimal()` is a group-sequential design whose type
 #'   I error is exact, for rates or, if the design has an `sd`, for
 #'   measurements. It takes covariates, and any cap. Its null hypothesis is that

@@ -144,6 +144,10 @@ as in a table of ratings. Without \code{period}, the whole table is one look.
 
 Both have lost the order of the outcomes, so \code{\link[=rule_plugin]{rule_plugin()}} and \code{restart}
 are refused, and \code{batch} and \code{delay} do not apply.
+
+Under \code{\link[=rule_optimal]{rule_optimal()}} with no control, a group that ends past a planned
+look, or just short of it, makes that look. Both errors stay exact, so long
+as the groups' sizes do not depend on their outcomes.
 }
 
 \section{Periods and a control}{

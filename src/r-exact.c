@@ -71,8 +71,8 @@ SEXP goodarm_carry_shares(SEXP job_spec) {
   SEXP given = typed_field(job_spec, "share", REALSXP, ANY_LENGTH);
   const int64_t counts = XLENGTH(given);
   const int64_t from = count_field(job_spec, "from", 0, MOST_OUTCOMES);
-  const int64_t to = count_field(job_spec, "to", from, MOST_OUTCOMES);
-  const int64_t lowest = count_field(job_spec, "lowest", 0, from);
+  const int64_t to = count_field(job_spec, "to", (double)from, MOST_OUTCOMES);
+  const int64_t lowest = count_field(job_spec, "lowest", 0, (double)from);
   SEXP out = PROTECT(Rf_allocVector(REALSXP, counts + to - from));
   for (R_xlen_t i = 0; i < XLENGTH(out); i++) {
     REAL(out)[i] = i < counts ? REAL_RO(given)[i] : 0;

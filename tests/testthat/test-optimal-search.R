@@ -211,6 +211,58 @@ test_that("boundaries for an earlier look serve a later cap unchanged", {
   expect_equal(long$bad_at_most[60:63], c(last, -1, -1, last))
 })
 
+test_that("bounds cover the mean, and agree with the labels", {
+  for (setting in varied_settings[c(1, 2, 5)]) {
+    boundaries <- optimal_boundaries(setting)
+    ways <- ways_of_stopping(boundaries)
+    bounds <- function(level, side) {
+      mapply(optimal_bound, ways$n, ways$successes, MoreArgs = list(
+        boundaries = boundaries, level = level, side = side
+      ))
+    }
+    at_least <- bounds(setting$alpha, "good")
+    at_most <- bounds(setting$beta, "bad")
+    expect_gte(min(at_least[ways$good == 1]), setting$threshold)
+    expect_lte(max(at_most[ways$good == 0]), setting$target)
+
+    # A miss is likeliest at a bound itself, where its chance is just the level.
+    misses <- function(means, beyond) {
+      vapply(means, \(mean) sum(way_chances(ways, mean)[beyond(mean)]), 0)
+    }
+    low <- misses(at_least[at_least > 0], \(mean) at_least >= mean)
+    high <- misses(at_most[at_most < 1], \(mean) at_most <= mean)
+    expect_equal(range(low), rep(setting$alpha, 2))
+    expect_equal(range(high), rep(setting$beta, 2))
+  }
+})
+
+test_that("with one look, bounds are Clopper and Pearson's", {
+  boundaries <- optimal_boundaries(new_setting(cap = 60, cohort = 60))
+  bound <- \(side) optimal_bound(boundaries, 60, 17, 0.05, side)
+  expected <- stats::binom.test(17, 60, conf.level = 0.9)$conf.int
+  expect_equal(c(bound("good"), bound("bad")), c(expected))
+})
+
+test_that("bounds only tighten along a path", {
+  for (setting in varied_settings[1:2]) {
+    boundaries <- optimal_boundaries(setting)
+    successes <- floor(0.32 * 0:setting$cap)
+    stops <- successes[-1] >= boundaries$good_at_least |
+      successes[-1] <= boundaries$bad_at_most
+    bounds <- function(side) {
+      vapply(0:match(TRUE, stops), function(n) {
+        optimal_bound(boundaries, n, successes[[n + 1]], 0.05, side)
+      }, 0)
+    }
+    at_least <- bounds("good")
+    at_most <- bounds("bad")
+    expect_equal(c(at_least[[1]], at_most[[1]]), c(0, 1))
+    expect_gte(min(diff(at_least)), 0)
+    expect_lte(max(diff(at_most)), 0)
+    expect_lt(min(at_most) - max(at_least), 0.3)
+  }
+})
+
 test_that("a damaged setting cannot crash the search", {
   whole <- c(
     new_setting(cohort = NULL), critical = 17, good_looks = 49,

@@ -31,9 +31,7 @@ test_that("two stages give the result of Emerson and Fleming's ordering", {
     1 - pbinom(7, 13, 0.2) +
       sum(dbinom(3:5, 13, 0.2) * (1 - pbinom(24 - 3:5, 30, 0.2)))
   )
-  bounds <- bound_table(trial)
-  expect_equal(bounds$at_least, result$ci_lower)
-  expect_gt(bounds$at_most, 25 / 43)
+  expect_gt(bound_table(trial)$at_most, 25 / 43)
 })
 
 test_that("with one look, the p-value and interval are binom.test()'s", {
@@ -70,6 +68,17 @@ test_that("outcomes that are lost or to come count against each end", {
   open <- result_of(one_arm(two_stages(), outcome))
   expect_gt(open$p_value, 0.05)
   expect_lt(open$ci_lower, 0.2)
+})
+
+test_that("an unfinished arm's limits are where a mixture's evidence is 20", {
+  result <- result_of(one_arm(two_stages(), in_groups(5, 13)))
+  evidence <- function(rate, to) {
+    ratio <- function(x) dbinom(5, 13, x) / dbinom(5, 13, rate)
+    integrate(ratio, rate, to)$value / (to - rate)
+  }
+  expect_equal(evidence(result$ci_lower, 1), 20)
+  expect_equal(evidence(result$ci_upper, 0), 20)
+  expect_equal(result$p_value, 1 / evidence(0.2, 1))
 })
 
 test_that("the optimal rule's looks show counts, limits and power", {

@@ -10,7 +10,7 @@ test_that("labels, results and looks agree over random designs and data", {
 
 # The optimal rule with no control ---------------------------------------------
 
-test_that("by enumeration, no bound ever misses more than its share", {
+test_that("by enumeration, no bound misses more than its share", {
   skip_unless_long()
   cases <- list(
     list(rule_optimal(), rep(1, 20)),
@@ -22,21 +22,28 @@ test_that("by enumeration, no bound ever misses more than its share", {
     design <- gai_design(0.2, target = 0.52, max_per_arm = 20, rule = case[[1]])
     reports <- every_report(design, case[[2]])
     # A miss is likeliest at a bound itself.
-    worst <- function(bound, misses) {
-      means <- unique(bound[bound > 0 & bound < 1])
-      max(vapply(means, \(x) chance_of_ever(misses(bound, x), reports, x), 0))
+    worst <- function(bound, misses, among = TRUE) {
+      means <- unique(bound[among & bound > 0 & bound < 1])
+      max(vapply(means, function(mean) {
+        chance_of_ever(among & misses(bound, mean), reports, mean)
+      }, 0))
     }
-    misses <- c(
-      worst(reports$ci_lower, `>=`) / 0.05,
-      worst(reports$ci_upper, `<=`) / 0.05,
-      worst(reports$at_most, `<=`) / 0.2
-    )
-    expect_equal(misses, c(1, 1, 1), tolerance = 1e-6)
-    p_values <- unique(reports$p_value)
-    chances <- vapply(p_values, function(p) {
-      chance_of_ever(reports$p_value <= p, reports, 0.2)
-    }, 0)
-    expect_lte(max(chances / p_values), 1 + 1e-6)
+    open <- reports$label == "undecided"
+    for (among in list(open, !open)) {
+      misses <- c(
+        worst(reports$ci_lower, `>=`, among),
+        worst(reports$ci_upper, `<=`, among)
+      )
+      expect_lte(max(misses), 0.05 * (1 + 1e-6))
+      p_values <- unique(reports$p_value[among])
+      chances <- vapply(p_values, function(p) {
+        chance_of_ever(among & reports$p_value <= p, reports, 0.2)
+      }, 0)
+      expect_lte(max(chances / p_values), 1 + 1e-6)
+    }
+    expect_equal(misses, c(0.05, 0.05), tolerance = 1e-6)
+    expect_lte(worst(reports$at_least, `>=`), 0.05 * (1 + 1e-6))
+    expect_lte(worst(reports$at_most, `<=`), 0.2 * (1 + 1e-6))
     rate <- reports$count / reports$n
     expect_true(all(reports$ci_lower <= rate & rate <= reports$ci_upper))
     expect_true(all(reports$at_least <= rate & rate <= reports$at_most))
