@@ -79,8 +79,8 @@ binomial_designs <- function(single, spec, pending) {
 # Group-sequential -------------------------------------------------------------
 
 # The spending_design() that rpact gives for an `arm` of a rule with planned
-# looks, with their `times` and its `notes`. `brief` says why it is absent, or has
-# fewer looks.
+# looks, with their `times` and its `notes`. `brief` says why it is absent, or
+# has fewer looks.
 rival_looks <- function(spec, arm, installed = rlang::is_installed("rpact")) {
   times <- spec$rule$planned_looks(arm) / arm$cap
   if (length(times) < 2) {
