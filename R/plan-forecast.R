@@ -125,13 +125,15 @@ simulate_from <- function(trial, design, world, job, call) {
     local_user_rng()
   }
   # Where the forecast stops short, the trial would not, and makes no last look.
-  goes_on <- design$max_n < trial$design$max_n && is.na(replay(trial)$finished_at)
+  goes_on <- design$max_n < trial$design$max_n &&
+    is.na(replay(trial)$finished_at)
   trial$design <- design
   spec <- specify_trial(trial)
   engine <- engine_design(spec, trial[["truth"]], call)
-  job$origin <- c(engine_log(trial, engine), outlasts_max_n = as.double(goes_on))
+  job$origin <- engine_log(trial, engine)
+  job$origin$outlasts_max_n <- as.double(goes_on)
   job$tick <- local_progress(job$runs)
-  # Covariates to come are not drawn, so outcomes have only what they would leave.
+  # Covariates to come are not drawn, so outcomes vary only by what is left.
   if (world$name == "normal" && !is.null(spec$covariates)) {
     left <- sqrt(1 - (world$args$correlation %||% spec$correlation)^2)
     world$shapes <- lapply(world$shapes, `*`, c(1, left))

@@ -188,8 +188,8 @@ size_design <- function(draft, call, at_cap) {
   check_design(model_spec(model)$outcome$with_cap(design, caps, model$arms))
 }
 
-# How many join an arm while a look waits for outcomes, and for the sites' blocks
-# to fill.
+# How many join an arm while a look waits for outcomes, and for the sites'
+# blocks to fill.
 waiting_places <- function(spec, arm) {
   weight <- spec$arms$weight
   open <- (spec$sites - 1) * mean(spec$policy$args$repeats %||% 0) / 2

@@ -106,7 +106,8 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   log$period <- if (has_control(design)) cumsum(pulls$opens)
   if (design$sites > 1) {
     log[c("stratum", "fills")] <- pulls[c("stratum", "fills")]
-    log$period <- stats::ave(log$period * pulls$opens, log$stratum, FUN = cummax)
+    log$period <-
+      stats::ave(log$period * pulls$opens, log$stratum, FUN = cummax)
     log[log_name(design$strata)] <- list(as.character(log$stratum))
   }
   drawn <- matrix(pulls$covariates, ncol = length(rows))

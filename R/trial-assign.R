@@ -267,7 +267,8 @@ describe_closed <- function(trial, state, arm) {
     paste("is already labelled", label)
   } else if (state$arms$room[[arm]] <= 0) {
     cap <- max(
-      specify_trial(trial)$arms$cap[[arm]], state$looks$end[state$looks$arm == arm]
+      specify_trial(trial)$arms$cap[[arm]],
+      state$looks$end[state$looks$arm == arm]
     )
     paste("has reached its cap of", format_count(cap))
   } else if (is_paused(trial)[[arm]]) {

@@ -28,6 +28,16 @@ static void hold_look(Weighing *weighing, Study *study, bool is_last,
   }
 }
 
+/* With strata a cap may move down to meet an arm that has had no new place. */
+static bool has_full_arm(const Looks *looks, const Study *study) {
+  bool found = false;
+  for (int arm = 0; arm < looks->design->arms; arm++) {
+    found |= study_is_open(study, arm) && looks->arm[arm].places > 0 &&
+             looks->arm[arm].places >= study_cap(study, arm);
+  }
+  return found;
+}
+
 /* A study that ends short of its caps makes a last look, unless it has found
  * enough good arms. The looks that were made before it closed stay as they
  * were, and no other comes before the last. */
@@ -40,12 +50,11 @@ static void weigh_period(Weighing *weighing, Study *study, const Period *period,
     Evidence *evidence = weighing->arm[period->member[i].arm].evidence;
     evidence[GOOD].totals.n = own->kept[0];
     evidence[GOOD].state.idle = own->places - own->kept[0];
-    looks->is_due |= own->places >= study_cap(study, period->member[i].arm);
   }
   if (weighing->has_more) {
     return;
   }
-  const bool is_due = looks->is_due;
+  const bool is_due = looks->is_due || has_full_arm(looks, study);
   looks->is_due = false;
   const int *good = &study->labels.count[GOOD];
   const int64_t enough = study->design->n_good;

@@ -305,15 +305,15 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
   looks->rounds++;
   for (int arm = 0; arm < design->arms; arm++) {
     const ArmLooks *own = &looks->arm[arm];
+    const bool ends = is_last || own->places >= study_cap(study, arm);
     if (arm == design->control || !study_is_open(study, arm) ||
         own->heading.next >= plan_of(design, arm)->table.motion.looks ||
-        own->places == (is_last ? 0 : own->heading.places)) {
+        own->places == (ends ? 0 : own->heading.places)) {
       continue;
     }
     /* Another arm's look is none for an arm that has nothing to compare. */
     const bool is_bystander = own->kept[0] == 0 && looks_room(looks, arm) > 0;
-    const LookRecord record = look_at(
-        looks, arm, is_last || own->places >= study_cap(study, arm), key);
+    const LookRecord record = look_at(looks, arm, ends, key);
     if (looks->record && !(is_bystander && record.label == UNDECIDED)) {
       looks->record[looks->records++] = record;
     }

@@ -67,7 +67,9 @@ test_that("simulated, live, saved and analysed trials extend alike", {
   expect_identical(look_table(live), look_table(trial))
   expect_identical(look_table(through_file(live)), look_table(trial))
   analyse <- function(...) {
-    look_table(gai_analyze(design, log, arms = trial$arms, missing = "drop", ...))
+    look_table(
+      gai_analyze(design, log, arms = trial$arms, missing = "drop", ...)
+    )
   }
   expect_equal(analyse(period = "period"), look_table(trial))
   # With no periods, each look falls where the one before said that it would.

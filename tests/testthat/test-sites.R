@@ -239,7 +239,8 @@ test_that("live trials at eight sites have the plan's power and size", {
     correlation = 0.5, dropout = 0.1, accrual = 12, follow_up = 3
   )
   means <- c(placebo = 0, a = -5, b = -5, c = -5)
-  plan <- gai_operating(design, instance_normal(means, 10), runs = 8000, seed = 1)
+  instance <- instance_normal(means, 10)
+  plan <- gai_operating(design, instance, runs = 8000, seed = 1)
   expect_lt(abs(mean(plan$good[-1]) - 0.8), 0.01)
   # Eighteen arrive at a time, and wait on average for 36 more.
   live <- replicate(20, {
@@ -247,7 +248,8 @@ test_that("live trials at eight sites have the plan's power and size", {
     while (!glance(trial)$finished || any(is_pending(trial))) {
       if (!glance(trial)$finished) {
         site <- factor(sample(8, 18, replace = TRUE), 1:8)
-        trial <- assign_up_to(trial, 18, data = data.frame(site, base = rnorm(18)))
+        data <- data.frame(site, base = rnorm(18))
+        trial <- assign_up_to(trial, 18, data = data)
       }
       log <- gai_log(trial)
       due <- log$id <= nrow(log) - 27 | glance(trial)$finished
@@ -263,4 +265,17 @@ test_that("live trials at eight sites have the plan's power and size", {
   planned <- c(mean(plan$good[-1]), sum(plan$expected_n))
   errors <- apply(live, 1, stats::sd) / sqrt(ncol(live))
   expect_true(all(abs(rowMeans(live) - planned) < 3 * errors))
+})
+
+test_that("every arm has a last look, however its cap has moved", {
+  instance <- instance_normal(c(c = 0, a = 0.5, b = 0.5), 1.5)
+  for (extend in c(1, 1.7)) {
+    design <- relabel_design(
+      c(a = 10, b = 24), 2,
+      strata = "site", sites = 3, lost = "drop", policy = policy_blocks(1:3),
+      rule = list(extend = extend, stops = "efficacy")
+    )
+    labels <- gai_labels(gai_simulate(design, instance, 2000, seed = 1))
+    expect_false("undecided" %in% labels$label)
+  }
 })
