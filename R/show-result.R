@@ -6,7 +6,7 @@ view_trial <- function(trial) {
 }
 
 # To view_looks() this adds the `result`, the `decimals` to show it with, and
-# whether each row of the log was `analysed`, or has an outcome that is `unused`.
+# whether each row of the log was `analysed`, or is known but `unused`.
 add_result <- function(view) {
   trial <- view$trial
   spec <- view$spec
@@ -208,6 +208,12 @@ describe_decisions <- function(view, full = TRUE) {
     means(words[[1]], "good"),
     if (full || seeks_effect(spec) && "futility" %in% view$decision) {
       means(words[[2]], "bad")
+    },
+    if (has_target(spec) && "bad" %in% arm_words(view)) {
+      sprintf(
+        "Bad is tested at a level of its own, %s, so a bad arm's interval may
+        hold the threshold.", format_percent(spec$beta, 7)
+      )
     },
     if ("not shown" %in% arm_words(view)) {
       "Not shown means that the arm came to its end without showing efficacy."

@@ -74,6 +74,14 @@ test_that("any trial shows the outcomes behind its labels, and no others", {
   )
 })
 
+test_that("a bad label that is tested at its own level says so", {
+  run <- function(...) {
+    printed_text(gai_run(portfolio(...), instance_bernoulli(0), seed = 1))
+  }
+  expect_match(run(target = 0.5, beta = 0.1), "level\\sof\\sits\\sown,\\s10%")
+  expect_no_match(run(), "its\\sown")
+})
+
 test_that("rounding takes no p past alpha, nor a limit to its threshold", {
   p <- c(0.025, 0.0250001, 0.02504, 0.0166, 0.31415, 1, 1e-9, NA)
   level <- replace(rep(0.95, 8), 4, 1 - 0.1 / 3)
