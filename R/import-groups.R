@@ -96,8 +96,8 @@ lists_a_scale <- function(rows, request) {
 variation_advice <- c(
   i = "Take each lot or day as one outcome, as in {.code gai_analyze(design,
        with(data, data.frame(arm, outcome = successes / n)))}. Labels are then
-       about the average lot or day. Use {.fn rule_portfolio}, or with 20 or more
-       of them, any design with {.fn outcome_estimate}.",
+       about the average lot or day. Use {.fn rule_portfolio}, or with 20 or
+       more of them, any design with {.fn outcome_estimate}.",
   i = "If the mean drifts over time, only a comparison with a control is sound."
 )
 

@@ -8,7 +8,7 @@ review_estimates <- function(trial, spec, accept) {
   latest <- latest[!duplicated(latest$arm, fromLast = TRUE), ]
   caution_skipped_rows(rows, trial)
   if (is.null(rows[["se"]])) {
-    check_outcomes_vary(latest, trial)
+    caution_constant_outcomes(latest, trial)
     suspect_unmatched_periods(rows, trial, accept)
     suspect_moving_split(rows, trial, accept)
     suspect_varying_periods(trial, spec, accept)
@@ -28,27 +28,30 @@ caution_skipped_rows <- function(rows, trial) {
   if (length(skipped) == 0) {
     return(invisible())
   }
-  source <- log_column(trial, "source", rows$row[skipped])
-  first <- rows[skipped[[1]], ]
+  first <- skipped[[1]]
+  where <- name_rows(log_column(trial, "source", rows$row[skipped]))
   caution("information", if (is.null(rows[["se"]])) {
     c(
-      "No look is held at {name_rows(source)}, where the sizes have not grown.",
+      sprintf("No look is held at %s, where the sizes have not grown.", where),
       i = "Outcomes that changed there count once more participants have come."
     )
   } else {
-    least <- first$se * sqrt(first$information / most[[skipped[[1]]]])
     c(
-      "No look is held at {name_rows(source)}, where the standard error has not
-      fallen.",
-      x = "For {.val {trial$arms[first$arm]}} it goes from
-        {format_number(least)} to {format_number(first$se)}.",
+      sprintf(
+        "No look is held at %s, where the standard error has not fallen.", where
+      ),
+      x = sprintf(
+        "For {.val {trial$arms[rows$arm[first]]}} it goes from %s to %s.",
+        format_number(rows$se[first] * sqrt(rows$information / most)[first]),
+        format_number(rows$se[first])
+      ),
       i = "Each estimate must come from all the data so far. Check the order of
         the periods, too."
     )
   })
 }
 
-check_outcomes_vary <- function(latest, trial) {
+caution_constant_outcomes <- function(latest, trial) {
   spread <- latest$own.variance + (latest[["control.variance"]] %||% 0)
   flat <- which(spread == 0)
   if (length(flat) > 0) {
@@ -67,7 +70,8 @@ suspect_unmatched_periods <- function(rows, trial, accept) {
   alone <- own & !paste(log$arm, log$period) %in% looks
   if (any(alone)) {
     suspect("control", c(
-      "The control has no row for the period of {name_rows(log$source[alone])}.",
+      "The control has no row for the period of
+      {name_rows(log$source[alone])}.",
       i = "An arm is compared with the control only in periods that both have."
     ), "none is missing", accept)
   }
@@ -88,9 +92,11 @@ suspect_moving_split <- function(rows, trial, accept) {
     suspect("split", c(
       "The split between {.val {trial$arms[rows$arm[at]]}} and the control has
       changed over time.",
-      x = "The arm's share of the two goes from {format_percent(share[at], 2)}
-        to {format_percent(share[last[at]], 2)}. In totals to date, a drift or a
-        delay then passes for a difference.",
+      x = sprintf(
+        "The arm's share of the two goes from %s to %s. In totals to date, a
+        drift or a delay then passes for a difference.",
+        format_percent(share[at], 2), format_percent(share[last[at]], 2)
+      ),
       i = "Give each period's own rows, or start again from the change."
     ), "the means are constant, and no outcome came late", accept)
   }
@@ -143,8 +149,11 @@ suspect_varying_periods <- function(trial, spec, accept) {
   if (any(chance < 5e-4 / length(mean))) {
     worst <- tested[[which.min(chance)]]
     suspect("variation", c(
-      "The periods of arm {.val {trial$arms[worst]}} vary
-      {format_number(signif(times[worst], 2))} times as much as chance allows.",
+      paste(
+        "The periods of arm {.val {trial$arms[worst]}} vary",
+        format_number(signif(times[worst], 2)),
+        "times as much as chance allows."
+      ),
       x = "Its standard error is then too small.",
       i = "Take each lot or day as one outcome: give a table of just
         {.field arm} and {.field outcome}, which is its rate or mean."

@@ -96,7 +96,8 @@ check_form_fits <- function(form, running, request) {
     !request$missing %in% c("error", "drop"),
     "{.code missing = \"{request$missing}\"} can't be used with
     {.fn outcome_estimate}.",
-    "Leave out a period until it is complete, or use {.code missing = \"drop\"}."
+    "Leave out a period until it is complete, or use
+    {.code missing = \"drop\"}."
   )
   refuse(
     form == "outcomes" && is.null(request$period) &&
@@ -328,7 +329,8 @@ caution_rising_sizes <- function(rows, request) {
   }, NA)
   if (length(sizes) > 0 && all(rising)) {
     caution("cumulative", c(
-      "The rows look like totals to date, but were added up as new participants.",
+      "The rows look like totals to date, but were added up as new
+      participants.",
       x = "{.field {column_for('n', request)}} grows from
         {format_count(min(sizes[[1]]))} to {format_count(max(sizes[[1]]))}.",
       i = "If they are totals to date, set {.code cumulative = TRUE}.",

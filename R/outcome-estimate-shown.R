@@ -32,9 +32,8 @@ estimate_columns <- function(trial, rows, format) {
   log <- whole_log(trial)
   arms <- estimate_moments(trial, rows)
   if (!is.null(log[["se"]])) {
-    return(list(
-      n = if (is_count_table(trial)) replace(format_count(arms$n), arms$n == 0, "")
-    ))
+    n <- replace(format_count(arms$n), arms$n == 0, "")
+    return(if (is_count_table(trial)) list(n = n))
   }
   if (is.null(log[["sd"]])) {
     return(list(Successes = format_rates(arms$mean, arms$n)))

@@ -131,8 +131,8 @@ outcome_estimate_kind <- function(args, spec) {
     arm_columns = estimate_columns,
     row_word = function(trial) if (!is_count_table(trial)) "estimate",
     review = review_estimates, define_z = define_estimate_z,
-    assumptions = "Each estimate uses all the data so far, and is efficient. What
-      it estimates stays constant.",
+    assumptions = "Each estimate uses all the data so far, and is efficient.
+      What it estimates stays constant.",
     place_information = function(arm, weights) {
       (1 - spec$dropout) / sum(arm$weight / weights)
     }
@@ -146,7 +146,10 @@ define_estimate_z <- "The statistic z is the estimate's gain over the threshold,
 
 check_planned_means <- function(spec, rates, call) {
   if (is_ratio(spec) && isTRUE(spec$baseline <= 0)) {
-    fail("argument", "For ratios, {.arg baseline} must be above 0.", call = call)
+    fail(
+      "argument", "For ratios, {.arg baseline} must be above 0.",
+      call = call
+    )
   }
   values <- c(spec$threshold, spec$target)
   means <- if (rates) shift_contrast(spec$baseline, values, is_ratio(spec))

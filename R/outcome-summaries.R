@@ -38,7 +38,8 @@ rate_columns <- function(heading) {
 
 format_rates <- function(share, n) {
   text <- sprintf(
-    "%s (%.*f%%)", format_out_of(share * n, n), 1L + (max(n) > 1000), 100 * share
+    "%s (%.*f%%)", format_out_of(share * n, n), 1L + (max(n) > 1000),
+    100 * share
   )
   blank_missing(text, share)
 }

@@ -44,8 +44,8 @@ block_yield <- function(arm, spec) {
   }, numeric(3))
   totals <- rowSums(totals)
   list(
-    information = totals[[1]] / totals[[3]], freedom = totals[[2]] / totals[[3]],
-    rounding = 0.012
+    information = totals[[1]] / totals[[3]],
+    freedom = totals[[2]] / totals[[3]], rounding = 0.012
   )
 }
 

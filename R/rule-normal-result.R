@@ -61,13 +61,20 @@ optimal_test <- function(looks, position, spec, state) {
     futility = c(looks$futility, ahead$z_futility),
     efficacy = c(looks$efficacy, ahead$z_efficacy)
   )
-  # The type I error does not count on such a boundary, so the p-value must not.
-  if (!spec$rule$binding) {
-    course$futility[-nrow(looks)] <- -Inf
+  order_by <- function(course) {
+    order_ends(course, nrow(looks), label == "good", latest$z, arm$alpha)
   }
-  ordered <- order_ends(
-    course, nrow(looks), label == "good", latest$z, arm$alpha
-  )
+  overruled <- which(looks$z < looks$futility & looks$round < latest$round)
+  course$futility[overruled] <- -Inf
+  ordered <- order_by(course)
+  # The type I error does not count on futility that does not bind. To agree
+  # with the label, neither may the p-value and the limit on the good side.
+  if (!spec$rule$binding && (label == "good" || nrow(ahead) == 0)) {
+    course$futility[-nrow(looks)] <- -Inf
+    strict <- order_by(course)
+    ordered$p_value <- strict$p_value
+    ordered$critical[[1]] <- strict$critical[[1]]
+  }
   c(ordered, alpha = arm$alpha)
 }
 
@@ -123,7 +130,8 @@ normal_evidence <- function(trial, spec, state) {
     },
     log_e_good = arms$log_e_good,
     log_e_bad = if (tests_bad) arms$log_e_bad else NA_real_,
-    p_good = p_value("good"), p_bad = if (tests_bad) p_value("bad") else NA_real_
+    p_good = p_value("good"),
+    p_bad = if (tests_bad) p_value("bad") else NA_real_
   )
 }
 

@@ -28,7 +28,8 @@ normal_answers <- function(spec) {
         "There is no forecast for {.fn outcome_{spec$outcome$name}}.",
         x = "An estimate and its standard error don't say what further
           participants' outcomes would be like.",
-        i = "Under {.fn rule_optimal}, {.fn gai_looks} has the conditional power."
+        i = "Under {.fn rule_optimal}, {.fn gai_looks} has the conditional
+          power."
       ), call = call)
     },
     check_trial = function(trial, spec, call) NULL,
@@ -72,9 +73,9 @@ normal_optimal_answers <- function(args, spec) {
       if (!is.null(args[["extend"]])) {
         fail("argument", c(
           "{.fn outcome_{spec$outcome$name}} can't be used with {.arg extend}.",
-          i = "Looks at standard errors, or at counts of events, already wait for
-            the information that was planned, however many participants that
-            takes."
+          i = "Looks at standard errors, or at counts of events, already wait
+            for the information that was planned, however many participants
+            that takes."
         ), call = call)
       }
     },
@@ -91,7 +92,8 @@ normal_optimal_answers <- function(args, spec) {
     },
     ahead = function(spec, state, position) {
       plan <- arm_plan(spec, position)$looks
-      plan <- plan[plan$look > sum(state$latest$passed[position], na.rm = TRUE), ]
+      passed <- sum(state$latest$passed[position], na.rm = TRUE)
+      plan <- plan[plan$look > passed, ]
       new_table(
         n = plan$n, futility = plan$z_futility, efficacy = plan$z_efficacy
       )

@@ -22,7 +22,8 @@ from_unit <- function(x, spec, scale = spec$outcome$unit) {
 to_contrast <- function(x, spec) {
   x <- unname(x)
   if (is_ratio(spec)) {
-    x <- log(signif(x + 0, 12)) # A quotient of means may be off in its last bit.
+    # A quotient of means may be off in its last bit.
+    x <- log(signif(x + 0, 12))
   }
   to_unit(x, spec, spec$outcome$contrast)
 }

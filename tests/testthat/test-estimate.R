@@ -33,7 +33,7 @@ limits_of <- function(trial) {
 
 two_arms <- function(...) data.frame(arm = c("new", "old"), ...)
 
-# The tests ---------------------------------------------------------------------
+# The tests --------------------------------------------------------------------
 
 test_that("one look at means is the t test with the larger standard error", {
   withr::local_seed(1)
@@ -42,15 +42,19 @@ test_that("one look at means is the t test with the larger standard error", {
     y <- stats::rnorm(60, 0, sds[[2]])
     peer <- stats::t.test(x, y, var.equal = sds[[1]] < sds[[2]])
     table <- two_arms(
-      n = c(25, 60), mean = c(mean(x), mean(y)), sd = c(stats::sd(x), stats::sd(y))
+      n = c(25, 60), mean = c(mean(x), mean(y)),
+      sd = c(stats::sd(x), stats::sd(y))
     )
-    design <- budgeted(looks = 1, cap = 25, target = 2, outcome = outcome_estimate(2))
+    design <- budgeted(
+      looks = 1, cap = 25, target = 2, outcome = outcome_estimate(2)
+    )
     trial <- gai_analyze(design, table, accept = "spread")
     expect_equal(limits_of(trial), c(peer$conf.int), tolerance = 1e-3)
     expect_equal(result_of(trial)$p_value, peer$p.value / 2, tolerance = 0.02)
     expect_equal(result_of(trial)$estimate, mean(x) - mean(y), tolerance = 1e-6)
     people <- data.frame(arm = rep(table$arm, table$n), outcome = c(x, y))
-    expect_equal(tidy(gai_analyze(design, people, accept = "spread")), tidy(trial))
+    by_person <- gai_analyze(design, people, accept = "spread")
+    expect_equal(tidy(by_person), tidy(trial))
   }
 })
 
@@ -104,7 +108,8 @@ test_that("periods are weighted as in the Mantel-Haenszel test", {
 test_that("the portfolio's evidence is the documented sum", {
   size <- 4 / sqrt(2)^(0:31)
   weight <- (size / 0.125)^ifelse(size < 0.125, 1.35, -0.5)
-  trial <- gai_analyze(open_ended(), fits_at(c(1, 2), c(100, 200)), period = "look")
+  fits <- fits_at(c(1, 2), c(100, 200))
+  trial <- gai_analyze(open_ended(), fits, period = "look")
   wealth <- stats::weighted.mean(exp(size * 2 * 10 - size^2 * 100 / 2), weight)
   expect_equal(result_of(trial)$log_e_good, log(wealth))
 })
@@ -129,22 +134,27 @@ test_that("looks on schedule have the planned boundaries, and z decides", {
 })
 
 test_that("the label, the interval and the p-value agree in either direction", {
-  for (z in list(c(0.5, 2.2), c(1, 3.6), c(-3.7), c(1.5, 1.7, 2.1), c(1.5, 1.7, 1.9))) {
+  paths <- list(
+    c(0.5, 2.2), c(1, 3.6), -3.7, c(1.5, 1.7, 2.1), c(1.5, 1.7, 1.9)
+  )
+  for (z in paths) {
     for (make in list(open_ended, budgeted)) {
       fits <- fits_at(z, 50 * seq_along(z))
       found <- result_of(gai_analyze(make(), fits, period = "look"))
       good <- found$label == "good"
-      expect_identical(c(found$ci_lower > 0, found$p_value <= 0.025), c(good, good))
+      expect_identical(found$ci_lower > 0, good)
+      expect_identical(found$p_value <= 0.025, good)
       mirror <- make(
-        direction = "lower", threshold = 1, outcome = outcome_estimate(1, log = TRUE),
+        direction = "lower", threshold = 1,
+        outcome = outcome_estimate(1, log = TRUE),
         target = if (has_target(make())) exp(-0.35)
       )
       fits$estimate <- exp(-fits$estimate)
       ratios <- result_of(gai_analyze(mirror, fits, period = "look"))
       expect_equal(
-        unlist(ratios[c("estimate", "ci_upper", "ci_lower", "p_value")]),
-        c(exp(-c(found$estimate, found$ci_lower, found$ci_upper)), found$p_value),
-        ignore_attr = TRUE, tolerance = 1e-6
+        with(ratios, c(-log(c(estimate, ci_upper, ci_lower)), p_value)),
+        with(found, c(estimate, ci_lower, ci_upper, p_value)),
+        tolerance = 1e-6
       )
     }
   }
@@ -160,7 +170,10 @@ test_that("totals to date, and the periods' own rows, give the same looks", {
     n = 200 * day, successes = stats::ave(successes, arm, FUN = cumsum)
   )
   own <- gai_analyze(open_ended(), days, period = "day")
-  running <- gai_analyze(open_ended(), totals, period = "day", cumulative = TRUE)
+  running <- gai_analyze(
+    open_ended(), totals,
+    period = "day", cumulative = TRUE
+  )
   expect_equal(tidy(running), tidy(own))
   expect_warning(
     gai_analyze(open_ended(), totals, period = "day"),
@@ -183,7 +196,7 @@ test_that("several arms share the bar, and stop at enough good ones", {
   expect_identical(labels(n_good = 1), c("good 2", "undecided NA"))
 })
 
-# A study's course ---------------------------------------------------------------
+# A study's course -------------------------------------------------------------
 
 test_that("a look that has been seen can't become the last", {
   fits <- fits_at(c(1.5, 2.3), c(50, 100))
@@ -193,19 +206,28 @@ test_that("a look that has been seen can't become the last", {
   expect_identical(labels_of(analyse(final = TRUE))[["new"]], "good")
   closed <- gai_close(seen, blind = TRUE)
   expect_identical(labels_of(closed)[["new"]], "bad")
-  expect_identical(labels_of(analyse(final = TRUE, previous = seen))[["new"]], "bad")
+  again <- analyse(final = TRUE, previous = seen)
+  expect_identical(labels_of(again)[["new"]], "bad")
   fits <- fits_at(c(1.5, 2.3, 3), c(50, 100, 150))
   expect_error(analyse(previous = closed), class = "goodarm_error_finished")
 })
 
 test_that("a previous analysis's looks must stand", {
   fits <- fits_at(c(1.5, 1.8), c(50, 100))
-  analyse <- function(fits, ...) gai_analyze(budgeted(), fits, period = "look", ...)
+  analyse <- function(fits, ...) {
+    gai_analyze(budgeted(), fits, period = "look", ...)
+  }
   first <- analyse(fits[1, ])
   expect_equal(tidy(analyse(fits, previous = first)), tidy(analyse(fits)))
-  expect_error(analyse(fits[2, ], previous = first), class = "goodarm_error_conflict")
+  expect_error(
+    analyse(fits[2, ], previous = first),
+    class = "goodarm_error_conflict"
+  )
   fits$estimate[[1]] <- 0.31
-  expect_warning(analyse(fits, previous = first), class = "goodarm_warning_changed")
+  expect_warning(
+    analyse(fits, previous = first),
+    class = "goodarm_warning_changed"
+  )
 })
 
 test_that("futility that does not bind can be overruled", {
@@ -237,7 +259,9 @@ test_that("each form is saved whole, and every display has the caveat", {
     path <- withr::local_tempfile(fileext = ".json")
     gai_save(trial, path)
     expect_identical(gai_load(path), trial)
-    lapply(list(trial, summary(trial), gai_table(trial), gai_looks(trial)), says_so)
+    for (show in list(identity, summary, gai_table, gai_looks)) {
+      says_so(show(trial))
+    }
   }
   design <- budgeted()
   world <- instance_normal(c(old = 0, new = 0.3), 1)
@@ -249,7 +273,7 @@ test_that("each form is saved whole, and every display has the caveat", {
   ), says_so)
 })
 
-# Bad input -----------------------------------------------------------------------
+# Bad input --------------------------------------------------------------------
 
 test_that("bad estimates are refused or skipped, by their row", {
   fits <- fits_at(c(1, 1, 1), c(50, 100, 150))
@@ -276,7 +300,8 @@ test_that("bad estimates are refused or skipped, by their row", {
 test_that("tables may be text, and are checked", {
   table <- two_arms(n = c("1200", "1300"), mean = c("1.5", "1.25"), sd = "2")
   expect_equal(result_of(gai_analyze(open_ended(), table))$difference, 0.25)
-  refused <- function(..., design = open_ended(), class = "goodarm_error_data") {
+  refused <- function(..., design = open_ended(), kind = "data") {
+    class <- paste0("goodarm_error_", kind)
     expect_error(gai_analyze(design, two_arms(...)), class = class)
   }
   refused(n = 50, mean = 1, sd = c(1, -1))
@@ -284,9 +309,7 @@ test_that("tables may be text, and are checked", {
   refused(n = 50, mean = c(1, Inf), sd = 1)
   refused(n = 50, successes = c(51, 2))
   refused(n = 50, average = 1)
-  refused(
-    n = 50, successes = 2, design = open_ended(5), class = "goodarm_error_argument"
-  )
+  refused(n = 50, successes = 2, design = open_ended(5), kind = "argument")
 })
 
 test_that("too few data, and data that mislead, draw warnings", {
@@ -303,10 +326,11 @@ test_that("too few data, and data that mislead, draw warnings", {
   warns("few", data.frame(arm = "a", n = 5000, mean = 4, sd = 30), alone)
   warns("information", two_arms(n = 50, mean = 1:2, sd = 0))
   warns("spread", two_arms(n = 150, mean = 1, sd = 3), budgeted())
-  lots <- data.frame(lot = 1:4, arm = "a", n = 100, mean = c(4, 6, 5, 5), sd = 1)
+  lots <- data.frame(lot = 1:3, arm = "a", n = 100, mean = 4:6, sd = 1)
   warns("variation", lots, alone, period = "lot")
   days <- data.frame(day = rep(1:2, each = 2), arm = c("new", "old"))
-  ramped <- cbind(days, n = c(500, 4500, 5500, 9500), successes = c(50, 450, 550, 950))
+  ramped <- cbind(days, n = c(500, 4500, 5500, 9500))
+  ramped$successes <- ramped$n / 10
   warns("split", ramped, period = "day", cumulative = TRUE)
   warns("control", ramped[-4, ], period = "day", cumulative = FALSE)
   late <- cbind(days, n = c(100, 100, 150, 150), mean = c(1, 1, 2, 2), sd = 1)
@@ -329,7 +353,7 @@ test_that("what has no guarantee is refused", {
   expect_error(gai_forecast(trial, 10), class = "goodarm_error_method")
 })
 
-# Planning ------------------------------------------------------------------------
+# Planning ---------------------------------------------------------------------
 
 test_that("non-inferiority of rates needs no more than rpact's design", {
   skip_if_not_installed("rpact")

@@ -13,7 +13,9 @@ null_design <- function(rule, cap = Inf, sd = 1, ratio = 1, ...) {
 # Each arm is a run: Brownian motion with this drift, seen at these sizes.
 analyse_motions <- function(design, sizes, runs, drift = 0, ...) {
   steps <- diff(c(0, sizes)) / 2
-  scores <- replicate(runs, cumsum(stats::rnorm(steps, drift * steps, sqrt(steps))))
+  scores <- replicate(runs, {
+    cumsum(stats::rnorm(steps, drift * steps, sqrt(steps)))
+  })
   fits <- data.frame(
     expand.grid(look = seq_along(sizes), arm = paste("run", seq_len(runs))),
     estimate = c(scores) / (sizes / 2), se = sqrt(2 / sizes)
@@ -55,17 +57,13 @@ test_that("the many-run helper and the simulator agree with gai_analyze()", {
     }, c(old = 0, new = shift))
     design <- null_design(rule_optimal(looks = 3), 120)
     simulated <- gai_labels(gai_simulate(design, world, 1, seed = 1))[2, ]
-    people <- data.frame(
-      arm = rep(names(outcomes), each = 120), look = rep(1:3, each = 40),
-      outcome = unlist(lapply(outcomes, `[`, 1:120))
+    totals <- expand.grid(
+      n = c(40, 80, 120), arm = names(outcomes), stringsAsFactors = FALSE
     )
-    totals <- do.call(rbind, lapply(1:3, function(until) {
-      own <- split(people$outcome[people$look <= until], people$arm[people$look <= until])
-      data.frame(
-        look = until, arm = names(own), n = lengths(own),
-        mean = vapply(own, mean, 0), sd = vapply(own, stats::sd, 0)
-      )
-    }))
+    so_far <- Map(utils::head, outcomes[totals$arm], totals$n)
+    totals$look <- totals$n
+    totals$mean <- vapply(so_far, mean, 0)
+    totals$sd <- vapply(so_far, stats::sd, 0)
     trial <- analyze_quietly(design, totals, period = "look", cumulative = TRUE)
     expect_identical(labels_of(trial)[["new"]], as.character(simulated$label))
     expect_identical(max(gai_looks(trial)$n), simulated$n)
@@ -94,8 +92,8 @@ test_that("the portfolio keeps the error on totals with late conversions", {
   withr::local_seed(1)
   for (visitors in list(rep(600, 14), c(6000, rep(5, 29)))) {
     for (lag in c(0, 3, 14)) {
-      sides <- replicate(2, running_conversions(visitors, 0.3, lag, 4000), FALSE)
-      labels <- labels_of_totals(null_design(rule_portfolio()), sides[[1]], sides[[2]])
+      draw <- function() running_conversions(visitors, 0.3, lag, 4000)
+      labels <- labels_of_totals(null_design(rule_portfolio()), draw(), draw())
       expect_lte(mean(labels == "good"), 0.025)
     }
   }
@@ -106,7 +104,9 @@ test_that("the error holds for the fewest data that draw no warning", {
   optimal <- rule_optimal(looks = 3, stops = "efficacy")
   cases <- list(
     list(null_design(optimal, 60), instance_normal(c(old = 0, new = 0), 1)),
-    list(null_design(optimal, 330), instance_bernoulli(c(old = 0.1, new = 0.1))),
+    list(
+      null_design(optimal, 330), instance_bernoulli(c(old = 0.1, new = 0.1))
+    ),
     list(
       null_design(optimal, 60, policy = policy_blocks(ratio = c(old = 4))),
       instance_normal(c(old = 0, new = 0), c(1, 4))
