@@ -3,12 +3,24 @@
 
 estimate_statistics <- function(trial, spec) {
   log <- whole_log(trial)
+  check_parts(log = is_sound_estimates(log, spec), .call = NULL)
   rows <- if (is.null(log[["se"]])) {
     compare_summaries(log, spec)
   } else {
     compare_estimates(log, spec)
   }
   add_scores(rows[order(rows$round), ], spec)
+}
+
+is_sound_estimates <- function(log, spec) {
+  sizes <- log[intersect(c("n", "n_so_far", "sd", "se"), names(log))]
+  numbers <- unlist(c(sizes, log["outcome"]), use.names = FALSE)
+  is.double(numbers) && is.integer(log[["period"]]) && isTRUE(all(
+    any(c("n", "se") %in% names(log)), abs(numbers) <= 1e100,
+    unlist(sizes, use.names = FALSE) >= 0,
+    log$arm %in% seq_len(nrow(spec$arms)), diff(c(1, log$period)) %in% 0:1,
+    is.null(log[["se"]]) | !spec$arms$control[log$arm]
+  ))
 }
 
 add_scores <- function(rows, spec) {
@@ -127,7 +139,9 @@ estimate_contrasts <- function(look, critical, trial, spec) {
   if (!is.null(look[["se"]])) {
     return(wald_contrasts(look, critical, trial, spec))
   }
-  stretch <- function(x) x / (1 - x^2)
+  if (is.nan(look$estimate)) {
+    return(NA * critical)
+  }
   contrast <- if (is_ratio(spec) && has_control(spec)) {
     function(x) (1 + x) / (1 - x)
   } else if (look$are_rates) {
@@ -135,7 +149,7 @@ estimate_contrasts <- function(look, critical, trial, spec) {
   } else {
     sd <- sqrt(look$own.variance + sum(look[["control.variance"]]))
     centre <- look$own.mean - sum(look[["control.mean"]])
-    function(x) centre + sd * stretch(x)
+    function(x) centre + sd * x / (1 - x^2)
   }
   aim <- sign(spec$outcome$unit$span) * critical
   low <- rep(-1, length(aim))

@@ -31,16 +31,19 @@ estimate_moments <- function(trial, rows) {
 estimate_columns <- function(trial, rows, format) {
   log <- whole_log(trial)
   arms <- estimate_moments(trial, rows)
-  if (!is.null(log[["se"]])) {
-    n <- replace(format_count(arms$n), arms$n == 0, "")
-    return(if (is_count_table(trial)) list(n = n))
+  # Totals to date have no mean of their later rows alone.
+  n <- sum_by(row_sizes(trial)[rows], log$arm[rows], length(trial$arms))
+  if (!is.null(log[["se"]]) || any(n != arms$n)) {
+    counts <- replace(format_count(n), n == 0, "")
+    return(if (is_count_table(trial)) list(n = counts))
   }
   if (is.null(log[["sd"]])) {
     return(list(Successes = format_rates(arms$mean, arms$n)))
   }
-  # Means are not on the scale of their ratio.
+  # Means are not on the scale of their ratio, so they get three digits.
   if (is_ratio(specify_trial(trial))) {
-    format <- function(x) blank_missing(format_number(signif(x, 4), 4), x)
+    size <- max(arms$mean, 1e-9, na.rm = TRUE)
+    format <- function(x) format_fixed(x, max(2 - floor(log10(size)), 0))
   }
   format_moments(arms, format)
 }

@@ -181,7 +181,14 @@ normal_shown <- function() {
     },
     cautions = function(trial, spec, state) {
       waiting <- is_undecided(state) & is.na(state$latest$z)
-      name_arms("There has been no look yet at %s.", trial$arms[waiting])
+      c(
+        name_arms("There has been no look yet at %s.", trial$arms[waiting]),
+        if (any(waiting) && spec$rule$decides) {
+          first <- spec$rule$ahead(spec, state, which.max(waiting))$n[[1]]
+          due <- count_of(first, spec$outcome$counts)
+          sprintf("The first is due at %s.", due)
+        }
+      )
     },
     describe_shape = function(trial, spec) NULL,
     describe_result = function(spec) {

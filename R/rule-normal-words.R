@@ -54,10 +54,11 @@ normal_assumptions <- function(spec, concurrent = TRUE) {
 define_normal_bets <- function(spec) {
   c(
     spec$outcome$define_z,
-    "Each arm has a test for good and a test for bad. Let S be z at the test's
-    null, signed in the label's favour, times the root of the information I. The
-    evidence is a weighted mean of exp(b S - b^2 I / 2) over 32 fixed sizes b,
-    which vignette(\"guarantees\") lists."
+    "Each arm has a test for good and a test for bad. Let I be the information,
+    in units of one participant's, and S its root times the z at the test's
+    null, signed in the label's favour. The evidence is a weighted mean of
+    exp(b S - b^2 I / 2) over the 32 sizes b that are defined in
+    vignette(\"guarantees\")."
   )
 }
 

@@ -20,7 +20,7 @@ normal_answers <- function(spec) {
         "{.fn outcome_{spec$outcome$name}} has no trial that runs one assignment
         at a time.",
         i = "Give {.fn gai_analyze} all the data so far at each look, and its
-          last result as {.arg previous}. To simulate, use {.fn gai_simulate}."
+          last result as {.arg previous}. To simulate, use {.fn gai_operating}."
       ), call = call)
     },
     forecast_from = function(trial, call) {
@@ -68,6 +68,9 @@ normal_portfolio_answers <- function(args, spec) {
 normal_optimal_answers <- function(args, spec) {
   c(looks_answers(args, spec), normal_answers(spec), list(
     engine = "normal_optimal",
+    must_not_see = function(trial, spec, action, cut) {
+      which(!spec$rule$analysed(trial, spec, replay(trial)))
+    },
     check_design = function(spec, call) {
       check_look_count(spec, call)
       if (!is.null(args[["extend"]])) {

@@ -18,6 +18,9 @@
 #'   policy and every rule but [rule_optimal()] has a form for it. A lost
 #'   outcome counts as ten SDs on the wrong side, unless the design drops it.
 #'
+#' Those have exact guarantees. [outcome_estimate()] and [outcome_survival()]
+#' take more kinds of data, with one that holds in large samples only.
+#'
 #' A design with no `outcome` takes one from its `range` and `sd`. It is
 #' continuous if `range` has an infinite end. It is binary with `totals`, and
 #' under [rule_optimal()] unless there are both a control and an `sd`. Otherwise

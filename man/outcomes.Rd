@@ -50,6 +50,9 @@ policy and every rule but \code{\link[=rule_optimal]{rule_optimal()}} has a form
 outcome counts as ten SDs on the wrong side, unless the design drops it.
 }
 
+Those have exact guarantees. \code{\link[=outcome_estimate]{outcome_estimate()}} and \code{\link[=outcome_survival]{outcome_survival()}}
+take more kinds of data, with one that holds in large samples only.
+
 A design with no \code{outcome} takes one from its \code{range} and \code{sd}. It is
 continuous if \code{range} has an infinite end. It is binary with \code{totals}, and
 under \code{\link[=rule_optimal]{rule_optimal()}} unless there are both a control and an \code{sd}. Otherwise

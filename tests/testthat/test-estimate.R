@@ -208,6 +208,10 @@ test_that("a look that has been seen can't become the last", {
   expect_identical(labels_of(closed)[["new"]], "bad")
   again <- analyse(final = TRUE, previous = seen)
   expect_identical(labels_of(again)[["new"]], "bad")
+  early <- gai_analyze(budgeted(), two_arms(n = 40, mean = 1:0, sd = 1))
+  expect_output(print(early), "first is due at 50")
+  expect_warning(gai_close(early), class = "goodarm_warning")
+  expect_identical(labels_of(gai_close(early, blind = TRUE))[["new"]], "good")
   fits <- fits_at(c(1.5, 2.3, 3), c(50, 100, 150))
   expect_error(analyse(previous = closed), class = "goodarm_error_finished")
 })
@@ -310,6 +314,16 @@ test_that("tables may be text, and are checked", {
   refused(n = 50, successes = c(51, 2))
   refused(n = 50, average = 1)
   refused(n = 50, successes = 2, design = open_ended(5), kind = "argument")
+})
+
+test_that("a damaged log is refused", {
+  trial <- gai_analyze(open_ended(), two_arms(n = 50, mean = 1, sd = 1))
+  damage <- list(n = c(-5, 50), arm = c(9L, 1L), sd = c(NA, 1), period = NULL)
+  for (name in names(damage)) {
+    damaged <- trial
+    damaged$pages[[1]][[name]] <- damage[[name]]
+    expect_error(gai_labels(damaged), class = "goodarm_error_damaged")
+  }
 })
 
 test_that("too few data, and data that mislead, draw warnings", {
