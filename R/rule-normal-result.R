@@ -35,7 +35,7 @@ portfolio_test <- function(looks, position, spec, state) {
   latest <- looks[nrow(looks), ]
   log_bar <- result_log_bars(spec, state)[[position]]
   list(
-    critical = c(1, 0, -1) * spec$rule$critical(latest, log_bar, "good", spec),
+    critical = c(1, 0, -1) * boundary_z(latest, log_bar, "good", spec),
     p_value = exp(-latest$log_e_good), alpha = exp(-log_bar)
   )
 }
@@ -93,7 +93,7 @@ normal_looks <- function(trial, spec) {
     updates <- list(arm = looks$arm, row = looks$time)
     reach <- function(side) {
       log_bar <- look_log_bars(side, updates, label, spec, state)
-      spec$rule$critical(looks, log_bar, label_levels[[side]], spec)
+      boundary_z(looks, log_bar, label_levels[[side]], spec)
     }
     looks$efficacy <- reach(1)
     looks$futility <- looks$z - reach(2) -
@@ -155,7 +155,7 @@ normal_bounds <- function(trial, spec, state) {
   }
   limits <- latest_contrasts(function(look) {
     c(1, -1) * vapply(c("good", "bad"), function(side) {
-      spec$rule$critical(look, spec$log_bar[[side]], side, spec)
+      boundary_z(look, spec$log_bar[[side]], side, spec)
     }, 0)
   }, 2, trial, spec, state)
   agree_with_labels(limits, spec, state)

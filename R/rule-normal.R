@@ -50,13 +50,6 @@ normal_portfolio_answers <- function(args, spec) {
     parameters = function(spec, arm, side, boundaries) {
       favoured_sds(spec, arm, side)
     },
-    critical = function(looks, log_bar, side, spec) {
-      gaps <- vapply(setting_arms(spec), favoured_sds, 0, spec = spec, side)
-      critical_z(
-        looks[[c(good = "information", bad = "information_bad")[[side]]]],
-        log_bar, gaps[spec$arms$setting[looks$arm]]
-      )
-    },
     table_obstacle = "The portfolio's boundaries move with the standard error.
       {.fn gai_looks} gives them for your data, and {.fn rule_optimal} has
       planned ones.",
@@ -125,6 +118,13 @@ critical_z <- function(information, log_bar, gap = 0) {
   .Call(C_critical_z, new_table(
     information = as.double(information), log_bar = log_bar, gap = gap
   ))
+}
+
+# The same for the design's own test of one `side`, at each of some `looks`.
+boundary_z <- function(looks, log_bar, side, spec) {
+  gaps <- vapply(setting_arms(spec), favoured_sds, 0, spec = spec, side)
+  information <- c(good = "information", bad = "information_bad")[[side]]
+  critical_z(looks[[information]], log_bar, gaps[spec$arms$setting[looks$arm]])
 }
 
 # Normal scores, whose evidence grows by half their squared gap.

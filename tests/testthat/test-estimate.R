@@ -322,7 +322,7 @@ test_that("a damaged log is refused", {
   for (name in names(damage)) {
     damaged <- trial
     damaged$pages[[1]][[name]] <- damage[[name]]
-    expect_error(gai_labels(damaged), class = "goodarm_error_damaged")
+    expect_error(gai_labels(damaged), class = "goodarm_error_object")
   }
 })
 
