@@ -62,7 +62,7 @@ articles:
     contents: [goodarm, choosing, planning, glossary, performance]
   - title: Worked studies
     navbar: Worked studies
-    contents: [phase-two, dose-study, website, live-trial]
+    contents: [phase-two, dose-study, survival, website, live-trial]
   - title: The method
     navbar: The method
     contents: [guarantees, validation, reproduction, research]

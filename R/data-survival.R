@@ -90,9 +90,9 @@ read_status <- function(x, name, sense, call) {
   fits <- codes %in% 0:1 | is_adam & (codes > 1 & codes %% 1 == 0) %in% TRUE
   check_rows(
     plain_values(x, call), fits | is_blank(cells), name, "neither 0 nor 1",
-    call, hint = "Other codes can be read in more than one way, so make a column that
-      is {.code TRUE} for an event, as in {.code status == 2}. If the time and
-      the status are swapped, name the time first."
+    call, hint = "Other codes can be read in more than one way, so make a column
+      that is {.code TRUE} for an event, as in {.code status == 2}. If the time
+      and the status are swapped, name the time first."
   )
   if (sense == "" && !is_adam) {
     check_status_name(x, name, words, call)
@@ -117,6 +117,11 @@ check_status_name <- function(x, name, words, call) {
 # Times ------------------------------------------------------------------------
 
 days_in_unit <- c(day = 1, week = 7, month = 365.25 / 12, year = 365.25)
+
+# From days since 1970, which arithmetic may have left a hair short.
+as_day <- function(days) {
+  .Date(floor(days + 1e-6))
+}
 
 # A column's `cells` as `numbers`, with the `days` in their unit if its class or
 # its name says, or else as `dates`: days since 1970, or text.

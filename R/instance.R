@@ -17,8 +17,8 @@
 #'   Bernoulli, a uniform and a narrow two-point distribution with time and
 #'   with its last outcome, while its conditional mean stays the same.
 #' * `instance_survival()`: exponential times, for a design with
-#'   [outcome_survival()]. An arm's hazard ratio is the control's median over its
-#'   own, and its `mean` in tables is its hazard.
+#'   [outcome_survival()]. An arm's hazard ratio is the control's median over
+#'   its own, and its `mean` in tables is its hazard.
 #' * `instance_custom()`: outcomes come from your function.
 #'
 #' Outcomes are on your own scale, and must lie within the `range` of the

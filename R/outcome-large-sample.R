@@ -96,11 +96,11 @@ check_unused_columns <- function(request, used) {
 }
 
 # `what` is a sentence, and plain text.
-suspect_few <- function(what, accept) {
+suspect_few <- function(what, accept, help = "outcome_estimate") {
   suspect("few", c(
     "There are too few data to rely on large-sample theory.",
     x = "{what}",
     i = "A wrong label may be likelier than the design allows. See
-      {.help outcome_estimate}."
+      {.help {help}}."
   ), "you have checked the error by simulation", accept)
 }

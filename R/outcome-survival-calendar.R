@@ -52,9 +52,9 @@ largest_arm <- function(spec) {
   spec_arm(spec, which.max(spec$arms$weight * !spec$arms$control))
 }
 
-# How long all arms enrol, in whole blocks: until `max_per_arm`, or else for long
-# enough that each is expected to have its events within the follow-up, at its
-# target. NULL if the design does not say.
+# How long all arms enrol: until `max_per_arm`, or else in whole blocks until
+# each can expect its `events` within the follow-up, at its target. NULL with no
+# accrual.
 enrolment_period <- function(spec, max_per_arm = spec$design$max_per_arm,
                              events = spec$max_per_arm) {
   block <- sum(spec$arms$weight) / spec$accrual

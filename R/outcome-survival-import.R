@@ -9,8 +9,9 @@ import_patients <- function(rows, request) {
   )
   blank <- is.na(read$time) | is.na(read$event)
   review_blanks(blank, request)
+  dropped <- request$missing == "drop"
   rows <- c(rows, list(
-    outcome = replace(read$time, blank, if (request$missing == "drop") NA else 0),
+    outcome = replace(read$time, blank, if (dropped) NA else 0),
     event = as.double(read$event & !blank),
     entry = read$entry %||% double(length(blank)),
     date = replace(read$date %||% rep(NA_real_, length(blank)), blank, NA)
@@ -26,10 +27,16 @@ import_patients <- function(rows, request) {
   }
   structure(
     take_rows(rows, order(rows$entry)),
-    earlier_looks = if (!is.null(previous)) {
-      lapply(replay(previous)$looks[kept_look_columns], as.double)
-    }
+    earlier_looks = if (!is.null(previous)) looks_to_keep(previous)
   )
+}
+
+# A final analysis can only be repeated, so it has nothing to add.
+looks_to_keep <- function(previous) {
+  if (is_closed(previous)) {
+    return(previous[["earlier_looks"]])
+  }
+  lapply(replay(previous)$looks[kept_look_columns], as.double)
 }
 
 check_patient_request <- function(request) {
@@ -56,18 +63,17 @@ check_patient_request <- function(request) {
 }
 
 review_blanks <- function(blank, request) {
-  where <- function() name_rows(which(blank))
   if (any(blank) && !request$missing %in% c("pending", "drop")) {
     fail("data", c(
-      "The time or the status is blank in {where()}.",
+      "The time or the status is blank in {name_rows(which(blank))}.",
       i = "A patient who has had no event needs the time of last contact.",
-      i = "Set {.arg missing} to {.val pending} if there has been no contact yet,
-        or to {.val drop} if there never will be."
+      i = "Set {.arg missing} to {.val pending} if there has been no contact
+        yet, or to {.val drop} if there never will be."
     ), call = request$call)
   }
   if (any(blank) && request$missing == "drop") {
     suspect("missing", c(
-      "Dropped {where()}, with no time or no status.",
+      "Dropped {name_rows(which(blank))}, with no time or no status.",
       x = "To leave out those who have had no event biases the hazard ratio."
     ), "the blanks are unrelated to the outcome", request$accept)
   }
@@ -107,8 +113,8 @@ suspect_reversed_status <- function(rows, request) {
   }
 }
 
-# Later entries to the control are expected once an arm has been stopped, and its
-# looks do not use them.
+# Later entries to the control are expected once an arm has been stopped, and
+# its looks do not use them.
 suspect_late_arms <- function(rows, request) {
   control <- request$spec$arms$control
   entries <- split(rows$entry, factor(rows$arm, seq_along(control)))
@@ -118,10 +124,11 @@ suspect_late_arms <- function(rows, request) {
     alone <- c(sum(own < min(theirs, Inf)), sum(theirs < min(own)))
     shares <- c(length(own), length(theirs)) / (length(own) + length(theirs))
     if (any(alone > 10 & shares^alone < 1e-4)) {
-      names <- c(request$arms[[position]], request$design$control)
+      first <- c(request$arms[[position]], request$design$control)
+      first <- describe_each(first[order(-alone)])
       return(suspect("period", c(
-        "{max(alone)} patients joined {.val {names[which.max(alone)]}} before any
-        joined {.val {names[which.min(alone)]}}.",
+        "{max(alone)} patients joined {first[[1]]} before any joined
+        {first[[2]]}.",
         x = "A change over time would then pass for an effect.",
         i = "Leave out those who could not have joined both."
       ), "nothing changed in that time", request$accept))
@@ -136,11 +143,11 @@ compare_patients <- function(rows, request) {
   slack <- 1e-8 * max(then$outcome, abs(then$entry), 0, na.rm = TRUE)
   gain <- rows$outcome[now] - then$outcome
   has_event <- rows$event[now] == 1
-  same <- rows$arm[now] == then$arm &
-    abs(rows$entry[now] - then$entry) <= slack &
-    (is.na(then$outcome) | ifelse(
-      then$event == 1, has_event & abs(gain) <= slack, has_event | gain >= -slack
-    ))
+  follows <- ifelse(
+    then$event == 1, has_event & abs(gain) <= slack, has_event | gain >= -slack
+  )
+  same <- rows$arm[now] == then$arm & (follows | is.na(then$outcome)) &
+    abs(rows$entry[now] - then$entry) <= slack
   for (name in names(request$logged)) {
     same <- same & request$logged[[name]][now] == then[[name]]
   }
@@ -160,7 +167,7 @@ compare_patients <- function(rows, request) {
   if (length(found) > 0) {
     suspect("changed", c(
       "Some patients are not as they were in {.arg previous}.", found,
-      i = "Its looks stand as they were. Later ones use the data as they are now."
+      i = "Its looks stand as they were. Later ones use the present data."
     ), "these are corrections, made whatever their effect", request$accept)
   }
 }

@@ -3,12 +3,10 @@
 
 logged_patients <- function(trial, rows = seq_len(count_rows(trial))) {
   log <- whole_log(trial)
-  check_parts(
-    log = has_columns(log, c(event = "double", entry = "double", date = "double")),
-    .call = NULL
-  )
+  types <- c(event = "double", entry = "double", date = "double")
+  check_parts(log = has_columns(log, types), .call = NULL)
   patients <- list(
-    row = seq_along(log$arm), arm = log$arm, entry = log$entry,
+    arm = log$arm, entry = log$entry,
     time = log$outcome, event = log$event == 1, date = log$date,
     stratum = combine_codes(
       c(list(0 * log$arm), log[log_name(trial$design$strata)])
@@ -23,7 +21,7 @@ logged_patients <- function(trial, rows = seq_len(count_rows(trial))) {
 }
 
 compared_patients <- function(patients, position, spec) {
-  take_rows(patients, patients$arm == position | spec$arms$control[patients$arm])
+  take_rows(patients, patients$arm %in% c(position, which(spec$arms$control)))
 }
 
 # What a look keeps once a later analysis has taken it over. `at` is its date on
@@ -37,7 +35,7 @@ survival_statistics <- function(trial, spec) {
   types <- rlang::rep_named(kept_look_columns, "double")
   check_parts(looks = has_columns(earlier, types), .call = NULL)
   rows <- bind_tables(lapply(which(!spec$arms$control), function(position) {
-    held <- take_rows(earlier[kept_look_columns], which(earlier$arm == position))
+    held <- take_rows(earlier[kept_look_columns], earlier$arm %in% position)
     own <- compared_patients(patients, position, spec)
     dates <- look_dates(own, position, held, trial, spec)
     found <- vapply(dates$at, function(at) {
@@ -62,18 +60,20 @@ survival_statistics <- function(trial, spec) {
   rows[order(rows$round), ]
 }
 
-# The dates of the events that reach the planned counts beyond those `held`.
-# In a final analysis, the end of the data stands in for the last.
+# The dates of the events that reach the planned counts beyond those `held`. A
+# closed trial also has the end of its data. If it was closed before these were
+# analysed, that stands in for any look at the cap, or with as many events.
 look_dates <- function(patients, position, held, trial, spec) {
   ends <- patients$entry + patients$time
   events <- which(patients$event)[order(ends[patients$event])]
   sizes <- spec$boundaries[[spec$arms$setting[[position]]]]$size
   due <- sizes > max(held$size, 0) & sizes <= length(events)
-  rows <- events[sizes[due & !(is_closed(trial) & sizes == max(sizes))]]
-  if (is_closed(trial)) {
-    rows <- c(rows[ends[rows] < max(ends[events], -Inf)], which.max(ends))
+  if (anyNA(trial$changes$new[trial$changes$action == "close"])) {
+    due <- due & sizes < max(sizes)
+    due[due] <- ends[events[sizes[due]]] < max(ends[events], -Inf)
   }
-  rows <- rows[!duplicated(ends[rows])]
+  rows <- events[sizes[due]]
+  rows <- c(rows[!duplicated(ends[rows])], which.max(ends)[is_closed(trial)])
   new_table(
     at = pmax(ends[rows], max(held$at, -Inf)),
     date = pmax(patients$date[rows], max(held$date, -Inf))
@@ -88,25 +88,33 @@ survival_ratios <- function(look, critical, trial, spec) {
   vapply(now + relabel_unit(spec) * (critical - look$z), ratio_at_z, 0, test)
 }
 
-# The log-rank statistic is skewed if the split is uneven. The limits come from
-# the simulations in vignette("validation").
+# The log-rank statistic is skewed in the favour of an arm that has most of the
+# patients. `excess` is about the share by which that raises the type I error.
+# Its form is Edgeworth's, and its constants are fitted to simulations.
 review_events <- function(trial, spec, accept) {
   latest <- replay(trial)$latest
-  patients <- tabulate(log_column(trial, "arm"), length(trial$arms))
-  share <- patients / (patients + patients[spec$arms$control])
-  needed <- 50 + 80 * (1 - 2 * share)^2 / (share * (1 - share))
-  is_last <- latest$futility == latest$efficacy
-  is_good <- as_label(latest$label) == "good"
-  few <- which(latest$size < needed * pmax(is_last, 0.6 * is_good))
-  if (length(few) > 0) {
+  arms <- spec$arms
+  events <- ifelse(latest$futility == latest$efficacy, latest$size, arms$cap)
+  patients <- tabulate(log_column(trial, "arm"), nrow(arms))
+  odds <- arms$threshold * patients / patients[arms$control]
+  skew <- relabel_unit(spec) * (1 - odds) / sqrt(events * odds)
+  z <- -stats::qnorm(arms$alpha)
+  excess <- 0.35 * skew * z^3 + 0.14 * z^4 / events
+  few <- match(TRUE, events < 30 | excess > 0.17)
+  if (!is.na(few)) {
     suspect_few(sprintf(
-      "The decision on %s rests on %s.", describe(trial$arms[[few[[1]]]]),
-      count_of(latest$size[[few[[1]]]], "event")
-    ), accept)
+      "The last look at %s has only %s%s.", describe(arms$name[[few]]),
+      count_of(events[[few]], "event"),
+      if (skew[[few]] > 0.03) ", and an uneven split needs more" else ""
+    ), accept, "outcome_survival")
   }
 }
 
 # What is shown ----------------------------------------------------------------
+
+survival_dates <- function(looks) {
+  if (anyNA(looks$date)) looks$at else as_day(looks$date)
+}
 
 # The date of each arm's latest look, and for the control the latest of all.
 cut_dates <- function(trial, latest = replay(trial)$latest) {
@@ -128,11 +136,21 @@ shown_patients <- function(trial, rows) {
   }, rows_by(patients$arm, length(trial$arms)), cut_dates(trial))
 }
 
+# As arm_moments(). An arm's `mean` is its events over its time at risk.
+survival_moments <- function(trial, rows) {
+  patients <- logged_patients(trial, rows)
+  total <- function(x) sum_by(x, patients$arm, length(trial$arms))
+  list(
+    n = total(rep(1, length(patients$arm))),
+    mean = total(patients$event) / total(patients$time)
+  )
+}
+
 survival_columns <- function(trial, rows, format) {
   arms <- shown_patients(trial, rows)
   n <- vapply(arms, function(own) length(own$event), 0)
   median <- vapply(arms, function(own) median_time(kaplan_meier(own)), 0)
-  decimals <- max(2 - floor(log10(max(median, 1e-6, na.rm = TRUE))), 0)
+  decimals <- max(2 - floor(log10(max(median, 1e-3, na.rm = TRUE))), 0)
   list(
     n = format_count(n),
     Events = format_count(vapply(arms, function(own) sum(own$event), 0)),

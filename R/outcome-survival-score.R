@@ -4,7 +4,7 @@
 # The data as they stood on a date: without those who came later, and with the
 # rest censored then. Rounding must not move an event of that day to the next.
 cut_at_date <- function(patients, date) {
-  date <- date + 1e-9 * max(patients$time, 0)
+  date <- date + 1e-9 * (date - min(patients$entry, 0))
   patients <- take_rows(patients, patients$entry <= date)
   goes_on <- patients$entry + patients$time > date
   patients$time[goes_on] <- date - patients$entry[goes_on]

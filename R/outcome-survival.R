@@ -22,8 +22,8 @@
 #'   or a number whose column has "days", "weeks", "months" or "years" in its
 #'   name. Results are in the design's `time_unit`. Dates may be text, as
 #'   [gai_read()] leaves them.
-#' * **A status** is 1, `TRUE` or "yes" for an event, or a word such as "dead" or
-#'   "censored". ADaM's `CNSR` is read as ADaM defines it: 0 is an event.
+#' * **A status** is 1, `TRUE` or "yes" for an event, or a word such as "dead"
+#'   or "censored". ADaM's `CNSR` is read as ADaM defines it: 0 is an event.
 #' * **What could be misread is refused.** For codes of 1 and 2, make a column
 #'   such as `status == 2`. For a name such as `cens` or `alive`, say what a 1
 #'   means, as in `outcome = c("months", censored = "cens")` or
@@ -41,23 +41,38 @@
 #' Its looks then stand as they were, even if events from before their dates are
 #' reported late. `final = TRUE` makes all the data the last look, whether they
 #' have fewer events than planned or more. With no `entry` there can be only
-#' that look. There is no live trial.
+#' that look. There is no live trial. In [gai_labels()] an arm's `mean` is its
+#' events over its time at risk. In [gai_log()] the `outcome` is the time, and
+#' `date` is the day on which it ends.
 #'
-#' You get a warning if an arm ends with efficacy on under 30 events, or if its
-#' last look has under 50. An uneven split needs more: about 90 at 2:1.
+#' You get a warning if the events are so few that the type I error may be a
+#' fifth above its level. At a level of 2.5% that is under 30 at the last look,
+#' or under about 140 if the arm has twice the control's patients.
 #'
 #' @section Plans:
 #' Plans take times to be exponential, and need the design's `accrual`. They
 #' also need `follow_up`, the time from the last entry to the last look, or else
 #' `max_per_arm`. [gai_group_sequential()] and [gai_budget()] enrol as many as
-#' are expected to bring the events within that follow-up, at the target.
+#' are expected to bring the events within that follow-up, at the target. The
+#' events follow Schoenfeld's (1981) approximation, corrected for how the effect
+#' shifts them between the arm and the control.
 #'
 #' `dropout` is the share of the control who are lost before their event, at a
 #' constant hazard that all arms share. If 5% are lost in 12 months and the
-#' median is 9, it is `h / (h + log(2) / 9)` with `h = -log(0.95) / 12`, or 5.3%.
+#' median is 9, it is `h / (h + log(2) / 9)` with `h = -log(0.95) / 12`, or
+#' 5.3%.
 #'
-#' [gai_budget()], [gai_operating()] and [gai_protocol()] simulate each patient,
-#' on one thread. Scenarios come from [instance_survival()]. Functions that
+#' [gai_budget()] gives a row for the fewest events that have the power, one for
+#' the design as it is, one for each other `max_per_arm` that you ask for, and
+#' then the single-stage design and rpact's. Its columns are `method`, `events`,
+#' `max_per_arm`, `total`, `duration` (until the last look, at the target),
+#' `type_1`, `power` and `has_power`, and an arm's `expected_events`,
+#' `expected_n` and `expected_duration`, each ending in `_null` and `_target`.
+#' [autoplot()] draws it. [gai_operating()] adds each arm's `median`,
+#' `expected_events` and `expected_duration`.
+#'
+#' Those two and [gai_protocol()] simulate each patient, on one thread.
+#' Scenarios come from [instance_survival()]. Functions that
 #' count assignments, such as [gai_power()], are refused, because the power
 #' comes from events.
 #'
@@ -92,7 +107,7 @@
 #' @export
 outcome_survival <- function(median, events = NULL) {
   args <- list(median = check_number(median, min = 1e-6, max = 1e6))
-  args$events <- if (!is.null(events)) check_count(events, max = limits$log_rows)
+  args$events <- if (!is.null(events)) check_count(events)
   new_outcome(
     "survival", "time to event", args, c(-Inf, Inf), 1, counts = "event"
   )
@@ -104,13 +119,15 @@ outcome_survival_kind <- function(args, spec) {
       "the time to an event, whose median on the control is guessed to be",
       describe_time(args$median, spec)
     ),
-    mean_word = "hazard", result_name = "hazard ratio", log_scale = TRUE,
+    mean_word = "hazard", result_name = "hazard ratio",
     check_design = check_survival_design,
     import = import_patients, log_columns = c("event", "entry", "date"),
     statistics = survival_statistics, invert = survival_ratios,
     review = review_events, analysed = survival_analysed,
+    date_looks = survival_dates, moments = survival_moments,
     arm_columns = survival_columns, curves = survival_curves,
-    place_information = function(arm, weights) prod(weights) / sum(weights)^2,
+    place_information = function(arm, weights) event_information(weights),
+    guess_effect = guess_hazard_effect,
     awaited = function(spec) 0, with_cap = with_patients,
     calendar = survival_calendar, largest = largest_cohort,
     simulate = simulate_patients,
@@ -126,15 +143,30 @@ outcome_survival_kind <- function(args, spec) {
     define_z = "The statistic z is the log-rank score at the threshold, summed
       over any strata, divided by the root of its variance and signed in the
       arm's favour. A look uses the data as they stood on the date of the event
-      that reached its count.",
+      that reached its count. The variance does not grow quite in step with the
+      events, so the boundaries may differ slightly from the table's.",
     assumptions = c(
-      "Censoring says nothing of a participant's risk, and events are reported as
-      promptly on each arm.",
+      "Censoring says nothing of a participant's risk, and events are reported
+      as promptly on each arm.",
       if (any(spec$threshold != 1)) "The hazards are proportional."
     ),
     describe_losses = "A participant who is lost is censored at last contact.",
     describe_size = describe_survival_size, fields = survival_fields
   ))
+}
+
+# Schoenfeld's, if events fall on the arm and the control in these proportions.
+event_information <- function(weights) {
+  prod(weights) / sum(weights)^2
+}
+
+# A lower hazard moves events from the arm to the control. That adds power if
+# the arm has more patients, and otherwise costs some. The exponents are fitted
+# to simulations.
+guess_hazard_effect <- function(arm, weights) {
+  tilt <- c(arm$threshold^0.2 * arm$target^0.5, 1)
+  gain <- event_information(weights * tilt) / event_information(weights)
+  list(sd = 1, effect = abs(log(arm$target / arm$threshold)) * sqrt(gain))
 }
 
 check_survival_design <- function(spec, call) {
@@ -215,7 +247,8 @@ describe_survival_size <- function(spec) {
   most <- largest_study(spec)
   c(
     sprintf(
-      "An arm's last look falls when the events number %s.", describe_events(spec)
+      "An arm's last look falls when the events number %s.",
+      describe_events(spec)
     ),
     sprintf(
       "The study enrols at most %s, which at %s a %s takes %s.",

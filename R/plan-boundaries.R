@@ -164,7 +164,9 @@ boundary_heading <- function(arms, spec, means, design_name) {
   )
   settings <- c(
     paste(names(values), format_setting(values))[!is.na(values)],
-    if (is.finite(arm$cap)) paste("at most", count_of(arm$cap, spec$outcome$counts))
+    if (is.finite(arm$cap)) {
+      paste("at most", count_of(arm$cap, spec$outcome$counts))
+    }
   )
   whose <- paste(c(whose, describe_each(design_name)), collapse = " in design ")
   sprintf("Stopping boundaries for %s (%s)", whose, toString(settings))
@@ -220,7 +222,9 @@ boundary_looks <- function(table, section) {
   }
   new_table(
     Look = format_count(table$look),
-    !!!headed(paste0(section$counts %||% "participant", "s"), format_count(table$n)),
+    !!!headed(
+      paste0(section$counts %||% "participant", "s"), format_count(table$n)
+    ),
     !!!calendar_columns(table, section),
     `Futility z` = cells(table$z_futility, "<="),
     `Efficacy z` = cells(table$z_efficacy, ">="),

@@ -45,6 +45,9 @@
 #' evaluates the whole trial, on outcomes of any kind, with late arms, or with
 #' other `dropout` than was guessed. Spare places take their share of `delta`.
 #'
+#' For a time to event the table is in events, patients and time, as
+#' [outcome_survival()] describes.
+#'
 #' @section Exact or simulated:
 #' The figures are exact for binary outcomes with no control, under a rule that
 #' ignores their order. Otherwise every cap is tried on the same simulated
@@ -123,8 +126,9 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
   check_has_target(design)
   arms <- arms_or_own(arms, design, call)
   if (counts_events(design)) {
+    check_baseline(baseline, design, call)
     job <- check_job(runs, seed, threads)
-    return(events_budget(design, arms, max_per_arm, baseline, job, call))
+    return(events_budget(design, arms, max_per_arm, job, call))
   }
   model <- with_cap(outcome_model(design, arms, baseline, call), Inf)
   model$design["baseline"] <- list(model$baseline) # A rule may aim by it.
@@ -146,17 +150,7 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
     parts <- add_overruns(parts, model, job, call)
   }
   table <- budget_table(parts, model, caps)
-  most <- table[["total"]] %||% (spec$compared * table$max_per_arm)
-  stay <- 1 - spec$dropout
-  table$analysed <- if (drops_lost(spec) && stay < 1 && !spec$rule$replaces) {
-    round(stay * table$max_per_arm)
-  }
-  table$enrolled <- if (spec$rule$replaces && stay < 1) {
-    ceiling(table$max_per_arm / stay)
-  }
-  table$duration <- if (has_control(spec) || length(parts) == 1) {
-    time_to_outcomes(most / if (spec$rule$replaces) stay else 1, spec)
-  }
+  table <- add_enrolment(table, spec, length(parts))
   unusable <- format_count(unique(table$max_per_arm[is.na(table$power)]))
   if (length(unusable) > 0) {
     caution("unreachable", c(
@@ -174,6 +168,22 @@ gai_budget <- function(design, arms, ..., max_per_arm = NULL, baseline = NULL,
       job[c("runs", "seed", "threads")]
     )
   )
+}
+
+# What dropout and accrual make of the caps, for so many `groups` of arms.
+add_enrolment <- function(table, spec, groups) {
+  most <- table[["total"]] %||% (spec$compared * table$max_per_arm)
+  stay <- 1 - spec$dropout
+  table$analysed <- if (drops_lost(spec) && stay < 1 && !spec$rule$replaces) {
+    round(stay * table$max_per_arm)
+  }
+  table$enrolled <- if (spec$rule$replaces && stay < 1) {
+    ceiling(table$max_per_arm / stay)
+  }
+  table$duration <- if (has_control(spec) || groups == 1) {
+    time_to_outcomes(most / if (spec$rule$replaces) stay else 1, spec)
+  }
+  table
 }
 
 budget_table <- function(parts, model, caps) {

@@ -1,8 +1,8 @@
 # gai_budget() for a study whose cap counts events. Its figures are for one arm
 # and the control, with their part of the accrual: the arm that needs the most.
 
-events_budget <- function(design, arms, patients, baseline, job, call) {
-  whole <- model_spec(outcome_model(design, arms, baseline, call))
+events_budget <- function(design, arms, patients, job, call) {
+  whole <- specify(design, planned_arms(design, arms, call), call)
   check_has_accrual(whole, call)
   if (!is.null(patients)) {
     patients <- check_counts(patients, arg = "max_per_arm", call = call)
@@ -11,7 +11,8 @@ events_budget <- function(design, arms, patients, baseline, job, call) {
   arm <- setting_arms(whole)[[which.max(replace(needs, is.na(needs), Inf))]]
   if (!isTRUE(max(needs) <= limits$log_rows)) {
     fail("unreachable", c(
-      "No number of events up to {format_count(limits$log_rows)} gives the power.",
+      "No number of events up to {format_count(limits$log_rows)} gives the
+      power.",
       i = "Move {.arg target} further from the threshold."
     ), call = call)
   }
@@ -29,37 +30,38 @@ events_budget <- function(design, arms, patients, baseline, job, call) {
   ))
   fixed <- sum(stats::qnorm(c(arm$alpha, arm$beta)))^2 /
     log(arm$target / arm$threshold)^2 / block_yield(arm, whole)$information
-  rivals <- Filter(length, list(
-    "single stage" = list(
-      inflation = 1, type_1 = arm$alpha, times = 1,
-      stops = list(null = 1, target = 1)
-    ),
-    "group sequential" = rival_looks(whole, arm)
+  sequential <- rival_looks(whole, arm)
+  rivals <- list("single stage" = list(
+    inflation = 1, type_1 = arm$alpha, times = 1,
+    stops = list(null = 1, target = 1)
   ))
+  rivals$`group sequential` <- if (!is.null(sequential$stops)) sequential
   rows <- c(
     lapply_watched(seq_len(nrow(own)), function(i) {
       simulated_row(own$events[[i]], own$period[[i]], arm, whole, job, call)
     }),
-    lapply(names(Filter(function(x) !is.null(x$stops), rivals)), function(name) {
-      events <- fixed * rivals[[name]]$inflation
-      rival_row(name, rivals[[name]], events, period_for(events), arm, whole)
-    })
+    Map(function(method, rival) {
+      events <- fixed * rival$inflation
+      rival_row(method, rival, events, period_for(events), arm, whole)
+    }, names(rivals), rivals)
   )
   table <- bind_tables(rows)
-  words <- describe_events_budget(table, arm, whole, rivals, job)
+  words <- describe_events_budget(table, arm, whole, sequential, job)
   new_plan(
     table, "gai_events", words$brief, words$details, unit = design$time_unit
   )
 }
 
 events_figures <- c("type_1", "power", paste0(
-  "expected_", rep(c("events", "n", "duration"), each = 2), c("_null", "_target")
+  "expected_", rep(c("events", "n", "duration"), each = 2),
+  c("_null", "_target")
 ))
 
 # `figures` and `errors` are in the order of `events_figures`.
 events_row <- function(method, events, period, arm, spec, figures, errors = 0) {
   figures <- stats::setNames(as.list(figures), events_figures)
   errors <- as.list(rep_len(errors, length(figures)))
+  noise <- sum(3 * errors[[2]], 1e-9, na.rm = TRUE)
   c(
     list(
       method = method, events = ceiling(events),
@@ -68,13 +70,15 @@ events_row <- function(method, events, period, arm, spec, figures, errors = 0) {
       duration = event_dates(events, enrolment(spec, arm, period))
     ),
     with_errors(figures, errors),
-    has_power = isTRUE(figures$power + 3 * errors[[2]] >= 1 - arm$beta - 1e-9),
+    has_power = isTRUE(figures$power + noise >= 1 - arm$beta),
     arm[c("threshold", "target")]
   )
 }
 
 simulated_row <- function(events, period, arm, whole, job, call) {
-  row <- function(...) events_row("this design", events, period, arm, whole, ...)
+  row <- function(...) {
+    events_row("this design", events, period, arm, whole, ...)
+  }
   if (is.infinite(event_dates(events, enrolment(whole, arm, period)))) {
     return(row(rep(NA_real_, length(events_figures))))
   }
@@ -114,36 +118,33 @@ rival_row <- function(method, rival, events, period, arm, spec) {
 #' @export
 print.gai_events <- function(x, ...) {
   print_explained(x, show = cat_rows, function(table) {
-    unit <- attr(x, "explanation")$unit
+    units <- paste0(attr(x, "explanation")$unit, "s")
     both <- function(figure, format) {
       ends <- lapply(table[paste0(figure, c("_null", "_target"))], format)
       blank_missing(paste(ends[[1]], "/", ends[[2]]), table$power)
     }
     time <- function(x) ifelse(is.finite(x), format_fixed(x, 1), "never")
-    columns <- new_table(
+    new_table(
       Method = table$method, Events = format_count(table$events),
       Cap = format_count(table$max_per_arm), Total = format_count(table$total),
-      time = time(table$duration),
+      !!!headed(units, time(table$duration)),
       "Type I error" = format_chance(table$type_1),
       Power = format_chance(table$power),
       "Expected events" = both("expected_events", format_count),
       "Expected n" = both("expected_n", format_count),
-      mean_time = both("expected_duration", time)
+      !!!headed(paste("expected", units), both("expected_duration", time))
     )
-    names(columns)[c(5, 10)] <- paste0(c(capitalise(unit), paste("Expected", unit)), "s")
-    columns
   })
 }
 
-describe_events_budget <- function(table, arm, spec, rivals, job) {
-  sequential <- rivals[["group sequential"]]
+describe_events_budget <- function(table, arm, spec, sequential, job) {
   power <- format_percent(1 - arm$beta, 7)
   short <- table[table$method == "this design" & !table$has_power, ]
   list(
     brief = as_paragraphs(c(
       sprintf(
-        "The fewest events with %s power are about %s; this design has %s.", power,
-        format_count(table$events[[1]]), format_count(arm$cap)
+        "In theory %s power takes at least %s events; this design has %s.",
+        power, format_count(table$events[[1]]), format_count(arm$cap)
       ),
       sprintf(
         "With %s and a cap of %s, %s.", count_of(short$events, "event"),
@@ -152,6 +153,10 @@ describe_events_budget <- function(table, arm, spec, rivals, job) {
       ),
       if (max(spec$arms$setting) > 1) {
         sprintf("The figures are for %s, which needs most.", describe(arm$name))
+      },
+      if (varies(block_weights(arm, spec))) {
+        "The other designs' power is Schoenfeld's, which can be a few points out
+        at an uneven split."
       },
       "Events are those of an arm and the control; the cap and n are an arm's
       participants. Each pair is at the threshold / at the target.",

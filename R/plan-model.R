@@ -29,6 +29,12 @@ check_baseline <- function(baseline, design, call) {
     }
     return(NULL)
   }
+  if (counts_events(design)) {
+    fail("argument", c(
+      "A time to event takes no {.arg baseline}.",
+      i = "The outcome's {.arg median} describes the control."
+    ), call = call)
+  }
   if (!has_control(design)) {
     fail("argument", c(
       "{.arg baseline} is the control's mean, but the design has no control.",

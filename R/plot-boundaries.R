@@ -145,7 +145,7 @@ plot_trial_looks <- function(looks, arms) {
       data = path[few | !duplicated(path$arm, fromLast = TRUE), ]
     ) +
     scale_x_counts(
-      paste0(capitalise(about$words[["size"]] %||% "sample"), "s on the arm"),
+      name_sizes(about$words[["size"]] %||% "sample"),
       breaks = count_breaks(3)
     ) +
     ggplot2::ylab("z") +
@@ -158,6 +158,12 @@ plot_trial_looks <- function(looks, arms) {
       ),
       count_left_out(drawn, arms), about$caveat
     )
+}
+
+# The axis for looks that count this `unit`.
+name_sizes <- function(unit) {
+  whose <- if (unit == "event") "the arm and the control" else "the arm"
+  paste0(capitalise(unit), "s on ", whose)
 }
 
 # Boundaries whose `side` is good or bad, with these `keys`.
@@ -188,6 +194,7 @@ look_keys <- c("design", "arm", "scale", "side")
 
 # `table` has the columns of gai_boundaries().
 plot_planned_looks <- function(table) {
+  unit <- attr(table, "counts") %||% "participant"
   table <- merge_alike_arms(table)
   long <- do.call(rbind, Map(function(column, side) {
     scales <- c("z statistic", "Estimate")
@@ -201,7 +208,7 @@ plot_planned_looks <- function(table) {
   panels <- rlang::syms(varying(table, c("design", "arm")))
   ggplot2::ggplot(long, aes(.data$n, .data$value)) +
     draw_looks(long, look_decisions[1:2]) +
-    scale_x_counts("Participants on the arm", breaks = count_breaks(3)) +
+    scale_x_counts(name_sizes(unit), breaks = count_breaks(3)) +
     ggplot2::ylab(NULL) +
     ggplot2::facet_grid(
       ggplot2::vars(.data$scale), ggplot2::vars(!!!panels),

@@ -187,6 +187,8 @@ plot_trial_figures <- function(table) {
 #' and it is at most 300, a few larger ones are worked out to show what they
 #' buy.
 #'
+#' For a time to event it shows each design's events, participants and time.
+#'
 #' @param object The result of [gai_budget()].
 #' @inheritParams autoplot.gai_operating
 #' @inherit autoplot.gai_operating return

@@ -42,7 +42,8 @@ autoplot.gai_plan <- function(object, type = NULL, ...) {
   check_parts(class = length(own) == 1, .call = environment())
   plot <- plots[[check_choice(type %||% own, own, "type")]]
   check_plot_columns(object, c("design", unlist(plot[-1])))
-  plot[[1]](readable_data(object))
+  counts <- attr(object, "explanation")$sections[[1]]$counts
+  plot[[1]](structure(readable_data(object), counts = counts))
 }
 
 #' @rdname autoplot.gai_plan

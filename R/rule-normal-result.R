@@ -105,7 +105,8 @@ normal_looks <- function(trial, spec) {
     n = looks$size, z = looks$z, futility = looks$futility,
     efficacy = looks$efficacy,
     decision = as_factor(replace(label, ended, 4), look_decisions),
-    time = looks$time, !!!if (spec$rule$decides) {
+    time = looks$time, date = spec$outcome$date_looks(looks),
+    !!!if (spec$rule$decides) {
       list(
         overruled = overruled, last = looks$futility == looks$efficacy,
         power = replace(looks$power, label != 3 & !overruled, NA)

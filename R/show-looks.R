@@ -85,7 +85,7 @@ view_looks <- function(trial) {
   decision <- as_factor(state$arms$label, look_decisions)
   decision[latest$decision %in% "not shown"] <- "not shown"
   words <- display_words(spec)
-  words$size <- words$unit
+  words$size <- if (counts_events(spec)) "event" else words$unit
   words$unit <- spec$outcome$row_word(trial) %||% words$unit
   list(
     trial = trial, spec = spec, state = state, words = words,
@@ -149,7 +149,12 @@ look_columns <- function(view, looks) {
   statistic <- if (is.null(looks[["count"]])) z_columns else count_columns
   new_table(
     Arm = looks$arm, Look = format_fixed(looks$look, 0),
-    n = format_count(looks$n), !!!statistic(looks, view$spec, sides),
+    Date = if (!is.null(looks[["date"]])) format(looks$date, digits = 3),
+    !!!stats::setNames(
+      list(format_count(looks$n)),
+      if (counts_events(view$spec)) "Events" else "n"
+    ),
+    !!!statistic(looks, view$spec, sides),
     Decision = paste0(
       view$words$looks[looks$decision], marked("overruled"), marked("close")
     ),

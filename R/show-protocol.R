@@ -154,16 +154,21 @@ protocol_allocation <- function(spec) {
     if (!spec$policy$randomises && !controlled && spec$min_prob == 0) {
       "The order is not randomised, so the next arm can be foreseen."
     },
-    if (controlled) {
-      sprintf(
-        "An arm is compared only with the control in the same %s.",
-        if (spec$totals) "batch" else "block"
-      )
-    } else if (length(unique(spec$threshold)) > 1) {
-      "Where a participant's arm is given, as in a basket trial, none is chosen:
-      the participant joins that arm if it is open."
-    }
+    protocol_comparison(spec)
   )
+}
+
+# A log-rank test compares across blocks.
+protocol_comparison <- function(spec) {
+  if (has_control(spec)) {
+    sprintf(
+      "An arm is compared only with the control in the same %s.",
+      if (spec$totals) "batch" else "block"
+    )[!counts_events(spec)]
+  } else if (length(unique(spec$threshold)) > 1) {
+    "Where a participant's arm is given, as in a basket trial, none is chosen:
+    the participant joins that arm if it is open."
+  }
 }
 
 protocol_split <- function(spec) {

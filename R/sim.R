@@ -161,8 +161,13 @@ simulate_problems <- function(problems, job, call = caller_env()) {
 simulate_chunk <- function(problem, job, call = NULL) {
   spec <- problem_spec(problem, call)
   if (!is.null(spec$outcome$simulate)) {
-    means <- problem$instance$means
-    return(spec$outcome$simulate(spec, means, true_dropout(problem), job, call))
+    chunks <- split_job(job, min(ceiling(job$runs / 1000), 50))
+    return(join_chunks(lapply(chunks, function(chunk) {
+      if (!is.null(job$tick)) job$tick(chunk$run - job$run)
+      spec$outcome$simulate(
+        spec, problem$instance$means, true_dropout(problem), chunk, call
+      )
+    })))
   }
   world <- local_engine(
     problem$design, problem$instance, call, joins = job[["joins"]]

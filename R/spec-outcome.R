@@ -95,6 +95,7 @@ outcome_defaults <- function(outcome) {
     import = NULL, log_columns = NULL, compares = function(request) FALSE,
     statistics = NULL, review = function(trial, spec, accept) NULL,
     invert = NULL, place_information = NULL, define_z = NULL, analysed = NULL,
+    date_looks = function(looks) NULL, # for gai_looks()
 
     # Scale: that of one outcome, and that of what the labels are about.
     unit = NULL, contrast = NULL,

@@ -91,7 +91,9 @@ describe_arms <- function(spec, named = FALSE) {
 }
 
 describe_endpoint <- function(spec) {
-  paste0(spec$outcome$description, "; ", spec$direction, " is better")
+  better <- sprintf("a %s %s", spec$direction, spec$outcome$result_name)
+  better <- c(better, spec$direction)[[1]]
+  sprintf("%s; %s is better", spec$outcome$description, better)
 }
 
 # What the labels are about: 'mean', or 'difference in mean from "placebo"'.

@@ -161,6 +161,7 @@ gai_log <- function(trial, ..., type = c("assignments", "changes")) {
   )
   own <- intersect(specify_trial(trial)$outcome$log_columns, names(log))
   table[own] <- log[own]
+  table$date <- if (!all(is.na(log[["date"]]))) as_day(log$date)
   data <- logged_data(trial)
   taken <- names(data) %in% names(table)
   names(data)[taken] <- log_name(names(data)[taken])

@@ -149,3 +149,18 @@ for (website in c(FALSE, TRUE)) {
     callr::r(controlled_budget, list(website))
   )
 }
+
+survival_budget <- function() {
+  library(goodarm)
+  design <- gai_group_sequential(
+    outcome_survival(median = 9), threshold = 1, target = 2 / 3,
+    control = "standard", accrual = 20, follow_up = 12
+  )
+  time <- system.time(budget <- gai_budget(design, seed = 1))
+  sizes <- as.matrix(budget[c("events", "total", "duration")])
+  c(time[["elapsed"]], sizes[2, ] / sizes[4, ])
+}
+report(
+  "Survival budget: seconds; events, n, months over rpact's",
+  callr::r(survival_budget)
+)

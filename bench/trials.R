@@ -161,3 +161,23 @@ report(
     finding_result(trial = gai_analyze(pages, days, period = "day"))
   )
 )
+
+# With no effect and no stop for futility, all five looks are made. Each timing
+# has new data, since an analysis is remembered.
+progression <- gai_design(
+  1, 0.025,
+  target = 0.975, direction = "lower", control = "standard", strata = "site",
+  outcome = outcome_survival(median = 9, events = 60000),
+  rule = rule_optimal(looks = 5, stops = "efficacy")
+)
+patients <- data.frame(
+  arm = c("standard", "new"), entry = sort(stats::runif(1e5, 0, 24)),
+  died = stats::rbinom(1e5, 1, 0.7), site = sample(letters, 1e5, replace = TRUE)
+)
+seconds <- seconds_per_unit(once(function() {
+  patients$months <- stats::rexp(1e5, log(2) / 9)
+  summary(gai_analyze(
+    progression, patients, outcome = c("months", "died"), entry = "entry"
+  ))
+}))
+report("Seconds to analyse 100,000 times to event at five looks", seconds)

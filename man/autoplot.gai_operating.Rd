@@ -32,7 +32,7 @@ autoplot(gai_operating(design, scenarios))
 }
 \seealso{
 Other plots: 
-\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_events}()},
 \code{\link{autoplot.gai_plan}()},
 \code{\link{autoplot.gai_sims}()},
 \code{\link{autoplot.gai_trial}()}

@@ -35,7 +35,7 @@ autoplot(gai_power(design, arms, n = 1:40 * 10, goal = "all_labels"))
 }
 \seealso{
 Other plots: 
-\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_events}()},
 \code{\link{autoplot.gai_operating}()},
 \code{\link{autoplot.gai_sims}()},
 \code{\link{autoplot.gai_trial}()}

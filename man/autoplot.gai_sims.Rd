@@ -50,7 +50,7 @@ autoplot(sims, type = "finished")
 }
 \seealso{
 Other plots: 
-\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_events}()},
 \code{\link{autoplot.gai_operating}()},
 \code{\link{autoplot.gai_plan}()},
 \code{\link{autoplot.gai_trial}()}

@@ -60,7 +60,7 @@ autoplot(trial, type = "boundaries")
 }
 \seealso{
 Other plots: 
-\code{\link{autoplot.gai_budget}()},
+\code{\link{autoplot.gai_events}()},
 \code{\link{autoplot.gai_operating}()},
 \code{\link{autoplot.gai_plan}()},
 \code{\link{autoplot.gai_sims}()}

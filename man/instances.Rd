@@ -87,8 +87,8 @@ no successes, gets a warning: it would be simulated with no variance.
 Bernoulli, a uniform and a narrow two-point distribution with time and
 with its last outcome, while its conditional mean stays the same.
 \item \code{instance_survival()}: exponential times, for a design with
-\code{\link[=outcome_survival]{outcome_survival()}}. An arm's hazard ratio is the control's median over its
-own, and its \code{mean} in tables is its hazard.
+\code{\link[=outcome_survival]{outcome_survival()}}. An arm's hazard ratio is the control's median over
+its own, and its \code{mean} in tables is its hazard.
 \item \code{instance_custom()}: outcomes come from your function.
 }
 

@@ -42,8 +42,8 @@ Each time is then the date of the event or of last contact, a \code{difftime},
 or a number whose column has "days", "weeks", "months" or "years" in its
 name. Results are in the design's \code{time_unit}. Dates may be text, as
 \code{\link[=gai_read]{gai_read()}} leaves them.
-\item \strong{A status} is 1, \code{TRUE} or "yes" for an event, or a word such as "dead" or
-"censored". ADaM's \code{CNSR} is read as ADaM defines it: 0 is an event.
+\item \strong{A status} is 1, \code{TRUE} or "yes" for an event, or a word such as "dead"
+or "censored". ADaM's \code{CNSR} is read as ADaM defines it: 0 is an event.
 \item \strong{What could be misread is refused.} For codes of 1 and 2, make a column
 such as \code{status == 2}. For a name such as \code{cens} or \code{alive}, say what a 1
 means, as in \code{outcome = c("months", censored = "cens")} or
@@ -64,10 +64,13 @@ Analyse the whole file again as it grows, with the last result as \code{previous
 Its looks then stand as they were, even if events from before their dates are
 reported late. \code{final = TRUE} makes all the data the last look, whether they
 have fewer events than planned or more. With no \code{entry} there can be only
-that look. There is no live trial.
+that look. There is no live trial. In \code{\link[=gai_labels]{gai_labels()}} an arm's \code{mean} is its
+events over its time at risk. In \code{\link[=gai_log]{gai_log()}} the \code{outcome} is the time, and
+\code{date} is the day on which it ends.
 
-You get a warning if an arm ends with efficacy on under 30 events, or if its
-last look has under 50. An uneven split needs more: about 90 at 2:1.
+You get a warning if the events are so few that the type I error may be a
+fifth above its level. At a level of 2.5\% that is under 30 at the last look,
+or under about 140 if the arm has twice the control's patients.
 }
 
 \section{Plans}{
@@ -75,14 +78,26 @@ last look has under 50. An uneven split needs more: about 90 at 2:1.
 Plans take times to be exponential, and need the design's \code{accrual}. They
 also need \code{follow_up}, the time from the last entry to the last look, or else
 \code{max_per_arm}. \code{\link[=gai_group_sequential]{gai_group_sequential()}} and \code{\link[=gai_budget]{gai_budget()}} enrol as many as
-are expected to bring the events within that follow-up, at the target.
+are expected to bring the events within that follow-up, at the target. The
+events follow Schoenfeld's (1981) approximation, corrected for how the effect
+shifts them between the arm and the control.
 
 \code{dropout} is the share of the control who are lost before their event, at a
 constant hazard that all arms share. If 5\% are lost in 12 months and the
-median is 9, it is \code{h / (h + log(2) / 9)} with \code{h = -log(0.95) / 12}, or 5.3\%.
+median is 9, it is \code{h / (h + log(2) / 9)} with \code{h = -log(0.95) / 12}, or
+5.3\%.
 
-\code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}} and \code{\link[=gai_protocol]{gai_protocol()}} simulate each patient,
-on one thread. Scenarios come from \code{\link[=instance_survival]{instance_survival()}}. Functions that
+\code{\link[=gai_budget]{gai_budget()}} gives a row for the fewest events that have the power, one for
+the design as it is, one for each other \code{max_per_arm} that you ask for, and
+then the single-stage design and rpact's. Its columns are \code{method}, \code{events},
+\code{max_per_arm}, \code{total}, \code{duration} (until the last look, at the target),
+\code{type_1}, \code{power} and \code{has_power}, and an arm's \code{expected_events},
+\code{expected_n} and \code{expected_duration}, each ending in \verb{_null} and \verb{_target}.
+\code{\link[=autoplot]{autoplot()}} draws it. \code{\link[=gai_operating]{gai_operating()}} adds each arm's \code{median},
+\code{expected_events} and \code{expected_duration}.
+
+Those two and \code{\link[=gai_protocol]{gai_protocol()}} simulate each patient, on one thread.
+Scenarios come from \code{\link[=instance_survival]{instance_survival()}}. Functions that
 count assignments, such as \code{\link[=gai_power]{gai_power()}}, are refused, because the power
 comes from events.
 }

@@ -20,3 +20,17 @@ as_of <- function(data, month) {
   data$months[goes_on] <- month - data$entry[goes_on]
   data
 }
+
+survival_design <- function(events = 150, looks = 3, threshold = 1,
+                            target = 0.62 * threshold, binding = FALSE, ...) {
+  gai_design(
+    threshold, 0.025,
+    target = target, direction = if (target < threshold) "lower" else "higher",
+    control = "standard", outcome = outcome_survival(9, events),
+    rule = rule_optimal(looks = looks, binding = binding), ...
+  )
+}
+
+analyse_patients <- function(design, data, ...) {
+  gai_analyze(design, data, outcome = c("months", "died"), entry = "entry", ...)
+}
