@@ -127,6 +127,11 @@ survival_analysed <- function(trial, spec, latest) {
   log_column(trial, "entry") <= at[log_column(trial, "arm")]
 }
 
+ends_after_look <- function(trial) {
+  log <- whole_log(trial)
+  (log$entry + log$outcome > cut_dates(trial)[log$arm]) %in% TRUE
+}
+
 # Each arm's patients in these rows: as its latest look saw them, if it did.
 shown_patients <- function(trial, rows) {
   patients <- logged_patients(trial, rows)

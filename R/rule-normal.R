@@ -62,7 +62,8 @@ normal_optimal_answers <- function(args, spec) {
   c(looks_answers(args, spec), normal_answers(spec), list(
     engine = "normal_optimal",
     must_not_see = function(trial, spec, action, cut) {
-      which(!spec$rule$analysed(trial, spec, replay(trial)))
+      is_ahead <- spec$outcome$runs_on(trial)
+      which(is_ahead | !spec$rule$analysed(trial, spec, replay(trial)))
     },
     check_design = function(spec, call) {
       check_look_count(spec, call)

@@ -96,6 +96,7 @@ outcome_defaults <- function(outcome) {
     statistics = NULL, review = function(trial, spec, accept) NULL,
     invert = NULL, place_information = NULL, define_z = NULL, analysed = NULL,
     date_looks = function(looks) NULL, # for gai_looks()
+    runs_on = function(trial) FALSE, # rows that hold more than a look saw
 
     # Scale: that of one outcome, and that of what the labels are about.
     unit = NULL, contrast = NULL,

@@ -6,6 +6,7 @@ planned <- function(..., accrual = 20) {
 }
 
 test_that("events, patients and months agree with rpact's", {
+  skip_unless_long()
   skip_if_not_installed("rpact")
   withr::local_seed(1)
   looks <- rpact::getDesignGroupSequential(
@@ -78,6 +79,7 @@ test_that("a budget trades patients for time, if the events ever come", {
 })
 
 test_that("a design and its protocol speak of events", {
+  skip_unless_long()
   design <- planned(arms = "new", dropout = 0.05)
   events <- design$outcome$args$events
   expect_output(print(design), sprintf("Events: +at most %d in an arm", events))

@@ -154,6 +154,9 @@ test_that("a final analysis takes all the events, but moves no look", {
 
   early <- as_of(patients, 14)
   seen <- analyse_patients(design, early)
+  # Everyone had entered by the second look, but events have come since.
+  expect_gt(gai_looks(seen)$date[[2]], 12)
+  expect_warning(gai_close(seen), class = "goodarm_warning_blind")
   closed <- analyse_patients(design, early, previous = seen, final = TRUE)
   again <- analyse_patients(design, early, previous = closed)
   expect_equal(gai_looks(closed)$n, c(50, 100, sum(early$died)))
