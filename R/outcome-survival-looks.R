@@ -80,10 +80,15 @@ look_dates <- function(patients, position, held, trial, spec) {
   )
 }
 
+recall_log_rank <- new_cache(1)
+
 # Data that came after a look may have moved its z a little, and that is undone.
 survival_ratios <- function(look, critical, trial, spec) {
-  own <- compared_patients(logged_patients(trial), look$arm, spec)
-  test <- log_rank(cut_at_date(own, look$at), look$arm)
+  key <- list(trial[c("design", "arms", "pages")], look$arm, look$at)
+  test <- recall_log_rank(key, {
+    own <- compared_patients(logged_patients(trial), look$arm, spec)
+    log_rank(cut_at_date(own, look$at), look$arm)
+  })
   now <- log_rank_z(test(spec$arms$threshold[[look$arm]]))
   vapply(now + relabel_unit(spec) * (critical - look$z), ratio_at_z, 0, test)
 }

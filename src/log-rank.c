@@ -35,7 +35,7 @@ void log_rank_add(LogRank *total, const Spell *spell, int count, double ratio) {
       events[spell[i].on_arm] += spell[i].event;
       i--;
     } while (i >= 0 && spell[i].time == time);
-    if (at_risk[0] > 0 && at_risk[1] > 0) {
+    if (events[0] + events[1] > 0 && at_risk[0] > 0 && at_risk[1] > 0) {
       const LogRank own = draw_events(at_risk, events, ratio);
       total->score += own.score;
       total->variance += own.variance;
