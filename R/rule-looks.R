@@ -28,7 +28,9 @@ looks_answers <- function(args, spec) {
     totals_lack = if (!is.null(spec$sd)) {
       "no {.arg sd}, with which this rule takes outcomes for measurements"
     },
-    other_outcomes = "For measurements, give the design an {.arg sd}.",
+    other_outcomes = if (binary) {
+      "For measurements, use {.fn outcome_continuous} or give an {.arg sd}."
+    },
     check_design = check_relabel_design, check_arms = check_relabel_arms,
     check_values = function(values, why, call) {
       check_can_shift(values, spec, why, call)
