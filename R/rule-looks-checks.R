@@ -26,7 +26,7 @@ check_covariate_widths <- function(trial, call) {
 check_looks_stand <- function(before, after, arm, call) {
   others <- function(trial) {
     looks <- replay(trial)$looks
-    paste(looks$arm, looks$size, looks$wealth)[looks$arm != arm]
+    paste(looks$arm, looks$size, looks$allowance)[looks$arm != arm]
   }
   if (!all(others(before) %in% others(after))) {
     fail("guarantee", c(

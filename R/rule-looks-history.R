@@ -23,15 +23,15 @@ looks_history <- function(trial, spec) {
   z <- heights$z
   efficacy <- looks$efficacy
   # A last look that is short of the cap, or has nothing new, has no planned
-  # boundary. Its own outcomes must be significant at the level of the wealth.
+  # boundary. Its own outcomes must be significant at the allowance.
   for (i in which(is_cut_short(looks) | z == -Inf)) {
     before <- max(which(looks$arm[seq_len(i - 1)] == looks$arm[[i]]), 0)
-    wealth <- c(looks$wealth[before], spec$arms$alpha[[looks$arm[[i]]]])[[1]]
+    allowance <- c(looks$allowance[before], spec$arms$alpha[[looks$arm[[i]]]])[[1]]
     so_far <- sum(z[before])
     old <- sum(looks$information[before]) / looks$information[[i]]
     is_new <- z[[i]] > -Inf
     efficacy[[i]] <- if (is_new) {
-      so_far * sqrt(old) - stats::qnorm(wealth) * sqrt(1 - old)
+      so_far * sqrt(old) - stats::qnorm(allowance) * sqrt(1 - old)
     } else {
       Inf
     }
@@ -43,7 +43,7 @@ looks_history <- function(trial, spec) {
   z <- ifelse(label == "good", pmax(z, efficacy), pmin(z, efficacy - hair))
   z <- ifelse(label == "bad", pmin(z, futility - hair), z)
   z <- ifelse(label == "undecided", pmax(z, futility + hair), z)
-  overruled <- label == "bad" & looks$wealth > 0 & !last &
+  overruled <- label == "bad" & looks$allowance > 0 & !last &
     looks$n <= overruled_sizes(trial)[looks$arm]
   new_table(
     arm = trial$arms[looks$arm], look = looks$round, n = looks$size,

@@ -183,8 +183,8 @@ describe_relabel_aim <- function(spec) {
 
 define_relabel_test <- function(spec) {
   c(
-    "Each arm has a wealth: the chance of a type I error that it has still to
-    spend. It starts at the arm's share of delta.",
+    "Each arm has an allowance: the chance of a type I error that it has still
+    to spend. It starts at the arm's share of delta.",
     paste(
       "A look takes the blocks or periods that are complete and that no earlier
       look has used. Its statistic S is",
@@ -206,13 +206,13 @@ define_relabel_test <- function(spec) {
     cross the optimal efficacy boundary, and let u scale S to that motion. The
     look finds the x at which c(x + uS), averaged over every way of relabelling
     the arm's and the control's participants within each block or period, equals
-    the wealth. The new wealth is c(x + uS) at the true labels.",
+    the allowance. The new allowance is c(x + uS) at the true labels.",
     if (observes_scale(spec$rule$args)) {
       "The SD behind u is that of the look's own outcomes, within blocks or
       periods and with no regard to their arms."
     },
-    "The arm meets the efficacy boundary when its wealth is 1, and the futility
-    boundary when its wealth is below c there. At the last look it meets one or
+    "The arm meets the efficacy boundary when its allowance is 1, and the futility
+    boundary when its allowance is below c there. At the last look it meets one or
     the other. With one look this is the stratified permutation test."
   )
 }

@@ -181,15 +181,15 @@ Brownian brownian_solve(Motion motion, const Host *host) {
   return table;
 }
 
-double brownian_position(const Curve *curve, double wealth) {
+double brownian_position(const Curve *curve, double allowance) {
   int low = 0;
   int high = NODES - 1;
   while (high - low > 1) {
     const int middle = (low + high) / 2;
-    *(curve->good[middle] < wealth ? &low : &high) = middle;
+    *(curve->good[middle] < allowance ? &low : &high) = middle;
   }
   const double rise = curve->good[high] - curve->good[low];
-  const double share = rise > 0 ? (wealth - curve->good[low]) / rise : 0;
+  const double share = rise > 0 ? (allowance - curve->good[low]) / rise : 0;
   return position_of(low + smaller(share, 1));
 }
 

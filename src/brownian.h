@@ -75,7 +75,7 @@ static inline double brownian_read(const double *value, double position) {
   return value[node] + (place - node) * (value[node + 1] - value[node]);
 }
 
-/* The position from which the curve's chance of good is `wealth`. */
-double brownian_position(const Curve *curve, double wealth);
+/* The position from which the curve's chance of good is `allowance`. */
+double brownian_position(const Curve *curve, double allowance);
 
 #endif

@@ -35,8 +35,8 @@ const Curve *look_curve(const LookPlan *plan, const Look *look,
   return &curves->curve[curves->count - 1];
 }
 
-double futile_wealth(const LookPlan *plan, const Look *look,
-                     const Curve *curve) {
+double futile_allowance(const LookPlan *plan, const Look *look,
+                        const Curve *curve) {
   if (look_is_last(plan, look)) {
     return 1;
   }

@@ -1,7 +1,7 @@
 /* The optimal rule against a control: one arm's test, look by look.
  *
- * Its wealth is the chance of a wrong good label that is still to be spent. It
- * starts at alpha, and the arm is good when it reaches 1. */
+ * Its allowance is the chance of a wrong good label that is still to be spent.
+ * It starts at alpha, and the arm is good when it reaches 1. */
 #ifndef GOODARM_LOOK_H
 #define GOODARM_LOOK_H
 
@@ -123,9 +123,9 @@ const Outlook *planned_outlook(const LookPlan *plan, const Look *look);
 /* It lasts until the next call. */
 const Curve *look_curve(const LookPlan *plan, const Look *look, Curves *curves);
 
-/* The wealth below which the arm is bad at a look with this curve. */
-double futile_wealth(const LookPlan *plan, const Look *look,
-                     const Curve *curve);
+/* The allowance below which the arm is bad at a look with this curve. */
+double futile_allowance(const LookPlan *plan, const Look *look,
+                        const Curve *curve);
 
 static inline const LookPlan *plan_of(const Design *design, int arm) {
   return design->question[arm]->claim[GOOD].test.plan;

@@ -24,8 +24,8 @@ Rerun rerun_of(Looks *looks, int arm, const Host *host) {
   return rerun;
 }
 
-/* No scoring depends on the wealth, so the looks can be run backwards. */
-static double least_wealth(Rerun *rerun, Null null, double negligible) {
+/* No scoring depends on the allowance, so the looks can be run backwards. */
+static double least_allowance(Rerun *rerun, Null null, double negligible) {
   const LookPlan *plan = rerun->plan;
   Looks *looks = rerun->looks;
   const int spare = looks_spare(looks);
@@ -33,29 +33,29 @@ static double least_wealth(Rerun *rerun, Null null, double negligible) {
     rerun->scoring[i] =
         looks->source->score(looks->work, spare, plan, null, &rerun->look[i]);
   }
-  double wealth = 1;
+  double allowance = 1;
   for (int i = rerun->count - 1; i >= 0; i--) {
     const Look *look = &rerun->look[i];
     rerun->host->poll();
     if (plan->table.motion.binding) {
-      wealth =
-          larger(wealth, futile_wealth(plan, look,
-                                       look_curve(plan, look, &looks->curves)));
+      allowance = larger(
+          allowance,
+          futile_allowance(plan, look, look_curve(plan, look, &looks->curves)));
     }
     if (look->cells > 0) {
       const Step step = looks->source->step(looks->work, plan, null, look,
                                             &rerun->scoring[i], negligible);
       const Slide slide = look_slide(plan, look, step, &looks->curves);
-      wealth = slide_back(&slide, wealth);
+      allowance = slide_back(&slide, allowance);
     }
   }
-  return wealth;
+  return allowance;
 }
 
 double rerun_p_value(Rerun *rerun) {
   const double finer = 0x1p-32;
-  return least_wealth(rerun, plan_null(rerun->plan),
-                      finer * plan_negligible(rerun->plan));
+  return least_allowance(rerun, plan_null(rerun->plan),
+                         finer * plan_negligible(rerun->plan));
 }
 
 /* Bounds ------------------------------------------------------------------- */
@@ -75,7 +75,7 @@ static double surplus(void *context, double effect) {
   const LookPlan *plan = inversion->rerun->plan;
   const Null null = {inversion->sign, effect};
   return rough_quantile(
-             least_wealth(inversion->rerun, null, plan_negligible(plan))) -
+             least_allowance(inversion->rerun, null, plan_negligible(plan))) -
          rough_quantile(plan->alpha);
 }
 

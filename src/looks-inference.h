@@ -19,7 +19,7 @@ typedef struct {
 /* It lasts until the next one is made. */
 Rerun rerun_of(Looks *looks, int arm, const Host *host);
 
-/* The least wealth at the start that would have reached 1 by now. */
+/* The least allowance at the start that would have reached 1 by now. */
 double rerun_p_value(Rerun *rerun);
 
 /* For measurements: the largest shift that the test for good rejects, or for

@@ -38,24 +38,25 @@ static double normal_score(double tail) {
   return root_from(&excess, 0);
 }
 
-/* A last look asks only that its own p-value be within the wealth. This is the
- * margin between them, in the look's SDs. Far from a label, a tie with the true
- * total counts as half: a look with no events at all then scores as average. */
-static double last_margin(const Changes *changes, double wealth) {
+/* A last look asks only that its own p-value be within the allowance. This is
+ * the margin between them, in the look's SDs. Far from a label, a tie with the
+ * true total counts as half: a look with no events at all then scores as
+ * average. */
+static double last_margin(const Changes *changes, double allowance) {
   double tail = changes->escaped;
   double tied = 0;
   for (int i = 0; i < changes->width; i++) {
     tail += changes->low + i >= 0 ? changes->chance[i] : 0;
     tied += changes->low + i == 0 ? changes->chance[i] : 0;
   }
-  tail = smaller(tail, larger(tail - tied / 2, (1 + wealth) / 2));
-  return normal_score(tail) - normal_score(wealth);
+  tail = smaller(tail, larger(tail - tied / 2, (1 + allowance) / 2));
+  return normal_score(tail) - normal_score(allowance);
 }
 
 /* Runs the looks forwards, each with its first `skipped` draws thrown away.
- * `wealth` has a place for each look. With none skipped it is written, and
+ * `allowance` has a place for each look. With none skipped it is written, and
  * otherwise it takes over where the new draws would have ended the arm. */
-static void climb(Rerun *rerun, int skipped, double *wealth, double *above) {
+static void climb(Rerun *rerun, int skipped, double *allowance, double *above) {
   const LookPlan *plan = rerun->plan;
   Looks *looks = rerun->looks;
   const int spare = looks_spare(looks);
@@ -83,23 +84,23 @@ static void climb(Rerun *rerun, int skipped, double *wealth, double *above) {
       above[i] = is_last ? -HUGE_VAL
                          : brownian_position(curve, held) - curve->efficacy;
     }
-    wealth[i] = skipped == 0 ? held : wealth[i];
-    held = held > 0 && held < 1 ? held : wealth[i];
+    allowance[i] = skipped == 0 ? held : allowance[i];
+    held = held > 0 && held < 1 ? held : allowance[i];
   }
 }
 
 const Height *review_heights(Rerun *rerun, int redraws) {
   const size_t count = (size_t)rerun->count;
   Height *height = rerun->host->allocate(count, sizeof(Height));
-  double *wealth = rerun->host->allocate(count, sizeof(double));
+  double *allowance = rerun->host->allocate(count, sizeof(double));
   double *above = rerun->host->allocate(count, sizeof(double));
-  climb(rerun, 0, wealth, above);
+  climb(rerun, 0, allowance, above);
   for (size_t i = 0; i < count; i++) {
     height[i] = (Height){above[i], 0};
   }
   bool is_random = false;
   for (int draw = 1; draw <= redraws && (is_random || draw == 1); draw++) {
-    climb(rerun, draw, wealth, above);
+    climb(rerun, draw, allowance, above);
     for (size_t i = 0; i < count; i++) {
       const double change =
           above[i] == height[i].above ? 0 : above[i] - height[i].above;

@@ -10,7 +10,7 @@ static void start(Weighing *weighing) {
   looks_start(weighing->state, weighing->covariation);
 }
 
-/* There is evidence for good alone: the wealth over alpha. */
+/* There is evidence for good alone: the allowance over alpha. */
 static void hold_look(Weighing *weighing, Study *study, bool is_last,
                       RunKey key, int64_t row) {
   Looks *looks = weighing->state;
@@ -20,7 +20,7 @@ static void hold_look(Weighing *weighing, Study *study, bool is_last,
   for (int64_t i = earlier; i < looks->records; i++) {
     const LookRecord *record = &looks->record[i];
     ArmEvidence *own = &weighing->arm[record->arm];
-    own->log_e[GOOD] = log(record->wealth) + study->design->log_bar[GOOD];
+    own->log_e[GOOD] = log(record->allowance) + study->design->log_bar[GOOD];
     own->peak_log_e[GOOD] = fmax(own->peak_log_e[GOOD], own->log_e[GOOD]);
     if (weighing->trace[GOOD]) {
       weighing->trace[GOOD][record->row] = own->log_e[GOOD];
@@ -108,7 +108,7 @@ static void pass_record(LookRecord *record, Tape *tape) {
   TAPE_PASS(tape, record->end);
   TAPE_PASS(tape, record->variance);
   TAPE_PASS(tape, record->kept);
-  TAPE_PASS(tape, record->wealth);
+  TAPE_PASS(tape, record->allowance);
   TAPE_PASS(tape, record->futile);
   TAPE_PASS(tape, record->estimate);
   TAPE_PASS(tape, record->label);

@@ -87,7 +87,7 @@ void looks_start(Looks *looks, Covariation covariation) {
     const LookPlan *plan = plan_of(looks->design, arm);
     const Heading heading = heading_start(&plan->table.motion);
     looks->arm[arm] = (ArmLooks){
-        .wealth = plan->alpha, .heading = heading, .most = heading.end};
+        .allowance = plan->alpha, .heading = heading, .most = heading.end};
     looks->source->forget(looks->work, arm);
   }
 }
@@ -239,16 +239,16 @@ static LookRecord look_at(Looks *looks, int arm, bool is_last, RunKey key) {
     const Step step = looks->source->step(looks->work, plan, null, &look,
                                           &scoring, plan_negligible(plan));
     const Slide slide = look_slide(plan, &look, step, &looks->curves);
-    own->wealth = slide_forward(&slide, own->wealth);
+    own->allowance = slide_forward(&slide, own->allowance);
     record.gave_up = step.gave_up;
   }
   record.futile =
-      futile_wealth(plan, &look, look_curve(plan, &look, &looks->curves));
-  record.label = own->wealth >= 1              ? GOOD
-                 : own->wealth < record.futile ? BAD
-                                               : UNDECIDED;
+      futile_allowance(plan, &look, look_curve(plan, &look, &looks->curves));
+  record.label = own->allowance >= 1              ? GOOD
+                 : own->allowance < record.futile ? BAD
+                                                  : UNDECIDED;
   if (look_is_last(plan, &look) && record.label == BAD) {
-    own->wealth = 0;
+    own->allowance = 0;
   }
   return record;
 }
@@ -294,7 +294,7 @@ static void complete_record(const Looks *looks, const Study *study,
       smaller(heading_aim(&own->heading, &plan->table.motion), record->end);
   record->kept[0] = own->kept[0];
   record->kept[1] = own->kept[1];
-  record->wealth = own->wealth;
+  record->allowance = own->allowance;
   record->estimate = looks->source->estimate(looks->work, record->arm, plan);
 }
 
@@ -317,7 +317,7 @@ void looks_hold(Looks *looks, Study *study, bool is_last, RunKey key,
     if (looks->record && !(is_bystander && record.label == UNDECIDED)) {
       looks->record[looks->records++] = record;
     }
-    const bool is_overruled = record.label == BAD && own->wealth > 0 &&
+    const bool is_overruled = record.label == BAD && own->allowance > 0 &&
                               own->kept[0] <= plan_of(design, arm)->overruled;
     if (record.label != UNDECIDED && !is_overruled) {
       Reading reading = {{BELOW_BAR, BELOW_BAR}};

@@ -11,7 +11,7 @@
 
 /* Saved as bytes, so it holds no pointer and no padding. */
 typedef struct {
-  double wealth;
+  double allowance;
   double places; /* under its cap, in the periods taken */
   Heading heading;
   double most;    /* the furthest that its last look has been put off to */
@@ -33,7 +33,7 @@ typedef struct {
   double end;      /* and its last */
   double variance; /* all arms', over the guess */
   double kept[2];
-  double wealth;
+  double allowance;
   double futile;
   Estimate estimate;
   Label label; /* BAD even if that was overruled */

@@ -24,14 +24,14 @@ static Reading weigh_bets(const Claim *claim, NormalArm *own,
 }
 
 /* The optimal rule ----------------------------------------------------------
- * As in slide.h, the look's curve is moved until its mean is the wealth. Here
- * the mean is over a normal step. */
+ * As in slide.h, the look's curve is moved until its mean is the allowance.
+ * Here the mean is over a normal step. */
 
 typedef struct {
   const Curve *curve;
   double floor; /* below this position the curve is zero */
   double sd;    /* of the step */
-  double wealth;
+  double allowance;
 } NormalSlide;
 
 /* The curve's mean after a step from `centre`, by Simpson's rule. */
@@ -54,9 +54,9 @@ static double price(const NormalSlide *slide, double centre) {
          sum / 3 / slide->sd / root_two_pi;
 }
 
-static double log_spare_wealth(void *context, double centre) {
+static double log_spare_allowance(void *context, double centre) {
   const NormalSlide *slide = context;
-  return log(larger(slide->wealth, 1e-200) /
+  return log(larger(slide->allowance, 1e-200) /
              larger(price(slide, centre), 1e-300));
 }
 
@@ -70,9 +70,9 @@ static void take_step(const LookPlan *plan, const Look *look,
   const bool binds = motion->binding || look_is_last(plan, look);
   NormalSlide slide = {curve, binds ? larger(curve->futility, lowest) : lowest,
                        unit * sqrt(now.information - own->weighed.information),
-                       own->wealth};
-  const Falling spare = {log_spare_wealth, &slide,         -64, 64,
-                         -2 / slide.sd,    1e-7 * slide.sd};
+                       own->allowance};
+  const Falling spare = {log_spare_allowance, &slide,         -64, 64,
+                         -2 / slide.sd,       1e-7 * slide.sd};
   /* Where the arm would stand if every look had come as planned. */
   const double planned = unit * own->weighed.score - motion->drift * time / 2;
   own->position =
@@ -84,10 +84,10 @@ static void take_step(const LookPlan *plan, const Look *look,
   own->futility = curve->stops[BAD]
                       ? z + (curve->futility - own->position) / sqrt(time)
                       : -HUGE_VAL;
-  own->wealth = curve->stops[GOOD] && own->position >= curve->efficacy ? 1
-                : own->position < slide.floor
-                    ? 0
-                    : brownian_read(curve->good, own->position);
+  own->allowance = curve->stops[GOOD] && own->position >= curve->efficacy ? 1
+                   : own->position < slide.floor
+                       ? 0
+                       : brownian_read(curve->good, own->position);
 }
 
 static Reading weigh_step(const Design *design, int arm, NormalArm *own,
@@ -104,14 +104,14 @@ static Reading weigh_step(const Design *design, int arm, NormalArm *own,
   if (has_grown) {
     take_step(plan, &look, curve, given->at[GOOD], own);
   } else {
-    own->wealth = 0;
+    own->allowance = 0;
     own->position = -HUGE_VAL;
     own->efficacy = own->futility = HUGE_VAL;
   }
-  own->log_e[GOOD] = log(own->wealth) + design->log_bar[GOOD];
-  const bool is_overruled = own->wealth > 0 && look.size <= plan->overruled;
+  own->log_e[GOOD] = log(own->allowance) + design->log_bar[GOOD];
+  const bool is_overruled = own->allowance > 0 && look.size <= plan->overruled;
   Reading reading = NO_LABEL;
-  if (own->wealth >= 1) {
+  if (own->allowance >= 1) {
     reading.log_e[GOOD] = design->log_bar[GOOD];
   } else if (curve->stops[BAD] && own->position < curve->futility &&
              !is_overruled) {
@@ -123,8 +123,9 @@ static Reading weigh_step(const Design *design, int arm, NormalArm *own,
 /* Both rules --------------------------------------------------------------- */
 
 NormalArm normal_start(const Design *design, int arm) {
-  return (NormalArm){
-      .wealth = normal_plans_looks(design) ? plan_of(design, arm)->alpha : 0};
+  return (NormalArm){.allowance = normal_plans_looks(design)
+                                      ? plan_of(design, arm)->alpha
+                                      : 0};
 }
 
 double normal_next_size(const Design *design, int arm, const NormalArm *own) {

@@ -27,9 +27,9 @@ typedef struct {
   Statistic weighed;
   double log_e[SIDES];
   /* The rest are the optimal rule's. */
-  double wealth;   /* the chance of a wrong good label still to be spent */
-  double position; /* on the look's curve; see brownian.h */
-  double efficacy; /* the boundaries as they fell, for the plain z */
+  double allowance; /* the chance of a wrong good label still to be spent */
+  double position;  /* on the look's curve; see brownian.h */
+  double efficacy;  /* the boundaries as they fell, for the plain z */
   double futility;
   int next; /* the planned look that it is heading for */
   int looks;

@@ -82,9 +82,9 @@ static void look_ahead(const LookPlan *plan, const LookRecord *record,
     outlook = &own;
   }
   const Curve *curve = &outlook->curve;
-  *power = record->wealth > 0 && record->wealth < 1
+  *power = record->allowance > 0 && record->allowance < 1
                ? 1 - brownian_read(outlook->missed,
-                                   brownian_position(curve, record->wealth))
+                                   brownian_position(curve, record->allowance))
                : NA_REAL;
   *efficacy = boundary_z(table, look->size, curve, GOOD);
   *futility = boundary_z(table, look->size, curve, BAD);
@@ -96,9 +96,9 @@ SEXP pack_looks(const Weighing *weighing) {
   }
   const Looks *looks = weighing->state;
   const char *names[] = {
-      "arm",       "round",       "time",     "row",      "size",   "n",
-      "n_control", "information", "effect",   "sd",       "wealth", "futile",
-      "label",     "last",        "gave_up",  "planned",  "aim",    "end",
+      "arm",       "round",       "time",     "row",      "size",      "n",
+      "n_control", "information", "effect",   "sd",       "allowance", "futile",
+      "label",     "last",        "gave_up",  "planned",  "aim",       "end",
       "variance",  "power",       "efficacy", "futility", ""};
   enum { RECORDED_COLUMNS = 19, COLUMNS = 22 };
   double *column[COLUMNS];
@@ -119,7 +119,7 @@ SEXP pack_looks(const Weighing *weighing) {
         record->estimate.fit.freedom > 0
             ? sqrt(record->estimate.fit.squares / record->estimate.fit.freedom)
             : NOT_A_NUMBER,
-        record->wealth,
+        record->allowance,
         record->futile,
         (double)record->label + 1,
         look_is_last(plan, &record->look),

@@ -2,8 +2,8 @@
  * "control" were dealt out afresh within each cell.
  *
  * Whatever is done to save work errs upwards: the change is made to look larger
- * than it is, which can only cost the arm wealth. The one exception is the
- * random rounding of very large looks, which is part of the statistic, and
+ * than it is, which can only lower the arm's allowance. The one exception is
+ * the random rounding of very large looks, which is part of the statistic, and
  * depends only on sizes and on `sd`. vignette("guarantees") has the argument.
  */
 #ifndef GOODARM_RELABELLING_H

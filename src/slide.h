@@ -1,5 +1,6 @@
-/* The step that makes wealth a supermartingale: slide a look's curve until its
- * mean over all relabellings is the wealth, and read it at the true labels.
+/* The step that makes the allowance a supermartingale: slide a look's curve
+ * until its mean over all relabellings is the allowance, and read it at the
+ * true labels.
  *
  * The curve stops only at notches, a whole number of which make one step of the
  * score. Between two notches it is a mixture of both. */
@@ -21,14 +22,15 @@ typedef struct {
 Slide slide_make(const Curve *curve, bool binding, Changes changes,
                  double unit);
 
-/* The wealth after the look, from that before it. It is 1 only for a label. */
-double slide_forward(const Slide *slide, double wealth);
+/* The allowance after the look, from that before it. It is 1 only for a label.
+ */
+double slide_forward(const Slide *slide, double allowance);
 
 /* How far above the boundary for good the true labels then stand, in positions.
- * Unlike the wealth, it goes on rising and falling beyond the boundaries. */
-double slide_height(const Slide *slide, double wealth);
+ * Unlike the allowance, it goes on rising and falling beyond the boundaries. */
+double slide_height(const Slide *slide, double allowance);
 
-/* The least wealth before the look that leaves `wealth` after it. */
-double slide_back(const Slide *slide, double wealth);
+/* The least allowance before the look that leaves `allowance` after it. */
+double slide_back(const Slide *slide, double allowance);
 
 #endif

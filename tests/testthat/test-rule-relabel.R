@@ -218,7 +218,7 @@ test_that("simulated, logged, live and saved trials agree", {
   expect_equal(look_table(analysed), look_table(trial))
 })
 
-test_that("a seed keeps its wealth, on any machine", {
+test_that("a seed keeps its allowance, on any machine", {
   table <- list(
     list(drift = 3.25, size = c(4, 8, 12), log_price = c(2.5, 0.75), sd = 1)
   )
@@ -231,7 +231,7 @@ test_that("a seed keeps its wealth, on any machine", {
     relabel_design(12, 3, binding = FALSE), c("c", "a"), 1, log,
     boundaries = table
   )
-  expect_snapshot(sprintf("%a", look_table(trial)$wealth))
+  expect_snapshot(sprintf("%a", look_table(trial)$allowance))
   table[[1]]$size <- c(4, 3, 12)
   trial$boundaries <- table
   expect_error(gai_labels(trial), class = "goodarm_error_object")
@@ -246,7 +246,7 @@ test_that("mirroring or shifting the outcomes changes nothing", {
   moved <- analyze_blocks(
     relabel_design(24, 3, threshold = 2, target = 1, direction = "lower"), data
   )
-  expect_equal(look_table(moved)$wealth, look_table(plain)$wealth)
+  expect_equal(look_table(moved)$allowance, look_table(plain)$allowance)
   expect_near(
     2 - unlist(bound_table(moved)[2, 2:1]), unlist(bound_table(plain)[2, ]),
     0.02
