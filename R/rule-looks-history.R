@@ -26,7 +26,8 @@ looks_history <- function(trial, spec) {
   # boundary. Its own outcomes must be significant at the allowance.
   for (i in which(is_cut_short(looks) | z == -Inf)) {
     before <- max(which(looks$arm[seq_len(i - 1)] == looks$arm[[i]]), 0)
-    allowance <- c(looks$allowance[before], spec$arms$alpha[[looks$arm[[i]]]])[[1]]
+    alpha <- spec$arms$alpha[[looks$arm[[i]]]]
+    allowance <- c(looks$allowance[before], alpha)[[1]]
     so_far <- sum(z[before])
     old <- sum(looks$information[before]) / looks$information[[i]]
     is_new <- z[[i]] > -Inf

@@ -211,8 +211,8 @@ define_relabel_test <- function(spec) {
       "The SD behind u is that of the look's own outcomes, within blocks or
       periods and with no regard to their arms."
     },
-    "The arm meets the efficacy boundary when its allowance is 1, and the futility
-    boundary when its allowance is below c there. At the last look it meets one or
+    "The arm meets the efficacy boundary when its allowance is 1, and the
+    futility boundary when it is below c there. At the last look it meets one or
     the other. With one look this is the stratified permutation test."
   )
 }

@@ -126,7 +126,7 @@ looks_shown <- function() {
     # Futility tests nothing, so there is no evidence for bad.
     trace = function(trial, spec) {
       looks <- replay(trial)$looks
-      log_e <- log(looks$wealth) + spec$log_bar[["good"]]
+      log_e <- log(looks$allowance) + spec$log_bar[["good"]]
       list(list(arm = looks$arm, time = looks$time, value = log_e))
     },
     cautions = function(trial, spec, state) {
