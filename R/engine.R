@@ -176,17 +176,22 @@ is_accruing <- function(trial, state) {
 # whether the engine `caps_control`, as it must where arms can be paused. Its
 # log may give an arm its `own_boundaries`.
 specify_trial <- function(trial, values = NULL) {
-  spec <- specify(
-    trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
-    values,
-    trial = list(
-      boundaries = trial$boundaries, overruled = overruled_sizes(trial),
-      covariate_columns = sum(covariate_widths(trial)),
-      caps_control = isTRUE(trial[["caps_control"]])
+  recall_trial_spec(list(trial, values), {
+    spec <- specify(
+      trial$design, trial$arms, NULL, trial_joins(trial$arms, trial$changes),
+      values,
+      trial = list(
+        boundaries = trial$boundaries, overruled = overruled_sizes(trial),
+        covariate_columns = sum(covariate_widths(trial)),
+        caps_control = isTRUE(trial[["caps_control"]])
+      )
     )
-  )
-  c(spec, list(own_boundaries = spec$rule$own_boundaries(trial, spec)))
+    c(spec, list(own_boundaries = spec$rule$own_boundaries(trial, spec)))
+  })
 }
+
+# One step of a live trial asks for the same many times.
+recall_trial_spec <- new_cache(1)
 
 # Each arm's numbers of outcomes that are `pending` and `lost`.
 missing_outcomes <- function(trial) {
