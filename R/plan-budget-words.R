@@ -27,9 +27,14 @@ describe_budget <- function(parts, model, design, job) {
   better <- unlist(lapply(parts, function(part) {
     sprintf("%s for %s", part$better_cap, join_words(part$arms, 3))
   }))
+  judged <- if (length(parts) == 1) judged_row(parts[[1]], design)
+  methods <- vapply(parts, `[[`, "", "method")
+  rivals <- unlist(lapply(parts, function(part) {
+    lapply(part$classical$rows, `[[`, "method")
+  }))
   as_paragraphs(c(
     if (length(parts) == 1) {
-      describe_group(parts[[1]])
+      describe_group(parts[[1]], design)
     } else {
       c(
         sprintf(
@@ -40,8 +45,14 @@ describe_budget <- function(parts, model, design, job) {
           arms <- join_words(part$arms, 3)
           sprintf("For %s: %s", arms, describe_shortfall(part))
         })),
-        sprintf("Much better is a cap of %s.", join_words(better, 4))
+        if (is.null(design$for_arms)) {
+          sprintf("Much better is a cap of %s.", join_words(better, 4))
+        }
       )
+    },
+    if (spec$rule$extend > 1) {
+      "Only this design re-estimates its size, and its Total is the most that
+      it may then reach."
     },
     unique(unlist(lapply(parts, function(part) part$classical$brief))),
     if ("baseline" %in% spec$rule$aims_by &&
@@ -50,25 +61,44 @@ describe_budget <- function(parts, model, design, job) {
     },
     spec$outcome$caveat, describe_dropout(spec),
     if (drops_lost(spec) && spec$dropout > 0 && length(parts) == 1) {
-      describe_staying(parts[[1]]$cap, spec)
+      describe_staying(judged$max_per_arm, spec)
     },
     sprintf("This leaves out %s, which can cost power.", join_words(ignored)),
     describe_understatement(design),
-    describe_methods(vapply(parts, `[[`, "", "method"), job)
+    describe_methods(methods, job),
+    if (!"simulate" %in% methods && "group sequential" %in% rivals) {
+      "Only rpact's row rests on a normal approximation."
+    }
   ))
 }
 
 describe_staying <- function(cap, spec) {
   stay <- 1 - spec$dropout
   sprintf(
-    "An arm at the smallest cap enrols %s to analyse %s.",
+    "An arm at that cap enrols %s to analyse %s.",
     format_count(if (spec$rule$replaces) ceiling(cap / stay) else cap),
     format_count(if (spec$rule$replaces) cap else round(cap * stay))
   )
 }
 
-describe_group <- function(part) {
+# The row to set against the classical designs. A design with `for_arms` has
+# chosen its cap, and any other is judged at its smallest.
+judged_row <- function(part, design) {
+  chosen <- if (!is.null(design$for_arms)) {
+    Find(function(row) {
+      row$max_per_arm %in% design$max_per_arm && row$max_per_arm > part$cap &&
+        !is.na(row$power)
+    }, part$own)
+  }
+  if (is.null(chosen)) {
+    return(part$own[[1]])
+  }
+  replace(chosen, c("lower", "upper"), chosen["max_per_arm"])
+}
+
+describe_group <- function(part, design) {
   own <- part$own[[1]]
+  judged <- judged_row(part, design)
   limits <- if (own$lower < own$upper) {
     upper <- paste("to", format_count(own$upper))
     sprintf(
@@ -81,11 +111,17 @@ describe_group <- function(part) {
       "The smallest cap with ", format_percent(1 - part$design$beta, 7),
       " power is ", format_count(part$cap), " an arm", limits, "."
     ),
+    if (judged$max_per_arm > part$cap) {
+      sprintf("This design's cap is %s.", format_count(judged$max_per_arm))
+    },
     describe_verdict(
-      own, bind_tables(part$classical$rows),
-      comparable = own$has_power && is.null(part$classical$brief)
+      judged, bind_tables(part$classical$rows),
+      comparable = judged$has_power && is.null(part$classical$brief)
     ),
-    describe_cap(part, part$better_cap, "A cap of %s is much better (n of %s).")
+    if (is.null(design$for_arms)) {
+      urging <- "A cap of %s is much better (n of %s)."
+      describe_cap(part, part$better_cap, urging)
+    }
   )
 }
 
@@ -155,7 +191,7 @@ budget_details <- function(parts, table, model) {
           ", as differences from the control"
         }
       ),
-      if (length(parts) > 1) describe_group(part),
+      if (length(parts) > 1) describe_group(part, model$design),
       describe_cap(
         part, part$rival_cap,
         "With the cap of Simon's optimal design, %s, n at those is %s."

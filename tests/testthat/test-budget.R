@@ -26,6 +26,19 @@ test_that("a much better cap is named, but has no row unless asked for", {
   )
 })
 
+test_that("a design that chose its cap is judged there, and urged no other", {
+  chosen <- phase_two(max_per_arm = 55, for_arms = 4)
+  words <- paste(printed(gai_budget(chosen)), collapse = " ")
+  expect_match(words, "48 an arm. This design's cap is 55. There, the single")
+  expect_no_match(words, "much better")
+})
+
+test_that("exact figures are told apart from rpact's", {
+  skip_if_not_installed("rpact")
+  budget <- gai_budget(gai_group_sequential(outcome_binary(), 0.15, 0.35))
+  expect_match(paste(printed(budget), collapse = " "), "Only rpact's row rests")
+})
+
 test_that("the verdict leaves out ties, and differences within the error", {
   row <- function(method, cap, null, target, ...) {
     budget_row(method, list(
