@@ -5,13 +5,12 @@ print.gai_design <- function(x, ...) {
   design <- check_design(x)
   arms <- if (!is.null(design$for_arms)) planned_arms(design, design$for_arms)
   spec <- specify(design, arms)
-  most <- if (!is.null(arms)) largest_study(spec)
+  extent <- if (!is.null(arms)) describe_extent(spec)
   fields <- c(
     Arms = if (!is.null(arms)) {
       describe_arms(spec, named = is.character(design$for_arms))
     },
-    `Sample size` = if (!is.null(most)) describe_largest(spec),
-    Duration = sprintf("up to %s", format_time(most$time, spec)),
+    `Sample size` = extent$size, Duration = sprintf("up to %s", extent$time),
     design_fields(spec)
   )
   cat("<goodarm design>\n")

@@ -165,7 +165,10 @@ boundary_heading <- function(arms, spec, means, design_name) {
   settings <- c(
     paste(names(values), format_setting(values))[!is.na(values)],
     if (is.finite(arm$cap)) {
-      paste("at most", count_of(arm$cap, spec$outcome$counts))
+      paste0(
+        "at most ", count_of(arm$cap, spec$outcome$counts),
+        if (spec$rule$extend > 1) " before re-estimation"
+      )
     }
   )
   whose <- paste(c(whose, describe_each(design_name)), collapse = " in design ")

@@ -243,12 +243,12 @@ name_contrast <- function(spec) {
 }
 
 # The most that a study enrols, how many of those it can expect to analyse, and
-# how long that takes. NULL if it has no limit.
-largest_study <- function(spec) {
+# how long that takes, at these `caps`. NULL if it has no limit.
+largest_study <- function(spec, caps = largest_caps(spec)) {
   if (!is.null(spec$outcome$largest)) {
     return(spec$outcome$largest(spec))
   }
-  places <- total_places(spec)
+  places <- total_places(spec, caps)
   if (spec$rule$replaces) {
     places <- ceiling(places / (1 - spec$dropout))
   }
@@ -261,6 +261,28 @@ largest_study <- function(spec) {
       }
     )
   }
+}
+
+# The most that a study enrols, and the time that takes, as planned and after
+# any re-estimation. Each is NULL if the design does not settle it.
+describe_extent <- function(spec) {
+  planned <- largest_study(spec, spec$arms$cap)
+  most <- largest_study(spec)
+  or_extended <- function(words, extended) {
+    if (most$enrolled == planned$enrolled) {
+      return(words)
+    }
+    sprintf("%s; re-estimation may raise that to %s", words, extended)
+  }
+  list(
+    size = if (!is.null(most)) {
+      extended <- count_of(most$enrolled, "participant")
+      or_extended(describe_largest(spec, planned), extended)
+    },
+    time = if (!is.null(most$time)) {
+      or_extended(format_time(planned$time, spec), format_time(most$time, spec))
+    }
+  )
 }
 
 # Where the lost are replaced, the limit is on those who are analysed.

@@ -179,3 +179,15 @@ test_that("the observed scale keeps the error for arms that do harm", {
     expect_within_bound(labels$label[labels$arm == "a"] == "good", 0.1)
   }
 })
+
+test_that("a design gives its planned size beside the extended one", {
+  design <- gai_design(
+    threshold = 0, target = 4, control = "placebo", for_arms = 2,
+    outcome = outcome_continuous(sd = 8), max_per_arm = 80, accrual = 12,
+    rule = rule_optimal(looks = 3, extend = 1.5), policy = policy_blocks()
+  )
+  words <- squish(paste(printed(design), collapse = " "))
+  raised <- "; re-estimation may raise that to "
+  expect_match(words, paste0("at most 240 participants", raised, "360"))
+  expect_match(words, paste0("up to 20 months", raised, "30 months"))
+})
