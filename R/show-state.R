@@ -159,6 +159,9 @@ describe_unequal_losses <- function(trial) {
 # What keeps the open arms' evidence from being up to date. `brief` gives only
 # the wait that holds up most.
 describe_waits <- function(trial, state, brief = FALSE) {
+  if (!any(is_undecided(state))) {
+    return(NULL)
+  }
   log <- whole_log(trial)
   if (has_control(trial$design) && has_secrets(trial, state)) {
     return(describe_oldest_wait(trial, state, log, brief))
@@ -198,7 +201,7 @@ describe_oldest_wait <- function(trial, state, log, brief) {
   counts <- (is_undecided(state) | is.na(state$arms$label))[log$arm]
   row <- match(TRUE, counts & is.na(log$recorded_at))
   behind <- sum(counts & !is.na(log$recorded_at) & seq_along(counts) > row)
-  if (!is.na(row) && any(is_undecided(state)) && (behind > 0 || !brief)) {
+  if (!is.na(row) && (behind > 0 || !brief)) {
     paste0(
       "The evidence waits for id ", describe_each(log$id[[row]]),
       if (behind > 0) {

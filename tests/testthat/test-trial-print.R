@@ -222,6 +222,16 @@ test_that("with a control, all arms wait in one line", {
   )
 })
 
+test_that("the control waits for nothing once every arm is decided", {
+  design <- gai_design(0, control = "placebo", policy = policy_blocks())
+  trial <- gai_assign(gai_trial(design, c("placebo", "a"), seed = 1), n = 80)
+  rows <- gai_pending(trial)
+  rows <- rows[-max(which(rows$arm[1:76] == "placebo")), ]
+  trial <- gai_record(trial, rows$id, rows$arm == "a")
+  expect_true(glance(trial)$finished)
+  expect_no_match(printed(trial), "waits")
+})
+
 test_that("a forfeit is reported", {
   design <- portfolio(0, control = "arm1", policy = policy_blocks(repeats = 2))
   trial <- gai_assign(gai_trial(design, 2, seed = 1))
