@@ -16,8 +16,13 @@ import_outcomes <- function(rows, request) {
   rows$outcome <- check_design_outcomes(
     values, request$design, outcome, request$accept, request$call,
     na_hint = if (request$missing == "error") {
-      "Set {.arg missing} to {.val pending}, {.val worst_case} or {.val drop}.
-       If a blank means 0, read the file with {.code gai_read(blank = 0)}."
+      paste0(
+        "Set {.arg missing} to {.val pending}",
+        if (!drops_lost(request$design)) ", {.val worst_case}",
+        " or {.val drop}. If some are lost and others are still to come, stop
+        the data before the first that is to come. If a blank means 0, read the
+        file with {.code gai_read(blank = 0)}."
+      )
     }
   )[rows$row]
   suspect_repeated_people(rows, request)

@@ -115,6 +115,10 @@
 #'     outcomes that get observed: the arm's own mean only if being missing is
 #'     unrelated to the value. The blanks must be final.
 #'
+#'   If some blanks are lost and others are still to come, stop the data before
+#'   the first that is to come, and take the rest as lost. That costs little,
+#'   since its arm's evidence would have waited there.
+#'
 #'   A design with `lost = "drop"` refuses `"worst_case"`, and counts the
 #'   dropped towards its caps. Counts and weights take only `"error"` and
 #'   `"drop"`.

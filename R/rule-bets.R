@@ -70,12 +70,14 @@ bets_evidence <- function(trial, spec, state) {
 }
 
 # For a rule that works only on the chances of the two ends of the range.
-fail_not_binary <- function(spec, what, call) {
+fail_not_binary <- function(spec, what, call, otherwise = NULL) {
   fail("guarantee", c(
     "The {spec$rule$title} rule can't take {what}.",
     i = "It is built on the chances of binary outcomes at the two ends of the
       range.",
-    i = "Use {.fn rule_deadline} or {.fn rule_portfolio}."
+    i = "Use {.fn gai_design} with {.fn rule_deadline} or
+      {.fn rule_portfolio}.",
+    i = otherwise
   ), call = call)
 }
 

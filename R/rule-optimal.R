@@ -111,7 +111,8 @@ boundaries_answers <- function(args, spec) {
     check_design = function(spec, call) {
       if (!spec$outcome$binary) {
         what <- paste(spec$outcome$title, "outcomes with no control")
-        fail_not_binary(spec, what, call)
+        fail_not_binary(spec, what, call, "Or keep this rule with
+          {.fn outcome_estimate}, whose guarantee holds in large samples only.")
       }
       for (name in intersect(c("extend", "scale"), names(args))) {
         fail("argument", c(

@@ -29,7 +29,9 @@
 #'   [rule_optimal()] adds `overruled`, whether the arm went on from futility,
 #'   and `power`, its chance of efficacy from there if its true value is the
 #'   target. With no control it also gives the `count` and its boundaries,
-#'   `futility_count` and `efficacy_count`. Against a control it gives the
+#'   `futility_count` and `efficacy_count`. If its looks come off schedule,
+#'   `power` is for those that have since been made, so an earlier look's may
+#'   change. Against a control it gives the
 #'   outcomes `compared` and `compared_control`, their plain `difference` and
 #'   `sd`, and whether the decision was so `close` that another seed might have
 #'   changed it. With `extend` it gives the `cap` as each look left it.

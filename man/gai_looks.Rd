@@ -33,7 +33,9 @@ its cap, or the end of enrolment, without showing efficacy.
 \code{\link[=rule_optimal]{rule_optimal()}} adds \code{overruled}, whether the arm went on from futility,
 and \code{power}, its chance of efficacy from there if its true value is the
 target. With no control it also gives the \code{count} and its boundaries,
-\code{futility_count} and \code{efficacy_count}. Against a control it gives the
+\code{futility_count} and \code{efficacy_count}. If its looks come off schedule,
+\code{power} is for those that have since been made, so an earlier look's may
+change. Against a control it gives the
 outcomes \code{compared} and \code{compared_control}, their plain \code{difference} and
 \code{sd}, and whether the decision was so \code{close} that another seed might have
 changed it. With \code{extend} it gives the \code{cap} as each look left it.
