@@ -9,16 +9,18 @@ can_use_cap <- function(model, cap) {
 
 # The smallest cap leaves searched boundaries little room to stop early. This is
 # the first of a few slightly larger ones to save a tenth of an expected size.
+# Looks that fall in one batch save nothing, which only its row can show.
 better_cap <- function(model, cap, row_at) {
+  in_row <- function(cap) unlist(row_at(cap)[budget_figures[3:4]])
   sizes <- function(cap) {
     spec <- model_spec(with_cap(model, cap))
-    spec$rule$expected_sizes(spec_arm(spec, 1)) %||%
-      unlist(row_at(cap)[budget_figures[3:4]])
+    spec$rule$expected_sizes(spec_arm(spec, 1)) %||% in_row(cap)
   }
   smallest <- sizes(cap)
   Find(function(larger) {
     ratios <- sizes(larger) / smallest
-    isTRUE(min(ratios) <= 0.9 && mean(ratios) <= 0.95)
+    isTRUE(min(ratios) <= 0.9 && mean(ratios) <= 0.95) &&
+      sum(in_row(larger)) < sum(in_row(cap))
   }, unique(ceiling(cap * c(1.01, 1.03, 1.06))))
 }
 

@@ -273,7 +273,8 @@ group_budget <- function(arms, whole, caps, job, call) {
     method = at_target(cap)$method
   )
   if (!is.null(rule$search)) {
-    part$better_cap <- better_cap(model, cap, row_at)
+    # gai_group_sequential() has already weighed the larger caps.
+    part$better_cap <- if (is.null(design$for_arms)) better_cap(model, cap, row_at)
     part$rival_cap <- simon_row(part)$max_per_arm
   }
   caps <- unique(c(cap, caps, part$better_cap, part$rival_cap))

@@ -117,24 +117,27 @@ rival_row <- function(method, rival, events, period, arm, spec) {
 
 #' @export
 print.gai_events <- function(x, ...) {
-  print_explained(x, show = cat_rows, function(table) {
-    units <- paste0(attr(x, "explanation")$unit, "s")
-    both <- function(figure, format) {
-      ends <- lapply(table[paste0(figure, c("_null", "_target"))], format)
-      blank_missing(paste(ends[[1]], "/", ends[[2]]), table$power)
-    }
-    time <- function(x) ifelse(is.finite(x), format_fixed(x, 1), "never")
-    new_table(
-      Method = table$method, Events = format_count(table$events),
-      Cap = format_count(table$max_per_arm), Total = format_count(table$total),
-      !!!headed(units, time(table$duration)),
-      "Type I error" = format_chance(table$type_1),
-      Power = format_chance(table$power),
-      "Expected events" = both("expected_events", format_count),
-      "Expected n" = both("expected_n", format_count),
-      !!!headed(paste("expected", units), both("expected_duration", time))
-    )
-  })
+  unit <- attr(x, "explanation")$unit
+  print_explained(x, function(table) events_columns(table, unit), cat_rows)
+}
+
+events_columns <- function(table, unit) {
+  units <- paste0(unit, "s")
+  both <- function(figure, format) {
+    ends <- lapply(table[paste0(figure, c("_null", "_target"))], format)
+    blank_missing(paste(ends[[1]], "/", ends[[2]]), table$power)
+  }
+  time <- function(x) ifelse(is.finite(x), format_fixed(x, 1), "never")
+  new_table(
+    Method = table$method, Events = format_count(table$events),
+    Cap = format_count(table$max_per_arm), Total = format_count(table$total),
+    !!!headed(units, time(table$duration)),
+    "Type I error" = format_chance(table$type_1),
+    Power = format_chance(table$power),
+    "Expected events" = both("expected_events", format_count),
+    "Expected n" = both("expected_n", format_count),
+    !!!headed(paste("expected", units), both("expected_duration", time))
+  )
 }
 
 describe_events_budget <- function(table, arm, spec, sequential, job) {

@@ -34,6 +34,7 @@
 #' @param power A number between 0 and 1: each arm's power at the target.
 #' @param looks A whole number of evenly spaced looks, the last included. Or
 #'   their places as rising fractions of the cap, such as `c(0.5, 0.75, 1)`.
+#'   With a `batch`, a number of looks is cut to the number of batches.
 #' @param binding `TRUE` or `FALSE`: whether an arm that meets the futility
 #'   boundary must stop.
 #' @return A design, of class `gai_design`. Its `max_per_arm` counts all who are
@@ -88,11 +89,24 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
       settings$rule <- do.call("rule_optimal", c(rule, list(looks = looks)))
       remake_design(with_rule_cap(settings, 100))
     }
-    draft <- with_looks(if (length(looks) > 1) length(looks) else looks)
-    size_design(draft, call, function(cap) {
-      if (length(looks) > 1) with_looks(unique(ceiling(looks * cap))) else draft
-    })
+    repeat {
+      draft <- with_looks(if (length(looks) > 1) length(looks) else looks)
+      design <- size_design(draft, call, function(cap) {
+        if (length(looks) > 1) with_looks(unique(ceiling(looks * cap))) else draft
+      })
+      spec <- specify(design, planned_arms(design, design$for_arms))
+      if (spec$batch == 1 || length(looks) > 1 || looks <= count_batches(spec)) {
+        break
+      }
+      looks <- count_batches(spec)
+    }
+    design
   })
+}
+
+# The reviews of a study that runs to its planned caps.
+count_batches <- function(spec) {
+  ceiling(total_places(spec, spec$arms$cap) / spec$batch)
 }
 
 check_look_places <- function(looks, call = caller_env()) {

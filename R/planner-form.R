@@ -6,11 +6,12 @@
 #
 # * In the `label`, "{}" stands for "rate" or "mean".
 # * `kind` is a case of read_answer(), which passes `...` on as limits.
-# * It is asked `when` each of those other fields has one of those values.
+# * It is asked `when` an expression in the choices is true. The browser
+#   evaluates it too, so it has only ==, !=, && and ||.
 # * The study holds the answer under its `argument`, by default the entry's
 #   name. It is passed to the "design", "rule" or "policy" that it `sets`.
-# * The arrow keys move it by `step`, and `doubt()` may hint at a slip.
-question <- function(label, kind, default = "", ..., hint = NULL, when = NULL,
+# * The arrow keys move it by `step`, and `doubt()` may ask about a slip.
+question <- function(label, kind, default = "", ..., hint = NULL, when = TRUE,
                      choices = NULL, argument = NULL, sets = "", step = 1,
                      doubt = NULL) {
   list(
@@ -22,43 +23,59 @@ question <- function(label, kind, default = "", ..., hint = NULL, when = NULL,
 
 # By group, in the order in which they are shown and read.
 planner_questions <- function(given = TRUE) {
-  choice <- function(label, ...) {
-    question(label, "choice", ..1[[1]], choices = c(...))
+  choice <- function(label, choices, ...) {
+    question(label, "choice", choices[[1]], choices = choices, ...)
   }
   part <- function(label, offers) {
-    choice(
-      label,
+    choice(label, c(
       "Choose for me" = "auto", "As in your design" = if (given) "given",
       stats::setNames(names(offers), vapply(offers, `[[`, "", "words"))
-    )
+    ))
   }
-  columns <- function(label, hint) {
+  columns <- function(label, hint, when) {
     question(
       label, "names",
-      hint = hint, when = controlled, sets = "design", doubt = doubt_names
+      hint = hint, when = when, sets = "design", doubt = doubt_names
     )
   }
-  score <- list(outcome = "score")
-  historical <- list(compare = "historical")
-  controlled <- list(compare = "control")
+  expr <- rlang::expr
+  timed <- expr(outcome == "time")
+  untimed <- expr(outcome != "time")
+  score <- expr(outcome == "score")
+  historical <- expr(!!untimed && compare == "historical")
+  differs <- expr(!!untimed && compare == "control")
+  controlled <- expr(!!timed || compare == "control")
+  reviewed <- function(how) expr(!!untimed && review == !!how)
+  not_daily <- expr(!!timed || review != "daily")
   list(
     question = list(
-      outcome = choice(
-        "Kind of outcome",
+      outcome = choice("Kind of outcome", c(
         "Yes or no" = "binary", "A measurement" = "measurement",
-        "A score with limits" = "score"
+        "A score with limits" = "score", "Time to an event" = "time"
+      )),
+      direction = choice(
+        "Which is better", c(Higher = "higher", Lower = "lower"),
+        when = untimed
       ),
-      direction = choice("Which is better", Higher = "higher", Lower = "lower"),
+      event = choice(
+        "The event is", c("Bad, as death is" = "lower", "Good, as cure is" = "higher"),
+        when = timed, argument = "direction"
+      ),
       lowest = question("Lowest possible", "mean", "0", when = score),
       highest = question("Highest possible", "mean", "10", when = score),
       compare = choice(
         "Compared with",
-        "A historical value" = "historical", "A control arm" = "control"
+        c("A historical value" = "historical", "A control arm" = "control"),
+        when = untimed
       ),
+      aim = choice("To show", when = controlled, c(
+        Superiority = "superiority", "Non-inferiority" = "non-inferiority",
+        "A minimum benefit" = "minimum"
+      )),
       sd = question(
         "Standard deviation", "number",
         min = 0, open = "lower", hint = "Of one outcome; a guess",
-        when = list(outcome = c("measurement", "score")), sets = "design"
+        when = expr(outcome == "measurement" || !!score), sets = "design"
       ),
       threshold = question(
         "Historical {}", "mean",
@@ -76,20 +93,47 @@ planner_questions <- function(given = TRUE) {
       ),
       baseline = question(
         "Control's {}", "mean",
-        hint = "What you expect of it", when = controlled, sets = "design",
+        hint = "What you expect of it", when = differs, sets = "design",
         doubt = doubt_fraction
       ),
+      median = question(
+        "Control's median", "number",
+        min = 0, open = "lower", hint = "Time to the event; a guess", when = timed
+      ),
       lead = question(
-        "Difference to beat", "difference", "0",
-        hint = "Threshold; 0 is superiority", when = controlled, step = 0.1,
-        argument = "threshold", sets = "design",
-        doubt = doubt_difference(rivals_mean)
+        "Difference to beat", "difference",
+        hint = "Threshold; arm minus control", step = 0.1,
+        when = expr(!!differs && aim == "minimum"), argument = "threshold",
+        sets = "design", doubt = doubt_difference(rivals_mean)
+      ),
+      allowed = question(
+        "Non-inferiority margin", "margin",
+        hint = "How much worse an arm may be", step = 0.1,
+        when = expr(!!differs && aim == "non-inferiority"),
+        argument = "threshold", sets = "design", doubt = doubt_fraction
       ),
       gain = question(
         "Difference worth having", "difference",
-        optional = TRUE, hint = "Target; arm minus control", when = controlled,
-        step = 0.1, argument = "target", sets = "design",
-        doubt = doubt_difference(`>`)
+        optional = TRUE, hint = "Target; arm minus control", step = 0.1,
+        when = expr(!!differs && aim != "non-inferiority"), argument = "target",
+        sets = "design", doubt = doubt_difference(`>`)
+      ),
+      expected = question(
+        "Expected difference", "difference", "0",
+        optional = TRUE, hint = "Target; arm minus control", step = 0.1,
+        when = expr(!!differs && aim == "non-inferiority"), argument = "target",
+        sets = "design", doubt = doubt_difference(`>`)
+      ),
+      hazard_limit = question(
+        "Hazard ratio to rule out", "number",
+        min = 0, open = "lower", hint = "Threshold, or margin", step = 0.01,
+        when = expr(!!timed && aim != "superiority"), argument = "threshold",
+        sets = "design"
+      ),
+      hazard = question(
+        "Target hazard ratio", "number",
+        min = 0, open = "lower", hint = "Arm over control", step = 0.01,
+        when = timed, argument = "target", sets = "design"
       ),
       arms = question(
         "Arms to test", "arms", "4",
@@ -97,13 +141,19 @@ planner_questions <- function(given = TRUE) {
       ),
       delta = question(
         "Type I error", "percent", "5",
-        ends = c(0, 1), hint = "One-sided, over all arms", sets = "design"
+        ends = c(0, 1), hint = "One-sided, over all arms", sets = "design",
+        doubt = doubt_fraction
       ),
       power = question("Power", "percent", "80", ends = c(0.01, 1)),
       n_good = question(
         "Good arms wanted", "count",
         optional = TRUE, hint = "1 if one will do; blank for all",
-        sets = "design"
+        when = untimed, sets = "design"
+      ),
+      test = choice(
+        "Test", c(Exact = "exact", "Large-sample" = "large"),
+        hint = "Exact holds at any size",
+        when = expr(!!untimed && (compare == "control" || outcome != "binary"))
       )
     ),
     participants = list(
@@ -112,67 +162,89 @@ planner_questions <- function(given = TRUE) {
         max = 1e9, optional = TRUE, hint = "Blank finds what is needed",
         argument = "max_per_arm", sets = "design"
       ),
+      events = question(
+        "Events", "count",
+        optional = TRUE, hint = "In an arm and the control; blank finds them",
+        when = timed
+      ),
       total = question(
         "Total budget", "count",
         max = 1e9, optional = TRUE, hint = "Most in all; may be blank",
-        step = 10, argument = "max_n", sets = "design"
+        when = untimed, step = 10, argument = "max_n", sets = "design"
       ),
-      daily = question(
-        "Participants a day", "count",
-        max = limits$batch, optional = TRUE,
-        hint = "In all arms; gives the duration"
-      ),
-      delay = question(
-        "Delay", "count", "0",
-        min = 0, max = limits$batch, optional = TRUE, sets = "design",
-        hint = "How many more join before an outcome is known"
-      ),
-      review = choice(
-        "Results are reviewed",
+      review = choice("Results are reviewed", when = untimed, c(
         "As often as helps" = "each", "At planned looks" = "looks",
         "In cohorts on an arm" = "cohort", "In batches" = "batch",
         "Once a day" = "daily"
-      ),
+      )),
       looks = question(
         "Looks", "count", "4",
         max = 1000, hint = "Evenly spaced, to the cap",
-        when = list(review = "looks"), sets = "rule"
+        when = expr(!!timed || review == "looks"), sets = "rule"
       ),
       cohort = question(
         "Cohort size", "count", "10",
-        max = 1000, when = list(review = "cohort"), sets = "rule"
+        max = 1000, when = reviewed("cohort"), sets = "rule"
       ),
       batch = question(
         "Batch size", "count", "10",
-        max = limits$batch, when = list(review = "batch"), sets = "design"
+        max = limits$batch, when = reviewed("batch"), sets = "design"
+      ),
+      daily = question(
+        "Participants a day", "count",
+        max = limits$batch, hint = "In all arms", when = reviewed("daily"),
+        argument = "accrual", sets = "design"
+      ),
+      time_unit = choice(
+        "Time is counted in",
+        stats::setNames(time_units, paste0(capitalise(time_units), "s")),
+        when = not_daily, sets = "design"
+      ),
+      accrual = question(
+        "Accrual", "number",
+        min = 0, open = "lower", optional = TRUE, when = not_daily,
+        hint = "In all arms, in each unit of time", sets = "design"
+      ),
+      follow_up = question(
+        "Follow-up", "number",
+        min = 0, optional = TRUE, sets = "design",
+        hint = "Time from the last entry to the last outcome"
       )
     ),
     conduct = list(
       dropout = question(
         "Dropout", "percent",
         ends = c(0, 0.9), closed = TRUE, optional = TRUE,
-        hint = "Outcomes that never come", sets = "design"
+        hint = "Outcomes that never come", sets = "design", doubt = doubt_fraction
       ),
-      lost = choice(
-        "A lost outcome is",
+      lost = choice("A lost outcome is", when = untimed, c(
         "Choose for me" = "auto", "Left out" = "drop",
         "The worst case" = "worst_case"
-      ),
+      )),
       ratio = question(
-        "Control's ratio", "ratio",
-        max = 100, hint = "2 is twice an arm's share",
-        when = controlled, sets = "policy"
+        "Ratio", "ratio",
+        hint = "Arm to control, such as 3:2", when = controlled, sets = "policy"
       ),
-      strata = columns("Strata", "Such as site; a name a line"),
-      covariates = columns("Covariates", "Known at entry; a name a line"),
+      extend = question(
+        "Room to extend", "number",
+        min = 1, optional = TRUE, step = 0.1, when = differs, sets = "rule",
+        hint = "2 may double the cap, if outcomes vary more than guessed"
+      ),
+      strata = columns("Strata", "Such as site; a name a line", controlled),
+      sites = question(
+        "Sites", "count",
+        optional = TRUE, hint = "How many strata there are", when = controlled,
+        sets = "design"
+      ),
+      covariates = columns("Covariates", "Known at entry; a name a line", differs),
       correlation = question(
         "Their correlation", "number",
         min = -0.99, max = 0.99, optional = TRUE, step = 0.1,
-        hint = "With the outcome; a guess", when = controlled, sets = "design"
+        hint = "With the outcome; a guess", when = differs, sets = "design"
       ),
       spare_arms = question(
         "Spare arms", "count",
-        min = 0, max = planner_limits$arms, optional = TRUE,
+        min = 0, max = planner_limits$arms, optional = TRUE, when = untimed,
         hint = "Places for arms that join later", sets = "design"
       ),
       binding = question(
@@ -189,7 +261,12 @@ planner_questions <- function(given = TRUE) {
         min = 100, max = 1e6, optional = TRUE, step = 100,
         hint = "Blank suits the study's size"
       ),
-      seed = question("Seed", "count", "1", min = 0, max = .Machine$integer.max)
+      seed = question("Seed", "count", "1", min = 0, max = .Machine$integer.max),
+      delay = question(
+        "Delay", "count", "0",
+        min = 0, max = limits$batch, optional = TRUE, when = untimed,
+        hint = "How many more join before an outcome is known", sets = "design"
+      )
     )
   )
 }
@@ -204,7 +281,7 @@ asked_questions <- function(form) {
   questions <- all_questions()
   for (id in names(questions)) {
     question <- questions[[id]]
-    if (all(unlist(Map(`%in%`, form[names(question$when)], question$when)))) {
+    if (eval(question$when, form, baseenv())) {
       asked[[question$argument %||% id]] <- c(question, id = id)
     }
   }
@@ -216,67 +293,6 @@ field_label <- function(question, form) {
   sub("{}", value, question$label, fixed = TRUE)
 }
 
-fill_form <- function(...) {
-  blank <- lapply(all_questions(), `[[`, "default")
-  utils::modifyList(blank, Filter(length, list(...)))
-}
-
-example_forms <- function() {
-  list(
-    "Phase II trial" = fill_form(
-      threshold = "20", target = "40", arms = "10 mg\n20 mg\n40 mg\n80 mg",
-      cap = "49"
-    ),
-    "Website test" = fill_form(
-      compare = "control", control = "current", baseline = "3", gain = "0.6",
-      arms = "new headline\nshorter form\nfree delivery",
-      daily = "5,000", review = "daily"
-    ),
-    "Blood pressure trial" = fill_form(
-      outcome = "measurement", direction = "lower", sd = "12",
-      compare = "control", control = "placebo", baseline = "-3", gain = "-6",
-      arms = "low\nhigh", review = "looks", binding = "FALSE", dropout = "10",
-      covariates = "baseline", correlation = "0.6"
-    )
-  )
-}
-
-design_form <- function(design) {
-  binary <- identical(design$range, c(0, 1)) && is.null(design$sd)
-  score <- is_bounded(design) && !binary
-  form <- fill_form(
-    outcome = if (binary) "binary" else if (score) "score" else "measurement",
-    direction = design$direction, compare = if (has_control(design)) "control",
-    review = if (design$totals && design$batch > 1) {
-      "daily"
-    } else if (!is.null(design$rule$args$looks)) {
-      "looks"
-    } else if (design$batch > 1) {
-      "batch"
-    } else if (isTRUE(design$rule$args$cohort > 1)) {
-      "cohort"
-    },
-    rule = "given", policy = "given"
-  )
-  values <- Filter(length, c(
-    design[setdiff(names(design), c("rule", "policy"))],
-    design$rule$args, design$policy$args,
-    lowest = design$range[[1]], highest = design$range[[2]],
-    power = 1 - design$beta, baseline = if (!is_bounded(design)) 0,
-    daily = if (design$totals) design$batch
-  ))
-  asked <- asked_questions(form)
-  for (name in intersect(names(asked), names(values))) {
-    value <- values[[name]]
-    if (is.numeric(value)) {
-      scale <- 100^in_percent(asked[[name]], form)
-      value <- if (is.finite(value)) as_text(as_typed(scale * value)) else ""
-    }
-    form[[asked[[name]]$id]] <- paste(value, collapse = "\n")
-  }
-  form
-}
-
 # Without the dust of arithmetic, so that the script can spell it exactly.
 as_typed <- function(x) {
   as.double(sprintf("%.14g", x))
@@ -284,5 +300,5 @@ as_typed <- function(x) {
 
 in_percent <- function(question, form) {
   question$kind == "percent" ||
-    (form$outcome == "binary" && question$kind %in% c("mean", "difference"))
+    (form$outcome == "binary" && question$kind %in% c("mean", "difference", "margin"))
 }

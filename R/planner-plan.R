@@ -15,8 +15,7 @@ form_plan <- function(form, given = NULL, edits = NULL, asked = FALSE,
     return(plan)
   }
   plan <- complete
-  edited <- identical(edits$shape, scenario_shape(plan$study))
-  plan$rows <- if (edited) edits$rows else usual_scenarios(plan$study)
+  plan$rows <- scenario_rows(plan$study, edits)
   scenarios <- or_error(read_scenarios(plan$rows, plan$study))
   if (rlang::is_error(scenarios)) {
     plan$problems$scenarios <- scenarios
@@ -28,42 +27,92 @@ form_plan <- function(form, given = NULL, edits = NULL, asked = FALSE,
 }
 
 complete_plan <- function(plan, given) {
-  # The given design's settings that the form has no field for still apply.
-  asked <- c("range", "beta", "max_per_arm", "max_n", "totals")
-  unasked <- setdiff(names(given), c(asked, names(all_questions())))
-  changed <- function(name) !identical(given[[name]], gai_design(0.5)[[name]])
-  kept <- unclass(given)[Filter(changed, unasked)]
+  kept <- if (!is.null(given)) kept_settings(given)
   study <- c(plan$study, margin = kept$margin)
   check_study(study)
 
   # The fixed design's size decides which rule suits, and how many runs.
-  study$size <- if (is.null(study$target)) {
+  study$size <- if (study$outcome == "time") {
+    planner_limits$large
+  } else if (!seeks_target(study)) {
     study$max_n
   } else {
     plain <- plan
-    plain$study[c("strata", "covariates", "correlation", "review")] <-
-      list(NULL, NULL, NULL, "each")
+    plain$study[c("strata", "sites", "covariates", "correlation", "batch")] <- NULL
+    plain$study[c("review", "test")] <- list("each", "exact")
     single_stage_size(eval(design_call(plain, NULL), topenv()), study$arms)
   }
   size <- max(0, study$size, study$max_per_arm)
   study$large <- size > planner_limits$large
-  study$runs <- study$runs %||% if (size > planner_limits$small) 1000 else 4000
+  study$runs <- study$runs %||% if (size > planner_limits$small) 1000 else 2000
   plan$study <- study
   plan$kept <- kept
   plan <- choose_parts(plan, given)
   plan$steps <- study_steps(plan)
-  eval(plan$steps$draft %||% plan$steps$design, topenv())
   plan
 }
 
-# Combinations that the package accepts, but that would not mean what was asked.
+# A target at the threshold asks only whether any arm is good.
+seeks_target <- function(study) {
+  isTRUE(study$target != study$threshold)
+}
+
+# Whether a study, or its form, can have planned looks or cohorts.
+offers_looks <- function(x) {
+  historical <- identical(x$compare, "historical")
+  x$test == "large" || switch(x$outcome,
+    time = TRUE, binary = historical || x$aim == "superiority", !historical
+  )
+}
+
+# Combinations that would not mean what was asked, or that the package would
+# refuse in words that do not fit the form.
 check_study <- function(study) {
-  if (study$review == "daily" && is.null(study$daily)) {
-    fail_field("daily", "{.arg daily} needs a number.")
+  timed <- study$outcome == "time"
+  refuse <- function(applies, argument, message) {
+    if (applies) fail_field(argument, message, caller_env())
   }
-  if (is.null(c(study$target, study$max_per_arm, study$max_n, study$margin))) {
-    fail_field("target", "Give {.arg target} to find a sample size, or else set
-      {.arg max_n}.")
+  looks <- study$review %in% c("looks", "cohort")
+  refuse(
+    looks && !offers_looks(study), "test",
+    "For this study only the large-sample {.arg test} has planned looks or
+    cohorts. Choose that, or change {.arg review}."
+  )
+  refuse(
+    looks && is.null(study$target), "target",
+    "Planned looks and cohorts need {.arg target}."
+  )
+  refuse(
+    !seeks_target(study) && !looks &&
+      is.null(c(study$max_per_arm, study$max_n, study$margin)), "target",
+    "To find a sample size, give a {.arg target} beyond the threshold. Or else
+    set {.arg max_n}."
+  )
+  refuse(
+    !is.null(study$aim) && aim_of(study, timed) != study$aim, "threshold",
+    "{.arg threshold} asks for {sub('minimum', 'a minimum benefit',
+    aim_of(study, timed))}. Change it, or {.arg aim}."
+  )
+  refuse(
+    isTRUE((study$target - study$threshold) * better_sign(study) < 0), "target",
+    "{.arg target} must be {good_side(study)} {typed_means(study$threshold, study)}.
+    Change it, or {.arg direction}."
+  )
+  refuse(
+    study$power + early_loss(study) >= 1, "power",
+    "A useless arm may end the study first, so this {.arg power} needs a smaller
+    {.arg delta}."
+  )
+  if (timed) {
+    refuse(is.null(study$accrual), "accrual", "{.arg accrual} needs a number.")
+    refuse(
+      is.null(study$events) && !is.null(study$max_per_arm), "events",
+      "With a {.arg max_per_arm}, give {.arg events} too."
+    )
+    refuse(
+      sum(study$follow_up, study$max_per_arm) == 0, "follow_up",
+      "{.arg follow_up} needs a number above 0."
+    )
   }
   means <- c(scenario_means(study, TRUE), scenario_means(study, FALSE))
   range <- outcome_range(study)
@@ -90,7 +139,7 @@ fail_field <- function(argument, message, env = caller_env()) {
 
 error_text <- function(error) {
   text <- paste(c(rlang::cnd_header(error), error[["body"]]), collapse = " ")
-  gsub("\\s+", " ", cli::ansi_strip(text))
+  gsub("`alpha`", "`delta`", gsub("\\s+", " ", cli::ansi_strip(text)))
 }
 
 # The field that an error concerns, if any: that of the first argument it names.
@@ -98,8 +147,9 @@ problem_field <- function(error, form) {
   asked <- asked_questions(form)
   text <- error_text(error)
   quoted <- regmatches(text, gregexpr("`[a-z_]+`", text))[[1]]
+  chosen <- c("policy", "rule")[c(form$policy, form$rule) != "auto"]
   named <- c(
-    error[["argument"]], if (inherits(error, "goodarm_error_guarantee")) "rule",
+    error[["argument"]], if (inherits(error, "goodarm_error_guarantee")) chosen,
     gsub("`", "", quoted)
   )
   asked[intersect(named, names(asked))][1][[1]]$id
@@ -114,60 +164,6 @@ problem_text <- function(error, form) {
     text <- gsub(sprintf("`%s`", name), label, text, fixed = TRUE)
   }
   gsub("`([A-Z][^`]+)`", "\u201c\\1\u201d", text)
-}
-
-# Scenarios: as typed, each is a row of its name and each arm's true mean ------
-
-usual_scenarios <- function(study) {
-  count <- length(tested_arms(study))
-  row <- function(name, working) {
-    c(name, typed_means(scenario_means(study, seq_len(working)), study))
-  }
-  Filter(length, list(
-    row("None works", 0),
-    if (!is.null(study$target) && count > 1) row("One works", 1),
-    if (!is.null(study$target)) row("All work", count)
-  ))
-}
-
-# Edited scenarios last for as long as their columns mean the same.
-scenario_shape <- function(study) {
-  list(study$outcome, study$compare, length(study$arms))
-}
-
-typed_means <- function(means, study) {
-  as_text(as_typed(100^(study$outcome == "binary") * means))
-}
-
-tested_arms <- function(study) {
-  setdiff(study$arms, study$control)
-}
-
-# The arms that `work` are at the target, and the others at the threshold, or
-# the far side of any margin.
-scenario_means <- function(study, work) {
-  better <- if (study$direction == "higher") 1 else -1
-  null <- study$threshold - better * study$margin %||% 0
-  values <- rep(null, length(tested_arms(study)))
-  values[work] <- study$target %||% null
-  as_typed(c(study$baseline, values + study$baseline %||% 0))
-}
-
-read_scenarios <- function(rows, study) {
-  names <- vapply(rows, function(row) read_typed_name(row[[1]], "Scenario"), "")
-  if (anyDuplicated(names) > 0) {
-    fail("argument", "Two scenarios are called
-      {.val {names[[anyDuplicated(names)]]}}.")
-  }
-  means <- Map(function(row, name) {
-    unlist(Map(function(text, arm) {
-      read_inside(
-        text, outcome_range(study), study$outcome == "binary",
-        closed = TRUE, arg = sprintf("Arm %s in %s", arm, name)
-      )
-    }, row[-1], study$arms), use.names = FALSE)
-  }, rows, names)
-  stats::setNames(means, names)
 }
 
 # Working the steps out --------------------------------------------------------
@@ -191,8 +187,8 @@ check_quick <- function(plan, call, used) {
   if (is.null(as.list(call)$runs)) {
     return()
   }
-  budget <- rlang::is_call(call, "gai_budget")
   design <- used$draft %||% step_value(plan, "design")
+  budget <- rlang::is_call(call, "gai_budget") && !counts_events(design)
   each <- planned_seconds(design, plan$study$arms, budget = budget)
   if (budget && has_overrun(design)) {
     # Four simulations of the whole study, whose arms share the runs.
@@ -200,7 +196,8 @@ check_quick <- function(plan, call, used) {
     whole <- planned_seconds(design, plan$study$arms)
     each <- each + 4 * whole / length(tested_arms(plan$study))
   }
-  seconds <- each * call$runs * max(1, length(used$scenarios))
+  several <- !budget && !rlang::is_call(call, "gai_operating")
+  seconds <- each * call$runs * if (several) 3 else max(1, length(used$scenarios))
   # A study with no end is refused by the step itself, which says why.
   if (is.finite(seconds) && seconds > planner_limits$accepted) {
     fail_too_long()
@@ -212,10 +209,10 @@ check_quick <- function(plan, call, used) {
 }
 
 step_activities <- c(
-  smallest = "Finding the sample size", budget = "Comparing the sample sizes",
-  if_none_works = "Finding the type I error", if_all_work = "Finding the power",
-  if_one_works = "Finding the power", by_trial = "Working out the scenarios",
-  by_arm = "Working out each arm", protocol = "Writing the protocol"
+  smallest = "Finding the sample size", design = "Finding the sample size",
+  protocol = "Finding the power", budget = "Comparing the sample sizes",
+  if_none_works = "Finding the expected size",
+  by_trial = "Working out the scenarios", by_arm = "Working out each arm"
 )
 
 work_out <- function(call, used, activity) {
@@ -248,21 +245,30 @@ fail_too_long <- function() {
     script and run that instead.", call = NULL)
 }
 
-# The figures that head the page.
+# The figures that head the page, which are those of the protocol.
 plan_headline <- function(plan) {
-  cap <- step_value(plan, "design")$max_per_arm
-  none <- step_value(plan, "if_none_works")
-  all <- step_value(plan, "if_all_work")
-  tested <- all$arm %in% tested_arms(plan$study)
-  one <- step_value(plan, "if_one_works")
+  study <- plan$study
+  spec <- specify(step_value(plan, "design"), study$arms)
+  figures <- attr(step_value(plan, "protocol"), "operating") %||%
+    c(step_value(plan, "if_none_works"), working = "none")
   # A study that stops at enough good arms leaves the others unfinished.
-  each <- any(tested) && !stops_at_enough(plan$study)
+  shown <- c(
+    "none", if (!stops_at_enough(study)) "all",
+    if (stops_at_enough(study) || !is.null(study$max_n)) "one"
+  )
+  figure <- function(name, working = shown) {
+    rows <- figures$working %in% intersect(working, shown)
+    if (any(rows)) figures[[name]][rows]
+  }
+  most <- largest_study(spec)
   list(
-    cap = cap, smallest_cap = step_value(plan, "smallest")$max_per_arm[1],
-    largest = none$largest_n, n_none = none$expected_n,
-    n_all = if (!is.null(all)) sum(all$expected_n),
-    type_1 = none$wrong_good, type_1_se = none$wrong_good_se,
-    power = if (each) mean(all$good[tested]),
-    power_se = max(0, all$good_se[tested]), power_one = one$good[tested][1]
+    spec = spec, largest = most$enrolled %||% Inf, longest = most$time,
+    n_none = figure("expected_n", "none"), n_all = figure("expected_n", "all"),
+    n_one = if (stops_at_enough(study)) figure("expected_n", "one"),
+    type_1 = spec$delta, power_all = figure("power", "all"),
+    power_one = figure("power", "one"),
+    power_se = max(0, figure("power_se"), na.rm = TRUE),
+    working = figure("working"), durations = figure("expected_duration"),
+    interact = "one" %in% figures$working
   )
 }

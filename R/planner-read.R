@@ -1,7 +1,6 @@
 # How a form's answers are read. Typed text only ever becomes a number or a
 # string.
 
-
 # The `study`, and the `problems` of the fields that could not be read.
 read_form <- function(form) {
   study <- problems <- list()
@@ -14,7 +13,19 @@ read_form <- function(form) {
       study[[name]] <- answer
     }
   }
-  list(form = form, study = study, problems = problems)
+  list(form = form, study = with_implied(study), problems = problems)
+}
+
+# The answers that follow from others, to questions that were not asked.
+with_implied <- function(study) {
+  timed <- study$outcome == "time"
+  implied <- list(
+    test = "exact", lost = "auto", review = "looks", time_unit = "day",
+    threshold = if (identical(study$aim, "superiority")) as.double(timed),
+    batch = if (identical(study$review, "daily")) study$accrual,
+    strata = if (isTRUE(study$sites > 1)) "site"
+  )
+  utils::modifyList(Filter(length, implied), study)
 }
 
 # `study` holds the answers so far.
@@ -30,15 +41,14 @@ read_answer <- function(question, form, study) {
     choice = text,
     flag = if (nzchar(text)) as.logical(text),
     names = read(read_typed_names),
-    ratio = if (nzchar(trimws(text))) {
-      stats::setNames(read(read_typed, check = check_count), study$control)
-    },
+    ratio = read(read_typed_ratio, study$arms, study$control),
     name = read(read_typed_name),
     arms = read(read_typed_arms, study$control),
     number = read(read_typed),
     count = read(read_typed, check = check_count),
     percent = read(read_inside, percent = percent),
     mean = read(read_inside, ends, percent),
+    margin = -better_sign(study) * read(read_inside, c(0, diff(ends)), percent),
     difference = read(read_inside, c(-1, 1) * diff(ends), percent)
   )
 }
@@ -103,14 +113,36 @@ read_typed_arms <- function(text, control, arg) {
     count <- read_typed(names, check = check_count, max = most, arg = arg)
     names <- setdiff(paste("Arm", seq_len(count + 1)), control)[seq_len(count)]
   }
-  names <- as.character(names[!names %in% control])
+  names <- as.character(names)
+  names <- names[!fold_spelling(names) %in% fold_spelling(as.character(control))]
+  twin <- anyDuplicated(fold_spelling(names))
+  if (twin > 0) {
+    fail("argument", "{.arg {arg}} has {.val {names[[twin]]}} twice. Names must
+      differ by more than case or spaces.")
+  }
   if (length(names) > planner_limits$arms) {
     fail("limit", "The planner takes up to {planner_limits$arms} arms.")
   }
   c(control, check_arm_names(names, arg))
 }
 
-# Doubts: hints beside entries that are allowed, but look like slips -----------
+# An arm's share and the control's become the weights that are not 1.
+read_typed_ratio <- function(text, arms, control, arg) {
+  if (!nzchar(trimws(text))) {
+    return(NULL)
+  }
+  parts <- strsplit(text, ":", fixed = TRUE)[[1]]
+  if (length(parts) != 2) {
+    fail("argument", "{.arg {arg}} needs an arm's share and then the control's,
+      such as 3:2.")
+  }
+  shares <- vapply(parts, read_typed, 0, check = check_count, max = 100, arg = arg)
+  common <- max(which(shares[[1]] %% 1:100 + shares[[2]] %% 1:100 == 0))
+  weights <- stats::setNames(shares[1 + arms %in% control] / common, arms)
+  if (any(weights > 1)) weights[weights > 1]
+}
+
+# Doubts: questions about entries that are allowed, but look like slips --------
 
 study_doubts <- function(study, form) {
   doubts <- list()
@@ -131,11 +163,15 @@ doubt_names <- function(names, study, text) {
   }
 }
 
-doubt_fraction <- function(rate, study, text) {
-  if (study$outcome == "binary" && rate < 0.01 && !grepl("%", text)) {
-    meant <- format_number(1e4 * rate, 7)
+doubt_fraction <- function(share, study, text) {
+  typed <- or_error(read_typed(text, arg = "text"))
+  share <- abs(share)
+  # It was read as a percentage, but had no sign to say so.
+  if (is.numeric(typed) && share < abs(typed) && share < 0.01) {
+    meant <- format_number(1e4 * share, 7)
     sprintf(
-      "This is %s. For %s%%, type %s.", format_percent(rate, 7), meant, meant
+      "Did you mean %1$s%%? Then type %1$s. It is taken as %2$s; type the %% sign
+      to confirm that.", meant, format_percent(share, 7)
     )
   }
 }

@@ -1,15 +1,14 @@
 # A plan's steps, spelt out as an R script.
 
-
 step_comments <- c(
   draft = "The design before its cap is known; gai_budget() ignores any cap",
   smallest = "The smallest cap with the power",
-  cap = "With room to stop early, or for the error of a simulated search",
+  cap = "With room for the error of a simulated search",
   rescaled = "The same design for scores rescaled to 0 to 1, to simulate them",
-  if_none_works = "The figures at the top of the planner",
+  if_none_works = "The expected size if no arm works",
   budget = "The design beside the classical ones",
   boundaries = "Where an arm stops",
-  protocol = "The protocol's statistical section",
+  protocol = "The protocol, with the figures at the top of the planner",
   scenarios = "Each arm's true mean in each scenario"
 )
 
@@ -19,7 +18,7 @@ plan_script <- function(plan, pinned = NULL) {
     sprintf("# Written by the planner of goodarm %s.", version),
     "library(goodarm)", script_lines(plan$steps),
     if (!is.null(pinned)) {
-      last <- max(which(startsWith(names(pinned$steps), "if_")))
+      last <- max(which(names(pinned$steps) %in% c("protocol", "if_none_works")))
       lines <- script_lines(pinned$steps[seq_len(last)])
       c(
         "", "# The pinned design", "pinned <- new.env()",
@@ -34,6 +33,9 @@ script_lines <- function(steps) {
   lines <- Map(function(name, call) {
     c(
       "", if (name %in% names(step_comments)) paste("#", step_comments[[name]]),
+      if (rlang::is_call(call, "gai_group_sequential") && !is.null(call$batch)) {
+        "# It takes no more looks than there are batches"
+      },
       paste(name, "<-", deparse_step(call, used = nchar(name) + 4)),
       if (!name %in% silent) sprintf("print(%s)", name)
     )
@@ -57,6 +59,9 @@ deparse_step <- function(x, indent = 0, used = indent) {
   }
   if (!is.call(x) || rlang::is_call(x, c("$", "[[", "*"))) {
     return(deparse1(x))
+  }
+  if (rlang::is_call(x, "/")) {
+    return(paste(deparse_step(x[[2]]), "/", deparse_step(x[[3]], indent)))
   }
   arguments <- as.list(x)[-1]
   tags <- sub("(.)$", "\\1 = ", rlang::names2(arguments))

@@ -10,15 +10,17 @@ planner_offers <- list(
     portfolio = list(
       words = "Portfolio", why = "which needs no cap",
       suits = function(study) {
-        is.null(study$target) ||
-          (study$large && study$review == "daily" && is.null(study$control))
+        !seeks_target(study) ||
+          (study$large && study$review == "daily" && !plans_looks(study))
       }
     ),
     optimal = list(
       words = "Optimal", why = "which keeps the expected size low",
       suits = function(study) {
-        !is.null(study$control) || (study$outcome == "binary" && !study$large)
-      }
+        offers_looks(study) &&
+          (plans_looks(study) || !study$large || study$review == "cohort")
+      },
+      args = function(study) if (!is.null(study$control)) list(scale = "observed")
     ),
     deadline = list(
       words = "Deadline", why = "which aims to settle each arm by its cap",
@@ -36,17 +38,18 @@ planner_offers <- list(
     ),
     blocks = list(
       words = "Randomised blocks", suits = function(study) TRUE,
-      # A small block that loses its control compares nobody.
-      args = function(study) {
-        loses <- isTRUE(study$dropout > 0) && !is.null(study$control)
-        if (loses) list(repeats = 2:4)
-      }
+      args = function(study) if (!is.null(study$control)) list(repeats = 2:4)
     ),
     uniform = list(words = "In turn: random only with a control"),
     thompson = list(words = "Adaptive: Thompson"),
     moss = list(words = "Adaptive: MOSS")
   )
 )
+
+# Whether the optimal rule would be a group-sequential design.
+plans_looks <- function(study) {
+  !is.null(study$control) || study$test == "large" || study$review == "looks"
+}
 
 # The plan with its `rule` and `policy`. If every pair is refused, the refusal
 # is that of the first rule, with the last policy.
@@ -104,13 +107,31 @@ with_parts <- function(plan, parts) {
     plan[[kind]] <- list(call = call, why = parts[[kind]]$why)
   }
   study <- plan$study
-  cap <- study$max_per_arm %||% if (!is.null(study$target)) any_cap
-  spec <- specify(eval(design_call(plan, cap), topenv()), study$arms)
+  cap <- study$max_per_arm %||% if (seeks_target(study)) any_cap
+  spec <- specify(eval(design_call(plan, cap), study["arms"], topenv()), study$arms)
   if (study$outcome == "score" && spec$outcome$binary) {
     fail_field("rule", "This rule is for yes or no outcomes. Choose another.")
   }
   plan[names(parts)] <- Map(c, plan[names(parts)], spec[names(parts)])
+  if (is_sequential(plan) && is.null(plan$rule$call$looks)) {
+    plan$rule$call$looks <- unplanned_looks(study, spec)
+  }
   plan
+}
+
+is_sequential <- function(plan) {
+  rlang::is_call(plan$rule$call, "rule_optimal") && plans_looks(plan$study) &&
+    !isTRUE(plan$rule$call$cohort > 1)
+}
+
+# Each review is a look. With no cap yet, gai_group_sequential() counts them.
+unplanned_looks <- function(study, spec) {
+  capped <- !is.null(study$max_per_arm)
+  if (spec$batch > 1 && !(capped && study$rule == "given")) {
+    min(planner_limits$looks, if (capped) count_batches(spec))
+  } else if (!capped) {
+    min(20, ceiling(study$size / 4))
+  }
 }
 
 # For a design whose cap is still to be found.
@@ -128,144 +149,45 @@ call_of <- function(.name, ...) {
 
 study_steps <- function(plan) {
   study <- plan$study
-  aimed <- !is.null(study$target)
+  aimed <- seeks_target(study)
   needs_cap <- plan$rule$needs_budget
   cap <- study$max_per_arm
-  searched <- aimed && is.null(cap) && (needs_cap || is.null(study$max_n))
-  if (searched) {
-    cap <- quote(cap)
+  unsized <- aimed && is.null(c(cap, study$events))
+  sequential <- unsized && is_sequential(plan)
+  searched <- unsized && !sequential && (needs_cap || is.null(study$max_n))
+  if (searched || sequential) {
+    cap <- if (searched) quote(cap) else quote(design$max_per_arm)
   }
   planning <- function(name, design, ...) {
-    call_of(
-      name, design, quote(arms), ...,
-      runs = study$runs, seed = study$seed
-    )
+    call_of(name, design, quote(arms), ..., runs = study$runs, seed = study$seed)
   }
-  supposing <- function(work, by = NULL) {
-    operating_call(study, instance_call(scenario_means(study, work), study), by)
-  }
-  # Where arms compete, a lone winner has more power.
-  competing <- stops_at_enough(study) ||
-    (length(tested_arms(study)) > 1 && !is.null(study$max_n))
   Filter(Negate(is.null), list(
     arms = study$arms,
     draft = if (searched) design_call(plan, if (needs_cap) any_cap),
     smallest = if (searched) planning("gai_budget", quote(draft)),
-    cap = if (searched) cap_call(plan$rule),
-    design = design_call(plan, cap),
-    rescaled = if (study$outcome == "score") design_call(plan, cap, TRUE),
-    if_none_works = supposing(FALSE, "trial"),
-    if_all_work = if (aimed) supposing(TRUE),
-    if_one_works = if (aimed && competing) supposing(1),
-    budget = if (aimed) {
-      planning("gai_budget", quote(design), max_per_arm = cap)
+    # A simulated cap's upper limit is infinite if the runs are few.
+    cap = if (searched) {
+      quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
     },
-    boundaries = boundaries_call(plan, cap),
+    design = if (sequential) sequential_call(plan) else design_call(plan, cap),
+    rescaled = if (is_rescaled(study)) rescaled_call(plan),
     protocol = if (aimed) {
       planning("gai_protocol", quote(design))
     } else {
       quote(gai_protocol(design, arms))
-    }
+    },
+    if_none_works = if (!aimed) {
+      operating_call(study, instance_call(scenario_means(study, FALSE), study), "trial")
+    },
+    budget = if (aimed) {
+      planning("gai_budget", quote(design), max_per_arm = if (!is_sequential(plan)) cap)
+    },
+    boundaries = boundaries_call(plan, cap)
   ))
-}
-
-# A simulated cap's upper limit is infinite if the runs are few.
-cap_call <- function(rule) {
-  if (rule$spare_cap > 0) {
-    bquote(ceiling(.(1 + rule$spare_cap) * smallest$max_per_arm[[1]]))
-  } else {
-    quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
-  }
 }
 
 stops_at_enough <- function(study) {
   isTRUE(study$n_good < length(tested_arms(study)))
-}
-
-scenario_steps <- function(study, scenarios) {
-  each <- lapply(unname(scenarios), instance_call, study)
-  list(
-    scenarios = call_of("setNames", call_of("list", !!!each), names(scenarios)),
-    by_trial = operating_call(study, quote(scenarios), "trial"),
-    by_arm = operating_call(study, quote(scenarios))
-  )
-}
-
-# If `rescaled`, it is for the same scores on a scale of 0 to 1, which is where
-# instance_beta() lies.
-design_call <- function(plan, cap, rescaled = FALSE) {
-  study <- plan$study
-  range <- outcome_range(study)
-  settings <- utils::modifyList(answers_for("design", plan), list(
-    max_per_arm = cap, direction = if (study$direction == "lower") "lower",
-    range = if (study$outcome != "binary" && !rescaled) range,
-    beta = if (!is.null(study$target)) as_typed(1 - study$power),
-    batch = if (study$review == "daily") study$daily else study$batch,
-    totals = if (reads_totals(plan)) TRUE,
-    lost = if (leaves_out_lost(study)) "drop"
-  ))
-  for (name in c("delay", "dropout", "spare_arms", "correlation")) {
-    if (identical(settings[[name]], 0)) settings[[name]] <- NULL
-  }
-  settings <- c(settings[order(names(settings) == "sd")], plan$kept)
-  rule <- plan$rule$call
-  if (rescaled) {
-    origin <- if (is.null(study$control)) range[[1]] else 0
-    origins <- c(
-      threshold = origin, target = origin, baseline = range[[1]], sd = 0,
-      margin = 0
-    )
-    for (name in intersect(names(origins), names(settings))) {
-      distance <- settings[[name]] - origins[[name]]
-      settings[[name]] <- as_typed(distance / diff(range))
-    }
-    if (!is.null(rule$effect)) {
-      rule$effect <- as_typed(rule$effect / diff(range))
-    }
-  }
-  call_of("gai_design", !!!settings, rule = rule, policy = plan$policy$call)
-}
-
-# Daily rates are planned as totals, unless something asked for needs rows, or
-# the study is small enough for boundaries on its counts.
-reads_totals <- function(plan) {
-  study <- plan$study
-  study$review == "daily" && all(
-    study$outcome == "binary", study$large || !is.null(study$control),
-    study$delay == 0, is.null(study$covariates),
-    resolve_part(eval(plan$policy$call, topenv()), "policy")$fixes_split
-  )
-}
-
-# Against a control, the worst case would cost most of the power.
-leaves_out_lost <- function(study) {
-  if (study$lost != "auto") {
-    return(study$lost == "drop")
-  }
-  isTRUE(study$dropout > 0) ||
-    (!is.null(study$control) && study$review != "daily")
-}
-
-# Each name is a string in the call, since a symbol can't hold every name.
-instance_call <- function(means, study) {
-  named <- function(means) call_of("setNames", as_typed(means), quote(arms))
-  width <- study$highest - study$lowest
-  switch(study$outcome,
-    binary = call_of("instance_bernoulli", named(means)),
-    measurement = call_of("instance_normal", named(means), sd = study$sd),
-    score = call_of(
-      "instance_beta", named((means - study$lowest) / width),
-      sd = as_typed(study$sd / width)
-    )
-  )
-}
-
-operating_call <- function(study, instance, by = NULL) {
-  design <- if (study$outcome == "score") quote(rescaled) else quote(design)
-  call_of(
-    "gai_operating", design, instance,
-    by = by, runs = study$runs, seed = study$seed
-  )
 }
 
 # NULL if the design has no table. One that is long or endless is thinned to
@@ -275,8 +197,7 @@ boundaries_call <- function(plan, cap) {
   if (!is.null(plan$rule$table_obstacle)) {
     return(NULL)
   }
-  # Against a control, the only tables are those of planned looks.
-  if (!is.null(study$control)) {
+  if (!is.null(study$control) || is_sequential(plan)) {
     return(quote(gai_boundaries(design, arms)))
   }
   if (study$outcome != "binary") {

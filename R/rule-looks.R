@@ -59,8 +59,6 @@ looks_answers <- function(args, spec) {
     boundaries = looks_boundaries, evidence = looks_evidence,
     result = looks_result, looks = looks_history, bounds = relabel_limits,
     pulls = betting_pulls(), totals_beyond = 2000,
-    # At its smallest cap it can seldom stop early.
-    spare_cap = 0.06,
     planned_looks = function(arm) relabel_sizes(arm$cap, args),
     expected_sizes = function(arm) {
       relabel_plan(arm, relabel_table(arm, args, spec), args, spec)$mean_n

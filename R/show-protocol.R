@@ -32,7 +32,9 @@
 #'   `gai_protocol`. It is plain text; in R Markdown or Quarto, use
 #'   `cat(text, sep = "\n\n")`. Under [rule_optimal()] the text refers to the
 #'   table of [gai_boundaries()], which is printed after it, and kept as the
-#'   attribute `boundaries`.
+#'   attribute `boundaries`. The attribute `operating` has the text's power,
+#'   expected size and any duration, with a row for the arms that are `working`:
+#'   `"none"`, `"all"` or `"one"`.
 #' @family planning
 #' @examples
 #' design <- gai_design(
@@ -60,6 +62,9 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
   accept <- check_accept(accept)
   spec <- specify(design, arms)
   test <- spec$rule$define_test(spec)
+  figures <- if (seeks_effect(design)) {
+    planned_figures(design, arms, baseline, job, call)
+  }
   sections <- list(
     "Objective" = protocol_objective(spec, named),
     "Allocation" = protocol_allocation(spec),
@@ -68,8 +73,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
     "Error rates" = protocol_errors(spec),
     "Lost outcomes" = protocol_losses(spec),
     "Sample size" = (spec$outcome$describe_size %||% protocol_size)(spec),
-    "Operating characteristics" = if (seeks_effect(design)) {
-      figures <- planned_figures(design, arms, baseline, job, call)
+    "Operating characteristics" = if (!is.null(figures)) {
       protocol_operating(spec, figures)
     },
     "Assumptions" = describe_assumptions(spec),
@@ -87,6 +91,7 @@ gai_protocol <- function(design, arms, ..., baseline = NULL, runs = 4000,
   structure(
     squish(vapply(Filter(length, sections), paste, "", collapse = " ")),
     boundaries = if (tabulated) gai_boundaries(design, arms),
+    operating = if (!is.null(figures)) main_figures(spec, figures),
     class = c("gai_protocol", "character")
   )
 }
@@ -295,6 +300,23 @@ protocol_size <- function(spec) {
   )
 }
 
+# The power is the mean over the arms that are at their targets.
+main_figures <- function(spec, figures) {
+  tested <- which(!spec$arms$control)
+  working <- list(none = NULL, all = tested, one = tested[[1]])
+  bind_tables(lapply(intersect(names(working), names(figures)), function(at) {
+    own <- figures[[at]]
+    power <- function(name) {
+      if (at == "none") NA_real_ else mean(own$arm[[name]][working[[at]]])
+    }
+    new_table(
+      working = at, power = power("good"), power_se = power("good_se"),
+      expected_n = own$trial$expected_n,
+      expected_duration = expected_duration(own, spec)
+    )
+  }))
+}
+
 protocol_operating <- function(spec, figures) {
   arms <- spec$arms
   several <- sum(!arms$control) > 1
@@ -346,10 +368,18 @@ protocol_operating <- function(spec, figures) {
     },
     if (spec$vacant > 0) "These figures take it that no arm is added.",
     scenario("none", "threshold", paste("the type I error is", type_1)),
-    scenario("all", "target", paste(
-      if (several) "the power for a given arm is" else "the power is",
-      each("all", "good", format_chance)
-    )),
+    # A study that stops at enough good arms leaves the others unfinished.
+    scenario("all", "target", if (spec$n_good < sum(!arms$control)) {
+      paste(
+        "the chance that at least one shows efficacy is",
+        format_chance(figures$all$trial$any_good)
+      )
+    } else {
+      paste(
+        if (several) "the power for a given arm is" else "the power is",
+        each("all", "good", format_chance)
+      )
+    }),
     if (!is.null(figures$one)) {
       sprintf(
         "If only the first arm is at the target, and the others are at the

@@ -184,9 +184,8 @@ rule_defaults <- function(rule) {
 
     # Planning. pulls(side, spec, means) guesses each arm's need from
     # nearer_sides(), and each takes `extra_nanoseconds` beyond the engine's
-    # figure. Past a cap of `totals_beyond`, totals give the same figures. A
-    # planner adds the share `spare_cap` to the smallest cap.
-    pulls = NULL, extra_nanoseconds = 0, totals_beyond = Inf, spare_cap = 0,
+    # figure. Past a cap of `totals_beyond`, totals give the same figures.
+    pulls = NULL, extra_nanoseconds = 0, totals_beyond = Inf,
     planned_looks = function(arm) NULL, # their sizes, for a rival design
     expected_sizes = function(arm) NULL, # if they are known without simulation
 

@@ -164,3 +164,25 @@ report(
   "Survival budget: seconds; events, n, months over rpact's",
   callr::r(survival_budget)
 )
+
+# The top of the page and the first tab, which come together. Each is in a new
+# process, as the first answer of a session is.
+planner_answer <- function(form) {
+  loadNamespace("shiny")
+  planner <- asNamespace("goodarm")
+  system.time({
+    plan <- planner$form_plan(form)
+    planner$headline_view(plan, planner$plan_headline(plan), NULL)
+    planner$budget_view(plan)
+  })[["elapsed"]]
+}
+forms <- asNamespace("goodarm")$example_forms()
+forms[["Three doses at eight sites"]] <- utils::modifyList(
+  forms[["Blood pressure trial"]], list(arms = "3", sites = "8")
+)
+for (name in names(forms)) {
+  report(
+    paste("Seconds for the planner's answer:", name),
+    callr::r(planner_answer, list(forms[[name]]))
+  )
+}

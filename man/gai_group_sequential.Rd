@@ -43,7 +43,8 @@ share it, unless \code{error = "per_arm"}.}
 \item{power}{A number between 0 and 1: each arm's power at the target.}
 
 \item{looks}{A whole number of evenly spaced looks, the last included. Or
-their places as rising fractions of the cap, such as \code{c(0.5, 0.75, 1)}.}
+their places as rising fractions of the cap, such as \code{c(0.5, 0.75, 1)}.
+With a \code{batch}, a number of looks is cut to the number of batches.}
 
 \item{binding}{\code{TRUE} or \code{FALSE}: whether an arm that meets the futility
 boundary must stop.}

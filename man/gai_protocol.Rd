@@ -43,7 +43,9 @@ A character vector of paragraphs, named by their headings, of class
 \code{gai_protocol}. It is plain text; in R Markdown or Quarto, use
 \code{cat(text, sep = "\\n\\n")}. Under \code{\link[=rule_optimal]{rule_optimal()}} the text refers to the
 table of \code{\link[=gai_boundaries]{gai_boundaries()}}, which is printed after it, and kept as the
-attribute \code{boundaries}.
+attribute \code{boundaries}. The attribute \code{operating} has the text's power,
+expected size and any duration, with a row for the arms that are \code{working}:
+\code{"none"}, \code{"all"} or \code{"one"}.
 }
 \description{
 Writes the statistical section of a protocol for exactly this design and

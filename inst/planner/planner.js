@@ -13,6 +13,8 @@
     $(this).val(Number(moved.toFixed(10))).trigger("input");
   });
 
+  $(document).on("input change", ".questions, #start", () => $("#link_fault").remove());
+
   function sendScenarios() {
     const rows = Array.from(document.querySelectorAll(".editor tbody tr"), (row) =>
       Array.from(row.querySelectorAll("input"), (input) => input.value)
@@ -49,10 +51,16 @@
     document.getElementById("results").focus({ preventScroll: true });
   });
 
-  // The output "remarks" holds the fields' labels, doubts and problems, by id.
+  // The output "remarks" holds the fields' labels, doubts and problems, by id,
+  // and whether the study can have planned looks.
   $(document).on("shiny:value", function (event) {
     if (event.name !== "remarks") return;
-    for (const [kind, texts] of Object.entries(event.value)) {
+    $("#review [value=looks], #review [value=cohort]").each(function () {
+      this.dataset.words ??= this.text;
+      this.disabled = !event.value.offers_looks && !this.selected;
+      this.text = this.dataset.words + (this.disabled ? " (with the large-sample test)" : "");
+    });
+    for (const [kind, texts] of Object.entries(event.value.texts)) {
       document.querySelectorAll(`[id$=_${kind}]`).forEach(function (place) {
         const id = place.id.slice(0, -kind.length - 1);
         const text = texts[id] || "";

@@ -204,3 +204,14 @@ test_that("however long the delay, no expected size is above the cap", {
     expect_true(all(sizes <= budget$max_per_arm))
   }
 })
+
+test_that("a test that ends in a day has one look, and no cap is much better", {
+  settings <- list(
+    threshold = 0, target = 0.03, control = "c", baseline = 0.03, batch = 5000,
+    totals = TRUE
+  )
+  design <- rlang::exec(gai_group_sequential, outcome_binary(), !!!settings)
+  expect_identical(design$rule$args$looks, 1)
+  design <- rlang::exec(gai_design, !!!settings, max_per_arm = 700, rule = rule_optimal())
+  expect_no_match(printed(gai_budget(design, 1, runs = 100, seed = 1)), "much better")
+})

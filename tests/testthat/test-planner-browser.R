@@ -23,13 +23,25 @@ column_of <- function(browser, table, column) {
 }
 
 expect_same_headline <- function(browser, values) {
-  none <- values$if_none_works
-  all <- values$if_all_work
-  testthat::expect_identical(texts_of(browser, ".tiles dd[id]"), c(
-    format_count(none$largest_n),
-    format_size(c(none$expected_n, sum(all$expected_n))),
-    format_chance(c(none$wrong_good, mean(all$good, na.rm = TRUE)))
-  ))
+  figures <- attr(values$protocol, "operating")
+  testthat::expect_identical(
+    texts_of(browser, "#tile_n_none, #tile_n_all, #tile_power_all"),
+    c(format_size(figures$expected_n), format_chance(figures$power[[2]]))
+  )
+}
+
+expect_has <- function(texts, wanted) {
+  testthat::expect_identical(setdiff(wanted, texts), character())
+}
+
+is_shown <- function(browser, css) {
+  run_js(browser, "return $(arguments[0]).is(':visible');", css)
+}
+
+# Opens the planner on an example, with some answers changed.
+visit_example <- function(browser, example, ...) {
+  form <- utils::modifyList(example_forms()[[example]], list(...))
+  visit_planner(browser, paste0(planner, "/", link_query(form)))
 }
 
 focused <- function(browser) {
@@ -83,7 +95,7 @@ test_that("simulated studies and a pinned design are reproduced too", {
   click_on(browser, "#pin")
   pinned <- wait_for_text(browser, ".tiles .pinned")
   click_on(browser, ".questions details summary")
-  fill_in(browser, cap = "30", ratio = "2", strata = "site")
+  fill_in(browser, cap = "30", ratio = "1:2", strata = "site")
   wait_for_text(browser, "#notes", "strata was blank")
   expect_match(texts_of(browser, "#headline .notice"), "power falls short")
 
@@ -97,28 +109,30 @@ test_that("simulated studies and a pinned design are reproduced too", {
     column_of(browser, "#boundaries", 2), format_count(values$boundaries$n)
   )
   expect_identical(
-    pinned[[2]],
-    paste("Pinned:", format_size(values$pinned$if_none_works$expected_n))
+    pinned[[3]],
+    paste("Pinned:", format_size(attr(values$pinned$protocol, "operating")$expected_n[[1]]))
   )
 })
 
 test_that("a website test is planned from totals, and other work is limited", {
   visit_planner(browser, planner)
   choose_option(browser, "start", "Website test")
-  notes <- wait_for_text(browser, "#notes", "5,000 a day")
-  expect_match(notes, "14 days at most.*daily totals.*optimal rule")
+  notes <- wait_for_text(browser, "#notes", "daily totals")
+  expect_match(notes, "Expect 7 days if none works.*optimal rule")
   wait_for_text(browser, "#budget table", "single stage")
 
-  fill_in(browser, gain = "1.2", delay = "100", total = "120,000")
+  click_on(browser, ".questions details:last-child summary")
+  fill_in(browser, gain = "1.2", delay = "100", total = "16,000")
   wait_for_text(browser, "#headline", "takes about")
   notifications <- watch_texts(browser, ".shiny-notification")
   click_on(browser, "#headline [data-action=work]")
   wait_for_text(browser, "#headline h2", "4.2% from 3%")
   expect_match(notifications(), "Finding the", all = FALSE)
-  expect_length(texts_of(browser, "#tile_power, #tile_power_one"), 2)
+  expect_length(texts_of(browser, "#tile_power_all, #tile_power_one"), 2)
 
   fill_in(browser, gain = "0.01", total = "900,000,000")
   wait_for_text(browser, "#headline", "too long")
+  expect_false(is_shown(browser, "#save_protocol"))
   script <- readLines(download_from(browser, "#save_script", "study-plan.R"))
   expect_match(script, "target = 0.0001", fixed = TRUE, all = FALSE)
 })
@@ -126,11 +140,11 @@ test_that("a website test is planned from totals, and other work is limited", {
 test_that("bad input gets a message beside its field, and then a way on", {
   visit_planner(browser, planner)
   type_into(browser, "#target", "10")
-  expect_match(wait_for_text(browser, "#target_problem", "0.1 is not"), "above")
+  expect_match(wait_for_text(browser, "#target_problem", "above 20"), "Target")
   expect_length(texts_of(browser, "#target[aria-invalid=true]"), 1)
   expect_length(texts_of(browser, ".tiles, #budget table"), 0)
   fill_in(browser, target = "0.4")
-  wait_for_text(browser, "#target_doubt", "For 40%, type 40")
+  wait_for_text(browser, "#target_doubt", "Did you mean 40%?")
   fill_in(browser, target = "45", cap = "10")
   expect_match(wait_for_text(browser, "#cap_problem", "10"), "too small")
   fill_in(browser, cap = "40")
@@ -158,7 +172,7 @@ test_that("typed text stays text in the page, the script and the document", {
 
   document <- download_from(browser, "#save_protocol", "protocol.html")
   webdriver(browser, "url", list(url = paste0("file://", document)))
-  expect_true(all(names %in% texts_of(browser, "td")))
+  expect_true(all(names %in% texts_of(browser, "td, th")))
   expect_true(all(values$protocol %in% texts_of(browser, "p")))
   expect_length(texts_of(browser, "script, link, [src]"), 0)
 })
@@ -205,3 +219,129 @@ test_that("the planner opens on a design that it is given", {
   expect_match(texts_of(browser, "#notes"), "plug-in rule.*min_prob = 0.1")
   expect_equal(downloaded_values(browser)$design, design)
 })
+
+# At a laptop's width and a phone's --------------------------------------------
+
+for (width in c(1366, 390)) {
+  webdriver(browser, "goog/cdp/execute", list(
+    cmd = "Emulation.setDeviceMetricsOverride",
+    params = list(width = width, height = 800, deviceScaleFactor = 1, mobile = FALSE)
+  ))
+  at_width <- function(what) sprintf("%s, at %d pixels", what, width)
+  expect_fits <- function() {
+    testthat::expect_lte(run_js(browser, "return document.body.scrollWidth;"), width)
+  }
+
+  test_that(at_width("the tiles and the protocol agree, and hide the blocks"), {
+    visit_example(browser, "Blood pressure trial", runs = "200")
+    expect_fits()
+    tiles <- texts_of(browser, ".tiles dd")
+    expect_length(tiles, 6)
+    expect_has(column_of(browser, "#budget", 5), tiles[[6]])
+    document <- readLines(download_from(browser, "#save_protocol", "protocol.html"))
+    for (figure in c(tiles, "correlation of 0.6")) {
+      expect_match(document, figure, fixed = TRUE, all = FALSE)
+    }
+    expect_no_match(document, "repeats|policy_blocks|gai_group_sequential")
+
+    visit_example(browser, "Phase II trial", arms = "1", cap = "36", dropout = "10")
+    expect_match(texts_of(browser, "#headline h2"), "about 40 an arm at most, for 36")
+    expect_identical(texts_of(browser, "#tile_largest"), "40")
+  })
+
+  test_that(at_width("one good arm of 30 has its power"), {
+    visit_planner(browser, planner)
+    arrows <- run_js(browser, "const style = getComputedStyle($('#start')[0]);
+      return (style.appearance !== 'none') + (style.backgroundImage !== 'none');")
+    expect_equal(arrows, 1)
+    choose_option(browser, "start", "One good arm of 30")
+    wait_for_text(browser, "#headline h2", "30 arms")
+    expect_has(
+      texts_of(browser, ".tiles dt"), c("Expected if one works", "Power if one works")
+    )
+    expect_length(texts_of(browser, "#headline .notice, #tile_power_all"), 0)
+    open_tab(browser, "Protocol")
+    expect_no_match(wait_for_text(browser, "#protocol p"), "3.33%", fixed = TRUE)
+    open_tab(browser, "Scenarios")
+    wait_for_text(browser, "#operating", "Arm 30")
+    expect_fits()
+  })
+
+  test_that(at_width("non-inferiority is named, and looks are offered if possible"), {
+    can_look <- function() run_js(browser, "return !$('[value=looks]')[0].disabled;")
+    visit_example(browser, "Website test", review = "looks", arms = "new", runs = "200")
+    choose_option(browser, "aim", "non-inferiority")
+    fill_in(browser, baseline = "80", allowed = "10")
+    wait_for_text(browser, "#test_problem", "large-sample")
+    expect_false(is_shown(browser, "#save_protocol"))
+    choose_option(browser, "review", "each")
+    wait_for_text(browser, "#headline h2", "non-inferiority within 10 points")
+    expect_false(can_look())
+    choose_option(browser, "test", "large")
+    wait_for_text(browser, "#notes", "large samples only")
+    expect_true(can_look())
+  })
+
+  test_that(at_width("a ratio, a control's case and a fraction are understood"), {
+    visit_example(browser, "Blood pressure trial", runs = "200")
+    click_on(browser, ".questions details summary")
+    fill_in(browser, arms = "Placebo\ndrug", ratio = "3:2", delta = "0.05")
+    wait_for_text(browser, "#headline h2", "1 arm and a control")
+    expect_match(texts_of(browser, "#headline .notice"), "Did you mean 5%")
+    open_tab(browser, "Protocol")
+    expect_match(wait_for_text(browser, "#protocol p"), "2:3", all = FALSE)
+  })
+
+  test_that(at_width("a daily review has a look a day, and a duration"), {
+    visit_example(browser, "Website test", runs = "200")
+    expect_identical(texts_of(browser, "#tile_longest"), "14 days")
+    open_tab(browser, "Protocol")
+    expect_match(wait_for_text(browser, "#protocol"), "14 looks.*takes 14 days")
+    open_tab(browser, "Sample size")
+    fill_in(browser, gain = "3", arms = "new")
+    wait_for_text(browser, "#tile_longest", "1 day")
+    expect_no_match(texts_of(browser, "#budget"), "much better")
+  })
+
+  test_that(at_width("scenarios follow the design, and a reload keeps all"), {
+    visit_example(browser, "Phase II trial", arms = "<b>a</b>\nb & c", cap = "")
+    open_tab(browser, "Scenarios")
+    wait_for_text(browser, "#operating", "One works")
+    cell <- ".editor tr:nth-child(2) td:nth-child(3) input"
+    type_into(browser, cell, "none")
+    wait_for_text(browser, "#scenarios_problem", "none")
+    expect_false(is_shown(browser, "#save_protocol"))
+    type_into(browser, cell, "27")
+    wait_for_text(browser, "#operating", "27%")
+    fill_in(browser, target = "50")
+    means <- c("20%", "20%", "50%", "27%", "50%", "50%")
+    wait_for_text(browser, "#headline h2", "50% from 20%")
+    expect_identical(column_of(browser, "#operating .figures:last-child", 3), means)
+
+    headline <- texts_of(browser, "#headline")
+    webdriver(browser, "refresh", rlang::set_names(list()))
+    expect_identical(wait_for_text(browser, "#headline"), headline)
+    open_tab(browser, "Scenarios")
+    wait_for_text(browser, "#operating", "<b>a</b>")
+    expect_identical(column_of(browser, "#operating .figures:last-child", 3), means)
+  })
+
+  test_that(at_width("a damaged link gets a message, as text"), {
+    visit_planner(browser, paste0(planner, "/?plan=1&threshold=30&targ"))
+    expect_match(texts_of(browser, "#link_fault"), "cut short")
+    expect_match(texts_of(browser, "#headline h2"), "40% from 20%")
+    visit_example(browser, "Phase II trial", arms = "</textarea><i>a", cap = "\"><i>b")
+    expect_match(texts_of(browser, "#cap_problem"), "<i>b", fixed = TRUE)
+    expect_length(texts_of(browser, ".questions i, #headline i"), 0)
+  })
+
+  test_that(at_width("a survival trial is planned in events and months"), {
+    visit_example(browser, "Survival trial", runs = "200")
+    expect_match(texts_of(browser, "#headline"), "events, to tell a hazard.*months")
+    expect_false(is_shown(browser, "#review, #baseline, #compare"))
+    expect_has(texts_of(browser, "#budget thead th"), c("Events", "Months"))
+    open_tab(browser, "Boundaries")
+    wait_for_text(browser, "#boundaries", "Efficacy ratio")
+    expect_fits()
+  })
+}
