@@ -75,7 +75,23 @@ optimal_test <- function(looks, position, spec, state) {
     ordered$p_value <- strict$p_value
     ordered$critical[[1]] <- strict$critical[[1]]
   }
+  # The boundary of a look off schedule depends on the look before, which the
+  # ordering does not know. Where they disagree, the test itself is used.
+  if ((ordered$p_value <= arm$alpha) != (label == "good")) {
+    lead <- lead_over_boundary(looks, arm$cap)
+    ordered$p_value <- stats::pnorm(stats::qnorm(arm$alpha) - lead)
+    ordered$critical[[1]] <- latest$z - lead
+  }
   c(ordered, alpha = arm$alpha)
+}
+
+# How far the latest z is past its efficacy boundary, once its step has the
+# weight that the plan gave to all that was left.
+lead_over_boundary <- function(looks, cap) {
+  latest <- looks[nrow(looks), ]
+  before <- function(x) c(0, x)[[nrow(looks)]]
+  step <- 1 - before(looks$information) / latest$information
+  (latest$z - latest$efficacy) * sqrt((1 - before(looks$size) / cap) / step)
 }
 
 # `z` is the plain statistic at the threshold. The portfolio's test for bad has
