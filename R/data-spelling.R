@@ -156,6 +156,14 @@ caution_lone_typos <- function(values, name) {
   if (any(seen$count == 1) && nrow(seen) <= limits$arms) {
     advice <- "Mend the data or, if the names are right, give them as a factor."
     caution_typos(seen, name, advice, share = 0)
+    words <- rows[!for_distinct(values[rows], is_sheet_value)]
+    if (length(words) == 1 && length(rows) > 20) {
+      caution("spelling", c(
+        "{.field {name}} has {quote_cell(values[[words]])} in row {words}, and
+        numbers elsewhere.",
+        x = "It was taken as a category of its own.", i = advice
+      ))
+    }
   }
 }
 

@@ -15,8 +15,8 @@ review_estimates <- function(trial, spec, accept) {
   }
   latest <- latest[latest$arm %in% looks$arm | !spec$rule$decides, ]
   suspect_small_samples(latest, trial, spec, accept)
+  suspect_guessed_sd(latest, spec, accept)
   if (spec$rule$decides) {
-    suspect_guessed_sd(latest, spec, accept)
     suspect_maturing(rows, trial, accept)
   }
 }
@@ -208,7 +208,8 @@ is_skewed <- function(latest, trial, spec) {
   (low & (variation - 1 / variation) / sqrt(latest$own.n) > 0.025) %in% TRUE
 }
 
-# The boundaries and the cap were chosen for the guess.
+# The optimal rule's boundaries and cap were chosen for the guess. Under either
+# rule, an SD that is a small part of it may be a standard error.
 suspect_guessed_sd <- function(latest, spec, accept) {
   if (is.null(latest[["own.mean"]])) {
     return(invisible())
@@ -217,6 +218,20 @@ suspect_guessed_sd <- function(latest, spec, accept) {
     latest$are_rates, latest$own.mean * (1 - latest$own.mean),
     latest$own.variance
   )) / if (is_ratio(spec)) latest$own.mean else 1
+  least <- spec$outcome$args[["sd"]] / 8
+  tiny <- match(TRUE, !latest$are_rates & sd > 0 & sd < least)
+  if (!is.na(tiny)) {
+    return(suspect("spread", c(
+      "The outcomes' SD is {format_number(sd[tiny])}, where the design guessed
+      {format_number(spec$sd)}.",
+      x = "If the data have standard errors in place of SDs, any label may be
+        wrong.",
+      i = "An SD is the standard error times the root of {.arg n}."
+    ), "they are the SDs of single outcomes", accept))
+  }
+  if (!spec$rule$decides) {
+    return(invisible())
+  }
   guess <- vapply(spec$boundaries, `[[`, 0, "sd")[spec$arms$setting[latest$arm]]
   # Skewed outcomes make an SD less sure than normal ones do.
   beyond <- abs(log(sd / guess)) - 4 / sqrt(latest$sample)

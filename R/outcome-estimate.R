@@ -117,7 +117,7 @@ outcome_estimate_kind <- function(args, spec) {
     ),
     check_design = function(spec, call) {
       check_large_sample(spec, call)
-      check_planned_means(spec, rates, call)
+      check_planned_means(spec, call)
     },
     check_instance = check_estimable,
     compares = function(request) choose_form(request) == "estimates",
@@ -144,7 +144,7 @@ define_estimate_z <- "The statistic z is the estimate's gain over the threshold,
   and the pooled one, and Student's t is put on the normal scale. For two rates,
   z is Miettinen and Nurminen's score statistic."
 
-check_planned_means <- function(spec, rates, call) {
+check_planned_means <- function(spec, call) {
   if (is_ratio(spec) && isTRUE(spec$baseline <= 0)) {
     fail(
       "argument", "For ratios, {.arg baseline} must be above 0.",
@@ -152,7 +152,9 @@ check_planned_means <- function(spec, rates, call) {
     )
   }
   values <- c(spec$threshold, spec$target)
-  means <- if (rates) shift_contrast(spec$baseline, values, is_ratio(spec))
+  means <- if (!is.null(spec$baseline) && is.null(spec$outcome$args[["sd"]])) {
+    c(spec$baseline, shift_contrast(spec$baseline, values, is_ratio(spec)))
+  }
   if (any(means <= 0 | means >= 1)) {
     fail("argument", c(
       "With a {.arg baseline} of {spec$baseline}, the threshold and the target

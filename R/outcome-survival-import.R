@@ -17,6 +17,7 @@ import_patients <- function(rows, request) {
     date = replace(read$date %||% rep(NA_real_, length(blank)), blank, NA)
   ))
   suspect_repeated_patients(request)
+  suspect_time_unit(rows, request)
   if (!is.null(given$entry)) {
     suspect_reversed_status(rows, request)
     suspect_late_arms(rows, request)
@@ -91,6 +92,25 @@ suspect_repeated_patients <- function(request) {
       i = "Keep one endpoint, such as one {.field PARAMCD}, and for that each
         patient's first event."
     ), "the rows are different patients", request$accept)
+  }
+}
+
+# Times in days beside entries in months would put each look on a wrong date.
+suspect_time_unit <- function(rows, request) {
+  events <- sum(rows$event)
+  median <- log(2) * sum(rows$outcome, na.rm = TRUE) / events
+  guess <- request$design$outcome$args$median
+  if (events >= 10 && abs(log(median / guess)) > log(6)) {
+    unit <- request$spec$time_unit
+    suspect("scale", c(
+      "{.field {request$given$outcome[[1]]}} suggests a median of
+      {format_number(signif(median, 2))} {unit}s, where the design guessed
+      {format_setting(guess)}.",
+      x = "If the times and the entries are in different units, the looks are
+        wrong.",
+      i = "Give both in {unit}s, which is the design's {.arg time_unit}, or both
+        as dates."
+    ), "the units are right", request$accept)
   }
 }
 

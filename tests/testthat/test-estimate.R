@@ -216,6 +216,23 @@ test_that("a look that has been seen can't become the last", {
   expect_error(analyse(previous = closed), class = "goodarm_error_finished")
 })
 
+test_that("a last look off schedule has the weighted test's p-value", {
+  design <- budgeted(looks = 2, binding = FALSE, stops = "futility")
+  # The plain z would decide each of these the other way.
+  for (z in list(c(2.5, 2.1), c(1, 1.8))) {
+    fits <- fits_at(z, c(75, 90))
+    trial <- gai_analyze(design, fits, period = "look", final = TRUE)
+    step <- diff(z * sqrt(c(75, 90))) / sqrt(15)
+    weighted <- (z[[1]] + step) / sqrt(2)
+    result <- result_of(trial)
+    expect_equal(qnorm(1 - result$p_value), weighted, tolerance = 0.01)
+    expect_equal(
+      result$ci_lower / fits$se[[2]], weighted - qnorm(0.975), tolerance = 0.02
+    )
+    expect_identical(result$label == "good", z[[2]] < qnorm(0.975))
+  }
+})
+
 test_that("a previous analysis's looks must stand", {
   fits <- fits_at(c(1.5, 1.8), c(50, 100))
   analyse <- function(fits, ...) {
@@ -340,6 +357,7 @@ test_that("too few data, and data that mislead, draw warnings", {
   warns("few", data.frame(arm = "a", n = 5000, mean = 4, sd = 30), alone)
   warns("information", two_arms(n = 50, mean = 1:2, sd = 0))
   warns("spread", two_arms(n = 150, mean = 1, sd = 3), budgeted())
+  warns("spread", two_arms(n = 400, mean = 1, sd = 1 / sqrt(400)))
   lots <- data.frame(lot = 1:3, arm = "a", n = 100, mean = 4:6, sd = 1)
   warns("variation", lots, alone, period = "lot")
   days <- data.frame(day = rep(1:2, each = 2), arm = c("new", "old"))
@@ -387,6 +405,14 @@ test_that("non-inferiority of rates needs no more than rpact's design", {
   good <- gai_operating(design, rates, runs = 4000, seed = 1, threads = 1)$good
   expect_lte(good[[2]], highest_rate(0.025, 4000))
   expect_lte(1 - good[[4]], highest_rate(0.2, 4000))
+})
+
+test_that("rates in percent are not planned as means with an SD of 1", {
+  plan <- function(outcome) {
+    gai_group_sequential(outcome, -10, 0, control = "old", baseline = 85)
+  }
+  expect_error(plan(outcome_estimate()), "Rates are fractions")
+  expect_s3_class(plan(outcome_estimate(sd = 36)), "gai_design")
 })
 
 test_that("a ratio is planned as its logarithm is", {

@@ -190,7 +190,7 @@ test_that("an ADaM file is read with its dates and its CNSR", {
   )
   in_days <- gai_looks(analyse_patients(survival_design(), transform(
     patients, entry = as.double(start - min(start)), months = days
-  )))
+  ), accept = "scale"))
   expect_equal(gai_looks(trial)$z, in_days$z)
   expect_equal(gai_looks(trial)$date, min(start) + in_days$date)
 })
@@ -206,6 +206,8 @@ test_that("data that would mislead draw a warning", {
   }
   warns(transform(patients, died = 1 - died), "status")
   warns(rbind(patients, patients), "repeats")
+  warns(transform(patients, months = 30.4 * months), "scale")
+  warns(transform(patients, months = months / 12), "scale")
   warns(patients[patients$arm == "standard" | patients$entry > 3, ], "period")
   blank <- transform(patients, died = replace(died, 3, NA))
   warns(blank, "missing", missing = "drop")
@@ -216,6 +218,14 @@ test_that("data that would mislead draw a warning", {
   expect_no_warning(analyse_patients(survival_design(60), patients))
   uneven <- patients[patients$arm == "new" | patients$id %% 4 == 1, ]
   warns(uneven, "few", with = survival_design(60, looks = 1))
+})
+
+test_that("a stray word among a stratum's numbers is named", {
+  coded <- transform(patients, ecog = replace(id %% 2, 7, "n/a"))
+  expect_warning(
+    analyse_patients(survival_design(strata = "ecog"), coded),
+    "\"n/a\" in row 7", class = "goodarm_warning_spelling"
+  )
 })
 
 test_that("no events, or none on one side, give no wrong figure", {
