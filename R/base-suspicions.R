@@ -55,7 +55,7 @@
 #' | `late` | Running totals include conversions by earlier visitors |
 #' | `variation` | With no control, lots or days vary more than chance allows |
 #' | `looks` | One group of outcomes passes over a planned look |
-#' | `scale` | Values seem to be in another unit, or a mean given as a difference |
+#' | `scale` | Values are in another unit, or a mean was given as a difference |
 #' | `missing` | Rows were dropped, or declared missing by their file |
 #' | `lost` | An outcome was written off after later ones were known |
 #' | `period` | An arm and the control did not run together |

@@ -101,15 +101,13 @@ suspect_time_unit <- function(rows, request) {
   median <- log(2) * sum(rows$outcome, na.rm = TRUE) / events
   guess <- request$design$outcome$args$median
   if (events >= 10 && abs(log(median / guess)) > log(6)) {
-    unit <- request$spec$time_unit
     suspect("scale", c(
       "{.field {request$given$outcome[[1]]}} suggests a median of
-      {format_number(signif(median, 2))} {unit}s, where the design guessed
-      {format_setting(guess)}.",
+      {format_number(signif(median, 2))} {request$spec$time_unit}s, where the
+      design guessed {format_setting(guess)}.",
       x = "If the times and the entries are in different units, the looks are
         wrong.",
-      i = "Give both in {unit}s, which is the design's {.arg time_unit}, or both
-        as dates."
+      i = "Give both in the design's {.arg time_unit}, or both as dates."
     ), "the units are right", request$accept)
   }
 }

@@ -93,6 +93,8 @@ survival_ratios <- function(look, critical, trial, spec) {
   vapply(now + relabel_unit(spec) * (critical - look$z), ratio_at_z, 0, test)
 }
 
+least_events <- 30
+
 # The log-rank statistic is skewed in the favour of an arm that has most of the
 # patients. `excess` is about the share by which that raises the type I error.
 # Its form is Edgeworth's, and its constants are fitted to simulations.
@@ -105,7 +107,7 @@ review_events <- function(trial, spec, accept) {
   skew <- relabel_unit(spec) * (1 - odds) / sqrt(events * odds)
   z <- -stats::qnorm(arms$alpha)
   excess <- 0.35 * skew * z^3 + 0.14 * z^4 / events
-  few <- match(TRUE, events < 30 | excess > 0.17)
+  few <- match(TRUE, events < least_events | excess > 0.17)
   if (!is.na(few)) {
     suspect_few(sprintf(
       "The last look at %s has only %s%s.", describe(arms$name[[few]]),
@@ -171,18 +173,25 @@ survival_columns <- function(trial, rows, format) {
 }
 
 survival_curves <- function(trial, rows) {
-  steps <- Map(function(own, name) {
+  arms <- Map(function(own, name) {
     curve <- kaplan_meier(own)
-    free <- c(1, curve$free)
-    new_table(
-      arm = name[length(own$time) > 0], x = c(0, curve$time, max(own$time, 0)),
-      y = c(free, min(free))
+    at <- function(x) {
+      new_table(
+        arm = name[length(own$time) > 0], x = x,
+        y = c(1, curve$free)[findInterval(x, curve$time) + 1]
+      )
+    }
+    list(
+      steps = at(c(0, curve$time, max(own$time, 0))),
+      marks = at(unique(own$time[!own$event]))
     )
   }, shown_patients(trial, rows), trial$arms)
   unit <- if (!anyNA(log_column(trial, "date"))) trial$design$time_unit
   list(
-    title = "Kaplan-Meier curves", steps = bind_tables(steps),
+    title = "Kaplan-Meier curves",
+    steps = bind_tables(lapply(arms, `[[`, "steps")),
+    marks = bind_tables(lapply(arms, `[[`, "marks")),
     x = paste0("Time since entry", sprintf(" (%ss)", unit)),
-    y = "Share free of the event"
+    y = "Share free of the event (+ censored)"
   )
 }

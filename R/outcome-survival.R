@@ -24,6 +24,9 @@
 #'   [gai_read()] leaves them.
 #' * **A status** is 1, `TRUE` or "yes" for an event, or a word such as "dead"
 #'   or "censored". ADaM's `CNSR` is read as ADaM defines it: 0 is an event.
+#' * **An ADaM table** needs the rows of one `PARAMCD`, and
+#'   `outcome = c("ADT", "CNSR"), entry = "STARTDT"`. Times count from the day
+#'   of entry, so they are one day less than an `AVAL` that includes it.
 #' * **What could be misread is refused.** For codes of 1 and 2, make a column
 #'   such as `status == 2`. For a name such as `cens` or `alive`, say what a 1
 #'   means, as in `outcome = c("months", censored = "cens")` or
@@ -48,6 +51,15 @@
 #' You get a warning if the events are so few that the type I error may be a
 #' fifth above its level. At a level of 2.5% that is under 30 at the last look,
 #' or under about 140 if the arm has twice the control's patients.
+#'
+#' @section The result:
+#' A look's z is that of [survival::survdiff()] on the data as they stood, if
+#' the threshold is 1. The hazard ratio, its interval and the p-value allow for
+#' the looks, so they are not those of [survival::coxph()], even for an arm that
+#' stops at its first. Cox's estimate is the `difference` in [gai_labels()].
+#'
+#' To go on from futility that does not bind, call [gai_resume()] on the result,
+#' and give that as `previous`.
 #'
 #' @section Plans:
 #' Plans take times to be exponential, and need the design's `accrual`. They
@@ -85,6 +97,7 @@
 #' @references Schoenfeld, D. (1981). *Biometrika*, 68, 316-319.
 #' @family designs
 #' @examples
+#' # To randomise 2:1, add arms = "new", ratio = c(new = 2)
 #' design <- gai_group_sequential(
 #'   outcome_survival(median = 9),
 #'   threshold = 1, target = 0.67, control = "standard",
@@ -125,7 +138,7 @@ outcome_survival_kind <- function(args, spec) {
     statistics = survival_statistics, invert = survival_ratios,
     review = review_events, analysed = survival_analysed,
     runs_on = ends_after_look, date_looks = survival_dates,
-    moments = survival_moments,
+    moments = survival_moments, row_word = function(trial) "participant",
     arm_columns = survival_columns, curves = survival_curves,
     place_information = function(arm, weights) event_information(weights),
     guess_effect = guess_hazard_effect,
@@ -231,7 +244,10 @@ survival_fields <- function(spec) {
     `Cap per arm` = if (is.finite(spec$design$max_per_arm)) {
       count_of(spec$design$max_per_arm, "participant")
     },
-    Events = paste("at most", describe_events(spec))
+    Events = paste0(
+      "at most ", describe_events(spec),
+      if (min(spec$max_per_arm) < least_events) ": too few for the guarantee"
+    )
   )
 }
 

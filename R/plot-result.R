@@ -121,6 +121,10 @@ plot_curves <- function(view, shown) {
   steps <- steps[steps$arm %in% steps$arm[duplicated(steps$arm)], ]
   ggplot2::ggplot(steps, aes(.data$x, .data$y, colour = .data$arm)) +
     ggplot2::geom_step() +
+    ggplot2::geom_point(
+      data = curves$marks[curves$marks$arm %in% steps$arm, ],
+      shape = 3, size = 1, show.legend = FALSE
+    ) +
     (if (nrow(steps) > 0) scale_by_name(arms, "Arm", "colour")) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = curves$x, y = curves$y, alt = curves$title) +

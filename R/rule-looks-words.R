@@ -84,8 +84,14 @@ describe_looks_beta <- function(spec) {
       "The cap is too small to hold the chance of futility at the target to the
       beta of %s."
     } else {
-      "The chance of futility at the target is planned to be %s, and is not
-      guaranteed: it is higher if the outcomes vary more than was guessed."
+      paste(
+        "The chance of futility at the target is planned to be %s, and is not
+        guaranteed:", if (counts_events(spec)) {
+          "it rests on a constant hazard ratio, and on reaching the events."
+        } else {
+          "it is higher if the outcomes vary more than was guessed."
+        }
+      )
     }, format_percent(spec$beta, 7)
   )
 }

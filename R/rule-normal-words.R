@@ -47,7 +47,7 @@ normal_assumptions <- function(spec, concurrent = TRUE) {
     if (has_control(spec)) no_carry_over,
     "When to look, and which look is the last, are chosen without sight by arm
     of the outcomes that no look has yet used."[spec$rule$decides],
-    losses_ignore_outcomes
+    if (!counts_events(spec)) losses_ignore_outcomes
   )
 }
 
@@ -67,7 +67,7 @@ define_normal_looks <- function(spec) {
     spec$outcome$define_z,
     "Looks that fall as planned compare z with the table of boundaries. At any
     other look the boundaries are found again for its size. They are then moved
-    together until, at the threshold, the chance of ending good is what it was
+    together until, at the threshold, the chance of efficacy is what it was
     after the look before (the conditional error principle)."
   )
 }

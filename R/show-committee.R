@@ -11,7 +11,8 @@ report_committee <- function(view) {
   looks <- look_columns(view, latest)
   looks$Decision <- NULL
   due <- c(ahead$n, NA_real_)[match(latest$arm, ahead$arm)]
-  looks$`Next look at n` <- format_fixed(due, 0)
+  size <- if (counts_events(view$spec)) "events" else "n"
+  looks[[paste("Next look at", size)]] <- format_fixed(due, 0)
   tags$section(
     class = "committee",
     html_table(table[!names(table) %in% left_headings], "results"),

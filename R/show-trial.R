@@ -125,7 +125,8 @@ print.gai_trial <- function(x, ...) {
     ),
     c(
       if (unused > 0 && "p" %in% names(table)) {
-        paste("Left out:", count_of(unused, "outcome"), "that no look used.")
+        row <- view$spec$outcome$row_word(trial) %||% "outcome"
+        paste("Left out:", count_of(unused, row), "that no look used.")
       },
       describe_periods(trial), describe_cautions(view),
       describe_waits(trial, view$state, brief = TRUE)

@@ -121,10 +121,11 @@ outcome_defaults <- function(outcome) {
     # Displays of a trial. arm_columns(trial, rows, format) gives named columns
     # of text, with a cell per arm, on those rows of the log; by default, n, the
     # mean and the SD. curves(trial, rows) may give a figure of them: its
-    # `title`, those of `x` and `y`, and `steps`, a table of `arm`, `x` and `y`.
+    # `title`, those of `x` and `y`, and `steps` and `marks` on them, which are
+    # tables of `arm`, `x` and `y`.
     arm_columns = NULL, curves = function(trial, rows) NULL,
-    # moments(trial, rows) stands in for arm_moments(), and row_word(trial) names
-    # a row of the log that is not a participant.
+    # moments(trial, rows) stands in for arm_moments(), and row_word(trial)
+    # names a row of the log that is not one outcome.
     moments = NULL, row_word = function(trial) NULL,
     # A name for the result if it is no mean or difference, whether it is a
     # ratio, and a sentence for every display to carry.

@@ -44,6 +44,9 @@ name. Results are in the design's \code{time_unit}. Dates may be text, as
 \code{\link[=gai_read]{gai_read()}} leaves them.
 \item \strong{A status} is 1, \code{TRUE} or "yes" for an event, or a word such as "dead"
 or "censored". ADaM's \code{CNSR} is read as ADaM defines it: 0 is an event.
+\item \strong{An ADaM table} needs the rows of one \code{PARAMCD}, and
+\verb{outcome = c("ADT", "CNSR"), entry = "STARTDT"}. Times count from the day
+of entry, so they are one day less than an \code{AVAL} that includes it.
 \item \strong{What could be misread is refused.} For codes of 1 and 2, make a column
 such as \code{status == 2}. For a name such as \code{cens} or \code{alive}, say what a 1
 means, as in \code{outcome = c("months", censored = "cens")} or
@@ -71,6 +74,17 @@ events over its time at risk. In \code{\link[=gai_log]{gai_log()}} the \code{out
 You get a warning if the events are so few that the type I error may be a
 fifth above its level. At a level of 2.5\% that is under 30 at the last look,
 or under about 140 if the arm has twice the control's patients.
+}
+
+\section{The result}{
+
+A look's z is that of \code{\link[survival:survdiff]{survival::survdiff()}} on the data as they stood, if
+the threshold is 1. The hazard ratio, its interval and the p-value allow for
+the looks, so they are not those of \code{\link[survival:coxph]{survival::coxph()}}, even for an arm that
+stops at its first. Cox's estimate is the \code{difference} in \code{\link[=gai_labels]{gai_labels()}}.
+
+To go on from futility that does not bind, call \code{\link[=gai_resume]{gai_resume()}} on the result,
+and give that as \code{previous}.
 }
 
 \section{Plans}{
@@ -103,6 +117,7 @@ comes from events.
 }
 
 \examples{
+# To randomise 2:1, add arms = "new", ratio = c(new = 2)
 design <- gai_group_sequential(
   outcome_survival(median = 9),
   threshold = 1, target = 0.67, control = "standard",

@@ -66,7 +66,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{late} \tab Running totals include conversions by earlier visitors \cr
    \code{variation} \tab With no control, lots or days vary more than chance allows \cr
    \code{looks} \tab One group of outcomes passes over a planned look \cr
-   \code{scale} \tab Percentages were given as fractions, or a mean as a difference \cr
+   \code{scale} \tab Values are in another unit, or a mean was given as a difference \cr
    \code{missing} \tab Rows were dropped, or declared missing by their file \cr
    \code{lost} \tab An outcome was written off after later ones were known \cr
    \code{period} \tab An arm and the control did not run together \cr

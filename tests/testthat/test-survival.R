@@ -274,8 +274,9 @@ test_that("the table and the curves are as of the last look", {
   figures <- unname(summary(peer)$table[, c("records", "events", "median")])
   shown <- survival_columns(trial, seq_len(300))
   expect_equal(sapply(unname(shown), as.double), round(figures, 1))
-  steps <- survival_curves(trial, seq_len(300))$steps
-  expect_setequal(round(steps$y, 10), round(c(1, peer$surv), 10))
+  curves <- survival_curves(trial, seq_len(300))
+  expect_setequal(round(curves$steps$y, 10), round(c(1, peer$surv), 10))
+  expect_equal(sort(curves$marks$y), sort(peer$surv[peer$n.censor > 0]))
   expect_output(print(trial), "Events +Median +Hazard ratio")
 
   skip_if_not_installed("htmltools")
