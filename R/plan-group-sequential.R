@@ -27,7 +27,8 @@
 #'   `strata`, `sites`, `covariates`, `correlation` and `error`. `extend`,
 #'   `scale`, `stops` and `null_weight` go to [rule_optimal()], and `ratio` and
 #'   `repeats` to [policy_blocks()].
-#' @param arms The number of arms, not counting a control, or their names.
+#' @param arms The number of arms, not counting a control, or their names. If it
+#'   is left out, a `threshold` or `target` that is named by arm gives them.
 #' @param control `NULL`, or a string: the name of the control arm.
 #' @param alpha A number between 0 and 1: the one-sided type I error. The arms
 #'   share it, unless `error = "per_arm"`.
@@ -63,6 +64,9 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
     delta = check_fraction(alpha), beta = signif(1 - check_fraction(power), 12),
     control = control, for_arms = check_planned_arms(arms), lost = "drop"
   )
+  if (missing(arms)) {
+    settings$for_arms <- named_arms(settings) %||% settings$for_arms
+  }
   if (power <= alpha || alpha >= 0.5) {
     fail("argument", c(
       "{.arg alpha} must be under 0.5, and {.arg power} above it.",

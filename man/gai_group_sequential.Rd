@@ -33,7 +33,8 @@ the \code{power}, on the same scale.}
 \code{scale}, \code{stops} and \code{null_weight} go to \code{\link[=rule_optimal]{rule_optimal()}}, and \code{ratio} and
 \code{repeats} to \code{\link[=policy_blocks]{policy_blocks()}}.}
 
-\item{arms}{The number of arms, not counting a control, or their names.}
+\item{arms}{The number of arms, not counting a control, or their names. If it
+is left out, a \code{threshold} or \code{target} that is named by arm gives them.}
 
 \item{control}{\code{NULL}, or a string: the name of the control arm.}
 

@@ -215,3 +215,9 @@ test_that("a test that ends in a day has one look, and no cap is much better", {
   design <- rlang::exec(gai_design, !!!settings, max_per_arm = 700, rule = rule_optimal())
   expect_no_match(printed(gai_budget(design, 1, runs = 100, seed = 1)), "much better")
 })
+
+test_that("settings that are named by arm give the arms", {
+  rates <- c(lung = 0.2, colon = 0.05)
+  design <- gai_group_sequential(outcome_binary(), rates, rates + 0.25)
+  expect_equal(design$for_arms, names(rates))
+})
