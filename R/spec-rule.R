@@ -38,6 +38,10 @@
 #'   Its `log_e` columns hold \eqn{2 n g^2 - \log(4 n^2)} for a gap \eqn{g}: a
 #'   score to compare with the same bar, but not an e-value.
 #'
+#' With [`outcome_continuous(sd, known = TRUE)`][outcomes], every rule but
+#' `rule_optimal()` takes its form for normal outcomes with that SD. The
+#' guarantee then fails if they vary more.
+#'
 #' @param truncation A number between 0 and 1: the largest share of its wealth
 #'   that a bet may lose on one outcome.
 #' @param prior_n A number: pseudo-observations at the threshold that steady the

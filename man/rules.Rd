@@ -129,6 +129,10 @@ its mean is \eqn{\sqrt{\log(4 K n^2 / \delta) / (2n)}} from the threshold.
 Its \code{log_e} columns hold \eqn{2 n g^2 - \log(4 n^2)} for a gap \eqn{g}: a
 score to compare with the same bar, but not an e-value.
 }
+
+With \code{\link[=outcomes]{outcome_continuous(sd, known = TRUE)}}, every rule but
+\code{rule_optimal()} takes its form for normal outcomes with that SD. The
+guarantee then fails if they vary more.
 }
 \examples{
 rule_plugin(sides = 1)
