@@ -45,9 +45,7 @@ describe_budget <- function(parts, model, design, job) {
           arms <- join_words(part$arms, 3)
           sprintf("For %s: %s", arms, describe_shortfall(part))
         })),
-        if (is.null(design$for_arms)) {
-          sprintf("Much better is a cap of %s.", join_words(better, 4))
-        }
+        sprintf("Much better is a cap of %s.", join_words(better, 4))
       )
     },
     if (spec$rule$extend > 1) {
@@ -118,10 +116,7 @@ describe_group <- function(part, design) {
       judged, bind_tables(part$classical$rows),
       comparable = judged$has_power && is.null(part$classical$brief)
     ),
-    if (is.null(design$for_arms)) {
-      urging <- "A cap of %s is much better (n of %s)."
-      describe_cap(part, part$better_cap, urging)
-    }
+    describe_cap(part, part$better_cap, "A cap of %s is much better (n of %s).")
   )
 }
 
