@@ -264,7 +264,7 @@ protocol_losses <- function(spec) {
 }
 
 protocol_size <- function(spec) {
-  most <- largest_study(spec)
+  extent <- describe_extent(spec)
   but <- if (has_control(spec)) " other than the control" else ""
   who <- if (spec$compared > 1) paste0("every arm", but) else "the arm"
   c(
@@ -281,19 +281,19 @@ protocol_size <- function(spec) {
     },
     if (is.finite(spec$control_cap) && spec$control_cap > 0) {
       sprintf(
-        "The control has at most %s, even if arms are paused%s.",
-        format_count(spec$control_cap), if (spec$vacant > 0) " or added" else ""
+        "The control has at most %s%s, even if arms are paused%s.",
+        format_count(spec$control_cap),
+        if (spec$rule$extend > 1) " after re-estimation" else "",
+        if (spec$vacant > 0) " or added" else ""
       )
     },
     sprintf("The study stops %s.", describe_stopping(spec, who)),
-    if (is.null(most)) {
+    if (is.null(extent$size)) {
       "Its sample size has no fixed limit."
     } else {
-      sprintf("It enrols %s.", describe_largest(spec))
+      sprintf("It enrols %s.", extent$size)
     },
-    sprintf(
-      "At %s, that takes %s.", describe_accrual(spec), format_time(most$time, spec)
-    ),
+    sprintf("At %s, that takes %s.", describe_accrual(spec), extent$time),
     if (has_overrun(as_planned(spec$design))) {
       "Outcomes that are still awaited when it stops are followed up."
     }

@@ -286,7 +286,7 @@ describe_extent <- function(spec) {
 }
 
 # Where the lost are replaced, the limit is on those who are analysed.
-describe_largest <- function(spec, most = largest_study(spec)) {
+describe_largest <- function(spec, most) {
   if (spec$rule$replaces && most$enrolled < spec$max_n) {
     paste0(
       "at most ", count_of(total_places(spec), "participant"),

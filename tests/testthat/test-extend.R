@@ -190,4 +190,6 @@ test_that("a design gives its planned size beside the extended one", {
   raised <- "; re-estimation may raise that to "
   expect_match(words, paste0("at most 240 participants", raised, "360"))
   expect_match(words, paste0("up to 20 months", raised, "30 months"))
+  size <- gai_protocol(design, runs = 20, seed = 1)[["Sample size"]]
+  expect_match(size, paste0("240 participants", raised, "360.*20 months"))
 })
