@@ -153,7 +153,7 @@ boundary_heading <- function(arms, spec, means, design_name) {
   whose <- if (length(arms) < sum(!spec$arms$control)) {
     paste(if (length(arms) == 1) "arm" else "arms", join_words(arms, Inf))
   } else if (length(arms) == 1) {
-    "a single arm"
+    if (has_control(spec)) "one arm against the control" else "a single arm"
   } else {
     paste("each of", count_of(length(arms), "arm"))
   }

@@ -169,6 +169,7 @@ test_that("futility that does not bind can be overruled", {
   stopped <- analyse_patients(design, as_of(data, 9))
   expect_identical(labels_of(stopped)[["new"]], "bad")
   resumed <- gai_resume(stopped, "new", reason = "A late effect is expected")
+  expect_output(print(resumed), "after\\s+50\\s+events")
   later <- analyse_patients(design, data, previous = resumed)
   expect_equal(gai_looks(later)$n, c(50, 100))
 })
