@@ -31,7 +31,8 @@
 #' @section Limits:
 #' Up to 10,000 arms, 10 million rows in a trial's log, and a `batch` or `delay`
 #' of a million. [rule_optimal()] takes a cap of up to 50,000 per arm
-#' with no control, or 10,000 if it makes more than 100 looks.
+#' with no control, or 10,000 if it makes more than 100 looks. That falls to
+#' 2,500 if an arm's type I error or `beta` is also below 1e-20.
 #' [gai_read()] and [gai_load()] state their limits on file size.
 #'
 #' @section Errors:

@@ -33,8 +33,8 @@ check_same_arms <- function(request) {
   compared <- c(specify_trial(previous)$compared, request$spec$compared)
   if (varies(compared)) {
     fail("guarantee", c(
-      "{.arg previous} shared the error among {compared[[1]]} arm{?s}, but there
-      are now {compared[[2]]}.",
+      "{.arg previous} allowed for {compared[[1]]} arm{?s}, but there are now
+      {compared[[2]]}.",
       i = "Its arms were {.val {previous$arms}}. Another can join only in a
         spare place, and {.arg spare_arms} is then one fewer."
     ), call = request$call)
@@ -228,19 +228,12 @@ carried_changes <- function(rows, request) {
   previous <- request$previous
   size <- length(rows$row)
   if (is.null(previous)) {
-    return(if (request$final) closing(size) else new_changes())
-  }
-  if (is_closed(previous) && anyNA(rows$was)) {
-    fail("finished", c(
-      "{.arg previous} was the final analysis, but the data have gained
-      {name_rows(rows$row[is.na(rows$was)])}.",
-      i = "To go on after a last look would be a second chance of a label."
-    ), call = request$call)
+    return(carry_changes(NULL, size, "changed", request))
   }
   changes <- previous$changes
   row <- match(changes$row, rows$was, incomparables = NA)
   kept <- changes$action != "add" & is.na(row) == is.na(changes$row)
-  changes[c("time", "row")] <- list(pmin(changes$time, size), row)
+  changes$row <- row
   changes <- take_rows(changes, kept)
   if (request$columns$shape == "outcomes") {
     old <- log_column(previous, "outcome")[rows$was]
@@ -253,22 +246,63 @@ carried_changes <- function(rows, request) {
       rows$outcome[differs], "Changed in the data"
     ))
   }
-  if (request$final && !is_closed(previous)) {
-    close <- closing(size)
-    # With nothing new, the end of the data may be a look that has been seen.
-    if (!anyNA(rows$was)) {
-      close$new <- suppressWarnings(request$spec$rule$close(previous))
-    }
-    changes <- append_rows(changes, close)
-  }
-  changes
+  new <- rows$row[is.na(rows$was)]
+  news <- if (length(new) > 0) paste("gained", name_rows(new))
+  carry_changes(changes, size, news, request)
 }
 
-review_kept_labels <- function(trial, previous) {
-  if (!is.null(previous)) {
-    state <- replay(previous)
+# Earlier `changes`, in a log of this `size`, and then any closing. `news` says
+# what the data have done since the previous analysis, or is NULL.
+carry_changes <- function(changes, size, news, request) {
+  previous <- request$previous
+  if (is_closed(previous) && !is.null(news)) {
+    fail("finished", c(
+      "{.arg previous} was the final analysis, but the data have {news}.",
+      i = "To go on after a last look would be a second chance of a label."
+    ), call = request$call)
+  }
+  changes <- changes %||% new_changes()
+  changes$time <- pmin(changes$time, size)
+  if (!request$final || is_closed(previous)) {
+    return(changes)
+  }
+  close <- closing(size)
+  # With nothing new, the end of the data may be a look that has been seen.
+  if (is.null(news)) {
+    close$new <- suppressWarnings(request$spec$rule$close(previous))
+  }
+  append_rows(changes, close)
+}
+
+review_kept_labels <- function(trial, request) {
+  if (!is.null(request$previous)) {
+    state <- replay(request$previous)
+    if (is_closed(trial) && request$spec$rule$decides) {
+      check_interim_looks(trial, state, request$call)
+    }
     before <- replace(state$arms$label, is_undecided(state), NA)
     after <- replay(trial)$arms$label[seq_along(before)]
     warn_of_new_labels(trial, before, after, "This analysis")
+  }
+}
+
+# A last look has a lower bar, so one that an arm went on from, in the `earlier`
+# state, must not become its last.
+check_interim_looks <- function(trial, earlier, call) {
+  then <- earlier$looks
+  now <- replay(trial)$looks
+  if (length(then$arm) == 0) {
+    return(invisible())
+  }
+  is_last <- now$last[match_in_turn(then["arm"], now["arm"])] == 1
+  remade <- then$arm[which(is_last & is_undecided(earlier)[then$arm])]
+  if (length(remade) > 0) {
+    fail("guarantee", c(
+      "{.arg final} would turn the look that {.arg previous} had at
+      {.val {trial$arms[remade]}} into the last.",
+      x = "That would be a second chance of a label.",
+      i = "Analyse these data without {.arg final}, and then call
+        {.fn gai_close}."
+    ), call = call)
   }
 }

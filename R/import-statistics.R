@@ -41,29 +41,11 @@ analyse_statistics <- function(request, arm, arms, id) {
 # The record of any previous analysis, and any closing.
 later_changes <- function(log, request) {
   previous <- request$previous
-  size <- length(log$arm)
-  if (is.null(previous)) {
-    return(if (request$final) closing(size) else new_changes())
-  }
-  is_new <- size != count_rows(previous) ||
+  is_new <- is.null(previous) || length(log$arm) != count_rows(previous) ||
     !all(same_cells(sort(log$outcome), sort(log_column(previous, "outcome"))))
-  if (is_closed(previous) && is_new) {
-    fail("finished", c(
-      "{.arg previous} was the final analysis, but the data have changed.",
-      i = "To go on after a last look would be a second chance of a label."
-    ), call = request$call)
-  }
-  changes <- previous$changes
-  changes$time <- pmin(changes$time, size)
-  if (!request$final || is_closed(previous)) {
-    return(changes)
-  }
-  close <- closing(size)
-  # With nothing new, the end of the data may be a look that has been seen.
-  if (!is_new) {
-    close$new <- request$spec$rule$close(previous)
-  }
-  append_rows(changes, close)
+  carry_changes(
+    previous$changes, length(log$arm), if (is_new) "changed", request
+  )
 }
 
 # The previous analysis's looks must be this one's first.
@@ -95,5 +77,5 @@ review_earlier_looks <- function(trial, request) {
       i = "They were made again, with the data as they are now."
     ), "these are corrections, made whatever their effect", request$accept)
   }
-  review_kept_labels(trial, previous)
+  review_kept_labels(trial, request)
 }

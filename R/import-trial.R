@@ -18,7 +18,7 @@ imported_trial <- function(assigned, request) {
     suspect_unmatched(trial, request$accept)
   }
   suspect_observed_difference(trial, request$accept)
-  review_kept_labels(trial, request$previous)
+  review_kept_labels(trial, request)
   request$spec$rule$review(trial, request$accept, request$call)
 }
 

@@ -11,6 +11,7 @@ review_estimates <- function(trial, spec, accept) {
     caution_constant_outcomes(latest, trial)
     suspect_unmatched_periods(rows, trial, accept)
     suspect_moving_split(rows, trial, accept)
+    suspect_late_totals(trial, spec, accept)
     suspect_varying_periods(trial, spec, accept)
   }
   latest <- latest[latest$arm %in% looks$arm | !spec$rule$decides, ]
@@ -99,6 +100,24 @@ suspect_moving_split <- function(rows, trial, accept) {
       ),
       i = "Give each period's own rows, or start again from the change."
     ), "the means are constant, and no outcome came late", accept)
+  }
+}
+
+# An arm that joined late would meet controls from before its time.
+suspect_late_totals <- function(trial, spec, accept) {
+  log <- whole_log(trial)
+  if (!has_control(spec) || is.null(log[["n_so_far"]])) {
+    return(invisible())
+  }
+  began <- log$period[match(seq_along(trial$arms), log$arm)]
+  late <- trial$arms[which(began > began[spec$arms$control])]
+  if (length(late) > 0) {
+    suspect("split", c(
+      "The totals of {.val {late}} begin later than the control's.",
+      x = "Totals to date then include controls from before the arm joined, so
+        a drift passes for a difference.",
+      i = "Give each period's own rows."
+    ), "all the arms enrolled from the start", accept)
   }
 }
 

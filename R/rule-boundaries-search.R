@@ -14,10 +14,11 @@ optimal_setting <- function(arm, args) {
 
 # The largest `cap` needs `few_looks` or fewer. A last group may overshoot it,
 # up to the largest `look`. The caps of the arms whose errors are `respent` have
-# a largest sum.
+# a largest sum. With many looks, a search slows as the errors shrink, so there
+# is a lower cap for those that are `tiny`.
 optimal_limits <- list(
   cap = 50000, few_looks = 100, cap_with_many_looks = 10000, look = 100000,
-  respent = 5e6
+  respent = 5e6, tiny = 1e-20, cap_with_tiny_errors = 2500
 )
 
 optimal_most_cap <- function(args) {
@@ -100,6 +101,7 @@ recall_search <- function(problem, found) {
 
 search_boundaries <- function(setting, sizes) {
   cap <- max(sizes$good)
+  check_search_size(setting, cap, length(union(sizes$good, sizes$bad)))
   numbers <- c(setting[c("threshold", "target", "alpha", "beta")], list(
     null_weight = setting$null_weight, cap = cap,
     good_looks = sizes$good, bad_looks = sizes$bad,
@@ -110,6 +112,19 @@ search_boundaries <- function(setting, sizes) {
     found <- .Call(C_optimal_search, problem)
     if (!is.null(found) && keeps_errors(found, setting)) found
   })
+}
+
+check_search_size <- function(setting, cap, looks) {
+  most <- optimal_limits
+  if (min(setting$alpha, setting$beta) < most$tiny && looks > most$few_looks &&
+    cap > most$cap_with_tiny_errors) {
+    fail("limit", c(
+      "Boundaries for {format_count(cap)} outcomes would take too long to find.",
+      x = "With over {most$few_looks} looks and an error below {most$tiny}, the
+        optimal rule takes at most {format_count(most$cap_with_tiny_errors)}.",
+      i = "Give it fewer {.arg looks}, or use {.fn rule_deadline}."
+    ), call = NULL)
+  }
 }
 
 # The guarantee rests on this recursion, and not on the search's own sums.

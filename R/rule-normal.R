@@ -161,18 +161,20 @@ weigh_statistics <- function(rows, spec, call) {
   rows
 }
 
-# Marks each arm's `last` row, if enrolment has ended. Looks that were made
-# before a closing stand, so then the latest rows come again.
+# Marks each arm's `last` row, if enrolment has ended. A look stands if it was
+# made before a closing, or if the data go past it, so such a row comes again.
 close_statistics <- function(rows, trial, spec) {
   rows <- rows[which(rows$size > 0), ]
   rows$held <- rows[["held"]] %||% logical(nrow(rows))
   ends <- min(rows$round[rows$time >= spec$max_n], Inf)
   rows <- rows[rows$round <= ends, ]
-  latest <- !duplicated(rows$arm, fromLast = TRUE)
   made <- trial$changes$new[trial$changes$action == "close"]
-  rows$last <- latest & (is.finite(ends) || anyNA(made))
-  if (length(made) > 0 && !anyNA(made) && any(latest)) {
-    again <- rows[latest, ]
+  latest <- !duplicated(rows$arm, fromLast = TRUE) &
+    (is.finite(ends) || length(made) > 0)
+  passed <- rows$round < min(ends, max(log_column(trial, "period"), 0))
+  rows$last <- latest & !passed & (is.finite(ends) || anyNA(made))
+  again <- rows[latest & !rows$last, ]
+  if (nrow(again) > 0) {
     again[c("round", "last")] <- list(max(rows$round) + 1, TRUE)
     rows <- rbind(rows, again)
   }
