@@ -21,7 +21,8 @@
 #' If one good arm will do, set `n_good = 1` and make `target` the same as
 #' `threshold`. The answer "none" is then wrong with a chance of at most `beta`,
 #' however many arms there are, so bad arms are ruled out sooner. The chance of
-#' any wrong answer is at most `delta + beta`. See `vignette("research")`.
+#' any wrong answer is at most `delta + beta`, if `error` is `"fwer"`. See
+#' `vignette("research")`.
 #'
 #' @section A control:
 #' With `control`, the threshold, target and margin are differences from the
@@ -93,7 +94,8 @@
 #' stratum will enrol.
 #'
 #' `spare_arms` counts among the arms that share `delta` from the start, whether
-#' or not [gai_add_arm()] ever fills the places.
+#' or not [gai_add_arm()] ever fills the places. With `error = "per_arm"` nothing
+#' is shared, so they cost nothing.
 #'
 #' @param threshold A number strictly inside `range`, or numbers named by arm.
 #'   An arm is good if its mean is beyond it, and bad otherwise.

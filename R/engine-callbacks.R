@@ -62,6 +62,9 @@ rule_callbacks <- function(spec, call) {
   })
 }
 
+# Each call takes all the outcomes so far, so the time grows as their square.
+most_custom_outcomes <- 250000
+
 # The engine sends new scores, and says how many came `before` them. That is 0
 # at the start of a run.
 rule_callback <- function(side, arm, spec, call) {
@@ -84,6 +87,13 @@ rule_callback <- function(side, arm, spec, call) {
     ), call = call)
   }
   function(new) {
+    if (new$before >= most_custom_outcomes) {
+      fail("limit", c(
+        "A custom rule takes at most {format_count(most_custom_outcomes)}
+        outcomes of an arm, and {.val {arm$name}} has no label by then.",
+        i = "Give the design a {.arg max_per_arm}, or check {.arg evidence}."
+      ), call = call)
+    }
     old <- seq_len(new$before)
     x <<- c(x[old], shown(spec$outcome$score_contrast(new$score, null)))
     earlier <- log_e[old]

@@ -16,7 +16,7 @@
 #' control. Your function is called once for every 128 outcomes of an arm. With
 #' a custom policy, restarts, losses, late arms, or a known SD and a margin or
 #' a target beyond the threshold, it is called for each outcome, which is far
-#' slower.
+#' slower. An arm can have at most 250,000 outcomes.
 #'
 #' @param evidence A function of three arguments: an arm's outcomes so far, in
 #'   order; the value that they are tested against, which is the threshold but

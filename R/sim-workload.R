@@ -55,7 +55,8 @@ search_limits <- function(spec, instance) {
 # Even with `n_good`, a run in which a good arm is labelled bad goes on to the
 # others.
 pulls_per_run <- function(spec, instance) {
-  pulls <- capped_pulls(spec, instance)
+  # No arm stops before its first look.
+  pulls <- pmax(capped_pulls(spec, instance), look_steps(spec, utils::head, 1))
   good <- sort(pulls[is_good_arm(instance$means, spec)])
   usual <- if (spec$n_good <= length(good)) good[1:spec$n_good] else pulls
   most <- search_limits(spec, instance)$max_n %||% spec$max_n
@@ -63,6 +64,27 @@ pulls_per_run <- function(spec, instance) {
     spec$delay
   unlucky <- max(spec$delta / 10, 1e-300)
   sum(c(1 - unlucky, unlucky) * pmin(totals, most))
+}
+
+# For each arm, a `summary` of the steps between its looks, if those wait for a
+# control's outcomes or an estimate; otherwise 0.
+look_steps <- function(spec, summary, ...) {
+  if (!isTRUE(spec$rule$looks_at_end) || counts_events(spec)) {
+    return(0)
+  }
+  steps <- vapply(setting_arms(spec), function(arm) {
+    summary(diff(c(0, spec$rule$planned_looks(arm))), ...)
+  }, 0)
+  c(0, steps)[spec$arms$setting + 1]
+}
+
+# A run keeps the outcomes that await a look. See simulated_needs() in
+# src/looks.c.
+awaiting_bytes <- function(problem) {
+  spec <- problem_spec(problem)
+  steps <- look_steps(spec, max)
+  added <- (largest_caps(spec) - spec$arms$cap)[steps > 0]
+  if (spec$totals) 0 else 100 * sum(2 * steps, added)
 }
 
 seconds_per_pull <- function(problem, call) {
@@ -107,6 +129,10 @@ check_workload <- function(problems, runs, call,
   arms <- vapply(problems, function(p) length(p$instance$means), 0)
   bytes <- 2 * runs * sum(36 * arms + 8)
   check_memory(bytes, "The results", "Use fewer {.arg runs}", call)
+  check_memory(
+    max(vapply(problems, awaiting_bytes, 0)), "The outcomes that await a look",
+    "Lower {.arg max_per_arm} or {.arg extend}", call
+  )
 
   hours_at <- function(seconds) {
     runs * sum(pulls * seconds) / 3600 / min(runs, max(1, count_workers()))

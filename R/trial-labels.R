@@ -23,7 +23,8 @@
 #'     the highest evidence so far and adjusted for all arms. With a `margin`
 #'     they test its far edge, not the threshold. With `error = "fwer"`, a label
 #'     comes when one falls to `delta`. With a `target`, `p_bad` tests that, is
-#'     not adjusted, and brings its label at `beta`.
+#'     not adjusted, and brings its label at `beta`. With `error = "per_arm"`
+#'     neither is adjusted for the other arms.
 #'
 #'   Sims have that row for every `design`, `instance` and `run`, and `wrong`.
 #' @family trials

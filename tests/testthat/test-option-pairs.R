@@ -120,3 +120,27 @@ test_that("a search for tiny errors at many looks is refused at once", {
   expect_refused(gai_budget(design, 1), "limit", "2,500")
   expect_refused(gai_trial(design, 1, seed = 1), "limit", "2,500")
 })
+
+test_that("simulations of looks that are far apart are refused at once", {
+  arms <- instance_normal(c(c = 0, a = 0), sd = 1)
+  huge <- function(outcome, cap, ...) {
+    gai_design(
+      0, target = 0.4, control = "c", outcome = outcome, max_per_arm = cap,
+      rule = rule_optimal(looks = 3, ...)
+    )
+  }
+  measured <- outcome_continuous(sd = 1)
+  designs <- list(huge(outcome_estimate(), 1e9), huge(measured, 1e7, extend = 10))
+  for (design in designs) {
+    expect_refused(gai_simulate(design, arms, 2), "limit", "await a look")
+  }
+  expect_refused(gai_simulate(huge(measured, 1e7), arms, 1e7), "limit", "hours")
+})
+
+test_that("a custom rule that never labels an arm comes to an end", {
+
+  design <- gai_design(0.5, rule = rule_custom(function(x, ...) 0 * x))
+  expect_refused(
+    gai_simulate(design, instance_bernoulli(0.8), 1), "limit", "500"
+  )
+})
