@@ -94,8 +94,8 @@
 #' stratum will enrol.
 #'
 #' `spare_arms` counts among the arms that share `delta` from the start, whether
-#' or not [gai_add_arm()] ever fills the places. With `error = "per_arm"` nothing
-#' is shared, so they cost nothing.
+#' or not [gai_add_arm()] ever fills the places. With `error = "per_arm"` they
+#' cost nothing.
 #'
 #' @param threshold A number strictly inside `range`, or numbers named by arm.
 #'   An arm is good if its mean is beyond it, and bad otherwise.

@@ -43,7 +43,7 @@
 #' The figures are for one arm that runs to its own end, so they leave out
 #' `n_good`, `max_n` and any gain from `error = "fdr"`. [gai_operating()]
 #' evaluates the whole trial, on outcomes of any kind, with late arms, or with
-#' other `dropout` than was guessed. Spare places take their share of `delta`.
+#' other `dropout` than was guessed. Spare places take any share of `delta`.
 #'
 #' For a time to event the table is in events, patients and time, as
 #' [outcome_survival()] describes.
@@ -237,7 +237,9 @@ group_budget <- function(arms, whole, caps, job, call) {
   model <- single_arm_model(whole, arms[[1]])
   recall <- new_cache()
   rule <- model_spec(model)$rule
-  steps <- if (is.null(rule$smallest_cap)) caps_tried else 4
+  # A rule's own search takes far longer than a step, so it foretells none.
+  searched <- if (!is.null(rule$smallest_cap)) smallest_cap(model, call = call)
+  steps <- if (is.null(searched)) caps_tried else 4
   progress <- local_progress(steps + 2 * length(caps))
   tried <- 0
   figures_at <- function(cap, works) {
@@ -248,7 +250,7 @@ group_budget <- function(arms, whole, caps, job, call) {
     })
   }
   at_target <- function(cap) figures_at(cap, TRUE)
-  smallest <- smallest_cap(model, at_target, job, call)
+  smallest <- searched %||% smallest_cap(model, at_target, job, call)
   cap <- smallest$cap
   row_at <- function(at) {
     row <- list(max_per_arm = at, has_power = FALSE)

@@ -27,9 +27,9 @@
 #' @section The fixed design:
 #' It gives every arm, and any control, equal numbers or those of the design's
 #' ratio, whatever `max_per_arm` is, and enrols more to make up for `dropout`.
-#' Then it runs one-sided tests, each at `delta` over the number of arms to
-#' be labelled. That bounds the chance of any error, so with `error = "fdr"` the
-#' size is an upper bound. With a `target` it tests for bad only if the goal is
+#' Then it runs one-sided tests, each at an arm's share of `delta`. With
+#' `error = "fdr"` that still bounds the chance of any error, so the size is an
+#' upper bound. With a `target` it tests for bad only if the goal is
 #' `"all_labels"`, against the target and at `beta`.
 #'
 #' The tests are those of [gai_budget()]: exact for binary outcomes with no

@@ -116,10 +116,10 @@ search_boundaries <- function(setting, sizes) {
 
 check_search_size <- function(setting, cap, looks) {
   most <- optimal_limits
-  if (min(setting$alpha, setting$beta) < most$tiny && looks > most$few_looks &&
-    cap > most$cap_with_tiny_errors) {
+  tiny <- min(setting$alpha, setting$beta) < most$tiny
+  if (tiny && looks > most$few_looks && cap > most$cap_with_tiny_errors) {
     fail("limit", c(
-      "Boundaries for {format_count(cap)} outcomes would take too long to find.",
+      "Boundaries for {format_count(cap)} outcomes would take too long.",
       x = "With over {most$few_looks} looks and an error below {most$tiny}, the
         optimal rule takes at most {format_count(most$cap_with_tiny_errors)}.",
       i = "Give it fewer {.arg looks}, or use {.fn rule_deadline}."

@@ -144,7 +144,10 @@ protocol_allocation <- function(spec) {
     if (spec$vacant > 0) {
       c(
         "An arm that is added later has its own tests, which start when it
-        opens. Its share of the type I error is set aside from the start.",
+        opens.",
+        if (spec$sharing > 1) {
+          "Its share of the type I error is set aside from the start."
+        },
         if (spec$policy$declares_ratio) "It counts as 1 in the ratio.",
         if (controlled) "It is compared only with concurrent controls."
       )

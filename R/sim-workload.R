@@ -78,8 +78,7 @@ look_steps <- function(spec, summary, ...) {
   c(0, steps)[spec$arms$setting + 1]
 }
 
-# A run keeps the outcomes that await a look. See simulated_needs() in
-# src/looks.c.
+# A run keeps the outcomes that await a look, as src/looks.c counts them.
 awaiting_bytes <- function(problem) {
   spec <- problem_spec(problem)
   steps <- look_steps(spec, max)

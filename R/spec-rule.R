@@ -4,6 +4,7 @@
 #' evidence that it is bad, and gives the label whose score first reaches a bar.
 #' With \eqn{K} arms the bar is \eqn{K / \delta}, times `sides` for the rules
 #' that have it; with a `target` the bar for bad is \eqn{1 / \beta}.
+#' With `error = "per_arm"`, read \eqn{K} as 1.
 #' `vignette("guarantees")` has the formulas and the arguments.
 #'
 #' * `rule_optimal()` is for binary outcomes and a budget: a design with

@@ -117,7 +117,7 @@ with no bounds are taken to be normal.
 The figures are for one arm that runs to its own end, so they leave out
 \code{n_good}, \code{max_n} and any gain from \code{error = "fdr"}. \code{\link[=gai_operating]{gai_operating()}}
 evaluates the whole trial, on outcomes of any kind, with late arms, or with
-other \code{dropout} than was guessed. Spare places take their share of \code{delta}.
+other \code{dropout} than was guessed. Spare places take any share of \code{delta}.
 
 For a time to event the table is in events, patients and time, as
 \code{\link[=outcome_survival]{outcome_survival()}} describes.

@@ -185,7 +185,8 @@ that also gives such an arm the power \code{1 - beta} to be labelled good.
 If one good arm will do, set \code{n_good = 1} and make \code{target} the same as
 \code{threshold}. The answer "none" is then wrong with a chance of at most \code{beta},
 however many arms there are, so bad arms are ruled out sooner. The chance of
-any wrong answer is at most \code{delta + beta}. See \code{vignette("research")}.
+any wrong answer is at most \code{delta + beta}, if \code{error} is \code{"fwer"}. See
+\code{vignette("research")}.
 }
 
 \section{A control}{
@@ -267,7 +268,8 @@ is compared with no one. So keep blocks well below the number that a typical
 stratum will enrol.
 
 \code{spare_arms} counts among the arms that share \code{delta} from the start, whether
-or not \code{\link[=gai_add_arm]{gai_add_arm()}} ever fills the places.
+or not \code{\link[=gai_add_arm]{gai_add_arm()}} ever fills the places. With \code{error = "per_arm"} they
+cost nothing.
 }
 
 \examples{

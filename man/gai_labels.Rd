@@ -34,7 +34,8 @@ label.
 the highest evidence so far and adjusted for all arms. With a \code{margin}
 they test its far edge, not the threshold. With \code{error = "fwer"}, a label
 comes when one falls to \code{delta}. With a \code{target}, \code{p_bad} tests that, is
-not adjusted, and brings its label at \code{beta}.
+not adjusted, and brings its label at \code{beta}. With \code{error = "per_arm"}
+neither is adjusted for the other arms.
 }
 
 Sims have that row for every \code{design}, \code{instance} and \code{run}, and \code{wrong}.

@@ -75,9 +75,9 @@ or instances, those that fail get \code{NA} and a warning instead.
 
 It gives every arm, and any control, equal numbers or those of the design's
 ratio, whatever \code{max_per_arm} is, and enrols more to make up for \code{dropout}.
-Then it runs one-sided tests, each at \code{delta} over the number of arms to
-be labelled. That bounds the chance of any error, so with \code{error = "fdr"} the
-size is an upper bound. With a \code{target} it tests for bad only if the goal is
+Then it runs one-sided tests, each at an arm's share of \code{delta}. With
+\code{error = "fdr"} that still bounds the chance of any error, so the size is an
+upper bound. With a \code{target} it tests for bad only if the goal is
 \code{"all_labels"}, against the target and at \code{beta}.
 
 The tests are those of \code{\link[=gai_budget]{gai_budget()}}: exact for binary outcomes with no

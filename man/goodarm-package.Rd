@@ -48,7 +48,8 @@ to go says so and then shows one, unless this is \code{FALSE}.
 
 Up to 10,000 arms, 10 million rows in a trial's log, and a \code{batch} or \code{delay}
 of a million. \code{\link[=rule_optimal]{rule_optimal()}} takes a cap of up to 50,000 per arm
-with no control, or 10,000 if it makes more than 100 looks.
+with no control, or 10,000 if it makes more than 100 looks. That falls to
+2,500 if an arm's type I error or \code{beta} is also below 1e-20.
 \code{\link[=gai_read]{gai_read()}} and \code{\link[=gai_load]{gai_load()}} state their limits on file size.
 }
 

@@ -37,7 +37,7 @@ Outcomes must have bounds or a \link[=outcomes]{known SD}, and there can be no
 control. Your function is called once for every 128 outcomes of an arm. With
 a custom policy, restarts, losses, late arms, or a known SD and a margin or
 a target beyond the threshold, it is called for each outcome, which is far
-slower.
+slower. An arm can have at most 250,000 outcomes.
 }
 \examples{
 # One constant bet, suited to a gap of 0.2 SDs

@@ -93,6 +93,7 @@ A rule keeps two scores for each arm, the evidence that it is good and the
 evidence that it is bad, and gives the label whose score first reaches a bar.
 With \eqn{K} arms the bar is \eqn{K / \delta}, times \code{sides} for the rules
 that have it; with a \code{target} the bar for bad is \eqn{1 / \beta}.
+With \code{error = "per_arm"}, read \eqn{K} as 1.
 \code{vignette("guarantees")} has the formulas and the arguments.
 }
 \details{

@@ -56,7 +56,8 @@ test_that("a late row for one arm can't make another's look its last", {
     rows <- study[[2]]
     first <- analyse(rows[rows$arm != "b", ])
     expect_refused(
-      analyse(rows, previous = first, final = TRUE), "guarantee", "second chance"
+      analyse(rows, previous = first, final = TRUE),
+      "guarantee", "second chance"
     )
   }
 })
@@ -91,7 +92,8 @@ test_that("under `per_arm` an arm's result is what it would be alone", {
     c(versus, list(rule = rule_deadline())),
     c(versus, list(rule = rule_optimal(looks = 3), baseline = 0.3)),
     c(versus, list(
-      rule = rule_optimal(looks = 3), baseline = 0.3, outcome = outcome_estimate()
+      rule = rule_optimal(looks = 3), baseline = 0.3,
+      outcome = outcome_estimate()
     ))
   )
   columns <- c(
@@ -130,7 +132,9 @@ test_that("simulations of looks that are far apart are refused at once", {
     )
   }
   measured <- outcome_continuous(sd = 1)
-  designs <- list(huge(outcome_estimate(), 1e9), huge(measured, 1e7, extend = 10))
+  designs <- list(
+    huge(outcome_estimate(), 1e9), huge(measured, 1e7, extend = 10)
+  )
   for (design in designs) {
     expect_refused(gai_simulate(design, arms, 2), "limit", "await a look")
   }
@@ -138,9 +142,25 @@ test_that("simulations of looks that are far apart are refused at once", {
 })
 
 test_that("a custom rule that never labels an arm comes to an end", {
-
+  skip_unless_long()
   design <- gai_design(0.5, rule = rule_custom(function(x, ...) 0 * x))
   expect_refused(
-    gai_simulate(design, instance_bernoulli(0.8), 1), "limit", "500"
+    gai_simulate(design, instance_bernoulli(0.8), 1), "limit", "250,000"
   )
+})
+
+test_that("a final analysis keeps the error of an arm that it goes past", {
+  # The worst case: end the study for each arm that a last look would pass.
+  design <- estimate_design(error = "per_arm")
+  se <- sqrt(2 / c(40, 80))
+  z <- withr::with_seed(1, stats::rnorm(400))
+  rows <- data.frame(
+    look = rep(1:2, c(400, 1)), arm = paste0("arm", c(1:400, 1)),
+    estimate = c(z * se[[1]], 0), se = rep(se, c(400, 1))
+  )
+  good <- function(...) {
+    gai_labels(gai_analyze(design, rows, period = "look", ...))$label == "good"
+  }
+  expect_gt(sum(z > stats::qnorm(0.95)), sum(good(), na.rm = TRUE))
+  expect_identical(good(final = TRUE), good())
 })
