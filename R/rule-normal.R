@@ -26,8 +26,7 @@ normal_answers <- function(spec) {
     forecast_from = function(trial, call) {
       fail("method", c(
         "There is no forecast for {.fn outcome_{spec$outcome$name}}.",
-        x = "An estimate and its standard error don't say what further
-          participants' outcomes would be like.",
+        x = "Its test has no model of further participants' outcomes.",
         i = "Under {.fn rule_optimal}, {.fn gai_looks} has the conditional
           power."
       ), call = call)

@@ -16,9 +16,10 @@
 #' Only a design with a `target` has operating characteristics: its type I
 #' error, its power and its expected sample sizes, with every arm at the
 #' threshold and with every arm at the target. An arm's power is that which
-#' [gai_budget()] gives for the same `runs` and `seed`. If one arm's fate can
-#' affect another's, it comes from simulating the whole trial instead, and the
-#' text adds the case in which only the first arm reaches the target.
+#' [gai_budget()] gives for the same `runs` and `seed`, or for a time to event
+#' within Monte Carlo error of it. If one arm's fate can affect another's, it
+#' comes from simulating the whole trial instead, and the text adds the case in
+#' which only the first arm reaches the target.
 #'
 #' The text takes it that the policy chooses each participant's arm. Where that
 #' is given, as in a basket trial, or a day's traffic is split by [gai_split()],
@@ -166,13 +167,13 @@ protocol_allocation <- function(spec) {
   )
 }
 
-# A log-rank test compares across blocks.
+# The tests for large samples compare across blocks.
 protocol_comparison <- function(spec) {
   if (has_control(spec)) {
     sprintf(
       "An arm is compared only with the control in the same %s.",
       if (spec$totals) "batch" else "block"
-    )[!counts_events(spec)]
+    )[!is_large_sample(spec)]
   } else if (length(unique(spec$threshold)) > 1) {
     "Where a participant's arm is given, as in a basket trial, none is chosen:
     the participant joins that arm if it is open."
@@ -259,7 +260,11 @@ protocol_losses <- function(spec) {
       )
     },
     if (spec$dropout > 0) {
-      sprintf("The plan expects %s to be lost.", format_percent(spec$dropout))
+      if (counts_events(spec)) {
+        sprintf("The plan expects to lose %s.", describe_loss_rate(spec))
+      } else {
+        sprintf("The plan expects %s to be lost.", format_percent(spec$dropout))
+      }
     } else if (seeks_effect(spec) && (counted || drops_lost(spec))) {
       "The power below assumes that none is lost."
     }

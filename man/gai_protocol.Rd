@@ -65,9 +65,10 @@ of boundaries. Block sizes are left out, to keep allocation concealed.
 Only a design with a \code{target} has operating characteristics: its type I
 error, its power and its expected sample sizes, with every arm at the
 threshold and with every arm at the target. An arm's power is that which
-\code{\link[=gai_budget]{gai_budget()}} gives for the same \code{runs} and \code{seed}. If one arm's fate can
-affect another's, it comes from simulating the whole trial instead, and the
-text adds the case in which only the first arm reaches the target.
+\code{\link[=gai_budget]{gai_budget()}} gives for the same \code{runs} and \code{seed}, or for a time to event
+within Monte Carlo error of it. If one arm's fate can affect another's, it
+comes from simulating the whole trial instead, and the text adds the case in
+which only the first arm reaches the target.
 
 The text takes it that the policy chooses each participant's arm. Where that
 is given, as in a basket trial, or a day's traffic is split by \code{\link[=gai_split]{gai_split()}},
