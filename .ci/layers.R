@@ -5,7 +5,8 @@ layers <- list(
   c("outcome", "policy", "rule"), "design", c("trial", "import", "store"),
   "sim", c("drive", "plan"), c("show", "plot"), c("planner", "goodarm")
 )
-layers <- stats::setNames(rep(seq_along(layers), lengths(layers)), unlist(layers))
+ranks <- rep(seq_along(layers), lengths(layers))
+names(ranks) <- unlist(layers)
 
 # The names that some code uses, also inside the braces of its messages.
 names_used <- function(code) {
@@ -15,7 +16,7 @@ names_used <- function(code) {
 }
 
 files <- list.files("R")
-layer <- stats::setNames(layers[sub("[-.].*", "", files)], files)
+layer <- stats::setNames(ranks[sub("[-.].*", "", files)], files)
 home <- character()
 uses <- list()
 for (file in files) {

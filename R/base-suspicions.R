@@ -62,7 +62,7 @@
 #' | `split` | The arms' sizes are not the design's (sample-ratio mismatch) |
 #' | `control` | More outcomes lack a control than chance explains |
 #' | `skew` | Outcomes lack the symmetry or the shift that a label needs |
-#' | `spread` | The SD is far from the guess, or a good arm's from the control's |
+#' | `spread` | An SD is far from the guess, or from the control's |
 #' | `few` | The data are too few for a guarantee that needs large samples |
 #' | `status` | Events and censored times look swapped |
 #' | `pilot` | An arm's pilot data show too little variation |

@@ -47,7 +47,7 @@ check_guesses <- function(spec, call) {
   if (spec$sites > 1 && is.null(spec$strata)) {
     fail("argument", c(
       "{.arg sites} needs {.arg strata}.",
-      i = "Name the column that will hold them, as in {.code strata = \"site\"}."
+      i = "Name their column, as in {.code strata = \"site\"}."
     ), call = call)
   }
   if (!is.null(spec$for_arms)) {

@@ -77,7 +77,9 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
     `Least chance` = if (spec$min_prob > 0) {
       paste(format_percent(spec$min_prob), "for every open arm")
     },
-    Reviews = if (spec$batch > 1) paste("every", count_places(spec$batch, spec)),
+    Reviews = if (spec$batch > 1) {
+      paste("every", count_places(spec$batch, spec))
+    },
     Data = if (spec$totals) "totals only",
     Delay = if (spec$delay > 0) count_places(spec$delay, spec),
     Accrual = describe_accrual(spec),

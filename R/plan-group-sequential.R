@@ -12,7 +12,7 @@
 #' [gai_budget()] sets the design beside the classical ones.
 #'
 #' The direction is that of the target from the threshold. Participants are
-#' randomised in permuted blocks, which hold each arm two, three or four times if
+#' randomised in permuted blocks, which hold each arm two to four times if
 #' there is a control. Those whose outcomes are lost are left out. Against a
 #' control each look uses the observed SD, and not the guess.
 #'
@@ -96,10 +96,12 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
     repeat {
       draft <- with_looks(if (length(looks) > 1) length(looks) else looks)
       design <- size_design(draft, call, function(cap) {
-        if (length(looks) > 1) with_looks(unique(ceiling(looks * cap))) else draft
+        sizes <- unique(ceiling(looks * cap))
+        if (length(looks) > 1) with_looks(sizes) else draft
       })
       spec <- specify(design, planned_arms(design, design$for_arms))
-      if (spec$batch == 1 || length(looks) > 1 || looks <= count_batches(spec)) {
+      if (spec$batch == 1 || length(looks) > 1 ||
+        looks <= count_batches(spec)) {
         break
       }
       looks <- count_batches(spec)
@@ -180,7 +182,8 @@ size_design <- function(draft, call, at_cap) {
       model$design <- as_planned(at_cap(cap))
       with_cap(single_arm_model(model, arms[[1]]), cap)
     }
-    smallest <- smallest_cap(single_arm_model(model, arms[[1]]), call = call)$cap
+    single <- single_arm_model(model, arms[[1]])
+    smallest <- smallest_cap(single, call = call)$cap
     caps <- unique(ceiling(smallest * seq(1, 1.12, by = 0.02)))
     costs <- lapply_watched(caps, function(cap) {
       own <- alone(cap)

@@ -153,7 +153,8 @@ expected_duration <- function(figures, spec) {
 
 arm_roles <- function(problem) {
   means <- problem$instance$means
-  wrong <- match(wrong_labels(means, problem_spec(problem)), c("good", "bad", NA))
+  wrong <- wrong_labels(means, problem_spec(problem))
+  wrong <- match(wrong, c("good", "bad", NA))
   roles <- c("null", "worthwhile", "between")[wrong]
   replace(roles, is_control(problem$design, names(means)), "control")
 }

@@ -326,7 +326,7 @@ policy_custom <- function(choose) {
 policy_custom_kind <- function(args, spec) {
   list(
     adapts = NA, randomises = TRUE, logs_chances = FALSE,
-    real_data_obstacle = if (is.function(args$choose) && keeps_state(args$choose)) {
+    real_data_obstacle = if (length(args) > 0 && keeps_state(args$choose)) {
       "It keeps a {.arg state}, which a trial's log does not hold."
     }
   )

@@ -36,7 +36,8 @@ looks_answers <- function(args, spec) {
       check_can_shift(values, spec, why, call)
     },
     check_live = function(spec, call) {
-      check_can_lose(spec, "A live trial must be able to lose an outcome.", call)
+      what <- "A live trial must be able to lose an outcome."
+      check_can_lose(spec, what, call)
     },
     check_trial = check_relabel_trial, check_overruling = check_looks_stand,
     review = function(trial, accept, call, before = NULL) {
@@ -64,7 +65,8 @@ looks_answers <- function(args, spec) {
       relabel_plan(arm, relabel_table(arm, args, spec), args, spec)$mean_n
     },
     claim = looks_claim, fields = looks_fields,
-    describe_between = describe_looks_claim, describe_beta = describe_looks_beta,
+    describe_between = describe_looks_claim,
+    describe_beta = describe_looks_beta,
     describe_aim = describe_relabel_aim, describe_stops = describe_looks_stops,
     describe_table = describe_looks_table,
     describe_worst_case = function(spec) {

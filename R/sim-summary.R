@@ -324,7 +324,7 @@ paired_ratio <- function(own, reference, level) {
 }
 
 #' @export
-gai_labels.gai_sims <- function(x, ...) {
+gai_labels.gai_sims <- function(x, ...) { # nolint: object_name_linter.
   sims <- check_sims(x)
   any_control <- any(vapply(sims$cells, function(x) has_control(x$design), NA))
   table <- by_cell(sims, function(cell) {

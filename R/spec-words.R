@@ -128,7 +128,8 @@ describe_comparison <- function(spec) {
   gain <- (threshold - is_ratio(spec)) * sign(spec$outcome$unit$span)
   kind <- unique(sign(gain)) + 2
   kinds <- c(
-    "non-inferiority", "superiority", paste("a minimum worthwhile", name_gap(spec))
+    "non-inferiority", "superiority",
+    paste("a minimum worthwhile", name_gap(spec))
   )
   if (length(gain) == 1 && gain != 0) {
     of <- if (gain < 0) ", with a margin of " else " of "
@@ -292,7 +293,7 @@ describe_largest <- function(spec, most) {
       "at most ", count_of(total_places(spec), "participant"),
       " with an outcome, ",
       if (spec$dropout > 0) {
-        paste("or about", format_count(most$enrolled), "with those who are lost")
+        paste("or about", format_count(most$enrolled), "with the lost")
       } else {
         "and a replacement for each who is lost"
       }

@@ -243,7 +243,7 @@ and know it to be harmless, name its kind in \code{accept}.\tabular{ll}{
    \code{split} \tab The arms' sizes are not the design's (sample-ratio mismatch) \cr
    \code{control} \tab More outcomes lack a control than chance explains \cr
    \code{skew} \tab Outcomes lack the symmetry or the shift that a label needs \cr
-   \code{spread} \tab The SD is far from the guess, or a good arm's from the control's \cr
+   \code{spread} \tab An SD is far from the guess, or from the control's \cr
    \code{few} \tab The data are too few for a guarantee that needs large samples \cr
    \code{status} \tab Events and censored times look swapped \cr
    \code{pilot} \tab An arm's pilot data show too little variation \cr

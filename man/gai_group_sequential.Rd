@@ -68,7 +68,7 @@ simulation plays a part, so the same call always gives the same cap.
 \code{\link[=gai_budget]{gai_budget()}} sets the design beside the classical ones.
 
 The direction is that of the target from the threshold. Participants are
-randomised in permuted blocks, which hold each arm two, three or four times if
+randomised in permuted blocks, which hold each arm two to four times if
 there is a control. Those whose outcomes are lost are left out. Against a
 control each look uses the observed SD, and not the guess.
 }

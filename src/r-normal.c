@@ -112,7 +112,7 @@ SEXP goodarm_normal_replay(SEXP design_spec, SEXP table) {
   for (R_xlen_t i = 0; i < rows; i++) {
     const NormalArm *after = &record[i].after;
     const double value[COLUMNS] = {
-        record[i].was_look, record[i].label + 1.0,
+        record[i].was_look, (double)record[i].label + 1,
         after->log_e[GOOD], after->log_e[BAD],
         after->efficacy,    after->futility,
         after->next,        conditional_power(&design, &row[i], &record[i])};

@@ -108,27 +108,27 @@ static void redraw_covariates(const PlainRun *run, const int *arm,
   }
 }
 
-/* All but the last two, which are not by row. */
+/* What goodarm_run() gives. Those before COVARIATES have a value a row. */
+enum {
+  ARM,
+  OUTCOME,
+  PROBABILITY,
+  OPENS,
+  FILLS,
+  STRATUM,
+  COVARIATES,
+  CAP_MOVES
+};
+
 static void resize_columns(SEXP columns, R_xlen_t rows) {
-  for (R_xlen_t i = 0; i < XLENGTH(columns) - 2; i++) {
+  for (R_xlen_t i = 0; i < COVARIATES; i++) {
     SET_VECTOR_ELT(columns, i, Rf_xlengthgets(VECTOR_ELT(columns, i), rows));
   }
 }
 
 /* The pulls of one run, or NULL if it has more than job$most_rows. */
 SEXP goodarm_run(SEXP design_spec, SEXP instance_spec, SEXP job_spec) {
-  enum {
-    ARM,
-    OUTCOME,
-    PROBABILITY,
-    OPENS,
-    FILLS,
-    STRATUM,
-    COVARIATES,
-    CAP_MOVES,
-    FIRST_ROWS = 1024,
-    PULLS_PER_POLL = 256
-  };
+  enum { FIRST_ROWS = 1024, PULLS_PER_POLL = 256 };
   const Design design = unpack_design(design_spec);
   const Instance instance = unpack_instance(instance_spec, design.arms);
   const int64_t most_rows = count_field(job_spec, "most_rows", 1, INT_MAX);

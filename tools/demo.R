@@ -13,7 +13,8 @@ library(goodarm)
 
 cli::cli_h1("Find an arm that works over half of the time")
 design <- gai_design(
-  threshold = 0.5, n_good = 1, rule = rule_portfolio(), policy = policy_gittins()
+  threshold = 0.5, n_good = 1,
+  rule = rule_portfolio(), policy = policy_gittins()
 )
 arms <- instance_bernoulli(c(a = 0.3, b = 0.45, c = 0.7, d = 0.4))
 print(gai_run(design, arms, seed = 1))

@@ -1,4 +1,4 @@
-# Every outcome with every rule, with a control and without, from plan to report.
+# Every outcome with every rule, with a control or none, from plan to report.
 
 # `arms` are a useless one, a useful one and any control. `alone` and `compared`
 # are the threshold and the target with no control and with one. `settings` are
@@ -41,7 +41,7 @@ rule_cases <- function() {
   )
 }
 
-# What is refused, as a pattern for "outcome rule control", and the reason given.
+# What is refused, as a pattern for "outcome rule control", and the reason.
 refused_designs <- c(
   "(bounded|continuous|known) optimal alone" = "binary",
   "known optimal compared" = "known",
@@ -172,7 +172,9 @@ for (i in seq_len(nrow(combinations))) {
     if (is.null(reason)) {
       arms <- case$arms(c("a", "b", control))
       expect_planned(design(), arms, case, name)
-      expect_served(gai_trial(design(), names(arms$means)), case$refuses["live"])
+      expect_served(
+        gai_trial(design(), names(arms$means)), case$refuses["live"]
+      )
       expect_reported(case$analyze(design(), arms))
     }
   })

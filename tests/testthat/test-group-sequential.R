@@ -135,7 +135,7 @@ test_that("a trial takes the design's arms, and warns of more", {
   )
 })
 
-test_that("settings that can't be used are refused by name, in the user's call", {
+test_that("unusable settings are refused by name, in the user's call", {
   single <- function(...) gai_group_sequential(outcome_binary(), 0.2, ...)
   expect_refused(single(0.2), "argument", "must differ")
   expect_refused(single(0.4, delta = 0.05), "argument", "no place for `delta`")
@@ -149,7 +149,7 @@ test_that("settings that can't be used are refused by name, in the user's call",
 
 # Calendar time ----------------------------------------------------------------
 
-test_that("looks fall when their outcomes are known, and others enrol meanwhile", {
+test_that("looks fall when their outcomes are known, and more enrol by then", {
   design <- gai_design(
     0, target = 1, control = "c", outcome = outcome_continuous(2),
     max_per_arm = 60, rule = rule_optimal(looks = 3), lost = "drop",
@@ -176,7 +176,8 @@ test_that("looks fall when their outcomes are known, and others enrol meanwhile"
 
 test_that("a real trial does not wait out a guessed follow-up", {
   design <- portfolio(accrual = 100, follow_up = 1)
-  trial <- gai_record(gai_assign(gai_trial(design, 1), n = 30), 1:30, rep(1, 30))
+  trial <- gai_assign(gai_trial(design, 1), n = 30)
+  trial <- gai_record(trial, 1:30, rep(1, 30))
   expect_identical(as.character(gai_labels(trial)$label), "good")
 })
 
@@ -212,8 +213,11 @@ test_that("a test that ends in a day has one look, and no cap is much better", {
   )
   design <- rlang::exec(gai_group_sequential, outcome_binary(), !!!settings)
   expect_identical(design$rule$args$looks, 1)
-  design <- rlang::exec(gai_design, !!!settings, max_per_arm = 700, rule = rule_optimal())
-  expect_no_match(printed(gai_budget(design, 1, runs = 100, seed = 1)), "much better")
+  design <- rlang::exec(
+    gai_design, !!!settings, max_per_arm = 700, rule = rule_optimal()
+  )
+  budget <- gai_budget(design, 1, runs = 100, seed = 1)
+  expect_no_match(printed(budget), "much better")
 })
 
 test_that("settings that are named by arm give the arms", {

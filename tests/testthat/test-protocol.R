@@ -22,7 +22,9 @@ test_that("a protocol's figures are those of gai_operating()", {
   phrases <- c(
     "at most 30%", "type I error is within the bound above",
     paste("is then", format_size(null$expected_n), "in all"),
-    paste("shows efficacy is", format_chance(figures(-9, -9, by = "trial")$any_good)),
+    paste(
+      "shows efficacy is", format_chance(figures(-9, -9, by = "trial")$any_good)
+    ),
     paste("its power is", format_chance(figures(-9, -3)$good[[2]])),
     "at most 240 participants", "100 runs (seed 1)"
   )
