@@ -88,12 +88,14 @@ simulated_row <- function(events, period, arm, whole, job, call) {
     enrolled_on(arm, period, whole),
     whole$accrual * sum(block_weights(arm, whole)) / sum(whole$arms$weight)
   )
+  # In the trial's order, a seed gives a lone arm the figures of its protocol.
+  model$arms <- intersect(whole$arms$name, model$arms)
   problems <- lapply(c(FALSE, TRUE), model_problem, model = model)
   found <- operating_figures(problems, "auto", job, call)
   taken <- function(ending) {
     names <- c("good", "expected_events", "expected_n", "expected_duration")
     c(t(vapply(found, function(own) {
-      vapply(own$arm[paste0(names, ending)], `[[`, 0, 1)
+      vapply(own$arm[paste0(names, ending)], `[`, 0, model$arms == arm$name)
     }, numeric(4))))
   }
   row(taken(""), taken("_se"))

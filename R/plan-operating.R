@@ -298,7 +298,7 @@ planned_figures <- function(design, arms, baseline, job, call) {
   }
   problems <- lapply(work, model_problem, model = model)
   figures <- operating_figures(problems, "auto", job, call)
-  shared <- c("good", if (!has_overrun(design)) "expected_n")
+  shared <- c("good", if (!has_overrun(model$design)) "expected_n")
   shared <- c(shared, paste0(shared, "_se"))
   for (group in if (!interact) setting_groups(design, arms)) {
     single <- single_arm_model(model, group[[1]])

@@ -10,24 +10,30 @@ early_loss <- function(x) {
 design_call <- function(plan, cap) {
   study <- plan$study
   own <- study$outcome == "time" || study$test == "large"
+  beta <- as_typed(1 - study$power - early_loss(study))
   settings <- utils::modifyList(answers_for("design", plan), list(
     max_per_arm = cap, direction = if (study$direction == "lower") "lower",
     range = if (study$outcome != "binary" && !own) outcome_range(study),
     sd = if (!own) study$sd,
     outcome = if (own) outcome_call(study, study$events %||% any_cap),
-    beta = if (!is.null(study$target)) as_typed(1 - study$power - early_loss(study)),
-    batch = study$batch, totals = if (reads_totals(plan)) TRUE,
-    time_unit = if (!is.null(study$accrual)) study$time_unit, strata = study$strata,
-    lost = if (leaves_out_lost(study)) "drop" else if (study$lost != "auto") study$lost,
+    beta = if (!is.null(study$target)) beta, batch = study$batch,
+    totals = if (reads_totals(plan)) TRUE, strata = study$strata,
+    time_unit = if (!is.null(study$accrual)) study$time_unit,
+    lost = if (leaves_out_lost(study)) "drop" else setdiff(study$lost, "auto"),
     for_arms = if (is_sequential(plan)) quote(arms)
   ))
-  settings <- utils::modifyList(list(threshold = study$threshold), settings)
-  settings <- c(settings, plan$kept[setdiff(names(plan$kept), names(settings))])
-  usual <- formals(gai_design)
-  said <- names(settings) == "delta" | !mapply(identical, settings, usual[names(settings)])
+  settings <- c(study["threshold"], Filter(length, settings), plan$kept)
+  usual <- as.list(formals(gai_design))
+  usual$delta <- NULL
   call_of(
-    "gai_design", !!!settings[said], rule = plan$rule$call, policy = plan$policy$call
+    "gai_design", !!!unlike(settings[!duplicated(names(settings))], usual),
+    rule = plan$rule$call, policy = plan$policy$call
   )
+}
+
+unlike <- function(settings, usual) {
+  same <- Map(identical, settings, usual[names(settings)])
+  settings[!as.logical(same)]
 }
 
 outcome_call <- function(study, events = NULL) {
@@ -51,16 +57,18 @@ sequential_call <- function(plan) {
   usual <- c(list(lost = "drop"), if (!is.null(design$control)) {
     list(scale = "observed", repeats = 2:4)
   })
-  said <- !mapply(identical, others, usual[names(others)]) & !names(others) %in% c(
-    "threshold", "target", "control", "delta", "beta", "direction", "range", "sd",
-    "outcome", "for_arms", "rule", "looks", "cohort", "binding", if (blocks) "policy"
-  )
+  others[c(
+    "threshold", "target", "control", "delta", "beta", "direction", "range",
+    "sd", "outcome", "for_arms", "rule", "looks", "cohort", "binding",
+    if (blocks) "policy"
+  )] <- NULL
   call_of(
     "gai_group_sequential", outcome_call(plan$study),
     threshold = design$threshold, target = design$target, arms = quote(arms),
     control = design$control, alpha = design$delta,
     power = as_typed(1 - design$beta %||% formals(gai_design)$beta),
-    looks = rule$looks, binding = rule$binding %||% TRUE, !!!others[said]
+    looks = rule$looks, binding = rule$binding %||% TRUE,
+    !!!unlike(others, usual)
   )
 }
 
@@ -70,7 +78,8 @@ rescaled_call <- function(plan) {
   range <- call$range %||% c(0, 1)
   origin <- if (is.null(call$control)) range[[1]] else 0
   origins <- c(
-    threshold = origin, target = origin, baseline = range[[1]], sd = 0, margin = 0
+    threshold = origin, target = origin, baseline = range[[1]], sd = 0,
+    margin = 0
   )
   for (name in intersect(names(origins), names(call))) {
     call[[name]] <- as_typed((call[[name]] - origins[[name]]) / diff(range))

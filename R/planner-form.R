@@ -38,15 +38,14 @@ planner_questions <- function(given = TRUE) {
       hint = hint, when = when, sets = "design", doubt = doubt_names
     )
   }
-  expr <- rlang::expr
-  timed <- expr(outcome == "time")
-  untimed <- expr(outcome != "time")
-  score <- expr(outcome == "score")
-  historical <- expr(!!untimed && compare == "historical")
-  differs <- expr(!!untimed && compare == "control")
-  controlled <- expr(!!timed || compare == "control")
-  reviewed <- function(how) expr(!!untimed && review == !!how)
-  not_daily <- expr(!!timed || review != "daily")
+  timed <- quote(outcome == "time")
+  untimed <- quote(outcome != "time")
+  score <- quote(outcome == "score")
+  historical <- bquote(.(untimed) && compare == "historical")
+  differs <- bquote(.(untimed) && compare == "control")
+  controlled <- bquote(.(timed) || compare == "control")
+  reviewed <- function(how) bquote(.(untimed) && review == .(how))
+  not_daily <- bquote(.(timed) || review != "daily")
   list(
     question = list(
       outcome = choice("Kind of outcome", c(
@@ -58,7 +57,8 @@ planner_questions <- function(given = TRUE) {
         when = untimed
       ),
       event = choice(
-        "The event is", c("Bad, as death is" = "lower", "Good, as cure is" = "higher"),
+        "The event is",
+        c("Bad, as death is" = "lower", "Good, as cure is" = "higher"),
         when = timed, argument = "direction"
       ),
       lowest = question("Lowest possible", "mean", "0", when = score),
@@ -75,7 +75,7 @@ planner_questions <- function(given = TRUE) {
       sd = question(
         "Standard deviation", "number",
         min = 0, open = "lower", hint = "Of one outcome; a guess",
-        when = expr(outcome == "measurement" || !!score), sets = "design"
+        when = bquote(outcome == "measurement" || .(score)), sets = "design"
       ),
       threshold = question(
         "Historical {}", "mean",
@@ -98,36 +98,39 @@ planner_questions <- function(given = TRUE) {
       ),
       median = question(
         "Control's median", "number",
-        min = 0, open = "lower", hint = "Time to the event; a guess", when = timed
+        min = 0, open = "lower", hint = "Time to the event; a guess",
+        when = timed
       ),
       lead = question(
         "Difference to beat", "difference",
         hint = "Threshold; arm minus control", step = 0.1,
-        when = expr(!!differs && aim == "minimum"), argument = "threshold",
+        when = bquote(.(differs) && aim == "minimum"), argument = "threshold",
         sets = "design", doubt = doubt_difference(rivals_mean)
       ),
       allowed = question(
         "Non-inferiority margin", "margin",
         hint = "How much worse an arm may be", step = 0.1,
-        when = expr(!!differs && aim == "non-inferiority"),
+        when = bquote(.(differs) && aim == "non-inferiority"),
         argument = "threshold", sets = "design", doubt = doubt_fraction
       ),
       gain = question(
         "Difference worth having", "difference",
         optional = TRUE, hint = "Target; arm minus control", step = 0.1,
-        when = expr(!!differs && aim != "non-inferiority"), argument = "target",
+        when = bquote(.(differs) && aim != "non-inferiority"),
+        argument = "target",
         sets = "design", doubt = doubt_difference(`>`)
       ),
       expected = question(
         "Expected difference", "difference", "0",
         optional = TRUE, hint = "Target; arm minus control", step = 0.1,
-        when = expr(!!differs && aim == "non-inferiority"), argument = "target",
+        when = bquote(.(differs) && aim == "non-inferiority"),
+        argument = "target",
         sets = "design", doubt = doubt_difference(`>`)
       ),
       hazard_limit = question(
         "Hazard ratio to rule out", "number",
         min = 0, open = "lower", hint = "Threshold, or margin", step = 0.01,
-        when = expr(!!timed && aim != "superiority"), argument = "threshold",
+        when = bquote(.(timed) && aim != "superiority"), argument = "threshold",
         sets = "design"
       ),
       hazard = question(
@@ -153,7 +156,9 @@ planner_questions <- function(given = TRUE) {
       test = choice(
         "Test", c(Exact = "exact", "Large-sample" = "large"),
         hint = "Exact holds at any size",
-        when = expr(!!untimed && (compare == "control" || outcome != "binary"))
+        when = bquote(
+          .(untimed) && (compare == "control" || outcome != "binary")
+        )
       )
     ),
     participants = list(
@@ -180,7 +185,7 @@ planner_questions <- function(given = TRUE) {
       looks = question(
         "Looks", "count", "4",
         max = 1000, hint = "Evenly spaced, to the cap",
-        when = expr(!!timed || review == "looks"), sets = "rule"
+        when = bquote(.(timed) || review == "looks"), sets = "rule"
       ),
       cohort = question(
         "Cohort size", "count", "10",
@@ -203,19 +208,20 @@ planner_questions <- function(given = TRUE) {
       accrual = question(
         "Accrual", "number",
         min = 0, open = "lower", optional = TRUE, when = not_daily,
-        hint = "In all arms, in each unit of time", sets = "design"
+        hint = "In all arms, a unit of time", sets = "design"
       ),
       follow_up = question(
         "Follow-up", "number",
         min = 0, optional = TRUE, sets = "design",
-        hint = "Time from the last entry to the last outcome"
+        hint = "Last entry to last outcome"
       )
     ),
     conduct = list(
       dropout = question(
         "Dropout", "percent",
         ends = c(0, 0.9), closed = TRUE, optional = TRUE,
-        hint = "Outcomes that never come", sets = "design", doubt = doubt_fraction
+        hint = "Outcomes that never come", sets = "design",
+        doubt = doubt_fraction
       ),
       lost = choice("A lost outcome is", when = untimed, c(
         "Choose for me" = "auto", "Left out" = "drop",
@@ -236,7 +242,9 @@ planner_questions <- function(given = TRUE) {
         optional = TRUE, hint = "How many strata there are", when = controlled,
         sets = "design"
       ),
-      covariates = columns("Covariates", "Known at entry; a name a line", differs),
+      covariates = columns(
+        "Covariates", "Known at entry; a name a line", differs
+      ),
       correlation = question(
         "Their correlation", "number",
         min = -0.99, max = 0.99, optional = TRUE, step = 0.1,
@@ -261,7 +269,9 @@ planner_questions <- function(given = TRUE) {
         min = 100, max = 1e6, optional = TRUE, step = 100,
         hint = "Blank suits the study's size"
       ),
-      seed = question("Seed", "count", "1", min = 0, max = .Machine$integer.max),
+      seed = question(
+        "Seed", "count", "1", min = 0, max = .Machine$integer.max
+      ),
       delay = question(
         "Delay", "count", "0",
         min = 0, max = limits$batch, optional = TRUE, when = untimed,
@@ -300,5 +310,6 @@ as_typed <- function(x) {
 
 in_percent <- function(question, form) {
   question$kind == "percent" ||
-    (form$outcome == "binary" && question$kind %in% c("mean", "difference", "margin"))
+    (form$outcome == "binary" &&
+      question$kind %in% c("mean", "difference", "margin"))
 }

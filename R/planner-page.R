@@ -3,8 +3,9 @@
 # `opening` is from open_on().
 planner_page <- function(opening) {
   tags <- shiny::tags
+  questions <- planner_questions("Your design" %in% names(opening$starts))
   fields <- function(group) {
-    asked <- planner_questions("Your design" %in% names(opening$starts))[[group]]
+    asked <- questions[[group]]
     tags$div(
       class = "fields",
       unname(Map(field_view, names(asked), asked, list(opening$form)))
@@ -125,9 +126,12 @@ field_view <- function(id, question, form) {
     )
   )
   notes <- paste(part(c("unit", "hint", "problem")), collapse = " ")
-  units <- c(percent = "%", mean = "%", difference = "points", margin = "points")
+  units <- c(
+    percent = "%", mean = "%", difference = "points", margin = "points"
+  )
   unit <- units[question$kind]
-  has_unit <- if (question$kind == "percent") TRUE else quote(outcome == "binary")
+  rates <- quote(outcome == "binary")
+  has_unit <- if (question$kind == "percent") TRUE else rates
   shown_when(question$when, tags$div(
     class = "field",
     tags$label("for" = id, id = part("label"), field_label(question, form)),

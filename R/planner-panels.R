@@ -28,7 +28,8 @@ table_view <- function(columns, caption, marked = FALSE) {
   tags <- shiny::tags
   cells <- lapply(unname(columns), htmltools::htmlEscape)
   rows <- paste0(
-    ifelse(marked, "<tr class=\"marked\">", "<tr>"), "<th scope=\"row\">", cells[[1]],
+    ifelse(marked, "<tr class=\"marked\">", "<tr>"), "<th scope=\"row\">",
+    cells[[1]],
     "</th><td>", do.call(paste, c(cells[-1], sep = "</td><td>")), "</td></tr>"
   )
   tags$div(class = "figures", tabindex = "0", tags$table(
@@ -65,7 +66,7 @@ budget_view <- function(plan) {
   } else {
     budget_columns(budget, design)
   }
-  # The page has one figure for each error: the bound, and the whole study's power.
+  # The page has one figure for each: the bound, and the whole study's power.
   alone <- plan_headline(plan)$interact
   if (alone || any(budget$type_1_se > 0, na.rm = TRUE)) {
     columns[c("Type I error", if (alone) "Power")] <- NULL
@@ -82,13 +83,15 @@ editor_view <- function(study, rows) {
     )
   }
   titles <- c("Scenario", study$arms)
+  truth <- switch(study$outcome,
+    binary = "true rates (%)",
+    time = "control's median and the hazard ratios",
+    "true means"
+  )
   tags$div(
     class = "editor", "data-most" = planner_limits$scenarios,
     tags$div(class = "figures", tags$table(
-      tags$caption(sprintf("Suppose that the %s were these", switch(study$outcome,
-        binary = "true rates (%)", time = "control's median and the hazard ratios",
-        "true means"
-      ))),
+      tags$caption(sprintf("Suppose that the %s were these", truth)),
       tags$thead(tags$tr(lapply(titles, tags$th, scope = "col"), tags$td())),
       tags$tbody(lapply(rows, function(row) {
         tags$tr(
@@ -116,10 +119,10 @@ operating_view <- function(plan) {
   }
   shiny::tagList(
     table_view(operating_columns(trial), "The whole study"),
-    if (any(trial$method == "simulate")) {
+    if (any(trial$method == "simulate") && is.null(plan$kept$error)) {
       shiny::p(squish(sprintf(
-        "Each scenario is a simulation of its own, so its chances scatter around
-        the true ones, and may pass the bound of %s.",
+        "Each scenario is a simulation of its own, so its chances scatter
+        around the true ones. The true type I error is within its bound of %s.",
         format_percent(plan$study$delta, 7)
       )))
     },

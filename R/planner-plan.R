@@ -38,13 +38,15 @@ complete_plan <- function(plan, given) {
     study$max_n
   } else {
     plain <- plan
-    plain$study[c("strata", "sites", "covariates", "correlation", "batch")] <- NULL
+    extras <- c("strata", "sites", "covariates", "correlation", "batch")
+    plain$study[extras] <- NULL
     plain$study[c("review", "test")] <- list("each", "exact")
     single_stage_size(eval(design_call(plain, NULL), topenv()), study$arms)
   }
   size <- max(0, study$size, study$max_per_arm)
   study$large <- size > planner_limits$large
-  study$runs <- study$runs %||% if (size > planner_limits$small) 1000 else 2000
+  slow <- size > planner_limits$small || !is.null(study$covariates)
+  study$runs <- study$runs %||% if (slow) 1000 else 2000
   plan$study <- study
   plan$kept <- kept
   plan <- choose_parts(plan, given)
@@ -95,8 +97,8 @@ check_study <- function(study) {
   )
   refuse(
     isTRUE((study$target - study$threshold) * better_sign(study) < 0), "target",
-    "{.arg target} must be {good_side(study)} {typed_means(study$threshold, study)}.
-    Change it, or {.arg direction}."
+    "{.arg target} must be {good_side(study)}
+    {typed_means(study$threshold, study)}. Change it, or {.arg direction}."
   )
   refuse(
     study$power + early_loss(study) >= 1, "power",
@@ -197,7 +199,8 @@ check_quick <- function(plan, call, used) {
     each <- each + 4 * whole / length(tested_arms(plan$study))
   }
   several <- !budget && !rlang::is_call(call, "gai_operating")
-  seconds <- each * call$runs * if (several) 3 else max(1, length(used$scenarios))
+  cases <- if (several) 3 else max(1, length(used$scenarios))
+  seconds <- each * call$runs * cases
   # A study with no end is refused by the step itself, which says why.
   if (is.finite(seconds) && seconds > planner_limits$accepted) {
     fail_too_long()

@@ -114,7 +114,7 @@ read_typed_arms <- function(text, control, arg) {
     names <- setdiff(paste("Arm", seq_len(count + 1)), control)[seq_len(count)]
   }
   names <- as.character(names)
-  names <- names[!fold_spelling(names) %in% fold_spelling(as.character(control))]
+  names <- names[!fold_spelling(names) %in% fold_spelling(control %||% "")]
   twin <- anyDuplicated(fold_spelling(names))
   if (twin > 0) {
     fail("argument", "{.arg {arg}} has {.val {names[[twin]]}} twice. Names must
@@ -136,7 +136,9 @@ read_typed_ratio <- function(text, arms, control, arg) {
     fail("argument", "{.arg {arg}} needs an arm's share and then the control's,
       such as 3:2.")
   }
-  shares <- vapply(parts, read_typed, 0, check = check_count, max = 100, arg = arg)
+  shares <- vapply(
+    parts, read_typed, 0, check = check_count, max = 100, arg = arg
+  )
   common <- max(which(shares[[1]] %% 1:100 + shares[[2]] %% 1:100 == 0))
   weights <- stats::setNames(shares[1 + arms %in% control] / common, arms)
   if (any(weights > 1)) weights[weights > 1]
@@ -169,10 +171,10 @@ doubt_fraction <- function(share, study, text) {
   # It was read as a percentage, but had no sign to say so.
   if (is.numeric(typed) && share < abs(typed) && share < 0.01) {
     meant <- format_number(1e4 * share, 7)
-    sprintf(
-      "Did you mean %1$s%%? Then type %1$s. It is taken as %2$s; type the %% sign
-      to confirm that.", meant, format_percent(share, 7)
-    )
+    squish(sprintf(
+      "Did you mean %1$s%%? Then type %1$s. It is taken as %2$s; type the %%
+      sign to confirm that.", meant, format_percent(share, 7)
+    ))
   }
 }
 

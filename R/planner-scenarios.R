@@ -3,16 +3,18 @@
 
 usual_scenarios <- function(study) {
   count <- length(tested_arms(study))
-  working <- c("None works" = 0, if (seeks_target(study)) {
-    c("One works" = if (count > 1) 1, "All work" = if (!stops_at_enough(study)) count)
-  })
+  aimed <- seeks_target(study)
+  working <- c(
+    "None works" = 0, "One works" = if (aimed && count > 1) 1,
+    "All work" = if (aimed && !stops_at_enough(study)) count
+  )
   Map(function(name, working) {
     c(name, typed_means(scenario_means(study, seq_len(working)), study))
   }, names(working), working)
 }
 
-# A cell of a usual scenario that was not edited is kept as this mark, so that it
-# follows the design.
+# A cell of a usual scenario that was not edited is kept as this mark, so that
+# it follows the design.
 as_usual <- "="
 
 # The `edits` that keep typed `rows` for as long as their columns mean the same.
@@ -37,11 +39,8 @@ scenario_rows <- function(study, edits) {
   rows <- lapply(edited_rows(study, edits), function(row) {
     follows <- which(row == as_usual)
     own <- usual[[row[[1]]]]
-    if (!is.null(own)) {
-      replace(row, follows, own[follows])
-    } else if (length(follows) == 0 || !row[[1]] %in% c("One works", "All work")) {
-      row
-    }
+    gone <- length(follows) > 0 && row[[1]] %in% c("One works", "All work")
+    if (!is.null(own)) replace(row, follows, own[follows]) else if (!gone) row
   })
   rows <- Filter(length, rows)
   unname(if (length(rows) > 0) rows else usual)
@@ -108,12 +107,14 @@ instance_call <- function(means, study) {
   }
   switch(study$outcome,
     binary = call_of("instance_bernoulli", named(means)),
-    time = call_of("instance_survival", named(call("/", means[[1]], c(1, means[-1])))),
+    time = call_of(
+      "instance_survival", named(call("/", means[[1]], c(1, means[-1])))
+    ),
     call_of("instance_normal", named(means), sd = study$sd)
   )
 }
 
-# Scores are simulated on a scale of 0 to 1, which is where instance_beta() lies.
+# Scores are simulated on a scale of 0 to 1, where instance_beta() lies.
 is_rescaled <- function(study) {
   study$outcome == "score" && study$test == "exact"
 }

@@ -18,7 +18,9 @@ plan_script <- function(plan, pinned = NULL) {
     sprintf("# Written by the planner of goodarm %s.", version),
     "library(goodarm)", script_lines(plan$steps),
     if (!is.null(pinned)) {
-      last <- max(which(names(pinned$steps) %in% c("protocol", "if_none_works")))
+      last <- max(
+        which(names(pinned$steps) %in% c("protocol", "if_none_works"))
+      )
       lines <- script_lines(pinned$steps[seq_len(last)])
       c(
         "", "# The pinned design", "pinned <- new.env()",
@@ -33,7 +35,7 @@ script_lines <- function(steps) {
   lines <- Map(function(name, call) {
     c(
       "", if (name %in% names(step_comments)) paste("#", step_comments[[name]]),
-      if (rlang::is_call(call, "gai_group_sequential") && !is.null(call$batch)) {
+      if (rlang::is_call(call, "gai_group_sequential") && length(call$batch)) {
         "# It takes no more looks than there are batches"
       },
       paste(name, "<-", deparse_step(call, used = nchar(name) + 4)),

@@ -2,7 +2,9 @@
 
 planner_server <- function(starts, design, link = NULL) {
   function(input, output, session) {
-    opening <- open_on(shiny::isolate(session$clientData$url_search), starts, link)
+    opening <- open_on(
+      shiny::isolate(session$clientData$url_search), starts, link
+    )
     form <- shiny::debounce(shiny::reactive(typed_form(input)), 150)
     edits <- shiny::reactiveVal(if (length(opening$scenarios) > 0) {
       scenario_edits(opening$scenarios, read_form(opening$form)$study, NULL)
@@ -74,7 +76,8 @@ serve_answer <- function(input, output, plan, pinned) {
   }
   send("has_pin", function() !is.null(pinned()))
   problems <- shiny::reactive({
-    field <- if (rlang::is_error(headline())) problem_field(headline(), plan()$form)
+    failed <- rlang::is_error(headline())
+    field <- if (failed) problem_field(headline(), plan()$form)
     replace(plan()$problems, field, list(headline()))
   })
   send("has_steps", function() !is.null(plan()$steps))
@@ -100,7 +103,9 @@ serve_answer <- function(input, output, plan, pinned) {
     always_output(output, paste0("save_", what), handler)
   }
   sound <- function() length(problems()) == 0
-  download("script", "study-plan.R", sound, function() plan_script(plan(), pinned()))
+  download(
+    "script", "study-plan.R", sound, function() plan_script(plan(), pinned())
+  )
   download(
     "protocol", "protocol.html", function() sound() && answered(),
     function() protocol_document(plan())

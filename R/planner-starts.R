@@ -28,7 +28,8 @@ example_forms <- function() {
     ),
     "Survival trial" = fill_form(
       outcome = "time", control = "standard", median = "9", hazard = "0.67",
-      arms = "new", delta = "2.5", looks = "3", binding = "FALSE", accrual = "20",
+      arms = "new", delta = "2.5", looks = "3", binding = "FALSE",
+      accrual = "20",
       follow_up = "12"
     )
   )
@@ -88,26 +89,12 @@ design_form <- function(design) {
 
 # The answers that decide which questions are asked.
 design_choices <- function(design) {
-  large <- identical(design$outcome$name, "estimate")
-  rates <- if (large) {
-    length(design$outcome$args) == 0 &&
-      isTRUE(design$baseline > 0 && design$baseline < 1)
-  } else {
-    identical(design$range, c(0, 1)) && is.null(design$sd)
-  }
   daily <- is.null(design$accrual) ||
     (design$accrual == design$batch && design$time_unit == "day")
   list(
-    outcome = if (counts_events(design)) {
-      "time"
-    } else if (rates) {
-      "binary"
-    } else if (is_bounded(design)) {
-      "score"
-    } else {
-      "measurement"
-    },
-    test = if (large) "large", compare = if (has_control(design)) "control",
+    outcome = outcome_choice(design),
+    test = if (identical(design$outcome$name, "estimate")) "large",
+    compare = if (has_control(design)) "control",
     aim = if (has_control(design)) aim_of(design, counts_events(design)),
     review = if (design$totals && design$batch > 1 && daily) {
       "daily"
@@ -119,6 +106,19 @@ design_choices <- function(design) {
       "cohort"
     }
   )
+}
+
+outcome_choice <- function(design) {
+  if (counts_events(design)) {
+    "time"
+  } else if (is_bounded(design)) {
+    if (all(design$range == 0:1) && is.null(design$sd)) "binary" else "score"
+  } else {
+    # An estimate with no SD is planned as a rate, if its baseline could be one.
+    rates <- identical(design$outcome, outcome_estimate()) &&
+      isTRUE(design$baseline > 0 && design$baseline < 1)
+    if (rates) "binary" else "measurement"
+  }
 }
 
 # What the threshold of a controlled design or study asks for.
@@ -163,10 +163,13 @@ link_query <- function(form, scenarios = NULL, given = FALSE) {
 # if the `address` holds no plan. A browser may add fields of its own.
 read_link <- function(address, given = FALSE, call = caller_env()) {
   damaged <- function(why) {
-    fail("argument", paste("The link can't be used:", why), call = call, env = here)
+    message <- paste("The link can't be used:", why)
+    fail("argument", message, call = call, env = caller_env())
   }
-  here <- environment()
-  address <- gsub("[^!-~]", "%", trimws(valid_spelling(address)), useBytes = TRUE)
+  # A character that no address has becomes a broken escape.
+  address <- gsub(
+    "[^!-~]", "%", trimws(valid_spelling(address)), useBytes = TRUE
+  )
   fields <- strsplit(sub("#.*", "", sub("^[^?]*[?]?", "", address)), "&")[[1]]
   ids <- sub("=.*", "", fields)
   questions <- do.call(c, unname(planner_questions(given)))
@@ -185,7 +188,8 @@ read_link <- function(address, given = FALSE, call = caller_env()) {
   }
   fits <- vapply(seq_along(ids), function(i) {
     question <- questions[[ids[[i]]]]
-    lines <- ids[[i]] == "scenario" || isTRUE(question$kind %in% c("arms", "names"))
+    lines <- ids[[i]] == "scenario" ||
+      isTRUE(question$kind %in% c("arms", "names"))
     !is.na(texts[[i]]) && (lines || !grepl("\n", texts[[i]])) &&
       texts[[i]] %in% (question$choices %||% texts[[i]])
   }, NA)
@@ -214,7 +218,9 @@ decode_answer <- function(encoded) {
 # `scenarios`, and any `problem` with the link. The `usual` link is for a query
 # with none.
 open_on <- function(query, starts, usual = NULL) {
-  link <- or_error(read_link(query, "Your design" %in% names(starts)) %||% usual)
+  link <- or_error(
+    read_link(query, "Your design" %in% names(starts)) %||% usual
+  )
   if (is.null(link) || rlang::is_error(link)) {
     return(list(starts = starts, form = starts[[1]], problem = link))
   }

@@ -20,7 +20,9 @@ planner_offers <- list(
         offers_looks(study) &&
           (plans_looks(study) || !study$large || study$review == "cohort")
       },
-      args = function(study) if (!is.null(study$control)) list(scale = "observed")
+      args = function(study) {
+        if (!is.null(study$control)) list(scale = "observed")
+      }
     ),
     deadline = list(
       words = "Deadline", why = "which aims to settle each arm by its cap",
@@ -108,7 +110,8 @@ with_parts <- function(plan, parts) {
   }
   study <- plan$study
   cap <- study$max_per_arm %||% if (seeks_target(study)) any_cap
-  spec <- specify(eval(design_call(plan, cap), study["arms"], topenv()), study$arms)
+  design <- eval(design_call(plan, cap), study["arms"], topenv())
+  spec <- specify(design, study$arms)
   if (study$outcome == "score" && spec$outcome$binary) {
     fail_field("rule", "This rule is for yes or no outcomes. Choose another.")
   }
@@ -149,41 +152,49 @@ call_of <- function(.name, ...) {
 
 study_steps <- function(plan) {
   study <- plan$study
-  aimed <- seeks_target(study)
+  steps <- c(list(arms = study$arms), design_steps(plan))
+  cap <- study$max_per_arm %||% if (!is.null(steps$cap)) quote(cap)
+  steps$rescaled <- if (is_rescaled(study)) rescaled_call(plan)
+  if (seeks_target(study)) {
+    steps$protocol <- planning_call("gai_protocol", quote(design), study)
+    steps$budget <- planning_call(
+      "gai_budget", quote(design), study,
+      max_per_arm = if (!is_sequential(plan)) cap
+    )
+  } else {
+    steps$protocol <- quote(gai_protocol(design, arms))
+    instance <- instance_call(scenario_means(study, FALSE), study)
+    steps$if_none_works <- operating_call(study, instance, "trial")
+  }
+  steps$boundaries <- boundaries_call(plan, cap)
+  steps
+}
+
+# The design, after any search for its cap.
+design_steps <- function(plan) {
+  study <- plan$study
   needs_cap <- plan$rule$needs_budget
-  cap <- study$max_per_arm
-  unsized <- aimed && is.null(c(cap, study$events))
-  sequential <- unsized && is_sequential(plan)
-  searched <- unsized && !sequential && (needs_cap || is.null(study$max_n))
-  if (searched || sequential) {
-    cap <- if (searched) quote(cap) else quote(design$max_per_arm)
+  sized <- !seeks_target(study) ||
+    !is.null(c(study$max_per_arm, study$events, if (!needs_cap) study$max_n))
+  if (sized) {
+    list(design = design_call(plan, study$max_per_arm))
+  } else if (is_sequential(plan)) {
+    list(design = sequential_call(plan))
+  } else {
+    list(
+      draft = design_call(plan, if (needs_cap) any_cap),
+      smallest = planning_call("gai_budget", quote(draft), study),
+      # A simulated cap's upper limit is infinite if the runs are few.
+      cap = quote(
+        min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]]))
+      ),
+      design = design_call(plan, quote(cap))
+    )
   }
-  planning <- function(name, design, ...) {
-    call_of(name, design, quote(arms), ..., runs = study$runs, seed = study$seed)
-  }
-  Filter(Negate(is.null), list(
-    arms = study$arms,
-    draft = if (searched) design_call(plan, if (needs_cap) any_cap),
-    smallest = if (searched) planning("gai_budget", quote(draft)),
-    # A simulated cap's upper limit is infinite if the runs are few.
-    cap = if (searched) {
-      quote(min(smallest$upper[[1]], ceiling(1.1 * smallest$max_per_arm[[1]])))
-    },
-    design = if (sequential) sequential_call(plan) else design_call(plan, cap),
-    rescaled = if (is_rescaled(study)) rescaled_call(plan),
-    protocol = if (aimed) {
-      planning("gai_protocol", quote(design))
-    } else {
-      quote(gai_protocol(design, arms))
-    },
-    if_none_works = if (!aimed) {
-      operating_call(study, instance_call(scenario_means(study, FALSE), study), "trial")
-    },
-    budget = if (aimed) {
-      planning("gai_budget", quote(design), max_per_arm = if (!is_sequential(plan)) cap)
-    },
-    boundaries = boundaries_call(plan, cap)
-  ))
+}
+
+planning_call <- function(name, design, study, ...) {
+  call_of(name, design, quote(arms), ..., runs = study$runs, seed = study$seed)
 }
 
 stops_at_enough <- function(study) {

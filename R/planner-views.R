@@ -9,7 +9,8 @@ headline_view <- function(plan, headline, pinned) {
     })
   }
   if (is.null(plan$steps)) {
-    return(shiny::tagList(remarks(lapply(plan$problems, problem_text, plan$form))))
+    problems <- lapply(plan$problems, problem_text, plan$form)
+    return(shiny::tagList(remarks(problems)))
   }
   shiny::tagList(
     if (rlang::is_error(headline)) {
@@ -34,7 +35,8 @@ describe_answer <- function(study, headline) {
     )
   } else if (spec$rule$extend > 1) {
     sprintf(
-      "Plan for %s an arm, and extend to %s at most", count_of(cap, "participant"),
+      "Plan for %s an arm, and extend to %s at most",
+      count_of(cap, "participant"),
       format_count(largest_caps(spec, cap))
     )
   } else if (is.finite(cap)) {
@@ -49,19 +51,23 @@ describe_answer <- function(study, headline) {
   aim <- if (identical(study$aim, "non-inferiority")) {
     margin <- if (counts_events(spec)) study$threshold else abs(study$threshold)
     c(
-      "show non-inferiority within", if (counts_events(spec)) "a hazard ratio of",
+      "show non-inferiority within",
+      if (counts_events(spec)) "a hazard ratio of",
       typed_means(margin, study), if (study$outcome == "binary") "points"
     )
   } else {
     c(
       if (seeks_target(study)) "tell" else "beat",
-      if (counts_events(spec)) "a hazard ratio of", paste(means, collapse = " from ")
+      if (counts_events(spec)) "a hazard ratio of",
+      paste(means, collapse = " from ")
     )
   }
   if (counts_events(spec)) {
     size <- paste(size, "and", count_of(spec$outcome$args$events, "event"))
   }
-  paste(c(paste0(size, ", to"), aim, "with", describe_arms(spec)), collapse = " ")
+  paste(
+    c(paste0(size, ", to"), aim, "with", describe_arms(spec)), collapse = " "
+  )
 }
 
 format_outcome <- function(x, study) {
@@ -109,7 +115,9 @@ tiles_view <- function(headline, pinned) {
     tile("largest", "Most participants", limit),
     tile("longest", "Duration, in full"),
     expected("none"), expected("one"), expected("all"),
-    tile("type_1", paste0(error, ", at most"), function(x) format_percent(x, 7)),
+    tile(
+      "type_1", paste0(error, ", at most"), function(x) format_percent(x, 7)
+    ),
     tile("power_all", power %||% "Power", format_chance),
     tile("power_one", "Power if one works", format_chance)
   )
@@ -133,7 +141,8 @@ notes_view <- function(plan, headline, pinned) {
   notes <- c(
     if (!is.null(headline$durations)) {
       times <- format_time(headline$durations, spec)
-      sprintf("Expect %s.", join_words(paste(times, supposing(spec)[headline$working])))
+      cases <- paste(times, supposing(spec)[headline$working])
+      sprintf("Expect %s.", join_words(cases))
     },
     spec$outcome$caveat,
     if (reads_totals(plan)) "It is planned from daily totals.",

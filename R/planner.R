@@ -8,8 +8,8 @@
 #' The planner gives the R script that reproduces every figure. For a controlled
 #' trial that is a call of [gai_group_sequential()], unless you set the cap or
 #' the study needs another rule. The figures at the top of the page are those of
-#' [gai_protocol()], and the tabs come from [gai_budget()], [gai_operating()] and
-#' [gai_boundaries()]. The protocol downloads as one HTML file, which a word
+#' [gai_protocol()], and the tabs come from [gai_budget()], [gai_operating()]
+#' and [gai_boundaries()]. The protocol downloads as one HTML file, which a word
 #' processor can open. The script reveals the block sizes, so keep it from those
 #' who enrol participants.
 #'
@@ -26,8 +26,8 @@
 #' |---|---|
 #' | Any with no target beyond its threshold | [rule_portfolio()] |
 #' | Against a control, or with the large-sample test | [rule_optimal()] |
-#' | A rate against a historical one, with looks or up to 1,000 an arm | [rule_optimal()] |
-#' | A larger one that is reviewed daily | [rule_portfolio()] |
+#' | Other rates, with looks or up to 1,000 an arm | [rule_optimal()] |
+#' | Any larger study that is reviewed daily | [rule_portfolio()] |
 #' | Any other, and the exact test of a margin on rates | [rule_deadline()] |
 #'
 #' The test is exact, unless the outcome is a time to an event
@@ -38,24 +38,24 @@
 #' Participants are randomised in blocks. If one good arm will do, it takes
 #' [policy_gittins()] where the rule allows that and results are not reviewed in
 #' batches. Such a study may stop at a useless arm first, so half of the type I
-#' error is added to each arm's power. "More settings" overrides the rule and the
-#' policy.
+#' error is added to each arm's power. "More settings" overrides the rule and
+#' the policy.
 #'
 #' Rates that are reviewed daily are planned from totals, in a large or
 #' controlled study. Against a control each day is a look, up to 60. Lost
 #' outcomes are left out if you expect dropout, and in any controlled study.
 #'
 #' @section Limits:
-#' Up to 100 arms, which share one threshold, target and cap, and 8 scenarios.
-#' A study of over 250 an arm, or of times to an event, is simulated 1,000 times,
-#' and others 2,000. Work of more than a few seconds waits until you ask for it,
-#' and work of more than about a minute is left to the script.
+#' Up to 100 arms, which share one threshold, target and cap, and 8 scenarios. A
+#' study with covariates, times to an event or over 250 an arm is simulated
+#' 1,000 times, and others 2,000. Work of more than a few seconds waits until
+#' you ask for it, and work of more than about a minute is left to the script.
 #'
 #' @param design `NULL` to open on an example, a string with the address of a
 #'   plan, or a [design][gai_design] to start from. A design's settings can't
-#'   differ by arm, its policy and rule can't be custom, its looks must be evenly
-#'   spaced, only its control can have a ratio, and its range must have two
-#'   limits or none. It can't have a known SD, or estimates of ratios.
+#'   differ by arm, its policy and rule can't be custom, its looks must be
+#'   evenly spaced, only its control can have a ratio, and its range must have
+#'   two limits or none. It can't have a known SD, or estimates of ratios.
 #' @return A Shiny app object. Printing it starts the planner.
 #' @family planning
 #' @examplesIf interactive() && rlang::is_installed(c("shiny", "bslib"))

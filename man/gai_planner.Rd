@@ -9,9 +9,9 @@ gai_planner(design = NULL)
 \arguments{
 \item{design}{\code{NULL} to open on an example, a string with the address of a
 plan, or a \link[=gai_design]{design} to start from. A design's settings can't
-differ by arm, its policy and rule can't be custom, its looks must be evenly
-spaced, only its control can have a ratio, and its range must have two
-limits or none. It can't have a known SD, or estimates of ratios.}
+differ by arm, its policy and rule can't be custom, its looks must be
+evenly spaced, only its control can have a ratio, and its range must have
+two limits or none. It can't have a known SD, or estimates of ratios.}
 }
 \value{
 A Shiny app object. Printing it starts the planner.
@@ -26,8 +26,8 @@ compare it with the next. In RStudio it is also the add-in "Plan a study".
 The planner gives the R script that reproduces every figure. For a controlled
 trial that is a call of \code{\link[=gai_group_sequential]{gai_group_sequential()}}, unless you set the cap or
 the study needs another rule. The figures at the top of the page are those of
-\code{\link[=gai_protocol]{gai_protocol()}}, and the tabs come from \code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}} and
-\code{\link[=gai_boundaries]{gai_boundaries()}}. The protocol downloads as one HTML file, which a word
+\code{\link[=gai_protocol]{gai_protocol()}}, and the tabs come from \code{\link[=gai_budget]{gai_budget()}}, \code{\link[=gai_operating]{gai_operating()}}
+and \code{\link[=gai_boundaries]{gai_boundaries()}}. The protocol downloads as one HTML file, which a word
 processor can open. The script reveals the block sizes, so keep it from those
 who enrol participants.
 
@@ -46,8 +46,8 @@ To open the plan later, or on a colleague's computer, give that address to
    Study \tab Rule \cr
    Any with no target beyond its threshold \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
    Against a control, or with the large-sample test \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
-   A rate against a historical one, with looks or up to 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
-   A larger one that is reviewed daily \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
+   Other rates, with looks or up to 1,000 an arm \tab \code{\link[=rule_optimal]{rule_optimal()}} \cr
+   Any larger study that is reviewed daily \tab \code{\link[=rule_portfolio]{rule_portfolio()}} \cr
    Any other, and the exact test of a margin on rates \tab \code{\link[=rule_deadline]{rule_deadline()}} \cr
 }
 
@@ -60,8 +60,8 @@ and for a measurement or a score with no control.
 Participants are randomised in blocks. If one good arm will do, it takes
 \code{\link[=policy_gittins]{policy_gittins()}} where the rule allows that and results are not reviewed in
 batches. Such a study may stop at a useless arm first, so half of the type I
-error is added to each arm's power. "More settings" overrides the rule and the
-policy.
+error is added to each arm's power. "More settings" overrides the rule and
+the policy.
 
 Rates that are reviewed daily are planned from totals, in a large or
 controlled study. Against a control each day is a look, up to 60. Lost
@@ -70,8 +70,8 @@ outcomes are left out if you expect dropout, and in any controlled study.
 
 \section{Limits}{
 
-Up to 100 arms, which share one threshold, target and cap, and 8 scenarios.
-A study of over 250 an arm, or of times to an event, is simulated 1,000 times,
+Up to 100 arms, which share one threshold, target and cap, and 8 scenarios. A
+study of over 250 an arm, or of times to an event, is simulated 1,000 times,
 and others 2,000. Work of more than a few seconds waits until you ask for it,
 and work of more than about a minute is left to the script.
 }

@@ -108,10 +108,8 @@ test_that("simulated studies and a pinned design are reproduced too", {
   expect_identical(
     column_of(browser, "#boundaries", 2), format_count(values$boundaries$n)
   )
-  expect_identical(
-    pinned[[3]],
-    paste("Pinned:", format_size(attr(values$pinned$protocol, "operating")$expected_n[[1]]))
-  )
+  sizes <- attr(values$pinned$protocol, "operating")$expected_n
+  expect_identical(pinned[3:4], paste("Pinned:", format_size(sizes)))
 })
 
 test_that("a website test is planned from totals, and other work is limited", {
@@ -225,11 +223,15 @@ test_that("the planner opens on a design that it is given", {
 for (width in c(1366, 390)) {
   webdriver(browser, "goog/cdp/execute", list(
     cmd = "Emulation.setDeviceMetricsOverride",
-    params = list(width = width, height = 800, deviceScaleFactor = 1, mobile = FALSE)
+    params = list(
+      width = width, height = 800, deviceScaleFactor = 1, mobile = FALSE
+    )
   ))
   at_width <- function(what) sprintf("%s, at %d pixels", what, width)
   expect_fits <- function() {
-    testthat::expect_lte(run_js(browser, "return document.body.scrollWidth;"), width)
+    testthat::expect_lte(
+      run_js(browser, "return document.body.scrollWidth;"), width
+    )
   }
 
   test_that(at_width("the tiles and the protocol agree, and hide the blocks"), {
@@ -238,38 +240,54 @@ for (width in c(1366, 390)) {
     tiles <- texts_of(browser, ".tiles dd")
     expect_length(tiles, 6)
     expect_has(column_of(browser, "#budget", 5), tiles[[6]])
-    document <- readLines(download_from(browser, "#save_protocol", "protocol.html"))
+    document <- readLines(
+      download_from(browser, "#save_protocol", "protocol.html")
+    )
     for (figure in c(tiles, "correlation of 0.6")) {
       expect_match(document, figure, fixed = TRUE, all = FALSE)
     }
     expect_no_match(document, "repeats|policy_blocks|gai_group_sequential")
+    path <- file.path(browser$downloads, "protocol.html")
+    webdriver(browser, "url", list(url = paste0("file://", path)))
+    expect_fits()
 
-    visit_example(browser, "Phase II trial", arms = "1", cap = "36", dropout = "10")
-    expect_match(texts_of(browser, "#headline h2"), "about 40 an arm at most, for 36")
+    visit_example(
+      browser, "Phase II trial", arms = "1", cap = "36", dropout = "10"
+    )
+    expect_match(
+      texts_of(browser, "#headline h2"), "about 40 an arm at most, for 36"
+    )
     expect_identical(texts_of(browser, "#tile_largest"), "40")
   })
 
   test_that(at_width("one good arm of 30 has its power"), {
     visit_planner(browser, planner)
     arrows <- run_js(browser, "const style = getComputedStyle($('#start')[0]);
-      return (style.appearance !== 'none') + (style.backgroundImage !== 'none');")
+      return (style.appearance != 'none') + (style.backgroundImage != 'none');")
     expect_equal(arrows, 1)
     choose_option(browser, "start", "One good arm of 30")
     wait_for_text(browser, "#headline h2", "30 arms")
     expect_has(
-      texts_of(browser, ".tiles dt"), c("Expected if one works", "Power if one works")
+      texts_of(browser, ".tiles dt"),
+      c("Expected if one works", "Power if one works")
     )
     expect_length(texts_of(browser, "#headline .notice, #tile_power_all"), 0)
     open_tab(browser, "Protocol")
-    expect_no_match(wait_for_text(browser, "#protocol p"), "3.33%", fixed = TRUE)
+    expect_no_match(
+      wait_for_text(browser, "#protocol p"), "3.33%", fixed = TRUE
+    )
     open_tab(browser, "Scenarios")
     wait_for_text(browser, "#operating", "Arm 30")
     expect_fits()
   })
 
-  test_that(at_width("non-inferiority is named, and looks are offered if possible"), {
-    can_look <- function() run_js(browser, "return !$('[value=looks]')[0].disabled;")
-    visit_example(browser, "Website test", review = "looks", arms = "new", runs = "200")
+  test_that(at_width("non-inferiority is named, and refused looks are off"), {
+    can_look <- function() {
+      run_js(browser, "return !$('[value=looks]')[0].disabled;")
+    }
+    visit_example(
+      browser, "Website test", review = "looks", arms = "new", runs = "200"
+    )
     choose_option(browser, "aim", "non-inferiority")
     fill_in(browser, baseline = "80", allowed = "10")
     wait_for_text(browser, "#test_problem", "large-sample")
@@ -282,7 +300,7 @@ for (width in c(1366, 390)) {
     expect_true(can_look())
   })
 
-  test_that(at_width("a ratio, a control's case and a fraction are understood"), {
+  test_that(at_width("a ratio, a name's case and a fraction are read"), {
     visit_example(browser, "Blood pressure trial", runs = "200")
     click_on(browser, ".questions details summary")
     fill_in(browser, arms = "Placebo\ndrug", ratio = "3:2", delta = "0.05")
@@ -316,28 +334,36 @@ for (width in c(1366, 390)) {
     fill_in(browser, target = "50")
     means <- c("20%", "20%", "50%", "27%", "50%", "50%")
     wait_for_text(browser, "#headline h2", "50% from 20%")
-    expect_identical(column_of(browser, "#operating .figures:last-child", 3), means)
+    expect_identical(
+      column_of(browser, "#operating .figures:last-child", 3), means
+    )
 
     headline <- texts_of(browser, "#headline")
     webdriver(browser, "refresh", rlang::set_names(list()))
     expect_identical(wait_for_text(browser, "#headline"), headline)
     open_tab(browser, "Scenarios")
     wait_for_text(browser, "#operating", "<b>a</b>")
-    expect_identical(column_of(browser, "#operating .figures:last-child", 3), means)
+    expect_identical(
+      column_of(browser, "#operating .figures:last-child", 3), means
+    )
   })
 
   test_that(at_width("a damaged link gets a message, as text"), {
     visit_planner(browser, paste0(planner, "/?plan=1&threshold=30&targ"))
     expect_match(texts_of(browser, "#link_fault"), "cut short")
     expect_match(texts_of(browser, "#headline h2"), "40% from 20%")
-    visit_example(browser, "Phase II trial", arms = "</textarea><i>a", cap = "\"><i>b")
+    visit_example(
+      browser, "Phase II trial", arms = "</textarea><i>a", cap = "\"><i>b"
+    )
     expect_match(texts_of(browser, "#cap_problem"), "<i>b", fixed = TRUE)
     expect_length(texts_of(browser, ".questions i, #headline i"), 0)
   })
 
   test_that(at_width("a survival trial is planned in events and months"), {
     visit_example(browser, "Survival trial", runs = "200")
-    expect_match(texts_of(browser, "#headline"), "events, to tell a hazard.*months")
+    expect_match(
+      texts_of(browser, "#headline"), "events, to tell a hazard.*months"
+    )
     expect_false(is_shown(browser, "#review, #baseline, #compare"))
     expect_has(texts_of(browser, "#budget thead th"), c("Events", "Months"))
     open_tab(browser, "Boundaries")

@@ -22,7 +22,9 @@ planned_design <- function(form, ...) {
 test_that("a controlled trial is one call of gai_group_sequential()", {
   plans <- lapply(example_forms()[3:5], form_plan)
   for (plan in plans) {
-    expect_identical(rlang::call_name(plan$steps$design), "gai_group_sequential")
+    expect_identical(
+      rlang::call_name(plan$steps$design), "gai_group_sequential"
+    )
   }
   expect_equal(step_value(plans[[2]], "design"), gai_group_sequential(
     outcome_continuous(12), 0, -6,
@@ -32,7 +34,8 @@ test_that("a controlled trial is one call of gai_group_sequential()", {
   ))
   expect_equal(step_value(plans[[3]], "design"), gai_group_sequential(
     outcome_survival(9), 1, 0.67,
-    arms = c("standard", "new"), control = "standard", accrual = 20, follow_up = 12
+    arms = c("standard", "new"), control = "standard", accrual = 20,
+    follow_up = 12
   ))
 })
 
@@ -51,7 +54,9 @@ test_that("it takes the first rule and policy that suit and are not refused", {
     expect_identical(parts(form), expected)
   }
   expect_parts(controlled_form(), "optimal", "blocks")
-  margin <- function(...) controlled_form(aim = "non-inferiority", allowed = "5", ...)
+  margin <- function(...) {
+    controlled_form(aim = "non-inferiority", allowed = "5", ...)
+  }
   expect_parts(margin(), "deadline", "blocks")
   expect_parts(margin(test = "large"), "optimal", "blocks")
   expect_parts(small_form(target = "11", review = "looks"), "optimal", "blocks")
@@ -70,7 +75,9 @@ test_that("it takes the first rule and policy that suit and are not refused", {
 
 test_that("a margin is on the worse side, whichever that is", {
   margin <- function(...) {
-    form <- controlled_form(aim = "non-inferiority", allowed = "10", test = "large", ...)
+    form <- controlled_form(
+      aim = "non-inferiority", allowed = "10", test = "large", ...
+    )
     planned_design(form)
   }
   expect_identical(margin()$threshold, -0.1)
@@ -79,7 +86,9 @@ test_that("a margin is on the worse side, whichever that is", {
 })
 
 test_that("a time to event is asked for in its own terms", {
-  timed <- function(...) utils::modifyList(example_forms()[["Survival trial"]], list(...))
+  timed <- function(...) {
+    utils::modifyList(example_forms()[["Survival trial"]], list(...))
+  }
   faults <- list(
     hazard = timed(hazard = "1.5"), accrual = timed(accrual = ""),
     follow_up = timed(follow_up = ""), events = timed(cap = "100"),
@@ -89,14 +98,18 @@ test_that("a time to event is asked for in its own terms", {
   for (id in names(faults)) {
     expect_named(form_plan(faults[[id]])$problems, id)
   }
-  expect_identical(planned_design(timed(events = "150"))$outcome$args$events, 150)
+  expect_identical(
+    planned_design(timed(events = "150"))$outcome$args$events, 150
+  )
   plan <- form_plan(timed(event = "higher", hazard = "1.5", runs = "100"))
   expect_equal(step_value(plan, "by_arm")$median, c(9, 9, 9, 6))
 })
 
 test_that("a daily review is a look a day", {
   daily <- function(...) {
-    planned_design(utils::modifyList(example_forms()[["Website test"]], list(...)))
+    planned_design(
+      utils::modifyList(example_forms()[["Website test"]], list(...))
+    )
   }
   expect_equal(round_time(gai_boundaries(daily())$time, daily()), 1:14)
   expect_identical(daily(cap = "10,000")$rule$args$looks, 8)
@@ -134,13 +147,20 @@ test_that("a study that stops at one good arm has the power for one", {
 })
 
 test_that("the tiles, the tables and the protocol have one set of figures", {
-  plan <- form_plan(controlled_form(review = "looks", runs = "200"))
-  headline <- plan_headline(plan)
-  sizes <- c(headline$n_none, headline$n_all)
-  expect_identical(step_value(plan, "by_trial")$expected_n[c(1, 3)], sizes)
-  expect_equal(step_value(plan, "budget")$power[[2]], headline$power_all)
-  for (figure in c(format_size(sizes), format_chance(headline$power_all))) {
-    expect_match(step_value(plan, "protocol"), figure, fixed = TRUE, all = FALSE)
+  for (form in example_forms()[c("Blood pressure trial", "Survival trial")]) {
+    plan <- form_plan(replace(form, "runs", "100"))
+    headline <- plan_headline(plan)
+    sizes <- c(headline$n_none, headline$n_all)
+    scenarios <- step_value(plan, "by_trial")
+    expect_equal(scenarios$expected_n[scenarios$instance != "One works"], sizes)
+    expect_equal(step_value(plan, "budget")$power[[2]], headline$power_all)
+    arms <- step_value(plan, "by_arm")
+    each <- mean(arms$expected_n[arms$instance == "All work"][-1])
+    text <- paste(step_value(plan, "protocol"), collapse = " ")
+    for (size in format_size(c(sizes, each))) {
+      expect_match(text, size, fixed = TRUE)
+    }
+    expect_match(text, format_chance(headline$power_all), fixed = TRUE)
   }
 })
 
@@ -235,19 +255,26 @@ test_that("what was not edited in a scenario follows the design", {
   rows[[2]][[3]] <- "25"
   edits <- scenario_edits(rows, plan$study)
   expect_identical(form_plan(small_form(), edits = edits)$rows, rows)
+  moved <- small_form(threshold = "15", target = "60")
   expect_identical(
-    form_plan(small_form(threshold = "15", target = "60"), edits = edits)$scenarios,
-    list("None works" = c(0.15, 0.15), "One works" = c(0.6, 0.25), Mine = c(0.1, 0.5))
+    form_plan(moved, edits = edits)$scenarios,
+    list(
+      "None works" = c(0.15, 0.15), "One works" = c(0.6, 0.25),
+      Mine = c(0.1, 0.5)
+    )
   )
 })
 
 test_that("a link gives back the answers, and a damaged one is refused", {
   form <- controlled_form(
-    arms = paste(c(awkward_names, "50%25 & more=+#"), collapse = "\n"), power = ""
+    arms = paste(c(awkward_names, "50%25 & more=+#"), collapse = "\n"),
+    power = ""
   )
   scenarios <- list(c("a&b", "=", ""), c("None works", "1", "2"))
   query <- link_query(form, scenarios)
-  link <- read_link(paste0("http://127.0.0.1:4321/", query, "&viewer_pane=1#results"))
+  link <- read_link(
+    paste0("http://127.0.0.1:4321/", query, "&viewer_pane=1#results")
+  )
   expect_identical(link$form, form)
   expect_identical(link$scenarios, scenarios)
   expect_null(read_link("?viewer_pane=1"))
@@ -255,13 +282,18 @@ test_that("a link gives back the answers, and a damaged one is refused", {
     expect_refused(read_link(substr(query, 1, cut)), "argument", "cut short")
   }
   faults <- c(
-    "outcome=other", "powr=80", "power=8&power=9", "arms=%E9", "arms=a%00", "arms=%4",
+    "outcome=other", "powr=80", "power=8&power=9", "arms=%E9", "arms=a%00",
+    "arms=%4",
     "control=a%0Ab", "rule=given", "{stop()}=1", "", "arms=a b", "arms=\u00e9"
   )
   for (fault in faults) {
-    expect_refused(read_link(sprintf("?plan=1&%s&end", fault)), "argument", "damaged")
+    expect_refused(
+      read_link(sprintf("?plan=1&%s&end", fault)), "argument", "damaged"
+    )
   }
-  expect_refused(gai_planner(link_query(form, given = TRUE)), "argument", "a design")
+  expect_refused(
+    gai_planner(link_query(form, given = TRUE)), "argument", "a design"
+  )
 })
 
 test_that("each fault goes to its field, in the form's words", {
@@ -328,7 +360,8 @@ test_that("likely slips get a hint, and the examples none", {
   expect_match(doubts(delta = "0.05")$delta, "mean 5%.*taken as 0.05%")
   expect_length(doubts(threshold = "0.2%", target = "", arms = ""), 0)
   slips <- doubts(
-    compare = "control", aim = "minimum", baseline = "3", lead = "3", gain = "3.6"
+    compare = "control", aim = "minimum", baseline = "3", lead = "3",
+    gain = "3.6"
   )
   expect_match(slips$gain, "6.6% against 3%. For 3.6%, type 0.6.", fixed = TRUE)
   expect_match(slips$lead, "For 3%, type 0.", fixed = TRUE)
@@ -355,7 +388,10 @@ test_that("each example has every panel, and its own row in the table", {
     plan <- form_plan(replace(form, "runs", "200"))
     document <- paste(protocol_document(plan), collapse = " ")
     cap <- format_count(step_value(plan, "design")$max_per_arm)
-    expect_match(document, sprintf("marked[^/]*this design</th>(<td>\\d+</td>)?<td>%s<", cap))
+    expect_match(
+      document,
+      sprintf("marked[^/]*this design</th>(<td>\\d+</td>)?<td>%s<", cap)
+    )
     expect_no_match(document, "class=\"notice\"|repeats|policy_blocks")
   }
 })
@@ -408,7 +444,9 @@ test_that("pins and edited scenarios reach the page and the script", {
     expect_match(output$headline$html, "Pinned: 30<")
 
     enter(session, scenarios = list(rows = list(list("Mine", "10", "101"))))
-    expect_match(output$remarks$texts$problem$scenarios, "high in Mine.*at most 100")
+    expect_match(
+      output$remarks$texts$problem$scenarios, "high in Mine.*at most 100"
+    )
     enter(session, scenarios = list(rows = list(list("Mine", "10", "35"))))
     expect_match(output$operating$html, "&lt;b&gt;low", fixed = TRUE)
 
