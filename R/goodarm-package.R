@@ -32,7 +32,7 @@
 #' Up to 10,000 arms, 10 million rows in a trial's log, and a `batch` or `delay`
 #' of a million. [rule_optimal()] takes a cap of up to 50,000 per arm
 #' with no control, or 10,000 if it makes more than 100 looks. That falls to
-#' 2,500 if an arm's type I error or `beta` is also below 1e-20.
+#' 5,000 if an arm's type I error or `beta` is also below 1e-20.
 #' [gai_read()] and [gai_load()] state their limits on file size.
 #'
 #' @section Errors:
@@ -77,7 +77,7 @@
 #' | `unlocked` | A folder does not support locks |
 #' | `cumulative` | Counts look like running totals |
 #' | `digits` | A numeric id has more digits than a number keeps |
-#' | `spelling` | An arm, a category or an id looks like a misspelling of another |
+#' | `spelling` | An arm, a category or an id seems to be misspelt |
 #' | `covariate` | A covariate is mostly missing, or has too many categories |
 #' | `encoding` | A file's encoding was guessed |
 #' | `rows` | A row of a file may have been misread |

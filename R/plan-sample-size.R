@@ -384,7 +384,8 @@ describe_instance <- function(instance, spec) {
   control <- is_control(spec, names(means))
   listed <- function(x) join_words(format_number(x, 4), most = 12)
   sds <- if (!is.null(instance$args[["sd"]])) outcome_sds(instance)
-  kind <- if (has_binary_outcomes(instance, spec)) "bernoulli" else instance$name
+  binary <- has_binary_outcomes(instance, spec)
+  kind <- if (binary) "bernoulli" else instance$name
   kind <- switch(kind,
     bernoulli = "binary",
     beta = "beta-distributed",
@@ -426,7 +427,11 @@ describe_fixed <- function(plan, problem) {
   sprintf(
     "A fixed design (%s %s, %s) needs %s.",
     format_count(to_enrol(plan$fixed$per_arm, problem$design)),
-    if (all(arm_shares(problem_spec(problem)) == 1)) "per arm" else "on the first arm",
+    if (all(arm_shares(problem_spec(problem)) == 1)) {
+      "per arm"
+    } else {
+      "on the first arm"
+    },
     plan$fixed$test$plural,
     paste0(format_count(row$fixed_n), verdict)
   )

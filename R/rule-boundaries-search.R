@@ -18,7 +18,7 @@ optimal_setting <- function(arm, args) {
 # is a lower cap for those that are `tiny`.
 optimal_limits <- list(
   cap = 50000, few_looks = 100, cap_with_many_looks = 10000, look = 100000,
-  respent = 5e6, tiny = 1e-20, cap_with_tiny_errors = 2500
+  respent = 5e6, tiny = 1e-20, cap_with_tiny_errors = 5000
 )
 
 optimal_most_cap <- function(args) {

@@ -119,7 +119,7 @@ protocol_objective <- function(spec, named) {
     sprintf("The outcome is %s.", describe_endpoint(spec)),
     sprintf(
       "%s means that %s.",
-      if (seeks_effect(spec)) capitalise(labels) else paste("The label", labels),
+      capitalise(paste0(if (!seeks_effect(spec)) "the label ", labels)),
       vapply(names(labels), spec$rule$claim, "", spec = spec, most = Inf)
     ),
     spec$rule$describe_between(spec),
@@ -370,7 +370,8 @@ protocol_operating <- function(spec, figures) {
     figures$outcomes,
     if (!is.null(spec$covariates)) {
       sprintf(
-        "The covariates are taken to have a correlation of %s with the outcome.",
+        "The covariates are taken to have a correlation of %s with the
+        outcome.",
         format_setting(spec$correlation)
       )
     },

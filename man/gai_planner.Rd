@@ -71,9 +71,9 @@ outcomes are left out if you expect dropout, and in any controlled study.
 \section{Limits}{
 
 Up to 100 arms, which share one threshold, target and cap, and 8 scenarios. A
-study of over 250 an arm, or of times to an event, is simulated 1,000 times,
-and others 2,000. Work of more than a few seconds waits until you ask for it,
-and work of more than about a minute is left to the script.
+study with covariates, times to an event or over 250 an arm is simulated
+1,000 times, and others 2,000. Work of more than a few seconds waits until
+you ask for it, and work of more than about a minute is left to the script.
 }
 
 \examples{

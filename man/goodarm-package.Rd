@@ -49,7 +49,7 @@ to go says so and then shows one, unless this is \code{FALSE}.
 Up to 10,000 arms, 10 million rows in a trial's log, and a \code{batch} or \code{delay}
 of a million. \code{\link[=rule_optimal]{rule_optimal()}} takes a cap of up to 50,000 per arm
 with no control, or 10,000 if it makes more than 100 looks. That falls to
-2,500 if an arm's type I error or \code{beta} is also below 1e-20.
+5,000 if an arm's type I error or \code{beta} is also below 1e-20.
 \code{\link[=gai_read]{gai_read()}} and \code{\link[=gai_load]{gai_load()}} state their limits on file size.
 }
 
@@ -95,7 +95,7 @@ Every warning has the class \code{goodarm_warning}, and one more:\tabular{ll}{
    \code{unlocked} \tab A folder does not support locks \cr
    \code{cumulative} \tab Counts look like running totals \cr
    \code{digits} \tab A numeric id has more digits than a number keeps \cr
-   \code{spelling} \tab An arm, a category or an id looks like a misspelling of another \cr
+   \code{spelling} \tab An arm, a category or an id seems to be misspelt \cr
    \code{covariate} \tab A covariate is mostly missing, or has too many categories \cr
    \code{encoding} \tab A file's encoding was guessed \cr
    \code{rows} \tab A row of a file may have been misread \cr

@@ -106,3 +106,53 @@ format_3_results <- function() {
   )
   lapply(results, gai_labels)
 }
+
+# The same for what format 4 added, in fixtures/format-4.rds.
+format_4_results <- function() {
+  normal <- instance_normal(c(a = 0, b = 6, c = 0), 14)
+  compared <- function(outcome, ..., threshold = 0, target = 6) {
+    gai_design(
+      threshold, target = target, control = "c", outcome = outcome, ...,
+      max_per_arm = 60, lost = "drop", policy = policy_blocks()
+    )
+  }
+  withr::local_seed(1)
+  days <- expand.grid(arm = c("a", "c"), day = 1:3, n = 20, sd = 10)
+  days$mean <- rnorm(6, c(4, 0), 2)
+  patients <- data.frame(
+    arm = c("a", "c"), entry = 1:120 / 10, months = rexp(120, c(0.05, 0.1)),
+    event = TRUE
+  )
+  lots <- data.frame(arm = "a", n = c(19, 23, 18), successes = c(6, 7, 6))
+  looks <- rule_optimal(looks = 3)
+  results <- list(
+    gai_run(
+      compared(
+        outcome_continuous(10), strata = "site", sites = 12, dropout = 0.1,
+        rule = rule_optimal(looks = 3, extend = 2, scale = "observed")
+      ),
+      normal, seed = 1
+    ),
+    gai_run(
+      gai_design(
+        3, target = 3, n_good = 1, outcome = outcome_continuous(14, TRUE),
+        rule = rule_portfolio(), policy = policy_gittins()
+      ),
+      normal, seed = 1
+    ),
+    gai_analyze(
+      gai_design(0.2, target = 0.4, max_per_arm = 60, rule = looks), lots
+    ),
+    gai_analyze(
+      compared(outcome_estimate(10), rule = looks), days, period = "day"
+    ),
+    gai_analyze(
+      compared(
+        outcome_survival(7, events = 75), rule = looks, direction = "lower",
+        threshold = 1, target = 0.5
+      ),
+      patients, outcome = c("months", "event"), entry = "entry"
+    )
+  )
+  list(trials = results, labels = lapply(results, gai_labels))
+}

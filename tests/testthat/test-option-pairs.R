@@ -119,8 +119,8 @@ test_that("a search for tiny errors at many looks is refused at once", {
     0.2, 1e-200,
     target = 0.4, beta = 1e-9, max_per_arm = 49, rule = rule_optimal()
   )
-  expect_refused(gai_budget(design, 1), "limit", "2,500")
-  expect_refused(gai_trial(design, 1, seed = 1), "limit", "2,500")
+  expect_refused(gai_budget(design, 1), "limit", "5,000")
+  expect_refused(gai_trial(design, 1, seed = 1), "limit", "5,000")
 })
 
 test_that("simulations of looks that are far apart are refused at once", {

@@ -17,6 +17,15 @@ test_that("the looks, pieces and draws of format 3 stay as they are", {
   )
 })
 
+test_that("the sizes, sites and estimates of format 4 stay as they are", {
+  stored <- readRDS(test_path("fixtures", "format-4.rds"))
+  expect_equal(format_4_results()$labels, stored$labels)
+  expect_equal(lapply(stored$trials, gai_labels), stored$labels)
+  skip_if_not_installed("jsonlite")
+  saved <- gai_load(test_path("fixtures", "format-4.json"))
+  expect_equal(gai_labels(saved), stored$labels[[1]])
+})
+
 test_that("a number that happens to have a name is still one number", {
   expect_identical(gai_design(stats::quantile(0:1, 0.5)), gai_design(0.5))
 })
