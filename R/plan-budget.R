@@ -276,7 +276,9 @@ group_budget <- function(arms, whole, caps, job, call) {
   )
   if (!is.null(rule$search)) {
     # gai_group_sequential() has already weighed the larger caps.
-    part$better_cap <- if (is.null(design$for_arms)) better_cap(model, cap, row_at)
+    if (is.null(design$for_arms)) {
+      part$better_cap <- better_cap(model, cap, row_at)
+    }
     part$rival_cap <- simon_row(part)$max_per_arm
   }
   caps <- unique(c(cap, caps, part$better_cap, part$rival_cap))

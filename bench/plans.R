@@ -174,7 +174,7 @@ planner_answer <- function(form) {
     plan <- planner$form_plan(form)
     planner$headline_view(plan, planner$plan_headline(plan), NULL)
     planner$budget_view(plan)
-  })[["elapsed"]]
+  })[c("user.self", "elapsed")]
 }
 forms <- asNamespace("goodarm")$example_forms()
 forms[["Three doses at eight sites"]] <- utils::modifyList(
@@ -182,7 +182,7 @@ forms[["Three doses at eight sites"]] <- utils::modifyList(
 )
 for (name in names(forms)) {
   report(
-    paste("Seconds for the planner's answer:", name),
+    paste("Planner's seconds, processor and clock:", name),
     callr::r(planner_answer, list(forms[[name]]))
   )
 }
