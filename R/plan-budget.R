@@ -100,8 +100,8 @@
 #'   * `threshold`, `target`: the setting.
 #'   * `total`, with a control: the most that all arms, spare places and the
 #'     control enrol, with any other groups at their smallest caps.
-#'   * `analysed`, with `dropout`: those of an arm at its cap who are expected to
-#'     stay. If the lost are replaced, `enrolled` has the number to enrol.
+#'   * `analysed`, with `dropout`: those of an arm at its cap who are expected
+#'     to stay. If the lost are replaced, `enrolled` has the number to enrol.
 #'   * `duration`, with `accrual`: the time that the largest trial takes.
 #' @references Simon, R. (1989). Optimal two-stage designs for phase II clinical
 #'   trials. *Controlled Clinical Trials*, 10, 1-10.
@@ -341,7 +341,8 @@ add_overruns <- function(parts, model, job, call) {
       # Two simulations' errors must not add up to more than the cap allows.
       most <- row$max_per_arm / (1 - spec$rule$replaces * spec$dropout)
       room <- most - c(row$expected_n_null, row$expected_n_target)
-      overrun[c("null", "target")] <- Map(min, overrun[c("null", "target")], room)
+      at <- c("null", "target")
+      overrun[at] <- Map(min, overrun[at], room)
       charge_overrun(row, overrun)
     })
     replace(part, "method", sub("exact", "mixed", part$method))

@@ -67,8 +67,8 @@ aims at that, within three standard errors.
 \item \code{threshold}, \code{target}: the setting.
 \item \code{total}, with a control: the most that all arms, spare places and the
 control enrol, with any other groups at their smallest caps.
-\item \code{analysed}, with \code{dropout}: those of an arm at its cap who are expected to
-stay. If the lost are replaced, \code{enrolled} has the number to enrol.
+\item \code{analysed}, with \code{dropout}: those of an arm at its cap who are expected
+to stay. If the lost are replaced, \code{enrolled} has the number to enrol.
 \item \code{duration}, with \code{accrual}: the time that the largest trial takes.
 }
 }
