@@ -64,8 +64,7 @@ design_fields <- function(spec, most = 8, conceal = FALSE) {
       ),
       if (seeks_effect(spec)) "Alpha" else "Delta"
     ),
-    Guarantee = if (is_large_sample(spec)) "holds in large samples only",
-    spec$rule$fields(spec, most),
+    Guarantee = spec$outcome$guarantee, spec$rule$fields(spec, most),
     Allocation = describe_part(policy),
     Strata = if (!is.null(spec$strata)) {
       paste0(

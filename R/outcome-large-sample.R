@@ -9,7 +9,7 @@ is_large_sample <- function(spec) {
 # bounds, so those answer the rest.
 large_sample_answers <- function(spec, log = FALSE) {
   c(outcome_continuous_kind(list(), spec), list(
-    log_scale = log,
+    log_scale = log, guarantee = "holds in large samples only",
     caveat = "The error guarantee holds in large samples only.",
     describe_shape = function(outcomes, weights) NULL,
     review_shape = function(rows, spec, accept) NULL, assumptions = NULL,

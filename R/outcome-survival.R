@@ -133,6 +133,7 @@ outcome_survival_kind <- function(args, spec) {
       describe_time(args$median, spec)
     ),
     mean_word = "hazard", result_name = "hazard ratio",
+    size_word = "event", size_heading = "Events", loss_assumption = NULL,
     check_design = check_survival_design,
     import = import_patients, log_columns = c("event", "entry", "date"),
     statistics = survival_statistics, invert = survival_ratios,
@@ -165,6 +166,9 @@ outcome_survival_kind <- function(args, spec) {
       if (any(spec$threshold != 1)) "The hazards are proportional."
     ),
     describe_losses = "A participant who is lost is censored at last contact.",
+    expected_loss = function(spec) paste("to lose", describe_loss_rate(spec)),
+    beta_caveat =
+      "it rests on a constant hazard ratio, and on reaching the events.",
     describe_size = describe_survival_size, fields = survival_fields
   ))
 }

@@ -86,11 +86,7 @@ describe_looks_beta <- function(spec) {
     } else {
       paste(
         "The chance of futility at the target is planned to be %s, and is not
-        guaranteed:", if (counts_events(spec)) {
-          "it rests on a constant hazard ratio, and on reaching the events."
-        } else {
-          "it is higher if the outcomes vary more than was guessed."
-        }
+        guaranteed:", spec$outcome$beta_caveat
       )
     }, format_percent(spec$beta, 7)
   )

@@ -47,7 +47,7 @@ normal_assumptions <- function(spec, concurrent = TRUE) {
     if (has_control(spec)) no_carry_over,
     "When to look, and which look is the last, are chosen without sight by arm
     of the outcomes that no look has yet used."[spec$rule$decides],
-    if (!counts_events(spec)) losses_ignore_outcomes
+    spec$outcome$loss_assumption
   )
 }
 

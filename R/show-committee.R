@@ -11,7 +11,7 @@ report_committee <- function(view) {
   looks <- look_columns(view, latest)
   looks$Decision <- NULL
   due <- c(ahead$n, NA_real_)[match(latest$arm, ahead$arm)]
-  size <- if (counts_events(view$spec)) "events" else "n"
+  size <- tolower(view$spec$outcome$size_heading)
   looks[[paste("Next look at", size)]] <- format_fixed(due, 0)
   tags$section(
     class = "committee",

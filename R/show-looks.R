@@ -87,7 +87,7 @@ view_looks <- function(trial) {
   decision <- as_factor(state$arms$label, look_decisions)
   decision[latest$decision %in% "not shown"] <- "not shown"
   words <- display_words(spec)
-  words$size <- if (counts_events(spec)) "event" else words$unit
+  words$size <- spec$outcome$size_word %||% words$unit
   words$unit <- spec$outcome$row_word(trial) %||% words$unit
   list(
     trial = trial, spec = spec, state = state, words = words,
@@ -149,13 +149,11 @@ look_columns <- function(view, looks) {
   sides <- capitalise(view$words$looks[2:1])
   marked <- function(mark) strrep(paste0(", ", mark), looks[[mark]] %in% TRUE)
   statistic <- if (is.null(looks[["count"]])) z_columns else count_columns
+  size <- view$spec$outcome$size_heading
   new_table(
     Arm = looks$arm, Look = format_fixed(looks$look, 0),
     Date = if (!is.null(looks[["date"]])) format(looks$date, digits = 3),
-    !!!stats::setNames(
-      list(format_count(looks$n)),
-      if (counts_events(view$spec)) "Events" else "n"
-    ),
+    !!!stats::setNames(list(format_count(looks$n)), size),
     !!!statistic(looks, view$spec, sides),
     Decision = paste0(
       view$words$looks[looks$decision], marked("overruled"), marked("close")

@@ -260,11 +260,7 @@ protocol_losses <- function(spec) {
       )
     },
     if (spec$dropout > 0) {
-      if (counts_events(spec)) {
-        sprintf("The plan expects to lose %s.", describe_loss_rate(spec))
-      } else {
-        sprintf("The plan expects %s to be lost.", format_percent(spec$dropout))
-      }
+      sprintf("The plan expects %s.", spec$outcome$expected_loss(spec))
     } else if (seeks_effect(spec) && (counted || drops_lost(spec))) {
       "The power below assumes that none is lost."
     }

@@ -100,7 +100,7 @@ describe_cautions <- function(view) {
     ),
     sprintf(
       "Futility was overruled for %s, after %s.", describe_each(trial$arms),
-      count_of(overruled, if (counts_events(spec)) "event" else "outcome")
+      count_of(overruled, spec$outcome$size_word %||% "outcome")
     )[overruled > 0],
     describe_unblinded(view),
     if (any(forfeit)) {

@@ -114,6 +114,12 @@ outcome_defaults <- function(outcome) {
     # counted, the sentences that bets on it assume, and its score's formula.
     description = NULL, mean_word = "mean", count_word = NULL,
     assumptions = NULL, define_score = NULL,
+    size_word = NULL, size_heading = "n", # for what a look's size counts
+    loss_assumption = losses_ignore_outcomes,
+    beta_caveat = "it is higher if the outcomes vary more than was guessed.",
+    expected_loss = function(spec) {
+      paste(format_percent(spec$dropout), "to be lost")
+    },
     # In place of the usual ones: some of a design's fields, and a protocol's
     # sentences on losses and on the sample size.
     fields = function(spec) NULL, describe_losses = NULL, describe_size = NULL,
@@ -128,8 +134,8 @@ outcome_defaults <- function(outcome) {
     # names a row of the log that is not one outcome.
     moments = NULL, row_word = function(trial) NULL,
     # A name for the result if it is no mean or difference, whether it is a
-    # ratio, and a sentence for every display to carry.
-    result_name = NULL, log_scale = FALSE, caveat = NULL,
+    # ratio, a sentence for every display to carry, and the same as a field.
+    result_name = NULL, log_scale = FALSE, caveat = NULL, guarantee = NULL,
     # A sentence if no treatment could simply shift these outcomes.
     describe_shape = function(outcomes, weights) NULL,
 
