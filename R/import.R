@@ -213,7 +213,7 @@ gai_analyze <- function(design, data, ..., arm = "arm", outcome = "outcome",
     final = check_flag(final) || is_closed(previous), previous = previous,
     seed = previous$seed %||% drawn
   )
-  if (is_large_sample(specify(design, call = call))) {
+  if (!is.null(specify(design, call = call)$outcome$import)) {
     return(analyse_statistics(request, arm, arms, id))
   }
   request$columns <- choose_columns(data, outcome, successes, n, weights, call)

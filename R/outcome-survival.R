@@ -145,7 +145,8 @@ outcome_survival_kind <- function(args, spec) {
     guess_effect = guess_hazard_effect,
     awaited = function(spec) 0, with_cap = with_patients,
     calendar = survival_calendar, largest = largest_cohort,
-    simulate = simulate_patients,
+    simulate = simulate_patients, time_columns = c("outcome", "entry"),
+    averaged = c(expected_events = "events", expected_duration = "end"),
     model = function(means) {
       planning_model(
         function(ratios) instance_survival(args$median / ratios), NULL,

@@ -113,10 +113,7 @@ operating_by_arm <- function(problem, figures) {
   spec <- problem_spec(problem)
   means <- problem$instance$means
   asked <- spec$arms
-  columns <- c(
-    label_levels, "expected_n",
-    if (counts_events(spec)) c("expected_events", "expected_duration")
-  )
+  columns <- c(label_levels, "expected_n", names(spec$outcome$averaged))
   arm <- figures$arm[c(columns, paste0(columns, "_se"))]
   compared <- !startsWith(names(arm), "expected_n")
   arm[compared] <- lapply(arm[compared], replace, asked$control, NA)
@@ -161,8 +158,8 @@ arm_roles <- function(problem) {
 
 largest_size <- function(problem) {
   spec <- problem_spec(problem)
-  if (counts_events(spec)) {
-    return(largest_study(spec)$enrolled)
+  if (!is.null(spec$outcome$largest)) {
+    return(spec$outcome$largest(spec)$enrolled)
   }
   replaced <- spec$rule$replaces && true_dropout(problem) > 0
   min(if (!replaced) total_places(spec), problem$design$max_n)
@@ -252,9 +249,9 @@ simulated_figures <- function(cell) {
     fdr = if (cell$design$error == "fdr") wrong / pmax(found, 1) else NA_real_,
     expected_n = colSums(arm$expected_n)
   )
-  if (counts_events(cell$design)) {
-    arm$expected_events <- cell_matrix(cell, cell$results$events)
-    arm$expected_duration <- cell_matrix(cell, cell$results$end)
+  own <- problem_spec(cell)$outcome$averaged
+  arm[names(own)] <- lapply(cell$results[own], cell_matrix, cell = cell)
+  if (!is.null(arm$expected_duration)) {
     trial$expected_duration <- apply(arm$expected_duration, 2, max)
   }
   list(arm = average_runs(arm), trial = average_runs(lapply(trial, rbind)))

@@ -26,7 +26,7 @@ block_weights <- function(arm, spec) {
 # For each of the arm's places: the information that blocks bring on average,
 # and their degrees of freedom.
 block_yield <- function(arm, spec) {
-  if (is_large_sample(spec)) {
+  if (!is.null(spec$outcome$place_information)) {
     information <- spec$outcome$place_information(arm, block_weights(arm, spec))
     return(list(information = information, freedom = Inf, rounding = 0))
   }

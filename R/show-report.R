@@ -327,10 +327,8 @@ report_log <- function(trial) {
   tags <- htmltools::tags
   shown <- utils::head(gai_log(trial), 10000)
   shown$probability <- signif(shown$probability, 3)
-  if (counts_events(trial$design)) {
-    times <- c("outcome", "entry")
-    shown[times] <- lapply(shown[times], round, 3)
-  }
+  times <- specify_trial(trial)$outcome$time_columns
+  shown[times] <- lapply(shown[times], round, 3)
   if (is_count_table(trial)) {
     shown$recorded_at <- NULL
   }

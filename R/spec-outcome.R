@@ -96,6 +96,7 @@ outcome_defaults <- function(outcome) {
     statistics = NULL, review = function(trial, spec, accept) NULL,
     invert = NULL, place_information = NULL, define_z = NULL, analysed = NULL,
     date_looks = function(looks) NULL, # for gai_looks()
+    time_columns = character(), # of the log, which a report rounds
     runs_on = function(trial) FALSE, # rows that hold more than a look saw
 
     # Scale: that of one outcome, and that of what the labels are about.
@@ -154,7 +155,8 @@ outcome_defaults <- function(outcome) {
     with_cap = function(design, cap, arms) with_rule_cap(design, cap),
     # An outcome that takes its own time to come stands in for look_calendar()
     # and largest_study(), and can simulate(spec, means, dropout, job, call).
-    calendar = NULL, largest = NULL, simulate = NULL,
+    # `averaged` names the further results of that which plans report.
+    calendar = NULL, largest = NULL, simulate = NULL, averaged = NULL,
     # The fixed design, and the one that a group-sequential design inflates.
     fixed_test = NULL, approximate_test = NULL
   )
