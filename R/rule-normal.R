@@ -15,14 +15,7 @@ normal_answers <- function(spec) {
     default_lost = "drop", loss_obstacle = "An estimate has no worst case.",
     check_values = function(values, why, call) NULL,
     check_arms = function(spec, call) NULL,
-    check_live = function(spec, call) {
-      fail("method", c(
-        "{.fn outcome_{spec$outcome$name}} has no trial that runs one assignment
-        at a time.",
-        i = "Give {.fn gai_analyze} all the data so far at each look, and its
-          last result as {.arg previous}. To simulate, use {.fn gai_operating}."
-      ), call = call)
-    },
+    check_live = refuse_assignments, check_assigns = refuse_assignments,
     forecast_from = function(trial, call) {
       fail("method", c(
         "There is no forecast for {.fn outcome_{spec$outcome$name}}.",
@@ -41,6 +34,15 @@ normal_answers <- function(spec) {
     close = function(trial) max(replay(trial)$looks$round, 0),
     pulls = normal_pulls, assumptions = normal_assumptions
   ))
+}
+
+refuse_assignments <- function(spec, call) {
+  fail("method", c(
+    "{.fn outcome_{spec$outcome$name}} has no trial that runs one assignment
+    at a time.",
+    i = "Give {.fn gai_analyze} all the data so far at each look, and its
+      last result as {.arg previous}. To simulate, use {.fn gai_operating}."
+  ), call = call)
 }
 
 normal_portfolio_answers <- function(args, spec) {

@@ -75,9 +75,7 @@ gai_run <- function(design, instance, ..., seed = NULL, run = 1, joins = NULL) {
   design <- problems[[1]]$design
   instance <- problems[[1]]$instance
   spec <- problem_spec(problems[[1]])
-  if (is_large_sample(spec)) {
-    spec$rule$check_live(spec, call)
-  }
+  spec$rule$check_assigns(spec, call)
   if (design$totals) {
     fail("argument", c(
       "A design with {.arg totals} has no single assignments to log.",

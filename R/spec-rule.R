@@ -139,6 +139,7 @@ rule_defaults <- function(rule) {
     check_arms = function(spec, call) NULL,
     check_values = function(values, why, call) NULL,
     check_live = function(spec, call) NULL,
+    check_assigns = function(spec, call) NULL, # one by one, even in simulation
     check_trial = function(trial, spec, call) NULL,
     check_overruling = function(before, after, arm, call) NULL,
     # Warnings about rows of outcomes, and about a trial that has gained some

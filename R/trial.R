@@ -135,9 +135,7 @@ is_sound_truth <- function(truth, trial) {
 
 check_individual <- function(trial, call = caller_env()) {
   spec <- specify_trial(trial)
-  if (is_large_sample(spec)) {
-    spec$rule$check_live(spec, call)
-  }
+  spec$rule$check_assigns(spec, call)
   if (is_count_table(trial)) {
     fail("argument", c(
       "{.arg trial} was made from a count table, so it has no assignments.",
