@@ -150,6 +150,16 @@ for (website in c(FALSE, TRUE)) {
   )
 }
 
+sizing <- function() {
+  library(goodarm)
+  system.time(gai_group_sequential(
+    outcome_continuous(sd = 10), threshold = 0, target = -5, arms = 3,
+    control = "placebo", looks = 4, extend = 1.5, sites = 8, dropout = 0.1,
+    covariates = "baseline", correlation = 0.6, accrual = 12, follow_up = 1
+  ))[["elapsed"]]
+}
+report("Seconds to size three doses at eight sites", callr::r(sizing))
+
 survival_budget <- function() {
   library(goodarm)
   design <- gai_group_sequential(
