@@ -294,7 +294,9 @@ check_request <- function(request) {
   for (name in intersect(given, c("mean", "sd", "estimate", "se", "entry"))) {
     kind <- if (name == "entry") "outcome_survival" else "outcome_estimate"
     fail("argument", c(
-      sprintf("{.arg {name}} needs a design with {.fn %s}.", kind),
+      sprintf(
+        "{.arg {name}} needs a design with {.code outcome = %s()}.", kind
+      ),
       i = "Its guarantee holds in large samples only: see {.help {kind}}."
     ), call = call)
   }
