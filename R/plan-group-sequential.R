@@ -62,7 +62,8 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
     threshold = check_by_arm(threshold, check_number),
     target = check_by_arm(target, check_number),
     delta = check_fraction(alpha), beta = signif(1 - check_fraction(power), 12),
-    control = control, for_arms = check_planned_arms(arms), lost = "drop"
+    control = if (!is.null(control)) check_string(control),
+    for_arms = check_planned_arms(arms), lost = "drop"
   )
   if (missing(arms)) {
     settings$for_arms <- named_arms(settings) %||% settings$for_arms
@@ -77,7 +78,7 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
   given <- sort_settings(list(...))
   settings$direction <- target_direction(settings)
   controlled <- !is.null(control)
-  rule <- c(given$rule, list(binding = binding))
+  rule <- c(given$rule, list(binding = check_flag(binding)))
   blocks <- given$blocks
   if (controlled) {
     rule$scale <- rule[["scale"]] %||% "observed"
@@ -90,7 +91,9 @@ gai_group_sequential <- function(outcome, threshold, target, ..., arms = 1,
     settings$policy <- do.call("policy_blocks", blocks, quote = TRUE)
     settings[names(given$design)] <- given$design
     with_looks <- function(looks) {
-      settings$rule <- do.call("rule_optimal", c(rule, list(looks = looks)))
+      settings$rule <- do.call(
+        "rule_optimal", c(rule, list(looks = looks)), quote = TRUE
+      )
       remake_design(with_rule_cap(settings, 100))
     }
     repeat {

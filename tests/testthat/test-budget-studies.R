@@ -133,12 +133,16 @@ test_that("other plans serve the optimal rule against a control, or refuse", {
   expect_refused(gai_exact(dose_study(), arms), "method", "control")
 })
 
-test_that("with one arm a protocol has its budget's type I error too", {
-  design <- relabel_design(60, 1, delta = 0.3)
+test_that("a protocol has its budget's size, and the bound on its error", {
+  design <- relabel_design(60, 3, delta = 0.3)
   budget <- gai_budget(design, 1, max_per_arm = 60, runs = 300, seed = 2)
-  error <- format_chance(budget$type_1[budget$max_per_arm == 60][[1]])
+  size <- format_size(budget$expected_n_null[budget$max_per_arm == 60][[1]])
   protocol <- gai_protocol(design, 1, runs = 300, seed = 2)
-  expect_match(protocol[["Operating characteristics"]], error, fixed = TRUE)
+  expect_match(protocol[["Error rates"]], "at most 30%")
+  expect_match(
+    protocol[["Operating characteristics"]],
+    paste("within the bound above[^%]* per arm", size)
+  )
 })
 
 test_that("a plan with strata says that its sizes are for one", {

@@ -93,7 +93,7 @@ test_that("damaged and newer files are refused, and run no code", {
     gai_load(path)
   }
   expect_refused(
-    load_lines(sub("\"format\": 3", "\"format\": 4", lines)), "file", "newer"
+    load_lines(sub("\"format\": 4", "\"format\": 5", lines)), "file", "newer"
   )
   expect_refused(load_lines(sub("0.05", "0.5", lines)), "file", "checksum")
   for (text in list("", "[]", "{}", "3", path, strrep("[", 1e6), lines[1:20])) {

@@ -56,7 +56,7 @@ test_that("by enumeration, no bound misses more than its share", {
 # The share of the arms' intervals that miss on each side, over what is stated.
 # Under FDR control that is stated for each interval at its own level.
 expect_coverage <- function(design, instance, runs) {
-  truth <- arm_contrasts(instance$means, design)
+  truth <- arm_contrasts(instance$means, resolve_design(design))
   results <- bind_tables(lapply(seq_len(runs), function(run) {
     result <- result_of(gai_run(design, instance, seed = 1, run = run))
     cbind(result, truth)[!is.na(result$estimate), ]
