@@ -140,7 +140,8 @@ check_path <- function(x, arg = caller_arg(x), call = caller_env()) {
 
 # Like match.arg(), without partial matching: the default is the first choice.
 check_choice <- function(x, choices, arg = caller_arg(x), call = caller_env()) {
-  if (identical(x, choices)) {
+  # A wrapper may pass on the default of a release that had fewer choices.
+  if (length(x) > 1 && identical(x, utils::head(choices, length(x)))) {
     return(choices[[1]])
   }
   if (!rlang::is_string(x) || !x %in% choices) {

@@ -215,10 +215,6 @@ gai_design <- function(threshold, delta = 0.05, ...,
                        time_unit = c("month", "week", "day", "year"),
                        sites = 1, for_arms = NULL) {
   check_no_dots(...)
-  # A function that wraps this one may pass on the two choices of old.
-  if (identical(error, c("fwer", "fdr"))) {
-    error <- "fwer"
-  }
   if (!is.null(outcome)) {
     if (!missing(range) || !is.null(sd)) {
       fail("argument", c(
