@@ -29,7 +29,7 @@ has_rates <- function(trial, spec) {
 
 call_on_log <- function(routine, trial, spec, job = list()) {
   design <- engine_design(spec, trial[["truth"]], call = NULL)
-  .Call(routine, design, c(engine_log(trial, design), job))
+  .Call(dontCheck(routine), design, c(engine_log(trial, design), job))
 }
 
 # Whether the arms that have each label share its bar, as under FDR control.
