@@ -49,7 +49,7 @@ test_that("a live trial that loses a tenth has the power of its budget", {
     whole <- gai_budget(dose_study(rule = rule), 1, seed = 1)$max_per_arm[[1]]
     expect_lte(cap, 1.2 * whole)
     design$max_per_arm <- cap
-    good <- vapply(seq_len(trials), function(seed) {
+    is_good <- function(seed) {
       trial <- gai_trial(design, c("placebo", "drug"), seed = seed)
       while (!glance(trial)$finished) {
         trial <- record_pending(assign_up_to(trial, cap + 4), function(log) {
@@ -58,8 +58,10 @@ test_that("a live trial that loses a tenth has the power of its budget", {
         })
       }
       gai_labels(trial)$label[[2]] == "good"
-    }, NA)
+    }
+    alarms <- capture_warnings(good <- vapply(seq_len(trials), is_good, NA))
     expect_near(mean(good), 0.8, sqrt(0.8 * 0.2 / trials))
+    expect_lt(length(alarms), 0.01 * trials)
   }
 })
 
