@@ -6,7 +6,7 @@
 \alias{goodarm-package}
 \title{goodarm: Plan and Run Multi-Arm Studies that Stop Early}
 \description{
-Finds which arms of an experiment (doses, variants, suppliers) beat a threshold or a control, as early as the data allow, with a guaranteed type I error however often the results are looked at. Gives stopping boundaries for efficacy and futility, operating characteristics beside single-stage, Simon's and group-sequential designs, and protocol text, also from a planner in the browser. Randomises, records and reports live trials with binary or continuous outcomes, dropout, strata and covariates. Implements and extends the anytime-valid good arm identification of Cho, Meier, Gan and Kallus (2025), "Reward Maximization for Pure Exploration".
+Finds which arms of an experiment (doses, variants, suppliers) beat a threshold or a control, as early as the data allow, with a guaranteed type I error however often the results are looked at. Gives stopping boundaries for efficacy and futility, operating characteristics beside single-stage, Simon's and group-sequential designs, and protocol text, also from a planner in the browser. Randomises, records and reports live trials with binary or continuous outcomes, dropout, strata and covariates. In large samples it also takes times to an event, and any estimate with a standard error. Implements and extends the anytime-valid good arm identification of Cho, Meier, Gan and Kallus (2025), "Reward Maximization for Pure Exploration".
 }
 \section{Where to start}{
 
